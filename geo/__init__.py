@@ -1,0 +1,1 @@
+"""Where things are: client files, projections, and distance and street matrices."""

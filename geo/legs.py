@@ -1,0 +1,39 @@
+"""What it takes to go from each stop to each other, and what a source of streets must offer."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from geo.position import Located
+
+Minimize = Literal["distance", "time"]
+
+
+@dataclass(frozen=True)
+class Legs:
+    """Square, finite matrices with a zero diagonal. Row is from, column is to."""
+
+    length_m: NDArray[np.float64]
+    duration_s: NDArray[np.float64]
+
+
+class Streets(Protocol):
+    """A street network, local or behind a server. Lines are shapely's: x is lon and y is lat."""
+
+    def off_map(self, places: Sequence[Located]) -> Mapping[int, str]:
+        """Return the reason, by index, for each place that no vehicle can both reach and leave."""
+
+    def legs(self, places: Sequence[Located], minimize: Minimize) -> Legs:
+        """Measure the shortest or fastest path between every two places, none of them off the map."""
+
+    def trace(
+        self, places: Sequence[Located], walks: Sequence[Sequence[int]], minimize: Minimize
+    ) -> Mapping[tuple[int, int], shapely.LineString]:
+        """Draw the path that `legs` measured, for every step (from, to) in walks over the places."""
+
+    def backdrop(self, places: Sequence[Located]) -> Sequence[tuple[bool, shapely.LineString]]:
+        """Return the streets near the places as (is a main road, line), few enough to embed in a page."""

@@ -1,0 +1,38 @@
+"""Text for users that can be translated after it was written."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, Self
+
+
+class Message(str):
+    """An English sentence that remembers its template and values.
+
+    The template is a literal with `str.format` fields. Users' text goes in the values, never in the template.
+
+    >>> Message("row {row}: {field} is empty", row=17, field=Message("latitude"))
+    'row 17: latitude is empty'
+    """
+
+    template: str
+    values: dict[str, object]
+
+    def __new__(cls, template: str, /, **values: object) -> Self:
+        message = super().__new__(cls, template.format(**values))
+        message.template = template
+        message.values = values
+        return message
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Message, self.template, **self.values), ()
+
+
+def translate(text: str, catalogue: Mapping[str, str]) -> str:
+    """Return `text` in the catalogue's language. Plain strings and unknown templates stay as they are."""
+    if not isinstance(text, Message):
+        return text
+    values = {
+        name: translate(value, catalogue) if isinstance(value, Message) else value
+        for name, value in text.values.items()
+    }
+    return catalogue.get(text.template, text.template).format(**values)

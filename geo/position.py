@@ -1,0 +1,22 @@
+"""A point on the globe."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+
+class Located(Protocol):
+    """Anything with a WGS84 position, in degrees."""
+
+    @property
+    def lat(self) -> float: ...
+
+    @property
+    def lon(self) -> float: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Position:
+    """A WGS84 position, in degrees."""
+
+    lat: float
+    lon: float
