@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-import geopandas as gpd
+if TYPE_CHECKING:
+    import geopandas as gpd
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -68,8 +69,10 @@ class ClientSheet:
     """The header that each field was read from."""
     extra_columns: tuple[str, ...] = ()
 
-    def frame(self) -> gpd.GeoDataFrame:
+    def frame(self) -> "gpd.GeoDataFrame":
         """Return the clients as WGS84 points, indexed by their place in `clients`."""
+        import geopandas as gpd
+
         fields = ("row", "id", "name", "address", "weekday", "order", "rep", "week")
         return gpd.GeoDataFrame(
             {name: [getattr(visit, name) for visit in self.clients] for name in fields},

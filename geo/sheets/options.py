@@ -1,0 +1,34 @@
+"""What the user can tell the reader."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from geo.position import Position
+
+WeekdayNumbers = Literal["iso", "brazil"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Answers to what a client file leaves open. An ordinary file needs none."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The header, number or letter of the column that holds a field. An empty one turns the field off."""
+    sheet: str | None = None
+    """The worksheet, layer, folder or zipped file to read."""
+    crs: str | None = None
+    """The coordinate system of positions that are not WGS84 degrees, such as `EPSG:31982`."""
+    depot: Position | None = None
+    """The depot for all routes. It replaces the file's."""
+    strict: bool = False
+    """Refuse the file rather than leave a row out."""
+    weekday_numbers: WeekdayNumbers | None = None
+    """Monday is 1 in `iso` and 2 in `brazil`."""
+    geocode: str | None = None
+    """The geopy provider that looks up addresses without coordinates."""
+    geocode_url: str | None = None
+    cache_dir: Path | None = None
+    scheduled: bool = False
+    """Whether the run is unattended, for which public geocoders ask a slower pace."""
