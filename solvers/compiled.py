@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import ParamSpec, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -16,3 +17,8 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     that another module's kernels call.
     """
     return cast("Callable[P, R]", numba.njit(cache=True, nogil=True)(function))
+
+
+def subroutine(function: Callable[P, R]) -> Callable[P, R]:
+    """Let kernels call `function`. It compiles faster than a kernel, and from Python it runs uncompiled."""
+    return cast("Callable[P, R]", register_jitable(no_cfunc_wrapper=True)(function))

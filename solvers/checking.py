@@ -1,0 +1,84 @@
+"""From whatever a caller passes to a checked problem, or to a ValueError that says what is wrong."""
+
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.problem import Floats, Problem
+
+MAX_STOPS = 5_000
+"""The most stops in one route, besides the depot. Their matrix takes 200 MB."""
+
+LARGEST_VALUE = 1e100
+"""Beyond this, sums and products of costs could overflow."""
+
+
+def checked_problem(matrix: ArrayLike, points: ArrayLike | None) -> Problem:
+    """Check a matrix and its points. The caller's arrays are never written to."""
+    shape = getattr(matrix, "shape", None)
+    rows = shape[0] if shape else len(matrix) if isinstance(matrix, list | tuple) else 0
+    _check_size(rows)  # before converting, which takes long for a large list
+    costs = _numbers(matrix, "matrix")
+    if costs.ndim != 2 or costs.shape[0] != costs.shape[1] or costs.size == 0:
+        raise ValueError(f"the matrix must be square, with at least one row, but its shape is {costs.shape}")
+    _check_size(len(costs))
+    if costs.diagonal().any():
+        costs = costs.copy()
+        np.fill_diagonal(costs, 0.0)
+    _check_finite(costs, "matrix", "; to forbid a leg, give it a cost above that of any tour")
+    if points is None:
+        return Problem(costs, _is_symmetric(costs))
+    places = _numbers(points, "points")
+    if places.shape != (len(costs), 2):
+        raise ValueError(
+            f"points must hold x and y for each of the {len(costs)} nodes, but their shape is {places.shape}"
+        )
+    _check_finite(places, "points")
+    return Problem(costs, _is_symmetric(costs), places)
+
+
+def check_seed(seed: object) -> None:
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or int(seed) < 0:
+        raise ValueError(f"seed must be a whole number, 0 or more, not {seed!r}")
+
+
+def check_seconds(name: str, seconds: object) -> None:
+    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not float(seconds) > 0:
+        raise ValueError(f"{name} must be a number of seconds above 0, not {seconds!r}")
+
+
+def _check_size(nodes: int) -> None:
+    if nodes > MAX_STOPS + 1:
+        raise ValueError(
+            f"the route has {nodes - 1:,} stops besides the depot, and the limit is {MAX_STOPS:,}; "
+            "split it by rep, day or area and solve each part"
+        )
+
+
+def _numbers(values: ArrayLike, name: str) -> Floats:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "biufO":
+            raise TypeError(array.dtype)
+        floats = np.require(array, np.float64, ["C", "A", "W"])
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"the {name} must be a table of real numbers, with rows of one length") from None
+    return np.where(np.ma.getmaskarray(values), np.nan, floats) if np.ma.is_masked(values) else floats
+
+
+def _check_finite(values: Floats, name: str, advice: str = "") -> None:
+    if not (values.min() >= -LARGEST_VALUE and values.max() <= LARGEST_VALUE):
+        row, column = divmod(int(np.argmin(np.abs(values) <= LARGEST_VALUE)), values.shape[1])
+        raise ValueError(
+            f"{name}[{row}][{column}] is {values[row, column]}, "
+            f"but it must be finite and within ±{LARGEST_VALUE:g}{advice}"
+        )
+
+
+def _is_symmetric(costs: Floats) -> bool:
+    band = 64  # a whole transpose would miss the processor's cache at every cell
+    return all(
+        np.array_equal(costs[row : row + band, row:].T, costs[row:, row : row + band])
+        for row in range(0, len(costs), band)
+    )

@@ -1,0 +1,14 @@
+"""Textbook farthest insertion (Rosenkrantz, Stearns and Lewis 1977).
+
+It takes the node whose smallest distance to the subtour is largest.
+"""
+
+import numpy as np
+
+from solvers.constructions.subtour import Parameters, insert_by_distance
+from solvers.problem import Deadline, Problem
+from solvers.tour import Tour
+
+
+def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
+    return insert_by_distance(problem, parameters.start, np.minimum, deadline, farthest=True)
