@@ -1,0 +1,154 @@
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983). Thesis, §4.2 and Appendix 3."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from solvers import problem
+from solvers.compiled import kernel, subroutine
+from solvers.metaheuristics.history import History
+from solvers.metaheuristics.moves import Moves, apply, change, copy, propose, targets
+from solvers.metaheuristics.neighbours import greedy_tour
+from solvers.problem import Deadline, Floats, Ints, Problem
+from solvers.tour import Tour, tour_length
+
+
+class Parameters(problem.Parameters):
+    levels: int = Field(60, ge=1)
+    perturbations: int | None = Field(None, ge=1)
+    successes: int | None = Field(None, ge=1)
+    cooling: Literal["geometric", "logarithmic"] = "geometric"
+    alpha: float = Field(0.93, gt=0, lt=1)
+    k0: float = Field(1.0, ge=1)
+    acceptance: float = Field(0.03, gt=0, lt=1)
+    moves: Moves = "mixed"
+    neighbours: int = Field(8, ge=1, le=500)
+    runs: int | None = Field(None, ge=1)
+
+
+THESIS = {
+    "levels": 1000,
+    "perturbations": 1000,
+    "alpha": 0.95,
+    "acceptance": 0.03,
+    "moves": "swap",
+    "runs": 1,
+}
+SEARCH_SPACE = {"alpha": (0.8, 0.99), "acceptance": (0.0001, 0.8), "neighbours": (3, 20)}
+
+
+def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
+    matrix, n = problem.matrix, len(problem.matrix)
+    near = targets(problem, parameters.moves, parameters.neighbours, deadline)
+    perturbations = parameters.perturbations or 100 * n
+    history, tried = History(matrix), 0
+    for _ in range(parameters.runs or min(4, max(1, 200 // n))):
+        tour = np.arange(n)
+        greedy_tour(matrix, 0.0, rng, tour)
+        place, best = np.argsort(tour), tour.copy()
+        length = best_length = tour_length(matrix, tour)
+        history.record(tried, tour, length)
+        changes = np.empty(200)
+        _sample_changes(matrix, problem.symmetric, near, tour, place, rng, changes)
+        hottest = initial_temperature(changes, parameters.acceptance)
+        for level in range(parameters.levels):
+            heat = temperature(hottest, level, parameters)
+            limit = min(parameters.successes or perturbations, perturbations)
+            done = successes = 0
+            while done < perturbations and successes < limit:
+                if deadline.passed():
+                    return history.tour()
+                steps = min(perturbations - done, 200_000)
+                # Only an accepted move takes time in proportion to the route.
+                wanted = min(limit - successes, 30_000_000 // n)
+                steps, accepted, length, best_length, mean = _perturb(
+                    matrix,
+                    problem.symmetric,
+                    near,
+                    tour,
+                    place,
+                    best,
+                    length,
+                    best_length,
+                    heat,
+                    steps,
+                    wanted,
+                    rng,
+                )
+                done, successes, tried = done + steps, successes + accepted, tried + steps
+                history.record(tried, best, mean)
+            if successes == 0:
+                break
+    return history.tour()
+
+
+def warm_up() -> None:
+    solve(Problem(np.zeros((4, 4)), True), Parameters(runs=1), np.random.default_rng(0), Deadline())
+
+
+def initial_temperature(changes: Floats, acceptance: float) -> float:
+    """T₀ = -ΔE⁺ / ln ξ, at which the mean uphill move is accepted with probability ξ."""
+    uphill = changes[changes > 0]
+    return -float(uphill.mean()) / math.log(acceptance) if uphill.size else 0.0
+
+
+def temperature(initial: float, level: int, parameters: Parameters) -> float:
+    if parameters.cooling == "geometric":
+        return initial * parameters.alpha**level
+    return initial * math.log(1 + parameters.k0) / math.log(1 + parameters.k0 + level)
+
+
+@subroutine
+def accepts(increase: float, heat: float, rng: np.random.Generator) -> bool:
+    """The Metropolis rule. Beyond 40 T the chance is below that of any draw."""
+    return increase <= 0 or (increase < 40 * heat and math.exp(-increase / heat) > rng.random())
+
+
+@kernel
+def _sample_changes(
+    matrix: Floats,
+    symmetric: bool,
+    near: Ints,
+    tour: Ints,
+    place: Ints,
+    rng: np.random.Generator,
+    changes: Floats,
+) -> None:
+    for sample in range(len(changes)):
+        changes[sample] = change(matrix, symmetric, tour, propose(tour, place, near, symmetric, rng))
+
+
+@kernel
+def _perturb(
+    matrix: Floats,
+    symmetric: bool,
+    near: Ints,
+    tour: Ints,
+    place: Ints,
+    best: Ints,
+    length: float,
+    best_length: float,
+    heat: float,
+    steps: int,
+    wanted: int,
+    rng: np.random.Generator,
+) -> tuple[int, int, float, float, float]:
+    """Try `steps` moves, or until `wanted` succeed. Return both counts, and the last, best and mean length."""
+    done = successes = 0
+    total = 0.0
+    while done < steps and successes < wanted:
+        move = propose(tour, place, near, symmetric, rng)
+        increase = change(matrix, symmetric, tour, move)
+        # A move that changes nothing is no success, or stops at one spot would keep the search from freezing.
+        if increase != 0 and accepts(increase, heat, rng):
+            apply(tour, place, move)
+            length += increase
+            successes += 1
+            if length < best_length:
+                best_length = length
+                copy(tour, best)
+        done += 1
+        total += length
+    return done, successes, length, best_length, total / done
