@@ -27,6 +27,12 @@ class Streets(Protocol):
     def off_map(self, places: Sequence[Located]) -> Mapping[int, str]:
         """Return the reason, by index, for each place that no vehicle can both reach and leave."""
 
+    def cut_off(self, places: Sequence[Located]) -> Mapping[int, str]:
+        """Return the reason, by index, for each place to drop so that the rest reach each other.
+
+        The first place is the route's start, and is never dropped.
+        """
+
     def legs(self, places: Sequence[Located], minimize: Minimize) -> Legs:
         """Measure the shortest or fastest path between every two places, none of them off the map."""
 

@@ -1,0 +1,42 @@
+"""Street distances, from an OpenStreetMap extract, a download or an OSRM server."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from geo.errors import InputError
+from geo.legs import Streets
+from geo.position import Located
+
+__all__ = ["SNAP_RADIUS_M", "open_streets"]
+
+SNAP_RADIUS_M = 500.0
+
+
+def open_streets(
+    source: str,
+    places: Sequence[Located],
+    *,
+    cache_dir: Path | None,
+    snap_radius_m: float = SNAP_RADIUS_M,
+    overpass_url: str | None = None,
+) -> Streets:
+    """Open the streets around all of a run's places.
+
+    `source` is the path of an extract, the word `download`, or the address of an OSRM server. A place that is
+    farther than `snap_radius_m` from every street is off the map. Without a `cache_dir`, nothing is stored.
+    """
+    if not 0 < snap_radius_m <= 50_000:
+        raise InputError(f"--snap-radius is {snap_radius_m:g}; give metres, above 0 and up to 50000")
+    if "://" in source:
+        from geo.streets.osrm import OsrmStreets
+
+        return OsrmStreets(source, snap_radius_m)
+
+    from geo.streets.download import Download
+    from geo.streets.extract import Extract
+    from geo.streets.local import LocalStreets
+    from geo.streets.store import Store
+
+    store = Store(None if cache_dir is None else cache_dir / "streets")
+    supply = Download(overpass_url, store) if source == "download" else Extract(source)
+    return LocalStreets(supply, places, store, snap_radius_m)

@@ -1,0 +1,55 @@
+"""Measures on the globe, and the part of it whose streets are kept."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyproj
+import shapely
+from numpy.typing import NDArray
+
+from geo.position import Located
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+GEOD = pyproj.Geod(ellps="WGS84")
+DEGREE_M = 111_000.0
+_CELLS_PER_DEGREE = 32
+
+
+def coordinates(places: Sequence[Located]) -> tuple[Floats, Floats]:
+    """Return the longitudes and the latitudes."""
+    return np.array([p.lon for p in places], dtype=float), np.array([p.lat for p in places], dtype=float)
+
+
+def in_space(lon: Floats, lat: Floats) -> Floats:
+    """Return metres from the Earth's centre, so that one k-d tree serves any part of the globe."""
+    lon, lat = np.radians(lon), np.radians(lat)
+    radius = GEOD.a / np.sqrt(1 - GEOD.es * np.sin(lat) ** 2)
+    ring = radius * np.cos(lat)
+    return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), radius * (1 - GEOD.es) * np.sin(lat)])
+
+
+def span_m(places: Sequence[Located]) -> float:
+    """Return the diagonal of the box that holds the places."""
+    return float(np.linalg.norm(np.ptp(in_space(*coordinates(places)), axis=0)))
+
+
+def around(places: Sequence[Located], margin_m: float) -> shapely.Geometry:
+    """Return the cells of a fixed grid that come within the margin of a place.
+
+    Each place brings only its own surroundings, so a stray one adds little.
+    """
+    lon, lat = coordinates(places)
+    north = margin_m / DEGREE_M
+    east = north / np.cos(np.radians(np.minimum(np.abs(lat) + north, 89.9)))
+    low = np.floor(np.column_stack([lon - east, lat - north]) * _CELLS_PER_DEGREE)
+    high = np.ceil(np.column_stack([lon + east, lat + north]) * _CELLS_PER_DEGREE)
+    boxes = np.clip(np.hstack([low, high]) / _CELLS_PER_DEGREE, [-180, -90] * 2, [180, 90] * 2)
+    return shapely.union_all(shapely.box(*np.unique(boxes, axis=0).T))
+
+
+def ranges(starts: Indices, counts: Indices) -> Indices:
+    """Return `range(start, start + count)` for each pair, end to end."""
+    return np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)

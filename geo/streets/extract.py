@@ -1,0 +1,132 @@
+"""Ways from an OpenStreetMap file, read with pyosmium."""
+
+import math
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import shapely
+
+from geo.errors import InputError, UnreadableFileError
+from geo.streets.extra import require
+from geo.streets.profile import Rules, blocks_cars, rules_for
+from geo.streets.ways import Node, WayCollector, Ways
+
+if TYPE_CHECKING:
+    import osmium
+
+_FORMATS = {".pbf": "pbf", ".osm": "osm", ".xml": "osm", ".gz": "osm.gz", ".bz2": "osm.bz2"}
+_INDEX_ON_DISK_BYTES = 100_000_000
+# A way this short cannot cross this many degrees, at any latitude that has roads.
+_SHORT_WAY_M, _SHORT_WAY_DEGREES = 2_000, 0.1
+
+
+class Extract:
+    """An `.osm.pbf` or `.osm` file."""
+
+    first_margin_m = 15_000.0
+    widest_margin_m = math.inf
+    reads_everything = True
+
+    def __init__(self, source: str) -> None:
+        self._path = Path(source).expanduser()
+        try:
+            status = self._path.stat() if self._path.is_file() else None
+        except OSError as error:
+            raise UnreadableFileError(f"--streets: cannot open the file: {error.strerror}") from error
+        if status is None:
+            # What was meant as a server's address may hold a password.
+            shown = (
+                source if self._path.suffix.lower() in _FORMATS else source.rpartition("@")[2].split("?")[0]
+            )
+            raise InputError(
+                f'--streets: there is no file "{shown}". Give an OpenStreetMap extract (.osm.pbf or .osm), '
+                'the word "download", or the address of an OSRM server, starting with http:// or https://'
+            )
+        if self._path.suffix.lower() not in _FORMATS:
+            raise InputError(f"--streets: {self._path} is not an OpenStreetMap extract (.osm.pbf or .osm)")
+        self._size = status.st_size
+        self.name = str(self._path.resolve())
+        self.edition = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+    def ways(self, area: shapely.Geometry) -> Ways:
+        """Return, whole, every way that touches the area."""
+        require("osmium", "reading an OpenStreetMap extract")
+        import osmium
+
+        file = osmium.io.File(self.name, _FORMATS[self._path.suffix.lower()])
+        try:
+            if self._size < _INDEX_ON_DISK_BYTES:
+                return self._read(file, area, "flex_mem")
+            with tempfile.TemporaryDirectory(prefix="roteiro-", ignore_cleanup_errors=True) as folder:
+                return self._read(file, area, f"sparse_file_array,{Path(folder) / 'nodes'}")
+        except InputError:
+            raise
+        except (RuntimeError, ValueError, OSError, osmium.InvalidLocationError) as error:
+            raise UnreadableFileError(
+                f"--streets: cannot read {self._path} as an OpenStreetMap extract ({error}). "
+                "If it was cut short, download it again"
+            ) from error
+
+    def _read(self, file: "osmium.io.File", area: shapely.Geometry, index: str) -> Ways:
+        import osmium
+
+        locations = osmium.NodeLocationsForWays(osmium.index.create_map(index))
+        locations.ignore_errors()
+        # Nodes get a pass of their own, since some exports list them after the ways.
+        nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
+        nodes.with_filter(osmium.filter.KeyFilter("barrier"))
+        barriers = [node.id for node in nodes if blocks_cars(dict(node.tags))]
+
+        ways: Any = osmium.FileProcessor(file, osmium.osm.WAY)
+        ways.with_filter(osmium.filter.KeyFilter("highway", "route")).with_filter(locations)
+        outskirts = area.buffer(_SHORT_WAY_DEGREES, join_style="mitre")
+        shapely.prepare([area, outskirts])
+        collector = WayCollector()
+        drafts: list[tuple[int, Rules, list[int], list[Node | None]]] = []
+        has_streets = False
+        for way in ways:
+            if has_streets and _clearly_outside(way, outskirts):
+                continue
+            rules = rules_for(dict(way.tags))
+            if rules is None or way.deleted:
+                continue
+            found = [_located(node.ref, node.location) for node in way.nodes]
+            if None in found and min(refs := [node.ref for node in way.nodes]) < 0:
+                drafts.append((way.id, rules, refs, found))
+            elif len(points := [node[1:] for node in found if node]) > 1:
+                has_streets = True
+                if area.intersects(shapely.linestrings(points)):
+                    collector.add(way.id, rules, found)
+        if drafts:
+            drafted = _drafted_nodes(file)
+            for way_id, rules, refs, found in drafts:
+                collector.add(way_id, rules, [drafted.get(r, n) for r, n in zip(refs, found, strict=True)])
+        elif not has_streets:
+            raise InputError(f"--streets: {self._path} holds no street that a car may use")
+        return collector.finish(barriers)
+
+
+def _located(node_id: int, location: "osmium.osm.Location") -> Node | None:
+    return (node_id, location.lon, location.lat) if location.valid() else None
+
+
+def _clearly_outside(way: "osmium.osm.Way", outskirts: shapely.Geometry) -> bool:
+    """Rule out most of a large file's ways without visiting their nodes in Python."""
+    import osmium
+
+    try:
+        start = way.nodes[0].location
+        if shapely.intersects_xy(outskirts, start.lon, start.lat):
+            return False
+        return osmium.geom.haversine_distance(way.nodes) < _SHORT_WAY_M
+    except (osmium.InvalidLocationError, IndexError):
+        return False
+
+
+def _drafted_nodes(file: "osmium.io.File") -> dict[int, Node | None]:
+    """Return the nodes drawn in an editor and never uploaded, whose negative ids osmium does not index."""
+    import osmium
+
+    nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
+    return {node.id: _located(node.id, node.location) for node in nodes if node.id < 0}

@@ -1,0 +1,178 @@
+"""Streets that are searched in this process, on the part of the map that the stops need."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from geo.errors import InputError
+from geo.legs import Legs, Minimize
+from geo.messages import Message
+from geo.position import Located, Position
+from geo.streets import reasons
+from geo.streets.area import around, coordinates, span_m
+from geo.streets.backdrop import draw_backdrop
+from geo.streets.network import UNSETTLED, Network, build_network
+from geo.streets.roads import Roads
+from geo.streets.search import Search
+from geo.streets.snapping import Snap, Snapper
+from geo.streets.store import Store
+from geo.streets.ways import Supply
+
+# Less than this of connected streets is a scrap, such as a car park whose entrance was never mapped.
+_SCRAP_M = 5_000.0
+
+
+class LocalStreets:
+    """Keeps the streets around the places, and widens that area whenever an answer might lie beyond it."""
+
+    def __init__(self, supply: Supply, places: Sequence[Located], store: Store, snap_radius_m: float) -> None:
+        self._supply, self._store, self._radius_m = supply, store, snap_radius_m
+        self._places = list({Position(lat=place.lat, lon=place.lon): None for place in places})
+        self._nearby_m = max(reasons.NEARBY_M, snap_radius_m)
+        self._area: shapely.Geometry = shapely.Polygon()
+        self._warnings: list[str] = []
+        if stored := store.load(supply, Network):
+            self._adopt(*stored)
+        self._cover(places)
+
+    def off_map(self, places: Sequence[Located]) -> Mapping[int, str]:
+        """Return the reason, by index, for each place that no car can both reach and leave."""
+        if not places:
+            return {}
+        self._cover(places)
+        served = Counter(component for place in self._places for component in self._near(place))
+        scrap_m = min(_SCRAP_M, max(self._component_m.values(), default=0) / 2)
+
+        def gap_m(snaps: dict[int, Snap]) -> float | None:
+            for component, snap in snaps.items():
+                if snap.leads_out or served[component] > 1 or self._component_m[component] >= scrap_m:
+                    return snap.gap_m
+            return None
+
+        return {
+            index: reasons.too_far(gap_m(self._snapper.near(place, self._nearby_m)), self._radius_m)
+            for index, place in enumerate(places)
+            if gap_m(self._near(place)) is None
+        }
+
+    def cut_off(self, places: Sequence[Located]) -> Mapping[int, str]:
+        """Return the reason, by index, for each place that a car cannot visit from the first and return."""
+        if len(places) < 2:
+            return {}
+        dropped: dict[int, str] = dict.fromkeys(self._out_of_range(places), reasons.beyond_download())
+        rest = [index for index in range(len(places)) if index not in dropped]
+        for index, snap in zip(rest, self._snap([places[index] for index in rest]), strict=True):
+            if snap is None and index > 0:
+                dropped[index] = reasons.no_way_there()
+        return dict(sorted(dropped.items()))
+
+    def legs(self, places: Sequence[Located], minimize: Minimize) -> Legs:
+        """Measure the shortest or fastest path between every two places."""
+        if len(places) < 2:
+            return Legs(*np.zeros((2, len(places), len(places))))
+        return self._search(places, minimize).legs()
+
+    def trace(
+        self, places: Sequence[Located], walks: Sequence[Sequence[int]], minimize: Minimize
+    ) -> Mapping[tuple[int, int], shapely.LineString]:
+        """Draw the path that `legs` measured, for every step (from, to) in walks over the places."""
+        steps = {(int(origin), int(target)) for walk in walks for origin, target in pairwise(walk)}
+        return self._search(places, minimize).lines(sorted(steps)) if steps else {}
+
+    def backdrop(self, places: Sequence[Located]) -> Sequence[tuple[bool, shapely.LineString]]:
+        """Return the streets near the places as (is a main road, line), few enough to embed in a page."""
+        self._cover(places)
+        return draw_backdrop(self._network, places) if places else []
+
+    def warnings(self) -> Sequence[str]:
+        """Return what the user should know about the legs measured so far."""
+        return tuple(dict.fromkeys(self._warnings))
+
+    def _near(self, place: Located) -> dict[int, Snap]:
+        return self._snapper.near(place, self._radius_m)
+
+    def _snap(self, places: Sequence[Located]) -> list[Snap | None]:
+        """Snap to one component: of those near the first place, the one near most others, then the largest."""
+        self._cover(places)
+        while True:
+            options = [self._near(place) for place in places]
+            # Two banks of a river look unconnected if the bridge lies outside the area.
+            nearest = {next((c for c, snap in near.items() if snap.leads_out), None) for near in options}
+            nearest.discard(None)
+            if (len(nearest) < 2 and UNSETTLED not in nearest) or not self._widen(places):
+                break
+        served = Counter(component for near in options for component in near)
+        candidates = [component for component in options[0] if component != UNSETTLED]
+        if not candidates:
+            return [None] * len(places)
+        chosen = max(candidates, key=lambda component: (served[component], self._component_m[component]))
+        return [near.get(chosen) for near in options]
+
+    def _search(self, places: Sequence[Located], minimize: Minimize) -> Search:
+        while True:
+            snaps = self._snap(places)
+            if None in snaps:
+                lost = places[snaps.index(None)]
+                raise InputError(f"the stop at {lost.lat:.6f}, {lost.lon:.6f} {reasons.no_way_there()}")
+            marks_m = np.array([snap.mark_m for snap in snaps if snap])
+            if minimize not in self._roads:
+                self._roads[minimize] = Roads(self._network, minimize)
+            roads = self._roads[minimize]
+            edges, certain = roads.within_reach(marks_m)
+            if certain:
+                break
+            if not self._widen(places):
+                self._warnings.append(
+                    Message(
+                        "Streets were downloaded up to {margin_km:.0f} km from the stops. A long leg may have "
+                        "a better path beyond that, which an extract or an OSRM server would find.",
+                        margin_km=self._supply.widest_margin_m / 1000,
+                    )
+                )
+                break
+        return Search(roads, edges, marks_m)
+
+    def _out_of_range(self, places: Sequence[Located]) -> list[int]:
+        """Return the places that even the widest area would not join to the first."""
+        if math.isinf(self._supply.widest_margin_m):
+            return []
+        lon, lat = coordinates(places)
+        parts = shapely.get_parts(around(places, self._supply.widest_margin_m))
+        home = parts[shapely.intersects_xy(parts, lon[0], lat[0])][0]
+        return np.flatnonzero(~shapely.intersects_xy(home, lon, lat)).tolist()
+
+    def _cover(self, places: Sequence[Located]) -> None:
+        """Make sure that the places' surroundings are kept. Taking more lets next week's stops fit too."""
+        if places and not self._area.covers(around(places, self._nearby_m)):
+            self._extend(around(places, self._nearby_m + self._supply.first_margin_m))
+
+    def _widen(self, places: Sequence[Located]) -> bool:
+        """Keep more of the map around a route. Return False if no more is to be had."""
+        margin_m, widest_m = max(span_m(places), self._supply.first_margin_m), self._supply.widest_margin_m
+        while self._area.covers(around(places, min(margin_m, widest_m))):
+            if margin_m >= min(widest_m, 40_000_000):
+                return False
+            margin_m *= 2
+        # Widening for every route at once spares reading a large file again for each of them.
+        others = [place for place in self._places if self._supply.reads_everything and self._near(place)]
+        self._extend(around([*places, *others], min(margin_m, widest_m)))
+        return True
+
+    def _extend(self, addition: shapely.Geometry) -> None:
+        area = self._area.union(addition)
+        self._adopt(area, build_network(self._supply.ways(area), area))
+        self._store.save(self._supply, area, self._network)
+
+    def _adopt(self, area: shapely.Geometry, network: Network) -> None:
+        self._area, self._network = area, network
+        self._snapper = Snapper(network)
+        self._roads: dict[Minimize, Roads] = {}
+        edges = np.flatnonzero(network.component >= 0)
+        start_m, end_m = network.ends_m(edges)
+        components, which = np.unique(network.component[edges], return_inverse=True)
+        lengths_m = np.bincount(which, weights=end_m - start_m)
+        self._component_m: dict[int, float] = dict(zip(components.tolist(), lengths_m.tolist(), strict=True))

@@ -1,0 +1,128 @@
+"""The prepared graph: junctions, and the edges between them with their shapes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.sparse import csgraph, csr_array
+
+from geo.streets.area import GEOD, Flags, Floats, Indices
+from geo.streets.ways import Ways
+
+UNSETTLED = -1
+"""The component of an edge that a car can only reach or leave by way of the area's rim."""
+TRAP = -2
+"""The component of an edge that a car cannot drive and then come back to."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Network:
+    """All edges lie end to end on one tape measure, so a single number, its mark, names any point of a street."""
+
+    # By vertex. Those of edge e are first[e] to first[e + 1] - 1.
+    lon: Floats
+    lat: Floats
+    mark_m: Floats
+    first: Indices
+    # By edge.
+    tail: Indices
+    head: Indices
+    forward_kmh: Floats
+    backward_kmh: Floats
+    main: Flags
+    visitors_only: Flags
+    can_stop: Flags
+    component: Indices
+    """Within a component, a car can go from anywhere to anywhere."""
+    leads_out: Flags
+    """The edge can be reached from the rim and leads to it, so its component may go on beyond the area."""
+    # By junction.
+    rim: Flags
+    """The junction lies outside the area, where streets that were not kept may join it."""
+
+    def ends_m(self, edges: Indices) -> tuple[Floats, Floats]:
+        """Return the marks at which the edges start and end."""
+        return self.mark_m[self.first[edges]], self.mark_m[self.first[edges + 1] - 1]
+
+    def vertex_at(self, marks_m: Floats) -> Indices:
+        """Return the last vertex at or before each mark."""
+        return np.searchsorted(self.mark_m, marks_m, side="right") - 1
+
+    def edge_at(self, marks_m: Floats) -> Indices:
+        """Return the edge on which each mark lies."""
+        return np.searchsorted(self.first, self.vertex_at(marks_m), side="right") - 1
+
+    def points_at(self, marks_m: Floats) -> tuple[Floats, Floats]:
+        """Return the longitudes and the latitudes of the marks."""
+        before = self.vertex_at(marks_m)
+        after = np.minimum(before + 1, len(self.mark_m) - 1)
+        share = (marks_m - self.mark_m[before]) / np.maximum(self.mark_m[after] - self.mark_m[before], 1e-9)
+        lon, lat = self.lon[before], self.lat[before]
+        return lon + share * (self.lon[after] - lon), lat + share * (self.lat[after] - lat)
+
+
+def build_network(ways: Ways, area: shapely.Geometry) -> Network:
+    """Cut the ways into edges wherever they meet, end, are barred or leave the area."""
+    _, node, uses = np.unique(ways.node, return_inverse=True, return_counts=True)
+    opens_way, closes_way = np.zeros((2, len(node)), dtype=bool)
+    opens_way[np.cumsum(ways.size) - ways.size] = True
+    closes_way[np.cumsum(ways.size) - 1] = True
+    barred = np.isin(ways.node, ways.barriers)
+    shapely.prepare(area)
+    outside = ~shapely.intersects_xy(area, ways.lon, ways.lat)
+    cut = opens_way | closes_way | (uses[node] > 1) | barred | outside
+    starts, ends = np.flatnonzero(cut & ~closes_way), np.flatnonzero(cut & ~opens_way)
+
+    # Each side of a barrier gets a junction of its own, which makes two dead ends of it.
+    tips = np.concatenate([starts, ends])
+    labels, junction = np.unique(
+        np.where(barred[tips], -1 - np.arange(len(tips)), node[tips]), return_inverse=True
+    )
+    tail, head = np.split(junction, 2)
+    rim = np.zeros(len(labels), dtype=bool)
+    rim[junction[outside[tips]]] = True
+
+    copies = 1 + (cut & ~opens_way & ~closes_way)
+    lon, lat = np.repeat(ways.lon, copies), np.repeat(ways.lat, copies)
+    first = np.concatenate([[0], np.cumsum(ends - starts + 1)])
+    steps_m = np.zeros(len(lon))
+    steps_m[1:] = GEOD.inv(lon[:-1], lat[:-1], lon[1:], lat[1:])[2]
+    steps_m[first[:-1]] = 1  # A gap on the tape keeps one edge's end apart from the next one's start.
+
+    way = np.cumsum(opens_way)[starts] - 1
+    forward_kmh, backward_kmh, main, visitors_only, can_stop = (column[way] for column in ways.rules.T)
+    component, leads_out = _components(tail, head, forward_kmh > 0, backward_kmh > 0, rim)
+    return Network(
+        lon=lon,
+        lat=lat,
+        mark_m=np.cumsum(steps_m),
+        first=first,
+        tail=tail,
+        head=head,
+        forward_kmh=forward_kmh,
+        backward_kmh=backward_kmh,
+        main=main > 0,
+        visitors_only=visitors_only > 0,
+        can_stop=can_stop > 0,
+        component=component,
+        leads_out=leads_out,
+        rim=rim,
+    )
+
+
+def _components(
+    tail: Indices, head: Indices, forward: Flags, backward: Flags, rim: Flags
+) -> tuple[Indices, Flags]:
+    def strong(origins: list[Indices], targets: list[Indices]) -> Indices:
+        arcs = np.concatenate(origins), np.concatenate(targets)
+        graph = csr_array((np.ones(len(arcs[0])), arcs), shape=(len(rim) + 1,) * 2)
+        return np.asarray(csgraph.connected_components(graph, connection="strong")[1], dtype=np.int64)
+
+    origins, targets = [tail[forward], head[backward]], [head[forward], tail[backward]]
+    label = strong(origins, targets)
+    # One more junction stands for the whole world outside, joined both ways to all of the rim.
+    exits = np.flatnonzero(rim)
+    world = np.full(len(exits), len(rim))
+    at_best = strong([*origins, exits, world], [*targets, world, exits])
+    leads_out = (at_best[tail] == at_best[-1]) & (at_best[head] == at_best[-1])
+    return np.where(label[tail] == label[head], label[tail], np.where(leads_out, UNSETTLED, TRAP)), leads_out

@@ -1,0 +1,122 @@
+"""What OpenStreetMap's tags mean for a car. Raise `store.FORMAT` with any change here."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+# Average speeds in km/h where no limit is mapped, slowing for junctions included.
+ROAD_KMH = {
+    "motorway": 90,
+    "motorway_link": 45,
+    "trunk": 70,
+    "trunk_link": 40,
+    "primary": 45,
+    "primary_link": 30,
+    "secondary": 40,
+    "secondary_link": 25,
+    "tertiary": 35,
+    "tertiary_link": 20,
+    "unclassified": 25,
+    "residential": 22,
+    "road": 20,
+    "service": 12,
+    "living_street": 10,
+}
+# These are closed to cars unless a tag for vehicles opens them.
+BY_PERMISSION_KMH = {"track": 12, "pedestrian": 5, "ferry": 10}
+SHARE_OF_LIMIT = 0.8
+UNPAVED_KMH = 30
+
+_MAIN = ("motorway", "trunk", "primary", "secondary")
+_VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
+_OPEN = {"yes", "permissive", "designated", "discouraged"}
+_VISITORS_ONLY = {"destination", "delivery", "customers"}
+_UNPAVED = {"unpaved", "dirt", "earth", "ground", "gravel", "sand", "grass", "mud"}
+_SOLID_BARRIERS = {
+    *("block", "bollard", "bus_trap", "chain", "cycle_barrier", "debris", "ditch", "fence"),
+    *("full-height_turnstile", "guard_rail", "jersey_barrier", "kissing_gate", "log", "motorcycle_barrier"),
+    *("planter", "stile", "sump_buster", "turnstile", "wall"),
+}
+_ZONE_KMH = {"walk": 6, "living_street": 10, "urban": 50, "rural": 80, "motorway": 110}
+_LIMIT = re.compile(r"(\d+(?:\.\d+)?)\s*(mph)?")
+
+
+class Rules(NamedTuple):
+    """How a car may use a way. A speed of zero closes that direction."""
+
+    forward_kmh: float
+    backward_kmh: float
+    main: bool
+    visitors_only: bool
+    can_stop: bool
+
+
+def rules_for(tags: Mapping[str, str]) -> Rules | None:
+    """Return how a car may use a way, or None if it may not."""
+    kind = "ferry" if tags.get("route") == "ferry" else tags.get("highway", "")
+    if kind not in ROAD_KMH and kind not in BY_PERMISSION_KMH:
+        return None
+    if tags.get("area") == "yes" or tags.get("impassable") == "yes" or tags.get("smoothness") == "impassable":
+        return None
+    usual = {"yes"} if kind in ROAD_KMH and tags.get("service") != "emergency_access" else {"no"}
+    keys = (*_VEHICLES, "access") if kind in ROAD_KMH else _VEHICLES
+    speeds, granted = [], set()
+    for direction, allowed in zip(("forward", "backward"), _directions(tags, kind), strict=True):
+        access = _access(tags, [name for key in keys for name in (f"{key}:{direction}", key)]) or usual
+        access = access & (_OPEN | _VISITORS_ONLY) if allowed else set()
+        speeds.append(_speed_kmh(tags, kind, direction) if access else 0.0)
+        granted |= access
+    if not granted:
+        return None
+    return Rules(
+        forward_kmh=speeds[0],
+        backward_kmh=speeds[1],
+        main=kind.startswith(_MAIN),
+        visitors_only=not granted & _OPEN,
+        can_stop=kind != "ferry" and tags.get("tunnel") != "yes",
+    )
+
+
+def blocks_cars(tags: Mapping[str, str]) -> bool:
+    """Tell whether a node is a barrier that a car cannot pass. Gates are taken to open unless tagged shut."""
+    if "barrier" not in tags:
+        return False
+    if access := _access(tags, [*_VEHICLES, "access"]):
+        return not access & (_OPEN | _VISITORS_ONLY)
+    return tags.get("locked") == "yes" or (
+        tags["barrier"] in _SOLID_BARRIERS and tags.get("bollard") != "rising"
+    )
+
+
+def _access(tags: Mapping[str, str], keys: list[str]) -> set[str]:
+    """Return the values of the first of the keys that says anything."""
+    for key in keys:
+        if tags.get(key, "unknown") != "unknown":
+            return {value.strip() for value in tags[key].split(";")}
+    return set()
+
+
+def _directions(tags: Mapping[str, str], kind: str) -> tuple[bool, bool]:
+    keys = [*(f"oneway:{vehicle}" for vehicle in _VEHICLES), "oneway"]
+    oneway = next((tags[key] for key in keys if key in tags), None)
+    if oneway in ("yes", "true", "1"):
+        return True, False
+    if oneway in ("-1", "reverse"):
+        return False, True
+    if oneway in ("no", "false", "0", "alternating"):
+        return True, True
+    if oneway == "reversible":  # Its direction depends on the hour, so no plan can count on it.
+        return False, False
+    implied = kind in ("motorway", "motorway_link") or tags.get("junction") in ("roundabout", "circular")
+    return True, not implied
+
+
+def _speed_kmh(tags: Mapping[str, str], kind: str, direction: str) -> float:
+    limit = tags.get(f"maxspeed:{direction}") or tags.get("maxspeed", "")
+    if number := _LIMIT.match(limit):
+        limit_kmh = float(number[1]) * (1.609344 if number[2] else 1)
+    else:
+        limit_kmh = _ZONE_KMH.get(limit.rpartition(":")[2], 0)
+    usual_kmh = ROAD_KMH.get(kind) or BY_PERMISSION_KMH[kind]
+    speed_kmh = SHARE_OF_LIMIT * limit_kmh if 1 <= limit_kmh <= 160 else usual_kmh
+    return min(speed_kmh, UNPAVED_KMH) if tags.get("surface") in _UNPAVED else speed_kmh

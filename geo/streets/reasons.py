@@ -1,0 +1,30 @@
+"""Why a place cannot be visited by car. Each reason follows the place's name."""
+
+from geo.messages import Message
+
+NEARBY_M = 3_000.0
+"""Beyond this from any street, a place is simply off the map."""
+
+
+def too_far(gap_m: float | None, radius_m: float) -> Message:
+    """Say that no street is within the snapping radius. `gap_m` is the distance to the nearest, if known."""
+    if gap_m is None or gap_m > max(NEARBY_M, radius_m):
+        return Message("is off the street map")
+    return Message(
+        "is {gap_m:.0f} m from the nearest street that a car can reach and leave; "
+        "--snap-radius allows {radius_m:.0f} m",
+        gap_m=gap_m,
+        radius_m=radius_m,
+    )
+
+
+def no_way_there() -> Message:
+    """Say that the place's streets are not joined to the route's."""
+    return Message("cannot be reached by car from the start of its route, or has no way back")
+
+
+def beyond_download() -> Message:
+    """Say that the streets that would lead to the place were not downloaded."""
+    return Message(
+        "is too far from the rest of its route for --streets download; use an extract or an OSRM server"
+    )

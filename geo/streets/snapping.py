@@ -1,0 +1,65 @@
+"""Finds the nearest point of a street."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from geo.position import Located
+from geo.streets.area import coordinates, in_space, ranges
+from geo.streets.network import TRAP, Network
+
+_SPACING_M = 200.0
+
+
+class Snap(NamedTuple):
+    """A point of a street, and how far the place is from it."""
+
+    gap_m: float
+    mark_m: float
+    leads_out: bool
+
+
+class Snapper:
+    """An index of points sampled along the edges on which a car may stop."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        edges = np.flatnonzero(network.can_stop & (network.component != TRAP))
+        start_m, end_m = network.ends_m(edges)
+        counts = ((end_m - start_m) // _SPACING_M).astype(np.int64) + 1
+        shares = (ranges(np.zeros_like(counts), counts) + 0.5) / np.repeat(counts, counts)
+        marks_m = np.repeat(start_m, counts) + shares * np.repeat(end_m - start_m, counts)
+        self._edge_of_sample = np.repeat(edges, counts)
+        self._tree = KDTree(in_space(*network.points_at(marks_m)), balanced_tree=False, compact_nodes=False)
+        self._known: dict[tuple[float, float, float], dict[int, Snap]] = {}
+
+    def near(self, place: Located, radius_m: float) -> dict[int, Snap]:
+        """Return the nearest point of each component that comes within the radius, nearest first."""
+        key = place.lat, place.lon, radius_m
+        if key not in self._known:
+            self._known[key] = self._search(place, radius_m)
+        return self._known[key]
+
+    def _search(self, place: Located, radius_m: float) -> dict[int, Snap]:
+        network = self._network
+        centre = in_space(*coordinates([place]))[0]
+        edges = np.unique(self._edge_of_sample[self._tree.query_ball_point(centre, radius_m + _SPACING_M)])
+        counts = network.first[edges + 1] - network.first[edges] - 1
+        vertex, edge = ranges(network.first[edges], counts), np.repeat(edges, counts)
+
+        start = in_space(network.lon[vertex], network.lat[vertex]) - centre
+        along = in_space(network.lon[vertex + 1], network.lat[vertex + 1]) - centre - start
+        share = np.clip(-(start * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-12), 0, 1)
+        gap_m = np.linalg.norm(start + share[:, None] * along, axis=1)
+        before_m, after_m = network.mark_m[vertex], network.mark_m[vertex + 1]
+        mark_m = np.minimum(before_m + share * (after_m - before_m), after_m)
+
+        by_gap = np.argsort(gap_m, kind="stable")[: np.count_nonzero(gap_m <= radius_m)]
+        firsts = np.unique(network.component[edge[by_gap]], return_index=True)[1]
+        return {
+            int(network.component[edge[i]]): Snap(
+                float(gap_m[i]), float(mark_m[i]), network.leads_out[edge[i]]
+            )
+            for i in by_gap[np.sort(firsts)]
+        }

@@ -1,0 +1,64 @@
+"""The cache of streets on disk. Whatever goes wrong with it is only a miss."""
+
+import hashlib
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import shapely
+
+from geo.streets.network import Network
+from geo.streets.ways import Supply, Ways
+
+FORMAT = 1
+"""Covers the arrays' layout and the car profile."""
+_ABANDONED_AFTER_S = 24 * 3600
+
+Record = TypeVar("Record", Network, Ways)
+
+
+@dataclass(frozen=True)
+class Store:
+    """One file for each source and kind of record, so a new edition replaces the old one."""
+
+    folder: Path | None
+
+    def load(self, supply: Supply, kind: type[Record]) -> tuple[shapely.Geometry, Record] | None:
+        """Return the stored record and the area that it covers."""
+        if self.folder is None:
+            return None
+        try:
+            with (self.folder / _file_name(supply, kind)).open("rb") as file:
+                arrays = dict(np.load(file, allow_pickle=False))
+            if arrays.pop("edition").item() != f"{FORMAT} {supply.edition}":
+                return None
+            return shapely.from_wkb(arrays.pop("area").tobytes()), kind(**arrays)
+        except Exception:  # noqa: BLE001  A damaged archive can fail in numpy, zipfile, zlib or the tokenizer.
+            return None
+
+    def save(self, supply: Supply, area: shapely.Geometry, record: Record) -> None:
+        """Store the record, so that a reader sees either the old one or the whole of the new."""
+        if self.folder is None:
+            return
+        with suppress(OSError):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            for leftover in self.folder.glob("*.part"):
+                if time.time() - leftover.stat().st_mtime > _ABANDONED_AFTER_S:
+                    leftover.unlink()
+            handle, name = tempfile.mkstemp(dir=self.folder, suffix=".part")
+            try:
+                with open(handle, "wb") as file:
+                    outline = np.frombuffer(area.wkb, dtype=np.uint8)
+                    np.savez(file, edition=f"{FORMAT} {supply.edition}", area=outline, **vars(record))
+                Path(name).replace(self.folder / _file_name(supply, type(record)))
+            finally:
+                Path(name).unlink(missing_ok=True)
+
+
+def _file_name(supply: Supply, kind: type) -> str:
+    digest = hashlib.sha256(supply.name.encode(errors="surrogateescape")).hexdigest()
+    return f"{kind.__name__.lower()}-{digest[:24]}.npz"
