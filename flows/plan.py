@@ -266,6 +266,11 @@ class Skipped:
     """What to write back under each field's header, so that the workbook loses nobody."""
     extra: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def described(self) -> str:
+        who = self.name or (self.id if self.id != str(self.row) else "")
+        return f"row {self.row} ({who}): {self.reason}" if who else f"row {self.row}: {self.reason}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Slot:

@@ -1,0 +1,39 @@
+# The first of these that is Python 3.11 or later. Override with `make PYTHON=...`.
+PYTHON ?= $(shell for p in python3.11 python3 python; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+
+.PHONY: run install test lint benchmarks constraints
+
+run: $(VENV)/.all
+	$(BIN)/roteiro run $(ARGS)
+
+install: $(VENV)/.all
+
+# Compiling first keeps the test processes from each doing it.
+test: $(VENV)/.dev
+	$(BIN)/python -c "from solvers import registry, running; running.warm_up(registry.expand(['all']))"
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# Installs the peers. Each script in tests/benchmarks is then run by hand, on a quiet machine.
+benchmarks: $(VENV)/.benchmark
+
+constraints: $(VENV)/.dev
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
+
+$(BIN)/python:
+	@test -n "$(PYTHON)" || { echo "Roteiro needs Python 3.11 or later."; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.all $(VENV)/.dev $(VENV)/.benchmark: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Roteiro in $(VENV). The first time takes a minute or two."
+	@$(INSTALL) ".[$*]"
+	@touch $@

@@ -1,0 +1,125 @@
+"""The commands and their arguments. Each imports what it needs when it runs, so that it starts quickly."""
+
+import json
+import sys
+from importlib import metadata
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from flows.cli.ending import CLIENTS_LEFT_OUT, DONE, stop_within_two_seconds
+from flows.cli.options import with_flags
+from flows.settings import load_settings
+from flows.settings.model import INPUT, PAGES, RUNNING, SOLVING, STREETS, WEEK
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Clients = Annotated[Path, typer.Argument(metavar="CLIENTS", help="The client sheet.", readable=False)]
+Config = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Settings in TOML. Default: roteiro.toml, if present.")
+]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"roteiro {metadata.version('roteiro')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _roteiro(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Turn a client sheet into the week's shortest routes, with proofs and maps."""
+
+
+@app.command()
+@with_flags(INPUT, SOLVING, STREETS, WEEK, PAGES, RUNNING)
+def run(
+    clients: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[CLIENTS]", help="The client sheet. Default: the sample week.", readable=False
+        ),
+    ] = None,
+    config: Config = None,
+    **flags: Any,
+) -> None:
+    """Plan and publish the week."""
+    stop_within_two_seconds()
+    from flows.cli.run import run_week
+
+    plan = run_week(config, {**flags, "clients": clients})
+    raise typer.Exit(CLIENTS_LEFT_OUT if plan.skipped else DONE)
+
+
+@app.command()
+@with_flags(INPUT, also=["cache", "no_cache"])
+def check(
+    clients: Clients,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
+    config: Config = None,
+    **flags: Any,
+) -> None:
+    """Show how a sheet is understood, and plan nothing."""
+    from flows import check as report
+    from flows.cli.terminal import console
+    from flows.reading import read_sheet
+
+    sheet = read_sheet(load_settings(config, {**flags, "clients": clients}))
+    if as_json:
+        sys.stdout.buffer.write(
+            json.dumps(report.as_json(sheet), ensure_ascii=False, indent=1).encode() + b"\n"
+        )
+    else:
+        report.show(sheet, console())
+    raise typer.Exit(CLIENTS_LEFT_OUT if sheet.skipped else DONE)
+
+
+@app.command()
+@with_flags(INPUT, SOLVING, STREETS, WEEK, PAGES, RUNNING, but=["open", "no_track"])
+def schedule(
+    clients: Clients,
+    cron: Annotated[
+        str | None, typer.Option(metavar="C", help='When to run. Default: "0 6 * * 1", Monday at 06:00.')
+    ] = None,
+    timezone: Annotated[str | None, typer.Option(metavar="TZ", help="Default: this machine's.")] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=65535, help="For Roteiro's own Prefect server. Default: 4200."),
+    ] = None,
+    config: Config = None,
+    **flags: Any,
+) -> None:
+    """Plan the week every week, until stopped."""
+    from flows.cli.schedule import serve_week
+
+    serve_week(config, {**flags, "clients": clients, "cron": cron, "timezone": timezone, "port": port})
+
+
+@app.command()
+@with_flags(INPUT, SOLVING, STREETS, also=["start_at", "end_at", "cache", "no_cache"], but=["solvers"])
+def calibrate(
+    clients: Clients,
+    solver: Annotated[str, typer.Option(metavar="NAME", help="The metaheuristic to tune.")],
+    budget: Annotated[float, typer.Option(metavar="S", min=0.1, max=1e7, help="Seconds to spend.")] = 60.0,
+    write: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The settings file to update. Default: that of --config."),
+    ] = None,
+    config: Config = None,
+    **flags: Any,
+) -> None:
+    """Tune a metaheuristic's parameters on your routes, and write them as settings."""
+    stop_within_two_seconds()
+    from flows.cli.calibrate import calibrate_solver
+
+    calibrate_solver(config, {**flags, "clients": clients}, solver, budget, write)

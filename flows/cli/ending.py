@@ -1,0 +1,93 @@
+"""How the command ends: an exit status and a message, never a traceback, and promptly on Ctrl-C."""
+
+import os
+import re
+import signal
+import socket
+import sys
+import tempfile
+import threading
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NoReturn
+
+from geo.errors import InputError, PassingError
+
+DONE, FAILED, BAD_INPUT, CLIENTS_LEFT_OUT = 0, 1, 2, 3
+GRACE_S = 1.5
+
+_interrupted = threading.Event()
+
+
+def printable(text: str) -> str:
+    """Keep a user's text from steering the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def _interrupt(*_: object) -> None:
+    if not _interrupted.is_set():
+        _interrupted.set()
+        raise KeyboardInterrupt
+
+
+def _stop_now() -> NoReturn:
+    """End without waiting for threads that are deep in a solver. The run's folder is safe at any moment."""
+    with suppress(OSError):
+        # The progress bar hides the cursor.
+        os.write(sys.stderr.fileno(), (b"\x1b[?25h\n" if sys.stderr.isatty() else b"") + b"Stopped.\n")
+    os._exit(FAILED)
+
+
+def stop_within_two_seconds() -> None:
+    """From now on, Ctrl-C and SIGTERM get a moment for tidying up, and then end the process regardless.
+
+    Python runs signal handlers only between the main thread's own steps, which may be stuck in a library,
+    so another thread learns of the signal through a socket.
+    """
+    listener, speaker = socket.socketpair()
+    speaker.setblocking(False)
+
+    def watch() -> None:
+        with listener, speaker:
+            while listener.recv(1)[0] not in (signal.SIGINT, signal.SIGTERM):
+                pass
+            time.sleep(GRACE_S)
+            _stop_now()
+
+    signal.set_wakeup_fd(speaker.fileno())
+    signal.signal(signal.SIGTERM, _interrupt)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _explain(error: BaseException) -> int:
+    if isinstance(error, InputError | PassingError):
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    details = ""
+    with (
+        suppress(OSError),
+        tempfile.NamedTemporaryFile("w", prefix="roteiro-", suffix=".log", delete=False) as log,
+    ):
+        traceback.print_exception(error, file=log)
+        details = f"\nThe details for a bug report are in {log.name}"
+    cause = "out of memory" if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
+    print(f"Error: Roteiro could not finish ({printable(cause)}).{details}", file=sys.stderr)
+    return FAILED
+
+
+@contextmanager
+def ending_cleanly() -> Iterator[None]:
+    signal.signal(signal.SIGINT, _interrupt)
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    try:
+        yield
+    except BaseException as error:
+        if _interrupted.is_set():
+            _stop_now()
+        if not isinstance(error, Exception):
+            raise
+        sys.exit(_explain(error))

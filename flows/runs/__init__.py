@@ -1,0 +1,1 @@
+"""The output folder: published runs, `latest`, and the list of past runs."""

@@ -1,0 +1,119 @@
+"""Every setting, once: its key in the TOML file, its flag, its default and its help."""
+
+import os
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import platformdirs
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from flows.settings import values
+from geo.position import Position
+
+INPUT, SOLVING, STREETS, WEEK = "Input", "Solving", "Streets", "Real weeks"
+PAGES, RUNNING = "Pages", "Running"
+
+Columns = Annotated[dict[str, str], BeforeValidator(values.columns)]
+Point = Annotated[Position, BeforeValidator(values.position)]
+Names = Annotated[tuple[str, ...], BeforeValidator(values.names)]
+ProjectionName = Annotated[str, BeforeValidator(values.projection)]
+TimeOfDay = Annotated[int, BeforeValidator(values.time_of_day)]
+TimeRange = Annotated[tuple[int, int], BeforeValidator(values.time_range)]
+Weekdays = Annotated[tuple[str, ...], BeforeValidator(values.weekdays)]
+Tiles = Annotated[str, BeforeValidator(values.tiles)]
+
+
+def _option(default: object, group: str, metavar: str, text: str, **limits: Any) -> Any:
+    return Field(default, description=text, json_schema_extra={"group": group, "metavar": metavar}, **limits)
+
+
+class Settings(BaseModel):
+    """Checked settings. Times of day are seconds from midnight."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    clients: Path | None = None
+    parameters: dict[str, dict[str, Any]] = {}
+    retry_delays: tuple[Annotated[float, Field(ge=0)], ...] | None = Field(None, max_length=50)
+    cron: str = "0 6 * * 1"
+    timezone: str | None = None
+    port: int | None = Field(None, ge=1, le=65535)
+
+    depot: Point | None = _option(None, INPUT, "LAT,LON", "Where every route starts and ends.")
+    crs: str | None = _option(None, INPUT, "EPSG:N", "The file's coordinate system, such as a UTM zone.")
+    column: Columns = _option({}, INPUT, "FIELD=HEADER", "Which column holds a field. May be repeated.")
+    sheet: str | None = _option(None, INPUT, "NAME", "The sheet or layer that holds the clients.")
+    weekday_numbers: Literal["iso", "brazil"] | None = _option(
+        None, INPUT, "iso|brazil", "Whether Monday is 1 (iso) or 2 (brazil)."
+    )
+    strict: bool = _option(False, INPUT, "", "Refuse to plan if any client would be left out.")
+    geocode: str | None = _option(None, INPUT, "PROVIDER", "Look up addresses that have no coordinates.")
+    geocode_url: str | None = _option(None, INPUT, "URL", "Your own server for --geocode.")
+
+    solvers: Names = _option(("all",), SOLVING, "A,B", "Solvers to run. Default: all.")
+    projection: ProjectionName = _option("local", SOLVING, "NAME", "local (default), utm, thesis or EPSG:N.")
+    seed: int = _option(0, SOLVING, "N", "Seed of the random choices. Default: 0.", ge=0, lt=2**32)
+    time_limit: float = _option(10.0, SOLVING, "S", "Seconds per solver and route. Default: 10.", gt=0)
+    preset: Literal["thesis"] | None = _option(None, SOLVING, "thesis", "The thesis's printed parameters.")
+
+    streets: str | None = _option(
+        None, STREETS, "FILE|URL|download", "An OpenStreetMap extract or an OSRM server."
+    )
+    minimize: Literal["distance", "time"] = _option(
+        "distance", STREETS, "distance|time", "What to make least. Default: distance."
+    )
+    snap_radius: float | None = _option(None, STREETS, "M", "Most metres from a stop to a street.", gt=0)
+    overpass_url: str | None = _option(None, STREETS, "URL", "The server for --streets download.")
+
+    start_time: TimeOfDay = _option(8 * 3600, WEEK, "HH:MM", "When routes set out. Default: 08:00.")
+    end_time: TimeOfDay | None = _option(None, WEEK, "HH:MM", "When routes must be over.")
+    lunch: TimeRange | None = _option(None, WEEK, "HH:MM-HH:MM", "When a lunch break may start.")
+    lunch_min: float = _option(60.0, WEEK, "N", "Minutes of lunch. Default: 60.", gt=0, le=720)
+    service_min: float = _option(0.0, WEEK, "N", "Minutes per visit where the sheet has none.", ge=0, le=1440)
+    speed_kmh: float = _option(30.0, WEEK, "N", "Speed on straight lines. Default: 30.", ge=0.1)
+    ignore_hours: bool = _option(False, WEEK, "", "Plan without the sheet's opening hours.")
+    start_at: Literal["depot", "home"] | None = _option(None, WEEK, "depot|home", "Where routes start.")
+    end_at: Literal["depot", "home", "last"] | None = _option(
+        None, WEEK, "depot|home|last", "Where routes end. Default: where they start."
+    )
+    vehicles: int = _option(1, WEEK, "N", "Split each day among N vehicles.", ge=1, le=1000)
+    max_stops: int | None = _option(None, WEEK, "N", "Most stops per vehicle and day.", ge=1)
+    rebalance: bool = _option(False, WEEK, "", "Choose each client's weekday too.")
+    max_moves: int | None = _option(None, WEEK, "N", "Most clients per rep who may change day.", ge=0)
+    working_days: Weekdays | None = _option(None, WEEK, "DAYS", "Days to rebalance over, such as mon-sat.")
+    rebalance_time_limit: float = _option(20.0, WEEK, "S", "Seconds per rep's week. Default: 20.", gt=0)
+    cycle_start: date | None = _option(None, WEEK, "YYYY-MM-DD", "A day in week 1 of the cycle.")
+
+    out: Path = _option(Path("outputs"), PAGES, "DIR", "Where runs are published. Default: outputs.")
+    lang: Literal["en", "pt"] = _option("en", PAGES, "en|pt", "The pages' language. Default: en.")
+    tiles: Tiles | None = _option(None, PAGES, "URL", "Another basemap, or none.")
+    cost_per_km: float | None = _option(None, PAGES, "X", "Show the saving in money too.", ge=0)
+    currency: str = _option("R$", PAGES, "SIGN", "The sign for money. Default: R$.")
+    open: bool = _option(False, PAGES, "", "Open the report in a browser.")
+
+    no_track: bool = _option(False, RUNNING, "", "Make the same plan without starting Prefect.")
+    workers: int | None = _option(None, RUNNING, "N", "Routes solved at once. Default: all cores.", ge=1)
+    dask: str | None = _option(None, RUNNING, "ADDRESS", "Solve on the Dask cluster with this scheduler.")
+    cache: Path | None = _option(None, RUNNING, "DIR", "Where routes, streets and addresses are kept.")
+    no_cache: bool = _option(False, RUNNING, "", "Neither read nor write the cache.")
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if self.end_time is not None and self.end_time <= self.start_time:
+            raise ValueError("--end-time must come after --start-time")
+        if self.dask and self.no_track:
+            raise ValueError("--dask works through Prefect, so it cannot go with --no-track")
+        return self
+
+    @property
+    def cache_dir(self) -> Path | None:
+        if self.no_cache:
+            return None
+        return self.cache or Path(
+            os.environ.get("ROTEIRO_CACHE_DIR") or platformdirs.user_cache_dir("roteiro")
+        )
+
+    @property
+    def streets_are_served(self) -> bool:
+        return "://" in (self.streets or "")

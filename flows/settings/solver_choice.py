@@ -1,0 +1,19 @@
+"""Checking the chosen solvers and their parameters. Kept apart because it imports the solvers."""
+
+from flows.settings.model import Settings
+from geo.errors import InputError
+from solvers.registry import expand, parameters_for
+
+
+def chosen_solvers(settings: Settings) -> tuple[str, ...]:
+    """Return every solver to run. Raises InputError for an unknown name or a bad parameter."""
+    try:
+        names = expand(settings.solvers)
+    except ValueError as error:
+        raise InputError(f"--solvers: {error}") from None
+    for solver, overrides in settings.parameters.items():
+        try:
+            parameters_for(solver, overrides, settings.preset)
+        except ValueError as error:
+            raise InputError(f"[parameters.{solver}]: {error}") from None
+    return names

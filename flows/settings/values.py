@@ -1,0 +1,69 @@
+"""Readers for settings that are typed as text.
+
+Each imports what it needs when it is called, so that `--help` and `roteiro check` stay quick.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from geo.position import Position
+
+
+def _text(value: object) -> str:
+    return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+
+def names(value: object) -> tuple[str, ...]:
+    found = tuple(name.strip() for name in _text(value).split(",") if name.strip())
+    if not found:
+        raise ValueError("name at least one solver, or `all`")
+    return found
+
+
+def projection(value: object) -> str:
+    from geo.projection import projection_name
+
+    return projection_name(str(value))
+
+
+def position(value: object) -> Position:
+    from geo.sheets import parse_position
+
+    return parse_position(_text(value))
+
+
+def time_of_day(value: object) -> int:
+    from geo.sheets import parse_time_of_day
+
+    return parse_time_of_day(str(value))
+
+
+def time_range(value: object) -> tuple[int, int]:
+    ends = [time_of_day(end) for end in re.split("[-–,]", _text(value))]
+    if len(ends) > 2 or ends[0] > ends[-1]:
+        raise ValueError(f'"{value}" is not a range of times such as 11:30-13:30')
+    return ends[0], ends[-1]
+
+
+def weekdays(value: object) -> tuple[str, ...]:
+    from geo.sheets import parse_weekdays
+
+    return parse_weekdays(_text(value))
+
+
+def columns(value: Any) -> dict[str, str]:
+    if isinstance(value, Mapping):
+        return {str(field): str(header) for field, header in value.items()}
+    pairs = [str(pair).partition("=") for pair in (value if isinstance(value, list | tuple) else [value])]
+    for field, equals, _ in pairs:
+        if not equals:
+            raise ValueError(f'"{field}" is not FIELD=HEADER, such as lat=Latitude')
+    return {field.strip().lower(): header.strip() for field, _, header in pairs}
+
+
+def tiles(value: object) -> str:
+    text = str(value).strip()
+    if text != "none" and not re.match(r"https?://\S+$", text):
+        raise ValueError(f'"{text}" is not a web address such as https://host/{{z}}/{{x}}/{{y}}.png, or none')
+    return text

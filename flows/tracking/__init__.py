@@ -1,0 +1,1 @@
+"""Everything that touches Prefect: the flow, its tasks, its server and its schedule."""

@@ -1,0 +1,91 @@
+"""The steps of a run as Prefect tasks."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, TypeVar
+
+from prefect import Task, task
+from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State, TaskRun
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from flows.running.tracker import Submit
+from geo.errors import InputError, PassingError
+
+T = TypeVar("T")
+
+DASK_CONNECT_TIMEOUT_S = 10
+DASK_WORKER_TIMEOUT_S = 60
+
+
+def _may_pass(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:
+    return isinstance(state.data, PassingError)
+
+
+# Work arrives as a callable, and answers leave quoted, so that Prefect does not walk through every matrix
+# and client in search of futures. Roteiro has its own cache, which also serves runs without Prefect.
+@task(task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False, retry_condition_fn=_may_pass)
+def step(name: str, work: Callable[[], Any]) -> quote[Any]:
+    return quote(work())
+
+
+class _Unquoted:
+    def __init__(self, future: Any) -> None:
+        self.add_done_callback = future.add_done_callback
+        self._future = future
+
+    def result(self) -> Any:
+        return self._future.result().unquote()
+
+
+class PrefectTracker:
+    """Runs each step as a task of the current flow run, and tries passing faults again."""
+
+    def __init__(self, retry_delays: Sequence[float], dask: str | None) -> None:
+        self._dask = dask
+        retrying = {"retries": len(retry_delays), "retry_delay_seconds": list(retry_delays) or 0}
+        self._step = step.with_options(name="step", **retrying)  # type: ignore[call-overload]
+        self._route = step.with_options(name="route", **retrying)  # type: ignore[call-overload]
+
+    @property
+    def remote(self) -> bool:
+        return self._dask is not None
+
+    def call(self, name: str, work: Callable[[], T]) -> T:
+        result: T = self._step(name, work).unquote()
+        return result
+
+    @contextmanager
+    def queue(self, threads: int) -> Iterator[Submit]:
+        with ExitStack() as stack:
+            runner: TaskRunner[Any]
+            if self._dask:
+                address = self._dask
+                runner = self.call("Connect to the Dask cluster", lambda: _cluster(address, stack))
+            else:
+                runner = stack.enter_context(ThreadPoolTaskRunner(max_workers=threads))
+            yield lambda name, work: _Unquoted(runner.submit(self._route, {"name": name, "work": work}))
+
+
+def _cluster(address: str, stack: ExitStack) -> TaskRunner[Any]:
+    try:
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise InputError(
+            '--dask needs prefect-dask: run pip install ".[dask]" in Roteiro\'s folder'
+        ) from None
+    runner = stack.enter_context(
+        DaskTaskRunner(address=address, client_kwargs={"timeout": DASK_CONNECT_TIMEOUT_S})
+    )
+    try:
+        client = runner.client
+    except ValueError as error:
+        raise InputError(f'--dask: "{address}" is not an address such as tcp://host:8786 ({error})') from None
+    except OSError:
+        raise PassingError(f"the Dask scheduler at {address} does not answer") from None
+    try:
+        client.wait_for_workers(1, timeout=DASK_WORKER_TIMEOUT_S)
+    except TimeoutError:
+        raise PassingError(f"the Dask cluster at {address} has no workers") from None
+    return runner  # type: ignore[no-any-return]

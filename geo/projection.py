@@ -1,0 +1,127 @@
+"""Flat maps of the stops: pyproj's projections, and the thesis's formula."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pyproj
+from numpy.typing import NDArray
+
+from geo.errors import InputError
+from geo.position import Located, Position
+
+Floats = NDArray[np.float64]
+
+WGS84 = pyproj.Geod(ellps="WGS84")
+THESIS_RADIUS_M = 6_378_137.0
+
+
+def degrees(places: Sequence[Located]) -> tuple[Floats, Floats]:
+    """Return the places' longitudes and latitudes, in the order in which pyproj takes them."""
+    return np.array([p.lon for p in places], dtype=float), np.array([p.lat for p in places], dtype=float)
+
+
+@dataclass(frozen=True)
+class Projection:
+    """A named map from longitudes and latitudes to rows of x and y in metres."""
+
+    name: str
+    forward: Callable[[Floats, Floats], Floats]
+
+    def points(self, places: Sequence[Located]) -> Floats:
+        """Project the places. Raises InputError if the projection does not reach them."""
+        points = self.forward(*degrees(places))
+        if not np.isfinite(points).all():
+            raise InputError(f"projection {self.name} does not cover these stops; use --projection local")
+        return points
+
+    def scales(self, place: Located) -> tuple[float, float]:
+        """Return what one true metre becomes at `place`: north to south, and east to west."""
+        north, east = np.linalg.norm(self._metre_steps([place])[0], axis=0)
+        return float(north), float(east)
+
+    def worst_error(self, places: Sequence[Located]) -> float:
+        """Return the largest share by which a short length is off, at any place and in any direction."""
+        steps = self._metre_steps(places)
+        if not np.isfinite(steps).all():
+            return math.inf
+        return float(np.abs(np.linalg.svd(steps, compute_uv=False) - 1).max())
+
+    def _metre_steps(self, places: Sequence[Located]) -> Floats:
+        """Return a 2 x 2 matrix per place, whose columns are a metre north and a metre east, projected."""
+        lon, lat = degrees(places)
+        here, metre = self.forward(lon, lat), np.ones_like(lon)
+        steps = [self.forward(*WGS84.fwd(lon, lat, azimuth * metre, metre)[:2]) - here for azimuth in (0, 90)]
+        return np.stack(steps, axis=-1)
+
+
+def _thesis_formula(lon: Floats, lat: Floats) -> Floats:
+    """Benevides (2011), section 5.1.2. It drops the globe onto the plane of the equator."""
+    radius = THESIS_RADIUS_M * np.sin(np.radians(90 + lat))
+    angle = np.radians(360 - lon)
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+
+
+THESIS = Projection("thesis", _thesis_formula)
+
+
+def centre(places: Sequence[Located]) -> Position:
+    """Return the places' middle, also across the 180th meridian, rounded so their order does not matter."""
+    lon, lat = np.radians(degrees(places))
+    x, y, z = (np.cos(lat) * np.cos(lon)).sum(), (np.cos(lat) * np.sin(lon)).sum(), np.sin(lat).sum()
+    return Position(
+        lat=round(math.degrees(math.atan2(z, math.hypot(x, y))), 2),
+        lon=round(math.degrees(math.atan2(y, x)), 2),
+    )
+
+
+def _from_transformer(name: str, transformer: pyproj.Transformer, unit_m: float = 1.0) -> Projection:
+    def forward(lon: Floats, lat: Floats) -> Floats:
+        # pyproj mistakes an array of one element for a number, so it gets lists.
+        return np.column_stack(transformer.transform(lon.tolist(), lat.tolist())) * unit_m
+
+    return Projection(name, forward)
+
+
+@lru_cache(maxsize=64)
+def _local(middle: Position) -> Projection:
+    pipeline = f"+proj=aeqd +lat_0={middle.lat} +lon_0={middle.lon} +ellps=WGS84"
+    return _from_transformer("local", pyproj.Transformer.from_pipeline(pipeline))
+
+
+@lru_cache(maxsize=64)
+def _epsg(code: int) -> Projection:
+    try:
+        crs = pyproj.CRS.from_epsg(code)
+        transformer = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"EPSG:{code} is not a known coordinate system") from None
+    if not crs.is_projected:
+        raise InputError(f"EPSG:{code} ({crs.name}) is not a flat map in metres or feet; use local or utm")
+    return _from_transformer(f"EPSG:{code}", transformer, crs.axis_info[0].unit_conversion_factor)
+
+
+def projection_name(text: str) -> str:
+    """Return the standard spelling of `local`, `utm`, `thesis` or `EPSG:N`. Raises InputError for others."""
+    name = text.strip().lower()
+    if name in ("local", "utm", "thesis"):
+        return name
+    if match := re.fullmatch(r"epsg:(\d{1,8})", name):
+        return _epsg(int(match[1])).name
+    raise InputError(f'"{text}" is not a projection; use local, utm, thesis or EPSG:N')
+
+
+def projection_for(name: str, places: Sequence[Located]) -> Projection:
+    """Return the named projection. `local` (azimuthal equidistant) and `utm` follow the places' middle."""
+    name = projection_name(name)
+    if name == "thesis":
+        return THESIS
+    if name == "local":
+        return _local(centre(places))
+    if name == "utm":
+        middle = centre(places)
+        return _epsg((32600 if middle.lat >= 0 else 32700) + int((middle.lon + 180) % 360 // 6) + 1)
+    return _epsg(int(name.removeprefix("EPSG:")))
