@@ -1,0 +1,36 @@
+"""The line of a trip: along the streets where the plan has them, and straight otherwise."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import polyline
+
+from flows.plan import Route
+
+
+class Vertex(NamedTuple):
+    """A WGS84 position, in GeoJSON's order."""
+
+    lon: float
+    lat: float
+
+
+def trace(route: Route, path: Sequence[int]) -> list[Vertex]:
+    """Return the line through a path's places. It has at least two vertices, as every format demands."""
+    line: list[Vertex] = []
+    for step in pairwise(path):
+        if encoded := route.lines.get("{}-{}".format(*step)):
+            leg = [Vertex(lon, lat) for lat, lon in polyline.decode(encoded, 6)]
+        else:
+            leg = [Vertex(route.places[i].lon, route.places[i].lat) for i in step]
+        line += leg[1:] if line and line[-1] == leg[0] else leg
+    if len(line) < 2:
+        only = route.places[path[0] if path else 0]
+        return [Vertex(only.lon, only.lat)] * 2
+    return line
+
+
+def unwrap(lon: float, near_lon: float) -> float:
+    """Return the same meridian within 180° of another, so that lines do not circle the globe."""
+    return lon - 360 * round((lon - near_lon) / 360)

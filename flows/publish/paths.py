@@ -1,0 +1,21 @@
+"""Where each file stands in a run's folder."""
+
+from urllib.parse import quote
+
+_PATTERNS = {
+    "map": "maps/{}.html",
+    "sheet": "sheets/{}.html",
+    "rep": "reps/{}.html",
+    "gpx": "gpx/{}.gpx",
+    "kml": "kml/{}.kml",
+}
+
+
+def path(kind: str, key: str) -> str:
+    """Return the file of a route or of a rep's week, from the run's folder."""
+    return _PATTERNS[kind].format(key)
+
+
+def href(kind: str, key: str) -> str:
+    """Return `path` as a relative link."""
+    return quote(path(kind, key))

@@ -1,0 +1,88 @@
+"""`visits.xlsx`. One sheet, so that no program has to guess where the clients are."""
+
+import io
+from collections.abc import Sequence
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+from flows.plan import About, Route, Skipped
+from flows.publish.visit_rows import COMPUTED, FIELDS, Cell, Row, visit_rows
+from flows.publish.words import words
+
+_ALWAYS = {"id", "name", "address", "type", "order", "lat", "lon", "leg_km", "previous_order"}
+_NUMBER_FORMATS = {"leg_km": "0.00", "wait_min": "0", "lat": "0.000000", "lon": "0.000000"}
+
+
+def render(routes: Sequence[Route], skipped: Sequence[Skipped], about: About) -> bytes:
+    """Return the workbook. It is built in memory, so only writing it out can meet a full disk."""
+    import xlsxwriter
+
+    t = words(about.lang)
+    rows = visit_rows(routes, skipped, t)
+    used = _ALWAYS | {name for row in rows for name, value in row.cells.items() if value not in (None, "")}
+    ours = [name for name in (*FIELDS, *COMPUTED) if name in used]
+    theirs = _own_columns(about.extra_columns)
+    headers = [*ours, *theirs.values()]
+    table = [[*map(row.cells.get, ours), *map(row.extra.get, theirs)] for row in rows]
+
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        created = datetime.fromisoformat(about.created_at)
+        book.set_properties({"created": created, "comments": " ".join(about.credits)})
+        sheet = book.add_worksheet(t("visits_sheet"))
+        _write(book, sheet, headers, table, rows)
+        for column, header in enumerate(headers):
+            longest = max((len(cells[column]) for cells in table if isinstance(cells[column], str)), default=0)  # type: ignore[arg-type]
+            sheet.set_column(column, column, min(45, max(len(header) + 4, longest + 2, 11 * (header in ("lat", "lon")))))
+        sheet.freeze_panes(1, 2)
+        sheet.autofilter(0, 0, len(table), len(headers) - 1)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+    return file.getvalue()
+
+
+def _own_columns(extra_columns: Sequence[str]) -> dict[str, str]:
+    """Return the header to write for each of the user's columns."""
+    fed_back = {"leg_km", "previous_order"} <= set(extra_columns)
+    taken = {*FIELDS, *COMPUTED}
+    headers = {}
+    for name in extra_columns:
+        if fed_back and name in COMPUTED:
+            continue
+        header, copy = name, 1
+        while header.casefold() in taken:
+            copy += 1
+            header = f"{name} ({copy})"
+        taken.add(header.casefold())
+        headers[name] = header
+    return headers
+
+
+def _write(book: Any, sheet: Any, headers: list[str], table: list[list[Cell]], rows: list[Row]) -> None:
+    @cache
+    def style(number_format: str, starts_route: bool, skipped: bool) -> Any:
+        line = {"top": 1, "top_color": "#8A97A8"} if starts_route else {}
+        fill = {"bg_color": "#FDF0DC"} if skipped else {}
+        return book.add_format({"num_format": number_format, **line, **fill})
+
+    def write_text(row: int, column: int, text: str, look: Any) -> None:
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter would take this for its own XML, and copy it unescaped.
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)
+        else:
+            sheet.write_string(row, column, text, look)
+
+    for column, header in enumerate(headers):
+        colour = "#0B5CD1" if header in COMPUTED else "#12233D"
+        write_text(0, column, header, book.add_format({"bold": True, "font_color": "white", "bg_color": colour}))
+    for number, (row, cells) in enumerate(zip(rows, table, strict=True), 1):
+        for column, (header, value) in enumerate(zip(headers, cells, strict=True)):
+            if value and isinstance(value, str):
+                # The text format keeps `=1+1` and `007` as they are when someone edits the cell.
+                write_text(number, column, value, style("@", row.starts_route, row.skipped))
+            else:
+                look = style(_NUMBER_FORMATS.get(header, "General"), row.starts_route, row.skipped)
+                sheet.write(number, column, value, look)
