@@ -16,6 +16,7 @@ Flags = NDArray[np.bool_]
 GEOD = pyproj.Geod(ellps="WGS84")
 DEGREE_M = 111_000.0
 _CELLS_PER_DEGREE = 32
+_LAST_ROAD_LAT = 80.0  # Nearer the poles, where only swapped coordinates land, a margin would ring the globe.
 
 
 def coordinates(places: Sequence[Located]) -> tuple[Floats, Floats]:
@@ -43,7 +44,7 @@ def around(places: Sequence[Located], margin_m: float) -> shapely.Geometry:
     """
     lon, lat = coordinates(places)
     north = margin_m / DEGREE_M
-    east = north / np.cos(np.radians(np.minimum(np.abs(lat) + north, 89.9)))
+    east = north / np.cos(np.radians(np.minimum(np.abs(lat) + north, _LAST_ROAD_LAT)))
     low = np.floor(np.column_stack([lon - east, lat - north]) * _CELLS_PER_DEGREE)
     high = np.ceil(np.column_stack([lon + east, lat + north]) * _CELLS_PER_DEGREE)
     boxes = np.clip(np.hstack([low, high]) / _CELLS_PER_DEGREE, [-180, -90] * 2, [180, 90] * 2)
@@ -52,4 +53,5 @@ def around(places: Sequence[Located], margin_m: float) -> shapely.Geometry:
 
 def ranges(starts: Indices, counts: Indices) -> Indices:
     """Return `range(start, start + count)` for each pair, end to end."""
-    return np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    offsets: Indices = np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    return offsets + np.arange(len(offsets))

@@ -62,7 +62,7 @@ class Download:
         return ways
 
     def _fetch(self, tile: shapely.Polygon) -> list[Element]:
-        """Let OSMnx send the query, but take the raw answer: its graph drops tags and takes far more memory."""
+        """Let OSMnx send the query, but take the raw answer: its graph drops tags and needs more memory."""
         require("osmnx", "downloading streets")
         import osmnx
         import requests
@@ -126,7 +126,7 @@ def _changed(module: object, values: dict[str, Any]) -> Iterator[None]:
 
 
 def _tiles(area: shapely.Geometry) -> list[shapely.Polygon]:
-    """Cut the area into boxes. OSMnx ignores holes and fills the gaps between parts, so each part goes alone."""
+    """Cut the area into boxes. Each is asked for alone, since OSMnx would fill the gaps between them."""
     tiles = []
     for part in shapely.get_parts(area) if not area.is_empty else ():
         west, south, east, north = part.bounds

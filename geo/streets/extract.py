@@ -1,6 +1,5 @@
 """Ways from an OpenStreetMap file, read with pyosmium."""
 
-import math
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -25,7 +24,7 @@ class Extract:
     """An `.osm.pbf` or `.osm` file."""
 
     first_margin_m = 15_000.0
-    widest_margin_m = math.inf
+    widest_margin_m = 40_000_000.0  # Round the globe.
     reads_everything = True
 
     def __init__(self, source: str) -> None:

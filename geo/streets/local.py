@@ -1,6 +1,5 @@
 """Streets that are searched in this process, on the part of the map that the stops need."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -34,7 +33,7 @@ class LocalStreets:
         self._places = list({Position(lat=place.lat, lon=place.lon): None for place in places})
         self._nearby_m = max(reasons.NEARBY_M, snap_radius_m)
         self._area: shapely.Geometry = shapely.Polygon()
-        self._warnings: list[str] = []
+        self._hit_the_limit = False
         if stored := store.load(supply, Network):
             self._adopt(*stored)
         self._cover(places)
@@ -45,11 +44,10 @@ class LocalStreets:
             return {}
         self._cover(places)
         served = Counter(component for place in self._places for component in self._near(place))
-        scrap_m = min(_SCRAP_M, max(self._component_m.values(), default=0) / 2)
 
         def gap_m(snaps: dict[int, Snap]) -> float | None:
             for component, snap in snaps.items():
-                if snap.leads_out or served[component] > 1 or self._component_m[component] >= scrap_m:
+                if snap.leads_out or served[component] > 1 or self._component_m[component] >= self._scrap_m:
                     return snap.gap_m
             return None
 
@@ -90,13 +88,21 @@ class LocalStreets:
 
     def warnings(self) -> Sequence[str]:
         """Return what the user should know about the legs measured so far."""
-        return tuple(dict.fromkeys(self._warnings))
+        if not self._hit_the_limit:
+            return []
+        return [
+            Message(
+                "Streets were downloaded up to {margin_km:.0f} km from the stops. There may be better paths "
+                "beyond that, which an extract or an OSRM server would find.",
+                margin_km=self._supply.widest_margin_m / 1000,
+            )
+        ]
 
     def _near(self, place: Located) -> dict[int, Snap]:
         return self._snapper.near(place, self._radius_m)
 
     def _snap(self, places: Sequence[Located]) -> list[Snap | None]:
-        """Snap to one component: of those near the first place, the one near most others, then the largest."""
+        """Snap all the places to one component: of those near the first, the one that serves most."""
         self._cover(places)
         while True:
             options = [self._near(place) for place in places]
@@ -106,11 +112,16 @@ class LocalStreets:
             if (len(nearest) < 2 and UNSETTLED not in nearest) or not self._widen(places):
                 break
         served = Counter(component for near in options for component in near)
-        candidates = [component for component in options[0] if component != UNSETTLED]
-        if not candidates:
-            return [None] * len(places)
-        chosen = max(candidates, key=lambda component: (served[component], self._component_m[component]))
-        return [near.get(chosen) for near in options]
+        closest = Counter(next(iter(near), None) for near in options)
+
+        def merit(component: int) -> tuple[float, ...]:
+            length_m = self._component_m[component]
+            return served[component], length_m >= self._scrap_m, closest[component], length_m
+
+        chosen = max(
+            (component for component in options[0] if component != UNSETTLED), key=merit, default=None
+        )
+        return [None if chosen is None else near.get(chosen) for near in options]
 
     def _search(self, places: Sequence[Located], minimize: Minimize) -> Search:
         while True:
@@ -123,22 +134,12 @@ class LocalStreets:
                 self._roads[minimize] = Roads(self._network, minimize)
             roads = self._roads[minimize]
             edges, certain = roads.within_reach(marks_m)
-            if certain:
-                break
-            if not self._widen(places):
-                self._warnings.append(
-                    Message(
-                        "Streets were downloaded up to {margin_km:.0f} km from the stops. A long leg may have "
-                        "a better path beyond that, which an extract or an OSRM server would find.",
-                        margin_km=self._supply.widest_margin_m / 1000,
-                    )
-                )
-                break
-        return Search(roads, edges, marks_m)
+            if certain or not self._widen(places):
+                return Search(roads, edges, marks_m)
 
     def _out_of_range(self, places: Sequence[Located]) -> list[int]:
         """Return the places that even the widest area would not join to the first."""
-        if math.isinf(self._supply.widest_margin_m):
+        if span_m(places) < self._supply.widest_margin_m:
             return []
         lon, lat = coordinates(places)
         parts = shapely.get_parts(around(places, self._supply.widest_margin_m))
@@ -154,7 +155,8 @@ class LocalStreets:
         """Keep more of the map around a route. Return False if no more is to be had."""
         margin_m, widest_m = max(span_m(places), self._supply.first_margin_m), self._supply.widest_margin_m
         while self._area.covers(around(places, min(margin_m, widest_m))):
-            if margin_m >= min(widest_m, 40_000_000):
+            if margin_m >= widest_m:
+                self._hit_the_limit = True
                 return False
             margin_m *= 2
         # Widening for every route at once spares reading a large file again for each of them.
@@ -176,3 +178,4 @@ class LocalStreets:
         components, which = np.unique(network.component[edges], return_inverse=True)
         lengths_m = np.bincount(which, weights=end_m - start_m)
         self._component_m: dict[int, float] = dict(zip(components.tolist(), lengths_m.tolist(), strict=True))
+        self._scrap_m = min(_SCRAP_M, lengths_m.max(initial=0) / 2)

@@ -17,7 +17,7 @@ TRAP = -2
 
 @dataclass(frozen=True, kw_only=True)
 class Network:
-    """All edges lie end to end on one tape measure, so a single number, its mark, names any point of a street."""
+    """The edges lie end to end on one tape measure, so one number, its mark, names any point of a street."""
 
     # By vertex. Those of edge e are first[e] to first[e + 1] - 1.
     lon: Floats

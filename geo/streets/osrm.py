@@ -1,4 +1,4 @@
-"""Streets behind an OSRM server. Its legs follow the paths that its own profile prefers, usually the fastest."""
+"""Streets behind an OSRM server. Its legs follow the paths that its profile prefers: the fastest."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -28,7 +28,7 @@ class OsrmStreets:
         self._api = OsrmApi(url)
         self._radius_m = snap_radius_m
         self._most = {"table": 100, "route": 100}
-        """Sources or destinations in a table, and waypoints in a route. Halved whenever it proves too many."""
+        """Sources or destinations in a table, and waypoints in a route. Halved when it proves too many."""
         self._gaps_m: dict[Position, float | None] = {}
         self._tables: list[tuple[dict[Position, int], Floats]] = []
 
@@ -47,7 +47,7 @@ class OsrmStreets:
         """Return the reason, by index, for each place to drop so that the rest reach each other."""
         if len(places) < 2:
             return {}
-        broken = np.isnan(self._table(places)).any(axis=0)
+        broken = np.isnan(self._table(places).sum(axis=0))
         broken |= broken.T
         dropped = broken[0].copy()
         # Turn restrictions and tiny components can part two places that both reach the start.
@@ -177,7 +177,7 @@ class OsrmStreets:
         return lines
 
     def _radiuses(self, places: Sequence[Located]) -> str:
-        # OSRM searches by a rougher measure than the one it reports, and must find what `off_map` let through.
+        # OSRM searches by a rougher measure than it reports, and must find what `off_map` let through.
         return ";".join([f"{1.01 * self._radius_m + 1:.0f}"] * len(places))
 
 

@@ -74,7 +74,7 @@ class OsrmApi:
                 raise NoAnswerError("its answer was cut short") from None
             raise InputError(
                 f"--streets: {self.name} does not answer as OSRM does (HTTP {status}). Give the address "
-                "of osrm-routed, such as http://localhost:5000. To use an extract, download it and give its path"
+                "of osrm-routed, such as http://localhost:5000, or the path of an extract on this computer"
             ) from None
         if code != "Ok":
             # The server's own message is left out: it may quote the address, key and all.

@@ -36,7 +36,8 @@ class Arcs:
 
     def between(self, origins: Indices, targets: Indices) -> Indices:
         """Return the arc that joins each pair of nodes."""
-        return np.searchsorted(self.key, origins.astype(np.int64) * self.graph.shape[0] + targets)
+        keys: Indices = origins.astype(np.int64) * self.graph.shape[0] + targets
+        return np.searchsorted(self.key, keys)
 
 
 class Roads:
@@ -91,9 +92,9 @@ class Roads:
     def within_reach(self, marks_m: Floats) -> tuple[Indices, bool]:
         """Return the edges that best paths between the marks can use, and whether none can leave the area.
 
-        Take a hub. The best path from A to B costs no more than going by the hub. So the round trip from the hub
-        to any point of that path costs no more than the round trips to A and to B together. The marks must lie
-        in one component.
+        Take a hub. The best path from A to B costs no more than going by the hub. So the round trip
+        from the hub to any point of that path costs no more than the round trips to A and to B together.
+        The marks must lie in one component.
         """
         network = self.network
         stops = self.whole(network.edge_at(marks_m))

@@ -23,7 +23,7 @@ class NoAnswerError(Exception):
 
 
 def parse_address(url: str, option: str) -> tuple[SplitResult, str]:
-    """Return the address's parts, and its host and port: all that is safe to show, since the rest may hold a key."""
+    """Return the address's parts, and its host and port. Show only those: the rest may hold a key."""
     try:
         parts = urlsplit(url.strip())
         host = parts.netloc.rpartition("@")[2]

@@ -1,6 +1,7 @@
 """The cache of streets on disk. Whatever goes wrong with it is only a miss."""
 
 import hashlib
+import os
 import tempfile
 import time
 from contextlib import suppress
@@ -51,7 +52,7 @@ class Store:
                     leftover.unlink()
             handle, name = tempfile.mkstemp(dir=self.folder, suffix=".part")
             try:
-                with open(handle, "wb") as file:
+                with os.fdopen(handle, "wb") as file:
                     outline = np.frombuffer(area.wkb, dtype=np.uint8)
                     np.savez(file, edition=f"{FORMAT} {supply.edition}", area=outline, **vars(record))
                 Path(name).replace(self.folder / _file_name(supply, type(record)))
