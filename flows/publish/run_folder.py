@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from flows.plan import About, Backdrop, Plan, RepWeek, Route, Skipped, Week
-from flows.publish import geojson, plan_json, results_csv, route_files, workbook
+from flows.publish import geojson, plan_json, report, results_csv, route_files, workbook
 from flows.publish.paths import path
 
 Job = Callable[[Path], None]
@@ -19,11 +19,21 @@ def jobs(plan: Plan) -> list[Job]:
     """
     about = plan.about
     bare = [replace(route, results=(), lines={}) for route in plan.routes]
-    todo: list[Job] = [
+    whole_run: list[Job] = [
         partial(_write_workbook, bare, plan.skipped, about),
         partial(_write_data, plan),
+        partial(_write_index, report.for_index(plan)),
     ]
-    return todo + [partial(_write_route, route, None, about) for route in plan.routes]
+    by_key = {route.key: route for route in plan.routes}
+    with_page = report.has_rep_pages(plan)
+    per_rep: list[Job] = []
+    per_route: list[Job] = []
+    for week in plan.weeks:
+        for rep in week.reps:
+            routes = [by_key[key] for key in rep.routes]
+            per_rep.append(partial(_write_week, rep, replace(week, reps=()), routes, with_page, about))
+            per_route += [partial(_write_route, route, rep.backdrop, about) for route in routes]
+    return whole_run + per_rep + per_route
 
 
 def write_run(plan: Plan, folder: Path) -> None:
@@ -45,9 +55,26 @@ def _write_data(plan: Plan, folder: Path) -> None:
     _save(folder / "plan.json", plan_json.dumps(plan))
     _save(folder / "results.csv", results_csv.render(plan.routes))
     _save(folder / "routes.geojson", geojson.render(plan.routes, plan.about))
-    _save(folder / "index.html", "")
+
+
+def _write_index(plan: Plan, folder: Path) -> None:
+    _save(folder / "index.html", report.index(plan))
+
+
+def _write_week(
+    rep: RepWeek, week: Week, routes: Sequence[Route], with_page: bool, about: About, folder: Path
+) -> None:
+    from flows.publish import week_map  # Folium is slow to import, and reading a plan does not need it.
+
+    _save(folder / path("map", rep.key), week_map.render(rep, routes, about))
+    if with_page:
+        _save(folder / path("rep", rep.key), report.rep_page(rep, week, routes, about))
 
 
 def _write_route(route: Route, backdrop: Backdrop | None, about: About, folder: Path) -> None:
+    from flows.publish import route_map
+
+    _save(folder / path("map", route.key), route_map.render(route, backdrop, about))
+    _save(folder / path("sheet", route.key), route_files.day_sheet(route, about))
     _save(folder / path("gpx", route.key), route_files.gpx(route, about))
     _save(folder / path("kml", route.key), route_files.kml(route, about))

@@ -7,7 +7,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from flows.publish import navigation, paths
+from flows.publish import navigation, paths, verdicts
 from flows.publish.words import words
 
 _ILLEGAL_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -38,6 +38,11 @@ def _environment(lang: str) -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     environment.globals.update(
-        t=words(lang), asset=_asset, href=paths.href, waze=navigation.waze, google_maps=navigation.google_maps
+        t=words(lang),
+        asset=_asset,
+        verdicts=verdicts,
+        href=paths.href,
+        waze=navigation.waze,
+        google_maps=navigation.google_maps,
     )
     return environment

@@ -45,7 +45,12 @@ def visit_rows(routes: Sequence[Route], skipped: Sequence[Skipped], t: Words) ->
                 }
                 rows.append(Row(_typed(stop.place, t) | slot | computed, stop.place.extra, stop.order == 1))
     for row in skipped:
-        cells = {"id": row.id, "name": row.name, **row.cells, "note": t("left_out_because", reason=row.reason)}
+        cells = {
+            "id": row.id,
+            "name": row.name,
+            **row.cells,
+            "note": t("left_out_because", reason=row.reason),
+        }
         rows.append(Row(cells, row.extra, skipped=True))
     return rows
 

@@ -93,7 +93,9 @@ class Words:
     def solver(self, name: str) -> str:
         """Return a method's name for people. One that has none here keeps its name on the command line."""
         method, *polish = name.split("+")
-        return " + ".join([self._book["solvers"].get(method, method), *(p.replace("opt", "-opt") for p in polish)])
+        return " + ".join(
+            [self._book["solvers"].get(method, method), *(p.replace("opt", "-opt") for p in polish)]
+        )
 
     def place(self, place: Place) -> str:
         """Return what to call a place, also where the sheet gave it no name."""

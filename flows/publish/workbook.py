@@ -33,8 +33,12 @@ def render(routes: Sequence[Route], skipped: Sequence[Skipped], about: About) ->
         sheet = book.add_worksheet(t("visits_sheet"))
         _write(book, sheet, headers, table, rows)
         for column, header in enumerate(headers):
-            longest = max((len(cells[column]) for cells in table if isinstance(cells[column], str)), default=0)  # type: ignore[arg-type]
-            sheet.set_column(column, column, min(45, max(len(header) + 4, longest + 2, 11 * (header in ("lat", "lon")))))
+            longest = max(
+                (len(cells[column]) for cells in table if isinstance(cells[column], str)), default=0
+            )  # type: ignore[arg-type]
+            sheet.set_column(
+                column, column, min(45, max(len(header) + 4, longest + 2, 11 * (header in ("lat", "lon"))))
+            )
         sheet.freeze_panes(1, 2)
         sheet.autofilter(0, 0, len(table), len(headers) - 1)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -77,7 +81,9 @@ def _write(book: Any, sheet: Any, headers: list[str], table: list[list[Cell]], r
 
     for column, header in enumerate(headers):
         colour = "#0B5CD1" if header in COMPUTED else "#12233D"
-        write_text(0, column, header, book.add_format({"bold": True, "font_color": "white", "bg_color": colour}))
+        write_text(
+            0, column, header, book.add_format({"bold": True, "font_color": "white", "bg_color": colour})
+        )
     for number, (row, cells) in enumerate(zip(rows, table, strict=True), 1):
         for column, (header, value) in enumerate(zip(headers, cells, strict=True)):
             if value and isinstance(value, str):

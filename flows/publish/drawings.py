@@ -1,0 +1,99 @@
+"""Small drawings of routes and territories, as SVG coordinates."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from math import cos, radians
+
+import shapely
+
+from flows.plan import Rebalance, Route, Territory, TimedTrip
+from flows.publish.colours import weekday_colour
+from flows.publish.geometry import Vertex, trace, unwrap
+
+# Where the depot would shrink the clients to less than this share of the frame, it is left outside.
+_LEAST_CLIENT_SHARE = 0.45
+
+
+class Frame:
+    """Fits positions into a box, with north up and one scale in both directions."""
+
+    def __init__(self, vertices: Sequence[Vertex], width: int, height: int) -> None:
+        self.width, self.height = width, height
+        lons = [unwrap(vertex.lon, vertices[0].lon) for vertex in vertices]
+        lats = [vertex.lat for vertex in vertices]
+        self._centre = Vertex((min(lons) + max(lons)) / 2, (min(lats) + max(lats)) / 2)
+        self._squeeze = cos(radians(self._centre.lat))
+        across = (max(lons) - min(lons)) * self._squeeze / width
+        self.scale = 0.86 / max(across, (max(lats) - min(lats)) / height, 1e-9)
+
+    def points(self, vertices: Iterable[Vertex]) -> list[str]:
+        """Return each vertex as `x,y`, without those that repeat the one before."""
+        lon, lat = self._centre
+        pixels = (
+            f"{self.width / 2 + (unwrap(v.lon, lon) - lon) * self._squeeze * self.scale:.0f},"
+            f"{self.height / 2 - (v.lat - lat) * self.scale:.0f}"
+            for v in vertices
+        )
+        return [pixel for pixel, _ in groupby(pixels)]
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A trip's line, clients and bases."""
+
+    frame: Frame
+    line: list[str]
+    clients: list[str]
+    bases: list[str]
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A weekday's clients, and the outline around them."""
+
+    colour: str
+    outline: list[str]
+    clients: list[str]
+
+
+def sketches(route: Route) -> tuple[Sketch | None, Sketch]:
+    """Draw the current and the best route to one scale."""
+
+    def vertices(indices: Iterable[int], *, clients: bool) -> list[Vertex]:
+        places = (route.places[index] for index in indices)
+        return [Vertex(p.lon, p.lat) for p in places if (p.kind == "client") == clients]
+
+    everything = range(len(route.places))
+    clients = vertices(everything, clients=True)
+    frame = Frame(clients + vertices(everything, clients=False), 400, 340)
+    if (
+        len(set(clients)) > 3
+        and frame.scale < _LEAST_CLIENT_SHARE * (close := Frame(clients, 400, 340)).scale
+    ):
+        frame = close
+
+    def sketch(trip: TimedTrip) -> Sketch:
+        return Sketch(
+            frame,
+            frame.points(trace(route, trip.path)),
+            frame.points(vertices(trip.path, clients=True)),
+            frame.points(vertices(trip.path, clients=False)),
+        )
+
+    return sketch(route.current) if route.current else None, sketch(route.best)
+
+
+def territories(rebalance: Rebalance) -> tuple[Frame, list[Patch], list[Patch]] | None:
+    """Draw the weekdays before and after rebalancing, to one scale."""
+    vertices = [Vertex(*point) for day in rebalance.before + rebalance.after for point in day.points]
+    if not vertices:
+        return None
+    frame = Frame(vertices, 900, 640)
+
+    def patch(day: Territory) -> Patch:
+        points = [Vertex(unwrap(lon, vertices[0].lon), lat) for lon, lat in day.points]
+        hull = shapely.get_coordinates(shapely.MultiPoint(points).convex_hull)
+        return Patch(weekday_colour(day.weekday), frame.points(map(Vertex._make, hull)), frame.points(points))
+
+    return frame, [patch(day) for day in rebalance.before], [patch(day) for day in rebalance.after]

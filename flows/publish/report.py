@@ -1,0 +1,58 @@
+"""The report: `index.html` for the whole run, and a page for each rep's week where there are several."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from flows.plan import About, Plan, RepWeek, Route, Week
+from flows.publish import charts, colours, drawings
+from flows.publish.method_tables import method_tables
+from flows.publish.templating import render
+from flows.publish.words import words
+
+
+def has_rep_pages(plan: Plan) -> bool:
+    """Tell whether the run is too much for one page."""
+    return sum(len(week.reps) for week in plan.weeks) > 1
+
+
+def for_index(plan: Plan) -> Plan:
+    """Return as much of the plan as the index shows: a week of several reps shows none of their routes."""
+    shown = {key for week in plan.weeks if len(week.reps) == 1 for key in week.reps[0].routes}
+    routes = tuple(
+        route if route.key in shown else replace(route, places=(), results=(), lines={})
+        for route in plan.routes
+    )
+    weeks = tuple(
+        replace(week, reps=tuple(replace(rep, backdrop=None) for rep in week.reps)) for week in plan.weeks
+    )
+    return replace(plan, routes=routes, weeks=weeks)
+
+
+def index(plan: Plan) -> str:
+    """Return the run's front page."""
+    by_key = {route.key: route for route in plan.routes}
+    routes = {rep.key: [by_key[key] for key in rep.routes] for week in plan.weeks for rep in week.reps}
+    return _page(
+        "index.html", plan.about, plan=plan, routes_of=routes, rep_pages=has_rep_pages(plan), root=""
+    )
+
+
+def rep_page(rep: RepWeek, week: Week, routes: Sequence[Route], about: About) -> str:
+    """Return one rep's week."""
+    return _page("rep.html", about, rep=rep, week=week, routes=routes, root="../")
+
+
+def _page(template: str, about: About, **values: object) -> str:
+    return render(
+        template,
+        about.lang,
+        about=about,
+        sketches=drawings.sketches,
+        territories=drawings.territories,
+        route_colours=colours.route_colours,
+        weekday_colour=colours.weekday_colour,
+        progress_charts=partial(charts.progress_charts, about=about),
+        method_tables=partial(method_tables, about=about, t=words(about.lang)),
+        **values,
+    )
