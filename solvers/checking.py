@@ -64,7 +64,7 @@ def _numbers(values: ArrayLike, name: str) -> Floats:
         floats = np.require(array, np.float64, ["C", "A", "W"])
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"the {name} must be a table of real numbers, with rows of one length") from None
-    return np.where(np.ma.getmaskarray(values), np.nan, floats) if np.ma.is_masked(values) else floats
+    return np.where(values.mask, np.nan, floats) if isinstance(values, np.ma.MaskedArray) else floats
 
 
 def _check_finite(values: Floats, name: str, advice: str = "") -> None:

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,8 @@ __all__ = ["MAX_STOPS", "solve", "solve_all", "warm_up"]
 
 POLISH_SHARE = 0.15
 """The part of the time limit that a solver leaves for its polish."""
+
+T = TypeVar("T")
 
 _warming = threading.Lock()
 _warmed: set[Callable[[], None]] = set()
@@ -73,14 +75,24 @@ def solve_all(
     for name in overrides:
         if split(name)[1]:
             raise ValueError(f"{name} polishes the tour of {split(name)[0]}; give the parameters to that one")
-    chosen = {solver: parameters_for(solver, overrides.get(solver), preset) for solver, _ in asked.values()}
     problem = checked_problem(matrix, points)
+    chosen = {
+        solver: _outcome(parameters_for, solver, overrides.get(solver), preset)
+        for solver, _ in asked.values()
+    }
+    for settings in chosen.values():
+        if isinstance(settings, ValueError):  # anything else is a solver that failed to load
+            raise settings
 
     polished = {solver for solver, polish in asked.values() if polish}
     found = {}
     for solver, settings in chosen.items():
         seconds = float(time_limit) * (1 - POLISH_SHARE if solver in polished else 1)
-        found[solver] = _outcome(_search, problem, solver, settings, seed, seconds)
+        found[solver] = (
+            settings
+            if isinstance(settings, Exception)
+            else _outcome(_search, problem, solver, settings, seed, seconds)
+        )
     outcomes = {}
     for name, (solver, polish) in asked.items():
         tour = found[solver]
@@ -111,7 +123,7 @@ def _once(compile_kernels: Callable[[], None]) -> None:
             _warmed.add(compile_kernels)
 
 
-def _outcome(step: Callable[..., Tour], *arguments: Any) -> Tour | Exception:
+def _outcome(step: Callable[..., T], *arguments: Any) -> T | Exception:
     try:
         return step(*arguments)
     except Exception as error:  # noqa: BLE001 - one solver's failure must not cost the route its others

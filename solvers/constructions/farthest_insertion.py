@@ -1,4 +1,7 @@
-"""The thesis's farthest insertion (§3.1.3): take the node whose largest distance to the subtour is largest."""
+"""The thesis's farthest insertion (§3.1.3).
+
+It takes the node whose largest distance to the subtour is largest.
+"""
 
 import numpy as np
 

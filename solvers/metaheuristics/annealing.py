@@ -36,7 +36,12 @@ THESIS = {
     "moves": "swap",
     "runs": 1,
 }
-SEARCH_SPACE = {"alpha": (0.8, 0.99), "acceptance": (0.0001, 0.8), "neighbours": (3, 20)}
+SEARCH_SPACE = {
+    "alpha": (0.8, 0.99),
+    "acceptance": (0.0001, 0.8),
+    "neighbours": (3, 20),
+    "moves": ["mixed", "swap"],
+}
 
 
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
@@ -135,7 +140,7 @@ def _perturb(
     wanted: int,
     rng: np.random.Generator,
 ) -> tuple[int, int, float, float, float]:
-    """Try `steps` moves, or until `wanted` succeed. Return both counts, and the last, best and mean length."""
+    """Try `steps` moves, or until `wanted` succeed. Return both counts; the last, best and mean length."""
     done = successes = 0
     total = 0.0
     while done < steps and successes < wanted:

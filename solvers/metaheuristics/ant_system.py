@@ -16,12 +16,12 @@ class Parameters(problem.Parameters):
     iterations: int | None = Field(None, ge=1)
     alpha: float = Field(1.0, ge=0, le=20)
     beta: float = Field(3.0, ge=0, le=20)
-    rho: float = Field(0.8, ge=0, le=1)
+    rho: float = Field(0.9, ge=0, le=1)
     tau0: float = Field(1.0, gt=0, le=1e50)
     q: float | None = Field(None, gt=0, le=1e50)
-    elitists: float = Field(10.0, ge=0, le=1e6)
+    elitists: float = Field(50.0, ge=0, le=1e6)
     both_ways: bool = True
-    neighbours: int = Field(15, ge=1, le=500)
+    neighbours: int | None = Field(None, ge=1, le=500)
 
 
 THESIS = {
@@ -40,8 +40,8 @@ SEARCH_SPACE = {
     "alpha": (0.3, 3.0),
     "beta": (0.5, 8.0),
     "rho": (0.3, 0.99),
-    "elitists": (0.5, 100.0),
-    "neighbours": (4, 30),
+    "elitists": (1.0, 200.0),
+    "neighbours": (5, 50),
 }
 
 
@@ -88,7 +88,8 @@ class Trails:
 
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
     matrix, n = problem.matrix, len(problem.matrix)
-    trails = Trails(problem, nearest_nodes(matrix, parameters.neighbours, deadline), parameters)
+    near = nearest_nodes(matrix, parameters.neighbours or max(15, 2500 // n), deadline)
+    trails = Trails(problem, near, parameters)
     iterations = parameters.iterations or min(max(4 * n, 60), 300)
     batch = max(1, min(parameters.ants * iterations // 50, 10_000_000 // (n * (n + 200))))
     history, walked = History(matrix), 0
@@ -102,7 +103,7 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
             lengths = lengths_of(matrix, tours)
             trails.lay(tours, lengths)
             walked += len(tours)
-            history.record(walked, tours[lengths.argmin()], lengths.mean())
+            history.record_best(walked, tours, lengths)
         trails.lay(history.best[None], np.array([history.best_length]), parameters.elitists)
         trails.update()
     history.record(walked + 1, trails.strongest(rng), lengths.mean())
@@ -115,7 +116,7 @@ def warm_up() -> None:
 
 @subroutine
 def choose(near: Ints, weights: Floats, place: Ints, step: int, here: int, greedy: bool, draw: float) -> int:
-    """Pick a waiting node near `here`: the heaviest, or by `draw` in proportion to weight. -1 if there is none."""
+    """Pick a waiting node near `here`: the heaviest, or by `draw` in proportion to weight. -1 if none is."""
     total = heaviest = 0.0
     chosen = -1
     for slot in range(near.shape[1]):

@@ -38,5 +38,8 @@ class History:
             self._points = self._points[::2]
             self._stride *= 2
 
+    def record_best(self, iteration: int, tours: Ints, lengths: Floats) -> None:
+        self.record(iteration, tours[lengths.argmin()], lengths.mean())
+
     def tour(self) -> Tour:
         return Tour.of(self._matrix, self.best, progress=tuple(self._points))

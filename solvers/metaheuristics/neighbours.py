@@ -26,6 +26,10 @@ def nearest_nodes(matrix: Floats, count: int, deadline: Deadline) -> Ints:
     return nearest
 
 
+def random_tours(count: int, n: int, rng: np.random.Generator) -> Ints:
+    return rng.permuted(np.tile(np.arange(n), (count, 1)), axis=1)
+
+
 @subroutine
 def random_below(rng: np.random.Generator, end: int) -> int:
     """Draw a whole number from 0 to `end` - 1. Numba takes seconds to compile `rng.integers`."""
@@ -33,14 +37,14 @@ def random_below(rng: np.random.Generator, end: int) -> int:
 
 
 @subroutine
-def start_walk(waiting: Ints, place: Ints) -> None:
+def start_walk(tour: Ints, place: Ints) -> None:
     """Mark every node as not visited.
 
     A walk keeps its tour and its waiting nodes in one array: after `step` visits, the first `step` entries
     are the tour so far and the others wait. `place` is each node's index, so `place[node] >= step` waits.
     """
-    for node in range(len(waiting)):
-        waiting[node] = place[node] = node
+    for node in range(len(tour)):
+        tour[node] = place[node] = node
 
 
 @subroutine

@@ -43,7 +43,12 @@ class Parameters(problem.Parameters):
 
 
 THESIS = {"candidates": 5, "tenure": 3, "moves": "swap"}
-SEARCH_SPACE = {"tenure": (1, 60), "neighbours": (3, 20), "aspiration": [True, False]}
+SEARCH_SPACE = {
+    "tenure": (1, 60),
+    "neighbours": (3, 20),
+    "aspiration": [True, False],
+    "moves": ["mixed", "swap"],
+}
 
 
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
@@ -139,7 +144,7 @@ def _search(
     aspiration: bool,
     rng: np.random.Generator,
 ) -> tuple[int, int, float, float, float]:
-    """Iterate from `start` to `end`. Return the last iteration and improvement; the last, best and mean length."""
+    """Iterate up to `end`. Return the last iteration and improvement; the last, best and mean length."""
     iteration, total = start, 0.0
     while iteration < end and best_length > target:
         iteration += 1

@@ -10,6 +10,7 @@ from solvers import problem
 from solvers.metaheuristics.genetic.breeding import CROSSOVERS, ENCODINGS, Population, Rules, breed
 from solvers.metaheuristics.history import History, lengths_of
 from solvers.metaheuristics.moves import Moves, targets
+from solvers.metaheuristics.neighbours import random_tours
 from solvers.problem import Deadline, Floats, Ints, Problem
 from solvers.tour import Tour
 
@@ -51,6 +52,8 @@ SEARCH_SPACE = {
     "mutation": (0.01, 1.0),
     "crossover": list(CROSSOVERS),
     "dead_end": ["nearest", "random"],
+    "moves": ["mixed", "swap"],
+    "distinct": [True, False],
     "selection": ["rank", "roulette"],
     "replacement": ["steady-state", "generational"],
 }
@@ -93,7 +96,7 @@ def _evolve(
     generation = max(size, iterations // 30) if steady else size - parameters.elite
     batch = max(1, 50_000_000 // (n * (n + 100) + 20 * size))
     scratch = np.empty((5, n), dtype=np.int64)
-    parents = _ranked(matrix, rng.permuted(np.tile(np.arange(n), (size, 1)), axis=1))
+    parents = _ranked(matrix, random_tours(size, n, rng))
     yield 0, parents
     born = 0
     while born < iterations:

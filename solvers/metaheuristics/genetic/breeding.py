@@ -52,7 +52,7 @@ def breed(
 
     In a steady state the two populations are the same one.
     """
-    child = scratch[0]
+    child, place = scratch[0], scratch[1]
     for born in range(births):
         if parents.costs[-1] - parents.costs[0] <= rules.epsilon:
             return born
@@ -77,7 +77,11 @@ def breed(
             rng,
         )
         if rng.random() < rules.mutation:
-            _mutate(near, rules, child, scratch[1], rng)
+            if rules.encoding == PATH:
+                crossover.locate(child, place)
+                apply(child, place, propose(child, place, near, rules.symmetric, rng))
+            else:
+                _mutate_genes(rules.encoding, child, place, rng)
         cost = 0.0
         for position in range(len(child)):
             cost += matrix[child[position - 1], child[position]]
@@ -110,8 +114,8 @@ def _cross(
 ) -> None:
     """Leave a child's tour in `scratch[0]`.
 
-    Ordinal genes are no permutation, so they are crossed as tours, as in Appendix 4. HX reads only who is next to
-    whom, which every encoding tells alike.
+    Ordinal genes are no permutation, so they are crossed as tours, as in Appendix 4. HX reads only who is
+    next to whom, which every encoding tells alike.
     """
     child, place = scratch[0], scratch[1]
     if rules.crossover == HX:
@@ -135,13 +139,10 @@ def _cross(
 
 
 @subroutine
-def _mutate(near: Ints, rules: Rules, child: Ints, genes: Ints, rng: np.random.Generator) -> None:
-    """Make a random move on a path, swap two adjacency genes, or draw one ordinal gene anew."""
+def _mutate_genes(kind: int, child: Ints, genes: Ints, rng: np.random.Generator) -> None:
+    """Swap two adjacency genes, or draw one ordinal gene anew."""
     n = len(child)
-    if rules.encoding == PATH:
-        crossover.locate(child, genes)
-        apply(child, genes, propose(child, genes, near, rules.symmetric, rng))
-    elif rules.encoding == ADJACENCY:
+    if kind == ADJACENCY:
         one, other = random_below(rng, n), random_below(rng, n)
         encoding.to_adjacency(child, genes)
         genes[one], genes[other] = genes[other], genes[one]

@@ -66,7 +66,7 @@ def heuristic(
     in_mother: Ints,
     in_father: Ints,
 ) -> None:
-    """HX (Grefenstette et al. 1985): from a random node, go on to its closest free neighbour in either parent.
+    """HX (Grefenstette et al. 1985): from a random node, go to its closest free neighbour in either parent.
 
     At a dead end it takes a random free node, as the thesis does, or if `greedy` the nearest.
     """

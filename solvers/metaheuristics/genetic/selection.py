@@ -1,4 +1,4 @@
-"""How parents are picked from a population that is sorted by cost, best first. Thesis, §4.3.4 and §4.3.8.3."""
+"""How parents are picked from a population sorted by cost, best first. Thesis, §4.3.4 and §4.3.8.3."""
 
 import math
 
