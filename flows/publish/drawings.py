@@ -84,6 +84,13 @@ def sketches(route: Route) -> tuple[Sketch | None, Sketch]:
     return sketch(route.current) if route.current else None, sketch(route.best)
 
 
+def week_sketch(routes: Sequence[Route]) -> tuple[Frame, list[list[str]]]:
+    """Draw every best route of a week in one frame."""
+    lines = [trace(route, route.best.path) for route in routes]
+    frame = Frame([vertex for line in lines for vertex in line], 600, 480)
+    return frame, [frame.points(line) for line in lines]
+
+
 def territories(rebalance: Rebalance) -> tuple[Frame, list[Patch], list[Patch]] | None:
     """Draw the weekdays before and after rebalancing, to one scale."""
     vertices = [Vertex(*point) for day in rebalance.before + rebalance.after for point in day.points]

@@ -47,13 +47,13 @@ def folium_page(
     chart.add_child(_Layers())
     chart.render()
     figure: Any = chart.get_root()
-    on_streets = about.distances in ("streets", "osrm")
-    credits = [credit for credit in about.credits if not (on_streets and "OpenStreetMap" in credit)]
     osm_link = Markup('<a href="{}">{}</a>').format(_OSM_COPYRIGHT, t("osm_credit"))
     shared = {
         "basemap": _basemap(about.tiles, osm_link, t),
         "backdrop": backdrop and {"main": backdrop.main, "minor": backdrop.minor},
-        "credits": [*map(Markup.escape, credits), *([osm_link] if on_streets else [])],
+        "credits": [
+            osm_link if text == t("osm_credit") else Markup.escape(text) for text in t.credits(about)
+        ],
         "controls": {name: t(name) for name in ("zoom_in", "zoom_out", "zoom_clients", "zoom_all")},
     }
     return render(

@@ -9,6 +9,7 @@ from typing import Any
 from flows.plan import About, Route
 from flows.publish.geometry import Vertex, trace, unwrap
 from flows.publish.itinerary import numbering
+from flows.publish.words import words
 
 Json = dict[str, Any]
 
@@ -20,7 +21,8 @@ def render(routes: Sequence[Route], about: About) -> str:
         for route in routes
         for feature in _features(route)
     )
-    credit = f'"attribution":{json.dumps("; ".join(about.credits))},' if about.credits else ""
+    credits = "; ".join(words(about.lang).credits(about))
+    credit = f'"attribution":{json.dumps(credits, ensure_ascii=False)},' if credits else ""
     return f'{{"type":"FeatureCollection",{credit}"features":[\n{features}\n]}}\n'
 
 

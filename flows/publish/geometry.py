@@ -1,6 +1,6 @@
 """The line of a trip: along the streets where the plan has them, and straight otherwise."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,6 +29,12 @@ def trace(route: Route, path: Sequence[int]) -> list[Vertex]:
         only = route.places[path[0] if path else 0]
         return [Vertex(only.lon, only.lat)] * 2
     return line
+
+
+def street_lines(route: Route, paths: Iterable[Sequence[int]]) -> dict[str, str]:
+    """Return as much of the route's `lines` as these paths use."""
+    steps = (f"{start}-{end}" for path in paths for start, end in pairwise(path))
+    return {step: route.lines[step] for step in steps if step in route.lines}
 
 
 def unwrap(lon: float, near_lon: float) -> float:

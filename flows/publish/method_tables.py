@@ -53,7 +53,8 @@ def method_tables(routes: Sequence[Route], about: About, t: Words) -> list[Table
         return Table(name, reference, rows)
 
     def length(trip: Result) -> str:
-        return t.number(trip.length_m)
+        # Under its formula, the figures are there to be checked against the thesis, which prints centimetres.
+        return t.number(trip.length_m, 2 if about.projection == "thesis" else 0)
 
     def driving(trip: Result) -> str:
         return minutes(trip.duration_s)

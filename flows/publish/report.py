@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from flows.plan import About, Plan, RepWeek, Route, Week
+from flows.plan import About, Plan, RepWeek, Route, Skipped, Week
 from flows.publish import charts, colours, drawings
 from flows.publish.method_tables import method_tables
 from flows.publish.templating import render
@@ -38,9 +38,11 @@ def index(plan: Plan) -> str:
     )
 
 
-def rep_page(rep: RepWeek, week: Week, routes: Sequence[Route], about: About) -> str:
+def rep_page(
+    rep: RepWeek, week: Week, routes: Sequence[Route], skipped: Sequence[Skipped], about: About
+) -> str:
     """Return one rep's week."""
-    return _page("rep.html", about, rep=rep, week=week, routes=routes, root="../")
+    return _page("rep.html", about, rep=rep, week=week, routes=routes, skipped=skipped, root="../")
 
 
 def _page(template: str, about: About, **values: object) -> str:
@@ -49,6 +51,7 @@ def _page(template: str, about: About, **values: object) -> str:
         about.lang,
         about=about,
         sketches=drawings.sketches,
+        week_sketch=drawings.week_sketch,
         territories=drawings.territories,
         route_colours=colours.route_colours,
         weekday_colour=colours.weekday_colour,

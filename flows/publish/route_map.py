@@ -1,15 +1,19 @@
 """A route's map: the current route against the best, or against any solver's."""
 
-from dataclasses import dataclass
-from itertools import pairwise
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from flows.plan import About, Backdrop, Result, Route
 from flows.publish import verdicts
 from flows.publish.folium_page import folium_page
-from flows.publish.geometry import unwrap
+from flows.publish.geometry import street_lines, unwrap
 from flows.publish.itinerary import itinerary, stop_before_lunch
 from flows.publish.navigation import stretches
 from flows.publish.words import Words, words
+
+# What streets may add to a page: with Leaflet and the panel, a map of 30 stops stays under 500 kB.
+_STREET_BYTES_PER_STOP = 7_500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,12 +38,12 @@ def render(route: Route, backdrop: Backdrop | None, about: About) -> str:
     choices = _choices(route, about, t)
     stops = itinerary(route, route.best)
     today = itinerary(route, route.current) if route.current else []
-    steps = {f"{a}-{b}" for choice in choices for a, b in pairwise(choice.path)}
+    lines, backdrop = _streets_that_fit(route, choices, backdrop)
     data = {
         "places": [(p.lat, unwrap(p.lon, route.places[0].lon), p.kind) for p in route.places],
         "current": route.current.path if route.current else (),
         "choices": [vars(choice) for choice in choices],
-        "lines": {step: line for step, line in route.lines.items() if step in steps},
+        "lines": lines,
         "text": {
             name: t(name, order="{order}", before="{before}", count="{count}")
             for name in ("position", "position_new", "position_gone", "same_spot")
@@ -60,6 +64,27 @@ def render(route: Route, backdrop: Backdrop | None, about: About) -> str:
         ],
         stretches=stretches(stops),
     )
+
+
+def _streets_that_fit(
+    route: Route, choices: list[Choice], backdrop: Backdrop | None
+) -> tuple[dict[str, str], Backdrop | None]:
+    """Keep a map small enough to e-mail. The current and the best route always keep their lines."""
+
+    def size(lines: Iterable[str]) -> int:
+        return len(json.dumps(list(lines), separators=(",", ":")))
+
+    lines = street_lines(route, [choice.path for choice in choices if choice.kind != "solver"])
+    room = _STREET_BYTES_PER_STOP * max(30, len(route.best.stops)) - size(lines.values())
+    if backdrop and size(backdrop.main + backdrop.minor) > room:
+        backdrop = replace(backdrop, minor=()) if size(backdrop.main) <= room else None
+    room -= size(backdrop.main + backdrop.minor) if backdrop else 0
+    for choice in choices:
+        more = {step: line for step, line in street_lines(route, [choice.path]).items() if step not in lines}
+        if (needed := size([*more, *more.values()])) <= room:
+            lines |= more
+            room -= needed
+    return lines, backdrop
 
 
 def _choices(route: Route, about: About, t: Words) -> list[Choice]:

@@ -31,7 +31,11 @@ def jobs(plan: Plan) -> list[Job]:
     for week in plan.weeks:
         for rep in week.reps:
             routes = [by_key[key] for key in rep.routes]
-            per_rep.append(partial(_write_week, rep, replace(week, reps=()), routes, with_page, about))
+            per_rep.append(partial(_write_week_map, rep, routes, about))
+            if with_page:
+                skipped = [row for row in plan.skipped if (row.cells.get("rep") or None) == rep.rep]
+                alone = replace(rep, backdrop=None), replace(week, reps=())
+                per_rep.append(partial(_write_rep_page, *alone, routes, skipped, about))
             per_route += [partial(_write_route, route, rep.backdrop, about) for route in routes]
     return whole_run + per_rep + per_route
 
@@ -61,14 +65,16 @@ def _write_index(plan: Plan, folder: Path) -> None:
     _save(folder / "index.html", report.index(plan))
 
 
-def _write_week(
-    rep: RepWeek, week: Week, routes: Sequence[Route], with_page: bool, about: About, folder: Path
-) -> None:
+def _write_week_map(rep: RepWeek, routes: Sequence[Route], about: About, folder: Path) -> None:
     from flows.publish import week_map  # Folium is slow to import, and reading a plan does not need it.
 
     _save(folder / path("map", rep.key), week_map.render(rep, routes, about))
-    if with_page:
-        _save(folder / path("rep", rep.key), report.rep_page(rep, week, routes, about))
+
+
+def _write_rep_page(
+    rep: RepWeek, week: Week, routes: Sequence[Route], skipped: Sequence[Skipped], about: About, folder: Path
+) -> None:
+    _save(folder / path("rep", rep.key), report.rep_page(rep, week, routes, skipped, about))
 
 
 def _write_route(route: Route, backdrop: Backdrop | None, about: About, folder: Path) -> None:

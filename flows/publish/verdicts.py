@@ -33,17 +33,25 @@ def difference(saved: float, share: float, about: About, t: Words) -> str:
     return text if way == "same" else f"{text} ({t.percent(abs(share))})"
 
 
+def _turnover(route: Route, t: Words) -> str:
+    if route.current is None:
+        return t("new_route")
+    before, after = set(route.current.stops), set(route.best.stops)
+    counts = {"stops_gained": len(after - before), "stops_lost": len(before - after)}
+    return " · ".join(t(key, n=count) for key, count in counts.items() if count) or t("same_stops")
+
+
 def route_saving(route: Route, about: About, t: Words) -> str:
     """Compare the best route with the current one, or say why they do not compare."""
     if route.saving is None:
-        return t("other_clients" if route.current else "new_route")
+        return _turnover(route, t)
     return difference(*gain(route.saving, about), about, t)
 
 
 def result_saving(result: Result, route: Route, about: About, t: Words) -> str:
     """Compare a solver's route with the current one, where they serve the same clients."""
     if result.saving is None or route.current is None:
-        return t("other_clients" if route.current else "new_route")
+        return _turnover(route, t)
     before = route.current.duration_s if about.minimize == "time" else route.current.length_m
     return difference(before * result.saving, result.saving, about, t)
 
@@ -52,6 +60,9 @@ def proof(route: Route, about: About, t: Words) -> str:
     """Say how near the optimum the best route is known to be."""
     best = route.best
     if best.proven_optimal:
+        if not all(result.on_time for result in route.results):
+            # A shorter route may stand in the comparison, and be late.
+            return t(f"proven_hours_{about.minimize}")
         # A proof is about the order of the stops. It says nothing of how they came to this day or vehicle.
         chosen = route.saving is None or (route.current and len(route.current.stops) != len(best.stops))
         return t(f"proven_order_{about.minimize}" if chosen else f"proven_{about.minimize}")

@@ -1,12 +1,11 @@
 """The overview of a rep's week, with each route in its weekday's colour."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from flows.plan import About, RepWeek, Route
 from flows.publish.colours import route_colours
 from flows.publish.folium_page import folium_page
-from flows.publish.geometry import unwrap
+from flows.publish.geometry import street_lines, unwrap
 from flows.publish.navigation import google_maps, waze
 from flows.publish.words import words
 
@@ -19,14 +18,13 @@ def render(rep: RepWeek, routes: Sequence[Route], about: About) -> str:
 
     def layer(route: Route, colour: str) -> dict[str, object]:
         paths = {"best": route.best.path, "current": route.current.path if route.current else ()}
-        steps = {f"{a}-{b}" for path in paths.values() for a, b in pairwise(path)}
         return {
             "title": t.day(route, about.vehicles),
             "colour": colour,
             "paths": paths,
             "places": [(p.lat, unwrap(p.lon, near_lon), p.kind) for p in route.places],
             "popups": [(t.place(p), p.address, google_maps(p), waze(p)) for p in route.places],
-            "lines": {step: line for step, line in route.lines.items() if step in steps},
+            "lines": street_lines(route, paths.values()),
         }
 
     data = {

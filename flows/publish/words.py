@@ -7,7 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from flows.plan import Place, Route, Slot
+from flows.plan import About, Place, Route, Slot
 from flows.publish.itinerary import seconds
 
 DASH = "–"
@@ -51,7 +51,7 @@ class Words:
 
     def money(self, amount: float, currency: str) -> str:
         digits = self.number(abs(amount), 2 if abs(amount) < 1000 else 0)
-        space = "\xa0" if currency and (self._formats["space_after_symbol"] or currency.isalpha()) else ""
+        space = "\xa0" if currency and (self._formats["space_after_symbol"] or len(currency) > 1) else ""
         return f"{'−' if amount <= -0.005 else ''}{currency}{space}{digits}"
 
     def duration(self, duration_s: float | None) -> str:
@@ -96,6 +96,13 @@ class Words:
         return " + ".join(
             [self._book["solvers"].get(method, method), *(p.replace("opt", "-opt") for p in polish)]
         )
+
+    def credits(self, about: About) -> list[str]:
+        """Return whose data the plan uses. Streets are always OpenStreetMap's, also behind OSRM."""
+        credits = [self("osm_credit") if "OpenStreetMap" in credit else credit for credit in about.credits]
+        if about.distances in ("streets", "osrm"):
+            credits.append(self("osm_credit"))
+        return list(dict.fromkeys(credits))
 
     def place(self, place: Place) -> str:
         """Return what to call a place, also where the sheet gave it no name."""

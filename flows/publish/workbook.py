@@ -29,7 +29,7 @@ def render(routes: Sequence[Route], skipped: Sequence[Skipped], about: About) ->
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         created = datetime.fromisoformat(about.created_at)
-        book.set_properties({"created": created, "comments": " ".join(about.credits)})
+        book.set_properties({"created": created, "comments": " ".join(t.credits(about))})
         sheet = book.add_worksheet(t("visits_sheet"))
         _write(book, sheet, headers, table, rows)
         for column, header in enumerate(headers):

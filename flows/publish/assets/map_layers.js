@@ -55,10 +55,10 @@ const RouteLine = L.LayerGroup.extend({
     this.casing = L.polyline([], { ...shared, color: "#fff", weight: weight + 3, opacity: dashArray ? 0 : 0.9 });
     this.line = L.polyline([], { ...shared, color, weight, dashArray, className: "route-line" });
     this.arrows = L.polygon([], {
-      ...shared, color: "#fff", weight: 1, fillColor: color, fillOpacity: 1, fillRule: "nonzero",
+      ...shared, stroke: false, fillColor: color, fillOpacity: 1, fillRule: "nonzero",
       smoothFactor: 0, className: "route-arrows",
     });
-    this.arrowSize = weight + 3.5;
+    this.arrowSize = weight + 4;
     this.legs = [];
     L.LayerGroup.prototype.initialize.call(this, [this.casing, this.line, this.arrows]);
   },
@@ -107,12 +107,15 @@ function* arrowSpots(points, view) {
   const spacing = total / Math.ceil(total / 170);
   let next = spacing / 2;
   for (const [index, length] of lengths.entries()) {
-    const along = points[index + 1].subtract(points[index]).divideBy(length);
-    for (; next < length; next += spacing) {
-      const at = points[index].add(along.multiplyBy(next));
-      if (view.contains(at)) yield [at, along];
+    const start = points[index];
+    const along = points[index + 1].subtract(start).divideBy(length);
+    // Zoomed in, a leg may be thousands of screens long: only its part in view is walked.
+    const seen = L.LineUtil.clipSegment(start, points[index + 1], view) || [start, start];
+    const [from, to] = seen.map((point) => point.distanceTo(start));
+    for (let at = next + spacing * Math.max(0, Math.ceil((from - next) / spacing)); at < to; at += spacing) {
+      yield [start.add(along.multiplyBy(at)), along];
     }
-    next -= length;
+    next = (((next - length) % spacing) + spacing) % spacing;
   }
 }
 
@@ -139,7 +142,7 @@ function addBackdrop(map, nearLon) {
   map.createPane("backdrop").style.zIndex = 250;
   map.getContainer().classList.add("has-streets");
   const renderer = L.canvas({ pane: "backdrop", padding: 0.3 });
-  for (const [lines, color, weight] of [[data.backdrop.minor, "#d3d9e1", 1], [data.backdrop.main, "#bcc5d1", 2]]) {
+  for (const [lines, color, weight] of [[data.backdrop.minor, "#f9fafc", 1.3], [data.backdrop.main, "#fff", 3.2]]) {
     const decoded = lines.map((line) => decodeLine(line, 5, nearLon));
     L.polyline(decoded, { renderer, color, weight, interactive: false }).addTo(map);
   }

@@ -5,30 +5,30 @@ const BEST = "#0b5cd1";
 // Past this many spots, those without room for a number are painted on a canvas instead of being elements.
 const MOST_MARKERS = 250;
 const PIN_ROOM_PX = 21;
+const PIN_RADIUS_PX = 13;
 
 /** Group the places that stand within about a metre of each other, since no zoom would part them. */
-function spotsOf(places) {
+function spotsOf(places, indices) {
   const spots = new Map();
-  places.forEach((place, index) => {
+  indices.forEach((index) => {
+    const place = places[index];
     const key = `${place[0].toFixed(5)} ${place[1].toFixed(5)}`;
-    if (!spots.has(key)) spots.set(key, { position: positionOf(place), members: [] });
+    if (!spots.has(key)) spots.set(key, { position: positionOf(place), members: [], covered: [] });
     spots.get(key).members.push(index);
   });
   return [...spots.values()];
 }
 
-/** Return a function that claims room for a pin at a point, and tells whether there was any. */
+/** Return a function that claims room for a spot's pin, or else returns the nearest spot in the way. */
 function roomKeeper(roomPx) {
   const taken = new Map();
-  return (point) => {
-    const { x, y } = point.divideBy(roomPx).floor();
-    for (const dx of [-1, 0, 1]) {
-      for (const dy of [-1, 0, 1]) {
-        if (taken.get(`${x + dx} ${y + dy}`)?.distanceTo(point) < roomPx) return false;
-      }
-    }
-    taken.set(`${x} ${y}`, point);
-    return true;
+  return (spot) => {
+    const { x, y } = spot.pixel.divideBy(roomPx).floor();
+    const gap = (other) => other.pixel.distanceTo(spot.pixel);
+    const around = [-1, 0, 1].flatMap((dx) => [-1, 0, 1].flatMap((dy) => taken.get(`${x + dx} ${y + dy}`) ?? []));
+    const [nearest] = around.filter((other) => gap(other) < roomPx).sort((a, b) => gap(a) - gap(b));
+    if (!nearest) taken.set(`${x} ${y}`, [spot, ...(taken.get(`${x} ${y}`) ?? [])]);
+    return nearest;
   };
 }
 
@@ -41,13 +41,13 @@ function drawMap(map) {
   const rowOf = new Map(bestRows.filter((row) => row.dataset.place).reverse().map((row) => [+row.dataset.place, row]));
   const before = numbersOf(data.current, places);
   const planned = numbersOf(choices[0].path, places);
-  const spots = spotsOf(places);
+  const spots = spotsOf(places, [...rowOf.keys()].reverse());
   const many = spots.length > MOST_MARKERS;
   let choice, numbers, activeSpot;
 
   const currentLegs = legsOf(data.current, data);
   setUpMap(map, places, [...currentLegs, ...legsOf(choices[0].path, data)].flat());
-  map.createPane("current").style.zIndex = 390;
+  Object.assign(map.createPane("current").style, { zIndex: 390, opacity: many ? 0.35 : 1 });
   map.createPane("dots").style.zIndex = 450;
   const currentLine = new RouteLine({ color: CURRENT, weight: many ? 1 : 2.5, dashArray: "6 6", pane: "current" });
   const chosenLine = new RouteLine({ color: BEST, weight: many ? 2.5 : 4, pane: "overlayPane" });
@@ -65,22 +65,22 @@ function drawMap(map) {
   }
 
   function select(spot, index) {
-    const members = [index, ...spot.members.filter((other) => other !== index)];
+    map.closePopup();
     const row = rowOf.get(index);
-    openPopup(map, spot.position, members.filter((member) => rowOf.has(member)).map(card)).on("remove", () => {
-      row.classList.remove("active");
-      activeSpot = undefined;
+    const activate = (active) => {
+      row.classList.toggle("active", active);
+      activeSpot = active ? spot : undefined;
       placePins();
-    });
-    row.classList.add("active");
-    activeSpot = spot;
-    placePins();
+    };
+    activate(true);
+    const here = new Set([index, ...spot.members, ...spot.covered]);
+    openPopup(map, spot.position, [...here].map(card)).on("remove", () => activate(false));
     return row;
   }
 
   function addMarker(spot) {
     const onClick = () => select(spot, spot.members[0]).scrollIntoView({ block: "nearest" });
-    const names = spot.members.map((index) => rowOf.get(index)?.querySelector(".who b").textContent);
+    const names = spot.members.map((index) => rowOf.get(index).querySelector(".who b").textContent);
     const title = names.slice(0, 5).join(", ");
     const base = spot.members.map((index) => places[index]).find((place) => !isClient(place));
     spot.clients = spot.members.filter((index) => isClient(places[index]));
@@ -100,9 +100,12 @@ function drawMap(map) {
   function placePins() {
     const claim = roomKeeper(many ? 3 * PIN_ROOM_PX : PIN_ROOM_PX);
     const view = map.getBounds().pad(0.1);
-    for (const spot of new Set([activeSpot, ...spots])) {
-      if (!spot?.marker) continue;
-      const numbered = claim(map.project(spot.position));
+    const pinned = [...new Set([activeSpot, ...spots])].filter((spot) => spot?.marker);
+    for (const spot of pinned) {
+      Object.assign(spot, { pixel: map.project(spot.position), covered: [] });
+      const blocker = claim(spot);
+      const numbered = !blocker;
+      if (blocker?.pixel.distanceTo(spot.pixel) < PIN_RADIUS_PX && !many) blocker.covered.push(...spot.clients);
       if (many && !(numbered && view.contains(spot.position))) {
         spot.marker.remove();
         continue;
@@ -113,14 +116,15 @@ function drawMap(map) {
       classList.toggle("is-late", spot.late && choice.kind === "current");
       classList.toggle("gone", !spot.clients.some((index) => numbers.has(index)));
     }
+    // A pin counts the stops that it hides, and its popup lists them.
+    for (const { pin, clients, covered } of pinned) pin.dataset.more = clients.length - 1 + covered.length || "";
   }
 
   function renumber() {
     const rank = (index) => numbers.get(index) ?? Infinity;
     for (const spot of spots.filter((spot) => spot.pin)) {
       spot.members.sort((a, b) => rank(a) - rank(b) || 0);
-      const more = spot.clients.length - 1;
-      spot.pin.textContent = (numbers.get(spot.members[0]) ?? "×") + (more ? ` +${more}` : "");
+      spot.pin.textContent = numbers.get(spot.members[0]) ?? "×";
     }
     spots.sort((a, b) => rank(a.members[0]) - rank(b.members[0]) || 0);
     const gone = [...rowOf.keys()].reverse().filter((index) => isClient(places[index]) && !numbers.has(index));
