@@ -93,8 +93,8 @@ def calibrate(
 ) -> Calibration:
     """Search for parameters that give shorter tours on these routes, and judge them on other seeds.
 
-    The search starts from the defaults, `preset` and `baseline`. `budget_s` covers the search and the judging,
-    and starts once the solver is compiled. How far the search gets depends on the machine.
+    The search starts from the defaults, `preset` and `baseline`. `budget_s` covers the search and the
+    judging, and starts once the solver is compiled. How far the search gets depends on the machine.
     """
     name, _ = split(solver)
     if name not in METAHEURISTICS:

@@ -9,18 +9,17 @@ from pydantic import Field
 from solvers import problem
 from solvers.compiled import kernel, subroutine
 from solvers.metaheuristics.history import History
-from solvers.metaheuristics.moves import Moves, apply, change, copy, propose, targets
-from solvers.metaheuristics.neighbours import greedy_tour
-from solvers.problem import Deadline, Floats, Ints, Problem
-from solvers.tour import Tour, tour_length
+from solvers.metaheuristics.moves import Moves, Trajectory, apply, change, copy, propose, targets
+from solvers.problem import Deadline, Floats, Problem
+from solvers.tour import Tour
 
 
 class Parameters(problem.Parameters):
-    levels: int = Field(60, ge=1)
+    levels: int = Field(300, ge=1)
     perturbations: int | None = Field(None, ge=1)
     successes: int | None = Field(None, ge=1)
     cooling: Literal["geometric", "logarithmic"] = "geometric"
-    alpha: float = Field(0.93, gt=0, lt=1)
+    alpha: float = Field(0.9, gt=0, lt=1)
     k0: float = Field(1.0, ge=1)
     acceptance: float = Field(0.03, gt=0, lt=1)
     moves: Moves = "mixed"
@@ -45,47 +44,31 @@ SEARCH_SPACE = {
 
 
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
-    matrix, n = problem.matrix, len(problem.matrix)
+    n = len(problem.matrix)
     near = targets(problem, parameters.moves, parameters.neighbours, deadline)
     perturbations = parameters.perturbations or 100 * n
-    history, tried = History(matrix), 0
-    for _ in range(parameters.runs or min(4, max(1, 200 // n))):
-        tour = np.arange(n)
-        greedy_tour(matrix, 0.0, rng, tour)
-        place, best = np.argsort(tour), tour.copy()
-        length = best_length = tour_length(matrix, tour)
-        history.record(tried, tour, length)
+    enough = parameters.successes or math.ceil(perturbations / 10)
+    history, tried = History(problem.matrix), 0
+    for _ in range(parameters.runs or min(3, max(1, 150 // n))):
+        state = Trajectory.start(problem, near, rng)
+        history.record(tried, state.best, state.lengths()[0])
         changes = np.empty(200)
-        _sample_changes(matrix, problem.symmetric, near, tour, place, rng, changes)
+        _sample_changes(state, rng, changes)
         hottest = initial_temperature(changes, parameters.acceptance)
         for level in range(parameters.levels):
             heat = temperature(hottest, level, parameters)
-            limit = min(parameters.successes or perturbations, perturbations)
             done = successes = 0
-            while done < perturbations and successes < limit:
+            while done < perturbations and successes < enough:
                 if deadline.passed():
                     return history.tour()
-                steps = min(perturbations - done, 200_000)
-                # Only an accepted move takes time in proportion to the route.
-                wanted = min(limit - successes, 30_000_000 // n)
-                steps, accepted, length, best_length, mean = _perturb(
-                    matrix,
-                    problem.symmetric,
-                    near,
-                    tour,
-                    place,
-                    best,
-                    length,
-                    best_length,
-                    heat,
-                    steps,
-                    wanted,
-                    rng,
-                )
+                # A move is quick to try, but takes time in proportion to the route when it is made.
+                stretch = min(perturbations - done, 200_000), min(enough - successes, 30_000_000 // n)
+                steps, accepted, mean = _perturb(state, *state.lengths(), heat, *stretch, rng)
                 done, successes, tried = done + steps, successes + accepted, tried + steps
-                history.record(tried, best, mean)
+                history.record(tried, state.best, mean)
             if successes == 0:
                 break
+        tried += 1
     return history.tour()
 
 
@@ -112,35 +95,24 @@ def accepts(increase: float, heat: float, rng: np.random.Generator) -> bool:
 
 
 @kernel
-def _sample_changes(
-    matrix: Floats,
-    symmetric: bool,
-    near: Ints,
-    tour: Ints,
-    place: Ints,
-    rng: np.random.Generator,
-    changes: Floats,
-) -> None:
+def _sample_changes(state: Trajectory, rng: np.random.Generator, changes: Floats) -> None:
+    matrix, symmetric, near, tour, place, _ = state
     for sample in range(len(changes)):
         changes[sample] = change(matrix, symmetric, tour, propose(tour, place, near, symmetric, rng))
 
 
 @kernel
 def _perturb(
-    matrix: Floats,
-    symmetric: bool,
-    near: Ints,
-    tour: Ints,
-    place: Ints,
-    best: Ints,
+    state: Trajectory,
     length: float,
     best_length: float,
     heat: float,
     steps: int,
     wanted: int,
     rng: np.random.Generator,
-) -> tuple[int, int, float, float, float]:
-    """Try `steps` moves, or until `wanted` succeed. Return both counts; the last, best and mean length."""
+) -> tuple[int, int, float]:
+    """Try `steps` moves, or until `wanted` succeed. Return both counts, and the mean length."""
+    matrix, symmetric, near, tour, place, best = state
     done = successes = 0
     total = 0.0
     while done < steps and successes < wanted:
@@ -156,4 +128,4 @@ def _perturb(
                 copy(tour, best)
         done += 1
         total += length
-    return done, successes, length, best_length, total / done
+    return done, successes, total / done

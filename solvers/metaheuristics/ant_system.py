@@ -54,7 +54,8 @@ class Trails:
         # 1/d and Q/L need positive costs. Raising all legs alike changes no tour's rank.
         self._lift = max(0.0, -float(costs.min()))
         costs = costs + self._lift
-        self._floor = max(1e-4 * float(costs.mean()), 1e-100)
+        positive = costs[costs > 0]
+        self._floor = max(float(positive.min()) / 2, 1e-100) if positive.size else 1.0
         costs = np.maximum(costs, self._floor)
         self._visibility = (costs.min(axis=1, keepdims=True) / costs) ** parameters.beta
         self._q = parameters.q
@@ -69,8 +70,8 @@ class Trails:
     def lay(self, tours: Ints, lengths: Floats, ants: float = 1.0) -> None:
         """Add Q/L to the legs of each tour, as `ants` ants would. It counts from the next `update`."""
         lengths = np.maximum(lengths + self._lift * len(self.near), self._floor)
-        if self._q is None:  # the first colony then lays about as much as was there
-            self._q = self.parameters.tau0 * float(lengths.mean()) / self.parameters.ants
+        if self._q is None:  # the first colony then lays at most as much as was there
+            self._q = self.parameters.tau0 * float(lengths.min()) / self.parameters.ants
         both_ways = self.parameters.both_ways and self.problem.symmetric
         _deposit(self.near, tours, ants * self._q / lengths, both_ways, self._laid)
 

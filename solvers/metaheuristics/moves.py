@@ -7,14 +7,15 @@ A move is its kind and three positions, `first` ≤ `middle` ≤ `end`:
 - SHIFT exchanges the segments on either side of `middle`, from `first` up to `end`, and turns neither.
 """
 
-from typing import Literal
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
 from solvers.compiled import subroutine
 from solvers.improvement import reverse, swap_legs
-from solvers.metaheuristics.neighbours import nearest_nodes, random_below
+from solvers.metaheuristics.neighbours import greedy_tour, nearest_nodes, random_below
 from solvers.problem import Deadline, Floats, Ints, Problem
+from solvers.tour import tour_length
 
 NOTHING, SWAP, REVERSE, SHIFT = range(4)
 Move = tuple[int, int, int, int]
@@ -22,6 +23,28 @@ Moves = Literal["mixed", "swap"]
 
 LONGEST_ONE_WAY_REVERSAL = 30
 """With asymmetric costs a reversal is costed leg by leg, and a long one hardly ever pays."""
+
+
+class Trajectory(NamedTuple):
+    """A tour that moves change in place, and the best that it has been."""
+
+    matrix: Floats
+    symmetric: bool
+    near: Ints
+    tour: Ints
+    place: Ints
+    best: Ints
+
+    @classmethod
+    def start(cls, problem: Problem, near: Ints, rng: np.random.Generator) -> Self:
+        """Begin at a nearest-neighbour tour."""
+        tour = np.arange(len(near))
+        greedy_tour(problem.matrix, 0.0, rng, tour)
+        return cls(problem.matrix, problem.symmetric, near, tour, np.argsort(tour), tour.copy())
+
+    def lengths(self) -> tuple[float, float]:
+        """Measure the tour and the best afresh: a running sum drifts once a huge cost has been in it."""
+        return tour_length(self.matrix, self.tour), tour_length(self.matrix, self.best)
 
 
 def targets(problem: Problem, moves: Moves, neighbours: int, deadline: Deadline) -> Ints:

@@ -82,6 +82,10 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
         swarm.steer(parameters, rng)
         for first in range(0, parameters.particles, batch):
             if deadline.passed():
+                if first:
+                    history.record_best(
+                        iteration, swarm.tours[:first], lengths_of(matrix, swarm.tours[:first])
+                    )
                 return history.tour()
             some = slice(first, first + batch)
             state = swarm.legs[some], swarm.heading[some], swarm.speed[some], swarm.tours[some]

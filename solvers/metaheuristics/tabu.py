@@ -17,15 +17,15 @@ from solvers.metaheuristics.moves import (
     SWAP,
     Move,
     Moves,
+    Trajectory,
     apply,
     change,
     copy,
     propose,
     targets,
 )
-from solvers.metaheuristics.neighbours import greedy_tour
-from solvers.problem import Deadline, Floats, Ints, Problem
-from solvers.tour import Tour, tour_length
+from solvers.problem import Deadline, Ints, Problem
+from solvers.tour import Tour
 
 Memory = NDArray[np.int32]
 """For each pair of nodes, the last iteration in which it is tabu."""
@@ -58,41 +58,22 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
     patience = min(parameters.patience or 30 * n, iterations)
     candidates = parameters.candidates or 6 * n
     target = -np.inf if parameters.target is None else parameters.target
-    tour = np.arange(n)
-    greedy_tour(matrix, 0.0, rng, tour)
-    place, best = np.argsort(tour), tour.copy()
+    state = Trajectory.start(problem, near, rng)
     tabu_until = np.zeros((n, n), dtype=np.int32)
-    length = best_length = tour_length(matrix, tour)
+    rules = candidates, parameters.tenure, parameters.aspiration, target
     history = History(matrix)
-    history.record(0, tour, length)
+    history.record(0, state.best, state.lengths()[0])
     stretch = max(1, min(patience // 30, 300_000 // (candidates + n // 20)))
     done = improved = 0
-    while (
-        done < (end := min(iterations, improved + patience))
-        and best_length > target
-        and not deadline.passed()
-    ):
-        done, improved, length, best_length, mean = _search(
-            matrix,
-            problem.symmetric,
-            near,
-            tour,
-            place,
-            best,
-            tabu_until,
-            length,
-            best_length,
-            target,
-            done,
-            min(end, done + stretch),
-            improved,
-            candidates,
-            parameters.tenure,
-            parameters.aspiration,
-            rng,
+    while True:
+        length, best_length = state.lengths()
+        end = min(iterations, improved + patience, done + stretch)
+        if done == end or best_length <= target or deadline.passed():
+            return history.tour()
+        done, improved, mean = _search(
+            state, tabu_until, rules, length, best_length, done, end, improved, rng
         )
-        history.record(done, best, mean)
-    return history.tour()
+        history.record(done, state.best, mean)
 
 
 def warm_up() -> None:
@@ -126,25 +107,19 @@ def forbid(tabu_until: Memory, until: int, tour: Ints, move: Move) -> None:
 
 @kernel
 def _search(
-    matrix: Floats,
-    symmetric: bool,
-    near: Ints,
-    tour: Ints,
-    place: Ints,
-    best: Ints,
+    state: Trajectory,
     tabu_until: Memory,
+    rules: tuple[int, int, bool, float],
     length: float,
     best_length: float,
-    target: float,
     start: int,
     end: int,
     improved: int,
-    candidates: int,
-    tenure: int,
-    aspiration: bool,
     rng: np.random.Generator,
-) -> tuple[int, int, float, float, float]:
-    """Iterate up to `end`. Return the last iteration and improvement; the last, best and mean length."""
+) -> tuple[int, int, float]:
+    """Iterate up to `end`. Return the last iteration, the last that improved, and the mean length."""
+    matrix, symmetric, near, tour, place, best = state
+    candidates, tenure, aspiration, target = rules
     iteration, total = start, 0.0
     while iteration < end and best_length > target:
         iteration += 1
@@ -163,4 +138,4 @@ def _search(
                 best_length, improved = length, iteration
                 copy(tour, best)
         total += length
-    return iteration, improved, length, best_length, total / (iteration - start)
+    return iteration, improved, total / (iteration - start)
