@@ -1,0 +1,94 @@
+"""The text of one cell: tidying it, comparing it, and reading it as a number."""
+
+import datetime as dt
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+
+from geo.errors import InputError
+
+DASHES = dict.fromkeys(map(ord, "−‐‑‒–—―﹣－"), "-")
+LONGEST_VALUE = 200
+"""No weekday, hour or coordinate is longer. Parsers refuse more, which bounds the work of their patterns."""
+
+_UNPRINTABLE = re.compile(
+    r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\ufeff]"
+)
+_PADDING = " \t\n\u200b\u200e\u200f\u202a\u202c"
+_NOTHING = frozenset(("", "-", "--", "–", "—", "n/a", "na", "n/d", "#n/a", "#n/d", "nan", "null", "none"))
+_DECIMAL = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
+_GROUPED = re.compile(r"([-+]?\d{1,3}([., ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
+
+
+def tidy(text: str) -> str:
+    """Return the text without padding and control codes, with one spelling for each accented letter."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    text = _UNPRINTABLE.sub("", text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
+    return unicodedata.normalize("NFC", text).strip().strip(_PADDING)
+
+
+def as_text(value: object) -> str:
+    """Return a typed cell or attribute as a person would have typed it."""
+    if isinstance(value, str):
+        return tidy(value)
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(value).removesuffix(".0")
+    if isinstance(value, dt.datetime):
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    if isinstance(value, dt.time):
+        value = dt.datetime.combine(dt.date.min, value.replace(tzinfo=None)) - dt.datetime.min
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+    if isinstance(value, list):
+        return ", ".join(map(as_text, value))
+    return "" if value is None else tidy(str(value))
+
+
+def fold(text: str) -> str:
+    """Return the text in lower case, without accents, and with plain dashes and single spaces."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text.translate(DASHES))
+        text = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
+    return " ".join(text.casefold().split())
+
+
+def words(text: str) -> list[str]:
+    """Return the text's runs of letters and digits, folded."""
+    return re.findall(r"[^\W_]+", fold(text))
+
+
+def is_blank(text: str) -> bool:
+    """Tell whether a cell is empty, or holds one of the marks that programs write for nothing."""
+    return len(text) < 5 and text.lower() in _NOTHING
+
+
+def short(text: str) -> str:
+    """Return the text on one line, cut to a length that suits a message."""
+    line = " ".join(tidy(text[:LONGEST_VALUE]).split())
+    return line if len(line) <= 60 else line[:59] + "…"
+
+
+def number(text: str) -> float | None:
+    """Return a finite number with a decimal point or comma, or None.
+
+    A lone separator is decimal: `25.481` is not 25481. Several are thousands: `25.481.109`.
+    """
+    if _DECIMAL.fullmatch(text):
+        value = float(text.replace(",", "."))
+    elif match := _GROUPED.fullmatch(text):
+        value = float(f"{match[1].replace(match[2], '')}.{match[3] or 0}")
+    else:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def parses(parser: Callable[[str], object], text: str) -> bool:
+    """Tell whether the parser accepts the text."""
+    try:
+        parser(text)
+    except InputError:
+        return False
+    return True

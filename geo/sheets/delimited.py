@@ -1,0 +1,100 @@
+"""CSV, TSV and other delimited text."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from geo.sheets import limits
+from geo.sheets.cells import tidy
+from geo.sheets.headers import claims
+from geo.sheets.records import Grid, Row
+
+# In order of preference, since commas also stand in addresses and decimals.
+_DELIMITERS = "\t;|,"
+_SAMPLE_LINES = 60
+
+
+def read_delimited(text: str) -> Grid:
+    """Return the cells of delimited text."""
+    lines = text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n").split("\n", 4 * limits.ROWS)
+    # Spreadsheets write rows of bare delimiters below the data.
+    while lines and not lines[-1].strip(' "' + _DELIMITERS):
+        lines.pop()
+    limits.check_size(len(lines) - lines.count(""), 1)
+    if lines and (declared := re.fullmatch(r'"?sep=([^"])"?[ ,;\t]*', lines[0], re.IGNORECASE)):
+        delimiter, lines = declared[1], lines[1:]
+    else:
+        delimiter = _delimiter(list(islice(filter(str.strip, lines), _SAMPLE_LINES)))
+    limits.refuse_above(limits.CELLS, text.count(delimiter), "cells")
+    rows = []
+    for number, record in enumerate(_records(lines, delimiter), start=1):
+        cells = [tidy(cell) for cell in record]
+        if any(cells):
+            rows.append(Row(number, cells))
+    return Grid(rows=rows, delimited=True)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """Return the delimiter that brings out a header, or else the most rows of one width."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = [row for row in _records(lines, delimiter) if len(row) > 1]
+        if len(rows) * 4 < len(lines):
+            return 0, 0
+        named = max((sum(bool(claims(cell)) for cell in row[:100]) for row in rows[:20]), default=0)
+        sure = any(
+            not claim.tentative for row in rows[:20] for cell in row[:100] for claim in claims(cell).values()
+        )
+        return named if sure and named > 1 else 0, max(Counter(map(len, rows)).values(), default=0)
+
+    merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
+    best = max(merits, key=merits.__getitem__)
+    if not any(merits[best]):
+        return " " if any(re.search(r"\d\.\d+ +-?\d+\.\d", line) for line in lines) else ";"
+    # One column of addresses has commas in every row but the first.
+    alone = best not in lines[0] and any(not claim.tentative for claim in claims(lines[0]).values())
+    return "\t" if alone and not merits[best][0] and best == "," and len(lines[0]) < 30 else best
+
+
+def _records(lines: list[str], delimiter: str) -> Iterator[list[str]]:
+    """Yield each row's cells. A quote that was never closed spoils its own row, and not those after it."""
+    taken, width = 0, 2
+
+    def feed() -> Iterator[str]:
+        nonlocal taken
+        while taken < len(lines):
+            taken += 1
+            yield lines[taken - 1] + "\n"
+
+    reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True)
+    while (first := taken) < len(lines):
+        try:
+            record = next(reader)
+        except csv.Error:
+            record = None
+        if record is None or (taken - first > 1 and _swallows_rows(record, delimiter, width)):
+            record, taken = _one_line(lines[first], delimiter), first + 1
+            reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True)
+        width = max(width, len(record))
+        yield record
+
+
+def _swallows_rows(record: list[str], delimiter: str, width: int) -> bool:
+    """Tell whether a cell that spans lines holds whole rows, rather than an address or a note."""
+    return any(
+        "\n" in cell
+        and (cell.count(delimiter) >= width - 1 > 1 or len(record) != width > 2)
+        and delimiter in cell
+        for cell in record
+    )
+
+
+def _one_line(line: str, delimiter: str) -> list[str]:
+    if line.count('"') % 2:
+        line = line.replace('"', "", 1)
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return line.split(delimiter)

@@ -1,0 +1,135 @@
+"""Opening a client file, and telling its format from its content."""
+
+import codecs
+import io
+import os
+import re
+import stat
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+from geo.errors import InputError, UnreadableFileError
+from geo.sheets import features, limits, placemarks, workbooks
+from geo.sheets.delimited import read_delimited
+from geo.sheets.encoding import decode
+from geo.sheets.records import Grid
+
+_FORMATS = "save it as CSV, xlsx, ods, KML, GeoJSON, GPX, GeoPackage or a shapefile"
+_PACKED_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".kmz", ".zip", ".gpkg", ".shp")
+_ZIPPED_LISTS = (".csv", ".tsv", ".geojson", ".gpx")
+
+
+def read_grids(path: Path) -> list[Grid]:
+    """Return the file's sheets or layers."""
+    data = _whole_file(path)
+    if data.startswith(b"PK\x03\x04"):
+        return _from_archive(data)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return workbooks.read_workbook(data)
+    if data.startswith(b"SQLite format 3"):
+        return features.read_geopackage(data)
+    if data.startswith(b"\x00\x00\x27\x0a"):
+        beside = (other for other in path.parent.iterdir() if other.stem == path.stem)
+        parts = {
+            p.suffix.lower(): _contents(p) for p in beside if p.suffix.lower() in features.SHAPEFILE_PARTS
+        }
+        return [features.read_shapefile(path.stem, parts | {".shp": data})]
+    if len(data) < 16 and path.suffix.lower() in _PACKED_SUFFIXES:
+        raise UnreadableFileError("it is cut short; is it still being copied?")
+    return _from_text(data)
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        before = path.stat()
+        if stat.S_ISDIR(before.st_mode):
+            raise InputError("it is a folder; name the file that holds the clients")
+        limits.refuse_above(limits.FILE_BYTES, before.st_size, "bytes")
+        with path.open("rb") as file:
+            # A pipe has no size, so the limit is checked again.
+            data = file.read(limits.FILE_BYTES + 1) if before.st_size == 0 else file.read()
+            after = os.fstat(file.fileno())
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError("there is no such file") from None
+    except OSError as error:
+        raise UnreadableFileError(
+            f"it cannot be read ({error.strerror}); is it open in another program?"
+        ) from None
+    limits.refuse_above(limits.FILE_BYTES, len(data), "bytes")
+    if stat.S_ISREG(before.st_mode) and (before.st_size, before.st_mtime_ns) != (
+        after.st_size,
+        after.st_mtime_ns,
+    ):
+        raise UnreadableFileError("it changed while it was being read; is it still being copied?")
+    return data
+
+
+def _whole_file(path: Path) -> bytes:
+    data = _contents(path)
+    # Some programs give a copy its full size first, in zeros, and fill it in afterwards.
+    if not data.removeprefix(codecs.BOM_UTF8).strip(b"\0 \t\r\n"):
+        raise UnreadableFileError("it is empty; is it still being copied?")
+    return data
+
+
+def _from_archive(data: bytes) -> list[Grid]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+            limits.refuse_above(limits.UNPACKED_BYTES, unpacked, "bytes once unpacked")
+            if any(member.flag_bits & 1 for member in archive.infolist()):
+                raise InputError("it is protected by a password; save a copy without one")
+            if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
+                workbooks.check_extent(archive)
+                return workbooks.read_workbook(data)
+            return _from_members(archive)
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+        raise UnreadableFileError("it is damaged or cut short; is it still being copied?") from None
+
+
+def _from_members(archive: zipfile.ZipFile) -> list[Grid]:
+    """Read the KML of a KMZ, zipped shapefiles, or a zipped list."""
+    members = {PurePosixPath(name): name for name in archive.namelist() if not name.startswith("__MACOSX")}
+    grids = []
+    for member, name in members.items():
+        suffix = member.suffix.lower()
+        if suffix == ".shp":
+            beside = {
+                other.suffix.lower(): members[other]
+                for other in members
+                if other.parent / other.stem == member.parent / member.stem
+            }
+            parts = {part: archive.read(beside[part]) for part in features.SHAPEFILE_PARTS if part in beside}
+            grids.append(features.read_shapefile(member.stem, parts))
+        elif suffix in (".kml", *_ZIPPED_LISTS):
+            limits.refuse_above(limits.FILE_BYTES, archive.getinfo(name).file_size, "bytes once unpacked")
+            for grid in _from_text(archive.read(name)):
+                grid.name = member.stem
+                grids.append(grid)
+    if not grids:
+        raise InputError(f"it is an archive without a client list; {_FORMATS}")
+    return grids
+
+
+def _from_text(data: bytes) -> list[Grid]:
+    if data.startswith(
+        (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc", b"PAR1", b"{\\rtf")
+    ):
+        raise InputError(f"it is not a client list that Roteiro reads; {_FORMATS}")
+    text, warnings = decode(data)
+    start = text[:4096]
+    if len(re.findall(r"[\x01-\x08\x0e-\x1a]", start)) > 2 + len(start) // 100:
+        raise InputError(f"it is not a client list that Roteiro reads; {_FORMATS}")
+    if text.endswith("\0" * 256):
+        raise UnreadableFileError("it is cut short; is it still being copied?")
+    if re.match(
+        r"\s*<(?:[?!]|(?:\w+:)?(?:kml|gpx|html|table|meta|head|body|div|Workbook)\b)", start, re.IGNORECASE
+    ):
+        grid = placemarks.read_xml(text)
+    elif re.match(r'\s*(?:\[\s*)?\{\s*(?:["}]|$)', start):
+        grid = features.read_geojson(text)
+    else:
+        grid = read_delimited(text)
+    grid.warnings += warnings
+    return [grid]

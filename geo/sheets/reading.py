@@ -1,0 +1,157 @@
+"""The stages of reading a client file, in order."""
+
+from functools import reduce
+from pathlib import Path
+
+from geo.clients import ClientSheet, SkippedRow, Visit
+from geo.errors import InputError
+from geo.messages import Message
+from geo.sheets import limits
+from geo.sheets.addresses import place_by_address
+from geo.sheets.columns import chosen_columns
+from geo.sheets.files import read_grids
+from geo.sheets.headers import FIELDS, ideas
+from geo.sheets.labels import read_paths
+from geo.sheets.layout import entries_of
+from geo.sheets.options import ReadOptions
+from geo.sheets.positions import locate
+from geo.sheets.records import Entry, Warnings
+from geo.sheets.roles import assign_roles, settle_depots
+from geo.sheets.schedule import Schedule
+from geo.sheets.suspects import check_positions
+from geo.sheets.tables import EVERY_SHEET, choose_tables
+from geo.sheets.visits import check_ids, check_orders, check_reps, give_ids, unify_reps, visits_of
+
+_NO_OPTIONS = ReadOptions()
+
+
+def read_clients(path: str | Path, options: ReadOptions = _NO_OPTIONS) -> ClientSheet:
+    """Read a client file in any of the formats and layouts of docs/client-sheets.md.
+
+    A row that cannot be planned is listed in `skipped`. InputError is raised, with every problem, if nothing
+    can be planned or the depot is in doubt; UnreadableFileError if the file is locked or cut short; and
+    PassingError if a geocoder stays down.
+    """
+    try:
+        return _read(Path(path), options)
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def _read(path: Path, options: ReadOptions) -> ClientSheet:
+    warnings = Warnings()
+    entries, columns = _entries(path, options, warnings)
+    give_ids(entries)
+    unify_reps(entries, warnings)
+    assign_roles(entries, warnings)
+    if options.depot:
+        for entry in entries:
+            if entry.kind == "depot":
+                warnings.add_for(entry, Message("--depot is used instead of this depot"))
+        entries = [entry for entry in entries if entry.kind != "depot"]
+    place_by_address(entries, options, warnings)
+    given = []
+    if options.depot:
+        lat, lon = options.depot.lat, options.depot.lon
+        given.append(Entry(row=0, cells={}, extra={}, kind="depot", placed=True, lat=lat, lon=lon))
+    check_positions(entries + given, warnings)
+
+    visits = _visits(entries, columns.get("service_min", ""), options, warnings)
+    clients = {entry: found for entry, found in visits.items() if entry.kind == "client"}
+    depots, conflicts = settle_depots(
+        [v for e, found in visits.items() if e not in clients for v in found], options.depot
+    )
+    _refuse_if_unplannable(given + entries, bool(clients), conflicts, options.strict)
+    for check in (check_ids, check_orders, check_reps):
+        check(clients, warnings)
+    return ClientSheet(
+        clients=tuple(visit for found in clients.values() for visit in found),
+        depots=tuple(depots),
+        skipped=tuple(_skipped(entry) for entry in entries if entry.problems),
+        warnings=warnings.all(),
+        columns={name: columns[name] for name in FIELDS if name in columns},
+        extra_columns=tuple({header: None for entry in entries for header in entry.extra}),
+    )
+
+
+def _entries(path: Path, options: ReadOptions, warnings: Warnings) -> tuple[list[Entry], dict[str, str]]:
+    """Return the rows of all the tables that hold clients, placed, and the header of each field."""
+    chosen = chosen_columns(options.columns)
+    turned_off = {name for name, header in chosen.items() if not header}
+    tables = choose_tables(read_grids(path), options.sheet, chosen)
+    limits.check_size(sum(len(table.rows) for table in tables), 1)
+    labels = read_paths((table.grid.name,) for table in tables)
+    entries: list[Entry] = []
+    columns: dict[str, str] = {}
+    for table in tables:
+        sheet = table.grid.name if len(tables) > 1 else ""
+        given = labels[table.grid.name,] or ({"rep": sheet} if options.sheet == EVERY_SHEET else {})
+        warnings.add(*table.grid.warnings, *table.warnings)
+        found = entries_of(table, given, sheet, turned_off, warnings)
+        locate(table, found, chosen, options, warnings)
+        entries += found
+        columns = {name: table.header_of(name) for name in table.columns} | columns
+    if not entries:
+        raise InputError("it has no clients")
+    return entries, columns
+
+
+def _visits(
+    entries: list[Entry], service_header: str, options: ReadOptions, warnings: Warnings
+) -> dict[Entry, list[Visit]]:
+    schedule = Schedule(
+        [entry for entry in entries if entry.kind == "client"], options.weekday_numbers, warnings
+    )
+    units = ideas(service_header)
+    unit_min = (
+        1.0 if "minutes" in units else 60.0 if "hours" in units else 1 / 60 if "seconds" in units else 1.0
+    )
+    visits, count = {}, 0
+    for entry in entries:
+        if found := visits_of(entry, schedule, unit_min, warnings):
+            visits[entry] = found
+            count += len(found)
+            limits.refuse_above(limits.VISITS, count, "visits")
+    return visits
+
+
+def _reason(entry: Entry) -> Message:
+    return reduce(
+        lambda first, then: Message("{first}; also, {then}", first=first, then=then), entry.problems
+    )
+
+
+def _skipped(entry: Entry) -> SkippedRow:
+    return SkippedRow(
+        row=entry.row,
+        id=entry.id,
+        name=entry.cells.get("name", ""),
+        reason=entry.on_sheet(_reason(entry)),
+        cells=entry.cells,
+        extra=entry.extra,
+    )
+
+
+def _refuse_if_unplannable(
+    entries: list[Entry], has_clients: bool, conflicts: list[str], strict: bool
+) -> None:
+    faulty = [entry for entry in entries if entry.problems]
+    depots = [entry for entry in faulty if entry.kind == "depot"]
+    if depots:
+        headline = "the depot cannot be used; correct it, or pass --depot=LAT,LON"
+        if any("did you mean {lat}, {lon}" in problem.template for problem in depots[0].problems):
+            headline = (
+                "the depot and the clients disagree; if the depot is right, the whole file has its slip"
+            )
+            if "swapped" in _reason(depots[0]):
+                headline += ", and --column lat=HEADER --column lon=HEADER reads swapped columns"
+    elif conflicts:
+        headline = "its depots or homes contradict each other"
+    elif not has_clients:
+        headline = "no client can be planned" if faulty else "it has no clients"
+    elif faulty and strict:
+        headline = "--strict refuses it, because these rows would be left out"
+    else:
+        return
+    lines = conflicts + [entry.about(_reason(entry)) for entry in faulty]
+    raise InputError("\n  ".join([headline, *lines]))

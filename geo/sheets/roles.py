@@ -1,0 +1,105 @@
+"""Which rows are depots and homes, and which of them the routes use."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
+from functools import lru_cache
+
+from geo.clients import Visit
+from geo.messages import Message
+from geo.position import Position
+from geo.sheets.cells import LONGEST_VALUE, short, words
+from geo.sheets.records import Entry, Kind, Warnings
+
+_ROLES: dict[Kind, re.Pattern[str]] = {
+    "depot": re.compile(
+        r"depots?|depositos?|cd|dc|centro (?:de )?distribui?c(?:ao|ion)|distribution cent(?:er|re)|warehouse"
+        r"|base|sede|matriz|armazem|almacen|garagem|hq|orig[ei][mn]|(?:ponto de |punto de )?partida|start"
+    ),
+    "home": re.compile(r"(?:home|casa|residencia|domicilio|hogar)(?: (?:do |da |del )?(?:vendedora?|rep))?"),
+    "client": re.compile(r"cliente?s?|customers?|pdv|stop|parada|visita?"),
+}
+_SAME_SPOT_DEG = 0.0002
+
+
+@lru_cache(maxsize=4096)
+def role_of(text: str) -> Kind | None:
+    """Return what a word such as `Depósito`, `casa` or `cliente` marks, or None for any other text."""
+    plain = " ".join(words(text[:LONGEST_VALUE]))
+    return next((kind for kind, pattern in _ROLES.items() if pattern.fullmatch(plain)), None)
+
+
+def assign_roles(entries: list[Entry], warnings: Warnings) -> None:
+    """Set each entry's kind from its type. Other types, such as `Padaria`, are clients."""
+    roles = [role_of(entry.value("type")) for entry in entries]
+    others = sum(
+        role is None and bool(entry.value("type")) for entry, role in zip(entries, roles, strict=True)
+    )
+    of_trades = others > roles.count("client")
+    marked = [(entry, role) for entry, role in zip(entries, roles, strict=True) if role in ("depot", "home")]
+    spots = {(role, entry.value("rep"), entry.lat, entry.lon) for entry, role in marked}
+    spots_per_rep = Counter(spot[:2] for spot in spots)
+    for entry, role in marked:
+        # Among bakeries and bars, a `Depósito` or an `Armazém` may be one more shop.
+        is_shop = entry.value("weekday") or spots_per_rep[role, entry.value("rep")] > 1
+        if not of_trades or words(entry.value("type")) == [role]:
+            entry.kind = role or "client"
+        elif is_shop:
+            text = Message(
+                'its type "{text}" was read as a kind of client; write {word} if routes start here',
+                text=short(entry.value("type")),
+                word=role,
+            )
+            warnings.add_for(entry, text)
+        else:
+            entry.kind = role or "client"
+            text = Message('its type "{text}" was read as {word}', text=short(entry.value("type")), word=role)
+            warnings.add_for(entry, text)
+    if all(entry.kind != "depot" for entry in entries):
+        _find_unmarked_depots(entries, warnings)
+
+
+def _find_unmarked_depots(entries: list[Entry], warnings: Warnings) -> None:
+    """Take a place named `Depósito` for the depot if it has no weekday while others have one."""
+    has_weekdays = any(entry.value("weekday") for entry in entries)
+    for entry in entries:
+        name, weekday = entry.value("name"), entry.value("weekday")
+        if weekday and role_of(weekday) == "depot":
+            entry.kind, entry.cells["weekday"] = "depot", ""
+        elif (
+            entry.kind == "client" and not entry.value("type") and len(name) < 30 and role_of(name) == "depot"
+        ):
+            if has_weekdays and not weekday:
+                entry.kind = "depot"
+                warnings.add_for(entry, Message("it was read as the depot, because of its name"))
+            else:
+                text = Message("it was read as a client; if routes start here, give it the type depot")
+                warnings.add_for(entry, text)
+
+
+def same_spot(one: Visit, other: Visit) -> bool:
+    """Tell whether two places are within some twenty metres of each other."""
+    return abs(one.lat - other.lat) < _SAME_SPOT_DEG and abs(one.lon - other.lon) < _SAME_SPOT_DEG
+
+
+def settle_depots(found: list[Visit], given: Position | None) -> tuple[list[Visit], list[str]]:
+    """Return each depot and home once, and a line for each two that contradict each other."""
+    by_rep: dict[tuple[str, str | None], list[Visit]] = defaultdict(list)
+    for place in found:
+        by_rep[place.kind, place.rep].append(place)
+    settled = [Visit(row=0, id="depot", lat=given.lat, lon=given.lon, kind="depot")] if given else []
+    conflicts = {}
+    for (kind, rep), places in by_rep.items():
+        if all(same_spot(places[0], place) for place in places):
+            # Sheets repeat the depot at the top of each day, or of the first day only.
+            settled.append(replace(places[0], weekday=None, week=None))
+            continue
+        by_day: dict[tuple[str | None, int | None], Visit] = {}
+        for place in places:
+            first = by_day.setdefault((place.weekday, place.week), place)
+            if not same_spot(first, place):
+                whose = f"of {short(rep)}" if rep else "of the same routes"
+                fix = "keep one, give each its rep" + (", or pass --depot" if kind == "depot" else "")
+                conflicts[place.row] = f"rows {first.row} and {place.row} are both the {kind} {whose}; {fix}"
+        settled += by_day.values()
+    return settled, list(conflicts.values())

@@ -1,0 +1,85 @@
+"""Which days and weeks a row's cells mean, given how the rest of the file writes them."""
+
+import datetime as dt
+
+from geo.clients import WEEKDAYS
+from geo.errors import InputError
+from geo.messages import Message
+from geo.sheets.cells import short
+from geo.sheets.dates import read_dates
+from geo.sheets.options import WeekdayNumbers
+from geo.sheets.records import Entry, Warnings
+from geo.sheets.weekdays import LAST_WEEK, bare_numbers, parse_weekdays, parse_weeks
+
+
+class Schedule:
+    """One reading of weekday numbers and dates for a whole file."""
+
+    def __init__(self, clients: list[Entry], numbers: WeekdayNumbers | None, warnings: Warnings) -> None:
+        texts = {entry.value("weekday") for entry in clients} - {""}
+        self.has_weekdays = bool(texts)
+        self._dates, could_differ = read_dates(texts)
+        if could_differ:
+            text = min(text for text, date in self._dates.items() if date.day != date.month)
+            warnings.add(
+                Message(
+                    'dates such as "{text}" were read as {date}; write year-month-day to be sure',
+                    text=short(text),
+                    date=self._dates[text].isoformat(),
+                )
+            )
+        texts = (texts - self._dates.keys()) | {entry.value("allowed_days") for entry in clients}
+        self.numbers = numbers or _numbering({n for text in texts for n in bare_numbers(text)}, warnings)
+        self._first_monday = None
+        days = set(self._dates.values())
+        if len({day.weekday() for day in days}) < len(days) and not any(
+            entry.value("week") for entry in clients
+        ):
+            self._first_monday = min(days) - dt.timedelta(days=min(days).weekday())
+            warnings.add(
+                Message(
+                    "the dates span several weeks, which are numbered from Monday {date}",
+                    date=self._first_monday.isoformat(),
+                )
+            )
+
+    def weekdays(self, entry: Entry) -> tuple[str | None, ...]:
+        """Return the weekdays of a row's visits. Raises InputError with the reason."""
+        text = entry.value("weekday")
+        if text in self._dates:
+            return (WEEKDAYS[self._dates[text].weekday()],)
+        if text:
+            return parse_weekdays(text, self.numbers)
+        if self.has_weekdays:
+            raise InputError(Message("weekday is empty"))
+        return (None,)
+
+    def weeks(self, entry: Entry) -> tuple[int | None, ...]:
+        """Return the weeks of a row's visits. Raises InputError with the reason."""
+        if text := entry.value("week"):
+            return parse_weeks(text) or (None,)
+        if not self._first_monday or entry.value("weekday") not in self._dates:
+            return (None,)
+        week = (self._dates[entry.value("weekday")] - self._first_monday).days // 7 + 1
+        if week > LAST_WEEK:
+            raise InputError(Message("its date is more than a year after the first one"))
+        return (week,)
+
+
+def _numbering(numbers: set[int], warnings: Warnings) -> WeekdayNumbers:
+    """Few reps work on Sundays, so a 1 is Monday; and few rest on Mondays, so without a 1, 2 is."""
+    if 1 in numbers:
+        warnings.add(
+            Message(
+                "weekday numbers were read as 1 = Monday, since the file has a 1;"
+                " --weekday-numbers brazil reads 2 = Monday"
+            )
+        )
+    elif numbers:
+        warnings.add(
+            Message(
+                "weekday numbers were read as in Brazil, 2 = Monday, since the file has no 1;"
+                " --weekday-numbers iso reads 1 = Monday"
+            )
+        )
+    return "iso" if 1 in numbers else "brazil"

@@ -1,0 +1,112 @@
+"""Spreadsheets: xlsx, xls and ods."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from geo.errors import InputError, UnreadableFileError
+from geo.sheets import limits
+from geo.sheets.cells import as_text, tidy
+from geo.sheets.records import Grid, Row
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
+
+_CHUNK_BYTES = 4_000_000
+_FILLED_CELL = rb""" r=["'](%s)(%s)["'][^>]*(?<!/)>(?!</)"""
+_LETTERS_BEYOND_Z = re.compile(_FILLED_CELL % (rb"[A-Z]{2,}", rb"\d+"))
+_LAST_FILLED_CELL = re.compile(rb"(?s:.*)" + _FILLED_CELL % (rb"[A-Z]+", rb"\d+"))
+
+
+def column_number(letters: str) -> int:
+    """Return 1 for column A, 27 for AA."""
+    number = 0
+    for letter in letters.upper():
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number
+
+
+def column_letters(number: int) -> str:
+    """Return A for column 1, AA for 27."""
+    rest, last = divmod(number - 1, 26)
+    return (column_letters(rest) if rest else "") + chr(ord("A") + last)
+
+
+def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """Yield a member's XML in pieces that end between tags."""
+    with archive.open(name) as member:
+        rest = b""
+        while chunk := member.read(_CHUNK_BYTES):
+            head, bracket, tail = chunk.rpartition(b"<")
+            yield rest + head
+            rest = bracket + tail
+        yield rest
+
+
+def check_extent(archive: zipfile.ZipFile) -> None:
+    """Refuse a workbook that is too large before it is loaded.
+
+    A sheet is loaded as one rectangle, so a stray value in its far corner would take all the memory there is.
+    """
+    for name in archive.namelist():
+        if not name.endswith(".xml"):
+            continue
+        filled_rows, last_row, last_column = 0, 0, 26
+        for chunk in _chunks(archive, name):
+            filled_rows += chunk.count(b"</c></row>") + chunk.count(b"</table:table-cell></table:table-row>")
+            limits.check_size(filled_rows, 1)
+            if "worksheets/" in name and (cell := _LAST_FILLED_CELL.match(chunk)):
+                last_row = max(last_row, int(cell[2][:12]))
+                wide = {letters[:4].decode() for letters, _ in _LETTERS_BEYOND_Z.findall(chunk)}
+                last_column = max(last_column, *map(column_number, wide), 0)
+        corner = f"{column_letters(last_column)}{last_row}"
+        limits.refuse_above(
+            limits.CELLS, last_row * last_column, f"cells (its values reach as far as {corner})"
+        )
+
+
+def read_workbook(data: bytes) -> list[Grid]:
+    """Return the cells of every worksheet."""
+    import python_calamine as calamine
+
+    try:
+        with calamine.load_workbook(io.BytesIO(data)) as workbook:
+            return [
+                Grid(
+                    name=tidy(sheet.name),
+                    rows=_rows(workbook.get_sheet_by_name(sheet.name)),
+                    hidden=sheet.visible != calamine.SheetVisibleEnum.Visible,
+                )
+                for sheet in workbook.sheets_metadata
+                if sheet.typ == calamine.SheetTypeEnum.WorkSheet
+            ]
+    except calamine.PasswordError:
+        raise InputError("it is protected by a password; save a copy without one") from None
+    except BaseException as error:
+        # A panic in the library's Rust code is no Exception, and its class cannot be imported.
+        if (
+            not isinstance(error, calamine.CalamineError | OSError)
+            and type(error).__name__ != "PanicException"
+        ):
+            raise
+        raise UnreadableFileError(f"it is damaged, cut short or not a spreadsheet ({error})") from None
+
+
+def _rows(sheet: "CalamineSheet") -> list[Row]:
+    if sheet.start is None:
+        return []
+    margin = [""] * sheet.start[1]
+    limits.refuse_above(limits.CELLS, sheet.height * (len(margin) + sheet.width), "cells")
+    rows: dict[int, list[str]] = {}
+    for index, values in enumerate(sheet.iter_rows()):
+        if values.count("") < len(values) and any(cells := [as_text(value) for value in values]):
+            rows[index] = margin + cells
+            limits.refuse_above(limits.ROWS, len(rows), "rows")
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        if top in rows and left < len(rows[top]):
+            for index in range(top + 1, min(bottom, sheet.start[0] + sheet.height) + 1):
+                if index in rows:
+                    rows[index][left] = rows[top][left]
+    return [Row(index + 1, cells) for index, cells in rows.items()]
