@@ -1,0 +1,173 @@
+"""Annealing a plan under the rules that PyVRP cannot express, and serving as many as possible."""
+
+import math
+
+import numpy as np
+
+from solvers.fleet.chains import CLOCK, LINK, OUT, STOP, Records
+from solvers.fleet.hours import GRACE_S
+from solvers.fleet.reinsertion import Rules, anneal, extend
+from solvers.fleet.task import Plan, Task, days_of
+from solvers.problem import Deadline, Floats, Ints
+
+NEIGHBOURS = 100
+# The first and the last temperature, in typical legs.
+HOT = 2.0
+COLD = 0.02
+# Stops handled between two looks at the clock: a few hundredths of a second.
+SLICE = 200_000
+NOBODY = np.empty(0, dtype=np.int64)
+
+
+class Refiner:
+    """Improves plans for one task. Creating the first one compiles the kernels."""
+
+    def __init__(self, task: Task, seed: int) -> None:
+        self._task = task
+        self._rules = _rules(task)
+        self._rng = np.random.default_rng(seed)
+        links = self._links({})
+        anneal(self._rules, links, links.copy(), links.copy(), NOBODY, 0, 0.0, 0.0, 0)
+
+    def refined(self, plan: Plan, steps: int, deadline: Deadline) -> Plan:
+        """Return a plan that keeps the rules, whether or not `plan` does."""
+        links = self._settled(self._rules, self._links(plan))
+        links = self._annealed(self._rules, links, steps, deadline)
+        return self._plan(self._settled(self._rules, links))
+
+    def packed(self, plan: Plan, steps: int, deadline: Deadline) -> Plan:
+        """Return a plan that spares time instead of cost, which is what makes room for more stops."""
+        rules = self._rules
+        spent_s = rules.travel + rules.stops["service"]
+        np.fill_diagonal(spent_s, 0.0)
+        costs = spent_s * (rules.costs.mean() / (spent_s.mean() or 1.0))
+        rules = rules._replace(costs=costs, fault=_fault(costs))
+        return self._plan(self._annealed(rules, self._settled(rules, self._links(plan)), steps, deadline))
+
+    def _annealed(self, rules: Rules, links: Records, steps: int, deadline: Deadline) -> Records:
+        best, trial, leg = links.copy(), links.copy(), self._task.typical_leg
+        slices = max(20, steps * len(links) // SLICE)
+        allowed_s = deadline.remaining_s
+        for done in range(slices):
+            # Past half of its time, a run that is behind cools by the clock, so as not to end hot.
+            by_clock = 1 - 2 * deadline.remaining_s / allowed_s if 0 < allowed_s < math.inf else 0.0
+            if not deadline.remaining_s:
+                deadline.passed()
+                break
+            deadline.cut_short |= by_clock > done / slices
+            heat = leg * HOT * (COLD / HOT) ** max(done / slices, by_clock)
+            anneal(rules, links, best, trial, NOBODY, math.ceil(steps / slices), heat, leg, self._seed())
+        return best
+
+    def _settled(self, rules: Rules, links: Records) -> Records:
+        """Offer every visit that is left out a place, quick visits first. No time limit may lose a client."""
+        missing = 1 + np.flatnonzero(links["head"][1 : len(rules.stops)] == OUT)
+        clients = rules.stops["client"][missing[np.argsort(rules.stops["service"][missing], kind="stable")]]
+        best = links.copy()
+        for batch in np.array_split(clients, 1 + len(clients) * len(links) // SLICE):
+            anneal(rules, links, best, links.copy(), batch, 0, 0.0, 0.0, self._seed())
+        return best
+
+    def _seed(self) -> int:
+        return int(self._rng.integers(2**31))
+
+    def _links(self, plan: Plan) -> Records:
+        """Return as much of a plan as keeps the rules."""
+        task, rules = self._task, self._rules
+        nodes = len(task.costs)
+        links = np.zeros(nodes + len(rules.shares) * task.vehicles, dtype=LINK)
+        links["node"][:nodes] = range(nodes)
+        links["head"] = links["day"] = OUT
+        for name in ("head", "next", "previous"):
+            links[name][nodes:] = range(nodes, len(links))
+        links["day"][nodes:] = np.arange(len(links) - nodes) // task.vehicles
+        kept = _on_lawful_days(task, days_of(plan))
+        for head in range(nodes, len(links)):
+            day, vehicle = divmod(head - nodes, task.vehicles)
+            routes = plan.get(day, [])
+            stops = [node for node in routes[vehicle] if node in kept] if vehicle < len(routes) else []
+            extend(
+                links,
+                rules.stops,
+                rules.travel,
+                rules.clock,
+                head,
+                np.array(stops, np.int64),
+                rules.max_stops,
+            )
+        return links
+
+    def _plan(self, links: Records) -> Plan:
+        plan: Plan = {}
+        following = links["next"].tolist()
+        for head in range(len(self._task.costs), len(links)):
+            stops, link = [], following[head]
+            while link != head:
+                stops.append(link)
+                link = following[link]
+            if stops:
+                plan.setdefault(int(links["day"][head]), []).append(stops)
+        return plan
+
+
+def _on_lawful_days(task: Task, day_of: dict[int, int]) -> set[int]:
+    """Return the nodes whose days are allowed, one of a client's per day, as far as the cap on moves goes."""
+    kept: set[int] = set()
+    moves = 0
+    for client in task.clients:
+        lawful = {day_of[node]: node for node in client.nodes if day_of.get(node) in client.allowed}
+        moved = client.is_moved({node: day for day, node in lawful.items()})
+        moves += moved
+        if not moved or task.max_moves is None or moves <= task.max_moves:
+            kept.update(lawful.values())
+    return kept
+
+
+def _fault(costs: Floats) -> float:
+    return 4 * float(costs.max()) or 1.0
+
+
+def _rules(task: Task) -> Rules:
+    hours, clients = task.hours, task.clients
+    stops = np.zeros(len(task.costs), dtype=STOP)
+    stops["service"][1:] = hours.service_s[1:]
+    # Half of the grace, so that times added up in another order are still within the whole of it.
+    grace_s = GRACE_S / 2
+    windows = hours.window_table() + np.array([0, grace_s, 0, grace_s])
+    stops["opens"], stops["closes"], stops["reopens"], stops["recloses"] = windows.T
+    visits = np.zeros((len(clients), max(len(client.nodes) for client in clients)), dtype=np.int64)
+    choices = []
+    for index, client in enumerate(clients):
+        nodes = list(client.nodes)
+        visits[index, : len(nodes)] = nodes
+        stops["client"][nodes] = index
+        stops["today"][nodes] = [OUT if day is None else day for day in client.today]
+        choices += [[choice.get(node, OUT) for node in visits[index]] for choice in client.choices]
+    lunch = hours.lunch_due
+    noon = (lunch.earliest_s, lunch.latest_s + grace_s, lunch.duration_s) if lunch else (0.0, 0.0, 0.0)
+    return Rules(
+        costs=task.costs,
+        travel=np.require(hours.travel_s, np.float64, ["C", "A", "W"]),
+        stops=stops,
+        clock=np.array([(bool(lunch), hours.start_s, hours.end_s + grace_s, *noon)], dtype=CLOCK),
+        neighbours=_neighbours(task.costs),
+        visits=visits,
+        choices=np.array(choices, dtype=np.int64),
+        first_choice=np.cumsum([0, *(len(client.choices) for client in clients)], dtype=np.int64),
+        tolerated=np.array(task.tolerated, dtype=np.int64),
+        shares=np.array([task.share(day) for day in range(max(task.days) + 1)], dtype=np.int64),
+        vehicles=task.vehicles,
+        max_stops=task.max_stops,
+        max_moves=len(clients) if task.max_moves is None else task.max_moves,
+        move_price=task.move_price,
+        fault=_fault(task.costs),
+    )
+
+
+def _neighbours(costs: Floats) -> Ints:
+    nearest = np.zeros((len(costs), min(NEIGHBOURS, len(costs) - 1)), dtype=np.int64)
+    for node in range(1, len(costs)):
+        apart = costs[node, 1:] + costs[1:, node]
+        apart[node - 1] = -1.0
+        nearest[node] = 1 + np.argsort(apart, kind="stable")[: nearest.shape[1]]
+    return nearest

@@ -1,0 +1,227 @@
+"""PyVRP's iterated local search (Wouda, Lan and Kool, 2024), on as much of a task as it can express.
+
+It is told to serve everyone. It knows no lunch, no cap on moves and no least number of stops, and a client
+with several visits keeps the days that it is given here. So its plan is a proposal, which `Task.rank` judges.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pyvrp
+from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, compute_neighbours
+
+from solvers.fleet.hours import GRACE_S, Hours
+from solvers.fleet.task import Plan, Task, back_to_back
+from solvers.problem import Deadline, Floats, Ints
+
+# PyVRP counts in integers. These are the dearest leg, and the time from the start to the last closing.
+COST_UNITS = 10**9
+DAY_TICKS = 2**40
+NEVER = 2**62
+NEIGHBOURS = 20
+# Penalties grow while no plan keeps the rules. At this many times their first value, there is no such plan.
+HOPELESS = 1e4
+
+
+class _Clock:
+    """Seconds as ticks. Durations round up, and the grace pays for that: on time in ticks is on time."""
+
+    def __init__(self, hours: Hours) -> None:
+        self._hours = hours
+        moments = np.append(hours.window_table(), hours.end_s)
+        self._span_s = max(1.0, moments[np.isfinite(moments)].max(initial=-math.inf) - hours.start_s)
+        self._per_s = DAY_TICKS / self._span_s
+
+    def durations(self, seconds: Floats) -> Ints:
+        return np.ceil(np.minimum(seconds, 2 * self._span_s) * self._per_s).astype(np.int64)
+
+    def window(self, opens_s: float, closes_s: float) -> tuple[int, int]:
+        opens = math.ceil(self._elapsed_s(opens_s) * self._per_s)
+        if closes_s == math.inf:
+            return opens, NEVER
+        return opens, max(opens, math.floor((self._elapsed_s(closes_s) + GRACE_S) * self._per_s))
+
+    def _elapsed_s(self, moment_s: float) -> float:
+        """Return the working time up to a moment, as if the clock stood still for lunch, mid-range."""
+        hours = self._hours
+        if lunch := hours.lunch_due:
+            sits_s = max(hours.start_s, (lunch.earliest_s + lunch.latest_s) / 2)
+            moment_s = min(moment_s, max(sits_s, moment_s - lunch.duration_s))
+        return max(0.0, moment_s - hours.start_s)
+
+
+class _Model:
+    """A task as PyVRP's data. A stop with two windows is two clients, of which exactly one is served."""
+
+    def __init__(self, task: Task, days_open: dict[int, frozenset[int]]) -> None:
+        self._task = task
+        hours, clock = task.hours, _Clock(task.hours)
+        # A day that some stops must avoid has a load of its own: they carry it, and the day has no room for it.
+        barred = [day for day in task.days if any(day not in days for days in days_open.values())]
+        service = clock.durations(np.array(hours.service_s, dtype=np.float64))
+        self.nodes: list[int] = []
+        clients: list[pyvrp.Client] = []
+        groups: list[pyvrp.ClientGroup] = []
+        for node, days in days_open.items():
+            windows = [window for window in hours.windows_s[node] if window[1] + GRACE_S >= hours.start_s]
+            group = len(groups) if len(windows) > 1 else None
+            if group is not None:
+                groups.append(pyvrp.ClientGroup([len(clients), len(clients) + 1]))
+            for window in windows or [(-math.inf, math.inf)]:
+                opens, closes = clock.window(*window)
+                self.nodes.append(node)
+                clients.append(
+                    pyvrp.Client(
+                        node,
+                        delivery=[1, *(int(day not in days) for day in barred)],
+                        service_duration=int(service[node]),
+                        tw_early=opens,
+                        tw_late=closes,
+                        required=group is None,
+                        group=group,
+                    )
+                )
+        fleets = [
+            pyvrp.VehicleType(
+                task.vehicles,
+                capacity=[_capacity(task, day), *(0 if day == other else len(clients) for other in barred)],
+                tw_late=clock.window(hours.start_s, hours.end_s)[1],
+            )
+            for day in task.days
+        ]
+        scale = COST_UNITS / (float(task.costs.max()) or 1.0)
+        self.leg = max(task.typical_leg * scale, 1e-3 * COST_UNITS)
+        costs = np.rint(task.costs * scale).astype(np.int64)
+        if task.vehicles > 1:
+            # Each idle vehicle means one more leg between two stops, which now costs more than setting out.
+            costs[1:, 1:] += 2 * COST_UNITS + 1
+        travel = clock.durations(hours.travel_s)
+        np.fill_diagonal(costs, 0)
+        np.fill_diagonal(travel, 0)
+        places = [pyvrp.Location(0, 0)] * len(costs)
+        self.data = pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], fleets, [costs], [travel], groups)
+
+    def plan(self, solution: pyvrp.Solution) -> Plan:
+        plan: Plan = {}
+        for route in solution.routes():
+            stops = [self.nodes[activity.idx] for activity in route if activity.is_client()]
+            plan.setdefault(self._task.days[route.vehicle_type()], []).append(stops)
+        return plan
+
+    def first_solution(self, start: Plan) -> pyvrp.Solution:
+        """Return `start`, with the stops that it lacks spread over the vehicles in nearest-neighbour order."""
+        task = self._task
+        client_of = {node: client for client, node in enumerate(self.nodes)}
+        routes: list[tuple[int, list[int]]] = []
+        for fleet, day in enumerate(task.days):
+            given = [*start.get(day, []), *[[]] * task.vehicles][: task.vehicles]
+            routes += [(fleet, [node for node in stops if node in client_of]) for stops in given]
+        missing = np.zeros(len(task.costs), dtype=bool)
+        missing[self.nodes] = True
+        missing[[node for _, stops in routes for node in stops]] = False
+        for _, stops in routes:
+            while missing.any() and len(stops) * len(routes) < len(client_of):
+                stops.append(int(np.where(missing, task.costs[stops[-1] if stops else 0], np.inf).argmin()))
+                missing[stops[-1]] = False
+        return pyvrp.Solution(
+            self.data,
+            [
+                pyvrp.Route(self.data, [client_of[n] for n in stops], fleet)
+                for fleet, stops in routes
+                if stops
+            ],
+        )
+
+
+def propose(task: Task, start: Plan, seed: int, deadline: Deadline) -> Plan:
+    """Return the best plan found from `start`. It breaks rules if PyVRP found no way to keep them."""
+    days_open = _days_open(task)
+    if not days_open or len(days_open) > task.vehicles * sum(_capacity(task, day) for day in task.days):
+        return start
+    model = _Model(task, days_open)
+    data = model.data
+    per_tick = model.leg * len(days_open) / data.num_vehicles / DAY_TICKS
+    rng = pyvrp.RandomNumberGenerator(seed=seed % 2**32)
+    neighbourhood = NeighbourhoodParams(weight_wait_time=0.2 * per_tick, num_neighbours=NEIGHBOURS)
+    search = LocalSearch(
+        data, rng, compute_neighbours(data, neighbourhood), pyvrp.search.PerturbationManager()
+    )
+    for operator in OPERATORS:
+        if operator.supports(data):
+            search.add_operator(operator(data))
+
+    first = model.first_solution(start)
+    found: list[pyvrp.Solution] = []
+    runs, patience = _effort(task)
+    for _ in range(runs):
+        # Without a ceiling PyVRP has nothing to warn about, and `_Stop` ends the run long before an overflow.
+        penalties = pyvrp.PenaltyManager(
+            ([4 * model.leg] * data.num_load_dimensions, 4 * per_tick, 0.0),
+            pyvrp.PenaltyParams(solutions_between_updates=50, min_penalty=0.0, max_penalty=math.inf),
+        )
+        stop = _Stop(penalties, patience, deadline)
+        initial = first if first.is_feasible() else search(first, penalties.cost_evaluator(), exhaustive=True)
+        params = pyvrp.IteratedLocalSearchParams(history_length=HISTORY)
+        best = pyvrp.IteratedLocalSearch(data, penalties, search, initial, params).run(stop, False).best
+        found.append(best)
+        if deadline.cut_short or not best.is_feasible():
+            break
+        first = pyvrp.Solution.make_random(data, rng)
+    return model.plan(min(found, key=lambda solution: (not solution.is_feasible(), solution.distance())))
+
+
+HISTORY = 300
+
+
+def _effort(task: Task) -> tuple[int, int]:
+    """Return the number of runs, and the iterations without a better plan that end one."""
+    return 3, min(task.stops**2, 5000)
+
+
+class _Stop:
+    """Ends a run that has stalled, has no hope or has no time left."""
+
+    def __init__(self, penalties: pyvrp.PenaltyManager, patience: int, deadline: Deadline) -> None:
+        self._penalties, self._patience, self._deadline = penalties, patience, deadline
+        self._ceilings = [HOPELESS * penalty for penalty in self._levels()]
+        self._best, self._stalled = math.inf, 0
+
+    def _levels(self) -> Sequence[float]:
+        loads, lateness, _ = self._penalties.penalties()
+        return [*loads, lateness]
+
+    def __call__(self, best_cost: float) -> bool:
+        self._stalled = 0 if best_cost < self._best else self._stalled + 1
+        self._best = best_cost
+        hopeless = any(level > ceiling for level, ceiling in zip(self._levels(), self._ceilings, strict=True))
+        return self._stalled >= self._patience or hopeless or self._deadline.passed()
+
+
+def _capacity(task: Task, day: int) -> int:
+    return (
+        min(task.max_stops, math.ceil(task.share(day)[1] / task.vehicles)) if task.shares else task.max_stops
+    )
+
+
+def _days_open(task: Task) -> dict[int, frozenset[int]]:
+    """Return the days of each node that can be served. Repeated visits get spread-out days with few others."""
+    days_open: dict[int, frozenset[int]] = {}
+    taken: Counter[int] = Counter()
+    for client in task.clients:
+        if len(client.nodes) == 1:
+            days_open[client.nodes[0]] = client.allowed
+            continue
+        _, _, _, index = min(
+            (
+                back_to_back([*choice.values()]),
+                client.is_moved(choice),
+                sum(map(taken.__getitem__, choice.values())),
+                index,
+            )
+            for index, choice in enumerate(client.choices)
+        )
+        taken.update(client.choices[index].values())
+        days_open |= {node: frozenset([day]) for node, day in client.choices[index].items()}
+    return {node: days for node, days in days_open.items() if days and node not in task.unreachable}

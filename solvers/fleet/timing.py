@@ -1,0 +1,102 @@
+"""The timetable of any order. It is the judge of what is on time: every search's answer passes through it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from solvers.fleet.hours import GRACE_S, Hours, Lunch, Windows
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """One visit. `start_s` is `arrive_s` plus `wait_s`, and `late_s` counts from the last closing time."""
+
+    node: int
+    arrive_s: float
+    wait_s: float
+    start_s: float
+    leave_s: float
+    late_s: float
+
+
+@dataclass(frozen=True)
+class Timetable:
+    depart_s: float
+    calls: tuple[Call, ...]
+    finish_s: float
+    overtime_s: float
+    lunch_s: tuple[float, float] | None
+    """The break's start and end. It lies between one call's leaving and the next one's start."""
+
+    @property
+    def late_visits(self) -> int:
+        return sum(call.late_s > 0 for call in self.calls)
+
+    @property
+    def on_time(self) -> bool:
+        return not (self.overtime_s or self.late_visits)
+
+
+def timetable(order: Sequence[int], hours: Hours) -> Timetable:
+    """Time an order that starts with node 0, doing everything as early as possible.
+
+    Lunch goes where it makes the fewest visits late, and then where the day ends soonest.
+    """
+    path = [*order, 0]
+    if not len(order) or path[0] != 0:
+        raise ValueError("an order starts at node 0")
+    legs_s = hours.travel_s[path[:-1], path[1:]].tolist() if len(order) > 1 else [0.0]
+    unbroken = _timed(path, legs_s, hours)
+    lunch = hours.lunch_due
+    if lunch is None:
+        return unbroken
+    leaves_s = [hours.start_s, *(call.leave_s for call in unbroken.calls), math.inf]
+    if unbroken.finish_s <= lunch.latest_s + GRACE_S:
+        return unbroken
+    # A leg is no candidate if the next one also sets out before lunchtime: that one is never worse.
+    tables = (
+        _timed(path, legs_s, hours, lunch, leg)
+        for leg in range(len(legs_s))
+        if leaves_s[leg] <= lunch.latest_s + GRACE_S and leaves_s[leg + 1] > lunch.earliest_s
+    )
+    return min(tables, key=_badness)
+
+
+def service_start(ready_s: float, windows: Windows) -> float:
+    """Return the first moment from `ready_s` on that lies in a window, or infinity if none is left."""
+    start_s = math.inf if windows else ready_s
+    for opens, closes in windows:
+        if ready_s <= closes + GRACE_S:
+            start_s = min(start_s, max(ready_s, opens))
+    return start_s
+
+
+def _timed(
+    path: Sequence[int], legs_s: Sequence[float], hours: Hours, lunch: Lunch | None = None, lunch_leg: int = 0
+) -> Timetable:
+    calls, lunch_s, now_s = [], None, hours.start_s
+    for leg, node in enumerate(path[1:]):
+        windows = hours.windows_s[node] if node else ()
+        arrive_s = ready_s = now_s + legs_s[leg]
+        if lunch and leg == lunch_leg:
+            ready_s = max(arrive_s, lunch.earliest_s) + lunch.duration_s
+            if now_s < lunch.earliest_s and arrive_s <= lunch.latest_s:  # at the next door
+                lunch_s = (ready_s - lunch.duration_s, ready_s)
+            else:
+                sits_s = max(now_s, lunch.earliest_s)
+                lunch_s, arrive_s = (sits_s, sits_s + lunch.duration_s), ready_s
+        start_s, late_s = service_start(ready_s, windows), 0.0
+        if start_s == math.inf:
+            start_s, late_s = ready_s, ready_s - hours.closes_s(node)
+        now_s = start_s
+        if node:
+            now_s += hours.service_s[node]
+            calls.append(Call(int(node), arrive_s, start_s - arrive_s, start_s, now_s, late_s))
+    overtime_s = now_s - hours.end_s if calls and now_s > hours.end_s + GRACE_S else 0.0
+    return Timetable(hours.start_s, tuple(calls), now_s, overtime_s, lunch_s)
+
+
+def _badness(table: Timetable) -> tuple[int, bool, int, int]:
+    """Whole seconds, so that rounding does not decide between equally good lunches."""
+    late_s = sum(call.late_s for call in table.calls)
+    return table.late_visits, table.overtime_s > 0, round(late_s), round(table.finish_s)

@@ -1,0 +1,109 @@
+"""Choosing each client's days."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from solvers.checking import check_seconds, check_seed
+from solvers.fleet.answers import Assignment
+from solvers.fleet.hours import Hours
+from solvers.fleet.search import Budget, best_plan
+from solvers.fleet.task import WEEK, Plan, Task, WeekClient, check_count, checked_costs, checked_stops
+
+EVEN_WITHIN = 0.1
+
+
+def assign_days(
+    matrix: ArrayLike,
+    hours: Hours | None,
+    clients: Sequence[WeekClient],
+    *,
+    days: Sequence[int],
+    vehicles: int,
+    max_stops: int | None,
+    max_moves: int | None,
+    seed: int,
+    time_limit: float,
+    starts: Mapping[int, Sequence[int]] | None = None,
+) -> Assignment:
+    """Put every visit on one of `days` (Monday is 0), and on a vehicle. The answer is never a proven one.
+
+    The hours, allowed days, `max_stops` (per vehicle and day) and `max_moves` are always kept, and a client's
+    visits fall on different days. Within that, the aims are, in this order:
+
+    1. Serve as many visits as possible.
+    2. Put as few of a client's visits on consecutive days as its allowed days permit.
+    3. Without `max_stops`, keep each day within 10% of the mean number of stops.
+    4. Cost least, and move nobody for no gain.
+
+    Where `max_moves` can be reached, 2 and 3 ask only that things get no worse than today, so that the moves
+    go to the saving. `starts` holds today's order for each day, and the answer ranks no lower than that.
+    """
+    costs, hours = checked_costs(matrix, hours)
+    check_seed(seed)
+    check_seconds("time_limit", time_limit)
+    check_count("vehicles", vehicles, 1)
+    check_count("max_stops", 1 if max_stops is None else max_stops, 1)
+    check_count("max_moves", 0 if max_moves is None else max_moves, 0)
+    days = sorted(set(days))
+    _check_week(clients, days, len(costs))
+    clients = [replace(client, allowed=frozenset(client.allowed).intersection(days)) for client in clients]
+    if max_moves is not None and max_moves >= sum(set(client.today) != {None} for client in clients):
+        max_moves = None
+    task = Task(
+        costs=costs,
+        hours=hours,
+        clients=clients,
+        days=days,
+        vehicles=min(vehicles, len(costs)),
+        max_stops=min(max_stops or len(costs), len(costs)),
+        max_moves=max_moves,
+    )
+    if max_stops is None:
+        task = replace(task, shares=_even_shares(task))
+    budget = Budget(time_limit)
+    plan = best_plan(task, [_today(task, starts or {})], seed, budget)
+    orders = {day: tuple([0, *stops] for stops in plan.get(day, ())) for day in days}
+    return Assignment(orders, task.left_out(plan), budget.cut_short)
+
+
+def _check_week(clients: Sequence[WeekClient], days: Sequence[int], nodes: int) -> None:
+    present = {day for client in clients for day in client.today if day is not None}
+    if not days or not present.union(days) <= set(range(WEEK)):
+        raise ValueError("give at least one working day, and number days from 0 (Monday) to 6")
+    if any(not client.nodes or len(client.nodes) != len(client.today) for client in clients):
+        raise ValueError("a client needs at least one node, and a present day or None for each")
+    if sorted(node for client in clients for node in client.nodes) != list(range(1, nodes)):
+        raise ValueError("each node of the matrix, except 0, must belong to exactly one client")
+
+
+def _even_shares(task: Task) -> dict[int, tuple[int, int]]:
+    servable = sum(
+        min(len(set(client.nodes) - task.unreachable), len(client.allowed)) for client in task.clients
+    )
+    mean = servable / len(task.days)
+    fewest = min(math.floor(mean), math.ceil(round(mean * (1 - EVEN_WITHIN), 9)))
+    most = max(math.ceil(mean), math.floor(round(mean * (1 + EVEN_WITHIN), 9)))
+    if task.max_moves is None:
+        return dict.fromkeys(task.days, (fewest, most))
+    today = Counter(day for client in task.clients for day in client.today)
+    return {day: (min(fewest, today[day]), max(most, today[day])) for day in task.days}
+
+
+def _today(task: Task, starts: Mapping[int, Sequence[int]]) -> Plan:
+    """Return every visit that has a working day on that day, in the order of `starts` where it is given."""
+    plan: Plan = {}
+    for day in task.days:
+        due = {
+            node
+            for client in task.clients
+            for node, today in zip(client.nodes, client.today, strict=True)
+            if today == day
+        }
+        ordered = [node for node in checked_stops(starts.get(day, [0]), len(task.costs)) if node in due]
+        if due:
+            plan[day] = [[*ordered, *sorted(due.difference(ordered))]]
+    return plan
