@@ -79,7 +79,7 @@ def run(
         ruler = Ruler(settings, streets, findings)
         planned = Planner(ruler, engine, solvers, watcher).plan(days)
         _refuse_if_lacking(planned, findings, settings)
-        _advise(days, findings, settings)
+        _advise(days, ruler)
         previous = store.latest_plan(findings)
         plan = _plan(sheet, planned, _about(sheet, days, ruler), findings, settings)
         if previous:
@@ -101,7 +101,10 @@ def _refuse_if_lacking(planned: Sequence[object], findings: Findings, settings: 
     raise InputError("\n".join([f"{heading}:", *lines]))
 
 
-def _advise(days: Sequence[Day], findings: Findings, settings: Settings) -> None:
+def _advise(days: Sequence[Day], ruler: Ruler) -> None:
+    findings, settings = ruler.findings, ruler.settings
+    for warning in ruler.streets.warnings() if ruler.streets else ():
+        findings.warn(warning)
     if findings.crowded_out and not settings.rebalance:
         findings.warn(
             Message(

@@ -43,3 +43,6 @@ class Streets(Protocol):
 
     def backdrop(self, places: Sequence[Located]) -> Sequence[tuple[bool, shapely.LineString]]:
         """Return the streets near the places as (is a main road, line), few enough to embed in a page."""
+
+    def warnings(self) -> Sequence[str]:
+        """Return what the user should know about the legs measured so far."""

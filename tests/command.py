@@ -7,6 +7,7 @@ import random
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,10 +37,11 @@ def roteiro(*arguments, cwd, env=None):
     return Ended(done.returncode, done.stdout, done.stderr)
 
 
-def start(*arguments, cwd, env=None):
+@contextmanager
+def started(*arguments, cwd, env=None):
     """Start the command in a process group of its own, with both its streams going to `cwd`/log."""
     with (cwd / "log").open("w") as log:
-        return subprocess.Popen(
+        process = subprocess.Popen(
             [ROTEIRO, *map(str, arguments)],
             cwd=cwd,
             env={**os.environ, **(env or {})},
@@ -47,6 +49,11 @@ def start(*arguments, cwd, env=None):
             stderr=log,
             start_new_session=True,
         )
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
 
 
 def wait_for(condition, what, seconds=180, pause=0.05):

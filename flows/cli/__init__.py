@@ -9,6 +9,8 @@ def main() -> None:
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
     # Routes run side by side, so a pool of threads for each small matrix only costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # After Ctrl-C, the helper process that frees the workers' locks would complain of having to.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
 
     from flows.cli.ending import ending_cleanly
 

@@ -46,9 +46,7 @@ def _roteiro(
 def run(
     clients: Annotated[
         Path | None,
-        typer.Argument(
-            metavar="[CLIENTS]", help="The client sheet. Default: the sample week.", readable=False
-        ),
+        typer.Argument(metavar="CLIENTS", help="The client sheet. Default: the sample week.", readable=False),
     ] = None,
     config: Config = None,
     **flags: Any,

@@ -18,7 +18,7 @@ def _flag(name: str, group: str, metavar: str) -> inspect.Parameter:
     option = typer.Option(
         f"--{name.replace('_', '-')}",
         help=field.description,
-        metavar=metavar or None,
+        metavar=metavar or " ",
         rich_help_panel=group,
         show_default=False,
     )

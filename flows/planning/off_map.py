@@ -33,6 +33,10 @@ def on_the_map(days: Sequence[Day], streets: Streets, findings: Findings, *, who
 def _drop(days: Sequence[Day], streets: Streets, findings: Findings, *, cut_off: bool) -> list[Day]:
     places = places_of(days)
     found = streets.cut_off(places) if cut_off else streets.off_map(places)
+    if cut_off and days[0].start is None and len(found) > len(places) / 2:
+        # With no depot to judge by, it is the first client who strays, not all the others.
+        places.insert(0, places.pop(min(found)))
+        found = streets.cut_off(places)
     reasons = {id(places[index]): reason for index, reason in found.items()}
     bases = [places[index] for index in found if places[index].kind != "client"]
     if bases:

@@ -201,4 +201,5 @@ def _rival_order(job: RouteJob, rival: Rival, winner: str) -> tuple[int, ...] | 
     if np.allclose(matrix[0], matrix[:, 0]):
         # The rival view cannot tell the two directions apart, so it gets the benefit of the doubt.
         ways.append([0, *tour.order[:0:-1]])
-    return tuple(min(ways, key=lambda order: tour_length(job.costs, order)))
+    cheapest = min(ways, key=lambda order: tour_length(job.costs, order))
+    return tuple(cheapest)

@@ -5,7 +5,7 @@ import dataclasses
 import hashlib
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -60,9 +60,7 @@ def key_of(job: object) -> str:
     return digest.hexdigest()
 
 
-@cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
+_adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def _checksum(key: str, body: bytes) -> bytes:

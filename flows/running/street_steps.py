@@ -36,6 +36,9 @@ class _TrackedStreets:
     def backdrop(self, places: Sequence[Located]) -> Sequence[tuple[bool, shapely.LineString]]:
         return self.server.backdrop(places)
 
+    def warnings(self) -> Sequence[str]:
+        return self.server.warnings()
+
 
 def streets_for(source: str, days: Sequence[Day], settings: Settings, tracker: Tracker) -> Streets:
     from geo.streets import open_streets

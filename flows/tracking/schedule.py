@@ -8,7 +8,8 @@ from collections.abc import Callable
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
+from uuid import UUID
 from zoneinfo import ZoneInfo
 
 import tzlocal
@@ -64,6 +65,6 @@ def serve(name: str, schedule: Schedule, parameters: dict[str, Any], ready: Call
         parameters=parameters,
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-    ready(keep_newest_missed(deployment_id))
+    ready(keep_newest_missed(cast("UUID", deployment_id)))
     signal.signal(signal.SIGINT, runner.handle_sigterm)
     asyncio.run(runner.start())

@@ -8,7 +8,6 @@ from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from flows.running.tracker import Submit
 from geo.errors import InputError, PassingError
@@ -23,20 +22,26 @@ def _may_pass(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> boo
     return isinstance(state.data, PassingError)
 
 
-# Work arrives as a callable, and answers leave quoted, so that Prefect does not walk through every matrix
-# and client in search of futures. Roteiro has its own cache, which also serves runs without Prefect.
+class _Sealed:
+    """Keeps Prefect and Dask from walking through every client of a result in search of futures."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+# Roteiro has a cache of its own, which also serves runs without Prefect.
 @task(task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False, retry_condition_fn=_may_pass)
-def step(name: str, work: Callable[[], Any]) -> quote[Any]:
-    return quote(work())
+def step(name: str, work: Callable[[], Any]) -> _Sealed:
+    return _Sealed(work())
 
 
-class _Unquoted:
+class _Unsealing:
     def __init__(self, future: Any) -> None:
         self.add_done_callback = future.add_done_callback
         self._future = future
 
     def result(self) -> Any:
-        return self._future.result().unquote()
+        return self._future.result().value
 
 
 class PrefectTracker:
@@ -44,16 +49,15 @@ class PrefectTracker:
 
     def __init__(self, retry_delays: Sequence[float], dask: str | None) -> None:
         self._dask = dask
-        retrying = {"retries": len(retry_delays), "retry_delay_seconds": list(retry_delays) or 0}
-        self._step = step.with_options(name="step", **retrying)  # type: ignore[call-overload]
-        self._route = step.with_options(name="route", **retrying)  # type: ignore[call-overload]
+        self._step = step.with_options(retries=len(retry_delays), retry_delay_seconds=list(retry_delays) or 0)
+        self._route = self._step.with_options(name="route")
 
     @property
     def remote(self) -> bool:
         return self._dask is not None
 
     def call(self, name: str, work: Callable[[], T]) -> T:
-        result: T = self._step(name, work).unquote()
+        result: T = self._step(name, work).value
         return result
 
     @contextmanager
@@ -65,12 +69,12 @@ class PrefectTracker:
                 runner = self.call("Connect to the Dask cluster", lambda: _cluster(address, stack))
             else:
                 runner = stack.enter_context(ThreadPoolTaskRunner(max_workers=threads))
-            yield lambda name, work: _Unquoted(runner.submit(self._route, {"name": name, "work": work}))
+            yield lambda name, work: _Unsealing(runner.submit(self._route, {"name": name, "work": work}))
 
 
 def _cluster(address: str, stack: ExitStack) -> TaskRunner[Any]:
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise InputError(
             '--dask needs prefect-dask: run pip install ".[dask]" in Roteiro\'s folder'

@@ -18,12 +18,17 @@ class Cost:
 
 
 def measure(command, *, cwd, env=None, cores=None):
-    """Run a command to its end. Memory is the sum of resident sets, so shared libraries count more than once."""
+    """Run a command. Memory is the sum of resident sets, so shared libraries count more than once."""
     pin = (lambda: os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])) if cores else None
     with tempfile.TemporaryFile("w+") as log:
         started, peak = time.perf_counter(), 0
         process = subprocess.Popen(
-            list(map(str, command)), cwd=cwd, env=os.environ | (env or {}), stdout=log, stderr=log, preexec_fn=pin
+            list(map(str, command)),
+            cwd=cwd,
+            env=os.environ | (env or {}),
+            stdout=log,
+            stderr=log,
+            preexec_fn=pin,
         )
         while process.returncode is None:
             with suppress(psutil.Error):
