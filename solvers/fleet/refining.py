@@ -81,20 +81,16 @@ class Refiner:
         for name in ("head", "next", "previous"):
             links[name][nodes:] = range(nodes, len(links))
         links["day"][nodes:] = np.arange(len(links) - nodes) // task.vehicles
-        kept = _on_lawful_days(task, days_of(plan))
+        # Each node is taken off this list as it is placed: a proposal that breaks rules may hold it twice.
+        unplaced = _lawful_days(task, days_of(plan))
         for head in range(nodes, len(links)):
             day, vehicle = divmod(head - nodes, task.vehicles)
-            routes = plan.get(day, [])
-            stops = [node for node in routes[vehicle] if node in kept] if vehicle < len(routes) else []
-            extend(
-                links,
-                rules.stops,
-                rules.travel,
-                rules.clock,
-                head,
-                np.array(stops, np.int64),
-                rules.max_stops,
-            )
+            routes, stops = plan.get(day, []), []
+            for node in routes[vehicle] if vehicle < len(routes) else ():
+                if unplaced.get(node) == day:
+                    stops.append(node)
+                    del unplaced[node]
+            extend(rules, links, head, np.array(stops, dtype=np.int64))
         return links
 
     def _plan(self, links: Records) -> Plan:
@@ -110,16 +106,17 @@ class Refiner:
         return plan
 
 
-def _on_lawful_days(task: Task, day_of: dict[int, int]) -> set[int]:
-    """Return the nodes whose days are allowed, one of a client's per day, as far as the cap on moves goes."""
-    kept: set[int] = set()
+def _lawful_days(task: Task, day_of: dict[int, int]) -> dict[int, int]:
+    """Keep the days that are allowed, once for each client, as far as the cap on moves goes."""
+    kept: dict[int, int] = {}
     moves = 0
     for client in task.clients:
-        lawful = {day_of[node]: node for node in client.nodes if day_of.get(node) in client.allowed}
-        moved = client.is_moved({node: day for day, node in lawful.items()})
+        node_on = {day_of[node]: node for node in client.nodes if day_of.get(node) in client.allowed}
+        lawful = {node: day for day, node in node_on.items()}
+        moved = client.is_moved(lawful)
         moves += moved
         if not moved or task.max_moves is None or moves <= task.max_moves:
-            kept.update(lawful.values())
+            kept |= lawful
     return kept
 
 

@@ -19,6 +19,8 @@ MOST_STRINGS = 3
 MOST_RETRIED = 6
 BLINK = 0.02
 """The chance to overlook a gap, which keeps the greedy choice from repeating itself."""
+WHIM = 0.5
+"""The same chance, also for whole days, of a few clients. Greed alone never opens a new day or area."""
 # In units of `Rules.fault`, these follow the order of `task.Rank`.
 BUNCHED = 8.0
 LEFT_OUT = 128.0
@@ -147,7 +149,7 @@ def _put_back(
     for visit in range(visits.shape[1]):
         for day in range(WEEK):
             gaps[visit, day, 0] = math.nan
-    least, chosen = math.inf, 0
+    least, chosen = math.inf, OUT
     for choice in range(rules.first_choice[client], rules.first_choice[client + 1]):
         total, days, moved = 0.0, 0, False
         for visit in range(visits.shape[1]):
@@ -167,9 +169,9 @@ def _put_back(
         total += BUNCHED * rules.fault * _bunching(days, rules.tolerated[client]) + (
             move_price if moved else 0.0
         )
-        if total < least:
+        if total < least and (blink < WHIM or np.random.random() >= blink):
             least, chosen = total, choice
-    for visit in range(visits.shape[1]):
+    for visit in range(0 if chosen == OUT else visits.shape[1]):
         node, day = visits[client, visit], choices[chosen, visit]
         if day != OUT and gaps[visit, day, 0] < math.inf:
             attach(links, node, int(gaps[visit, day, 1]))
@@ -197,7 +199,8 @@ def _rebuild(
     filling_from = int(np.random.random() * count)
     for index in range(count):
         move_price = rules.move_price + greed if moves < rules.max_moves else math.inf
-        _put_back(rules, links, pool[index], move_price, blink, index >= filling_from, gaps)
+        whim = blink > 0 and index < 2 and np.random.random() < 0.15
+        _put_back(rules, links, pool[index], move_price, WHIM if whim else blink, index >= filling_from, gaps)
         moves += _is_moved(links, stops, visits, pool[index])
     return True
 
@@ -298,16 +301,13 @@ def anneal(
 
 
 @kernel
-def extend(
-    links: Records, stops: Records, travel: Floats, clock: Records, head: int, nodes: Ints, max_stops: int
-) -> None:
+def extend(rules: Rules, links: Records, head: int, nodes: Ints) -> None:
     """Add each node that still fits to the end of a route."""
-    ends = links[head]
-    retime(links, stops, travel, clock[0], head)
+    stops, travel, clock, ends = rules.stops, rules.travel, rules.clock[0], links[head]
+    retime(links, stops, travel, clock, head)
     for node in nodes:
         last = links[ends.previous]
-        if ends.size < max_stops and fits(
-            clock[0], stops[node], last, ends, travel[last.node, node], travel[node, 0]
-        ):
+        there, back = travel[last.node, node], travel[node, 0]
+        if ends.size < rules.max_stops and fits(clock, stops[node], last, ends, there, back):
             attach(links, node, ends.previous)
-            retime(links, stops, travel, clock[0], head)
+            retime(links, stops, travel, clock, head)
