@@ -93,7 +93,8 @@ def _evolve(
         symmetric=problem.symmetric,
     )
     iterations = parameters.iterations or min(200 * n, 60_000)
-    generation = max(size, iterations // 30) if steady else size - parameters.elite
+    # A steady state has no generations, so there they only space the records.
+    generation = min(max(size, iterations // 30), 2000) if steady else size - parameters.elite
     batch = max(1, 50_000_000 // (n * (n + 100) + 20 * size))
     scratch = np.empty((5, n), dtype=np.int64)
     parents = _ranked(matrix, random_tours(size, n, rng))
@@ -104,11 +105,9 @@ def _evolve(
         end = min(born + generation, iterations) if steady else born + generation
         while born < end:
             births = min(batch, end - born)
-            bred = (
-                0
-                if deadline.passed()
-                else breed(matrix, near, rules, parents, offspring, births, scratch, rng)
-            )
+            bred = 0
+            if not deadline.passed():
+                bred = breed(matrix, near, rules, parents, offspring, births, scratch, rng)
             born += bred
             if bred < births:  # out of time, or the population has converged
                 yield born, parents
