@@ -1,58 +1,87 @@
-"""Shortest tours, by subtour elimination."""
+"""The shortest tour and its proof, or else the best tour found and a lower bound. See docs/exact.md."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 
-import highspy
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from solvers import iterated_search
-from solvers import problem as base
+from solvers.exact.combs import violated_combs
+from solvers.exact.cuts import Cuts, Support
+from solvers.exact.one_tree import OneTree, sum_from_below
+from solvers.exact.pricing import Legs, Prices
+from solvers.exact.subtours import violated_subtours
+from solvers.exact.tree import Tree
+from solvers.exact.twins import merge_twins
+from solvers.iterated_search.pacing import TimeUpError, bands
+from solvers.iterated_search.search import Search
 from solvers.problem import Deadline, Problem
-from solvers.tour import Tour
+from solvers.problem import Parameters as BaseParameters
+from solvers.tour import Tour, tour_length
 
 __all__ = ["Parameters", "solve", "warm_up"]
 
+# Below this, the linear program gives a better bound as soon as the ascent would.
+_MIN_NODES_FOR_ASCENT = 400
 
-class Parameters(base.Parameters):
+
+class Parameters(BaseParameters):
     """The exact solver has nothing to tune."""
 
 
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
-    matrix, n = problem.matrix, len(problem.matrix)
-    tails, heads = np.nonzero(1 - np.eye(n))
-    arcs = np.arange(len(tails), dtype=np.int32)
-    lp = highspy.Highs()
-    lp.setOptionValue("output_flag", False)
-    lp.setOptionValue("mip_rel_gap", 0.0)
-    lp.addVars(len(arcs), np.zeros(len(arcs)), np.ones(len(arcs)))
-    lp.changeColsCost(len(arcs), arcs, matrix[tails, heads])
-    lp.changeColsIntegrality(len(arcs), arcs, np.ones(len(arcs), dtype=np.uint8))
-    for node in range(n):
-        for ends in tails, heads:
-            lp.addRow(1, 1, n - 1, arcs[ends == node], np.ones(n - 1))
-    bound = float((matrix + np.diag(np.full(n, np.inf))).min(axis=1).sum())
-    while not deadline.passed():
-        lp.setOptionValue("time_limit", deadline.remaining_s)
-        lp.run()
-        if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            continue
-        bound = lp.getObjectiveValue()
-        used = np.array(lp.getSolution().col_value) > 0.5
-        count, label = connected_components(csr_array((np.ones(n), (tails[used], heads[used])), (n, n)))
-        if count == 1:
-            order = [0]
-            while len(order) < n:
-                order.append(int(heads[used][order[-1]]))
-            tour = Tour.of(matrix, order)
-            return replace(tour, lower_bound=tour.length, proven_optimal=True)
-        for part in range(count):
-            inside = arcs[(label[tails] == part) & (label[heads] == part)]
-            lp.addRow(0, int((label == part).sum()) - 1, len(inside), inside, np.ones(len(inside)))
-    tour = iterated_search.solve(problem, iterated_search.Parameters(), rng, deadline)
-    return replace(tour, lower_bound=bound, progress=())
+    outline = None
+    with suppress(TimeUpError):
+        outline = merge_twins(problem, deadline)
+    if outline is None:
+        return _prove(problem, rng, deadline)
+    merged = _prove(outline.problem, rng, deadline)
+    order = outline.expand(np.array(merged.order))
+    return Tour.of(
+        problem.matrix, order, lower_bound=merged.lower_bound, proven_optimal=merged.proven_optimal
+    )
+
+
+def _prove(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> Tour:
+    search, one_tree = Search(problem, rng, deadline), OneTree(problem)
+    trees: list[Tree] = []
+    whole = False
+    with suppress(TimeUpError):
+        search.begin(outline_kicks_per_node=1)
+        whole = _is_whole(search, deadline)
+        if search.n >= _MIN_NODES_FOR_ASCENT:
+            one_tree.ascend(tour_length(problem.matrix, search.best), deadline)
+        search.kick(2 * search.n)
+        while search.best_cost > 0 and (not trees or trees[-1].outgrown):
+            trees.append(Tree(search, whole, rng, deadline))
+            trees[-1].grow()
+
+    tour = Tour.of(problem.matrix, search.best)
+    bound = max([one_tree.bound] + [sum_from_below(np.append(search.tolls, tree.bound)) for tree in trees])
+    if whole:
+        bound = float(math.ceil(bound))
+    proven = search.best_cost == 0 or bound >= tour.length or any(tree.closed for tree in trees)
+    return replace(tour, lower_bound=tour.length if proven else bound, proven_optimal=proven)
+
+
+def _is_whole(search: Search, deadline: Deadline) -> bool:
+    """Tell whether the costs are whole numbers, and small enough that taking the tolls out was exact."""
+    matrix = search.problem.matrix
+    return float(np.abs(search.tolls).sum()) + search.best_cost < 2.0**50 and all(
+        np.array_equal(matrix[band], np.rint(matrix[band])) for band in bands(search.n, deadline)
+    )
 
 
 def warm_up() -> None:
+    """Compile every kernel. The same ones serve symmetric and asymmetric matrices."""
     iterated_search.warm_up()
+    rng, n = np.random.default_rng(0), 6
+    # Two triangles of half legs, joined by three whole ones: the smallest support that violates a comb.
+    tails, heads = np.array([[0, 0, 1, 3, 3, 4, 0, 1, 2], [1, 2, 2, 4, 5, 5, 3, 4, 5]])
+    support = Support(n, tails, heads, np.repeat([0.5, 1.0], [6, 3]))
+    violated_subtours(support)
+    Cuts.of(violated_combs(support, False, 0.0, rng)).violations(support)
+    matrix = 1 - np.eye(n)
+    OneTree(Problem(matrix, symmetric=True))
+    Legs(matrix, True, n, Deadline()).price(Prices.of(np.zeros(n), np.zeros(n), Cuts.none(n), np.zeros(0)))

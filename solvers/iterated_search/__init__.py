@@ -1,53 +1,52 @@
-"""Iterated local search."""
+"""The strongest heuristic here: Lin-Kernighan chains, kicks and restarts."""
+
+import math
+from contextlib import suppress
 
 import numpy as np
+from pydantic import Field
 
-from solvers import problem as base
-from solvers.compiled import kernel
-from solvers.problem import Deadline, Floats, Ints, Problem
+from solvers.iterated_search.pacing import TimeUpError
+from solvers.iterated_search.search import KICKS_PER_BATCH, Search
+from solvers.problem import Deadline, Problem
+from solvers.problem import Parameters as BaseParameters
 from solvers.tour import Progress, Tour, tour_length
 
 __all__ = ["Parameters", "solve", "warm_up"]
 
-
-class Parameters(base.Parameters):
-    """Settings of the search."""
+_PROGRESS_POINTS = 60
 
 
-@kernel
-def _swap_segments(cost: Floats, order: Ints) -> None:
-    n = len(order)
-    improved = True
-    while improved:
-        improved = False
-        for i in range(n):
-            for j in range(i + 1, n):
-                for k in range(j + 1, min(n, j + 4)):
-                    a, b, c, d = order[i], order[i + 1], order[j], order[j + 1]
-                    e, f = order[k], order[(k + 1) % n]
-                    old = cost[a, b] + cost[c, d] + cost[e, f]
-                    if cost[a, d] + cost[e, b] + cost[c, f] < old - 1e-12 * abs(old):
-                        for at in range(j + 1, k + 1):
-                            for place in range(at, at - j + i, -1):
-                                order[place], order[place - 1] = order[place - 1], order[place]
-                        improved = True
+class Parameters(BaseParameters):
+    patience: int | None = Field(default=None, ge=1)
+    """Stop after this many kicks without a shorter tour. By default, n² / 2 for n nodes, and at most 100 n."""
 
 
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
-    best = np.arange(len(problem.matrix))
-    length = tour_length(problem.matrix, best)
-    progress = []
-    for kick in range(60):
-        if deadline.passed():
-            break
-        order = rng.permutation(best)
-        _swap_segments(problem.matrix, order)
-        found = tour_length(problem.matrix, order)
-        if found < length:
-            best, length = order, found
-        progress.append(Progress(kick, length, found))
-    return Tour.of(problem.matrix, best, progress=tuple(progress))
+    n = len(problem.matrix)
+    patience = parameters.patience or min(n * n // 2, 100 * n)
+    search = Search(problem, rng, deadline)
+    history: list[Progress] = []
+
+    def record(mean: float | None = None) -> None:
+        best = tour_length(problem.matrix, search.best)
+        history.append(Progress(search.kicks, best, best if mean is None else max(best, mean)))
+
+    with suppress(TimeUpError):
+        search.begin(outline_kicks_per_node=3)
+        record()
+        while search.best_cost > 0 and search.kicks - search.improved_at < patience:
+            if search.idle_in_run > min(20 * n, max(5 * n, patience // 4)):
+                search.restart()
+            record(search.kick(KICKS_PER_BATCH))
+    if not history or history[-1].best > tour_length(problem.matrix, search.best):
+        record()
+    # Counting from the end keeps the last point.
+    progress = history[:: -math.ceil(len(history) / _PROGRESS_POINTS)][::-1]
+    return Tour.of(problem.matrix, search.best, progress=tuple(progress))
 
 
 def warm_up() -> None:
-    solve(Problem(1 - np.eye(5), True), Parameters(), np.random.default_rng(0), Deadline())
+    """Compile every kernel. The same ones serve symmetric and asymmetric matrices."""
+    rng = np.random.default_rng(0)
+    solve(Problem(rng.random((6, 6)) * (1 - np.eye(6)), symmetric=False), Parameters(), rng, Deadline())

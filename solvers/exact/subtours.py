@@ -1,0 +1,95 @@
+"""Sets of nodes that a fractional tour leaves too seldom, found by minimum cut."""
+
+import numpy as np
+
+from solvers.compiled import kernel, subroutine
+from solvers.exact.cuts import MIN_VIOLATION, Bools, Support
+from solvers.problem import Floats, Ints
+
+_WHOLE = 1 - 1e-9
+
+
+@kernel
+def _join(tails: Ints, heads: Ints, parent: Ints) -> None:
+    for leg in range(len(tails)):
+        a, b = tails[leg], heads[leg]
+        while parent[a] != a:
+            a = parent[a]
+        while parent[b] != b:
+            b = parent[b]
+        parent[max(a, b)] = min(a, b)
+    for node in range(len(parent)):
+        parent[node] = parent[parent[node]]
+
+
+def components(n: int, tails: Ints, heads: Ints) -> Ints:
+    """Number the connected components from zero, and return each node's."""
+    parent = np.arange(n)
+    _join(tails, heads, parent)
+    labels: Ints = (np.cumsum(parent == np.arange(n)) - 1)[parent]
+    return labels
+
+
+@subroutine
+def _last_two(weight: Floats, size: int, pull: Floats) -> tuple[int, int]:
+    """Order the nodes by maximum adjacency. No cut between the last two is lighter than the last one's own."""
+    for node in range(size):
+        pull[node] = 0.0
+    before = last = 0
+    for _ in range(size - 1):
+        pull[last], before, most = -np.inf, last, -1.0
+        for node in range(size):
+            pull[node] += weight[before, node]
+            if pull[node] > most:
+                last, most = node, pull[node]
+    return before, last
+
+
+@kernel
+def _light_cuts(weight: Floats, degree: Floats, group: Ints, pull: Floats, found: Bools) -> int:
+    """Merge nodes pair by pair (Stoer and Wagner, 1997), noting each merged node whose cut is under two."""
+    count = 0
+    for size in range(len(weight), 2, -1):
+        # Merging a node into a neighbour that takes half its weight hides no light cut (Padberg and Rinaldi).
+        keep = gone = -1
+        for a in range(size):
+            for b in range(a):
+                if 2 * weight[a, b] >= min(degree[a], degree[b]) * _WHOLE:
+                    keep, gone = b, a
+            if keep >= 0:
+                break
+        if keep < 0:
+            a, b = _last_two(weight, size, pull)
+            keep, gone = min(a, b), max(a, b)
+        degree[keep] += degree[gone] - 2 * weight[keep, gone]
+        degree[gone] = degree[size - 1]
+        for node in range(size):
+            weight[keep, node] = weight[node, keep] = weight[keep, node] + weight[gone, node]
+        weight[keep, keep] = 0.0
+        for node in range(size):
+            weight[gone, node] = weight[node, gone] = weight[size - 1, node]
+        weight[gone, gone] = 0.0
+        for node in range(len(group)):
+            group[node] = keep if group[node] == gone else gone if group[node] == size - 1 else group[node]
+            found[count, node] = group[node] == keep
+        count += degree[keep] < 2 - 2 * MIN_VIOLATION
+    return count
+
+
+def violated_subtours(support: Support) -> Bools:
+    """Return a row of members for each set found. If any set is left less than twice, one is found."""
+    n, tails, heads, x = support
+    group = components(n, tails, heads)
+    if group.any():
+        sets = group == np.arange(group.max() + 1)[:, None]
+    else:
+        whole = x >= _WHOLE
+        group = components(n, tails[whole], heads[whole])
+        size = int(group.max()) + 1
+        weight = np.bincount(group[tails] * size + group[heads], x, size * size).reshape(size, size)
+        weight = weight + weight.T
+        np.fill_diagonal(weight, 0.0)
+        found = np.empty((size, n), np.bool_)
+        sets = found[: _light_cuts(weight, weight.sum(axis=1), group, np.empty(size), found)]
+    smaller_sides: Bools = sets ^ (2 * sets.sum(axis=1, keepdims=True) > n)
+    return smaller_sides

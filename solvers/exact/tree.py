@@ -1,0 +1,178 @@
+"""Branch and cut (Padberg and Rinaldi, 1991), lowest bound first."""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solvers.exact.branching import best_split, candidate_splits
+from solvers.exact.cuts import Support
+from solvers.exact.pricing import Legs, Prices
+from solvers.exact.program import Branch, Program, Solution
+from solvers.exact.separation import Separator
+from solvers.exact.subtours import violated_subtours
+from solvers.iterated_search.search import KICKS_PER_BATCH, Search
+from solvers.problem import Deadline, Ints
+
+_KICKS_PER_ITERATION = 0.15
+# Cutting stops once this many rounds have each closed less than this share of the gap, on average.
+_ROOT_STALL, _BRANCH_STALL = (5, 0.01), (2, 0.03)
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    branch: Branch = field(compare=False)
+
+
+class Tree:
+    """The search for a tour that is shorter than the best one known. Costs are in whole units, without tolls.
+
+    `whole` says that every tour's length is a whole number.
+    """
+
+    def __init__(self, search: Search, whole: bool, rng: np.random.Generator, deadline: Deadline) -> None:
+        self._search, self._rng = search, rng
+        n, symmetric = search.n, search.problem.symmetric
+        self._first_cost = search.best_cost
+        self._legs = Legs(search.graph.cost, symmetric, search.best_cost, deadline)
+        tolerance = 1024 + 16 * n
+        self._step = max(tolerance, 1 / self._legs.unit - 1 if whole else 0)
+        self._open = [_Node(0, {})]
+        self._unsettled = math.inf
+        self._root: tuple[Prices, float] | None = None
+        self._room = math.inf
+        self._kicks = 0
+        self._separator = Separator(n, symmetric, rng, deadline)
+        self._program = Program(self._legs, deadline)
+        before, after = search.graph.near
+        nodes = np.repeat(np.arange(n), after.shape[1])
+        self._program.add_legs(
+            np.concatenate([nodes, before.ravel(), search.best]),
+            np.concatenate([after.ravel(), nodes, np.roll(search.best, -1)]),
+        )
+
+    @property
+    def _cutoff(self) -> float:
+        """A tour must cost no more than this to count as shorter."""
+        return math.ceil(self._search.best_cost / self._legs.unit) - self._step
+
+    @property
+    def _least(self) -> float:
+        return min([self._unsettled] + [node.bound for node in self._open])
+
+    @property
+    def bound(self) -> float:
+        """No tour costs less than this, in the matrix's own units."""
+        return min(self._least, self._cutoff) * self._legs.unit
+
+    @property
+    def outgrown(self) -> bool:
+        """The best tour has become so much shorter that the units are too coarse to prove it."""
+        return self._search.best_cost < self._first_cost / 2
+
+    @property
+    def closed(self) -> bool:
+        return self._least > self._cutoff and not self.outgrown
+
+    def grow(self) -> None:
+        """Work until no node is open, or the tree is outgrown. A node stays open while it is worked on."""
+        while self._open and self._open[0].bound <= self._cutoff and not self.outgrown:
+            node = self._open[0]
+            solution = self._tighten(node)
+            children = [] if solution is None else self._split(node, solution)
+            if not children and node.bound <= self._cutoff:
+                # Rounding has beaten HiGHS here. The node's bound still holds, so it caps the result.
+                self._unsettled = min(self._unsettled, node.bound)
+            heapq.heappop(self._open)
+            for child in children:
+                heapq.heappush(self._open, child)
+
+    def _tighten(self, node: _Node) -> Solution | None:
+        """Raise the node's bound by pricing and cutting. Return the last solution, if it needs a split."""
+        program = self._program
+        program.enter(node.branch)
+        costs: list[float] = []
+        while not self.outgrown and (solution := program.solve()):
+            support = solution.support
+            bound, tails, heads = self._legs.price(solution.prices, free=support is None)
+            if support is None:
+                if bound > 0:
+                    node.bound = math.inf
+                if bound > 0 or not len(tails):
+                    return None
+                program.add_legs(tails, heads)
+                continue
+            node.bound = max(node.bound, bound)
+            plain = support.undirected()
+            subtours = violated_subtours(plain)
+            if not len(subtours) and plain.x.min() > 0.99:
+                self._take_tour(plain)
+            if node.bound > self._cutoff:
+                return None
+            self._drop_legs(node, solution.prices, bound)
+            # Cuts are wasted on a program that lacks many of the legs that it wants.
+            if not len(tails) or solution.cost - bound < 0.3 * (self._cutoff - solution.cost):
+                costs.append(solution.cost)
+                if not len(subtours) and self._stalled(node, costs) and (node.branch or not len(tails)):
+                    return solution
+                cuts = self._separator.separate(support, subtours, program.tails, program.heads)
+                if not len(cuts) and not len(tails):
+                    return solution
+                self._separator.shelve(program.tidy())
+                program.add_cuts(cuts)
+            program.add_legs(tails, heads)
+            self._kick()
+        return None
+
+    def _stalled(self, node: _Node, costs: list[float]) -> bool:
+        rounds, share = _BRANCH_STALL if node.branch else _ROOT_STALL
+        gap = self._cutoff - costs[-1]
+        return len(costs) > rounds and costs[-1] - costs[-1 - rounds] < rounds * share * gap
+
+    def _drop_legs(self, node: _Node, prices: Prices, bound: float) -> None:
+        """Drop legs by the root's reduced costs, which hold for every branch, each time its gap has shrunk."""
+        if not node.branch and bound >= node.bound:
+            self._root = prices, bound
+        if self._root and 0 <= (room := self._cutoff - self._root[1]) < 0.8 * self._room:
+            self._legs.drop(self._root[0], room)
+            self._room = room
+
+    def _split(self, node: _Node, solution: Solution) -> list[_Node]:
+        support, search = solution.support, self._search
+        assert support is not None
+        if search.idle_in_run > 1.0 * search.n or not node.branch:
+            guide = search.graph.cost.copy()
+            guide[support.tails, support.heads] -= support.x * search.best_cost
+            search.follow(np.minimum(guide, guide.T) if search.problem.symmetric else guide)
+        if node.bound > self._cutoff:
+            return []
+        splits = candidate_splits(support, search.graph.cost, search.problem.symmetric, self._rng)
+        if not splits:
+            return []
+        gap = max(1.0, self._cutoff - solution.cost)
+        split = best_split(self._program, node.branch, splits, solution.cost, gap)
+        return [_Node(node.bound, node.branch | {split: meets}) for meets in (False, True)]
+
+    def _kick(self) -> None:
+        """Give the heuristic its share of the work, counted in steps so that runs repeat."""
+        while self._kicks + KICKS_PER_BATCH <= _KICKS_PER_ITERATION * self._program.iterations:
+            self._kicks += KICKS_PER_BATCH
+            self._search.kick(KICKS_PER_BATCH)
+
+    def _take_tour(self, plain: Support) -> None:
+        cycle = _walk(plain)
+        self._search.offer(cycle)
+        self._search.offer(cycle[::-1])
+
+
+def _walk(plain: Support) -> Ints:
+    """Return the nodes of a connected support whose legs are all whole, in order."""
+    neighbour_sums = np.bincount(plain.tails, plain.heads, plain.n) + np.bincount(
+        plain.heads, plain.tails, plain.n
+    )
+    order = [int(plain.tails[0]), int(plain.heads[0])]
+    while len(order) < plain.n:
+        order.append(int(neighbour_sums[order[-1]]) - order[-2])
+    return np.array(order, np.int64)

@@ -1,0 +1,75 @@
+"""Kicks that throw a tour out of its local optimum (Martin, Otto and Felten, 1991)."""
+
+from solvers.compiled import kernel, subroutine
+from solvers.iterated_search.descent import Graph, descend
+from solvers.iterated_search.ring import measure, reverse, wrap
+from solvers.problem import Floats, Ints
+
+DICE_PER_KICK = 6
+SCRATCH_ROWS = 6
+# Walks take 4 to 256 steps, so that kicks come in all sizes.
+_WALK_SCALES = 7
+
+
+@subroutine
+def _pick_cuts(near: Ints, place: Ints, dice: Ints, cuts: Ints) -> None:
+    """Fill `cuts` with the sorted places of four nodes that lie a short random walk apart."""
+    n, width = len(place), near.shape[2]
+    node = dice[0] % n
+    for count in range(4):
+        die = dice[count]
+        for _ in range(4 << dice[5] % _WALK_SCALES if count else 0):
+            # Knuth's linear congruence stretches one die over the whole walk.
+            die = (die * 6364136223846793005 + 1442695040888963407) & (2**62 - 1)
+            node = near[die >> 61, node, ((die >> 40) & 0xFFFF) * width >> 16]
+        cut, at = place[node], 0
+        while at < count:
+            cut, at = (wrap(cut + 1, n), 0) if cuts[at] == cut else (cut, at + 1)
+        while at and cuts[at - 1] > cut:
+            cuts[at] = cuts[at - 1]
+            at -= 1
+        cuts[at] = cut
+
+
+@subroutine
+def _double_bridge(graph: Graph, order: Ints, place: Ints, awake: Ints, dice: Ints, cuts: Ints) -> None:
+    """Turn the stretches A B C D into A D C B, which no single chain undoes."""
+    _pick_cuts(graph.near, place, dice, cuts)
+    for at in range(4):
+        awake[order[cuts[at]]] = awake[order[cuts[at] - 1]] = 1
+    for at in range(3):
+        # Chains cannot reverse a stretch of an asymmetric tour, so now and then a kick does.
+        if graph.symmetric or (dice[4] >> 8 * at) % 256 >= 16:
+            reverse(order, place, cuts[at], cuts[at + 1] - cuts[at])
+    reverse(order, place, cuts[0], cuts[3] - cuts[0])
+
+
+@kernel
+def kick_and_descend(
+    graph: Graph, current: Ints, best: Ints, awake: Ints, dice: Ints, allowances: Floats, scratch: Ints
+) -> tuple[int, float]:
+    """Kick `current` once for each row of `dice`, and keep each result that is within its allowance.
+
+    A row that starts with a negative die makes no kick, and descends from the nodes that are `awake`.
+    Return the number of the last row that improved `best`, or -1, and the mean length of the results.
+    """
+    n = len(current)
+    order, place, cuts = scratch[3, :n], scratch[4, :n], scratch[5]
+    current_length, best_length = measure(graph.cost, current), measure(graph.cost, best)
+    improved_at, total = -1, 0.0
+    for kick in range(len(dice)):
+        for index in range(n):
+            order[index], place[current[index]] = current[index], index
+        if dice[kick, 0] >= 0:
+            _double_bridge(graph, order, place, awake, dice[kick], cuts)
+        length = descend(graph, order, place, awake, scratch, measure(graph.cost, order))
+        total += length
+        if length <= current_length + allowances[kick]:
+            current_length = length
+            for index in range(n):
+                current[index] = order[index]
+        if length < best_length * (1 - 1e-12):
+            best_length, improved_at = length, kick
+            for index in range(n):
+                best[index] = order[index]
+    return improved_at, total / len(dice)

@@ -1,0 +1,118 @@
+"""A search that can be run a little at a time, and that always has a tour to show."""
+
+import math
+
+import numpy as np
+
+from solvers.iterated_search.descent import SCRATCH_SIZE, Graph
+from solvers.iterated_search.kicks import DICE_PER_KICK, SCRATCH_ROWS, kick_and_descend
+from solvers.iterated_search.neighbours import neighbour_graph
+from solvers.iterated_search.outline import nearest_neighbour_tour, simplify
+from solvers.iterated_search.pacing import bands, check
+from solvers.iterated_search.tolls import reduce_costs
+from solvers.problem import Deadline, Floats, Ints, Problem
+from solvers.tour import tour_length
+
+KICKS_PER_BATCH = 50
+_MAX_LEG_IN_TOURS = 16
+
+
+class Search:
+    """Iterated Lin-Kernighan, in runs that each start from another tour.
+
+    Every method but the constructor raises TimeUpError at the deadline, and leaves `best` a whole tour.
+    """
+
+    graph: Graph
+    tolls: Floats
+
+    def __init__(self, problem: Problem, rng: np.random.Generator, deadline: Deadline) -> None:
+        self.problem, self._rng, self._deadline = problem, rng, deadline
+        self.n = len(problem.matrix)
+        self.best = nearest_neighbour_tour(problem.matrix, 0)
+        self.best_cost = math.inf
+        """The best tour's length without the tolls."""
+        self.kicks = self.improved_at = self.idle_in_run = 0
+        self._runs = 0
+        self._awake = np.zeros(self.n, np.int64)
+        self._scratch = np.zeros((SCRATCH_ROWS, max(self.n + 1, SCRATCH_SIZE)), np.int64)
+
+    def begin(self, outline_kicks_per_node: int) -> None:
+        """Prepare the graph, and descend to a first local optimum."""
+        if outline_kicks_per_node:
+            self._follow_outline(outline_kicks_per_node)
+        cost, self.tolls = reduce_costs(self.problem, self._deadline)
+        self.graph = neighbour_graph(self.problem, cost, cost, self._deadline)
+        self._dearest = float(cost.max())
+        self.offer(self.best)
+        self._start_run(self.best)
+
+    def kick(self, count: int) -> float:
+        """Kick at least `count` times. Return the mean length of the last batch of results."""
+        mean = self.best_cost
+        for _ in range(0, count, KICKS_PER_BATCH):
+            # The longer a run is stuck, the worse a tour it will move on to: up to about one leg longer.
+            heat = self.best_cost / self.n * min(1.0, self.idle_in_run / (2 * self.n))
+            dice = self._rng.integers(2**62, size=(KICKS_PER_BATCH, DICE_PER_KICK))
+            self.kicks += KICKS_PER_BATCH
+            mean = self._run_batch(dice, self._rng.exponential(heat, KICKS_PER_BATCH))
+        return mean + float(self.tolls.sum())
+
+    def restart(self) -> None:
+        """Start a new run, by turns from the best tour backwards and from a new tour."""
+        if self._runs % 2 and not self.problem.symmetric:
+            self._start_run(self.best[::-1])
+        else:
+            self._start_run(nearest_neighbour_tour(self.graph.cost, int(self._rng.integers(self.n))))
+
+    def follow(self, guide: Floats) -> None:
+        """Start a new run from the legs that are cheapest in `guide`, and prefer them from now on."""
+        self.graph = neighbour_graph(self.problem, self.graph.cost, guide, self._deadline)
+        self._start_run(nearest_neighbour_tour(guide, int(self._rng.integers(self.n))))
+
+    def offer(self, order: Ints) -> None:
+        """Keep a tour if it is the best so far."""
+        cost = tour_length(self.graph.cost, order)
+        if cost >= self.best_cost:
+            return
+        if cost < self.best_cost * (1 - 1e-12):
+            self.improved_at = self.kicks
+        self.best, self.best_cost = order.copy(), cost
+        if self._dearest > _MAX_LEG_IN_TOURS * cost > 0:
+            # A leg that is dearer than a whole tour is of no use, and a huge one would drown the others in sums.
+            self._dearest = 2 * cost
+            for costs in self.graph.cost, self.graph.near_cost:
+                np.minimum(costs, self._dearest, out=costs)
+
+    def _follow_outline(self, kicks_per_node: int) -> None:
+        outline = simplify(self.problem, self.best, self._deadline)
+        if outline is None:
+            return
+        search = Search(outline.problem, self._rng, self._deadline)
+        try:
+            search.begin(outline_kicks_per_node=0)
+            search.kick(kicks_per_node * search.n)
+        finally:
+            order = outline.expand(search.best)
+            tours = (self.best, order, order[::-1])
+            self.best = min(tours, key=lambda tour: tour_length(self.problem.matrix, tour))
+
+    def _start_run(self, order: Ints) -> None:
+        self._runs += 1
+        self._current, self._best_in_run = order.copy(), order.copy()
+        for band in bands(self.n, self._deadline):
+            self._awake[band] = 1
+            self._run_batch(np.full((1, DICE_PER_KICK), -1), np.zeros(1))
+        self.idle_in_run = 0
+
+    def _run_batch(self, dice: Ints, allowances: Floats) -> float:
+        check(self._deadline)
+        improved_at, mean = kick_and_descend(
+            self.graph, self._current, self._best_in_run, self._awake, dice, allowances, self._scratch
+        )
+        if improved_at < 0:
+            self.idle_in_run += len(dice)
+        else:
+            self.idle_in_run = len(dice) - 1 - improved_at
+            self.offer(self._best_in_run)
+        return mean
