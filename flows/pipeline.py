@@ -13,12 +13,13 @@ from flows.plan import About, Plan, RepWeek, Route
 from flows.planner import Planner
 from flows.planning.changes import changes_between
 from flows.planning.days import Day, by_rep_and_week, cycle_of, days_of
-from flows.planning.findings import Findings
+from flows.planning.findings import Findings, as_row
 from flows.planning.hours import has_hours
 from flows.planning.measuring import Ruler
 from flows.planning.off_map import on_the_map
 from flows.planning.totals import calendar, week_of, year_of
 from flows.reading import client_file, read_sheet
+from flows.running.compiling import announcing_compilation
 from flows.running.engine import Engine, open_engine
 from flows.running.street_steps import streets_for
 from flows.running.tracker import Tracker
@@ -62,7 +63,7 @@ def run(
     store = RunStore(settings.out)
     store.check()
     findings = Findings()
-    watcher.say(f"Reading {client_file(settings).name}")
+    watcher.say(f"Reading {_file_name(settings)}")
     sheet = tracker.call("Read the sheet", partial(read_sheet, settings, scheduled=scheduled))
     findings.add_sheet(sheet)
     days = todays_days(sheet, settings, findings)
@@ -75,9 +76,9 @@ def run(
     # PyVRP holds Python's lock, so its searches only run side by side in processes.
     searches = settings.vehicles > 1 or (settings.rebalance and len(by_rep_and_week(days)) > 1)
     heavy = searches or sum(len(day.clients) for day in days) > MANY_VISITS
-    with open_engine(settings, tracker, watcher, heavy=heavy) as engine:
+    with open_engine(settings, tracker, watcher, heavy=heavy) as engine, announcing_compilation(watcher):
         ruler = Ruler(settings, streets, findings)
-        planned = Planner(ruler, engine, solvers, watcher).plan(days)
+        planned = Planner(ruler, engine, solvers).plan(days)
         _refuse_if_lacking(planned, findings, settings)
         _advise(days, ruler)
         previous = store.latest_plan(findings)
@@ -87,6 +88,11 @@ def run(
         folder = tracker.call("Publish", partial(_publish, plan, store, engine))
     watcher.published(plan, folder)
     return plan, folder
+
+
+def _file_name(settings: Settings) -> str:
+    """Return the sheet's name as text, also where the file system's bytes are not UTF-8."""
+    return client_file(settings).name.encode(errors="replace").decode()
 
 
 def _publish(plan: Plan, store: RunStore, engine: Engine) -> Path:
@@ -131,7 +137,7 @@ def _about(sheet: ClientSheet, days: Sequence[Day], ruler: Ruler) -> About:
         run_id=new_run_id(now),
         created_at=now.isoformat(timespec="seconds"),
         version=metadata.version("roteiro"),
-        source=client_file(settings).name,
+        source=_file_name(settings),
         synthetic=is_sample(client_file(settings)),
         distances=distances,
         projection=settings.projection,
@@ -163,6 +169,7 @@ def _plan(
             routes = [route for _, routes in reps for route in routes]
             weeks.append(week_of(week, starts_on, [rep for rep, _ in reps], routes, settings))
     warnings, skipped = findings.in_language(settings.lang)
+    used = {(p.kind, p.id, p.lat, p.lon) for _, routes in planned for route in routes for p in route.places}
     return Plan(
         about=about,
         routes=tuple(route for _, routes in planned for route in routes),
@@ -170,4 +177,7 @@ def _plan(
         warnings=warnings,
         weeks=tuple(weeks),
         year=year_of(weeks, len(cycle), settings),
+        unused_bases=tuple(
+            as_row(b, b.week) for b in sheet.depots if (b.kind, b.id, b.lat, b.lon) not in used
+        ),
     )

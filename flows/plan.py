@@ -347,6 +347,8 @@ class Plan:
     weeks: tuple[Week, ...]
     year: Year
     changes: Changes | None = None
+    unused_bases: tuple[Skipped, ...] = ()
+    """Depots and homes that no route uses. They have no reason, and only the workbook shows them."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,7 +19,6 @@ from flows.planning.solving import Solved, rival_solver, solve_route
 from flows.planning.totals import Travel, saving_of
 from flows.running.compiling import compile_solvers
 from flows.running.engine import Engine, Step
-from flows.running.watcher import Watcher
 from geo.clients import Visit
 
 
@@ -41,7 +40,6 @@ class Planner:
     ruler: Ruler
     engine: Engine
     solvers: tuple[str, ...]
-    watcher: Watcher
 
     def plan(self, days: Sequence[Day]) -> list[tuple[RepWeek, list[Route]]]:
         """Return each rep's week that serves anyone, with its routes."""
@@ -56,7 +54,7 @@ class Planner:
 
     def _solving(self, doing: str, solvers: Sequence[str]) -> Step[Solved]:
         needed = [*solvers, *filter(None, [rival_solver(solvers)])]
-        return Step(doing, solve_route, Solved, partial(compile_solvers, needed, self.watcher))
+        return Step(doing, solve_route, Solved, partial(compile_solvers, needed))
 
     def _split(self, weeks: Sequence[_RepWeek]) -> None:
         settings, findings = self.ruler.settings, self.ruler.findings

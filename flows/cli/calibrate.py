@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
-from solvers.calibration import calibrate
 
 from flows.cli.terminal import Terminal, console
 from flows.pipeline import todays_days
@@ -14,7 +13,7 @@ from flows.planning.findings import Findings
 from flows.planning.measuring import Ruler
 from flows.planning.off_map import on_the_map
 from flows.reading import read_sheet
-from flows.running.compiling import compile_solvers
+from flows.running.compiling import announcing_compilation, compile_solvers
 from flows.running.street_steps import streets_for
 from flows.running.tracker import Untracked
 from flows.settings import Settings, config_file, load_settings
@@ -22,6 +21,7 @@ from flows.settings.loading import DEFAULT_FILE
 from flows.settings.solver_choice import chosen_solvers
 from geo.errors import InputError
 from geo.projection import Floats
+from solvers.calibration import calibrate
 from solvers.registry import METAHEURISTICS
 
 # More routes would spend the budget on measuring few candidates.
@@ -41,8 +41,9 @@ def calibrate_solver(
     _document(target)
     terminal = Terminal()
     matrices = _matrices(settings, terminal)
-    compile_solvers([solver], terminal)
-    terminal.say(f"Tuning {solver} on {len(matrices)} routes for up to {budget_s:g} s")
+    with announcing_compilation(terminal):
+        compile_solvers([solver])
+    terminal.say(f"Tuning {solver} for up to {budget_s:g} s")
     try:
         found = calibrate(
             matrices,
@@ -58,7 +59,10 @@ def calibrate_solver(
 
     out, unit = console(), "m" if settings.minimize == "distance" else "s"
     seeds = ", ".join(map(str, found.held_out_seeds))
-    out.print(f"Tried {found.evaluations} settings. Mean total on seeds that were not tuned on ({seeds}):")
+    out.print(
+        f"Tried {found.evaluations} settings on {found.routes} routes, at most {found.time_limit:g} s a run."
+    )
+    out.print(f"Mean total on seeds that were not tuned on ({seeds}):")
     out.print(f"  before  {found.before:,.0f} {unit}, solved in {found.before_seconds:.2f} s")
     out.print(f"  after   {found.after:,.0f} {unit}, solved in {found.after_seconds:.2f} s")
     if not found.improved:

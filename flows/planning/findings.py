@@ -60,16 +60,7 @@ class Findings:
             reason = Message("{reason} ({day})", reason=reason, day=_DAYS[visit.weekday])
         if week is not None:
             reason = Message("{reason} (week {week})", reason=reason, week=week)
-        self.skipped.append(
-            Skipped(
-                row=visit.row,
-                id=visit.id,
-                name=visit.name,
-                reason=reason,
-                cells=_cells(visit, week),
-                extra=dict(visit.extra),
-            )
-        )
+        self.skipped.append(as_row(visit, week, reason))
 
     def in_language(self, lang: str) -> tuple[tuple[str, ...], tuple[Skipped, ...]]:
         """Return the warnings, and the skipped by row, as plain text."""
@@ -81,12 +72,13 @@ class Findings:
         return tuple(map(plain, self.warnings)), tuple(replace(s, reason=plain(s.reason)) for s in skipped)
 
 
-def _cells(visit: Visit, week: int | None) -> dict[str, str]:
+def as_row(visit: Visit, week: int | None, reason: str = "") -> Skipped:
     """Write a visit as a row that the reader takes back."""
     cells: dict[str, object] = {
         "id": visit.id,
         "name": visit.name,
         "address": visit.address,
+        "type": visit.kind,
         "rep": visit.rep,
         "week": week,
         "weekday": visit.weekday,
@@ -97,4 +89,7 @@ def _cells(visit: Visit, week: int | None) -> dict[str, str]:
     }
     for suffix, (opens, closes) in zip(("", "2"), visit.windows_s, strict=False):
         cells |= {f"opens{suffix}": clock(opens), f"closes{suffix}": clock(closes)}
-    return {name: str(value) for name, value in cells.items() if value not in (None, "")}
+    filled = {name: str(value) for name, value in cells.items() if value not in (None, "")}
+    return Skipped(
+        row=visit.row, id=visit.id, name=visit.name, reason=reason, cells=filled, extra={**visit.extra}
+    )

@@ -1,7 +1,7 @@
 """Compiling the solvers, and saying so when it will take a while."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from numba.core import event
 
@@ -24,9 +24,14 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         """Numba requires this method."""
 
 
-def compile_solvers(names: Sequence[str], watcher: Watcher) -> None:
+@contextlib.contextmanager
+def announcing_compilation(watcher: Watcher) -> Iterator[None]:
     with event.install_listener("numba:compile", _Announcer(watcher)):
-        for name in names:
-            # A solver that cannot even start fails again on each route, and is reported there, in its row.
-            with contextlib.suppress(Exception):
-                warm_up([name])
+        yield
+
+
+def compile_solvers(names: Sequence[str]) -> None:
+    for name in names:
+        # A solver that cannot even start fails again on each route, and is reported there, in its row.
+        with contextlib.suppress(Exception):
+            warm_up([name])

@@ -13,6 +13,10 @@ def chosen_solvers(settings: Settings) -> tuple[str, ...]:
         raise InputError(f"--solvers: {error}") from None
     for solver, overrides in settings.parameters.items():
         try:
+            if "+" in solver:
+                raise ValueError(
+                    f"it polishes the tour of {solver.partition('+')[0]}; give that one the parameters"
+                )
             parameters_for(solver, overrides, settings.preset)
         except ValueError as error:
             raise InputError(f"[parameters.{solver}]: {error}") from None

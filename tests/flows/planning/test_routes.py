@@ -61,7 +61,7 @@ def test_each_rep_uses_their_own_depot_or_else_the_common_one(plan_of):
 
 
 def test_reps_with_alike_names_get_files_of_their_own(plan_of):
-    names = ["José", "Jose", "../jose", "CON", "李"]
+    names = ["José", "Jose!", "../jose", "CON", "李"]
     plan = plan_of([DEPOT, *(row for n, rep in enumerate(names) for row in clients(2, n, f"{n}-", rep=rep))])
     keys = [route.key for route in plan.routes] + [rep.key for rep in plan.weeks[0].reps]
     assert len(set(keys)) == 10
