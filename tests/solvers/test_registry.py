@@ -66,6 +66,6 @@ def test_a_search_space_holds_only_valid_values(solver):
 @pytest.mark.parametrize("solver", METAHEURISTICS)
 def test_the_manual_lists_every_parameter(solver):
     manual = (ROOT / "docs" / "solvers.md").read_text(encoding="utf-8")
-    section = manual.split(f"### `{solver}`")[1].split("\n#")[0]
-    listed = re.findall(r"^\| `(\w+)` \|", section, flags=re.MULTILINE)
+    table = manual.split(f"### `{solver}`")[1].split("| Parameter |")[1].split("\n\n")[0]
+    listed = re.findall(r"^\| `(\w+)` \|", table, flags=re.MULTILINE)
     assert listed == list(parameters_for(solver).model_dump())
