@@ -8,7 +8,6 @@ import re
 from functools import cache
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import folium
 from branca.element import MacroElement
@@ -45,8 +44,8 @@ def folium_page(
     t = words(about.lang)
     chart = _BareMap(tiles=None, zoom_control=False, zoom_snap=0.25, min_zoom=1, maxZoom=20)
     chart.add_child(_Layers())
-    chart.render()
     figure: Any = chart.get_root()
+    figure.render()
     osm_link = Markup('<a href="{}">{}</a>').format(_OSM_COPYRIGHT, t("osm_credit"))
     shared = {
         "basemap": _basemap(about.tiles, osm_link, t),
@@ -74,7 +73,7 @@ def _basemap(tiles: str | None, osm_link: Markup, t: Words) -> dict[str, str] | 
         return None
     if tiles is None or "{z}" not in tiles:
         return {"style": tiles or _DEFAULT_STYLE}
-    host = (urlsplit(tiles).hostname or "").removeprefix("{s}.")
+    host = re.split(r"[/?#]", tiles.partition("//")[2])[0].rpartition("@")[2].removeprefix("{s}.")
     credit = osm_link if "openstreetmap" in host else Markup.escape(t("basemap_by", host=host))
     return {"tiles": tiles, "credit": credit}
 

@@ -21,8 +21,8 @@ def render(routes: Sequence[Route], about: About) -> str:
         for route in routes
         for feature in _features(route)
     )
-    credits = "; ".join(words(about.lang).credits(about))
-    credit = f'"attribution":{json.dumps(credits, ensure_ascii=False)},' if credits else ""
+    sources = "; ".join(words(about.lang).credits(about))
+    credit = f'"attribution":{json.dumps(sources, ensure_ascii=False)},' if sources else ""
     return f'{{"type":"FeatureCollection",{credit}"features":[\n{features}\n]}}\n'
 
 

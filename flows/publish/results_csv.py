@@ -38,6 +38,6 @@ def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:z.6f}".rstrip("0").rstrip(".")
     if isinstance(value, str):
-        # A spreadsheet would run such a cell as a formula. Where its separator is `;`, a cell starts there too.
+        # A spreadsheet would run such a cell as a formula. In many locales, a cell also starts after `;`.
         return _FORMULA_START.sub(r"\1'", value.replace("\0", ""))
     return value

@@ -18,9 +18,9 @@ def jobs(plan: Plan) -> list[Job]:
     Each carries only the part of the plan that it shows. The longest come first.
     """
     about = plan.about
-    bare = [replace(route, results=(), lines={}) for route in plan.routes]
+    bare = tuple(replace(route, results=(), lines={}) for route in plan.routes)
     whole_run: list[Job] = [
-        partial(_write_workbook, bare, plan.skipped, about),
+        partial(_write_workbook, replace(plan, routes=bare, weeks=(), changes=None)),
         partial(_write_data, plan),
         partial(_write_index, report.for_index(plan)),
     ]
@@ -51,8 +51,8 @@ def _save(file: Path, content: str | bytes) -> None:
     file.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
 
 
-def _write_workbook(routes: Sequence[Route], skipped: Sequence[Skipped], about: About, folder: Path) -> None:
-    _save(folder / "visits.xlsx", workbook.render(routes, skipped, about))
+def _write_workbook(plan: Plan, folder: Path) -> None:
+    _save(folder / "visits.xlsx", workbook.render(plan))
 
 
 def _write_data(plan: Plan, folder: Path) -> None:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from flows.plan import Place, Route, Skipped
+from flows.plan import Place, Plan, Route, Skipped
 from flows.publish.itinerary import itinerary
 from flows.publish.words import Words
 
@@ -27,9 +27,11 @@ class Row:
     skipped: bool = False
 
 
-def visit_rows(routes: Sequence[Route], skipped: Sequence[Skipped], t: Words) -> list[Row]:
+def visit_rows(plan: Plan, t: Words) -> list[Row]:
     """Return the depots and homes, then every visit, then the rows that are on no route."""
-    rows = [row for kind in ("depot", "home") for row in _bases(routes, kind, t)]
+    routes = plan.routes
+    rows = [row for kind in ("depot", "home") for row in _bases(plan, kind, t)]
+    rows += [Row(base.cells, base.extra) for base in plan.unused_bases]
     several_vehicles = any(route.vehicle > 1 for route in routes)
     for route in routes:
         slot = _slot(route, t) | {"vehicle": route.vehicle if several_vehicles else None}
@@ -44,15 +46,14 @@ def visit_rows(routes: Sequence[Route], skipped: Sequence[Skipped], t: Words) ->
                     "previous_order": stop.current_order,
                 }
                 rows.append(Row(_typed(stop.place, t) | slot | computed, stop.place.extra, stop.order == 1))
-    for row in skipped:
-        cells = {
-            "id": row.id,
-            "name": row.name,
-            **row.cells,
-            "note": t("left_out_because", reason=row.reason),
-        }
-        rows.append(Row(cells, row.extra, skipped=True))
-    return rows
+    return rows + [_left_out(row, t) for row in plan.skipped]
+
+
+def _left_out(row: Skipped, t: Words) -> Row:
+    # A cell for which we have no column, such as a link in place of a position, is kept in the note.
+    homeless = [text for name, text in row.cells.items() if name not in FIELDS and text not in row.reason]
+    note = " · ".join([t("left_out_because", reason=row.reason), *homeless])
+    return Row({"id": row.id, "name": row.name, **row.cells, "note": note}, row.extra, skipped=True)
 
 
 def _slot(route: Route, t: Words) -> dict[str, Cell]:
@@ -76,13 +77,15 @@ def _typed(place: Place, t: Words) -> dict[str, Cell]:
     return cells
 
 
-def _bases(routes: Sequence[Route], kind: str, t: Words) -> Iterator[Row]:
+def _bases(plan: Plan, kind: str, t: Words) -> Iterator[Row]:
     """Write the depots, or the homes, in as few rows as still give each route its own."""
+    # An unused one that is meant for every rep would compete with any row that is not specific.
+    spell_out = any(b.cells.get("type") == kind and "rep" not in b.cells for b in plan.unused_bases)
 
     def rows(group: Sequence[Route], named: tuple[str, ...]) -> Iterator[Row]:
         bases = [next((place for place in route.places if place.kind == kind), None) for route in group]
         finer = [name for name in ("rep", "weekday", "week") if name not in named]
-        if finer and any(base != bases[0] for base in bases):
+        if finer and (spell_out or any(base != bases[0] for base in bases)):
             parts = defaultdict(list)
             for route in group:
                 parts[getattr(route, finer[0])].append(route)
@@ -92,4 +95,4 @@ def _bases(routes: Sequence[Route], kind: str, t: Words) -> Iterator[Row]:
             slot = _slot(group[0], t)
             yield Row(_typed(base, t) | {name: slot[name] for name in named}, base.extra)
 
-    return rows(routes, ()) if routes else iter(())
+    return rows(plan.routes, ()) if plan.routes else iter(())

@@ -99,10 +99,10 @@ class Words:
 
     def credits(self, about: About) -> list[str]:
         """Return whose data the plan uses. Streets are always OpenStreetMap's, also behind OSRM."""
-        credits = [self("osm_credit") if "OpenStreetMap" in credit else credit for credit in about.credits]
+        sources = [self("osm_credit") if "OpenStreetMap" in credit else credit for credit in about.credits]
         if about.distances in ("streets", "osrm"):
-            credits.append(self("osm_credit"))
-        return list(dict.fromkeys(credits))
+            sources.append(self("osm_credit"))
+        return list(dict.fromkeys(sources))
 
     def place(self, place: Place) -> str:
         """Return what to call a place, also where the sheet gave it no name."""
@@ -110,7 +110,7 @@ class Words:
 
     def whose(self, rep: str | None, week: int | None) -> str:
         """Return the rep and the week, as far as the plan has any."""
-        return " · ".join(filter(None, [rep, week is not None and self("week_n", week=week)]))
+        return " · ".join(filter(None, [rep, None if week is None else self("week_n", week=week)]))
 
     def slot(self, slot: Slot) -> str:
         return " · ".join(filter(None, [self.whose(slot.rep, slot.week), self.weekday(slot.weekday)]))

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from flows.plan import About, Route, Skipped
+from flows.plan import Plan
 from flows.publish.visit_rows import COMPUTED, FIELDS, Cell, Row, visit_rows
 from flows.publish.words import words
 
@@ -14,12 +14,13 @@ _ALWAYS = {"id", "name", "address", "type", "order", "lat", "lon", "leg_km", "pr
 _NUMBER_FORMATS = {"leg_km": "0.00", "wait_min": "0", "lat": "0.000000", "lon": "0.000000"}
 
 
-def render(routes: Sequence[Route], skipped: Sequence[Skipped], about: About) -> bytes:
+def render(plan: Plan) -> bytes:
     """Return the workbook. It is built in memory, so only writing it out can meet a full disk."""
     import xlsxwriter
 
+    about = plan.about
     t = words(about.lang)
-    rows = visit_rows(routes, skipped, t)
+    rows = visit_rows(plan, t)
     used = _ALWAYS | {name for row in rows for name, value in row.cells.items() if value not in (None, "")}
     ours = [name for name in (*FIELDS, *COMPUTED) if name in used]
     theirs = _own_columns(about.extra_columns)
@@ -33,12 +34,7 @@ def render(routes: Sequence[Route], skipped: Sequence[Skipped], about: About) ->
         sheet = book.add_worksheet(t("visits_sheet"))
         _write(book, sheet, headers, table, rows)
         for column, header in enumerate(headers):
-            longest = max(
-                (len(cells[column]) for cells in table if isinstance(cells[column], str)), default=0
-            )  # type: ignore[arg-type]
-            sheet.set_column(
-                column, column, min(45, max(len(header) + 4, longest + 2, 11 * (header in ("lat", "lon"))))
-            )
+            sheet.set_column(column, column, _width(header, [cells[column] for cells in table]))
         sheet.freeze_panes(1, 2)
         sheet.autofilter(0, 0, len(table), len(headers) - 1)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -63,6 +59,12 @@ def _own_columns(extra_columns: Sequence[str]) -> dict[str, str]:
         taken.add(header.casefold())
         headers[name] = header
     return headers
+
+
+def _width(header: str, cells: list[Cell]) -> int:
+    """Fit the longest text, within reason, and leave the header room for its filter button."""
+    longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+    return min(45, max(len(header) + 4, len(_NUMBER_FORMATS.get(header, "")) + 4, longest + 2))
 
 
 def _write(book: Any, sheet: Any, headers: list[str], table: list[list[Cell]], rows: list[Row]) -> None:

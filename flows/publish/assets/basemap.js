@@ -34,6 +34,8 @@ function addBasemap(map, basemap) {
   if (!basemap) return;
   const onShown = () => map.getContainer().classList.add("has-basemap");
   if (basemap.tiles) {
+    // Leaflet throws at every move on a placeholder that it cannot fill, such as a forgotten {apikey}.
+    if (/\{(?!(?:[szxyr]|-y)\})/.test(basemap.tiles)) return;
     L.tileLayer(basemap.tiles, { maxZoom: 20, maxNativeZoom: 19 })
       .once("tileload", () => {
         onShown();

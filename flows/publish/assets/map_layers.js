@@ -50,15 +50,16 @@ function numbersOf(path, places) {
 
 /** A route's line, with arrows that keep their size and spacing at every zoom. */
 const RouteLine = L.LayerGroup.extend({
-  initialize({ color, weight, dashArray, pane }) {
+  initialize({ color, weight, dashArray, cased, pane }) {
     const shared = { pane, interactive: false };
-    this.casing = L.polyline([], { ...shared, color: "#fff", weight: weight + 3, opacity: dashArray ? 0 : 0.9 });
+    this.casing = L.polyline([], { ...shared, color: "#fff", weight: weight + 3, opacity: 0.9 });
     this.line = L.polyline([], { ...shared, color, weight, dashArray, className: "route-line" });
     this.arrows = L.polygon([], {
       ...shared, stroke: false, fillColor: color, fillOpacity: 1, fillRule: "nonzero",
       smoothFactor: 0, className: "route-arrows",
     });
     this.arrowSize = weight + 4;
+    this.cased = cased;
     this.legs = [];
     L.LayerGroup.prototype.initialize.call(this, [this.casing, this.line, this.arrows]);
   },
@@ -74,7 +75,7 @@ const RouteLine = L.LayerGroup.extend({
 
   setLegs(legs) {
     this.legs = legs;
-    this.casing.setLatLngs(legs.flat());
+    this.casing.setLatLngs(this.cased ? legs.flat() : []);
     this.line.setLatLngs(legs.flat());
     this.drawArrows();
     return this;

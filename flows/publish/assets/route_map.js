@@ -49,8 +49,10 @@ function drawMap(map) {
   setUpMap(map, places, [...currentLegs, ...legsOf(choices[0].path, data)].flat());
   Object.assign(map.createPane("current").style, { zIndex: 390, opacity: many ? 0.35 : 1 });
   map.createPane("dots").style.zIndex = 450;
-  const currentLine = new RouteLine({ color: CURRENT, weight: many ? 1 : 2.5, dashArray: "6 6", pane: "current" });
-  const chosenLine = new RouteLine({ color: BEST, weight: many ? 2.5 : 4, pane: "overlayPane" });
+  // Dashing a tangle of a thousand long legs would take most of each frame, so there it is faint instead.
+  const currentStyle = many ? { weight: 1 } : { weight: 2.5, dashArray: "6 6" };
+  const currentLine = new RouteLine({ color: CURRENT, pane: "current", ...currentStyle });
+  const chosenLine = new RouteLine({ color: BEST, weight: many ? 2.5 : 4, cased: true, pane: "overlayPane" });
   currentLine.setLegs(currentLegs);
   const dots = L.canvas({ pane: "dots", tolerance: 5 });
 
