@@ -95,7 +95,9 @@ class Download:
     def _elements(self, response: Any) -> list[Element]:
         """Check the answer before OSMnx does, which retries for ever and takes half an answer for a whole."""
         if response.status_code in PASSING_STATUSES:
-            raise NoAnswerError(f"HTTP {response.status_code}", response.headers.get("Retry-After", ""))
+            # A public server says 429 until it has a slot free, and should not be pestered.
+            pause_s = response.headers.get("Retry-After", "30" if response.status_code == 429 else "")
+            raise NoAnswerError(f"HTTP {response.status_code}", pause_s)
         try:
             answer = response.json()
             elements = list(answer["elements"])

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -129,13 +130,15 @@ class LocalStreets:
             if None in snaps:
                 lost = places[snaps.index(None)]
                 raise InputError(f"the stop at {lost.lat:.6f}, {lost.lon:.6f} {reasons.no_way_there()}")
-            marks_m = np.array([snap.mark_m for snap in snaps if snap])
-            if minimize not in self._roads:
-                self._roads[minimize] = Roads(self._network, minimize)
-            roads = self._roads[minimize]
-            edges, certain = roads.within_reach(marks_m)
+            search, certain = self._prepare(tuple(snap.mark_m for snap in snaps if snap), minimize)
             if certain or not self._widen(places):
-                return Search(roads, edges, marks_m)
+                return search
+
+    def _new_search(self, marks_m: tuple[float, ...], minimize: Minimize) -> tuple[Search, bool]:
+        if minimize not in self._roads:
+            self._roads[minimize] = Roads(self._network, minimize)
+        edges, certain = self._roads[minimize].within_reach(np.array(marks_m))
+        return Search(self._roads[minimize], edges, np.array(marks_m)), certain
 
     def _out_of_range(self, places: Sequence[Located]) -> list[int]:
         """Return the places that even the widest area would not join to the first."""
@@ -173,6 +176,8 @@ class LocalStreets:
         self._area, self._network = area, network
         self._snapper = Snapper(network)
         self._roads: dict[Minimize, Roads] = {}
+        # One rep's week is drawn from the searches that measured it.
+        self._prepare = lru_cache(maxsize=7)(self._new_search)
         edges = np.flatnonzero(network.component >= 0)
         start_m, end_m = network.ends_m(edges)
         components, which = np.unique(network.component[edges], return_inverse=True)

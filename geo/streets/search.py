@@ -25,6 +25,7 @@ class Search:
         self._arcs = roads.arcs(stretches, nodes)
         self._stops = np.searchsorted(nodes, stops)
         self._marks_m = marks_m
+        self._all_parents: Indices | None = None
 
     def legs(self) -> Legs:
         """Measure the best path between every two stops."""
@@ -49,10 +50,15 @@ class Search:
 
     def _trees(self, stops: Indices) -> Iterator[tuple[Indices, Indices]]:
         """Yield a few stops at a time, with each node's parent on the best path from each of them."""
+        if self._all_parents is not None:
+            yield stops, self._all_parents[stops]
+            return
         batch = max(1, _CELLS_AT_ONCE // max(self._arcs.graph.shape[0], len(self._stops)))
         for start in range(0, len(stops), batch):
             origins = stops[start : start + batch]
             found = csgraph.dijkstra(self._arcs.graph, indices=self._stops[origins], return_predecessors=True)
+            if len(origins) == len(self._stops):
+                self._all_parents = found[1]
             yield origins, found[1]
 
     def _measure(self, parents: Indices) -> Floats:

@@ -142,11 +142,16 @@ def osrm_folder():
 
 
 @contextmanager
-def real_osrm(extract, folder, *options):
-    """Prepare the extract with the car profile, serve it, and yield the address."""
+def real_osrm(extract, folder, *options, edits=None):
+    """Serve the extract with the car profile, after any edits (pattern: replacement). Yield the address."""
     programs = osrm_folder()
     profile = next((programs.parent / "share").glob("**/profiles/car.lua"), None)
     assert profile, f"no car.lua under {programs.parent / 'share'}"
+    profile = shutil.copytree(profile.parent, folder / "profiles") / profile.name
+    for pattern, replacement in (edits or {}).items():
+        profile.write_text(
+            re.sub(pattern, replacement, profile.read_text(encoding="utf-8")), encoding="utf-8"
+        )
     data = folder / "prepared.osrm"
     copy = shutil.copy(extract, folder / f"prepared{''.join(extract.suffixes)}")
     for command in (["osrm-extract", "-p", profile, copy], ["osrm-contract", data]):

@@ -158,10 +158,10 @@ def test_line_runs_from_street_to_street_in_the_direction_of_travel(tmp_path):
 
 def test_searching_in_batches_changes_nothing(tmp_path, monkeypatch):
     places = [at(*point) for point in np.random.default_rng(0).uniform(0, 1000, (9, 2))]
-    streets = Map().grid(6, oneway=True).open(tmp_path, places)
-    whole = streets.legs(places, "distance")
+    streets = Map().grid(6, oneway=True)
+    whole = streets.open(tmp_path, places).legs(places, "distance")
     monkeypatch.setattr(search, "_CELLS_AT_ONCE", 100)
-    assert (measured(streets, places).length_m == whole.length_m).all()
+    assert (measured(streets.open(tmp_path, places), places).length_m == whole.length_m).all()
 
 
 def test_backdrop_keeps_near_streets_and_main_roads_within_its_budget(tmp_path, monkeypatch):
