@@ -115,20 +115,20 @@ class Geocoder:
     def _ask(self, address: str) -> Match | None:
         from geopy import exc
 
+        refusal = InputError(
+            f"the geocoder {self._name} refused us; check {_KEY_VARIABLE} and its usage policy"
+        )
         for attempt in range(_TRIES):
             time.sleep(max(0.0, self._next_request - time.monotonic()))
             wait_s = self.pause_s
             try:
                 return self._match(self._service.geocode(address))
             except (exc.GeocoderAuthenticationFailure, exc.GeocoderInsufficientPrivileges):
-                raise InputError(
-                    f"the geocoder {self._name} refused us; check {_KEY_VARIABLE} and its usage policy"
-                ) from None
+                raise refusal from None
             except exc.GeocoderQueryError as error:
-                if "denied" in str(error):
-                    raise InputError(
-                        f"the geocoder {self._name} denied the request; check {_KEY_VARIABLE}"
-                    ) from None
+                # Google refuses a key in an ordinary reply, where there is no HTTP error to be the cause.
+                if self._provider.needs_key and error.__cause__ is None:
+                    raise refusal from None
                 return None
             # geopy passes on whatever a reply of the wrong shape raises.
             except (exc.GeopyError, LookupError, ValueError, TypeError, AttributeError) as error:

@@ -15,6 +15,8 @@ LONGEST_VALUE = 200
 _UNPRINTABLE = re.compile(
     r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\ufeff]"
 )
+# With the invisible marks that come along when text is copied from a web page.
+_ACCENTS = re.compile(r"[\u0300-\u036f\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe0f]")
 _PADDING = " \t\n\u200b\u200e\u200f\u202a\u202c"
 _NOTHING = frozenset(("", "-", "--", "–", "—", "n/a", "na", "n/d", "#n/a", "#n/d", "nan", "null", "none"))
 _DECIMAL = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
@@ -23,7 +25,7 @@ _GROUPED = re.compile(r"([-+]?\d{1,3}([., ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+)
 
 def tidy(text: str) -> str:
     """Return the text without padding and control codes, with one spelling for each accented letter."""
-    if text.isascii() and text.isprintable():
+    if text.isprintable() and (text.isascii() or unicodedata.is_normalized("NFC", text)):
         return text.strip()
     text = _UNPRINTABLE.sub("", text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
     return unicodedata.normalize("NFC", text).strip().strip(_PADDING)
@@ -50,8 +52,9 @@ def as_text(value: object) -> str:
 def fold(text: str) -> str:
     """Return the text in lower case, without accents, and with plain dashes and single spaces."""
     if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text.translate(DASHES))
-        text = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
+        text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+    if not text.isascii():
+        text = text.translate(DASHES)
     return " ".join(text.casefold().split())
 
 

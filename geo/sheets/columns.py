@@ -69,7 +69,7 @@ def assign_columns(table: Table, chosen: Mapping[str, str]) -> None:
             )
         )
     if "weekday" not in table.columns and "weekday" not in chosen:
-        _point_out_weekdays(table, cells)
+        _point_out_weekdays(table)
 
 
 def _find(table: Table, name: str, header: str) -> int:
@@ -205,14 +205,10 @@ def _counts_each_day(table: Table, column: int) -> bool:
     return bool(days) and all(set(day) == set(map(str, range(1, len(day) + 1))) for day in days.values())
 
 
-def _point_out_weekdays(table: Table, cells: Cells) -> None:
+def _point_out_weekdays(table: Table) -> None:
     for column in _free(table):
-        found = cells(column)
-        if (
-            len(found) * 2 > len(table.rows)
-            and share(contents.is_day_name, found) >= 0.9
-            and max(map(len, found)) > 2
-        ):
+        found = [cells[column] for cells in table.body[:50]]
+        if share(contents.is_day_name, found) >= 0.7 and max(map(len, found)) > 2:
             table.warnings.append(
                 Message(
                     'column "{header}" holds weekdays; --column "weekday={header}" plans a route for each',

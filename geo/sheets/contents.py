@@ -7,7 +7,7 @@ from functools import partial
 from geo.sheets.cells import fold, is_blank, number, parses
 from geo.sheets.coordinates import is_link, read_angle, split_pair
 from geo.sheets.dates import read_date, read_dates, span_days
-from geo.sheets.headers import ideas
+from geo.sheets.headers import ideas, unit_min
 from geo.sheets.hours import holds_range, parse_hours, parse_minutes
 from geo.sheets.records import Table
 from geo.sheets.roles import role_of
@@ -20,13 +20,9 @@ _NO_IDS = frozenset(("postal", "cep", "zip", "ibge", "pais", "area", "rep", "rou
 
 
 def filled(table: Table, column: int) -> list[str]:
-    """Return the cells of a column that hold something, without repeats of the header and headings."""
+    """Return the cells of a column that hold something, without repeats of the header."""
     header = table.headers[column]
-    return [
-        cell
-        for _, cells in table.rows
-        if not is_blank(cell := cells[column]) and cell != header and cells.count("") < max(2, len(cells) - 1)
-    ]
+    return [cell for cells in table.body if (cell := cells[column]) != header and not is_blank(cell)]
 
 
 def share(test: Callable[[str], object], cells: list[str]) -> float:
@@ -112,7 +108,6 @@ _CELL_TESTS: dict[str, Callable[[str], object]] = {
     "week": partial(parses, parse_weeks),
     "order": lambda text: read_order(text) is not None,
     "position": is_position,
-    "service_min": partial(parses, parse_minutes),
     "allowed_days": partial(parses, partial(parse_weekdays, numbers="iso")),
 }
 
@@ -135,6 +130,8 @@ def fit(name: str, header: str, cells: list[str], tentative: bool) -> float:
             )
         case "vehicle":
             return float(all(map(read_vehicle, set(cells))))
+        case "service_min":
+            return share(partial(parses, partial(parse_minutes, unit_min=unit_min(header))), cells)
         case "weekday":
             return _weekday_fit(header, cells, tentative)
         case "lat" | "lon":

@@ -90,7 +90,8 @@ def read_angle(text: str) -> Angle | None:
     if (value := number(text)) is not None:
         return Angle(value)
     text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", _plain(text))
-    if (value := number(text)) is not None:
+    # Google Earth writes UTM as `673200.00 m E`.
+    if (value := number(re.sub(r"(?<=\d) ?m ?[ens]$", "", text))) is not None:
         return Angle(value)
     match = _ANGLE.fullmatch(text)
     if not match or (match["before"] and match["after"]):

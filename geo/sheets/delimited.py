@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 from geo.sheets import limits
@@ -34,6 +35,21 @@ def read_delimited(text: str) -> Grid:
         if any(cells):
             rows.append(Row(number, cells))
     return Grid(rows=rows, delimited=True)
+
+
+def split_lone_column(grid: Grid) -> Grid:
+    """Split the rows of a CSV that was pasted into one column, or saved again with each row in quotes."""
+    if grid.headers or any(len(cells) - cells.count("") > 1 for _, cells in grid.rows):
+        return grid
+    lines = [" ".join(max(cells).splitlines()) for _, cells in grid.rows]
+    delimiter = _delimiter(lines[:_SAMPLE_LINES])
+    if not all(delimiter in line for line in lines[:1] + lines[-1:]):
+        return grid
+    rows = [
+        Row(row.number, [tidy(cell) for cell in _one_line(line, delimiter)])
+        for row, line in zip(grid.rows, lines, strict=True)
+    ]
+    return replace(grid, rows=rows, delimited=True)
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -74,21 +90,18 @@ def _records(lines: list[str], delimiter: str) -> Iterator[list[str]]:
             record = next(reader)
         except csv.Error:
             record = None
-        if record is None or (taken - first > 1 and _swallows_rows(record, delimiter, width)):
+        if record is None or (taken - first > 1 and _swallows_rows(lines[first:taken], delimiter, width)):
             record, taken = _one_line(lines[first], delimiter), first + 1
             reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True)
         width = max(width, len(record))
         yield record
 
 
-def _swallows_rows(record: list[str], delimiter: str, width: int) -> bool:
-    """Tell whether a cell that spans lines holds whole rows, rather than an address or a note."""
-    return any(
-        "\n" in cell
-        and (cell.count(delimiter) >= width - 1 > 1 or len(record) != width > 2)
-        and delimiter in cell
-        for cell in record
-    )
+def _swallows_rows(lines: list[str], delimiter: str, width: int) -> bool:
+    """Tell whether the lines of one record are whole rows, rather than the lines of an address or a note."""
+    is_never_closed = sum(line.count('"') for line in lines) % 2 == 1
+    counts = [line.count(delimiter) for line in lines if line]
+    return is_never_closed or (width > 2 and sum(count >= width - 1 for count in counts) * 2 > len(counts))
 
 
 def _one_line(line: str, delimiter: str) -> list[str]:

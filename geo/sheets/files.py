@@ -29,12 +29,14 @@ def read_grids(path: Path) -> list[Grid]:
         return workbooks.read_workbook(data)
     if data.startswith(b"SQLite format 3"):
         return features.read_geopackage(data)
-    if data.startswith(b"\x00\x00\x27\x0a"):
+    if data.startswith(b"\x00\x00\x27\x0a") and path.suffix.lower() != ".shx":
         beside = (other for other in path.parent.iterdir() if other.stem == path.stem)
         parts = {
             p.suffix.lower(): _contents(p) for p in beside if p.suffix.lower() in features.SHAPEFILE_PARTS
         }
         return [features.read_shapefile(path.stem, parts | {".shp": data})]
+    if path.suffix.lower() in features.SHAPEFILE_PARTS[1:]:
+        raise InputError(f"it is a part of a shapefile; name {path.stem}.shp")
     if len(data) < 16 and path.suffix.lower() in _PACKED_SUFFIXES:
         raise UnreadableFileError("it is cut short; is it still being copied?")
     return _from_text(data)
@@ -67,7 +69,7 @@ def _contents(path: Path) -> bytes:
 
 def _whole_file(path: Path) -> bytes:
     data = _contents(path)
-    # Some programs give a copy its full size first, in zeros, and fill it in afterwards.
+    # Some programs give a copy its full size first, in zeros.
     if not data.removeprefix(codecs.BOM_UTF8).strip(b"\0 \t\r\n"):
         raise UnreadableFileError("it is empty; is it still being copied?")
     return data

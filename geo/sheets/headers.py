@@ -8,7 +8,7 @@ from geo.sheets.cells import LONGEST_VALUE, fold
 
 # Each idea, with the words that express it.
 _IDEAS = {
-    "": "de do da dos das del of the la el em in en no na at para for por vl ds dc tx txt sg str",
+    "": "de do da dos das del of the la el em in en no na as at para for por vl ds dc tx txt sg str",
     "code": "id cod codigo cd identificador identifier ref",
     "number": "numero num nr nro nu n",
     "name": "nome nombre nm",
@@ -162,6 +162,12 @@ def header_words(header: str) -> list[str]:
 def ideas(header: str) -> frozenset[str]:
     """Return what a header's words mean. A word that means nothing known stands for itself."""
     return frozenset(idea for word in header_words(header) for idea in _unglued(word.replace(" ", ""))) - {""}
+
+
+def unit_min(header: str) -> float:
+    """Return the minutes in the unit of time that a header names, as in `Duração (h)`."""
+    units = {"minutes": 1.0, "hours": 60.0, "seconds": 1 / 60}
+    return next((minutes for unit, minutes in units.items() if unit in ideas(header)), 1.0)
 
 
 @lru_cache(maxsize=4096)

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from geo.clients import WEEKDAYS
 from geo.messages import Message
 from geo.sheets import contents
-from geo.sheets.cells import fold, is_blank, number, parses, short, words
+from geo.sheets.cells import LONGEST_VALUE, fold, is_blank, number, parses, short, words
+from geo.sheets.coordinates import parse_position
 from geo.sheets.dates import read_date
 from geo.sheets.labels import read_heading, read_paths
 from geo.sheets.records import Entry, Row, Table, Warnings
@@ -17,6 +18,8 @@ from geo.sheets.weekdays import parse_weekdays
 _TOTAL = re.compile(
     r"(?:\d+ )?(?:sub ?|grand )?(?:tota(?:l|is|les|ls)|soma|suma?|contagem|count|media|average)\b(.*)"
 )
+_TOTAL_WORD = re.compile("tota|som|sum|contagem|count|m[eé]dia|average")
+_DIGIT = re.compile(r"\d")
 _AFTER_TOTAL = re.compile(
     r"\b(?:geral|general|d[aeo]s?|del|of|cliente?s?|visita?s|registros|rows|dia|semana|\d+)\b"
 )
@@ -25,7 +28,11 @@ _NOTE = re.compile(
     r"|(?:gerado|emitido|atualizado|exportado|generated|exported|updated) "
     r"|\(?\d+ (?:clientes|clients|registros|rows|linhas)"
 )
-_UNIT = re.compile(r"[(\[].*[)\]]|°|deg(?:rees)?|graus(?: decimais)?|grados|decimal|wgs ?84|m|:?-{2,}:?")
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|°|deg(?:rees)?|graus(?: decimais)?|grados|decimal|wgs ?84|k?m|min(?:utos|utes)?|h|hh:mm|kg"
+    r"|r?\$|%|:?-{2,}:?"
+)
+_LEAST_EMPTY = 0.4
 _TICKS = frozenset(("x", "1", "s", "sim", "si", "y", "yes", "true", "verdadeiro", "ok", "✓", "✔", "v"))
 _NO_TICKS = frozenset(("0", "n", "nao", "no", "false", "falso"))
 
@@ -51,7 +58,9 @@ def entries_of(
     entries: list[Entry] = []
     for row in table.rows:
         if table.grid.headers is None:
-            if heading := _heading(row, dates=True):
+            heading = _heading(row, dates=True)
+            # Domingos is a first name too, so Sunday cannot be the first heading below the clients.
+            if heading and not (heading.get("weekday") == "sunday" and entries and "weekday" not in headings):
                 headings |= heading
                 continue
             if _is_furniture(table, row, entries, warnings):
@@ -100,27 +109,21 @@ def _heading(row: Row, dates: bool = False) -> dict[str, str]:
 def _is_furniture(table: Table, row: Row, above: list[Entry], warnings: Warnings) -> bool:
     """Tell whether a row is a title, a repeated header, a row of units, a total or a note."""
     spot = [row.cells[table.columns[name]] for name in ("lat", "lon", "position") if name in table.columns]
-    lat = number(spot[0]) if spot else None
-    # Most rows end here: their latitude is close to that of the row above.
-    if lat is not None and above and abs(lat - (number(above[-1].cells.get("lat", "")) or 0)) < 3:
+    if _TOTAL_WORD.search(" ".join(row.cells).lower()) and _is_total(row) and not _is_place(spot, above):
+        warnings.add_for(_bare(row), Message("it is a row of totals, and was not read"))
+        return True
+    if _DIGIT.search("".join(spot)):
         return False
     said = [cell for cell in row.cells if not is_blank(cell)]
     if not said or (table.header and _repeats(row, table.header)):
         return True
-    has_digits = any(char.isdigit() for cell in spot for char in cell)
-    if not above and not has_digits and all(_UNIT.fullmatch(fold(cell)) for cell in spot or [""]):
+    if not above and all(_UNIT.fullmatch(fold(cell)) for cell in said):
         return True
-    is_alone = len(said) == 1 and not has_digits and len(table.columns) > 1
-    is_title = not above and not table.header and not has_digits and len(said) * 2 <= len(row.cells)
-    if is_title or (
-        is_alone and (_NOTE.match(fold(said[0])) or any(said[0] in t.cells for t in table.titles))
-    ):
+    is_title = not above and not table.header and len(said) * 2 <= max(2, len(row.cells))
+    is_note = len(said) == 1 and (_NOTE.match(fold(said[0])) or any(said[0] in t.cells for t in table.titles))
+    if is_title or is_note:
         warnings.add_for(_bare(row), Message('the note "{text}" was not read', text=short(said[0])))
-        return True
-    if _is_total(said, is_place=lat is not None and abs(lat) <= 90 and not above):
-        warnings.add_for(_bare(row), Message("it is a row of totals, and was not read"))
-        return True
-    return False
+    return bool(is_title or is_note)
 
 
 def _bare(row: Row) -> Entry:
@@ -132,13 +135,21 @@ def _repeats(row: Row, header: Row) -> bool:
     return same * 2 > sum(map(bool, header.cells)) and same > 1
 
 
-def _is_total(said: list[str], is_place: bool) -> bool:
-    """Tell `Total geral` and `Total segunda` from a client called `Total Bebidas`."""
-    texts = [
-        cell for cell in said if len(cell) < 60 and re.search(r"(?i)tota|som|sum|co[nu]|m[eé]d|ave", cell)
-    ]
-    if is_place or not texts:
+def _is_place(spot: list[str], above: list[Entry]) -> bool:
+    """Tell whether the cells are a position of their own, and not the sum or mean of those above."""
+    if not any(parses(parse_position, text) for text in ("; ".join(spot[:2]), *spot[-1:])):
         return False
+    lat = number(spot[0])
+    if lat is None:
+        return True
+    lats = [number(entry.value("lat")) or 0.0 for entry in reversed(above[-1000:])]
+    sums = list(accumulate(lats))[1:]
+    return not any(abs(lat - total) < 1e-6 for total in [*sums, *(total / len(lats) for total in sums[-1:])])
+
+
+def _is_total(row: Row) -> bool:
+    """Tell `Total geral` and `Total segunda` from a client called `Total Bebidas`."""
+    said = [cell[:LONGEST_VALUE] for cell in row.cells]
     text = " ".join(word for cell in said if contents.has_letters(cell) for word in words(cell))
     if flipped := re.fullmatch(r"(.+) (total)", text):
         text = f"total {flipped[1]}"
@@ -197,13 +208,11 @@ def _is_outline(entries: list[Entry], bases: set[Entry], name: str, within: tupl
     if not entries or name not in entries[0].cells:
         return False
     heads = [entry for entry in entries if entry.value(name)]
-    clients = (
-        [entry for entry in entries if entry not in bases and role_of(entry.value("name")[:30]) != "depot"]
-        if len(heads) * 3 <= len(entries) * 2
-        else []
-    )
+    if not heads or len(heads) - len(bases) > (1 - _LEAST_EMPTY) * len(entries):
+        return False
+    clients = [entry for entry in entries if entry not in bases and role_of(entry.value("name")) != "depot"]
     blanks = sum(not entry.value(name) for entry in clients)
-    if not heads or not clients or heads[0].row > clients[0].row or blanks * 3 < len(clients):
+    if not clients or heads[0].row > clients[0].row or blanks < _LEAST_EMPTY * len(clients):
         return False
     keys = [
         [fold(entry.value(part)) for part in (name, *(within or ()))] for entry in heads if entry not in bases

@@ -59,7 +59,7 @@ def locate(
 def _angle(text: str, projected: bool) -> Angle | None:
     if projected:
         # No easting is under a kilometre, so `673.123` has a thousands separator.
-        text = re.sub(r"^(\d{3})[.,](\d{3})$", r"\1\2", re.sub(r"(?<=\d) ?(?:m ?)?[ENS]?$", "", text))
+        text = re.sub(r"^(\d{3})[.,](\d{3})$", r"\1\2", re.sub(r"(?<=\d) ?[mENS]$", "", text))
     return read_angle(text)
 
 
@@ -119,7 +119,7 @@ def _prefers_one_cell(
     if chosen.keys() & {"lat", "lon", "position"}:
         return bool(chosen.get("position"))
     is_geometry = table.grid.headers is not None
-    compared, swapped, apart = 0, 0, []
+    compared, swapped, at_sea, apart = 0, 0, 0, []
     for entry in entries if not projected else ():
         pair = split_pair(entry.value("position"))
         angles = (
@@ -131,28 +131,29 @@ def _prefers_one_cell(
             compared += 1
             if abs(y - lat) + abs(x - lon) > _AGREE_DEG:
                 swapped += abs(y - lon) + abs(x - lat) < _AGREE_DEG
+                at_sea += _is_impossible(y, x)
                 apart.append(entry)
-    headers = {name: short(table.header_of(name)) for name in ("lat", "lon", "position")}
-    if swapped * 2 > compared:
-        warnings.add(
-            Message(
-                'latitude and longitude are swapped in the whole file: "{lat}" and "{lon}" are the reverse of'
-                ' "{position}", which was read instead',
-                lat=headers["lat"],
-                lon=headers["lon"],
-                position=headers["position"],
-            )
-        )
-        return True
-    used, other = (
-        (headers["position"], headers["lat"]) if is_geometry else (headers["lat"], headers["position"])
+    columns, geometry = (
+        short(f"{table.header_of('lat')}, {table.header_of('lon')}"),
+        short(table.header_of("position")),
     )
+    is_swapped = swapped * 2 > compared
+    prefer = at_sea * 2 <= compared if is_swapped else is_geometry
+    used, other = (geometry, columns) if prefer else (columns, geometry)
+    if is_swapped:
+        text = Message(
+            'latitude and longitude are swapped in the whole file in "{other}", so "{used}" was read instead',
+            used=used,
+            other=other,
+        )
+        warnings.add(text)
+        return prefer
     for entry in apart:
         text = Message(
             '"{used}" and "{other}" give different places; the first was used', used=used, other=other
         )
         warnings.add_for(entry, text)
-    return is_geometry
+    return prefer
 
 
 def _refuse_metres(table: Table, placed: list[Entry]) -> None:
@@ -162,7 +163,8 @@ def _refuse_metres(table: Table, placed: list[Entry]) -> None:
     def is_metres(entry: Entry) -> bool:
         low, high = sorted((entry.lat, entry.lon))
         if min(abs(low), abs(high)) < 1000:
-            return False
+            # An easting such as `673.200`.
+            return 180 < low < 900 and 1_000_000 < high <= 10_000_000
         is_utm = low > 0 and high <= 10_000_000 and any(100_000 <= value <= 900_000 for value in (low, high))
         return is_utm or bool(low % 1 or high % 1) or (on_a_grid and max(abs(low), abs(high)) < 20_040_000)
 

@@ -2,6 +2,7 @@
 
 from functools import reduce
 from pathlib import Path
+from shlex import quote
 
 from geo.clients import ClientSheet, SkippedRow, Visit
 from geo.errors import InputError
@@ -10,7 +11,7 @@ from geo.sheets import limits
 from geo.sheets.addresses import place_by_address
 from geo.sheets.columns import chosen_columns
 from geo.sheets.files import read_grids
-from geo.sheets.headers import FIELDS, ideas
+from geo.sheets.headers import FIELDS, unit_min
 from geo.sheets.labels import read_paths
 from geo.sheets.layout import entries_of
 from geo.sheets.options import ReadOptions
@@ -61,7 +62,7 @@ def _read(path: Path, options: ReadOptions) -> ClientSheet:
     depots, conflicts = settle_depots(
         [v for e, found in visits.items() if e not in clients for v in found], options.depot
     )
-    _refuse_if_unplannable(given + entries, bool(clients), conflicts, options.strict)
+    _refuse_if_unplannable(given + entries, bool(clients), conflicts, options.strict, columns)
     for check in (check_ids, check_orders, check_reps):
         check(clients, warnings)
     return ClientSheet(
@@ -102,13 +103,10 @@ def _visits(
     schedule = Schedule(
         [entry for entry in entries if entry.kind == "client"], options.weekday_numbers, warnings
     )
-    units = ideas(service_header)
-    unit_min = (
-        1.0 if "minutes" in units else 60.0 if "hours" in units else 1 / 60 if "seconds" in units else 1.0
-    )
+    service_unit_min = unit_min(service_header)
     visits, count = {}, 0
     for entry in entries:
-        if found := visits_of(entry, schedule, unit_min, warnings):
+        if found := visits_of(entry, schedule, service_unit_min, warnings):
             visits[entry] = found
             count += len(found)
             limits.refuse_above(limits.VISITS, count, "visits")
@@ -132,19 +130,25 @@ def _skipped(entry: Entry) -> SkippedRow:
     )
 
 
+def _blame_depot(depot: Entry, columns: dict[str, str]) -> str:
+    """Return the first line of the error. A depot that mirrors the clients may be the one that is right."""
+    template = depot.problems[0].template
+    if template.startswith("latitude and longitude look swapped"):
+        fix = "swap them"
+        if {"lat", "lon"} <= columns.keys():
+            fix = f"pass --column {quote('lat=' + columns['lon'])} --column {quote('lon=' + columns['lat'])}"
+        return f"either the depot or the whole file is swapped; correct the depot, or if it is right, {fix}"
+    if template.startswith("a minus sign"):
+        return "either the depot or the whole file has a wrong sign; correct the one that has"
+    return "the depot cannot be used; correct it, or pass --depot=LAT,LON"
+
+
 def _refuse_if_unplannable(
-    entries: list[Entry], has_clients: bool, conflicts: list[str], strict: bool
+    entries: list[Entry], has_clients: bool, conflicts: list[str], strict: bool, columns: dict[str, str]
 ) -> None:
     faulty = [entry for entry in entries if entry.problems]
-    depots = [entry for entry in faulty if entry.kind == "depot"]
-    if depots:
-        headline = "the depot cannot be used; correct it, or pass --depot=LAT,LON"
-        if any("did you mean {lat}, {lon}" in problem.template for problem in depots[0].problems):
-            headline = (
-                "the depot and the clients disagree; if the depot is right, the whole file has its slip"
-            )
-            if "swapped" in _reason(depots[0]):
-                headline += ", and --column lat=HEADER --column lon=HEADER reads swapped columns"
+    if depot := next((entry for entry in faulty if entry.kind == "depot"), None):
+        headline = _blame_depot(depot, columns)
     elif conflicts:
         headline = "its depots or homes contradict each other"
     elif not has_clients:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from geo.messages import Message
@@ -50,6 +51,12 @@ class Table:
     columns: dict[str, int] = field(default_factory=dict)
     warnings: list[Message] = field(default_factory=list)
 
+    @cached_property
+    def body(self) -> list[list[str]]:
+        """The cells of each row, but for those that are a lone heading or note."""
+        most_blanks = max(1, len(self.headers) - 2)
+        return [cells for _, cells in self.rows if cells.count("") <= most_blanks]
+
     def header_of(self, name: str) -> str:
         """Return the header of the column that holds a field, or an empty string."""
         return self.headers[self.columns[name]] if name in self.columns else ""
@@ -75,8 +82,8 @@ class Entry:
 
     def value(self, name: str) -> str:
         """Return a field's cell, or an empty string if it holds nothing."""
-        text = self.cells.get(name, "")
-        return "" if is_blank(text) else text
+        text = self.cells.get(name)
+        return text if text and not is_blank(text) else ""
 
     def reject(self, problem: Message) -> None:
         """Leave the row out, for this reason among others."""

@@ -26,7 +26,10 @@ _SAME_SPOT_DEG = 0.0002
 def role_of(text: str) -> Kind | None:
     """Return what a word such as `Depósito`, `casa` or `cliente` marks, or None for any other text."""
     plain = " ".join(words(text[:LONGEST_VALUE]))
-    return next((kind for kind, pattern in _ROLES.items() if pattern.fullmatch(plain)), None)
+    for kind, pattern in _ROLES.items():
+        if pattern.fullmatch(plain):
+            return kind
+    return None
 
 
 def assign_roles(entries: list[Entry], warnings: Warnings) -> None:
@@ -37,7 +40,11 @@ def assign_roles(entries: list[Entry], warnings: Warnings) -> None:
     )
     of_trades = others > roles.count("client")
     marked = [(entry, role) for entry, role in zip(entries, roles, strict=True) if role in ("depot", "home")]
-    spots = {(role, entry.value("rep"), entry.lat, entry.lon) for entry, role in marked}
+    spots = {
+        (role, entry.value("rep"), entry.lat, entry.lon)
+        for entry, role in marked
+        if not entry.value("weekday")
+    }
     spots_per_rep = Counter(spot[:2] for spot in spots)
     for entry, role in marked:
         # Among bakeries and bars, a `Depósito` or an `Armazém` may be one more shop.
@@ -66,9 +73,7 @@ def _find_unmarked_depots(entries: list[Entry], warnings: Warnings) -> None:
         name, weekday = entry.value("name"), entry.value("weekday")
         if weekday and role_of(weekday) == "depot":
             entry.kind, entry.cells["weekday"] = "depot", ""
-        elif (
-            entry.kind == "client" and not entry.value("type") and len(name) < 30 and role_of(name) == "depot"
-        ):
+        elif entry.kind == "client" and not entry.value("type") and role_of(name) == "depot":
             if has_weekdays and not weekday:
                 entry.kind = "depot"
                 warnings.add_for(entry, Message("it was read as the depot, because of its name"))
@@ -90,7 +95,8 @@ def settle_depots(found: list[Visit], given: Position | None) -> tuple[list[Visi
     settled = [Visit(row=0, id="depot", lat=given.lat, lon=given.lon, kind="depot")] if given else []
     conflicts = {}
     for (kind, rep), places in by_rep.items():
-        if all(same_spot(places[0], place) for place in places):
+        has_fallback = rep is not None and (kind, None) in by_rep
+        if all(same_spot(places[0], place) for place in places) and not has_fallback:
             # Sheets repeat the depot at the top of each day, or of the first day only.
             settled.append(replace(places[0], weekday=None, week=None))
             continue

@@ -57,16 +57,17 @@ def _arc_km(chord_km: float) -> int:
 def check_positions(entries: list[Entry], warnings: Warnings) -> None:
     """Leave out the rows that a slip of the hand has moved, and warn of those that are merely far."""
     placed = sorted((entry for entry in entries if entry.placed), key=lambda entry: entry.kind != "client")
-    at_sea = [entry for entry in placed if in_open_ocean(entry.lat, entry.lon)]
-    for entry in at_sea if len(at_sea) * 2 <= len(placed) else ():
-        entry.misplace(looks_swapped(entry.lon, entry.lat))
     by_rep = defaultdict(list)
     for entry in placed:
         by_rep[entry.value("rep")].append(entry)
     # A rep's own territory shows what a whole country hides.
     groups = [placed] + ([group for group in by_rep.values() if len(group) > 3] if len(by_rep) > 1 else [])
     for group in groups:
-        _reject_slips([entry for entry in group if entry.placed])
+        # Places in the empty ocean may not outvote the rest.
+        _reject_slips(sorted((e for e in group if e.placed), key=lambda e: in_open_ocean(e.lat, e.lon)))
+    at_sea = [entry for entry in placed if entry.placed and in_open_ocean(entry.lat, entry.lon)]
+    for entry in at_sea if len(at_sea) * 2 <= sum(entry.placed for entry in placed) else ():
+        entry.misplace(looks_swapped(entry.lon, entry.lat))
     far: dict[Entry, int] = {}
     for group in groups:
         far |= _far_stops([entry for entry in group if entry.placed])

@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import zip_longest
 
 from geo.errors import InputError
 from geo.messages import Message
 from geo.sheets import contents, limits
-from geo.sheets.cells import fold, number, short
+from geo.sheets.cells import fold, is_blank, number, short
 from geo.sheets.columns import assign_columns, has_positions, listing
+from geo.sheets.delimited import split_lone_column
 from geo.sheets.headers import claims
 from geo.sheets.labels import read_paths
 from geo.sheets.records import Grid, Row, Table
@@ -18,36 +20,59 @@ from geo.sheets.workbooks import column_letters
 EVERY_SHEET = "*"
 
 _HEADER_WITHIN_ROWS = 60
+_WIDEST_HEADER = 300
 
 
-def _holds_a_place(row: Row) -> bool:
-    cells = row.cells[:200]
-    return sum(map(contents.is_degrees, cells)) > 1 or any(map(contents.is_position, cells))
+def _place_columns(row: Row) -> list[int]:
+    """Return the columns in which a row holds a position, if it holds one."""
+    cells = list(enumerate(row.cells[:_WIDEST_HEADER]))
+    degrees = [column for column, cell in cells if contents.is_degrees(cell)]
+    return degrees if len(degrees) > 1 else [column for column, cell in cells if contents.is_position(cell)]
 
 
 def _header_index(rows: list[Row], chosen: Mapping[str, str]) -> int | None:
-    """Return the index of the row that names the most fields, above the first that holds a position."""
+    """Return the index of the header: the row that names the positions, or else the most fields."""
     wanted = {fold(header) for header in chosen.values() if len(header) > 2 and not header.isdigit()}
-    best, most = None, 0
-    for index, row in enumerate(rows[:_HEADER_WITHIN_ROWS]):
-        if _holds_a_place(row):
-            # Headers that mean nothing to us still stand right above the data, and have no numbers.
-            above = [cell for cell in rows[index - 1].cells if cell] if index else []
-            is_header = len(above) * 2 > sum(map(bool, row.cells)) and not any(
-                char.isdigit() for cell in above for char in cell[:2]
-            )
-            return index - 1 if is_header and len(above) > 1 and most < 4 else best
-        merit = sum(_merit(cell, wanted) for cell in set(row.cells[:200]))
-        numbers = sum(number(cell) is not None for cell in row.cells[:200])
-        if merit > most and merit > 2 * numbers:
-            best, most = index, merit
-    return best
+    top = [row.cells[:_WIDEST_HEADER] for row in rows[:_HEADER_WITHIN_ROWS]]
+    merits = []
+    for index, cells in enumerate(top):
+        sure = {name for cell in cells for name, claim in claims(cell).items() if not claim.tentative}
+        if {"lat", "lon"} <= sure:
+            return index
+        merit = sum(_merit(cell, wanted) for cell in set(cells))
+        merits.append(merit if merit > 2 * sum(number(cell) is not None for cell in cells) else 0)
+    first = next((index for index in range(len(top)) if _place_columns(rows[index])), len(top))
+    most = max(merits[:first], default=0)
+    if most >= 4 or (most and first == len(top)):
+        return merits.index(most)
+    if not 0 < first < len(top):
+        return None
+    # Headers that mean nothing to us still stand right above the positions, and are words.
+    above = top[first - 1] + [""] * _WIDEST_HEADER
+    names = [above[column] for column in _place_columns(rows[first])]
+    return first - 1 if all(name[:1].isalpha() and not is_blank(name) for name in names) else None
 
 
 def _merit(cell: str, wanted: set[str]) -> int:
     found = claims(cell)
     sure = {name for name, claim in found.items() if not claim.tentative}
     return 4 if fold(cell) in wanted or sure & {"lat", "lon", "position"} else 2 if sure else int(bool(found))
+
+
+def _is_lower_header(row: Row, header: Row) -> bool:
+    named = [cell for cell in row.cells if cell]
+    has_numbers = any(char.isdigit() for cell in named for char in cell)
+    return (
+        row.number == header.number + 1
+        and not has_numbers
+        and sum(_merit(c, set()) for c in named) >= 2 * len(named) > 2
+    )
+
+
+def _stacked(upper: Row, lower: Row) -> Row:
+    return Row(
+        lower.number, [cell or above for cell, above in zip_longest(lower.cells, upper.cells, fillvalue="")]
+    )
 
 
 def _distinct(headers: list[str]) -> list[str]:
@@ -69,12 +94,11 @@ def table_of(grid: Grid, chosen: Mapping[str, str]) -> Table:
     header, rows = None if grid.headers is None else Row(0, grid.headers), grid.rows
     if header is None and (index := _header_index(rows, chosen)) is not None:
         titles, header, rows = rows[:index], rows[index], rows[index + 1 :]
-        if titles and titles[-1].number == header.number - 1 and sum(map(bool, titles[-1].cells)) > 2:
-            # In a header of two rows, most names stand in the upper one alone.
-            upper = titles[-1].cells + [""] * len(header.cells)
-            header = Row(
-                header.number, [cell or above for cell, above in zip(header.cells, upper, strict=False)]
-            )
+        # In a header of two rows, a name stands in the lower one, or in the upper one alone.
+        if rows and _is_lower_header(rows[0], header):
+            header, rows = _stacked(header, rows[0]), rows[1:]
+        elif titles and titles[-1].number == header.number - 1 and sum(map(bool, titles[-1].cells)) > 2:
+            header = _stacked(titles[-1], header)
     width = max((len(row.cells) for row in grid.rows), default=len(grid.headers or ()))
     limits.check_size(len(rows), width)
     for _, cells in rows:
@@ -83,6 +107,11 @@ def table_of(grid: Grid, chosen: Mapping[str, str]) -> Table:
     headers = _distinct(names + [""] * (width - len(names)))
     table = Table(grid=grid, titles=titles, header=header, headers=headers, rows=rows)
     assign_columns(table, chosen)
+    for title in filter(_place_columns, titles):
+        text = Message(
+            "row {number} holds a position, but stands above the header and was not read", number=title.number
+        )
+        table.warnings.append(text)
     return table
 
 
@@ -109,23 +138,37 @@ def choose_tables(grids: list[Grid], sheet: str | None, chosen: Mapping[str, str
     if sheet and sheet != EVERY_SHEET:
         grids = [_named(grids, sheet)]
     grids = [grid for grid in grids if grid.rows and not grid.hidden] or [grid for grid in grids if grid.rows]
+    labels = read_paths((grid.name,) for grid in grids)
+    days = {grid.name for grid in grids if labels[grid.name,].keys() & {"weekday", "week"}}
     tables, errors = [], []
     for grid in grids:
         try:
-            tables.append(table_of(grid, chosen))
+            tables.append(table_of(split_lone_column(grid), chosen))
         except InputError as error:
+            if grid.name in days and len(grid.rows) > 1:
+                raise InputError(f'sheet "{short(grid.name)}": {error}') from None
             errors.append(error)
     tables = [table for table in tables if table.rows]
-    if not tables:
-        raise errors[0] if errors else InputError("it has no clients")
-    usable = [table for table in tables if has_positions(table)] or [
-        t for t in tables if "address" in t.columns
-    ]
-    if not usable:
-        raise errors[0] if errors else _no_positions(max(tables, key=lambda table: len(table.columns)))
-    picked = usable if sheet == EVERY_SHEET or len(usable) == 1 else _pick(usable)
-    _warn_of_unread(grids, tables, picked)
-    return picked
+    lists = [table for table in tables if has_positions(table) or "address" in table.columns]
+    if not lists:
+        fullest = max(tables, key=lambda table: len(table.columns), default=None)
+        raise errors[0] if errors else _no_positions(fullest) if fullest else InputError("it has no clients")
+    if sheet == EVERY_SHEET or len(tables) == 1:
+        return lists
+    picked = _pick(
+        [table for table in lists if has_positions(table)] or lists,
+        [t for t in tables if t.grid.name in days],
+    )
+    if unread := [table.grid for table in lists if table not in picked]:
+        read = _names([table.grid for table in picked])
+        picked[0].warnings.append(
+            Message(
+                "clients were read from {read}, and not from {unread}; --sheet chooses",
+                read=read,
+                unread=_names(unread),
+            )
+        )
+    return [table for table in tables if table in picked]
 
 
 def _no_positions(table: Table) -> InputError:
@@ -144,44 +187,22 @@ def _lists_depots(table: Table) -> bool:
     return roles <= {"depot", "home"}
 
 
-def _pick(tables: list[Table]) -> list[Table]:
-    labels = read_paths((table.grid.name,) for table in tables)
-    depots = [table for table in tables if _lists_depots(table)]
-    lists = [table for table in tables if table not in depots] or depots
-    parts = [table for table in lists if labels[table.grid.name,].keys() & {"weekday", "week"}]
-    whole = [table for table in lists if table not in parts and "weekday" in table.columns]
-    if len(parts) > 1 and not (
-        whole and whole[0] is lists[0] and len(whole[0].rows) >= sum(len(part.rows) for part in parts) / 2
-    ):
-        picked = parts
-    else:
-        lists = whole or lists
-        picked = [
-            max(lists, key=lambda table: (table.header is not None, len(table.columns), len(table.rows)))
-        ]
-        rivals = [table.grid for table in lists if table.columns.keys() == picked[0].columns.keys()]
-        if len(rivals) > 1:
-            raise InputError(
-                f"several sheets hold clients: {_names(rivals)}. Choose one with --sheet NAME,"
-                f" or pass --sheet '{EVERY_SHEET}' if each is one rep's"
-            )
-    return [table for table in tables if table in picked or table in depots]
-
-
-def _warn_of_unread(grids: list[Grid], tables: list[Table], picked: list[Table]) -> None:
-    """Name the sheets that may hold clients and were not read."""
-    labels = read_paths((grid.name,) for grid in grids)
-    likely = [t.grid for t in tables if has_positions(t) or "address" in t.columns]
-    read = [table.grid for table in picked]
-    titled_only = [grid for grid in grids if len(grid.rows) == 1]
-    unread = [
-        g for g in grids if g not in read and (g in likely or (labels[g.name,] and g not in titled_only))
-    ]
-    if unread:
-        picked[0].warnings.append(
-            Message(
-                "clients were read from {read}, and not from {unread}; --sheet chooses",
-                read=_names(read),
-                unread=_names(unread),
-            )
+def _pick(usable: list[Table], days: list[Table]) -> list[Table]:
+    """Choose among the tables that have positions, given those that are named after weekdays or weeks."""
+    depots = [table for table in usable if _lists_depots(table) and table not in days]
+    lists = [table for table in usable if table not in depots]
+    if not lists:
+        return depots
+    # A list of the whole week, ahead of its days, is what they were filtered from.
+    is_whole = lists[0] not in days and "weekday" in lists[0].columns
+    if len(days) > 1 and not is_whole and any(table in days for table in lists):
+        return days + depots
+    lists = [table for table in lists if "weekday" in table.columns] or lists
+    best = max(lists, key=lambda table: (table.header is not None, len(table.columns), len(table.rows)))
+    rivals = [table.grid for table in lists if table.columns.keys() == best.columns.keys()]
+    if len(rivals) > 1:
+        raise InputError(
+            f"several sheets hold clients: {_names(rivals)}. Choose one with --sheet NAME,"
+            f" or pass --sheet '{EVERY_SHEET}' if each is one rep's"
         )
+    return [best, *depots]

@@ -6,7 +6,7 @@ from functools import lru_cache
 from geo.clients import WEEKDAYS
 from geo.errors import InputError
 from geo.messages import Message
-from geo.sheets.cells import LONGEST_VALUE, fold, short
+from geo.sheets.cells import LONGEST_VALUE, fold, number, short
 from geo.sheets.dates import without_dates
 from geo.sheets.options import WeekdayNumbers
 
@@ -110,7 +110,8 @@ def parse_weekdays(text: str, numbers: WeekdayNumbers | None = None) -> tuple[st
 @lru_cache(maxsize=1024)
 def parse_weeks(text: str) -> tuple[int, ...]:
     """Read weeks of the cycle such as `2`, `Semana 1`, `1 e 3`, `1-4` or `B`. Every week gives none."""
-    plain = re.sub(r"(?<=\d)[.,]0+\b", "", fold(text[:LONGEST_VALUE]))
+    value = number(text)
+    plain = f"{value:.0f}" if value and value.is_integer() else fold(text[:LONGEST_VALUE])
     if _EVERY_WEEK.fullmatch(plain):
         return ()
     plain = re.sub(

@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from geo.errors import InputError, UnreadableFileError
 from geo.sheets import limits
@@ -18,6 +18,17 @@ _CHUNK_BYTES = 4_000_000
 _FILLED_CELL = rb""" r=["'](%s)(%s)["'][^>]*(?<!/)>(?!</)"""
 _LETTERS_BEYOND_Z = re.compile(_FILLED_CELL % (rb"[A-Z]{2,}", rb"\d+"))
 _LAST_FILLED_CELL = re.compile(rb"(?s:.*)" + _FILLED_CELL % (rb"[A-Z]+", rb"\d+"))
+_ODS_ROW = b"<table:table-row"
+_REPEATED_ROWS = re.compile(rb"number-rows-repeated=.(\d{1,12})")
+_REPEATED_COLUMNS = re.compile(rb"number-columns-repeated=.(\d{1,12})")
+
+
+class _Extent(NamedTuple):
+    """How far a sheet's values reach, in the part of it that has been scanned."""
+
+    filled_rows: int
+    last_row: int
+    last_column: int
 
 
 def column_number(letters: str) -> int:
@@ -34,15 +45,42 @@ def column_letters(number: int) -> str:
     return (column_letters(rest) if rest else "") + chr(ord("A") + last)
 
 
-def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
-    """Yield a member's XML in pieces that end between tags."""
+def _chunks(archive: zipfile.ZipFile, name: str, tag: bytes) -> Iterator[bytes]:
+    """Yield a member's XML in pieces that end just before a tag."""
     with archive.open(name) as member:
         rest = b""
         while chunk := member.read(_CHUNK_BYTES):
-            head, bracket, tail = chunk.rpartition(b"<")
-            yield rest + head
-            rest = bracket + tail
+            head, found, tail = (rest + chunk).rpartition(tag)
+            yield head or found + tail
+            rest = found + tail if head else b""
         yield rest
+
+
+def _xlsx_extents(chunks: Iterator[bytes]) -> Iterator[_Extent]:
+    filled_rows, last_row, last_column = 0, 0, 26
+    for chunk in chunks:
+        filled_rows += chunk.count(b"</c></row>")
+        if cell := _LAST_FILLED_CELL.match(chunk):
+            last_row = max(last_row, int(cell[2][:12]))
+            wide = {letters[:4].decode() for letters, _ in _LETTERS_BEYOND_Z.findall(chunk)}
+            last_column = max([last_column, *map(column_number, wide)])
+        yield _Extent(filled_rows, last_row, last_column)
+
+
+def _ods_extents(chunks: Iterator[bytes]) -> Iterator[_Extent]:
+    filled_rows, rows, last_column = 0, 0, 0
+    for row in (row for chunk in chunks for row in chunk.split(_ODS_ROW)):
+        repeats = int(match[1]) if (match := _REPEATED_ROWS.search(row)) else int(bool(row))
+        rows += repeats
+        if (last_value := row.rfind(b":value-type=")) >= 0:
+            cells = row[: row.find(b">", last_value)]
+            width = cells.count(b"<table:table-cell") + sum(
+                int(n) - 1 for n in _REPEATED_COLUMNS.findall(cells)
+            )
+            filled_rows, last_column = filled_rows + repeats, max(last_column, width)
+            yield _Extent(filled_rows, rows, last_column)
+        if b"</table:table>" in row:
+            filled_rows, rows, last_column = 0, 0, 0
 
 
 def check_extent(archive: zipfile.ZipFile) -> None:
@@ -51,20 +89,15 @@ def check_extent(archive: zipfile.ZipFile) -> None:
     A sheet is loaded as one rectangle, so a stray value in its far corner would take all the memory there is.
     """
     for name in archive.namelist():
-        if not name.endswith(".xml"):
-            continue
-        filled_rows, last_row, last_column = 0, 0, 26
-        for chunk in _chunks(archive, name):
-            filled_rows += chunk.count(b"</c></row>") + chunk.count(b"</table:table-cell></table:table-row>")
-            limits.check_size(filled_rows, 1)
-            if "worksheets/" in name and (cell := _LAST_FILLED_CELL.match(chunk)):
-                last_row = max(last_row, int(cell[2][:12]))
-                wide = {letters[:4].decode() for letters, _ in _LETTERS_BEYOND_Z.findall(chunk)}
-                last_column = max(last_column, *map(column_number, wide), 0)
-        corner = f"{column_letters(last_column)}{last_row}"
-        limits.refuse_above(
-            limits.CELLS, last_row * last_column, f"cells (its values reach as far as {corner})"
-        )
+        if name == "content.xml":
+            extents = _ods_extents(_chunks(archive, name, _ODS_ROW))
+        else:
+            extents = _xlsx_extents(_chunks(archive, name, b"<") if name.endswith(".xml") else iter(()))
+        for filled_rows, last_row, last_column in extents:
+            limits.refuse_above(limits.ROWS, filled_rows, "rows")
+            if (area := last_row * last_column) > limits.CELLS:
+                corner = f"{column_letters(last_column)}{last_row}"
+                limits.refuse_above(limits.CELLS, area, f"cells (its values reach as far as {corner})")
 
 
 def read_workbook(data: bytes) -> list[Grid]:
