@@ -10,6 +10,11 @@ from typing import Literal
 FORMAT = 1
 
 
+def is_row_number(client_id: str, row: int | None) -> bool:
+    """Tell whether an id may be the one that a sheet without ids gets: `17`, or `Monday:17`."""
+    return client_id.rpartition(":")[2] == str(row)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Place:
     """A client, depot or home on a route."""
@@ -268,7 +273,7 @@ class Skipped:
 
     @property
     def described(self) -> str:
-        who = self.name or (self.id if self.id != str(self.row) else "")
+        who = self.name or ("" if self.id == str(self.row) else self.id)
         return f"row {self.row} ({who}): {self.reason}" if who else f"row {self.row}: {self.reason}"
 
 

@@ -25,8 +25,10 @@ def read_sheet(settings: Settings, *, scheduled: bool = False) -> ClientSheet:
         time.sleep(min(SETTLED_AFTER_S, max(0.0, before.st_mtime + SETTLED_AFTER_S - time.time())))
         if not path.is_file() or path.stat().st_mtime_ns != before.st_mtime_ns:
             raise PassingError(f"{path.name} is still being written")
+    # Hours that are ignored are carried along as the user's own columns, so a bad one costs no client.
+    unread = dict.fromkeys(("opens", "closes", "opens2", "closes2"), "") if settings.ignore_hours else {}
     options = ReadOptions(
-        columns=settings.column,
+        columns={**settings.column, **unread},
         sheet=settings.sheet,
         crs=settings.crs,
         depot=settings.depot,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 
-from flows.plan import Change, Changes, Place, Plan, Slot
+from flows.plan import Change, Changes, Place, Plan, Slot, is_row_number
 from geo.distance import geodesic_length
 
 # A position that is typed again with fewer decimals has not moved.
@@ -19,7 +19,7 @@ class _Client:
 
 def _typed_id(place: Place) -> str | None:
     """Return the id, unless it may only be the row's number, which changes when a row is added above."""
-    return None if place.id == str(place.row) else place.id
+    return None if is_row_number(place.id, place.row) else place.id
 
 
 # Ways to know a client again, the surest first. A key of None matches nobody.

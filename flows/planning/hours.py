@@ -20,15 +20,11 @@ def service_min(visit: Visit, settings: Settings) -> float:
     return (visit.service_min or settings.service_min) if visit.kind == "client" else 0.0
 
 
-def windows_s(visit: Visit, settings: Settings) -> tuple[tuple[int, int], ...]:
-    return visit.windows_s if visit.kind == "client" and not settings.ignore_hours else ()
-
-
 def has_hours(days: Sequence[Day], settings: Settings) -> bool:
     """Tell whether the user said anything about time."""
     clients = (client for day in days for client in day.clients)
     return (settings.end_time, settings.lunch) != (None, None) or any(
-        windows_s(client, settings) or service_min(client, settings) for client in clients
+        client.windows_s or service_min(client, settings) for client in clients
     )
 
 
@@ -37,7 +33,7 @@ def _hours(visits: Sequence[Visit], travel_s: Floats, settings: Settings) -> fle
     return fleet.Hours(
         travel_s=travel_s,
         service_s=(0.0, *(60 * service_min(visit, settings) for visit in visits)),
-        windows_s=((), *(windows_s(visit, settings) for visit in visits)),
+        windows_s=((), *(visit.windows_s for visit in visits)),
         start_s=float(settings.start_time),
         end_s=math.inf if settings.end_time is None else float(settings.end_time),
         lunch=fleet.Lunch(*settings.lunch, 60 * settings.lunch_min) if settings.lunch else None,

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
-from flows.plan import Move, Territory
+from flows.plan import Move, Territory, is_row_number
 from flows.planning.days import Day
 from flows.planning.findings import Findings
 from flows.planning.hours import hours_of
@@ -36,7 +36,7 @@ def _clients(week: Day) -> list[list[int]]:
     groups: dict[Hashable, list[int]] = {}
     for node, visit in enumerate(week.nodes[1:], start=1):
         # Without an id column, each of a client's rows has another id.
-        who = visit.name if visit.name and visit.id == str(visit.row) else visit.id
+        who = visit.name if visit.name and is_row_number(visit.id, visit.row) else visit.id
         key: Hashable = (who, visit.lat, visit.lon)
         if any(week.nodes[other].weekday == visit.weekday for other in groups.get(key, ())):
             key = node

@@ -43,7 +43,7 @@ class Settings(BaseModel):
     depot: Point | None = _option(None, INPUT, "LAT,LON", "Where every route starts and ends.")
     crs: str | None = _option(None, INPUT, "EPSG:N", "The file's coordinate system, such as a UTM zone.")
     column: Columns = _option({}, INPUT, "FIELD=HEADER", "Which column holds a field. May be repeated.")
-    sheet: str | None = _option(None, INPUT, "NAME", "The sheet or layer that holds the clients.")
+    sheet: str | None = _option(None, INPUT, "NAME", "The sheet or layer with the clients; * for all.")
     weekday_numbers: Literal["iso", "brazil"] | None = _option(
         None, INPUT, "iso|brazil", "Whether Monday is 1 (iso) or 2 (brazil)."
     )
