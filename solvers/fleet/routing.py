@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyvrp
-from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, compute_neighbours
+from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, PerturbationManager, compute_neighbours
 
 from solvers.fleet.hours import GRACE_S, Hours
 from solvers.fleet.task import Plan, Task, back_to_back
@@ -20,7 +20,13 @@ from solvers.problem import Deadline, Floats, Ints
 COST_UNITS = 10**9
 DAY_TICKS = 2**40
 NEVER = 2**62
-NEIGHBOURS = 20
+AGREEMENT = 3
+"""So many runs that end at the same cost make further ones pointless."""
+LATE_ACCEPTANCE = pyvrp.IteratedLocalSearchParams(history_length=200)
+# Without a ceiling PyVRP has nothing to warn about, and `_Stop` ends a run long before an overflow.
+PENALTIES = pyvrp.PenaltyParams(
+    solutions_between_updates=25, target_feasible=0.4, min_penalty=0.0, max_penalty=math.inf
+)
 # Penalties grow while no plan keeps the rules. At this many times their first value, there is no such plan.
 HOPELESS = 1e4
 
@@ -135,8 +141,8 @@ class _Model:
         )
 
 
-def propose(task: Task, start: Plan, seed: int, deadline: Deadline) -> Plan:
-    """Return the best plan found from `start`. It breaks rules if PyVRP found no way to keep them."""
+def propose(task: Task, start: Plan, seed: int, runs: int, deadline: Deadline) -> Plan:
+    """Return the best plan of some runs, the first from `start`. It breaks rules if none could keep them."""
     days_open = _days_open(task)
     if not days_open or len(days_open) > task.vehicles * sum(_capacity(task, day) for day in task.days):
         return start
@@ -144,40 +150,27 @@ def propose(task: Task, start: Plan, seed: int, deadline: Deadline) -> Plan:
     data = model.data
     per_tick = model.leg * len(days_open) / data.num_vehicles / DAY_TICKS
     rng = pyvrp.RandomNumberGenerator(seed=seed % 2**32)
-    neighbourhood = NeighbourhoodParams(weight_wait_time=0.2 * per_tick, num_neighbours=NEIGHBOURS)
-    search = LocalSearch(
-        data, rng, compute_neighbours(data, neighbourhood), pyvrp.search.PerturbationManager()
-    )
+    neighbours = compute_neighbours(data, NeighbourhoodParams(weight_wait_time=0.2 * per_tick))
+    search = LocalSearch(data, rng, neighbours, PerturbationManager())
     for operator in OPERATORS:
         if operator.supports(data):
             search.add_operator(operator(data))
 
     first = model.first_solution(start)
     found: list[pyvrp.Solution] = []
-    runs, patience = _effort(task)
-    for _ in range(runs):
-        # Without a ceiling PyVRP has nothing to warn about, and `_Stop` ends the run long before an overflow.
-        penalties = pyvrp.PenaltyManager(
-            ([4 * model.leg] * data.num_load_dimensions, 4 * per_tick, 0.0),
-            pyvrp.PenaltyParams(solutions_between_updates=50, min_penalty=0.0, max_penalty=math.inf),
-        )
-        stop = _Stop(penalties, patience, deadline)
-        initial = first if first.is_feasible() else search(first, penalties.cost_evaluator(), exhaustive=True)
-        params = pyvrp.IteratedLocalSearchParams(history_length=HISTORY)
-        best = pyvrp.IteratedLocalSearch(data, penalties, search, initial, params).run(stop, False).best
-        found.append(best)
-        if deadline.cut_short or not best.is_feasible():
+    while len(found) < runs and not (found and deadline.passed()):
+        penalties = pyvrp.PenaltyManager(([4 * model.leg] * data.num_load_dimensions, 4 * per_tick, 0), PENALTIES)
+        if found or not first.is_feasible():
+            first = search(first, penalties.cost_evaluator(), exhaustive=True)
+        stop = _Stop(penalties, 60 + 6 * task.stops, deadline)
+        run = pyvrp.IteratedLocalSearch(data, penalties, search, first, LATE_ACCEPTANCE)
+        found.append(run.run(stop, collect_stats=False).best)
+        found.sort(key=lambda solution: (not solution.is_feasible(), solution.distance()))
+        agreeing = sum(solution.distance() == found[0].distance() for solution in found)
+        if not found[0].is_feasible() or agreeing == AGREEMENT:
             break
         first = pyvrp.Solution.make_random(data, rng)
-    return model.plan(min(found, key=lambda solution: (not solution.is_feasible(), solution.distance())))
-
-
-HISTORY = 300
-
-
-def _effort(task: Task) -> tuple[int, int]:
-    """Return the number of runs, and the iterations without a better plan that end one."""
-    return 3, min(task.stops**2, 5000)
+    return model.plan(found[0])
 
 
 class _Stop:
@@ -196,7 +189,8 @@ class _Stop:
         self._stalled = 0 if best_cost < self._best else self._stalled + 1
         self._best = best_cost
         hopeless = any(level > ceiling for level, ceiling in zip(self._levels(), self._ceilings, strict=True))
-        return self._stalled >= self._patience or hopeless or self._deadline.passed()
+        stalled = self._stalled >= self._patience and best_cost < NEVER
+        return stalled or hopeless or self._stalled >= 10 * self._patience or self._deadline.passed()
 
 
 def _capacity(task: Task, day: int) -> int:

@@ -8,6 +8,8 @@ from solvers.fleet.staying import with_fewest_moves
 from solvers.fleet.task import Plan, Task, days_of
 from solvers.problem import Deadline
 
+RUNS = 6
+
 
 class Budget:
     """A time limit that is spent in parts. Importing and compiling, in between, are not charged to it."""
@@ -35,7 +37,7 @@ def best_plan(task: Task, starts: Sequence[Plan], seed: int, budget: Budget) -> 
     start = known if len(days_of(known)) == task.stops or not starts else starts[0]
     complete = _is_plain(task)
     with budget.part(0.9 if complete else 0.3) as deadline:
-        proposal = with_fewest_moves(task, propose(task, start, seed, deadline))
+        proposal = with_fewest_moves(task, propose(task, start, seed, RUNS if complete else 1, deadline))
     rank = task.rank(proposal)
     if complete and rank and not (rank.left_out or rank.uneven):
         return task.best([known, proposal])

@@ -1,0 +1,128 @@
+"""Replays a published plan against its sheet. It imports nothing of Roteiro, and measures on the ellipsoid."""
+
+import csv
+import math
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from itertools import pairwise, zip_longest
+
+from pyproj import Geod
+
+WEEK = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+ELLIPSOID = Geod(ellps="WGS84")
+# A flat map is a little off the ellipsoid, and plan.json rounds times to the second.
+LENGTH_TOLERANCE = 1e-4
+SECOND = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """The options of a run, under their own names."""
+
+    start_time: str = "08:00"
+    end_time: str | None = None
+    lunch: str | None = None
+    lunch_min: int = 60
+    speed_kmh: float = 30
+    start_at: str = "depot"
+    end_at: str | None = None
+    vehicles: int = 1
+    max_stops: int | None = None
+    rebalance: bool = False
+    max_moves: int | None = None
+
+
+def seconds(text):
+    hour, minute, second, pm = re.fullmatch(r"(\d+)[h:]?(\d\d)?(?::(\d\d))?( pm)?", text.strip()).groups()
+    return 3600 * (int(hour) + 12 * bool(pm)) + 60 * int(minute or 0) + int(second or 0)
+
+
+def days(text):
+    """Read `Monday`, `Mon/Thu` or `Tue-Thu`."""
+    named = [[day[:3] for day in WEEK].index(word[:3].lower()) for word in re.findall(r"\w+", text or "")]
+    return set(WEEK[named[0] : named[1] + 1]) if "-" in (text or "") else {WEEK[day] for day in named}
+
+
+def windows(row):
+    cells = zip_longest((row.get("opens") or "").split(";"), (row.get("closes") or "").split(";"))
+    return [(seconds(a) if a else 0, seconds(b) if b else math.inf) for a, b in cells]
+
+
+def metres(here, there):
+    return ELLIPSOID.inv(*(float(row[key]) for row in (here, there) for key in ("lon", "lat")))[2]
+
+
+def replay(sheet, plan, rules):
+    """Assert that a plan keeps every rule. Return its length in metres and the ids of the clients moved."""
+    with sheet.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    clients = {row["id"]: row for row in rows if row.get("type") not in ("depot", "home")}
+    bases = {row["type"]: row for row in rows if row["id"] not in clients}
+    visited, fleet, total_m = defaultdict(list), defaultdict(list), 0.0
+    for route in plan["routes"]:
+        stops = route["best"]["stops"]
+        if stops:
+            assert len(stops) <= (rules.max_stops or math.inf), "too many stops"
+            total_m += _drive(route["best"], [clients[stop] for stop in stops], bases, rules)
+            fleet[route["weekday"]].append((route["vehicle"], len(stops)))
+        for stop in stops:
+            visited[stop].append(route["weekday"])
+    for loads in fleet.values():
+        needed = min(rules.vehicles, sum(count for _, count in loads))
+        assert sorted(vehicle for vehicle, _ in loads) == [*range(1, needed + 1)], "wrong vehicles"
+    return total_m, _moved(clients, visited, plan["skipped"], rules)
+
+
+def _moved(clients, visited, skipped, rules):
+    assert all(entry["reason"] for entry in skipped)
+    left_out, moved = Counter(entry["id"] for entry in skipped), set()
+    for name, row in clients.items():
+        today, planned = days(row.get("weekday")), set(visited[name])
+        assert len(planned) == len(visited[name]), f"{name} is visited twice in a day"
+        assert len(planned) + left_out[name] == max(1, len(today)), f"{name} lost or gained a visit"
+        if rules.rebalance:
+            assert planned <= (days(row.get("allowed_days")) or set(WEEK)), f"{name} is on a forbidden day"
+        if today and not planned <= today:
+            moved.add(name)
+    cap = 0 if not rules.rebalance else math.inf if rules.max_moves is None else rules.max_moves
+    assert len(moved) <= cap, "too many moves"
+    return moved
+
+
+def _drive(best, stops, bases, rules):
+    """Check one route's length and times, and return its length."""
+    start = bases.get(rules.start_at, stops[0])
+    end = stops[-1] if rules.end_at == "last" else bases.get(rules.end_at, start)
+    legs_m = [metres(*leg) for leg in pairwise([start, *stops, end])]
+    assert math.isclose(best["length_m"], sum(legs_m), rel_tol=LENGTH_TOLERANCE, abs_tol=0.01), "wrong length"
+
+    table = best["timetable"]
+    lunch = _lunch(table, rules)
+    free_s = seconds(rules.start_time)
+    for row, moment, leg_m in zip(
+        [*stops, None], [*best["service_starts"], table["finish"]], legs_m, strict=True
+    ):
+        start_s, needed_s = seconds(moment), leg_m / (rules.speed_kmh / 3.6) * (1 - LENGTH_TOLERANCE)
+        if lunch and free_s - SECOND <= lunch[0] and lunch[1] <= start_s + SECOND:
+            needed_s, lunch = needed_s + lunch[1] - lunch[0], None
+        assert start_s - free_s >= needed_s - SECOND, f"no time to get there by {moment}"
+        if row:
+            assert any(a <= start_s <= b for a, b in windows(row)), f"{row['id']} is closed at {moment}"
+            free_s = start_s + 60 * float(row.get("service_min") or 0)
+    assert lunch is None, "lunch overlaps a visit"
+    assert not rules.end_time or seconds(table["finish"]) <= seconds(rules.end_time), "the day ends late"
+    return sum(legs_m)
+
+
+def _lunch(table, rules):
+    if not rules.lunch:
+        return None
+    earliest, latest = map(seconds, rules.lunch.split("-"))
+    if not table["lunch"]:
+        assert not seconds(rules.start_time) <= latest < seconds(table["finish"]), "no lunch"
+        return None
+    sits, rises = map(seconds, table["lunch"])
+    assert earliest <= sits <= latest, "lunch at the wrong time"
+    assert abs(rises - sits - 60 * rules.lunch_min) <= SECOND, "lunch of the wrong length"
+    return sits, rises

@@ -1,0 +1,110 @@
+"""The recipes of the manual, typed as they are printed, and replayed by the checker."""
+
+import copy
+import re
+import shlex
+
+import pytest
+
+from tests.command import latest_plan, roteiro
+from tests.flows.real_week.checker import Rules, replay
+from tests.paths import ROOT
+
+RECIPES = re.findall(r"^roteiro run (data/example.*)", (ROOT / "docs/real-weeks.md").read_text("utf-8"), re.M)
+
+
+def rules_of(flags):
+    options = {}
+    for flag in " ".join(flags).split("--")[1:]:
+        name, *value = flag.split()
+        options[name.replace("-", "_")] = (
+            (int(value[0]) if value[0].isdigit() else value[0]) if value else True
+        )
+    return Rules(**options)
+
+
+@pytest.fixture(scope="module")
+def cooked(tmp_path_factory):
+    """Return a function that runs a recipe once, and gives its sheet, rules, exit status and plan."""
+    done = {}
+
+    def cook(recipe):
+        if recipe not in done:
+            folder = tmp_path_factory.mktemp("recipe")
+            sheet, *flags = shlex.split(recipe)
+            ended = roteiro("run", ROOT / sheet, *flags, "--no-track", "--solvers", "exact", cwd=folder)
+            assert ended.status in (0, 3), ended.stderr
+            done[recipe] = ROOT / sheet, rules_of(flags), ended, latest_plan(folder / "outputs")
+        return done[recipe]
+
+    return cook
+
+
+def test_the_manual_has_a_recipe_for_each_feature():
+    flags = {word for recipe in RECIPES for word in recipe.split()}
+    assert flags >= {
+        "--lunch",
+        "--end-time",
+        "--start-at",
+        "--end-at",
+        "--vehicles",
+        "--rebalance",
+        "--max-moves",
+    }
+
+
+@pytest.mark.parametrize("recipe", RECIPES)
+def test_a_recipe_serves_everyone_within_the_rules(cooked, recipe):
+    sheet, rules, ended, plan = cooked(recipe)
+    total_m, moved = replay(sheet, plan, rules)
+    assert (ended.status, plan["skipped"]) == (0, [])
+    if rules.rebalance:
+        (rep,) = plan["weeks"][0]["reps"]
+        totals = rep["rebalance"]
+        assert totals["rebalanced_m"] == pytest.approx(total_m, rel=1e-4)
+        assert {move["id"] for move in totals["moves"]} == moved != set()
+        assert totals["rebalanced_m"] < totals["reordered_m"] < totals["today_m"]
+    assert all(route["best"]["proven_optimal"] for route in plan["routes"])
+
+
+def drop_a_visit(best):
+    best["stops"], best["service_starts"] = best["stops"][1:], best["service_starts"][1:]
+
+
+def arrive_too_soon(best):
+    best["service_starts"][3] = best["service_starts"][2]
+
+
+def skip_lunch(best):
+    best["timetable"]["lunch"] = None
+
+
+def lunch_during_a_visit(best):
+    best["timetable"]["lunch"] = ["13:30:00", "14:30:00"]  # the restaurants open at 14:00
+
+
+def finish_late(best):
+    best["timetable"]["finish"] = "23:00:00"
+
+
+def call_at_night(best):
+    best["service_starts"] = [f"{int(moment[:2]) + 12}{moment[2:]}" for moment in best["service_starts"]]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "complaint"),
+    [
+        (drop_a_visit, "wrong length"),
+        (arrive_too_soon, "no time to get there"),
+        (skip_lunch, "no lunch"),
+        (lunch_during_a_visit, "lunch overlaps"),
+        (finish_late, "ends late"),
+        (call_at_night, "is closed"),
+    ],
+)
+def test_the_checker_catches_a_spoilt_plan(cooked, spoil, complaint):
+    sheet, rules, _, plan = cooked(next(recipe for recipe in RECIPES if "--lunch" in recipe))
+    plan = copy.deepcopy(plan)
+    spoil(plan["routes"][0]["best"])
+    with pytest.raises(AssertionError, match=complaint):
+        replay(sheet, plan, rules)
