@@ -68,6 +68,8 @@ class ClientSheet:
     columns: Mapping[str, str] = field(default_factory=dict)
     """The header that each field was read from."""
     extra_columns: tuple[str, ...] = ()
+    credits: tuple[str, ...] = ()
+    """Whom to credit for positions that were found from addresses."""
 
     def frame(self) -> "gpd.GeoDataFrame":
         """Return the clients as WGS84 points, indexed by their place in `clients`."""

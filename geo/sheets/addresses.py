@@ -35,14 +35,15 @@ def full_address(entry: Entry) -> str:
     return ", ".join(parts)
 
 
-def place_by_address(entries: list[Entry], options: ReadOptions, warnings: Warnings) -> None:
-    """Geocode the rows that have no position, if the user asked for that, and reject the rest of them."""
+def place_by_address(entries: list[Entry], options: ReadOptions, warnings: Warnings) -> tuple[str, ...]:
+    """Geocode the rows that have no position, on request, and reject the rest. Return whom to credit."""
     at_zero = {entry for entry in entries if entry.placed and not entry.lat and not entry.lon}
     lacking = [entry for entry in entries if entry in at_zero or not (entry.placed or entry.problems)]
     for entry in lacking:
         entry.placed = False
+    sources: tuple[str, ...] = ()
     if options.geocode:
-        _geocode([entry for entry in lacking if entry.value("address")], options.geocode, options, warnings)
+        sources = _geocode([e for e in lacking if e.value("address")], options.geocode, options, warnings)
     elif len(lacking) == len(entries) and not at_zero and any(entry.value("address") for entry in entries):
         raise InputError(
             "it has addresses but no latitude and longitude. Name their columns with --column lat=HEADER"
@@ -61,9 +62,12 @@ def place_by_address(entries: list[Entry], options: ReadOptions, warnings: Warni
                 "{problem}; fill them in, or look the address up with --geocode", problem=problem
             )
         entry.reject(problem)
+    return sources
 
 
-def _geocode(entries: list[Entry], provider: str, options: ReadOptions, warnings: Warnings) -> None:
+def _geocode(
+    entries: list[Entry], provider: str, options: ReadOptions, warnings: Warnings
+) -> tuple[str, ...]:
     from geo.geocoding import Geocoder
 
     geocoder = Geocoder(
@@ -85,3 +89,4 @@ def _geocode(entries: list[Entry], provider: str, options: ReadOptions, warnings
         warnings.add(
             Message("positions found from addresses: {count} ({credit})", count=found, credit=geocoder.credit)
         )
+    return (geocoder.credit,) if found else ()

@@ -143,6 +143,12 @@ def _by_headers(table: Table, chosen: Mapping[str, str], cells: Cells) -> None:
 
 
 def _rivals(table: Table, name: str, other: int) -> Message:
+    """Return a warning that another column names the field as well. Raises InputError for a second table."""
+    if name == "lat" and table.headers[other].startswith(f"{table.header_of(name)} ("):
+        raise InputError(
+            f'it has two columns "{short(table.header_of(name))}". If these are lists side by side, put them'
+            " one below the other; if not, choose with --column lat=LETTER --column lon=LETTER"
+        )
     return Message(
         '{field} was read from column "{header}"; --column "{field}={other}" reads that one instead',
         field=name,
@@ -155,10 +161,11 @@ def _positions_by_cells(table: Table, chosen: Mapping[str, str], cells: Cells) -
     """Find the only two columns of degrees, or the only column of whole positions."""
     missing = [name for name in ("lat", "lon") if name not in table.columns and name not in chosen]
     dense = [column for column in _free(table) if len(cells(column)) * 2 >= len(table.rows)]
-    degrees = [column for column in dense if share(contents.is_degrees, cells(column)) >= 0.7]
-    # Under a header that names something else, a lone column of decimals is no coordinate.
-    if missing and len(degrees) == len(missing) and (len(missing) == 2 or not table.header):
-        return dict(zip(missing, degrees, strict=True))
+    # A header that names something else outweighs a faint likeness, and a lone column of decimals.
+    for test in (contents.is_degrees,) if table.header else (contents.is_degrees, contents.is_rough_degrees):
+        degrees = [column for column in dense if share(test, cells(column)) >= 0.7]
+        if missing and len(degrees) == len(missing) and (len(missing) == 2 or not table.header):
+            return dict(zip(missing, degrees, strict=True))
     pairs = [column for column in dense if share(contents.is_position, cells(column)) >= 0.7]
     return {"position": pairs[0]} if len(pairs) == 1 and "position" not in chosen else {}
 

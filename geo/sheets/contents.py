@@ -52,6 +52,11 @@ def is_degrees(text: str) -> bool:
     return bool(angle and abs(angle.value) <= 180 and re.search(r"[.,]\d{3}|\d\D+\d\d?\D+\d\d?", text))
 
 
+def is_rough_degrees(text: str) -> bool:
+    """Tell whether the text is an angle with few decimals, or a negative one that has lost its point."""
+    return is_degrees(text) or bool(re.fullmatch(r"-?\d{1,3}[.,]\d\d?|-\d(?:\.?\d){5,11}", text))
+
+
 def _is_coordinate(text: str) -> bool:
     angle = read_angle(text)
     return bool(angle and (angle.axis or angle.value % 1 or abs(angle.value) >= 10_000))
@@ -98,6 +103,15 @@ def _weekday_fit(header: str, cells: list[str], tentative: bool) -> float:
     return 0.0 if tentative and span_days(dates) > _LONGEST_CYCLE_DAYS else share(dates.get, cells)
 
 
+def _text_fit(header: str, cells: list[str], tentative: bool) -> float:
+    if share(is_position, cells) >= 0.5:
+        return 0.0
+    if tentative:
+        return min(share(has_letters, cells), distinct_share(cells) + 0.3)
+    # Numbers under `Cliente` are codes.
+    return 1.0 if "name" in ideas(header) else share(lambda text: any(map(str.isalpha, text)), cells)
+
+
 def _hours_fit(header: str, cells: list[str]) -> float:
     # A lone time under `Horário` could be anything; under `Abre` it is the opening.
     names_an_end = ideas(header) & {"opens", "closes", "start", "end", "date"}
@@ -118,9 +132,7 @@ def fit(name: str, header: str, cells: list[str], tentative: bool) -> float:
         case "id" if tentative:
             return min(share(is_code, cells), distinct_share(cells)) * (not ideas(header) & _NO_IDS)
         case "name" | "address":
-            return min(share(has_letters, cells), distinct_share(cells) + 0.3 if tentative else 1) * (
-                share(is_position, cells) < 0.5
-            )
+            return _text_fit(header, cells, tentative)
         case "type":
             return float(any(map(role_of, set(cells))))
         case "rep":

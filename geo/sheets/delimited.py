@@ -68,7 +68,7 @@ def _delimiter(lines: list[str]) -> str:
     merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
     best = max(merits, key=merits.__getitem__)
     if not any(merits[best]):
-        return " " if any(re.search(r"\d\.\d+ +-?\d+\.\d", line) for line in lines) else ";"
+        return " " if any(re.search(r"\.\d{1,20} +-?\d{1,3}\.\d", line) for line in lines) else ";"
     # One column of addresses has commas in every row but the first.
     alone = best not in lines[0] and any(not claim.tentative for claim in claims(lines[0]).values())
     return "\t" if alone and not merits[best][0] and best == "," and len(lines[0]) < 30 else best

@@ -82,7 +82,7 @@ _PATTERNS = {
     "name": """name trade client?, name full client?, name client? shop? place?, client, trade, legal name?,
         shop, ~place, ~name *, ~title""",
     "address": """address full? client? shop? street? 1?, address delivery, street name?, ~address *,
-        ~location, ~end""",
+        ~street *, ~location, ~end""",
     "type": "~type, ~type *, ~category",
     "rep": "rep sales? name?, sales agent name?, rep sales? code? number?, ~agent name? code?, ~rep *",
     "week": "week cycle? visit? number? route?, ~cycle",

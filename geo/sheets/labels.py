@@ -61,12 +61,13 @@ def read_paths(paths: Iterable[Path]) -> dict[Path, dict[str, str]]:
     labels = {path: [read_label(name) for name in path] for path in set(paths)}
     # On its own, `Mar` may be March and `Quinta do Sol` a district.
     several = len({label.weekday for nest in labels.values() for label in nest} - {""}) > 1
+    weeks = {label.week for nest in labels.values() for label in nest} - {""}
     fields: dict[Path, dict[str, str]] = {path: {} for path in labels}
     for path, nest in labels.items():
         for name, label in zip(path, nest, strict=True):
             if label.weekday and (several or not (label.rest or "mar" in words(name))):
                 fields[path]["weekday"] = label.weekday
-            if label.week:
+            if label.week and len(weeks) > 1:
                 fields[path]["week"] = label.week
             if role_of(name) in ("depot", "home"):
                 fields[path]["type"] = name

@@ -48,7 +48,9 @@ def locate(
     else:
         _refuse_metres(table, placed)
         decimals.restore_points(placed, options.depot, warnings)
-    if not prefer_pair and not projected:
+    if prefer_pair:
+        table.columns = {name: column for name, column in table.columns.items() if name not in _AXIS_NAMES}
+    elif not projected:
         _sign_from_headers(table, placed)
     placed = [entry for entry in placed if entry.placed and (entry.lat or entry.lon)]
     if not by_user:
@@ -100,6 +102,8 @@ def _read(entry: Entry, prefer_pair: bool, projected: bool, warnings: Warnings) 
     elif degrees:
         entry.lat, entry.lon = degrees
         entry.placed = True
+        if entry.overflows:
+            warnings.add_for(entry, Message("it has more cells than the header, so some may have shifted"))
     elif lat and lon:
         entry.reject(Message("latitude and longitude are both marked north or south, or both east or west"))
     else:

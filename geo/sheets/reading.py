@@ -50,7 +50,7 @@ def _read(path: Path, options: ReadOptions) -> ClientSheet:
             if entry.kind == "depot":
                 warnings.add_for(entry, Message("--depot is used instead of this depot"))
         entries = [entry for entry in entries if entry.kind != "depot"]
-    place_by_address(entries, options, warnings)
+    sources = place_by_address(entries, options, warnings)
     given = []
     if options.depot:
         lat, lon = options.depot.lat, options.depot.lon
@@ -72,6 +72,7 @@ def _read(path: Path, options: ReadOptions) -> ClientSheet:
         warnings=warnings.all(),
         columns={name: columns[name] for name in FIELDS if name in columns},
         extra_columns=tuple({header: None for entry in entries for header in entry.extra}),
+        credits=sources,
     )
 
 

@@ -28,6 +28,12 @@ class Schedule:
                     date=self._dates[text].isoformat(),
                 )
             )
+        zeros = sum(entry.value("weekday") == "0" for entry in clients)
+        if not numbers and "1" in texts and zeros > 1 and zeros * 10 > len(clients):
+            raise InputError(
+                "its weekdays seem to count from 0, which is Monday in some programs and Sunday in others;"
+                " write their names, or pass --weekday-numbers if 0 is no day"
+            )
         texts = (texts - self._dates.keys()) | {entry.value("allowed_days") for entry in clients}
         self.numbers = numbers or _numbering({n for text in texts for n in bare_numbers(text)}, warnings)
         self._first_monday = None

@@ -63,8 +63,7 @@ def check_positions(entries: list[Entry], warnings: Warnings) -> None:
     # A rep's own territory shows what a whole country hides.
     groups = [placed] + ([group for group in by_rep.values() if len(group) > 3] if len(by_rep) > 1 else [])
     for group in groups:
-        # Places in the empty ocean may not outvote the rest.
-        _reject_slips(sorted((e for e in group if e.placed), key=lambda e: in_open_ocean(e.lat, e.lon)))
+        _reject_slips(sorted((entry for entry in group if entry.placed), key=_doubt))
     at_sea = [entry for entry in placed if entry.placed and in_open_ocean(entry.lat, entry.lon)]
     for entry in at_sea if len(at_sea) * 2 <= sum(entry.placed for entry in placed) else ():
         entry.misplace(looks_swapped(entry.lon, entry.lat))
@@ -74,6 +73,11 @@ def check_positions(entries: list[Entry], warnings: Warnings) -> None:
     for entry, km in far.items():
         text = Message("it is {km} km from the other stops; check its position", km=km)
         warnings.add_for(entry, text)
+
+
+def _doubt(entry: Entry) -> tuple[bool, int]:
+    """Rank rows for when no majority decides: the ocean is empty, and a minus is lost more than gained."""
+    return in_open_ocean(entry.lat, entry.lon), (entry.lat > 0) + (entry.lon > 0)
 
 
 def _reject_slips(entries: list[Entry]) -> None:

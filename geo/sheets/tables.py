@@ -175,9 +175,10 @@ def _no_positions(table: Table) -> InputError:
     missing = " and ".join(
         word for name, word in (("lat", "latitude"), ("lon", "longitude")) if name not in table.columns
     )
+    how = "HEADER" if table.header else "LETTER"
     return InputError(
         f"no column holds the {missing}; {listing(table)}."
-        " Name them with --column lat=HEADER --column lon=HEADER"
+        f" Name them with --column lat={how} --column lon={how}"
     )
 
 

@@ -66,6 +66,8 @@ def test_position_headers(read, headers):
         ("Rota", ("2", "3")),
         ("Ordem de compra", ("2", "3")),
         ("previous_order", ("2", "3")),
+        ("wait_min", ("2", "3")),
+        ("leave", ("10:00", "11:00")),
         ("Código Postal", ("80010-000", "80020-000")),
         ("Tipo", ("Padaria", "Bar")),
         ("vehicle", ("ABC-1234", "Fiorino")),
@@ -99,6 +101,23 @@ def test_two_columns_with_the_same_claim(read):
     assert column(read(located("Dia;Dia", "seg;ter"), columns={"weekday": "Dia (2)"}), "weekday") == [
         "tuesday"
     ]
+
+
+def test_lists_side_by_side_are_refused(read):
+    with pytest.raises(InputError, match="side by side"):
+        read("Segunda;;;Terça\nNome;lat;lon;Nome;lat;lon\nSol;-25.41;-49.21;Lua;-25.42;-49.22")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["-25.41 -49.21", "-25,41;-49,21", "A,-25.41,-49.21", "1;Sol;-25410000;-49210000", "-49.210,-25.410"],
+)
+def test_positions_without_a_header(read, text):
+    assert [(visit.row, visit.lat, visit.lon) for visit in read(text).clients] == [(1, -25.41, -49.21)]
+
+
+def test_names_may_be_short_or_numbers(read):
+    assert column(read(located("Nome", "A", "7")), "name") == ["A", "7"]
 
 
 def test_weekdays_under_a_strange_header_are_pointed_out(read):

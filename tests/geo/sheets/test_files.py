@@ -320,7 +320,7 @@ def test_a_stray_value_in_the_far_corner(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("rows", "columns", "cause"), [(600_000, 1, "500,000 rows"), (400_000, 99, "CU400002")]
+    ("rows", "columns", "cause"), [(600_000, 1, "500,000 rows"), (400_000, 99, "as far as CU4")]
 )
 def test_an_ods_cell_repeated_beyond_the_limits(tmp_path, rows, columns, cause):
     row = (

@@ -78,6 +78,7 @@ def test_only_rows_without_a_position_are_looked_up_and_only_on_request(read, se
     assert reasons(sheet) == {6: 'the address "Rua X" was not found', 7: "latitude and longitude are empty"}
     assert 'row 5 (Town): its address has only a coarse match, "Curitiba"' in warned(sheet)
     assert (len(sheet.warnings), "OpenStreetMap contributors" in warned(sheet)) == (2, True)
+    assert sheet.credits == ("Nominatim, © OpenStreetMap contributors",)
     assert server.agent.startswith("roteiro/")
     assert pauses == [0, 1, 1]
 

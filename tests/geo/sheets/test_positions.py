@@ -208,3 +208,9 @@ def test_letters_in_cells_or_headers_settle_sign_and_axis(read):
 def test_unquoted_decimal_commas_are_not_misread(read):
     sheet = read("name,lat,lon\nSol,-25,41,-49,21\nLua,-25.42,-49.22")
     assert "more cells than the header" in reasons(sheet)[2]
+    assert "may have shifted" in warned(read("lat,lon,address,rep\n-25.42,-49.22,Rua A, 10,Ana"))
+
+
+@pytest.mark.parametrize("wrong", ["25.44;-49.27", "-49.27;-25.44"])
+def test_of_two_rows_that_mirror_each_other_the_likelier_stays(read, wrong):
+    assert list(reasons(read(with_positions(wrong, sound=1)))) == [2]

@@ -37,6 +37,12 @@ def test_weekday_numbers_say_how_they_were_read(read, cells, numbers, first, sai
     assert bool(sheet.warnings) == bool(said)
 
 
+def test_weekday_numbers_from_zero_are_refused(read):
+    with pytest.raises(InputError, match="count from 0"):
+        read(located("weekday", *"001122"))
+    assert list(reasons(read(located("weekday", *"01122")))) == [2]
+
+
 def test_dates_that_read_both_ways_say_which_was_taken(read):
     assert '"05/01/2026" were read as 2026-01-05' in warned(read(located("Data", "05/01/2026")))
     assert read(located("Data", "12/01/2026", "13/01/2026")).warnings == ()
