@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, groupby
 from math import cos, radians
 
 import shapely
@@ -64,19 +64,17 @@ def sketches(route: Route) -> tuple[Sketch | None, Sketch]:
         places = (route.places[index] for index in indices)
         return [Vertex(p.lon, p.lat) for p in places if (p.kind == "client") == clients]
 
-    everything = range(len(route.places))
-    clients = vertices(everything, clients=True)
-    frame = Frame(clients + vertices(everything, clients=False), 400, 340)
-    if (
-        len(set(clients)) > 3
-        and frame.scale < _LEAST_CLIENT_SHARE * (close := Frame(clients, 400, 340)).scale
-    ):
+    lines = {trip: trace(route, trip.path) for trip in (route.current, route.best) if trip}
+    clients = vertices(range(len(route.places)), clients=True)
+    frame = Frame([*clients, *chain(*lines.values())], 400, 340)
+    close = Frame(clients, 400, 340)
+    if len(set(clients)) > 3 and frame.scale < _LEAST_CLIENT_SHARE * close.scale:
         frame = close
 
     def sketch(trip: TimedTrip) -> Sketch:
         return Sketch(
             frame,
-            frame.points(trace(route, trip.path)),
+            frame.points(lines[trip]),
             frame.points(vertices(trip.path, clients=True)),
             frame.points(vertices(trip.path, clients=False)),
         )

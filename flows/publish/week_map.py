@@ -9,6 +9,8 @@ from flows.publish.geometry import street_lines, unwrap
 from flows.publish.navigation import google_maps, waze
 from flows.publish.words import words
 
+_DASHES = (None, "9 7", "1 6", "12 6 1 6")
+
 
 def render(rep: RepWeek, routes: Sequence[Route], about: About) -> str:
     """Return the map as one self-contained page."""
@@ -21,6 +23,8 @@ def render(rep: RepWeek, routes: Sequence[Route], about: About) -> str:
         return {
             "title": t.day(route, about.vehicles),
             "colour": colour,
+            # Where a weekday's vehicles share its colour, their lines differ.
+            "dashes": _DASHES[(route.vehicle - 1) % len(_DASHES)] if colours.count(colour) > 1 else None,
             "paths": paths,
             "places": [(p.lat, unwrap(p.lon, near_lon), p.kind) for p in route.places],
             "popups": [(t.place(p), p.address, google_maps(p), waze(p)) for p in route.places],

@@ -29,7 +29,7 @@ CLICK = "n => document.querySelectorAll('#stops button')[n].click()"
 
 
 def plain_folium(route):
-    """Draw both lines and a numbered marker with a popup for each stop, as Folium's manual would."""
+    """Draw both lines and a numbered marker with a tooltip for each stop, as Folium's manual would."""
     chart = folium.Map(tiles=None)
     chart.default_js, chart.default_css = [], []
     for name, link in (("leaflet.js", chart.add_js_link), ("leaflet.css", chart.add_css_link)):
@@ -68,9 +68,7 @@ def in_browser(browser, file, steps):
 
 
 def maps(folder):
-    print(
-        "| Stops | Map | Write, CPU ms | Size, kB | Open, ms | Zoom, ms | Switch solver, ms | Click a stop, ms |"
-    )
+    print("| Stops | Map | Write, CPU ms | Size, kB | Open, ms | Zoom, ms | Switch, ms | Click, ms |")
     print("|---:|---|---:|---:|---:|---:|---:|---:|")
     zooms = (ZOOM, [13, 12, 14, 16, 18, 15, 12])
     for stops in (30, 1000):
@@ -102,9 +100,7 @@ def whole_run(folder):
         lambda: [route_map.render(route, None, about), *(write(route, about) for write in writers)], 21
     )
     whole = cpu_ms(lambda: write_run(plan, folder), 3) / len(plan.routes)
-    print(
-        f"\nA route of 30 stops: {own:.0f} ms of CPU for its own four files, {whole:.0f} ms with its share of all."
-    )
+    print(f"\nA route of 30 stops: {own:.0f} ms of CPU for its own files, {whole:.0f} ms all told.")
 
 
 if __name__ == "__main__":

@@ -29,7 +29,8 @@ function drawMap(map) {
     const visits = new Map();
     for (const route of routes.filter((_, index) => boxes[index].checked)) {
       const path = route.paths[shown()];
-      const line = new RouteLine({ color: route.colour, weight: many ? 2 : 3, cased: true, pane: "overlayPane" });
+      const look = { color: route.colour, dashArray: route.dashes, weight: many ? 2 : 3 };
+      const line = new RouteLine({ ...look, cased: true, pane: "overlayPane" });
       drawn.addLayer(line.setLegs(legsOf(path, route)));
       const numbers = numbersOf(path, route.places);
       for (const index of new Set(path)) {

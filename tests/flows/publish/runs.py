@@ -74,7 +74,7 @@ def hostile_rows():
 
 
 def hours_rows():
-    """A day that the sheet's order drives late, with a client that opens late and one that nobody can reach."""
+    """A day on which the sheet's order is late, and one client closes before the day starts."""
     rows = clients(8, weekday="monday", service_min=30)
     rows[0] |= {"opens": "15:00"}
     rows[3] |= {"opens": "08:00", "closes": "09:00", "opens2": "10:00", "closes2": "10:30"}

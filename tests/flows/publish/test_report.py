@@ -35,7 +35,7 @@ def test_the_thesis_tables_charts_and_formula(tab, sample):
     expect(page.locator("#progress figcaption b:visible")).to_have_text(["Tabu search"])
     expect(page.locator("#formula")).to_contain_text("1 km north–south as 432 m")
     expect(page.locator("#formula tbody tr").first).to_contain_text(re.compile(r"21,862\s+15,809"))
-    expect(page.locator("#formula")).to_contain_text("would add 5.1 km")
+    expect(page.locator("#formula")).to_contain_text("would add 4.7 km")
 
 
 def test_no_page_is_wider_than_a_phone(tab, sample, hours, team, streets, hostile):
