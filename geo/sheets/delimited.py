@@ -23,7 +23,7 @@ def read_delimited(text: str) -> Grid:
     # Spreadsheets write rows of bare delimiters below the data.
     while lines and not lines[-1].strip(' "' + _DELIMITERS):
         lines.pop()
-    limits.check_size(len(lines) - lines.count(""), 1)
+    limits.check_size(max(len(lines) - lines.count(""), len(lines) // 3), 1)
     if lines and (declared := re.fullmatch(r'"?sep=([^"])"?[ ,;\t]*', lines[0], re.IGNORECASE)):
         delimiter, lines = declared[1], lines[1:]
     else:
@@ -69,9 +69,9 @@ def _delimiter(lines: list[str]) -> str:
     best = max(merits, key=merits.__getitem__)
     if not any(merits[best]):
         return " " if any(re.search(r"\.\d{1,20} +-?\d{1,3}\.\d", line) for line in lines) else ";"
-    # One column of addresses has commas in every row but the first.
-    alone = best not in lines[0] and any(not claim.tentative for claim in claims(lines[0]).values())
-    return "\t" if alone and not merits[best][0] and best == "," and len(lines[0]) < 30 else best
+    # One column of addresses or positions has commas in every row but its header.
+    is_one_column = best == "," and "," not in lines[0] and claims(lines[0]).keys() & {"address", "position"}
+    return "\t" if is_one_column and not merits[best][0] else best
 
 
 def _records(lines: list[str], delimiter: str) -> Iterator[list[str]]:

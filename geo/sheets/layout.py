@@ -1,6 +1,7 @@
 """From a table laid out for people to one entry per place: headings, totals, and what is written once."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from itertools import accumulate, pairwise
 
@@ -54,6 +55,9 @@ def entries_of(
     fields = list(table.columns.items())
     width = len(named) if table.grid.delimited and table.header else len(table.headers)
     folders = read_paths(table.grid.folders.values())
+    for path, count in Counter(table.grid.folders.values()).items():
+        if count * 2 > len(table.rows):
+            folders[path].pop("type", None)  # A folder `Base` that holds most places is the client base.
     headings = {name: text for row in table.titles for name, text in _heading(row).items()}
     entries: list[Entry] = []
     for row in table.rows:

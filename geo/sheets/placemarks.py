@@ -29,7 +29,7 @@ def read_xml(text: str) -> Grid:
     """Return the places of a KML or GPX document."""
     root = re.search(r"<(?:\w+:)?(kml|gpx|Document|Folder)[\s>]", text[:10_000])
     if root is None:
-        if re.search(r"<[\w:]*$|^[^>]*>?\s*$", text[:10_000]) or ("<kml" in text[:500] and len(text) < 500):
+        if len(text) < 500 and not re.search(r"</\w+>\s*$", text):
             raise UnreadableFileError("it is cut short; is it still being copied?")
         raise InputError(
             "it is a web page or XML, not KML or GPX; open it in a spreadsheet and save it as xlsx"

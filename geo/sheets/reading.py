@@ -12,7 +12,6 @@ from geo.sheets.addresses import place_by_address
 from geo.sheets.columns import chosen_columns
 from geo.sheets.files import read_grids
 from geo.sheets.headers import FIELDS, unit_min
-from geo.sheets.labels import read_paths
 from geo.sheets.layout import entries_of
 from geo.sheets.options import ReadOptions
 from geo.sheets.positions import locate
@@ -20,7 +19,7 @@ from geo.sheets.records import Entry, Warnings
 from geo.sheets.roles import assign_roles, settle_depots
 from geo.sheets.schedule import Schedule
 from geo.sheets.suspects import check_positions
-from geo.sheets.tables import EVERY_SHEET, choose_tables
+from geo.sheets.tables import choose_tables, given_by_names
 from geo.sheets.visits import check_ids, check_orders, check_reps, give_ids, unify_reps, visits_of
 
 _NO_OPTIONS = ReadOptions()
@@ -82,12 +81,10 @@ def _entries(path: Path, options: ReadOptions, warnings: Warnings) -> tuple[list
     turned_off = {name for name, header in chosen.items() if not header}
     tables = choose_tables(read_grids(path), options.sheet, chosen)
     limits.check_size(sum(len(table.rows) for table in tables), 1)
-    labels = read_paths((table.grid.name,) for table in tables)
     entries: list[Entry] = []
     columns: dict[str, str] = {}
-    for table in tables:
+    for table, given in zip(tables, given_by_names(tables, options.sheet), strict=True):
         sheet = table.grid.name if len(tables) > 1 else ""
-        given = labels[table.grid.name,] or ({"rep": sheet} if options.sheet == EVERY_SHEET else {})
         warnings.add(*table.grid.warnings, *table.warnings)
         found = entries_of(table, given, sheet, turned_off, warnings)
         locate(table, found, chosen, options, warnings)

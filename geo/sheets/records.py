@@ -134,14 +134,8 @@ class Warnings:
         for template, named in self._named.items():
             texts += named
             if rows := self._further_rows[template]:
+                listed = ", ".join(map(str, rows[:_ROWS_NAMED])) + ("…" if rows[_ROWS_NAMED:] else "")
                 texts.append(
-                    Message(
-                        "{count} more like the last, in rows {rows}", count=len(rows), rows=row_numbers(rows)
-                    )
+                    Message("{count} more like the last, in rows {rows}", count=len(rows), rows=listed)
                 )
         return tuple(texts)
-
-
-def row_numbers(rows: list[int]) -> str:
-    """Return row numbers for a message, cut short if there are many."""
-    return ", ".join(map(str, rows[:_ROWS_NAMED])) + ("…" if len(rows) > _ROWS_NAMED else "")

@@ -49,19 +49,19 @@ def assign_roles(entries: list[Entry], warnings: Warnings) -> None:
     for entry, role in marked:
         # Among bakeries and bars, a `Depósito` or an `Armazém` may be one more shop.
         is_shop = entry.value("weekday") or spots_per_rep[role, entry.value("rep")] > 1
-        if not of_trades or words(entry.value("type")) == [role]:
-            entry.kind = role or "client"
-        elif is_shop:
+        typed = short(entry.value("type"))
+        is_in_doubt = of_trades and words(typed) != [role]
+        if is_in_doubt and is_shop:
             text = Message(
                 'its type "{text}" was read as a kind of client; write {word} if routes start here',
-                text=short(entry.value("type")),
+                text=typed,
                 word=role,
             )
             warnings.add_for(entry, text)
-        else:
-            entry.kind = role or "client"
-            text = Message('its type "{text}" was read as {word}', text=short(entry.value("type")), word=role)
-            warnings.add_for(entry, text)
+            continue
+        entry.kind = role or "client"
+        if is_in_doubt:
+            warnings.add_for(entry, Message('its type "{text}" was read as {word}', text=typed, word=role))
     if all(entry.kind != "depot" for entry in entries):
         _find_unmarked_depots(entries, warnings)
 

@@ -115,8 +115,8 @@ def table_of(grid: Grid, chosen: Mapping[str, str]) -> Table:
     return table
 
 
-def _names(grids: list[Grid]) -> str:
-    return ", ".join(f'"{short(grid.name)}"' for grid in grids[:20]) + ("…" if grids[20:] else "")
+def _quoted(names: list[str]) -> str:
+    return ", ".join(f'"{short(name)}"' for name in names[:20]) + ("…" if names[20:] else "")
 
 
 def _named(grids: list[Grid], sheet: str) -> Grid:
@@ -129,7 +129,7 @@ def _named(grids: list[Grid], sheet: str) -> Grid:
     if sheet in map(str, range(1, len(grids) + 1)):
         return grids[int(sheet) - 1]
     folders = dict.fromkeys(name for grid in grids for path in grid.folders.values() for name in path)
-    names = _names([Grid(name=name, rows=[]) for name in folders] or [grid for grid in grids if grid.name])
+    names = _quoted(list(folders) or [grid.name for grid in grids if grid.name])
     raise InputError(f'--sheet: there is no "{short(sheet)}"; the file has {names or "no sheets"}')
 
 
@@ -140,35 +140,46 @@ def choose_tables(grids: list[Grid], sheet: str | None, chosen: Mapping[str, str
     grids = [grid for grid in grids if grid.rows and not grid.hidden] or [grid for grid in grids if grid.rows]
     labels = read_paths((grid.name,) for grid in grids)
     days = {grid.name for grid in grids if labels[grid.name,].keys() & {"weekday", "week"}}
-    tables, errors = [], []
+    tables, errors = [], {}
     for grid in grids:
         try:
             tables.append(table_of(split_lone_column(grid), chosen))
         except InputError as error:
             if grid.name in days and len(grid.rows) > 1:
                 raise InputError(f'sheet "{short(grid.name)}": {error}') from None
-            errors.append(error)
+            errors[grid.name] = error
     tables = [table for table in tables if table.rows]
     lists = [table for table in tables if has_positions(table) or "address" in table.columns]
     if not lists:
-        fullest = max(tables, key=lambda table: len(table.columns), default=None)
-        raise errors[0] if errors else _no_positions(fullest) if fullest else InputError("it has no clients")
-    if sheet == EVERY_SHEET or len(tables) == 1:
-        return lists
-    picked = _pick(
-        [table for table in lists if has_positions(table)] or lists,
-        [t for t in tables if t.grid.name in days],
-    )
-    if unread := [table.grid for table in lists if table not in picked]:
-        read = _names([table.grid for table in picked])
-        picked[0].warnings.append(
-            Message(
-                "clients were read from {read}, and not from {unread}; --sheet chooses",
-                read=read,
-                unread=_names(unread),
-            )
+        if errors:
+            raise next(iter(errors.values()))
+        if not tables:
+            raise InputError("it has no clients")
+        raise _no_positions(max(tables, key=lambda table: len(table.columns)))
+    picked = lists
+    if sheet != EVERY_SHEET and len(tables) > 1:
+        located = [table for table in lists if has_positions(table)]
+        picked = _pick(located or lists, [table for table in tables if table.grid.name in days])
+    if unread := [table.grid.name for table in lists if table not in picked] + list(errors):
+        text = Message(
+            "clients were read from {read}, and not from {unread}; --sheet chooses",
+            read=_quoted([table.grid.name for table in picked]),
+            unread=_quoted(unread),
         )
+        picked[0].warnings.append(text)
     return [table for table in tables if table in picked]
+
+
+def given_by_names(tables: list[Table], sheet: str | None) -> list[dict[str, str]]:
+    """Return the fields that each table's name sets for its rows."""
+    labels = read_paths((table.grid.name,) for table in tables)
+    given = []
+    for table in tables:
+        fields = labels[table.grid.name,]
+        if len(tables) == 1 or not _lists_depots(table):
+            fields.pop("type", None)
+        given.append(fields or ({"rep": table.grid.name} if sheet == EVERY_SHEET and len(tables) > 1 else {}))
+    return given
 
 
 def _no_positions(table: Table) -> InputError:
@@ -183,9 +194,13 @@ def _no_positions(table: Table) -> InputError:
 
 
 def _lists_depots(table: Table) -> bool:
-    types = contents.filled(table, table.columns["type"]) if "type" in table.columns else []
-    roles = set(map(role_of, types)) if len(types) == len(table.rows) else {role_of(table.grid.name)}
-    return roles <= {"depot", "home"}
+    types, reps = (
+        contents.filled(table, table.columns[f]) if f in table.columns else [] for f in ("type", "rep")
+    )
+    if len(types) == len(table.rows):
+        return set(map(role_of, types)) <= {"depot", "home"}
+    # `Base` is also what people call the sheet of all their clients, so there must be only a row per rep.
+    return role_of(table.grid.name) in ("depot", "home") and len(table.rows) <= max(1, len(set(reps)))
 
 
 def _pick(usable: list[Table], days: list[Table]) -> list[Table]:
@@ -200,10 +215,10 @@ def _pick(usable: list[Table], days: list[Table]) -> list[Table]:
         return days + depots
     lists = [table for table in lists if "weekday" in table.columns] or lists
     best = max(lists, key=lambda table: (table.header is not None, len(table.columns), len(table.rows)))
-    rivals = [table.grid for table in lists if table.columns.keys() == best.columns.keys()]
+    rivals = [table.grid.name for table in lists if table.columns.keys() == best.columns.keys()]
     if len(rivals) > 1:
         raise InputError(
-            f"several sheets hold clients: {_names(rivals)}. Choose one with --sheet NAME,"
+            f"several sheets hold clients: {_quoted(rivals)}. Choose one with --sheet NAME,"
             f" or pass --sheet '{EVERY_SHEET}' if each is one rep's"
         )
     return [best, *depots]

@@ -73,15 +73,15 @@ def cost(reader, path, count):
 
 
 def main():
-    print("| File | Rows | CPU s | µs per row | Peak MB | Peer CPU s | Peer peak MB |")
-    print("|---|---|---|---|---|---|---|")
+    print("| File | Rows | CPU s | Peak MB | Peer CPU s | Peer peak MB |")
+    print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for suffix, peer in PEERS.items():
             for count in map(int, sys.argv[1:] or (20_000, 100_000, 200_000)):
                 path = Path(folder, f"clients{suffix}")
                 write(path, count)
                 (seconds, peak), (peer_seconds, peer_peak) = (cost(r, path, count) for r in (ROTEIRO, peer))
-                ours = f"{seconds:.1f} | {seconds / count * 1e6:.0f} | {peak:.0f}"
+                ours = f"{seconds:.1f} | {peak:.0f}"
                 print(
                     f"| {suffix[1:]} | {count:,} | {ours} | {peer_seconds:.2f} | {peer_peak:.0f} |",
                     flush=True,

@@ -89,6 +89,14 @@ def test_a_weekday_sheet_without_positions_is_left_out_row_by_row(tmp_path):
     assert reasons(sheet) == {2: "latitude and longitude are empty (sheet Qua)"}
 
 
+def test_a_sheet_or_folder_of_clients_may_be_called_base(tmp_path, read):
+    sheets = {"Base": listing("Sol", "Lua"), "Depósito": listing("Galpão")}
+    sheet = read_file(write_workbook(tmp_path / "c.xlsx", sheets))
+    assert (column(sheet, "name"), [depot.name for depot in sheet.depots]) == (["Sol", "Lua"], ["Galpão"])
+    assert len(read_file(write_workbook(tmp_path / "c.xlsx", {"Base": listing("Sol")})).clients) == 1
+    assert len(read(kml(folder("Base", placemark("Sol"), placemark("Lua")))).clients) == 2
+
+
 def test_spreadsheet_times_and_offsets(tmp_path):
     header = ["", "id", "opens", "closes", "service_min", "lat", "lon"]
     row = ["", 7, dt.time(8, 30), dt.timedelta(hours=24), dt.time(0, 20), *SPOTS[0]]
