@@ -9,7 +9,7 @@ import numpy as np
 from solvers import iterated_search
 from solvers.exact.combs import violated_combs
 from solvers.exact.cuts import Cuts, Support
-from solvers.exact.one_tree import OneTree, sum_from_below
+from solvers.exact.one_tree import ascend, first_bound, sum_from_below
 from solvers.exact.pricing import Legs, Prices
 from solvers.exact.subtours import violated_subtours
 from solvers.exact.tree import Tree
@@ -24,6 +24,7 @@ __all__ = ["Parameters", "solve", "warm_up"]
 
 # Below this, the linear program gives a better bound as soon as the ascent would.
 _MIN_NODES_FOR_ASCENT = 400
+_MAX_FIRST_KICKS = 500
 
 
 class Parameters(BaseParameters):
@@ -44,21 +45,22 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
 
 
 def _prove(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> Tour:
-    search, one_tree = Search(problem, rng, deadline), OneTree(problem)
+    search, bound = Search(problem, rng, deadline), first_bound(problem)
     trees: list[Tree] = []
     whole = False
     with suppress(TimeUpError):
         search.begin(outline_kicks_per_node=1)
         whole = _is_whole(search, deadline)
         if search.n >= _MIN_NODES_FOR_ASCENT:
-            one_tree.ascend(tour_length(problem.matrix, search.best), deadline)
-        search.kick(2 * search.n)
+            for raised in ascend(problem, tour_length(problem.matrix, search.best), deadline):
+                bound = max(bound, raised)
+        search.kick(min(2 * search.n, _MAX_FIRST_KICKS))
         while search.best_cost > 0 and (not trees or trees[-1].outgrown):
             trees.append(Tree(search, whole, rng, deadline))
             trees[-1].grow()
 
     tour = Tour.of(problem.matrix, search.best)
-    bound = max([one_tree.bound] + [sum_from_below(np.append(search.tolls, tree.bound)) for tree in trees])
+    bound = max([bound] + [sum_from_below(np.append(search.tolls, tree.bound)) for tree in trees])
     if whole:
         bound = float(math.ceil(bound))
     proven = search.best_cost == 0 or bound >= tour.length or any(tree.closed for tree in trees)
@@ -83,5 +85,5 @@ def warm_up() -> None:
     violated_subtours(support)
     Cuts.of(violated_combs(support, False, 0.0, rng)).violations(support)
     matrix = 1 - np.eye(n)
-    OneTree(Problem(matrix, symmetric=True))
+    first_bound(Problem(matrix, symmetric=True))
     Legs(matrix, True, n, Deadline()).price(Prices.of(np.zeros(n), np.zeros(n), Cuts.none(n), np.zeros(0)))

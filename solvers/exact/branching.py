@@ -8,7 +8,7 @@ from solvers.exact.tight_sets import grown_sets, leg_sets
 from solvers.problem import Floats, Ints
 
 _LEGS, _SETS, _ARCS = 8, 3, 4
-_TRIAL_ITERATIONS = 40
+_TRIAL_ITERATIONS = 25
 _MIN_FRACTION = 1e-5
 
 
@@ -22,7 +22,7 @@ def _most_open(x: Floats, costs: Floats, count: int) -> Ints:
 def candidate_splits(
     support: Support, cost: Floats, symmetric: bool, rng: np.random.Generator
 ) -> list[Split]:
-    """Propose to ask whether two nodes are neighbours, whether a set is visited in one piece, or which way."""
+    """Ask if two nodes are neighbours, if a set is visited in one piece, or which way a leg is driven."""
     n, tails, heads, x = plain = support.undirected()
     costs = cost[tails, heads] + cost[heads, tails]
     legs = _most_open(x, costs, _LEGS)

@@ -1,8 +1,9 @@
 """Blossoms, combs and their relatives, found as cuts modulo two (Caprara, Fischetti and Letchford, 2000).
 
-Rounding down gains a half when the right sides add up to an odd number. It loses half of each set's slack, and
-half the use of each leg whose weights add up to an odd number. So a violated cut is a choice of rows that is
-even on every leg, odd on the right, and has a total slack under one. Elimination modulo two finds such choices.
+Rounding down gains a half when the right sides add up to an odd number. It loses half of each set's slack,
+and half the use of each leg whose weights add up to an odd number. So a violated cut is a choice of rows that
+is even on every leg, odd on the right, and has a total slack under one. Elimination modulo two finds such
+choices.
 """
 
 import numpy as np
@@ -12,7 +13,7 @@ from solvers.exact.cuts import ARRIVING, FIRST_SET, LEAVING, MAX_SETS, Bools, Su
 from solvers.exact.tight_sets import grown_sets, leg_sets
 from solvers.problem import Floats, Ints
 
-_MAX_SET_SLACK = 0.3
+_MAX_SET_SLACK = 0.6
 _MAX_CUT_SLACK = 0.98
 _MAX_CUTS = 100
 
@@ -21,7 +22,7 @@ _MAX_CUTS = 100
 def _eliminate(rows: Ints, legs: int, pivots: Ints) -> None:
     """Reduce each row of bits by those before it, and note in `pivots` the row that leads on each leg.
 
-    A row holds a bit for each leg and one for the right side, and then a bit for each pivot that went into it.
+    A row holds a bit for each leg and one for the right side, then one for each pivot that went into it.
     """
     words = rows.shape[1] // 2
     for row in range(len(rows)):
@@ -38,7 +39,7 @@ def _eliminate(rows: Ints, legs: int, pivots: Ints) -> None:
 
 
 def _odd_choices(bits: Bools, slacks: Floats, priority: Floats) -> list[Ints]:
-    """Return choices of rows that add up to zero in every column but the last, those with least slack first."""
+    """Return choices of rows that are even in every column but the last, those with least slack first."""
     legs = bits.shape[1] - 1
     words = legs // 64 + 1
     turn = priority.argsort(kind="stable")

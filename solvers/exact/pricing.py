@@ -1,8 +1,9 @@
 """From any multipliers to a lower bound that holds for the full graph, in whole numbers.
 
 Take multiples of the degree rows and of the cuts away from each leg's cost. What is left is the leg's reduced
-cost. No tour costs less than the same multiples of the right sides, plus the negative reduced costs of its legs,
-of which it has at most two in each row of the matrix. That holds for any multipliers of the right sign, so nothing here trusts the linear program that proposed them.
+cost. No tour costs less than the same multiples of the right sides, plus the negative reduced costs of its
+legs, of which it has at most two in each row of the matrix. That holds for any multipliers of the right sign,
+so nothing here trusts the linear program that proposed them.
 """
 
 import math
@@ -35,7 +36,7 @@ class Prices(NamedTuple):
     @classmethod
     def of(cls, leaving: Floats, arriving: Floats, cuts: Cuts, weights: Floats) -> "Prices":
         """Round multipliers of the rows as the program holds them, and restate them for the plain cuts."""
-        # A row weighs a leg by less than 128. Larger multipliers could overflow, and zeros are as valid as any.
+        # A row weighs a leg by under 128. Larger multipliers could overflow, and zeros are as valid as any.
         if not np.abs(leaving).max() + np.abs(arriving).max() + 128 * np.abs(weights).sum() < _HUGE:
             leaving, arriving, weights = (np.zeros(len(part)) for part in (leaving, arriving, weights))
         out, into, whole = (np.rint(part).astype(np.int64) for part in (leaving, arriving, weights))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import highspy
 import numpy as np
@@ -17,6 +17,7 @@ from solvers.problem import Deadline, Floats, Ints
 # HiGHS's tolerances are absolute. With a tour at about 2**24, they are finer than the proof's.
 _UNITS_PER_COST = 2.0**26
 _ZERO = 1e-7
+_COLUMNS_PER_DEGREE_ROW = 3
 _MAX_IDLE_ROUNDS = 3
 _DEVEX = 1
 _OPTIONS: dict[str, Any] = {
@@ -58,7 +59,11 @@ class Program:
         self._branch: Branch = {}
         self._splits: list[Split | None] = []
         self._degrees = legs.n if legs.symmetric else 2 * legs.n
-        self._highs = highspy.Highs()
+        # The stubs of highspy leave out part of its interface.
+        self._highs = cast("Any", highspy.Highs)()
+        self._basis = None
+        self._reduced_costs: Floats = np.zeros(0)
+        self._slack: Bools = np.zeros(0, np.bool_)
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         degree = np.full(self._degrees, 2.0 if legs.symmetric else 1.0)
@@ -133,7 +138,9 @@ class Program:
         """Return the cost that a few steps reach in a branch. It guides the search, and proves nothing."""
         self.enter(branch)
         status = self._run(iterations)
-        cost = np.inf if status == Status.kInfeasible else self._highs.getObjectiveValue() * _UNITS_PER_COST
+        cost: float = (
+            np.inf if status == Status.kInfeasible else self._highs.getObjectiveValue() * _UNITS_PER_COST
+        )
         self._highs.setBasis(self._basis)
         return cost
 
@@ -143,12 +150,18 @@ class Program:
         self._basis = self._highs.getBasis()
 
     def tidy(self) -> Cuts:
-        """Take out the legs that were dropped and the cuts that have long been slack. Return those cuts.
+        """Take out the legs that are dropped or dear, and the cuts that have long been slack.
 
-        Call it straight after `solve`.
+        Call it straight after `solve`. It returns those cuts.
         """
-        gone = (self._legs.states[self.tails, self.heads] == DROPPED) & self._unused
+        states = self._legs.states[self.tails, self.heads]
+        gone = states == DROPPED
+        room = _COLUMNS_PER_DEGREE_ROW * self._degrees
+        if len(states) > 1.25 * room:
+            gone |= self._reduced_costs > np.partition(self._reduced_costs, room)[room]
+        gone &= self._reduced_costs > 0
         if gone.any():
+            self._legs.states[self.tails[gone], self.heads[gone]] = np.minimum(states[gone], WAITING)
             self._highs.deleteCols(int(gone.sum()), np.flatnonzero(gone).astype(np.int32))
             self.tails, self.heads = self.tails[~gone], self.heads[~gone]
         old = self._slack & (self._idle > _MAX_IDLE_ROUNDS)
@@ -175,8 +188,8 @@ class Program:
     def _optimum(self) -> Solution:
         solution = self._highs.getSolution()
         x, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        self._unused: Bools = (x == 0) & (np.array(solution.col_dual) > 0)
-        self._slack: Bools = np.array(solution.row_value)[self._degrees :] < self.cuts.limits - _ZERO
+        self._reduced_costs = np.array(solution.col_dual)
+        self._slack = np.array(solution.row_value)[self._degrees :] < self.cuts.limits - _ZERO
         self._idle = np.where(duals[self._degrees :] == 0, self._idle + 1, 0)
         used = x > _ZERO
         support = Support(self._legs.n, self.tails[used], self.heads[used], x[used])

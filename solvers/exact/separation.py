@@ -9,9 +9,9 @@ from solvers.iterated_search.pacing import check
 from solvers.problem import Deadline, Ints
 
 # Past this, one search for combs takes too long and too much memory.
-MAX_NODES_FOR_COMBS = 1_500
+_MAX_NODES_FOR_COMBS = 1_500
 _SHELF_CELLS = 300_000
-_JITTERS = (0.0, 0.05, 0.1, 0.15, 0.2, 0.25)[:3]
+_JITTERS = (0.0, 0.05, 0.1)
 _ENOUGH_COMBS = 5
 
 
@@ -21,7 +21,7 @@ class Separator:
     def __init__(self, n: int, symmetric: bool, rng: np.random.Generator, deadline: Deadline) -> None:
         self._symmetric, self._rng, self._deadline = symmetric, rng, deadline
         self._shelf = Cuts.none(n)
-        self._per_round = max(40, n // 8)
+        self._per_round = max(80, n // 8)
 
     def shelve(self, cuts: Cuts) -> None:
         if len(cuts):
@@ -33,7 +33,7 @@ class Separator:
         cuts = self._shelf[needed]
         n = support.n
         connected = not components(n, support.tails, support.heads).any()
-        if connected and n <= MAX_NODES_FOR_COMBS and len(cuts) < self._per_round // 4:
+        if connected and n <= _MAX_NODES_FOR_COMBS and len(cuts) < self._per_round // 4:
             cuts += Cuts.of(self._combs(support, persist=not len(subtours)))
         violations = cuts.violations(support)
         rows = cuts.rows(tails, heads)
@@ -50,9 +50,8 @@ class Separator:
     def _combs(self, support: Support, persist: bool) -> Ints:
         found = []
         for jitter in _JITTERS:
-            for directed in (False,) if self._symmetric else (False, True):
-                check(self._deadline)
-                found.append(violated_combs(support, directed, jitter, self._rng))
+            check(self._deadline)
+            found.append(violated_combs(support, not self._symmetric, jitter, self._rng))
             if not persist or sum(map(len, found)) > _ENOUGH_COMBS:
                 break
         return np.concatenate(found)

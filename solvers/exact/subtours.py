@@ -7,6 +7,7 @@ from solvers.exact.cuts import MIN_VIOLATION, Bools, Support
 from solvers.problem import Floats, Ints
 
 _WHOLE = 1 - 1e-9
+_LIGHT = 2 - 2 * MIN_VIOLATION
 
 
 @kernel
@@ -32,7 +33,7 @@ def components(n: int, tails: Ints, heads: Ints) -> Ints:
 
 @subroutine
 def _last_two(weight: Floats, size: int, pull: Floats) -> tuple[int, int]:
-    """Order the nodes by maximum adjacency. No cut between the last two is lighter than the last one's own."""
+    """Order the nodes by maximum adjacency. No cut between the last two is lighter than the last one's."""
     for node in range(size):
         pull[node] = 0.0
     before = last = 0
@@ -72,24 +73,29 @@ def _light_cuts(weight: Floats, degree: Floats, group: Ints, pull: Floats, found
         for node in range(len(group)):
             group[node] = keep if group[node] == gone else gone if group[node] == size - 1 else group[node]
             found[count, node] = group[node] == keep
-        count += degree[keep] < 2 - 2 * MIN_VIOLATION
+        count += degree[keep] < _LIGHT
     return count
 
 
-def violated_subtours(support: Support) -> Bools:
-    """Return a row of members for each set found. If any set is left less than twice, one is found."""
+def _minimum_cuts(support: Support) -> Bools:
     n, tails, heads, x = support
-    group = components(n, tails, heads)
-    if group.any():
-        sets = group == np.arange(group.max() + 1)[:, None]
-    else:
-        whole = x >= _WHOLE
-        group = components(n, tails[whole], heads[whole])
-        size = int(group.max()) + 1
-        weight = np.bincount(group[tails] * size + group[heads], x, size * size).reshape(size, size)
-        weight = weight + weight.T
-        np.fill_diagonal(weight, 0.0)
-        found = np.empty((size, n), np.bool_)
-        sets = found[: _light_cuts(weight, weight.sum(axis=1), group, np.empty(size), found)]
-    smaller_sides: Bools = sets ^ (2 * sets.sum(axis=1, keepdims=True) > n)
+    # A path of whole legs can count as one node.
+    whole = np.abs(x - 1) <= 1 - _WHOLE
+    group = components(n, tails[whole], heads[whole])
+    size = int(group.max()) + 1
+    weight = np.zeros((size, size))
+    np.add.at(weight, (group[tails], group[heads]), x)
+    weight += weight.T
+    np.fill_diagonal(weight, 0.0)
+    degree = weight.sum(axis=1)
+    light_paths: Bools = group == np.flatnonzero((degree < _LIGHT) & (size > 1))[:, None]
+    found = np.empty((size, n), np.bool_)
+    return np.concatenate([light_paths, found[: _light_cuts(weight, degree, group, np.empty(size), found)]])
+
+
+def violated_subtours(support: Support) -> Bools:
+    """Return a row of members for each set found. If any set is crossed less than twice, one is found."""
+    part = components(support.n, support.tails, support.heads)
+    sets = part == np.arange(part.max() + 1)[:, None] if part.any() else _minimum_cuts(support)
+    smaller_sides: Bools = sets ^ (2 * sets.sum(axis=1, keepdims=True) > support.n)
     return smaller_sides

@@ -17,7 +17,7 @@ from solvers.problem import Deadline, Ints
 
 _KICKS_PER_ITERATION = 0.15
 # Cutting stops once this many rounds have each closed less than this share of the gap, on average.
-_ROOT_STALL, _BRANCH_STALL = (5, 0.01), (2, 0.03)
+_ROOT_STALL, _BRANCH_STALL = (5, 0.01), (2, 0.05)
 
 
 @dataclass(order=True)
@@ -132,7 +132,7 @@ class Tree:
         return len(costs) > rounds and costs[-1] - costs[-1 - rounds] < rounds * share * gap
 
     def _drop_legs(self, node: _Node, prices: Prices, bound: float) -> None:
-        """Drop legs by the root's reduced costs, which hold for every branch, each time its gap has shrunk."""
+        """Drop legs by the root's reduced costs, which hold for every branch, when its gap has shrunk."""
         if not node.branch and bound >= node.bound:
             self._root = prices, bound
         if self._root and 0 <= (room := self._cutoff - self._root[1]) < 0.8 * self._room:
@@ -142,7 +142,7 @@ class Tree:
     def _split(self, node: _Node, solution: Solution) -> list[_Node]:
         support, search = solution.support, self._search
         assert support is not None
-        if search.idle_in_run > 1.0 * search.n or not node.branch:
+        if search.idle_in_run > search.n or not node.branch:
             guide = search.graph.cost.copy()
             guide[support.tails, support.heads] -= support.x * search.best_cost
             search.follow(np.minimum(guide, guide.T) if search.problem.symmetric else guide)
@@ -157,7 +157,9 @@ class Tree:
 
     def _kick(self) -> None:
         """Give the heuristic its share of the work, counted in steps so that runs repeat."""
-        while self._kicks + KICKS_PER_BATCH <= _KICKS_PER_ITERATION * self._program.iterations:
+        # A simplex step grows dearer with the route's size, and a kick hardly does.
+        due = _KICKS_PER_ITERATION * max(1, self._search.n / 300) * self._program.iterations
+        while self._kicks + KICKS_PER_BATCH <= due:
             self._kicks += KICKS_PER_BATCH
             self._search.kick(KICKS_PER_BATCH)
 

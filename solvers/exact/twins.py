@@ -14,8 +14,8 @@ _ROUNDING = 2.0**-49
 def merge_twins(problem: Problem, deadline: Deadline) -> Outline | None:
     """Return a smaller problem with the same optimum, if there is one.
 
-    Twins have equal rows and columns, so visiting them together costs nothing. That is best only if calling at
-    their spot is never a short cut between two other stops.
+    Twins have equal rows and columns, so visiting them together costs nothing. That is best only if calling
+    at their spot is never a short cut between two other stops.
     """
     matrix, nodes = problem.matrix, np.arange(len(problem.matrix))
     if np.count_nonzero(matrix == 0) == len(matrix):

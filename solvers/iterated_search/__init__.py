@@ -19,12 +19,12 @@ _PROGRESS_POINTS = 60
 
 class Parameters(BaseParameters):
     patience: int | None = Field(default=None, ge=1)
-    """Stop after this many kicks without a shorter tour. By default, n² / 2 for n nodes, and at most 100 n."""
+    """Stop after this many kicks without a shorter tour. For n nodes the default is n² / 2, at most 60 n."""
 
 
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
     n = len(problem.matrix)
-    patience = parameters.patience or min(n * n // 2, 100 * n)
+    patience = parameters.patience or min(n * n // 2, 60 * n)
     search = Search(problem, rng, deadline)
     history: list[Progress] = []
 

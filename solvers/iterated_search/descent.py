@@ -1,8 +1,8 @@
 """Lin and Kernighan's (1973) chains of exchanges, with a 3-opt move as each link.
 
-Nodes carry the paper's names: a link removes t1-t2, t3-t4 and t5-t6, and adds t2-t3, t4-t5 and t6-t1. The next
-link starts by removing t6-t1 again. Or-opt moves are among the links. On an asymmetric matrix only the link
-that reverses nothing is tried.
+Nodes carry the paper's names: a link removes t1-t2, t3-t4 and t5-t6, and adds t2-t3, t4-t5 and t6-t1. The
+next link starts by removing t6-t1 again. Or-opt moves are among the links. On an asymmetric matrix only the
+link that reverses nothing is tried.
 """
 
 from typing import NamedTuple
@@ -12,8 +12,6 @@ from solvers.iterated_search.ring import swap_stretches, take_back, two_opt, wra
 from solvers.problem import Floats, Ints
 
 MAX_LINKS = 30
-# Longer chains seldom close when nothing may be reversed.
-MAX_ASYMMETRIC_LINKS = 6
 SCRATCH_SIZE = 6 * MAX_LINKS + 1
 # A gain below this share of the tour's length may be rounding, and taking it could go round in circles.
 NOISE = 1e-14
@@ -29,6 +27,12 @@ class Graph(NamedTuple):
     """`near[0, v]` holds nodes to come to v from, and `near[1, v]` nodes to go on to, cheapest first."""
     near_cost: Floats
     symmetric: bool
+
+
+@subroutine
+def _most_links(n: int, symmetric: bool) -> int:
+    """Long chains pay only on long tours, and seldom close when nothing may be reversed."""
+    return min(3 + n // 40, MAX_LINKS if symmetric else 6)
 
 
 @subroutine
@@ -108,7 +112,7 @@ def _run_chain(
     forward = wrap(place[t1] + 1, n) == place[t2]
     gain = cost[t1, t2] if forward else cost[t2, t1]
     journal[0] = 0
-    for size in range(0, 4 * (MAX_LINKS if graph.symmetric else MAX_ASYMMETRIC_LINKS), 4):
+    for size in range(0, 4 * _most_links(n, graph.symmetric), 4):
         kind, t3, t4, t5, t6, gain = _best_link(graph, order, place, chain, size, t1, t2, gain, noise)
         if kind == _NO_LINK:
             break

@@ -52,9 +52,9 @@ def merge(problem: Problem, leaders: Ints, symmetric: bool, deadline: Deadline) 
     kept, spots = np.unique(leaders, return_inverse=True)
     matrix = np.empty((len(kept), len(kept)))
     for band in bands(len(kept), deadline):
-        matrix[band] = problem.matrix[kept[band]][:, kept]
+        matrix[band] = problem.matrix[kept[band]].take(kept, axis=1)
         if symmetric and not problem.symmetric:
-            matrix[band] = (matrix[band] + problem.matrix[np.ix_(kept, kept[band])].T) / 2
+            matrix[band] = (matrix[band] + problem.matrix.take(kept[band], axis=1)[kept].T) / 2
     return Outline(Problem(matrix, symmetric), spots)
 
 

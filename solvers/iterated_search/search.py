@@ -79,7 +79,7 @@ class Search:
             self.improved_at = self.kicks
         self.best, self.best_cost = order.copy(), cost
         if self._dearest > _MAX_LEG_IN_TOURS * cost > 0:
-            # A leg that is dearer than a whole tour is of no use, and a huge one would drown the others in sums.
+            # A leg dearer than a whole tour is of no use, and a huge one would drown the others in sums.
             self._dearest = 2 * cost
             for costs in self.graph.cost, self.graph.near_cost:
                 np.minimum(costs, self._dearest, out=costs)
