@@ -6,13 +6,13 @@ twice: `hungry`, with lunch still to come, and `fed`. The rules are those of `ti
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.compiled import subroutine
-from solvers.problem import Floats
+from solvers.problem import Floats, Ints
 
 Records = NDArray[Any]
 Record = Any
@@ -38,6 +38,31 @@ CLOCK = np.dtype(
     ]
 )
 OUT = -1
+
+
+class Rules(NamedTuple):
+    """A task as arrays."""
+
+    costs: Floats
+    travel: Floats
+    stops: Records
+    clock: Records
+    neighbours: Ints
+    """For each stop, itself and then the nearest others."""
+    visits: Ints
+    """Each client's nodes, padded with 0."""
+    choices: Ints
+    """A day, or OUT, for each visit of a client."""
+    first_choice: Ints
+    """Where each client's rows of `choices` begin."""
+    tolerated: Ints
+    shares: Ints
+    vehicles: int
+    max_stops: int
+    max_moves: int
+    move_price: float
+    fault: float
+    """More than any one stop can cost."""
 
 
 @subroutine
@@ -121,6 +146,15 @@ def detach(links: Records, node: int) -> None:
     links[link.next].previous = link.previous
     links[link.head].size -= 1
     link.head = link.day = OUT
+
+
+@subroutine
+def is_moved(links: Records, stops: Records, visits: Ints, client: int) -> bool:
+    for visit in range(visits.shape[1]):
+        node = visits[client, visit]
+        if node and links[node].day != OUT and OUT != stops[node].today != links[node].day:
+            return True
+    return False
 
 
 @subroutine

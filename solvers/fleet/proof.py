@@ -1,4 +1,4 @@
-"""Proving one route best under its hours, by dynamic programming (Dumas, Desrosiers, Gélinas and Solomon, 1995).
+"""Proving one route best under its hours, by dynamic programming (Dumas and others, 1995).
 
 A label is a partial route. All labels of one length are extended at once. One is dropped only if another at
 the same stop, with the same stops still open to it, is as cheap and as early; or if it cannot beat the best
@@ -108,7 +108,7 @@ class _Day:
         self._last_leave_s = last_start_s - quickest_s + GRACE_S
 
     def members(self, sets: Ints) -> NDArray[np.bool_]:
-        return np.not_equal(sets[:, None] & self._bits, 0)
+        return (sets[:, None] & self._bits).astype(np.bool_)
 
     def first_label(self) -> _Labels:
         depot, leave_s = np.zeros(1, dtype=np.int64), np.array([float(self._hours.start_s)])
@@ -119,7 +119,7 @@ class _Day:
         finish_s = labels.leave_s + self._hours.travel_s[labels.node, 0]
         if lunch := self._lunch:
             finish_s = finish_s + lunch.duration_s * (labels.hungry & (finish_s > lunch.latest_s + GRACE_S))
-        return np.less_equal(finish_s, self._hours.end_s + GRACE_S)
+        return np.asarray(finish_s <= self._hours.end_s + GRACE_S)
 
     def extended(self, labels: _Labels, parent: Ints, node: Ints) -> _Labels:
         """Return the labels that go on from each parent to its node in time, with lunch on the way or not."""
@@ -151,7 +151,7 @@ def _undominated(labels: _Labels) -> _Labels:
     order = np.lexsort((labels.leave_s, labels.cost, place, labels.open_stops))
     labels, place = labels.where(order), place[order]
     state = np.cumsum(np.append(False, (np.diff(place) != 0) | (np.diff(labels.open_stops) != 0)))
-    # Times become ranks, and each state's ranks lie below the last state's, so one running minimum serves all.
+    # Times become ranks, each state's below the last state's, so that one running minimum serves all.
     lateness = np.unique(labels.leave_s, return_inverse=True)[1] - state * len(state)
     return labels.where(np.append(True, lateness[1:] < np.minimum.accumulate(lateness)[:-1]))
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from solvers.fleet.chains import CLOCK, LINK, OUT, STOP, Records
+from solvers.fleet.chains import CLOCK, LINK, OUT, STOP, Records, Rules
 from solvers.fleet.hours import GRACE_S
-from solvers.fleet.reinsertion import Rules, anneal, extend
+from solvers.fleet.reinsertion import anneal, extend
 from solvers.fleet.task import Plan, Task, days_of
 from solvers.problem import Deadline, Floats, Ints
 
@@ -34,6 +34,10 @@ class Refiner:
         links = self._settled(self._rules, self._links(plan))
         links = self._annealed(self._rules, links, steps, deadline)
         return self._plan(self._settled(self._rules, links))
+
+    def filled(self, plan: Plan) -> Plan:
+        """Return the plan with the visits added that fit in as it stands."""
+        return self._plan(self._settled(self._rules, self._links(plan)))
 
     def packed(self, plan: Plan, steps: int, deadline: Deadline) -> Plan:
         """Return a plan that spares time instead of cost, which is what makes room for more stops."""

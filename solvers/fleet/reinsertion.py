@@ -1,54 +1,27 @@
-"""Ruin and recreate under every rule of a task, after Christiaens and Vanden Berghe's string removals (2020).
+"""Ruin and recreate under every rule of a task (Christiaens and Vanden Berghe, 2020).
 
-A step takes a few strings of neighbouring stops out of their routes and puts each client back where it costs
-least. Routes stay on time and within their limits throughout; a visit that fits nowhere stays out, at a price.
+A step takes some clients out of their routes and puts each back where it costs least. Routes stay on time and
+within their limits throughout. A visit that fits nowhere stays out, at a price.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from solvers.compiled import kernel, subroutine
-from solvers.fleet.chains import OUT, Records, attach, copy_links, detach, fits, retime
+from solvers.fleet.chains import OUT, Records, Rules, attach, copy_links, detach, fits, is_moved, retime
+from solvers.fleet.ruining import ruin
 from solvers.fleet.task import WEEK
 from solvers.problem import Floats, Ints
 
-LONGEST_STRING = 10
-MOST_STRINGS = 3
-MOST_RETRIED = 6
 BLINK = 0.02
 """The chance to overlook a gap, which keeps the greedy choice from repeating itself."""
 WHIM = 0.5
 """The same chance, also for whole days, of a few clients. Greed alone never opens a new day or area."""
+WHIMSICAL = 0.15
 # In units of `Rules.fault`, these follow the order of `task.Rank`.
 BUNCHED = 8.0
 LEFT_OUT = 128.0
-
-
-class Rules(NamedTuple):
-    """A task as arrays."""
-
-    costs: Floats
-    travel: Floats
-    stops: Records
-    clock: Records
-    neighbours: Ints
-    """For each stop, itself and then the nearest others."""
-    visits: Ints
-    """Each client's nodes, padded with 0."""
-    choices: Ints
-    """A day, or OUT, for each visit of a client."""
-    first_choice: Ints
-    """Where each client's rows of `choices` begin."""
-    tolerated: Ints
-    shares: Ints
-    vehicles: int
-    max_stops: int
-    max_moves: int
-    move_price: float
-    fault: float
-    """More than any one stop can cost."""
 
 
 @subroutine
@@ -63,15 +36,6 @@ def _bunching(days: int, tolerated: int) -> int:
 
 
 @subroutine
-def _is_moved(links: Records, stops: Records, visits: Ints, client: int) -> bool:
-    for visit in range(visits.shape[1]):
-        node = visits[client, visit]
-        if node and links[node].day != OUT and OUT != stops[node].today != links[node].day:
-            return True
-    return False
-
-
-@subroutine
 def _day_load(links: Records, first_head: int, vehicles: int) -> tuple[int, int]:
     """Count a day's stops, and its vehicles that have any."""
     count = busy = 0
@@ -81,8 +45,8 @@ def _day_load(links: Records, first_head: int, vehicles: int) -> tuple[int, int]
     return count, busy
 
 
-@kernel
-def price(rules: Rules, links: Records) -> float:
+@subroutine
+def _price(rules: Rules, links: Records) -> float:
     """Return `task.Rank` as one number."""
     costs, stops, visits = rules.costs, rules.stops, rules.visits
     total = faults = 0.0
@@ -98,7 +62,7 @@ def price(rules: Rules, links: Records) -> float:
             elif node:
                 days |= 1 << links[node].day
         faults += BUNCHED * _bunching(days, rules.tolerated[client])
-        total += rules.move_price * _is_moved(links, stops, visits, client)
+        total += rules.move_price * is_moved(links, stops, visits, client)
     for day in range(len(rules.shares)):
         count, busy = _day_load(links, len(stops) + day * rules.vehicles, rules.vehicles)
         faults += max(0, max(rules.shares[day, 0] - count, count - rules.shares[day, 1]))
@@ -166,9 +130,8 @@ def _put_back(
                 total += gaps[visit, day, 0] - LEFT_OUT * rules.fault
                 days |= 1 << day
                 moved |= moves
-        total += BUNCHED * rules.fault * _bunching(days, rules.tolerated[client]) + (
-            move_price if moved else 0.0
-        )
+        total += BUNCHED * rules.fault * _bunching(days, rules.tolerated[client])
+        total += move_price if moved else 0.0
         if total < least and (blink < WHIM or np.random.random() >= blink):
             least, chosen = total, choice
     for visit in range(0 if chosen == OUT else visits.shape[1]):
@@ -195,73 +158,14 @@ def _rebuild(
             return False
     moves = 0
     for client in range(len(visits)):
-        moves += _is_moved(links, stops, visits, client)
+        moves += is_moved(links, stops, visits, client)
     filling_from = int(np.random.random() * count)
     for index in range(count):
         move_price = rules.move_price + greed if moves < rules.max_moves else math.inf
-        whim = blink > 0 and index < 2 and np.random.random() < 0.15
+        whim = blink > 0 and index < 2 and np.random.random() < WHIMSICAL
         _put_back(rules, links, pool[index], move_price, WHIM if whim else blink, index >= filling_from, gaps)
-        moves += _is_moved(links, stops, visits, pool[index])
+        moves += is_moved(links, stops, visits, pool[index])
     return True
-
-
-@subroutine
-def _below(limit: int) -> int:
-    return int(np.random.random() * limit)
-
-
-@subroutine
-def _add(pool: Ints, count: int, client: int) -> int:
-    """Put a client at a random place in the pool, unless it is there, and return the pool's size."""
-    for index in range(count):
-        if pool[index] == client:
-            return count
-    place = _below(count + 1)
-    pool[count] = pool[place]
-    pool[place] = client
-    return count + 1
-
-
-@subroutine
-def _add_strings(rules: Rules, links: Records, pool: Ints, count: int, centre: int) -> int:
-    """Add strings of stops that pass near `centre`, and the stops there that are left out."""
-    strings, retried, last_head = 1 + _below(MOST_STRINGS), 0, OUT
-    for rank in range(rules.neighbours.shape[1]):
-        node = rules.neighbours[centre, rank]
-        head = links[node].head
-        if head == OUT and retried < MOST_RETRIED:
-            count = _add(pool, count, rules.stops[node].client)
-            retried += 1
-        # Another route is always worth a string. The same one only sometimes, or a lone route would get one.
-        elif head != OUT and (head != last_head or np.random.random() < 0.1):
-            length = 1 + _below(min(LONGEST_STRING, links[head].size))
-            for _ in range(_below(length)):
-                node = node if links[node].previous == head else links[node].previous
-            while length and node != head:
-                count = _add(pool, count, rules.stops[node].client)
-                node, length = links[node].next, length - 1
-            strings, last_head = strings - 1, head
-            if not strings:
-                break
-    return count
-
-
-@subroutine
-def _ruin(rules: Rules, links: Records, pool: Ints) -> int:
-    """Choose the clients to put back, and return how many there are."""
-    stops, visits = rules.stops, rules.visits
-    count = _add_strings(rules, links, pool, 0, 1 + _below(len(stops) - 1))
-    # What the strings free may be wanted far away: room by a visit that is left out, a move by another client.
-    retries, recalls = _below(MOST_RETRIED), _below(3) if rules.max_moves < len(visits) else 0
-    for _ in range(min(len(stops), 100)):
-        node = 1 + _below(len(stops) - 1)
-        if retries and links[node].head == OUT:
-            count, retries = _add(pool, count, stops[node].client), retries - 1
-        elif recalls and _is_moved(links, stops, visits, stops[node].client):
-            count, recalls = _add(pool, count, stops[node].client), recalls - 1
-            if np.random.random() < 0.3:
-                count = _add_strings(rules, links, pool, count, node)
-    return count
 
 
 @kernel
@@ -276,22 +180,22 @@ def anneal(
     leg: float,
     seed: int,
 ) -> None:
-    """Take `steps` steps at one temperature, after one for each of `clients` alone."""
+    """Take `steps` steps at one temperature, after one for each of `clients` alone. `trial` is scratch."""
     np.random.seed(seed)
     pool = np.empty(len(rules.visits), dtype=np.int64)
     gaps = np.empty((rules.visits.shape[1], WEEK, 2))
-    current_price, best_price = price(rules, current), price(rules, best)
+    current_price, best_price = _price(rules, current), _price(rules, best)
     for step in range(len(clients) + steps):
         copy_links(current, trial)
         if step < len(clients):
             pool[0], count, greed, blink = clients[step], 1, 0.0, 0.0
         else:
-            count, blink = _ruin(rules, trial, pool), BLINK
+            count, blink = ruin(rules, trial, pool), BLINK
             # Under a cap, asking a varying gain of each move keeps the first comers from using it up.
             greed = 4 * leg * np.random.random() ** 3 if rules.max_moves < len(rules.visits) else 0.0
         if not _rebuild(rules, trial, pool, count, greed, blink, gaps):
             continue
-        trial_price = price(rules, trial)
+        trial_price = _price(rules, trial)
         if trial_price < current_price - heat * math.log(1.0 - np.random.random()):
             copy_links(trial, current)
             current_price = trial_price

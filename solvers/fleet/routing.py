@@ -5,21 +5,25 @@ with several visits keeps the days that it is given here. So its plan is a propo
 """
 
 import math
-from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyvrp
 from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, PerturbationManager, compute_neighbours
 
 from solvers.fleet.hours import GRACE_S, Hours
-from solvers.fleet.task import Plan, Task, back_to_back
+from solvers.fleet.task import WEEK, Plan, Task, back_to_back
 from solvers.problem import Deadline, Floats, Ints
 
 # PyVRP counts in integers. These are the dearest leg, and the time from the start to the last closing.
 COST_UNITS = 10**9
 DAY_TICKS = 2**40
 NEVER = 2**62
+LONG_ROUTE = 150
+"""On a late route with more stops, one of PyVRP's steps can take many seconds, and cannot be interrupted."""
+RESTARTS_UP_TO = 400
+"""With more stops, the time is better spent on one run."""
 AGREEMENT = 3
 """So many runs that end at the same cost make further ones pointless."""
 LATE_ACCEPTANCE = pyvrp.IteratedLocalSearchParams(history_length=200)
@@ -41,7 +45,7 @@ class _Clock:
         self._per_s = DAY_TICKS / self._span_s
 
     def durations(self, seconds: Floats) -> Ints:
-        return np.ceil(np.minimum(seconds, 2 * self._span_s) * self._per_s).astype(np.int64)
+        return np.array(np.ceil(np.minimum(seconds, 2 * self._span_s) * self._per_s), dtype=np.int64)
 
     def window(self, opens_s: float, closes_s: float) -> tuple[int, int]:
         opens = math.ceil(self._elapsed_s(opens_s) * self._per_s)
@@ -64,7 +68,7 @@ class _Model:
     def __init__(self, task: Task, days_open: dict[int, frozenset[int]]) -> None:
         self._task = task
         hours, clock = task.hours, _Clock(task.hours)
-        # A day that some stops must avoid has a load of its own: they carry it, and the day has no room for it.
+        # A day that some stops must avoid has its own kind of load: they carry it, and that day has no room.
         barred = [day for day in task.days if any(day not in days for days in days_open.values())]
         service = clock.durations(np.array(hours.service_s, dtype=np.float64))
         self.nodes: list[int] = []
@@ -99,11 +103,11 @@ class _Model:
         ]
         scale = COST_UNITS / (float(task.costs.max()) or 1.0)
         self.leg = max(task.typical_leg * scale, 1e-3 * COST_UNITS)
-        costs = np.rint(task.costs * scale).astype(np.int64)
+        costs: Any = np.rint(task.costs * scale).astype(np.int64)
         if task.vehicles > 1:
             # Each idle vehicle means one more leg between two stops, which now costs more than setting out.
             costs[1:, 1:] += 2 * COST_UNITS + 1
-        travel = clock.durations(hours.travel_s)
+        travel: Any = clock.durations(hours.travel_s)
         np.fill_diagonal(costs, 0)
         np.fill_diagonal(travel, 0)
         places = [pyvrp.Location(0, 0)] * len(costs)
@@ -116,8 +120,8 @@ class _Model:
             plan.setdefault(self._task.days[route.vehicle_type()], []).append(stops)
         return plan
 
-    def first_solution(self, start: Plan) -> pyvrp.Solution:
-        """Return `start`, with the stops that it lacks spread over the vehicles in nearest-neighbour order."""
+    def solution(self, start: Plan) -> pyvrp.Solution:
+        """Return `start`, with the stops that it lacks shared out in nearest-neighbour order."""
         task = self._task
         client_of = {node: client for client, node in enumerate(self.nodes)}
         routes: list[tuple[int, list[int]]] = []
@@ -131,20 +135,16 @@ class _Model:
             while missing.any() and len(stops) * len(routes) < len(client_of):
                 stops.append(int(np.where(missing, task.costs[stops[-1] if stops else 0], np.inf).argmin()))
                 missing[stops[-1]] = False
-        return pyvrp.Solution(
-            self.data,
-            [
-                pyvrp.Route(self.data, [client_of[n] for n in stops], fleet)
-                for fleet, stops in routes
-                if stops
-            ],
-        )
+        used = [(fleet, [client_of[node] for node in stops]) for fleet, stops in routes if stops]
+        return pyvrp.Solution(self.data, [pyvrp.Route(self.data, clients, fleet) for fleet, clients in used])
 
 
 def propose(task: Task, start: Plan, seed: int, runs: int, deadline: Deadline) -> Plan:
     """Return the best plan of some runs, the first from `start`. It breaks rules if none could keep them."""
     days_open = _days_open(task)
     if not days_open or len(days_open) > task.vehicles * sum(_capacity(task, day) for day in task.days):
+        return start
+    if task.hours.binding and len(days_open) > LONG_ROUTE * task.vehicles * len(task.days):
         return start
     model = _Model(task, days_open)
     data = model.data
@@ -156,21 +156,28 @@ def propose(task: Task, start: Plan, seed: int, runs: int, deadline: Deadline) -
         if operator.supports(data):
             search.add_operator(operator(data))
 
-    first = model.first_solution(start)
+    first = min(model.solution(start), model.solution({}), key=_merit)
+    runs = runs if task.stops <= RESTARTS_UP_TO else 1
     found: list[pyvrp.Solution] = []
     while len(found) < runs and not (found and deadline.passed()):
-        penalties = pyvrp.PenaltyManager(([4 * model.leg] * data.num_load_dimensions, 4 * per_tick, 0), PENALTIES)
+        penalties = pyvrp.PenaltyManager(
+            ([4 * model.leg] * data.num_load_dimensions, 4 * per_tick, 0), PENALTIES
+        )
         if found or not first.is_feasible():
             first = search(first, penalties.cost_evaluator(), exhaustive=True)
         stop = _Stop(penalties, 60 + 6 * task.stops, deadline)
         run = pyvrp.IteratedLocalSearch(data, penalties, search, first, LATE_ACCEPTANCE)
         found.append(run.run(stop, collect_stats=False).best)
-        found.sort(key=lambda solution: (not solution.is_feasible(), solution.distance()))
+        found.sort(key=_merit)
         agreeing = sum(solution.distance() == found[0].distance() for solution in found)
         if not found[0].is_feasible() or agreeing == AGREEMENT:
             break
         first = pyvrp.Solution.make_random(data, rng)
     return model.plan(found[0])
+
+
+def _merit(solution: pyvrp.Solution) -> tuple[bool, int]:
+    return not solution.is_feasible(), solution.distance()
 
 
 class _Stop:
@@ -189,33 +196,33 @@ class _Stop:
         self._stalled = 0 if best_cost < self._best else self._stalled + 1
         self._best = best_cost
         hopeless = any(level > ceiling for level, ceiling in zip(self._levels(), self._ceilings, strict=True))
-        stalled = self._stalled >= self._patience and best_cost < NEVER
-        return stalled or hopeless or self._stalled >= 10 * self._patience or self._deadline.passed()
+        # Until a plan keeps the rules, the penalties need time to grow.
+        patience = self._patience * (1 if best_cost < NEVER else 10)
+        return self._stalled >= patience or hopeless or self._deadline.passed()
 
 
 def _capacity(task: Task, day: int) -> int:
-    return (
-        min(task.max_stops, math.ceil(task.share(day)[1] / task.vehicles)) if task.shares else task.max_stops
-    )
+    return math.ceil(task.share(day)[1] / task.vehicles) if task.shares else task.max_stops
 
 
 def _days_open(task: Task) -> dict[int, frozenset[int]]:
-    """Return the days of each node that can be served. Repeated visits get spread-out days with few others."""
+    """Return the days of each node that can be served. Repeated visits get quiet, spread-out days."""
     days_open: dict[int, frozenset[int]] = {}
-    taken: Counter[int] = Counter()
+    taken = np.zeros(WEEK)
     for client in task.clients:
         if len(client.nodes) == 1:
             days_open[client.nodes[0]] = client.allowed
             continue
         _, _, _, index = min(
             (
-                back_to_back([*choice.values()]),
-                client.is_moved(choice),
-                sum(map(taken.__getitem__, choice.values())),
+                back_to_back([*day_of.values()]),
+                client.is_moved(day_of),
+                taken[[*day_of.values()]].sum(),
                 index,
             )
-            for index, choice in enumerate(client.choices)
+            for index, day_of in enumerate(client.choices)
         )
-        taken.update(client.choices[index].values())
-        days_open |= {node: frozenset([day]) for node, day in client.choices[index].items()}
+        for node, day in client.choices[index].items():
+            days_open[node] = frozenset([day])
+            taken[day] += 1
     return {node: days for node, days in days_open.items() if days and node not in task.unreachable}

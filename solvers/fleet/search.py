@@ -3,12 +3,16 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
+from solvers.fleet.refining import Refiner
 from solvers.fleet.staying import with_fewest_moves
 from solvers.fleet.task import Plan, Task, days_of
 from solvers.problem import Deadline
 
 RUNS = 6
+"""PyVRP's runs where it works alone. One is enough where annealing follows."""
+MOST_STEPS = 120_000
 
 
 class Budget:
@@ -31,18 +35,16 @@ def best_plan(task: Task, starts: Sequence[Plan], seed: int, budget: Budget) -> 
     """Return a plan that keeps the rules, and is no worse than any of `starts` that does."""
     if not task.stops:
         return {}
-    from solvers.fleet.routing import propose
+    from solvers.fleet.routing import propose  # here, so that a plain run never loads PyVRP
 
     known = task.best(starts)
     start = known if len(days_of(known)) == task.stops or not starts else starts[0]
-    complete = _is_plain(task)
-    with budget.part(0.9 if complete else 0.3) as deadline:
-        proposal = with_fewest_moves(task, propose(task, start, seed, RUNS if complete else 1, deadline))
+    plain = _is_plain(task)
+    with budget.part(0.9 if plain else 0.3) as deadline:
+        proposal = with_fewest_moves(task, propose(task, start, seed, RUNS if plain else 1, deadline))
     rank = task.rank(proposal)
-    if complete and rank and not (rank.left_out or rank.uneven):
+    if plain and rank and not (rank.left_out or rank.uneven):
         return task.best([known, proposal])
-
-    from solvers.fleet.refining import Refiner
 
     refiner, steps = Refiner(task, seed), _steps(task)
     plans = [known, proposal]
@@ -60,15 +62,25 @@ def best_plan(task: Task, starts: Sequence[Plan], seed: int, budget: Budget) -> 
     return with_fewest_moves(task, best)
 
 
+def held_back(task: Task, plan: Plan) -> set[int]:
+    """Return the nodes that are left out, but would find a place if there were no cap on moves."""
+    served = days_of(plan)
+    if task.max_moves is None or len(served) == task.stops:
+        return set()
+    return set(days_of(Refiner(replace(task, max_moves=None), 0).filled(plan))).difference(served)
+
+
 def _is_plain(task: Task) -> bool:
-    """Tell whether PyVRP can search all the plans that keep the rules, and no others."""
+    """Tell whether PyVRP is enough. It can express second windows, but seldom moves a visit into one."""
     return not (
-        (task.hours.lunch_due and task.hours.binding)
+        any(len(windows) > 1 for windows in task.hours.windows_s)
+        or (task.hours.lunch_due and task.hours.binding)
         or task.max_moves is not None
+        or task.shares
         or len(task.clients) < task.stops
         or (len(task.days) > 1 and task.vehicles > 1)
     )
 
 
 def _steps(task: Task) -> int:
-    return min(1000 + 15 * task.stops**2, 150_000)
+    return min(1000 + 15 * task.stops**2, MOST_STEPS)

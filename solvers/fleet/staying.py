@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import permutations
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice, permutations
 
 import numpy as np
 
@@ -13,6 +13,8 @@ BACK_TO_BACK = np.array(
     [back_to_back([day for day in range(WEEK) if bits >> day & 1]) for bits in range(2**WEEK)]
 )
 """By a set of days, written as one bit for each."""
+MOST_WORK = 200_000
+"""Plans tried, times their stops."""
 
 
 def with_fewest_moves(task: Task, plan: Plan) -> Plan:
@@ -22,16 +24,28 @@ def with_fewest_moves(task: Task, plan: Plan) -> Plan:
     renamed = _renamed(task, plan)
     plan = task.best([plan, renamed]) or renamed
     rank = task.rank(plan)
-    improved = rank is not None
-    while improved:
-        improved = False
-        for client in task.clients:
-            for node, today in zip(client.nodes, client.today, strict=True):
-                for trial in _returns(task, plan, node, today) if today in client.allowed else ():
-                    if rank and (trial_rank := task.rank(trial)) and trial_rank < rank:
-                        plan, rank, improved = trial, trial_rank, True
-                        break
+    trials_left = MOST_WORK // task.stops
+    improved = True
+    while rank and improved:
+        improved, strays = False, _strays(task, plan)
+        for node in list(strays):
+            for trial in islice(_returns(task, plan, node, strays), trials_left) if node in strays else ():
+                trials_left -= 1
+                if (trial_rank := task.rank(trial)) and trial_rank < rank:
+                    plan, rank, improved, strays = trial, trial_rank, True, _strays(task, trial)
+                    break
     return plan
+
+
+def _strays(task: Task, plan: Plan) -> dict[int, tuple[int, int | None]]:
+    """Return the planned day of each visit that is not on its present one, and that one if it is allowed."""
+    day_of = days_of(plan)
+    return {
+        node: (day_of[node], today if today in client.allowed else None)
+        for client in task.clients
+        for node, today in zip(client.nodes, client.today, strict=True)
+        if day_of.get(node, today) != today
+    }
 
 
 def _renamed(task: Task, plan: Plan) -> Plan:
@@ -56,9 +70,9 @@ def _renamed(task: Task, plan: Plan) -> Plan:
     name = names[np.lexsort((moves, uneven, bunched, barred))[0]].tolist()
 
     # Which of a client's visits falls on which day is settled anew, so that a visit keeps its own day.
-    stand_in = {}
-    for client, days in zip(task.clients, served, strict=True):
-        node_on = {day: node for node, day in client.spread_over([name[day] for day in days]).items()}
+    stand_in: dict[int, int] = {}
+    for client, old in zip(task.clients, served, strict=True):
+        node_on = {day: node for node, day in client.spread_over([name[day] for day in old]).items()}
         stand_in |= {node: node_on[name[day_of[node]]] for node in client.nodes if node in day_of}
     return {
         name[day]: [[stand_in[node] for node in stops] for stops in routes] for day, routes in plan.items()
@@ -69,10 +83,12 @@ def _bits(days: Iterable[int | None]) -> int:
     return sum(1 << day for day in days if day is not None)
 
 
-def _returns(task: Task, plan: Plan, node: int, today: int) -> Iterator[Plan]:
-    """Yield the plans with `node` back on its day at no real cost: in a gap, or in another stop's place."""
-    day = days_of(plan).get(node, today)
-    if day == today:
+def _returns(
+    task: Task, plan: Plan, node: int, strays: Mapping[int, tuple[int, int | None]]
+) -> Iterator[Plan]:
+    """Yield the plans with `node` back on its day at no real cost: in a gap, or in a stray's place."""
+    day, today = strays[node]
+    if today is None:
         return
     costs = task.costs
     away = next(stops for stops in plan[day] if node in stops)
@@ -96,8 +112,8 @@ def _returns(task: Task, plan: Plan, node: int, today: int) -> Iterator[Plan]:
         added = there[:-1] + onward[1:] - legs + costs[before, after] - detour
         for gap in np.flatnonzero(added <= task.move_price) if len(home) < task.max_stops else ():
             yield changed(home, [*home[:gap], node, *home[gap:]], [])
-        swapped = (
-            there[:-2] + onward[2:] - legs[:-1] - legs[1:] + costs[before, home] + costs[home, after] - detour
-        )
+        swapped = there[:-2] + onward[2:] - legs[:-1] - legs[1:]
+        swapped += costs[before, home] + costs[home, after] - detour
         for other in np.flatnonzero(swapped <= 2 * task.move_price):
-            yield changed(home, [*home[:other], node, *home[other + 1 :]], [home[other]])
+            if home[other] in strays:
+                yield changed(home, [*home[:other], node, *home[other + 1 :]], [home[other]])

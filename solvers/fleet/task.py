@@ -1,16 +1,13 @@
 """The one problem behind a day with hours, a day with vehicles and a week, and how its plans are ranked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from solvers.checking import checked_problem
 from solvers.fleet.answers import Reason
 from solvers.fleet.hours import Hours
 from solvers.fleet.timing import timetable
@@ -42,8 +39,9 @@ class WeekClient:
         """Give each of `days` to a visit. A visit whose present day is among them keeps it."""
         visits = list(zip(self.nodes, self.today, strict=True))
         staying = {today: node for node, today in reversed(visits) if today is not None and today in days}
-        others = [node for node, today in sorted(visits, key=lambda visit: visit[1] is not None)]
-        others = [node for node in others if node not in staying.values()]
+        # Where days are too few, visits that have none yet come first: placing them is no move.
+        queue = sorted(visits, key=lambda visit: visit[1] is not None)
+        others = [node for node, _ in queue if node not in staying.values()]
         free = [day for day in sorted(days) if day not in staying]
         return {node: day for day, node in staying.items()} | dict(zip(others, free, strict=False))
 
@@ -103,7 +101,7 @@ class Task:
 
     @cached_property
     def tolerated(self) -> list[int]:
-        """Return each client's fewest possible back-to-back visits. Under a cap on moves, today's may stay."""
+        """Return each client's fewest possible back-to-back visits. Under a cap, today's may stay."""
         counts = []
         for client in self.clients:
             fewest = min(back_to_back(list(choice.values())) for choice in client.choices)
@@ -147,10 +145,9 @@ class Task:
                 return None
             bunched += max(0, back_to_back(days) - tolerated)
         for day in self.days:
-            count, (fewest, most) = sum(map(len, plan.get(day, ()))), self.share(day)
-            uneven += (
-                max(0, fewest - count, count - most) + min(self.vehicles, count) - len(plan.get(day, ()))
-            )
+            loads, (fewest, most) = [len(stops) for stops in plan.get(day, ())], self.share(day)
+            uneven += max(0, fewest - sum(loads), sum(loads) - most)
+            uneven += min(self.vehicles, sum(loads)) - len(loads)
         cost = sum(tour_length(self.costs, [0, *stops]) for stops in routes)
         return Rank(self.stops - len(day_of), bunched, uneven, cost + moves * self.move_price)
 
@@ -159,64 +156,27 @@ class Task:
         ranked = [(rank, index) for index, plan in enumerate(plans) if (rank := self.rank(plan))]
         return plans[min(ranked)[1]] if ranked else {}
 
-    def left_out(self, plan: Plan) -> dict[int, Reason]:
-        """Name the reason for each node that the plan does not serve."""
+    def left_out(self, plan: Plan, held_back: Collection[int] = ()) -> dict[int, Reason]:
+        """Name the reason for each node that the plan does not serve. `held_back` only lack a move."""
         day_of = days_of(plan)
-        capped = self.max_moves is not None and self.moves(day_of) >= self.max_moves
+        full = {
+            day for day, routes in plan.items() if sum(map(len, routes)) == self.vehicles * self.max_stops
+        }
         reasons: dict[int, Reason] = {}
         for client in self.clients:
             free = client.allowed - {day_of.get(node) for node in client.nodes}
-            pinned = capped and not client.is_moved(day_of)
-            for node, today in zip(client.nodes, client.today, strict=True):
-                if node not in day_of:
-                    reasons[node] = self._reason(plan, node, free, today if pinned else None)
+            for node in client.nodes:
+                if node in day_of:
+                    continue
+                if node in held_back:
+                    reasons[node] = "max-moves"
+                elif node in self.unreachable:
+                    reasons[node] = "unreachable"
+                else:
+                    reasons[node] = "no-room" if free - full else "max-stops" if free else "no-allowed-day"
         return dict(sorted(reasons.items()))
-
-    def _reason(self, plan: Plan, node: int, free: frozenset[int], pinned_to: int | None) -> Reason:
-        if node in self.unreachable:
-            return "unreachable"
-        if not free:
-            return "no-allowed-day"
-        roomy = [day for day in free if sum(map(len, plan.get(day, ()))) < self.vehicles * self.max_stops]
-        if not roomy:
-            return "max-stops"
-        if pinned_to is not None and any(self._has_gap(plan.get(day, []), node) for day in roomy):
-            return "max-moves"
-        return "no-room"
-
-    def _has_gap(self, routes: Sequence[list[int]], node: int) -> bool:
-        return len(routes) < self.vehicles or any(
-            self.fits([*stops[:gap], node, *stops[gap:]]) for stops in routes for gap in range(len(stops) + 1)
-        )
 
 
 def days_of(plan: Plan) -> dict[int, int]:
     """Return the day of each node that the plan serves."""
     return {node: day for day, routes in plan.items() for stops in routes for node in stops}
-
-
-def checked_costs(matrix: ArrayLike, hours: Hours | None) -> tuple[Floats, Hours]:
-    """Return the matrix as floats, and hours that fit it."""
-    costs = checked_problem(matrix, None).matrix
-    if costs.min() < 0:
-        raise ValueError("the matrix must hold no negative cost")
-    nodes = len(costs)
-    hours = hours or Hours(np.zeros_like(costs), (0.0,) * nodes, ((),) * nodes, 0.0)
-    if len(hours.service_s) != nodes:
-        raise ValueError(f"the matrix has {nodes} nodes, but the hours have {len(hours.service_s)}")
-    return costs, hours
-
-
-def check_count(name: str, count: object, least: int) -> None:
-    if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < least:
-        raise ValueError(f"{name} must be a whole number, {least} or more, not {count!r}")
-
-
-def checked_stops(order: Sequence[int], nodes: int) -> list[int]:
-    """Return the stops of a starting order."""
-    stops = [int(node) for node in order[1:]]
-    if list(order[:1]) != [0] or len(set(stops)) != len(stops) or not all(0 < node < nodes for node in stops):
-        raise ValueError(
-            "a starting order begins with node 0, and holds other nodes of the matrix at most once"
-        )
-    return stops

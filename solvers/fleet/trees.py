@@ -1,4 +1,4 @@
-"""A lower bound on the rest of a route: a spanning tree, with Held and Karp's (1971) penalties on the nodes."""
+"""A lower bound on the rest of a route: a spanning tree, with Held and Karp's (1971) node penalties."""
 
 import math
 from collections.abc import Sequence
@@ -47,7 +47,7 @@ class TreeBound:
 
 
 def _penalties(costs: Floats) -> Floats:
-    """Return the stops' penalties, raised where the tree has more than two legs and lowered where it has one."""
+    """Return the stops' penalties: raised where the tree has over two legs, lowered where it has one."""
     edges = np.minimum(costs, costs.T)[1:, 1:]
     target = tour_length(costs, range(len(costs)))
     penalties = best = np.zeros(len(edges))

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from solvers.checking import check_seconds, check_seed
 from solvers.fleet.answers import Assignment
+from solvers.fleet.arguments import check_count, checked_stops, day_task
 from solvers.fleet.hours import Hours
-from solvers.fleet.search import Budget, best_plan
-from solvers.fleet.task import WEEK, Plan, Task, WeekClient, check_count, checked_costs, checked_stops
+from solvers.fleet.search import Budget, best_plan, held_back
+from solvers.fleet.task import WEEK, Plan, Task, WeekClient
 
 EVEN_WITHIN = 0.1
 
@@ -42,41 +42,30 @@ def assign_days(
     Where `max_moves` can be reached, 2 and 3 ask only that things get no worse than today, so that the moves
     go to the saving. `starts` holds today's order for each day, and the answer ranks no lower than that.
     """
-    costs, hours = checked_costs(matrix, hours)
-    check_seed(seed)
-    check_seconds("time_limit", time_limit)
-    check_count("vehicles", vehicles, 1)
-    check_count("max_stops", 1 if max_stops is None else max_stops, 1)
-    check_count("max_moves", 0 if max_moves is None else max_moves, 0)
+    task = day_task(matrix, hours, vehicles, max_stops, seed, time_limit)
     days = sorted(set(days))
-    _check_week(clients, days, len(costs))
+    _check_week(clients, days, task)
     clients = [replace(client, allowed=frozenset(client.allowed).intersection(days)) for client in clients]
-    if max_moves is not None and max_moves >= sum(set(client.today) != {None} for client in clients):
-        max_moves = None
-    task = Task(
-        costs=costs,
-        hours=hours,
-        clients=clients,
-        days=days,
-        vehicles=min(vehicles, len(costs)),
-        max_stops=min(max_stops or len(costs), len(costs)),
-        max_moves=max_moves,
-    )
+    task = replace(task, clients=clients, days=days)
+    if max_moves is not None:
+        check_count("max_moves", max_moves, 0)
+        if max_moves < sum(set(client.today) != {None} for client in clients):
+            task = replace(task, max_moves=int(max_moves))
     if max_stops is None:
         task = replace(task, shares=_even_shares(task))
     budget = Budget(time_limit)
     plan = best_plan(task, [_today(task, starts or {})], seed, budget)
     orders = {day: tuple([0, *stops] for stops in plan.get(day, ())) for day in days}
-    return Assignment(orders, task.left_out(plan), budget.cut_short)
+    return Assignment(orders, task.left_out(plan, held_back(task, plan)), budget.cut_short)
 
 
-def _check_week(clients: Sequence[WeekClient], days: Sequence[int], nodes: int) -> None:
+def _check_week(clients: Sequence[WeekClient], days: Sequence[int], task: Task) -> None:
     present = {day for client in clients for day in client.today if day is not None}
     if not days or not present.union(days) <= set(range(WEEK)):
         raise ValueError("give at least one working day, and number days from 0 (Monday) to 6")
     if any(not client.nodes or len(client.nodes) != len(client.today) for client in clients):
         raise ValueError("a client needs at least one node, and a present day or None for each")
-    if sorted(node for client in clients for node in client.nodes) != list(range(1, nodes)):
+    if sorted(node for client in clients for node in client.nodes) != list(task.hours.stops):
         raise ValueError("each node of the matrix, except 0, must belong to exactly one client")
 
 
@@ -103,7 +92,7 @@ def _today(task: Task, starts: Mapping[int, Sequence[int]]) -> Plan:
             for node, today in zip(client.nodes, client.today, strict=True)
             if today == day
         }
-        ordered = [node for node in checked_stops(starts.get(day, [0]), len(task.costs)) if node in due]
+        ordered = [node for node in checked_stops(starts.get(day, [0]), task) if node in due]
         if due:
             plan[day] = [[*ordered, *sorted(due.difference(ordered))]]
     return plan

@@ -1,4 +1,4 @@
-"""Replays a published plan against its sheet. It imports nothing of Roteiro, and measures on the ellipsoid."""
+"""Replays a published plan against its sheet. It imports nothing of Roteiro, and measures for itself."""
 
 import csv
 import math
