@@ -53,8 +53,14 @@ def _run_flow(settings: Settings, parameters: dict[str, Any], terminal: Terminal
     from flows.tracking.server import is_configured, prefect_server
 
     def meanwhile() -> None:
+        from flows.running.compiling import announcing_compilation, compile_solvers
+        from flows.settings.solver_choice import chosen_solvers
+
         refuse_early(settings)
         importlib.import_module("flows.tracking.flow")
+        if not settings.dask:
+            with announcing_compilation(terminal):
+                compile_solvers(chosen_solvers(settings))
 
     if not is_configured():
         terminal.say("Starting Prefect's temporary server (--no-track skips it)")
