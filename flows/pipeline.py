@@ -152,6 +152,7 @@ def _about(sheet: ClientSheet, days: Sequence[Day], ruler: Ruler) -> About:
         cost_per_km=settings.cost_per_km,
         currency=settings.currency,
         extra_columns=sheet.extra_columns,
+        credits=sheet.credits,
     )
 
 
