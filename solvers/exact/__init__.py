@@ -10,6 +10,7 @@ from solvers import iterated_search
 from solvers.exact.combs import violated_combs
 from solvers.exact.cuts import Cuts, Support
 from solvers.exact.one_tree import ascend, first_bound, sum_from_below
+from solvers.exact.open_routes import split_depot
 from solvers.exact.pricing import Legs, Prices
 from solvers.exact.subtours import violated_subtours
 from solvers.exact.tree import Tree
@@ -36,12 +37,21 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
     with suppress(TimeUpError):
         outline = merge_twins(problem, deadline)
     if outline is None:
-        return _prove(problem, rng, deadline)
-    merged = _prove(outline.problem, rng, deadline)
+        return _prove_route(problem, rng, deadline)
+    merged = _prove_route(outline.problem, rng, deadline)
     order = outline.expand(np.array(merged.order))
     return Tour.of(
         problem.matrix, order, lower_bound=merged.lower_bound, proven_optimal=merged.proven_optimal
     )
+
+
+def _prove_route(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> Tour:
+    with suppress(TimeUpError):
+        if two_ends := split_depot(problem, deadline):
+            tour = two_ends.restore(_prove(two_ends.problem, rng, deadline), problem)
+            if tour.proven_optimal or deadline.passed():
+                return tour
+    return _prove(problem, rng, deadline)
 
 
 def _prove(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> Tour:

@@ -41,6 +41,13 @@ def _open(rng, n):
     return _plane(rng, n) * (np.arange(n) > 0)
 
 
+def _odd_ends(rng, n):
+    """Symmetric but for node 0, whose legs may be so cheap that it would pay to call there twice."""
+    matrix = _plane(rng, n)
+    matrix[0], matrix[:, 0] = rng.normal(0, rng.choice([1e3, 1e5]), (2, n))
+    return matrix
+
+
 def _forbidden(cost, share):
     def make(rng, n):
         return np.where(rng.random((n, n)) < share, cost, rng.uniform(1, 100, (n, n)))
@@ -75,6 +82,7 @@ KINDS = {
     "twins": _crowds(0.0),
     "near-twins": _crowds(0.02),
     "open": _open,
+    "odd-ends": _odd_ends,
     "streets": lambda rng, n: _plane(rng, n) * rng.uniform(1, 1.2, (n, n)),
     "one-spot": lambda rng, n: np.zeros((n, n)),
 }
