@@ -107,7 +107,12 @@ def days_of(sheet: ClientSheet, settings: Settings, findings: Findings) -> list[
     for week, rep, weekday in sorted(
         groups, key=lambda key: (key[0] or 0, rep_rank[key[1]], (*WEEKDAYS, None).index(key[2]))
     ):
-        clients = tuple(groups[week, rep, weekday])
+        # Each vehicle's orders count from 1, so sorting by order alone would shuffle their routes together.
+        clients = tuple(sorted(groups[week, rep, weekday], key=lambda client: client.vehicle or 1))
+        if settings.vehicles == 1 and len({client.vehicle or 1 for client in clients}) > 1:
+            findings.warn(
+                Message("the sheet shares some days among vehicles, which are planned as one; see --vehicles")
+            )
         loop = Day(
             rep=rep, week=week, weekday=weekday, start=None, end=None,
             returns=settings.end_at != "last", clients=clients, today=clients,

@@ -49,6 +49,18 @@ def test_every_shape_of_route_agrees_with_brute_force(plan_of, options, start, e
     assert sum(route.best.legs_m) == pytest.approx(route.best.length_m)
 
 
+def test_a_shared_day_comes_back_vehicle_by_vehicle(plan_of, tmp_path):
+    shared = plan_of([DEPOT, *clients(10)], vehicles=2, max_stops=6)
+    workbook = tmp_path / "outputs" / shared.about.run_id / "visits.xlsx"
+    again = plan_of(workbook, vehicles=2, max_stops=6)
+    assert [(r.best.stops, r.saving.saved_m) for r in again.routes] == [
+        (r.best.stops, 0) for r in shared.routes
+    ]
+    alone = plan_of(workbook)
+    assert alone.routes[0].current.stops == shared.routes[0].best.stops + shared.routes[1].best.stops
+    assert any("--vehicles" in warning for warning in alone.warnings)
+
+
 def test_a_missing_home_is_refused(plan_of):
     with pytest.raises(InputError, match="--end-at home: the sheet has no home for Ana"):
         plan_of([DEPOT, *clients(2, rep="Ana")], end_at="home")
