@@ -22,8 +22,8 @@ DAY_TICKS = 2**40
 NEVER = 2**62
 LONG_ROUTE = 150
 """On a late route with more stops, one of PyVRP's steps can take many seconds, and cannot be interrupted."""
-RESTARTS_UP_TO = 400
-"""With more stops, the time is better spent on one run."""
+MOST_PATIENCE = 5_000
+"""Iterations without a better plan, after which even the largest run ends."""
 AGREEMENT = 3
 """So many runs that end at the same cost make further ones pointless."""
 LATE_ACCEPTANCE = pyvrp.IteratedLocalSearchParams(history_length=200)
@@ -157,7 +157,7 @@ def propose(task: Task, start: Plan, seed: int, runs: int, deadline: Deadline) -
             search.add_operator(operator(data))
 
     first = min(model.solution(start), model.solution({}), key=_merit)
-    runs = runs if task.stops <= RESTARTS_UP_TO else 1
+    patience = min(60 + 4 * task.stops + task.stops**2 // 16, MOST_PATIENCE)
     found: list[pyvrp.Solution] = []
     while len(found) < runs and not (found and deadline.passed()):
         penalties = pyvrp.PenaltyManager(
@@ -165,7 +165,7 @@ def propose(task: Task, start: Plan, seed: int, runs: int, deadline: Deadline) -
         )
         if found or not first.is_feasible():
             first = search(first, penalties.cost_evaluator(), exhaustive=True)
-        stop = _Stop(penalties, 60 + 6 * task.stops, deadline)
+        stop = _Stop(penalties, patience, deadline)
         run = pyvrp.IteratedLocalSearch(data, penalties, search, first, LATE_ACCEPTANCE)
         found.append(run.run(stop, collect_stats=False).best)
         found.sort(key=_merit)

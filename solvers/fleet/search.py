@@ -10,8 +10,6 @@ from solvers.fleet.staying import with_fewest_moves
 from solvers.fleet.task import Plan, Task, days_of
 from solvers.problem import Deadline
 
-RUNS = 6
-"""PyVRP's runs where it works alone. One is enough where annealing follows."""
 MOST_STEPS = 120_000
 
 
@@ -41,7 +39,7 @@ def best_plan(task: Task, starts: Sequence[Plan], seed: int, budget: Budget) -> 
     start = known if len(days_of(known)) == task.stops or not starts else starts[0]
     plain = _is_plain(task)
     with budget.part(0.9 if plain else 0.3) as deadline:
-        proposal = with_fewest_moves(task, propose(task, start, seed, RUNS if plain else 1, deadline))
+        proposal = with_fewest_moves(task, propose(task, start, seed, _runs(task) if plain else 1, deadline))
     rank = task.rank(proposal)
     if plain and rank and not (rank.left_out or rank.uneven):
         return task.best([known, proposal])
@@ -80,6 +78,11 @@ def _is_plain(task: Task) -> bool:
         or len(task.clients) < task.stops
         or (len(task.days) > 1 and task.vehicles > 1)
     )
+
+
+def _runs(task: Task) -> int:
+    """Return how often PyVRP starts afresh where it works alone. A large task needs the time for one run."""
+    return max(1, min(6, 550 // task.stops))
 
 
 def _steps(task: Task) -> int:
