@@ -13,7 +13,7 @@ from solvers.exact.cuts import ARRIVING, FIRST_SET, LEAVING, MAX_SETS, Bools, Su
 from solvers.exact.tight_sets import grown_sets, leg_sets
 from solvers.problem import Floats, Ints
 
-_MAX_SET_SLACK = 0.6
+_MAX_SET_SLACK = 0.9
 _MAX_CUT_SLACK = 0.98
 _MAX_CUTS = 100
 

@@ -18,7 +18,7 @@ from solvers.problem import Deadline, Floats, Ints
 _UNITS_PER_COST = 2.0**26
 _ZERO = 1e-7
 _COLUMNS_PER_DEGREE_ROW = 3
-_MAX_IDLE_ROUNDS = 3
+_MAX_IDLE_ROUNDS = 2
 _DEVEX = 1
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,

@@ -37,6 +37,7 @@ class Separator:
             cuts += Cuts.of(self._combs(support, persist=not len(subtours)))
         violations = cuts.violations(support)
         rows = cuts.rows(tails, heads)
+        # A sparse cut cuts deeper than a dense one that is violated as much, and slows the program less.
         depths = violations / np.sqrt(1 + np.square(rows, dtype=np.int16).sum(axis=1))
         fingerprints = np.einsum("ij,j->i", rows, self._rng.integers(2**40, size=len(tails)))
         distinct = np.unique(fingerprints, return_index=True)[1]

@@ -6,7 +6,7 @@ from solvers.compiled import kernel
 from solvers.exact.cuts import Bools, Support
 from solvers.problem import Floats, Ints
 
-_MAX_SETS_PER_NODE = 4
+_MAX_SETS_PER_NODE = 6
 
 
 @kernel

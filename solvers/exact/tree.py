@@ -35,7 +35,7 @@ class Tree:
     def __init__(self, search: Search, whole: bool, rng: np.random.Generator, deadline: Deadline) -> None:
         self._search, self._rng = search, rng
         n, symmetric = search.n, search.problem.symmetric
-        self._first_cost = search.best_cost
+        self._first_cost, self._dearest = search.best_cost, search.dearest
         self._legs = Legs(search.graph.cost, symmetric, search.best_cost, deadline)
         tolerance = 1024 + 16 * n
         self._step = max(tolerance, 1 / self._legs.unit - 1 if whole else 0)
@@ -69,8 +69,8 @@ class Tree:
 
     @property
     def outgrown(self) -> bool:
-        """The best tour has become so much shorter that the units are too coarse to prove it."""
-        return self._search.best_cost < self._first_cost / 2
+        """The best tour has become so much shorter that the units are too coarse, or costs were capped."""
+        return self._search.best_cost < self._first_cost / 2 or self._search.dearest < self._dearest
 
     @property
     def closed(self) -> bool:

@@ -9,6 +9,8 @@ DICE_PER_KICK = 6
 SCRATCH_ROWS = 6
 # Walks take 4 to 256 steps, so that kicks come in all sizes.
 _WALK_SCALES = 7
+# A dearer reversal takes a whole new descent to mend.
+_MAX_REVERSAL_IN_LEGS = 50
 
 
 @subroutine
@@ -32,14 +34,28 @@ def _pick_cuts(near: Ints, place: Ints, dice: Ints, cuts: Ints) -> None:
 
 
 @subroutine
-def _double_bridge(graph: Graph, order: Ints, place: Ints, awake: Ints, dice: Ints, cuts: Ints) -> None:
+def _cost_of_reversing(cost: Floats, order: Ints, start: int, stop: int) -> float:
+    extra = 0.0
+    for index in range(start + 1, stop):
+        extra += cost[order[index], order[index - 1]] - cost[order[index - 1], order[index]]
+    return extra
+
+
+@subroutine
+def _double_bridge(
+    graph: Graph, order: Ints, place: Ints, awake: Ints, dice: Ints, cuts: Ints, length: float
+) -> None:
     """Turn the stretches A B C D into A D C B, which no single chain undoes."""
     _pick_cuts(graph.near, place, dice, cuts)
     for at in range(4):
         awake[order[cuts[at]]] = awake[order[cuts[at] - 1]] = 1
     for at in range(3):
-        # Chains cannot reverse a stretch of an asymmetric tour, so now and then a kick does.
-        if graph.symmetric or (dice[4] >> 8 * at) % 256 >= 16:
+        # Chains cannot reverse a stretch of an asymmetric tour, so one time in sixteen a kick does.
+        backwards = not graph.symmetric and (dice[4] >> 4 * at) % 16 == 0
+        if backwards:
+            extra = _cost_of_reversing(graph.cost, order, cuts[at], cuts[at + 1])
+            backwards = extra < _MAX_REVERSAL_IN_LEGS * length / len(order)
+        if not backwards:
             reverse(order, place, cuts[at], cuts[at + 1] - cuts[at])
     reverse(order, place, cuts[0], cuts[3] - cuts[0])
 
@@ -61,7 +77,7 @@ def kick_and_descend(
         for index in range(n):
             order[index], place[current[index]] = current[index], index
         if dice[kick, 0] >= 0:
-            _double_bridge(graph, order, place, awake, dice[kick], cuts)
+            _double_bridge(graph, order, place, awake, dice[kick], cuts, current_length)
         length = descend(graph, order, place, awake, scratch, measure(graph.cost, order))
         total += length
         if length <= current_length + allowances[kick]:

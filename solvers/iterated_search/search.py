@@ -25,6 +25,8 @@ class Search:
 
     graph: Graph
     tolls: Floats
+    dearest: float
+    """The highest cost in the graph. It falls when legs that no good tour can use are capped."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator, deadline: Deadline) -> None:
         self.problem, self._rng, self._deadline = problem, rng, deadline
@@ -43,19 +45,21 @@ class Search:
             self._follow_outline(outline_kicks_per_node)
         cost, self.tolls = reduce_costs(self.problem, self._deadline)
         self.graph = neighbour_graph(self.problem, cost, cost, self._deadline)
-        self._dearest = float(cost.max())
+        self.dearest = float(cost.max())
         self.offer(self.best)
         self._start_run(self.best)
 
     def kick(self, count: int) -> float:
         """Kick at least `count` times. Return the mean length of the last batch of results."""
         mean = self.best_cost
-        for _ in range(0, count, KICKS_PER_BATCH):
+        # On a long tour a kick can take milliseconds, and the clock is read only between batches.
+        batch = KICKS_PER_BATCH if self.n <= 1_200 else KICKS_PER_BATCH // 5
+        for _ in range(0, count, batch):
             # The longer a run is stuck, the worse a tour it will move on to: up to about one leg longer.
             heat = self.best_cost / self.n * min(1.0, self.idle_in_run / (2 * self.n))
-            dice = self._rng.integers(2**62, size=(KICKS_PER_BATCH, DICE_PER_KICK))
-            self.kicks += KICKS_PER_BATCH
-            mean = self._run_batch(dice, self._rng.exponential(heat, KICKS_PER_BATCH))
+            dice = self._rng.integers(2**62, size=(batch, DICE_PER_KICK))
+            self.kicks += batch
+            mean = self._run_batch(dice, self._rng.exponential(heat, batch))
         return mean + float(self.tolls.sum())
 
     def restart(self) -> None:
@@ -78,11 +82,11 @@ class Search:
         if cost < self.best_cost * (1 - 1e-12):
             self.improved_at = self.kicks
         self.best, self.best_cost = order.copy(), cost
-        if self._dearest > _MAX_LEG_IN_TOURS * cost > 0:
+        if self.dearest > _MAX_LEG_IN_TOURS * cost > 0:
             # A leg dearer than a whole tour is of no use, and a huge one would drown the others in sums.
-            self._dearest = 2 * cost
+            self.dearest = 2 * cost
             for costs in self.graph.cost, self.graph.near_cost:
-                np.minimum(costs, self._dearest, out=costs)
+                np.minimum(costs, self.dearest, out=costs)
 
     def _follow_outline(self, kicks_per_node: int) -> None:
         outline = simplify(self.problem, self.best, self._deadline)
