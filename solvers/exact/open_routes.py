@@ -1,8 +1,8 @@
 """Routes that are symmetric except at node 0, such as those that end at home or at the last stop.
 
 Node 0 becomes a start, and a new last node an end. That makes the matrix symmetric, and the proof several
-times quicker. The leg from the end to the start is free, and their other legs pay a surcharge. Each route is a
-tour that takes the free leg, so any bound carries over, and so does a proof whose tour takes it.
+times quicker. The leg from the end to the start is free, and their other legs pay a surcharge. Each route is
+a tour that takes the free leg, so any bound carries over, and so does a proof whose tour takes it.
 """
 
 import math
