@@ -86,7 +86,7 @@ class Planner:
 
         def job(week: _RepWeek, whole: Day) -> sharing.WeekJob:
             # Today's orders are a fair start only where each day is one route.
-            single = len(week.reordered) == len(week.today)
+            single = len(week.reordered) == len(rebalancing.driven_today(week.today))
             starts = {day.weekday: order for day, order in week.reordered if day.weekday and single}
             return rebalancing.week_job(self.ruler.measure(whole), starts, settings)
 
@@ -138,7 +138,8 @@ class Planner:
                 week.served += [measured.day.nodes[node] for node in solved.best.order]
 
     def _todays_routes(self, week: _RepWeek) -> list[Day]:
-        return [route for day in week.today for route in vehicles.by_vehicle(day, self.ruler.settings)]
+        days = rebalancing.driven_today(week.today)
+        return [route for day in days for route in vehicles.by_vehicle(day, self.ruler.settings)]
 
     def _travel(self, day: Day, clients: Sequence[Visit], served: Sequence[Visit]) -> Travel:
         """Measure one of today's routes without the clients whom the plan leaves out, to compare fairly."""

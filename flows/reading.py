@@ -38,5 +38,6 @@ def read_sheet(settings: Settings, *, scheduled: bool = False) -> ClientSheet:
         geocode_url=settings.geocode_url,
         cache_dir=settings.cache_dir,
         scheduled=scheduled,
+        rebalancing=settings.rebalance,
     )
     return read_clients(path, options)

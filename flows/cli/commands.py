@@ -60,7 +60,7 @@ def run(
 
 
 @app.command()
-@with_flags(INPUT, also=["cache", "no_cache"])
+@with_flags(INPUT, also=["ignore_hours", "rebalance", "cache", "no_cache"])
 def check(
     clients: Clients,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,

@@ -31,6 +31,11 @@ def whole_week(days: Sequence[Day]) -> Day:
     return replace(days[0], weekday=None, clients=visits, today=())
 
 
+def driven_today(days: Sequence[Day]) -> list[Day]:
+    """Return the days that are routes today. Beside weekdays, clients without one are new, and on none."""
+    return [day for day in days if day.weekday] or list(days)
+
+
 def _clients(week: Day) -> list[list[int]]:
     """Group the week's nodes by client. A second visit on one day counts as a client of its own."""
     groups: dict[Hashable, list[int]] = {}
@@ -93,6 +98,10 @@ def rebalanced(
     if shares.cut_short:
         findings.warn(
             Message("rebalancing stopped at its time limit; a longer --rebalance-time-limit may save more")
+        )
+    if len(driven_today(today)) < len(today):
+        findings.warn(
+            Message("clients who had no weekday count in the new routes only, so the saving is understated")
         )
     before = {day.weekday: day.today for day in today}
     days = []

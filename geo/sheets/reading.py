@@ -98,9 +98,7 @@ def _entries(path: Path, options: ReadOptions, warnings: Warnings) -> tuple[list
 def _visits(
     entries: list[Entry], service_header: str, options: ReadOptions, warnings: Warnings
 ) -> dict[Entry, list[Visit]]:
-    schedule = Schedule(
-        [entry for entry in entries if entry.kind == "client"], options.weekday_numbers, warnings
-    )
+    schedule = Schedule([entry for entry in entries if entry.kind == "client"], options, warnings)
     service_unit_min = unit_min(service_header)
     visits, count = {}, 0
     for entry in entries:

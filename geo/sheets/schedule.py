@@ -7,7 +7,7 @@ from geo.errors import InputError
 from geo.messages import Message
 from geo.sheets.cells import short
 from geo.sheets.dates import read_dates
-from geo.sheets.options import WeekdayNumbers
+from geo.sheets.options import ReadOptions, WeekdayNumbers
 from geo.sheets.records import Entry, Warnings
 from geo.sheets.weekdays import LAST_WEEK, bare_numbers, parse_weekdays, parse_weeks
 
@@ -15,9 +15,10 @@ from geo.sheets.weekdays import LAST_WEEK, bare_numbers, parse_weekdays, parse_w
 class Schedule:
     """One reading of weekday numbers and dates for a whole file."""
 
-    def __init__(self, clients: list[Entry], numbers: WeekdayNumbers | None, warnings: Warnings) -> None:
+    def __init__(self, clients: list[Entry], options: ReadOptions, warnings: Warnings) -> None:
+        numbers = options.weekday_numbers
         texts = {entry.value("weekday") for entry in clients} - {""}
-        self.has_weekdays = bool(texts)
+        self._needs_weekday = bool(texts) and not options.rebalancing
         self._dates, could_differ = read_dates(texts)
         if could_differ:
             text = min(text for text, date in self._dates.items() if date.day != date.month)
@@ -56,7 +57,7 @@ class Schedule:
             return (WEEKDAYS[self._dates[text].weekday()],)
         if text:
             return parse_weekdays(text, self.numbers)
-        if self.has_weekdays:
+        if self._needs_weekday:
             raise InputError(Message("weekday is empty"))
         return (None,)
 

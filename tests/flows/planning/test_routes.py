@@ -61,6 +61,14 @@ def test_a_shared_day_comes_back_vehicle_by_vehicle(plan_of, tmp_path):
     assert any("--vehicles" in warning for warning in alone.warnings)
 
 
+def test_a_new_client_gets_a_day_and_does_not_lengthen_todays_week(plan_of):
+    rows = [DEPOT, *clients(4, 1, "m", weekday="mon"), *clients(4, 2, "t", weekday="tue")]
+    plan = plan_of([*rows, *clients(1, 3, "new", weekday="")], rebalance=True)
+    assert sum("new1" in route.best.stops for route in plan.routes) == 1
+    assert plan.weeks[0].rebalance.today_m == pytest.approx(plan_of(rows).weeks[0].saving.before_m)
+    assert any("understated" in warning for warning in plan.warnings)
+
+
 def test_a_missing_home_is_refused(plan_of):
     with pytest.raises(InputError, match="--end-at home: the sheet has no home for Ana"):
         plan_of([DEPOT, *clients(2, rep="Ana")], end_at="home")
