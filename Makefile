@@ -15,7 +15,7 @@ install: $(VENV)/.all
 # Compiling first keeps the test processes from each doing it.
 test: $(VENV)/.dev
 	$(BIN)/python -c "from solvers import registry, running; running.warm_up(registry.expand(['all']))"
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
