@@ -15,7 +15,7 @@ from solvers.exact.pricing import Legs, Prices
 from solvers.exact.subtours import violated_subtours
 from solvers.exact.tree import Tree
 from solvers.exact.twins import merge_twins
-from solvers.iterated_search.pacing import TimeUpError, bands
+from solvers.iterated_search.pacing import EarlyDeadline, TimeUpError, bands
 from solvers.iterated_search.search import Search
 from solvers.problem import Deadline, Problem
 from solvers.problem import Parameters as BaseParameters
@@ -26,6 +26,7 @@ __all__ = ["Parameters", "solve", "warm_up"]
 # Below this, the linear program gives a better bound as soon as the ascent would.
 _MIN_NODES_FOR_ASCENT = 400
 _MAX_FIRST_KICKS = 500
+_LONGEST_STEP_S_PER_NODE = 2e-4
 
 
 class Parameters(BaseParameters):
@@ -33,6 +34,7 @@ class Parameters(BaseParameters):
 
 
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
+    deadline = EarlyDeadline(deadline, _LONGEST_STEP_S_PER_NODE * len(problem.matrix))
     outline = None
     with suppress(TimeUpError):
         outline = merge_twins(problem, deadline)

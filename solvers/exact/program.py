@@ -17,6 +17,7 @@ from solvers.problem import Deadline, Floats, Ints
 # HiGHS's tolerances are absolute. With a tour at about 2**24, they are finer than the proof's.
 _UNITS_PER_COST = 2.0**26
 _ZERO = 1e-7
+_MAX_ITERATIONS_PER_ROW = 200
 _COLUMNS_PER_DEGREE_ROW = 3
 _MAX_IDLE_ROUNDS = 2
 _DEVEX = 1
@@ -121,8 +122,7 @@ class Program:
     def solve(self) -> Solution | None:
         """Solve to the end. Return None if HiGHS cannot, even from a fresh start."""
         for _ in range(2):
-            while (status := self._run(_slice_of_iterations(self._legs.n))) == Status.kIterationLimit:
-                pass
+            status = self._finish()
             if status == Status.kOptimal:
                 return self._optimum()
             if status == Status.kInfeasible:
@@ -173,16 +173,24 @@ class Program:
             self._splits = [split for split, leaves in zip(self._splits, old, strict=True) if not leaves]
         return retired
 
-    def _run(self, iterations: int) -> Status:
-        status = Status.kTimeLimit
-        while status == Status.kTimeLimit:
+    def _finish(self) -> Status:
+        """Run a few tenths of a second at a time. Give up on a run so long that it must be stuck."""
+        most = _MAX_ITERATIONS_PER_ROW * (self._degrees + len(self.cuts))
+        step = min(most, max(500, 1_000_000 // self._legs.n))
+        for _ in range(0, most, step):
+            if (status := self._run(step)) not in (Status.kIterationLimit, Status.kTimeLimit):
+                break
             check(self._deadline)
-            # HiGHS counts its time limit over all of its runs.
-            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self._deadline.remaining_s)
-            self._highs.setOptionValue("simplex_iteration_limit", iterations)
-            self._highs.run()
-            self.iterations += max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
-            status = self._highs.getModelStatus()
+        return status
+
+    def _run(self, iterations: int) -> Status:
+        check(self._deadline)
+        # HiGHS counts its time limit over all of its runs.
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self._deadline.remaining_s)
+        self._highs.setOptionValue("simplex_iteration_limit", iterations)
+        self._highs.run()
+        self.iterations += max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
+        status: Status = self._highs.getModelStatus()
         return status
 
     def _optimum(self) -> Solution:
@@ -207,11 +215,6 @@ class Program:
                 limits[row] -= 2
         cuts = replace(self.cuts, limits=limits)[counts]
         return Prices.of(duals[:n], duals[self._degrees - n : self._degrees], cuts, weights[counts])
-
-
-def _slice_of_iterations(n: int) -> int:
-    """Return about how many simplex steps take a few tenths of a second."""
-    return max(500, 1_000_000 // n)
 
 
 def _packed(count: int, lines: Ints, places: Ints, values: NDArray[Any]) -> tuple[int, Any, Any, Floats]:

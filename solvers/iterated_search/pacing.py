@@ -11,6 +11,18 @@ class TimeUpError(Exception):
     """The deadline has passed. Whoever catches this returns the best result so far."""
 
 
+class EarlyDeadline(Deadline):
+    """Passes shortly before another deadline, so that the step under way can still end in time."""
+
+    def __init__(self, deadline: Deadline, margin_s: float) -> None:
+        super().__init__(deadline.remaining_s - min(margin_s, deadline.remaining_s / 20))
+        self._outer = deadline
+
+    def passed(self) -> bool:
+        self._outer.cut_short = super().passed() or self._outer.passed()
+        return self._outer.cut_short
+
+
 def check(deadline: Deadline) -> None:
     if deadline.passed():
         raise TimeUpError

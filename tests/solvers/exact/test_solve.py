@@ -128,11 +128,13 @@ def test_a_large_route_gets_a_useful_bound_in_no_time(kind):
     assert 0.6 * tour.length < tour.lower_bound < tour.length
 
 
-def test_a_failing_linear_program_gives_a_bound_and_no_proof(monkeypatch):
-    monkeypatch.setattr(Program, "_run", lambda *_: highspy.HighsModelStatus.kSolveError)
+@pytest.mark.parametrize("status", ["kSolveError", "kIterationLimit", "kTimeLimit"])
+def test_a_failing_linear_program_gives_a_bound_and_no_proof(status, monkeypatch):
+    monkeypatch.setattr(Program, "_run", lambda *_: getattr(highspy.HighsModelStatus, status))
     matrix = matrix_of("plane", 12, seed=0)
     tour = solve(matrix, "exact")
     assert not tour.proven_optimal
+    assert not tour.cut_short
     assert 0 < tour.lower_bound < held_karp(matrix)
 
 

@@ -4,6 +4,7 @@ import pytest
 from solvers.iterated_search.descent import SCRATCH_SIZE, descend
 from solvers.iterated_search.neighbours import neighbour_graph
 from solvers.iterated_search.outline import nearest_neighbour_tour, simplify
+from solvers.iterated_search.pacing import EarlyDeadline
 from solvers.iterated_search.tolls import reduce_costs
 from solvers.problem import Deadline
 from solvers.tour import tour_length
@@ -77,3 +78,11 @@ def test_only_a_slight_asymmetry_is_levelled():
     assert levelled.symmetric
     assert np.array_equal(levelled.matrix, levelled.matrix.T)
     assert outline_of(matrix_of("uniform", 60, seed=0)) is None
+
+
+@pytest.mark.parametrize(("seconds", "passed"), [(0, True), (1e6, False), (np.inf, False)])
+def test_an_early_deadline_marks_the_real_one(seconds, passed):
+    deadline = Deadline(seconds)
+    early = EarlyDeadline(deadline, margin_s=100)
+    assert early.remaining_s <= max(0, seconds - 100)
+    assert early.passed() == deadline.cut_short == passed
