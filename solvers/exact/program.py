@@ -189,7 +189,10 @@ class Program:
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self._deadline.remaining_s)
         self._highs.setOptionValue("simplex_iteration_limit", iterations)
         self._highs.run()
-        self.iterations += max(0, int(self._highs.getInfoValue("simplex_iteration_count")[1]))
+        answer, count = self._highs.getInfoValue("simplex_iteration_count")
+        # After a run that failed, the count is whatever lay in memory.
+        if answer == highspy.HighsStatus.kOk:
+            self.iterations += count
         status: Status = self._highs.getModelStatus()
         return status
 
