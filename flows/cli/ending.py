@@ -1,5 +1,6 @@
 """How the command ends: an exit status and a message, never a traceback, and promptly on Ctrl-C."""
 
+import gc
 import os
 import re
 import signal
@@ -91,3 +92,6 @@ def ending_cleanly() -> Iterator[None]:
         if not isinstance(error, Exception):
             raise
         sys.exit(_explain(error))
+    finally:
+        # Python would otherwise spend a second at exit on freeing what the system frees at once.
+        gc.freeze()

@@ -1,6 +1,7 @@
 """`roteiro run`."""
 
 import contextlib
+import gc
 import importlib
 import logging
 import webbrowser
@@ -50,9 +51,10 @@ def refuse_early(settings: Settings) -> None:
 
 
 def _run_flow(settings: Settings, parameters: dict[str, Any], terminal: Terminal) -> None:
-    from flows.tracking.server import is_configured, prefect_server
+    from flows.tracking.server import prefect_server
 
     def meanwhile() -> None:
+        terminal.say("Starting Prefect's temporary server (--no-track skips it)")
         from flows.running.compiling import announcing_compilation, compile_solvers
         from flows.settings.solver_choice import chosen_solvers
 
@@ -62,12 +64,12 @@ def _run_flow(settings: Settings, parameters: dict[str, Any], terminal: Terminal
             with announcing_compilation(terminal):
                 compile_solvers(chosen_solvers(settings))
 
-    if not is_configured():
-        terminal.say("Starting Prefect's temporary server (--no-track skips it)")
     # Dask reports every lost worker with a traceback, although it then gives the work to another.
     logging.getLogger("distributed").disabled = True
     with prefect_server(temporary=True, meanwhile=meanwhile):
         from flows import weekly_routes
 
+        # The libraries' objects live to the end, so the collector need not go through them again and again.
+        gc.freeze()
         WATCHER.set(terminal)
         weekly_routes(**parameters)

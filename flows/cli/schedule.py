@@ -3,6 +3,7 @@
 import contextlib
 import signal
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from flows.cli.terminal import console
 from flows.reading import client_file
 from flows.settings import load_settings, portable
 from flows.tracking.schedule import checked_schedule, deployment_name, serve
-from flows.tracking.server import is_configured, prefect_server
+from flows.tracking.server import prefect_server
 
 
 def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
@@ -19,10 +20,12 @@ def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
     schedule, times = checked_schedule(settings.cron, settings.timezone)
     refuse_early(settings)
     name, out = deployment_name(client_file(settings)), console()
-    if not is_configured():
-        console(stderr=True).print("Starting a Prefect server on this machine", style="dim")
+    starting = partial(console(stderr=True).print, "Starting a Prefect server on this machine", style="dim")
     signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
-    with contextlib.suppress(KeyboardInterrupt), prefect_server(temporary=False, port=settings.port) as ui:
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        prefect_server(temporary=False, meanwhile=starting, port=settings.port) as ui,
+    ):
 
         def ready(missed: int) -> None:
             out.print(f"Serving weekly-routes/{name}, which publishes in {settings.out.absolute()}")

@@ -1,4 +1,7 @@
-"""The Prefect server for a command: the one that the user has configured, or one of Roteiro's own."""
+"""The Prefect server for a command: the one that the user has configured, or one of Roteiro's own.
+
+Prefect is imported late here, so that the server's process is already starting meanwhile.
+"""
 
 import os
 import socket
@@ -7,10 +10,9 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import IO
+from pathlib import Path
+from typing import IO, cast
 from urllib.parse import urlsplit
-
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
 from geo.errors import InputError, PassingError
 
@@ -24,10 +26,6 @@ _TUNING = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
 }
-
-
-def is_configured() -> bool:
-    return bool(get_current_settings().api.url)
 
 
 def _free_port(wanted: int) -> int | None:
@@ -46,13 +44,15 @@ def _last_words(log: IO[bytes]) -> str:
 
 
 @contextmanager
-def _own_server(port: int, *, temporary: bool, meanwhile: Callable[[], None]) -> Iterator[str]:
+def _own_server(port: int, *, temporary: bool) -> Iterator[Callable[[], str]]:
+    """Start a server, and give a function that waits for it and returns the address of its API."""
     api_url = f"http://127.0.0.1:{port}/api"
+    home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
     settings = {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"} if temporary else {}
-    settings["PREFECT_SERVER_UI_STATIC_DIRECTORY"] = str(get_current_settings().home / "ui")
+    settings["PREFECT_SERVER_UI_STATIC_DIRECTORY"] = str(home / "ui")
     # -P: a folder called `flows` where the user stands must not pass for this package.
     command = [sys.executable, "-P", "-m", "flows.tracking.server_process", str(port)]
-    with tempfile.TemporaryFile() as log:
+    with tempfile.TemporaryFile() as log, ExitStack() as stack:
         # In a session of its own, Ctrl-C does not reach it before the run's last state does.
         process = subprocess.Popen(
             [*command, "temporary" if temporary else "full"],
@@ -63,20 +63,22 @@ def _own_server(port: int, *, temporary: bool, meanwhile: Callable[[], None]) ->
             env={**_TUNING, **settings, **os.environ, "PREFECT_SERVER_UI_API_URL": api_url},
             start_new_session=True,
         )
-        assert process.stdin is not None
-        assert process.stdout is not None
-        with process.stdin, process.stdout:
-            meanwhile()
-            if not any(line.strip() == b"ready" for line in process.stdout):
+        orders, replies = (stack.enter_context(cast("IO[bytes]", p)) for p in (process.stdin, process.stdout))
+
+        def finish() -> None:
+            with suppress(OSError, subprocess.TimeoutExpired):
+                orders.write(b".")
+                process.wait(STOP_TIMEOUT_S)
+
+        def wait() -> str:
+            if not any(line.strip() == b"ready" for line in replies):
                 raise PassingError(
                     f"Prefect's server did not start ({_last_words(log)}); --no-track plans without it"
                 )
-            try:
-                yield api_url
-            finally:
-                with suppress(OSError, subprocess.TimeoutExpired):
-                    process.stdin.write(b".")
-                    process.wait(STOP_TIMEOUT_S)
+            stack.callback(finish)
+            return api_url
+
+        yield wait
 
 
 def _check_configured() -> None:
@@ -101,21 +103,28 @@ def _send_what_is_left() -> None:
 
 @contextmanager
 def prefect_server(
-    *, temporary: bool, port: int | None = None, meanwhile: Callable[[], None] = lambda: None
+    *, temporary: bool, meanwhile: Callable[[], None], port: int | None = None
 ) -> Iterator[str]:
     """Point Prefect at a server, and give the address of its UI.
 
     A temporary server has no UI and cannot schedule. `meanwhile` is called while an own server starts.
     """
-    with ExitStack() as stack:
-        if is_configured():
+    with ExitStack() as own, ExitStack() as stack:
+        free = _free_port(port) if port else _free_port(0 if temporary else PREFECT_PORT) or _free_port(0)
+        wait = None
+        if free and not os.environ.get("PREFECT_API_URL"):
+            wait = own.enter_context(_own_server(free, temporary=temporary))
+        from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+
+        if get_current_settings().api.url:
+            # A profile names a server after all.
+            own.close()
             _check_configured()
+        elif wait:
+            meanwhile()
+            stack.enter_context(temporary_settings({PREFECT_API_URL: wait()}))
         else:
-            free = _free_port(port) if port else _free_port(0 if temporary else PREFECT_PORT) or _free_port(0)
-            if free is None:
-                raise InputError(f"--port: {port} is in use")
-            api_url = stack.enter_context(_own_server(free, temporary=temporary, meanwhile=meanwhile))
-            stack.enter_context(temporary_settings({PREFECT_API_URL: api_url}))
+            raise InputError(f"--port: {port} is in use")
         stack.callback(_send_what_is_left)
         settings = get_current_settings()
         yield settings.ui_url or str(settings.api.url).removesuffix("/api")

@@ -5,6 +5,7 @@ write down what it has first. It prints one line when it is ready.
 """
 
 import asyncio
+import gc
 import os
 import sys
 import threading
@@ -23,6 +24,8 @@ def main(port: int, temporary: bool) -> None:
     migrating, finishing = threading.Lock(), threading.Event()
     threading.Thread(target=_end_with_parent, args=(migrating, finishing.set), daemon=True).start()
 
+    # Starting makes little garbage, and looking for it takes a sixth of the time.
+    gc.disable()
     import uvicorn
     from filelock import FileLock
     from prefect.server.api.server import create_app
@@ -43,6 +46,8 @@ def main(port: int, temporary: bool) -> None:
         while not (server.started or serving.done()):
             await asyncio.sleep(0.01)
         if server.started:
+            gc.freeze()
+            gc.enable()
             print("ready", flush=True)
             await asyncio.to_thread(finishing.wait)
             server.should_exit = True
