@@ -5,7 +5,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run install test lint benchmarks constraints
+.PHONY: run install test lint peers constraints
 
 run: $(VENV)/.all
 	$(BIN)/roteiro run $(ARGS)
@@ -23,8 +23,10 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-# Installs the peers. Each script in tests/benchmarks is then run by hand, on a quiet machine.
-benchmarks: $(VENV)/.benchmark
+# The peers live apart: OR-Tools pins its own protobuf, and LKH (elkai) is for non-commercial use only.
+peers: $(VENV)/.dev
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet elkai==2.0.1 fast-tsp==0.2.2 ortools==9.15.6755
 
 constraints: $(VENV)/.dev
 	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
@@ -33,7 +35,7 @@ $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "Roteiro needs Python 3.11 or later."; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.all $(VENV)/.dev $(VENV)/.benchmark: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/.all $(VENV)/.dev: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Roteiro in $(VENV). The first time takes a minute or two."
 	@$(INSTALL) ".[$*]"
 	@touch $@

@@ -1,5 +1,6 @@
 """This machine's cores."""
 
+import gc
 import importlib
 import os
 import signal
@@ -33,7 +34,12 @@ def _prepare_process(parent: int) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
-    importlib.import_module("flows.planning.solving")
+    # The libraries' objects live to the end, so the collector need not go through them again and again.
+    gc.disable()
+    for module in ("flows.planning.solving", "flows.publish"):
+        importlib.import_module(module)
+    gc.freeze()
+    gc.enable()
 
 
 @contextmanager

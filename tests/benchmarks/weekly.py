@@ -3,7 +3,6 @@
 python -m tests.benchmarks.weekly [sample] [scale]
 """
 
-import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -20,10 +19,12 @@ def row(name, cost, beside=""):
     print(f"| {name} | {cost.seconds:.1f} | {cost.peak_mb:,.0f} | {beside} |", flush=True)
 
 
+def middle(costs):
+    return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
+
+
 def median(command, **where):
-    costs = [measure(command, **where) for _ in range(REPEATS)]
-    middle = statistics.median_low(cost.seconds for cost in costs)
-    return next(cost for cost in costs if cost.seconds == middle)
+    return middle([measure(command, **where) for _ in range(REPEATS)])
 
 
 def sample(folder, env):
@@ -50,11 +51,19 @@ def scale(folder, env):
         assert sum(route["best"]["proven_optimal"] for route in routes) == 5 * reps
         return cost, sum(not route["cached"] for route in routes)
 
-    (team, _), (force, _) = run(10, "team", cores=2), run(100, "force", cores=2)
-    (one_core, _), (again, solved) = run(100, "one-core", cores=1), run(100, "force", cores=2)
+    team = middle([run(10, f"team-{n}", cores=2)[0] for n in range(REPEATS)])
+    # In turns, so that a machine whose speed drifts treats both alike.
+    pairs = [[run(100, f"force-{n}-{cores}", cores)[0] for cores in (2, 1)] for n in range(REPEATS)]
+    force, one_core = map(middle, zip(*pairs, strict=True))
+    ratios = ", ".join(f"{one.seconds / two.seconds:.2f}" for two, one in pairs)
+    again, solved = run(100, "force-0-2", cores=2)
     row("10 reps × 5 days × 30 stops", team)
     row("100 reps", force, f"{force.seconds / team.seconds:.1f} × 10 reps")
-    row("100 reps on one core", one_core, f"{one_core.seconds / force.seconds:.2f} × two cores")
+    row(
+        "100 reps on one core",
+        one_core,
+        f"{one_core.seconds / force.seconds:.2f} × two cores (pairs: {ratios})",
+    )
     row("100 reps again, unchanged", again, f"{solved} routes solved")
 
 
