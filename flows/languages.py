@@ -1,8 +1,12 @@
 """Translations of warnings and reasons: one TOML file per source, from English template to translation."""
 
 import tomllib
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
+
+from flows.result import Plan
+from geo.messages import translate
 
 
 @cache
@@ -13,3 +17,13 @@ def catalogue(lang: str) -> dict[str, str]:
     for file in folder.iterdir() if folder.is_dir() else ():
         entries |= tomllib.loads(file.read_text(encoding="utf-8"))
     return entries
+
+
+def translated(plan: Plan) -> Plan:
+    """Return the plan with its warnings and reasons as plain text, in the language of its pages."""
+
+    def plain(text: str) -> str:
+        return str(translate(text, catalogue(plan.about.lang)))
+
+    skipped = tuple(replace(row, reason=plain(row.reason)) for row in plan.skipped)
+    return replace(plan, warnings=tuple(map(plain, plan.warnings)), skipped=skipped)

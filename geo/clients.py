@@ -2,44 +2,59 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
-
-if TYPE_CHECKING:
-    import geopandas as gpd
+from functools import cached_property
+from typing import Literal
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
+Kind = Literal["client", "depot", "home"]
 
-@dataclass(frozen=True, kw_only=True)
-class Visit:
-    """One call on one client, or a place where routes start or end.
 
-    A row that lists several weekdays or weeks gives one visit for each.
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Listing:
+    """What one row says: where a client, depot or home is, and who goes there today, and when.
+
+    A client may have several rows, such as one for each weekday, with other hours in each.
     """
 
     row: int
-    """The row that a spreadsheet shows; in other formats, the feature's number from 1."""
+    """The row that a spreadsheet shows; in other formats, the feature's number from 1. `--depot` has 0."""
     id: str
+    client_key: str = ""
+    """The same in all of one client's rows. A depot or home has none."""
     name: str = ""
     address: str = ""
     lat: float
     lon: float
-    kind: Literal["client", "depot", "home"] = "client"
-    weekday: str | None = None
-    order: float | None = None
-    """Today's place in the route, as typed. Visits without one follow those that have one, by row."""
+    kind: Kind = "client"
     rep: str | None = None
-    week: int | None = None
-    """None is every week of the cycle."""
+    weeks: tuple[int, ...] = ()
+    """Empty means every week of the cycle."""
+    weekdays: tuple[str, ...] = ()
+    order: float | None = None
+    """The place in today's route, as typed. Rows without one follow those that have one."""
     vehicle: int | None = None
-    """The vehicle that makes the visit today. It only counts in a run with several vehicles."""
     windows_s: tuple[tuple[int, int], ...] = ()
-    """When service may start, in seconds from midnight, sorted. None at all is any time."""
+    """When service may start, in seconds from midnight, sorted. Empty means any time."""
     service_min: float = 0.0
     allowed_days: tuple[str, ...] = ()
-    """None at all is any working day."""
-    extra: Mapping[str, str] = field(default_factory=dict)
+    """Empty means any working day."""
+    extra: Mapping[str, str] = field(default_factory=dict, hash=False)
     """The user's other columns, by header."""
+
+    @property
+    def days(self) -> list[tuple[int | None, str | None]]:
+        """Return each week and weekday that the row names. None stands for a cell that names none."""
+        return [(week, weekday) for week in self.weeks or [None] for weekday in self.weekdays or [None]]
+
+
+@dataclass(frozen=True, slots=True)
+class Client:
+    """One real shop. Its key is the same from one export of the sheet to the next: see `geo.identity`."""
+
+    key: str
+    listings: tuple[Listing, ...] = field(compare=False)
+    """Its rows, in file order. They all have the same position."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,11 +73,12 @@ class SkippedRow:
 
 @dataclass(frozen=True, kw_only=True)
 class ClientSheet:
-    """A whole client file. `clients` is in file order and is never empty."""
+    """A whole client file."""
 
-    clients: tuple[Visit, ...]
-    depots: tuple[Visit, ...] = ()
-    """Depots and homes. One whose rep, weekday or week is None serves all of them."""
+    listings: tuple[Listing, ...]
+    """The clients' rows, in file order. There is at least one."""
+    bases: tuple[Listing, ...] = ()
+    """Depots and homes, each with at most one week and weekday. One that names no rep or day serves all."""
     skipped: tuple[SkippedRow, ...] = ()
     warnings: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -71,13 +87,10 @@ class ClientSheet:
     credits: tuple[str, ...] = ()
     """Whom to credit for positions that were found from addresses."""
 
-    def frame(self) -> "gpd.GeoDataFrame":
-        """Return the clients as WGS84 points, indexed by their place in `clients`."""
-        import geopandas as gpd
-
-        fields = ("row", "id", "name", "address", "weekday", "order", "rep", "week")
-        return gpd.GeoDataFrame(
-            {name: [getattr(visit, name) for visit in self.clients] for name in fields},
-            geometry=gpd.points_from_xy([c.lon for c in self.clients], [c.lat for c in self.clients]),
-            crs="EPSG:4326",
-        )
+    @cached_property
+    def clients(self) -> dict[str, Client]:
+        """Return the clients by key, in file order."""
+        rows: dict[str, list[Listing]] = {}
+        for listing in self.listings:
+            rows.setdefault(listing.client_key, []).append(listing)
+        return {key: Client(key, tuple(listings)) for key, listings in rows.items()}

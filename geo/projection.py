@@ -1,4 +1,4 @@
-"""Flat maps of the stops: pyproj's projections, and the thesis's formula."""
+"""Flat maps of the stops: their points projected by geopandas, and the thesis's formula."""
 
 import math
 import re
@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+import geopandas as gpd
 import numpy as np
 import pyproj
 from numpy.typing import NDArray
@@ -17,6 +18,8 @@ Floats = NDArray[np.float64]
 
 WGS84 = pyproj.Geod(ellps="WGS84")
 THESIS_RADIUS_M = 6_378_137.0
+# The same degrees as EPSG:4326. With a named datum, PROJ would search its database for every route's map.
+_DEGREES_ON_THE_ELLIPSOID = pyproj.CRS("+proj=longlat +ellps=WGS84")
 
 
 def degrees(places: Sequence[Located]) -> tuple[Floats, Floats]:
@@ -78,30 +81,34 @@ def centre(places: Sequence[Located]) -> Position:
     )
 
 
-def _from_transformer(name: str, transformer: pyproj.Transformer, unit_m: float = 1.0) -> Projection:
+def _from_crs(name: str, source: pyproj.CRS, target: pyproj.CRS) -> Projection:
+    unit_m = target.axis_info[0].unit_conversion_factor
+
     def forward(lon: Floats, lat: Floats) -> Floats:
-        # pyproj mistakes an array of one element for a number, so it gets lists.
-        return np.column_stack(transformer.transform(lon.tolist(), lat.tolist())) * unit_m
+        points = gpd.points_from_xy(lon, lat, crs=source).to_crs(target)
+        return np.column_stack([points.x, points.y]) * float(unit_m)
 
     return Projection(name, forward)
 
 
 @lru_cache(maxsize=64)
 def _local(middle: Position) -> Projection:
-    pipeline = f"+proj=aeqd +lat_0={middle.lat} +lon_0={middle.lon} +ellps=WGS84"
-    return _from_transformer("local", pyproj.Transformer.from_pipeline(pipeline))
+    flat = pyproj.CRS(f"+proj=aeqd +lat_0={middle.lat} +lon_0={middle.lon} +ellps=WGS84")
+    return _from_crs("local", _DEGREES_ON_THE_ELLIPSOID, flat)
 
 
 @lru_cache(maxsize=64)
 def _epsg(code: int) -> Projection:
+    degrees_crs = pyproj.CRS.from_epsg(4326)
     try:
         crs = pyproj.CRS.from_epsg(code)
-        transformer = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
+        # Some systems are listed, but have no way there from WGS84.
+        pyproj.Transformer.from_crs(degrees_crs, crs)
     except pyproj.exceptions.ProjError:
         raise InputError(f"EPSG:{code} is not a known coordinate system") from None
     if not crs.is_projected:
         raise InputError(f"EPSG:{code} ({crs.name}) is not a flat map in metres or feet; use local or utm")
-    return _from_transformer(f"EPSG:{code}", transformer, crs.axis_info[0].unit_conversion_factor)
+    return _from_crs(f"EPSG:{code}", degrees_crs, crs)
 
 
 def projection_name(text: str) -> str:

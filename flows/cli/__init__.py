@@ -13,8 +13,9 @@ def main() -> None:
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
 
     from flows.cli.ending import ending_cleanly
+    from flows.execution.prefect.environment import without_telemetry
 
-    with ending_cleanly():
+    with ending_cleanly(), without_telemetry():
         from flows.cli.commands import app
 
         app(prog_name="roteiro")

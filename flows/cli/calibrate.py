@@ -8,21 +8,19 @@ from typing import Any
 import tomlkit
 
 from flows.cli.terminal import Terminal, console
-from flows.pipeline import todays_days
-from flows.planning.findings import Findings
-from flows.planning.measuring import Ruler
-from flows.planning.off_map import on_the_map
-from flows.reading import read_sheet
-from flows.running.compiling import announcing_compilation, compile_solvers
-from flows.running.street_steps import streets_for
-from flows.running.tracker import Untracked
+from flows.execution.tracker import Untracked
+from flows.preparing import read, ruler_for
+from flows.route.measuring import measure
+from flows.route.off_map import on_the_map
 from flows.settings import Settings, config_file, load_settings
 from flows.settings.loading import DEFAULT_FILE
-from flows.settings.solver_choice import chosen_solvers
+from flows.summary.left_out import skipped_rows
 from geo.errors import InputError
 from geo.projection import Floats
+from geo.storage import replacing
 from solvers.calibration import calibrate
 from solvers.registry import METAHEURISTICS
+from solvers.warming import compile_solvers, on_first_compilation
 
 # More routes would spend the budget on measuring few candidates.
 MOST_ROUTES = 10
@@ -37,11 +35,10 @@ def calibrate_solver(
     target = write or config_file(config) or DEFAULT_FILE
     # The settings file is about to be made, so it need not be there yet.
     settings = load_settings(None if config == target and not target.exists() else config, flags)
-    chosen_solvers(settings)
     _document(target)
     terminal = Terminal()
     matrices = _matrices(settings, terminal)
-    with announcing_compilation(terminal):
+    with on_first_compilation(terminal.compiling):
         compile_solvers([solver])
     terminal.say(f"Tuning {solver} for up to {budget_s:g} s")
     try:
@@ -73,22 +70,18 @@ def calibrate_solver(
 
 
 def _matrices(settings: Settings, terminal: Terminal) -> list[Floats]:
-    findings = Findings()
-    sheet = read_sheet(settings)
-    findings.add_sheet(sheet)
-    days = todays_days(sheet, settings, findings)
-    streets = streets_for(settings.streets, days, settings, Untracked()) if settings.streets else None
-    if streets:
-        days = on_the_map(days, streets, findings, whole_weeks=False)
-    for row in findings.skipped:
+    reading = read(settings)
+    ruler = ruler_for(reading.today, settings, Untracked())
+    today, off_map = on_the_map(reading.today, ruler.streets, whole_weeks=False)
+    for row in skipped_rows(reading.sheet, off_map.left_out):
         terminal.say(f"Left out: {row.described}")
-    days = [day for day in days if len(day.clients) >= FEWEST_STOPS]
+    days = [day for day in today.days if len(day.visits) >= FEWEST_STOPS]
     if not days:
         raise InputError(f"no route has {FEWEST_STOPS} stops or more, so there is nothing to tune on")
     if len(days) > MOST_ROUTES:
         days = random.Random(settings.seed).sample(days, MOST_ROUTES)
-    measured = map(Ruler(settings, streets, findings).measure, days)
-    return [route.closed(route.costs) for route in measured]
+    measured = (measure(ruler, day.ends, day.visits) for day in days)
+    return [route.tour_costs for route in measured]
 
 
 def _document(path: Path) -> tomlkit.TOMLDocument:
@@ -104,6 +97,5 @@ def _write(path: Path, solver: str, parameters: Mapping[str, Any]) -> None:
     """Replace one solver's table, and keep the rest of the file as the user wrote it."""
     document = _document(path)
     document.setdefault("parameters", tomlkit.table(is_super_table=True))[solver] = dict(parameters)
-    partial = path.resolve().with_name(f".{path.name}.partial")
-    partial.write_text(tomlkit.dumps(document), encoding="utf-8")
-    partial.replace(path.resolve())
+    with replacing(path.resolve()) as file:
+        file.write(tomlkit.dumps(document).encode())

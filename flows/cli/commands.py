@@ -68,11 +68,12 @@ def check(
     **flags: Any,
 ) -> None:
     """Show how a sheet is understood, and plan nothing."""
-    from flows import check as report
+    from flows.cli import check as report
     from flows.cli.terminal import console
-    from flows.reading import read_sheet
+    from flows.reading import read_options, read_sheet
 
-    sheet = read_sheet(load_settings(config, {**flags, "clients": clients}))
+    settings = load_settings(config, {**flags, "clients": clients})
+    sheet = read_sheet(settings.client_file, read_options(settings))
     if as_json:
         sys.stdout.buffer.write(
             json.dumps(report.as_json(sheet), ensure_ascii=False, indent=1).encode() + b"\n"

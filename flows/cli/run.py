@@ -7,13 +7,17 @@ import logging
 import webbrowser
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flows.cli.terminal import Terminal
-from flows.plan import Plan
-from flows.running.watcher import WATCHER
+from flows.execution.tracker import Untracked
+from flows.result import Plan
 from flows.settings import Settings, load_settings, portable
 from geo.errors import PassingError
+
+# The pipeline takes a second to import, so it is imported while Prefect's server starts.
+if TYPE_CHECKING:
+    from flows.pipeline import Published
 
 
 def run_week(config: Path | None, flags: Mapping[str, Any]) -> Plan:
@@ -21,55 +25,49 @@ def run_week(config: Path | None, flags: Mapping[str, Any]) -> Plan:
     with Terminal() as terminal:
         if settings.no_track:
             from flows import pipeline
-            from flows.running.tracker import Untracked
 
-            pipeline.run(settings, Untracked(), terminal)
+            published = pipeline.run(settings, Untracked(), terminal)
         else:
-            _run_flow(settings, portable(config, flags), terminal)
-    assert terminal.outcome is not None
-    plan, folder = terminal.outcome
-    terminal.show(plan, folder)
-    if settings.open and not webbrowser.open((folder / "index.html").as_uri()):
+            published = _run_flow(settings, portable(config, flags), terminal)
+    terminal.show(published.plan, published.folder)
+    if settings.open and not webbrowser.open((published.folder / "index.html").as_uri()):
         terminal.say("No browser could be opened.")
-    return plan
+    return published.plan
 
 
 def refuse_early(settings: Settings) -> None:
     """Refuse bad input now, rather than after the seconds that Prefect's server takes to start."""
-    from flows.pipeline import todays_days
-    from flows.planning.findings import Findings
-    from flows.reading import read_sheet
-    from flows.runs.store import RunStore
-    from flows.settings.solver_choice import chosen_solvers
+    from flows.preparing import read
+    from flows.publish.archive.store import RunStore
+    from flows.settings.solver_choice import chosen_effort
 
-    chosen_solvers(settings)
+    chosen_effort(settings)
     RunStore(settings.out).check()
     # The flow itself tries passing faults again, and is alone in asking a geocoder.
     with contextlib.suppress(PassingError):
         if not settings.geocode:
-            todays_days(read_sheet(settings), settings, Findings())
+            read(settings)
 
 
-def _run_flow(settings: Settings, parameters: dict[str, Any], terminal: Terminal) -> None:
-    from flows.tracking.server import prefect_server
+def _run_flow(settings: Settings, arguments: dict[str, Any], terminal: Terminal) -> "Published":
+    from flows.execution.prefect.server import prefect_server
 
     def meanwhile() -> None:
         terminal.say("Starting Prefect's temporary server (--no-track skips it)")
-        from flows.running.compiling import announcing_compilation, compile_solvers
-        from flows.settings.solver_choice import chosen_solvers
+        from flows.settings.solver_choice import chosen_effort
+        from solvers.warming import compile_solvers, on_first_compilation
 
         refuse_early(settings)
-        importlib.import_module("flows.tracking.flow")
+        importlib.import_module("flows.flow")
         if not settings.dask:
-            with announcing_compilation(terminal):
-                compile_solvers(chosen_solvers(settings))
+            with on_first_compilation(terminal.compiling):
+                compile_solvers(chosen_effort(settings).solvers)
 
     # Dask reports every lost worker with a traceback, although it then gives the work to another.
     logging.getLogger("distributed").disabled = True
     with prefect_server(temporary=True, meanwhile=meanwhile):
-        from flows import weekly_routes
+        from flows.flow import run_watched
 
         # The libraries' objects live to the end, so the collector need not go through them again and again.
         gc.freeze()
-        WATCHER.set(terminal)
-        weekly_routes(**parameters)
+        return run_watched(arguments, terminal)

@@ -9,17 +9,17 @@ from typing import Any
 
 from flows.cli.run import refuse_early
 from flows.cli.terminal import console
-from flows.reading import client_file
+from flows.execution.prefect.schedule import checked_schedule, deployment_name, serve
+from flows.execution.prefect.server import prefect_server
+from flows.flow import weekly_routes
 from flows.settings import load_settings, portable
-from flows.tracking.schedule import checked_schedule, deployment_name, serve
-from flows.tracking.server import prefect_server
 
 
 def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
     settings = load_settings(config, flags)
     schedule, times = checked_schedule(settings.cron, settings.timezone)
     refuse_early(settings)
-    name, out = deployment_name(client_file(settings)), console()
+    name, out = deployment_name(settings.client_file), console()
     starting = partial(console(stderr=True).print, "Starting a Prefect server on this machine", style="dim")
     signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
     with (
@@ -36,4 +36,4 @@ def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
                 out.print(f"  {time:%A %Y-%m-%d %H:%M}")
             out.print(f"Prefect's UI: {ui}\nCtrl-C stops it.")
 
-        serve(name, schedule, portable(config, flags), ready)
+        serve(weekly_routes, name, schedule, portable(config, flags), ready)

@@ -10,9 +10,10 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 from rich.table import Table
 
 from flows.cli.ending import printable
-from flows.overview import remarks, table_of
-from flows.plan import Plan
-from flows.running.watcher import Watcher
+from flows.execution.watcher import Watcher
+from flows.languages import translated
+from flows.publish.overview import remarks, table_of
+from flows.result import Plan
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -24,10 +25,9 @@ def console(*, stderr: bool = False) -> Console:
 
 
 class Terminal(Watcher):
-    """Shows progress while it is entered, and keeps the run that was published."""
+    """Shows progress while it is entered."""
 
     def __init__(self) -> None:
-        self.outcome: tuple[Plan, Path] | None = None
         self._errors = console(stderr=True)
         self._bars: dict[str, TaskID] = {}
         self._progress = Progress(
@@ -60,10 +60,8 @@ class Terminal(Watcher):
             self.say(f"{what}: {done} of {total}")
         self._progress.update(self._bars[what], completed=done)
 
-    def published(self, plan: Plan, folder: Path) -> None:
-        self.outcome = plan, folder
-
     def show(self, plan: Plan, folder: Path) -> None:
+        plan = translated(plan)
         for warning in plan.warnings:
             self._errors.print(f"Warning: {printable(warning)}", style="yellow")
         for row in plan.skipped:

@@ -1,5 +1,5 @@
 """A finished plan in, files out."""
 
-from flows.publish.run_folder import jobs, write_run
+from flows.publish.run_folder import jobs
 
-__all__ = ["jobs", "write_run"]
+__all__ = ["jobs"]

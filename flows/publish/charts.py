@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil, floor, log10
 
-from flows.plan import About, Route
+from flows.result import About, Route
 
 
 @dataclass(frozen=True)

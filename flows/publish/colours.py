@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flows.plan import Route
+from flows.result import Route
 from geo.clients import WEEKDAYS
 
 _PALETTE = ("#0066b3", "#e69100", "#009e73", "#cc5fa0", "#2b2b2b", "#4db2e8", "#b33c00")

@@ -7,9 +7,9 @@ from math import cos, radians
 
 import shapely
 
-from flows.plan import Rebalance, Route, Territory, TimedTrip
 from flows.publish.colours import weekday_colour
 from flows.publish.geometry import Vertex, trace, unwrap
+from flows.result import Rebalance, Route, Territory, TimedTrip
 
 # Where the depot would shrink the clients to less than this share of the frame, it is left outside.
 _LEAST_CLIENT_SHARE = 0.45

@@ -15,9 +15,9 @@ from folium.template import Template
 from markupsafe import Markup
 from xstatic.pkg import leaflet
 
-from flows.plan import About, Backdrop
 from flows.publish.templating import render
 from flows.publish.words import Words, words
+from flows.result import About, Backdrop
 
 # OpenFreeMap needs no key and no Referer, which a page opened from a file cannot send.
 _DEFAULT_STYLE = "https://tiles.openfreemap.org/styles/positron"

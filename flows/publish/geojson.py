@@ -6,10 +6,10 @@ from itertools import pairwise
 from math import copysign
 from typing import Any
 
-from flows.plan import About, Route
 from flows.publish.geometry import Vertex, trace, unwrap
 from flows.publish.itinerary import numbering
 from flows.publish.words import words
+from flows.result import About, Route
 
 Json = dict[str, Any]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polyline
 
-from flows.plan import Route
+from flows.result import Route
 
 
 class Vertex(NamedTuple):

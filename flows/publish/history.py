@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from flows.plan import RunSummary
 from flows.publish import templating
 from flows.publish.charts import Axis, Chart
+from flows.result import RunSummary
 
 
 def render(runs: Sequence[RunSummary], lang: str) -> str:

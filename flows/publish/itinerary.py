@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from flows.plan import Call, Place, Route, TimedTrip
+from flows.result import Call, Place, Route, TimedTrip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,14 +17,8 @@ class Stop:
     leg_m: float | None
     """From the place before."""
     call: Call | None
-    time: str
+    time: int
     """The departure at the start, and the arrival anywhere else."""
-
-
-def seconds(time: str) -> int:
-    """Return the seconds from midnight of `HH:MM:SS`."""
-    hours, minutes, rest = map(int, time.split(":"))
-    return hours * 3600 + minutes * 60 + rest
 
 
 def numbering(route: Route, trip: TimedTrip | None) -> dict[int, int]:
@@ -59,6 +53,6 @@ def stop_before_lunch(trip: TimedTrip, stops: list[Stop]) -> Stop | None:
     """Return the stop that the lunch break follows, where there is one."""
     if trip.timetable.lunch is None:
         return None
-    begins = seconds(trip.timetable.lunch[0])
-    done = [stop for stop in stops if stop.call and seconds(stop.call.leave) <= begins]
+    begins = trip.timetable.lunch[0]
+    done = [stop for stop in stops if stop.call and stop.call.leave <= begins]
     return done[-1] if done else stops[0]

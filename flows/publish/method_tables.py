@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from flows.plan import About, Result, Route
 from flows.publish import verdicts
 from flows.publish.words import DASH, Words
+from flows.result import About, Route, SolverResult
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def method_tables(routes: Sequence[Route], about: About, t: Words) -> list[Table
     def minutes(duration_s: float | None) -> str:
         return t.number(duration_s and duration_s / 60, 1)
 
-    def cell(result: Result | None, show: Callable[[Result], str]) -> Cell:
+    def cell(result: SolverResult | None, show: Callable[[SolverResult], str]) -> Cell:
         if result is None:
             return Cell(DASH)
         if result.error is not None:
@@ -44,7 +44,9 @@ def method_tables(routes: Sequence[Route], about: About, t: Words) -> list[Table
         mark = {"good": "best", "plain": "", "bad": "short" if result.on_time else "late"}[tone]
         return Cell(show(result), mark, note if tone == "bad" else "", result.cut_short)
 
-    def table(name: str, show: Callable[[Result], str], of_trip: Callable[..., str] | None = None) -> Table:
+    def table(
+        name: str, show: Callable[[SolverResult], str], of_trip: Callable[..., str] | None = None
+    ) -> Table:
         rows = {t.solver(s): [cell(results.get(s), show) for results in by_solver] for s in solvers}
         reference = {}
         if of_trip:
@@ -52,11 +54,11 @@ def method_tables(routes: Sequence[Route], about: About, t: Words) -> list[Table
             reference[t("best_route")] = [Cell(of_trip(route.best)) for route in routes]
         return Table(name, reference, rows)
 
-    def length(trip: Result) -> str:
+    def length(trip: SolverResult) -> str:
         # Under its formula, the figures are there to be checked against the thesis, which prints centimetres.
         return t.number(trip.length_m, 2 if about.projection == "thesis" else 0)
 
-    def driving(trip: Result) -> str:
+    def driving(trip: SolverResult) -> str:
         return minutes(trip.duration_s)
 
     return [

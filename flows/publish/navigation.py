@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from flows.plan import Place
 from flows.publish.itinerary import Stop
+from flows.result import Place
 
 # In a phone's browser, Google Maps drops any waypoint after the third.
 _WAYPOINTS = 3

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from flows.plan import About, Plan, RepWeek, Route, Skipped, Week
 from flows.publish import charts, colours, drawings
 from flows.publish.method_tables import method_tables
 from flows.publish.templating import render
 from flows.publish.words import words
+from flows.result import About, Plan, RepWeek, Route, Skipped, Week
 
 
 def has_rep_pages(plan: Plan) -> bool:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Sequence
 
-from flows.plan import Route
+from flows.result import Route
 
 _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
 _OF_ROUTE = ("rep", "week", "weekday", "vehicle")

@@ -1,10 +1,10 @@
 """What a rep takes along: a route as a day sheet, as GPX and as KML."""
 
-from flows.plan import About, Route
 from flows.publish.geometry import trace
 from flows.publish.itinerary import itinerary, stop_before_lunch
 from flows.publish.navigation import stretches
 from flows.publish.templating import render
+from flows.result import About, Route
 
 
 def day_sheet(route: Route, about: About) -> str:

@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from flows.plan import About, Backdrop, Result, Route
 from flows.publish import verdicts
 from flows.publish.folium_page import folium_page
 from flows.publish.geometry import street_lines, unwrap
 from flows.publish.itinerary import itinerary, stop_before_lunch
 from flows.publish.navigation import stretches
 from flows.publish.words import Words, words
+from flows.result import About, Backdrop, Route, SolverResult
 
 # What streets may add to a page: with Leaflet and the panel, a map of 30 stops stays under 500 kB.
 _STREET_BYTES_PER_STOP = 7_500
@@ -94,7 +94,7 @@ def _choices(route: Route, about: About, t: Words) -> list[Choice]:
     def figure(length_m: float | None, duration_s: float | None) -> str:
         return f"{t.duration(duration_s)} · {t.exact_km(length_m)}" if by_time else t.exact_km(length_m)
 
-    def of_result(result: Result) -> Choice:
+    def of_result(result: SolverResult) -> Choice:
         name = t.solver(result.solver)
         standing, tone = verdicts.standing(result, t)
         remark = f" ({standing})" if tone == "bad" else ""

@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from flows.plan import About, Backdrop, Plan, RepWeek, Route, Skipped, Week
+from flows.languages import translated
 from flows.publish import geojson, plan_json, report, results_csv, route_files, workbook
 from flows.publish.paths import path
+from flows.result import About, Backdrop, Plan, RepWeek, Route, Skipped, Week
 
 Job = Callable[[Path], None]
 
@@ -17,6 +18,7 @@ def jobs(plan: Plan) -> list[Job]:
 
     Each carries only the part of the plan that it shows. The longest come first.
     """
+    plan = translated(plan)
     about = plan.about
     bare = tuple(replace(route, results=(), lines={}) for route in plan.routes)
     whole_run: list[Job] = [
@@ -38,12 +40,6 @@ def jobs(plan: Plan) -> list[Job]:
                 per_rep.append(partial(_write_rep_page, *alone, routes, skipped, about))
             per_route += [partial(_write_route, route, rep.backdrop, about) for route in routes]
     return whole_run + per_rep + per_route
-
-
-def write_run(plan: Plan, folder: Path) -> None:
-    """Write every file of the run into an existing folder."""
-    for job in jobs(plan):
-        job(folder)
 
 
 def _save(file: Path, content: str | bytes) -> None:

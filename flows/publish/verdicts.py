@@ -2,8 +2,8 @@
 
 from math import ceil
 
-from flows.plan import About, Result, Route, Saving
 from flows.publish.words import Words
+from flows.result import About, Route, Saving, SolverResult
 
 # Below half a metre or half a second, the pages would print a difference of zero.
 NEGLIGIBLE = 0.5
@@ -48,7 +48,7 @@ def route_saving(route: Route, about: About, t: Words) -> str:
     return difference(*gain(route.saving, about), about, t)
 
 
-def result_saving(result: Result, route: Route, about: About, t: Words) -> str:
+def result_saving(result: SolverResult, route: Route, about: About, t: Words) -> str:
     """Compare a solver's route with the current one, where they serve the same clients."""
     if result.saving is None or route.current is None:
         return _turnover(route, t)
@@ -72,7 +72,7 @@ def proof(route: Route, about: About, t: Words) -> str:
     return t("gap", gap=t.percent(max(1, ceil(best.gap * 10_000 - 1e-9)) / 10_000, 2))
 
 
-def matches_best(result: Result) -> bool:
+def matches_best(result: SolverResult) -> bool:
     """Tell whether a solver's route is as good as the best, and keeps the hours."""
     return result.on_time and result.share_of_optimum is not None and result.share_of_optimum > 1 - 1e-9
 
@@ -82,7 +82,7 @@ def lateness(late_visits: int, t: Words) -> str:
     return t("late_at", n=late_visits) if late_visits else t("overtime")
 
 
-def standing(result: Result, t: Words) -> tuple[str, str]:
+def standing(result: SolverResult, t: Words) -> tuple[str, str]:
     """Compare a solver's route with the best. The tone is `good`, `plain` or `bad`."""
     if not result.on_time:
         return lateness(result.late_visits, t), "bad"

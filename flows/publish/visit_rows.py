@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from flows.plan import Place, Plan, Route, Skipped
 from flows.publish.itinerary import itinerary
 from flows.publish.words import Words
+from flows.result import Place, Plan, Route, Skipped, clock
 
 Cell = str | float | None
 
@@ -72,8 +72,8 @@ def _typed(place: Place, t: Words) -> dict[str, Cell]:
         "allowed_days": ", ".join(map(t.weekday, place.allowed_days)),
     }
     for suffix, (opens, closes) in zip(("", "2"), place.windows, strict=False):
-        cells[f"opens{suffix}"] = opens.removesuffix(":00")
-        cells[f"closes{suffix}"] = closes.removesuffix(":00")
+        cells[f"opens{suffix}"] = clock(opens).removesuffix(":00")
+        cells[f"closes{suffix}"] = clock(closes).removesuffix(":00")
     return cells
 
 

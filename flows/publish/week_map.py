@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from flows.plan import About, RepWeek, Route
 from flows.publish.colours import route_colours
 from flows.publish.folium_page import folium_page
 from flows.publish.geometry import street_lines, unwrap
 from flows.publish.navigation import google_maps, waze
 from flows.publish.words import words
+from flows.result import About, RepWeek, Route
 
 _DASHES = (None, "9 7", "1 6", "12 6 1 6")
 

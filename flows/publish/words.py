@@ -7,10 +7,10 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from flows.plan import About, Place, Route, Slot
-from flows.publish.itinerary import seconds
+from flows.result import About, Place, Route, Slot
 
 DASH = "–"
+DAY_S = 24 * 3600
 
 
 class Words:
@@ -63,20 +63,20 @@ class Words:
         text = f"{self.number(hours)}\xa0h\xa0{minutes:02}\xa0min" if hours else f"{minutes}\xa0min"
         return f"−{text}" if duration_s < 0 else text
 
-    def clock(self, time: str) -> str:
+    def clock(self, seconds: int) -> str:
         """Return `HH:MM`, followed by the days that have passed where the time is after midnight."""
-        days, minutes = divmod(seconds(time) // 60, 24 * 60)
+        days, minutes = divmod(seconds // 60, 24 * 60)
         return f"{minutes // 60:02}:{minutes % 60:02}" + (f"\xa0+{days}d" if days else "")
 
     def hours(self, place: Place) -> str:
         """Return when a client receives visits, or nothing if at any time."""
         spans = []
         for opens, closes in place.windows:
-            if opens != "00:00:00" and closes != "24:00:00":
+            if opens > 0 and closes < DAY_S:
                 spans.append(f"{self.clock(opens)}–{self.clock(closes)}")
-            elif opens != "00:00:00":
+            elif opens > 0:
                 spans.append(self("from_time", time=self.clock(opens)))
-            elif closes != "24:00:00":
+            elif closes < DAY_S:
                 spans.append(self("until_time", time=self.clock(closes)))
         return ", ".join(spans)
 

@@ -6,9 +6,9 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from flows.plan import Plan
 from flows.publish.visit_rows import COMPUTED, FIELDS, Cell, Row, visit_rows
 from flows.publish.words import words
+from flows.result import Plan
 
 _ALWAYS = {"id", "name", "address", "type", "order", "lat", "lon", "leg_km", "previous_order"}
 _NUMBER_FORMATS = {"leg_km": "0.00", "wait_min": "0", "lat": "0.000000", "lon": "0.000000"}

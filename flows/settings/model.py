@@ -1,15 +1,19 @@
 """Every setting, once: its key in the TOML file, its flag, its default and its help."""
 
+import dataclasses
 import os
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import platformdirs
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from flows.sample import sample_week
 from flows.settings import values
 from geo.position import Position
+
+Part = TypeVar("Part")
 
 INPUT, SOLVING, STREETS, WEEK = "Input", "Solving", "Streets", "Real weeks"
 PAGES, RUNNING = "Pages", "Running"
@@ -105,6 +109,20 @@ class Settings(BaseModel):
         if self.dask and self.no_track:
             raise ValueError("--dask works through Prefect, so it cannot go with --no-track")
         return self
+
+    def part(self, kind: type[Part], **others: object) -> Part:
+        """Fill a dataclass from the settings of the same names as its fields, and from `others`."""
+        names = {field.name for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+        return kind(**{name: getattr(self, name) for name in names if hasattr(self, name)} | others)
+
+    @property
+    def client_file(self) -> Path:
+        return self.clients or sample_week()
+
+    @property
+    def source_name(self) -> str:
+        """Return the sheet's name as text, also where the file system's bytes are not UTF-8."""
+        return self.client_file.name.encode(errors="replace").decode()
 
     @property
     def cache_dir(self) -> Path | None:

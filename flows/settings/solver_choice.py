@@ -2,11 +2,12 @@
 
 from flows.settings.model import Settings
 from geo.errors import InputError
+from solvers.day import Effort
 from solvers.registry import expand, parameters_for
 
 
-def chosen_solvers(settings: Settings) -> tuple[str, ...]:
-    """Return every solver to run. Raises InputError for an unknown name or a bad parameter."""
+def chosen_effort(settings: Settings) -> Effort:
+    """Spell out the solvers to run. Raises InputError for an unknown name or a bad parameter."""
     try:
         names = expand(settings.solvers)
     except ValueError as error:
@@ -20,4 +21,4 @@ def chosen_solvers(settings: Settings) -> tuple[str, ...]:
             parameters_for(solver, overrides, settings.preset)
         except ValueError as error:
             raise InputError(f"[parameters.{solver}]: {error}") from None
-    return names
+    return settings.part(Effort, solvers=names)

@@ -1,1 +1,1 @@
-"""Everything that touches Prefect: the flow, its tasks, its server and its schedule."""
+"""Only the path by which saved deployments name the flow. Prefect's part is in `flows.execution.prefect`."""

@@ -36,7 +36,7 @@ _UNTIL = re.compile(r" ?(?:-|~|\b(?:ate(?: as)?|as|a las|a(?= \d)|to|until|till|
 _FROM = re.compile(r"^(?:a partir d[ae]s?|apos(?: as)?|depois das|desde(?: las)?|das|de|from|after) ")
 
 
-class Hours(NamedTuple):
+class OpeningHours(NamedTuple):
     """When service may start, in seconds from midnight. No window at all is any time."""
 
     windows_s: tuple[tuple[int, int], ...]
@@ -136,7 +136,7 @@ def _clock(seconds: int) -> str:
 
 
 @lru_cache(maxsize=4096)
-def parse_hours(opens: str, closes: str = "", opens2: str = "", closes2: str = "") -> Hours:
+def parse_hours(opens: str, closes: str = "", opens2: str = "", closes2: str = "") -> OpeningHours:
     """Read up to two windows from a row's cells. A missing end is the start or the end of the day."""
     windows: list[tuple[int, int]] = []
     overnight = False
@@ -162,7 +162,7 @@ def parse_hours(opens: str, closes: str = "", opens2: str = "", closes2: str = "
             merged.append((start, end))
     if len(merged) > 2:
         raise InputError(Message("it has more than two opening windows in a day"))
-    return Hours(() if merged == [(0, DAY_S)] else tuple(merged), overnight)
+    return OpeningHours(() if merged == [(0, DAY_S)] else tuple(merged), overnight)
 
 
 def _minutes(text: str, unit_min: float) -> float | None:

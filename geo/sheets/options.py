@@ -32,5 +32,5 @@ class ReadOptions:
     cache_dir: Path | None = None
     scheduled: bool = False
     """Whether the run is unattended, for which public geocoders ask a slower pace."""
-    rebalancing: bool = False
+    rebalance: bool = False
     """Whether the run chooses weekdays, so that a client may have none yet beside others who do."""

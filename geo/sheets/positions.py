@@ -220,7 +220,7 @@ def _check_ranges(placed: list[Entry]) -> None:
     for entry in wrong:
         lats = spans["lat"]
         if _is_impossible(entry.lat, entry.lon) and lats and lats[0] <= entry.lon <= lats[1]:
-            entry.misplace(looks_swapped(entry.lon, entry.lat))
+            entry.misplace(looks_swapped(entry.lon, entry.lat), "swapped")
             continue
         for axis, name in _AXIS_NAMES.items():
             value = getattr(entry, axis)

@@ -4,7 +4,7 @@ from functools import reduce
 from pathlib import Path
 from shlex import quote
 
-from geo.clients import ClientSheet, SkippedRow, Visit
+from geo.clients import ClientSheet, Listing, SkippedRow
 from geo.errors import InputError
 from geo.messages import Message
 from geo.sheets import limits
@@ -13,14 +13,22 @@ from geo.sheets.columns import chosen_columns
 from geo.sheets.files import read_grids
 from geo.sheets.headers import FIELDS, unit_min
 from geo.sheets.layout import entries_of
+from geo.sheets.listings import (
+    check_ids,
+    check_orders,
+    check_reps,
+    give_ids,
+    give_keys,
+    listing_of,
+    unify_reps,
+)
 from geo.sheets.options import ReadOptions
 from geo.sheets.positions import locate
 from geo.sheets.records import Entry, Warnings
-from geo.sheets.roles import assign_roles, settle_depots
+from geo.sheets.roles import assign_roles, settle_bases
 from geo.sheets.schedule import Schedule
 from geo.sheets.suspects import check_positions
 from geo.sheets.tables import choose_tables, given_by_names
-from geo.sheets.visits import check_ids, check_orders, check_reps, give_ids, unify_reps, visits_of
 
 _NO_OPTIONS = ReadOptions()
 
@@ -55,18 +63,17 @@ def _read(path: Path, options: ReadOptions) -> ClientSheet:
         lat, lon = options.depot.lat, options.depot.lon
         given.append(Entry(row=0, cells={}, extra={}, kind="depot", placed=True, lat=lat, lon=lon))
     check_positions(entries + given, warnings)
+    give_keys(entries)
 
-    visits = _visits(entries, columns.get("service_min", ""), options, warnings)
-    clients = {entry: found for entry, found in visits.items() if entry.kind == "client"}
-    depots, conflicts = settle_depots(
-        [v for e, found in visits.items() if e not in clients for v in found], options.depot
-    )
+    listings = _listings(entries, columns.get("service_min", ""), options, warnings)
+    clients = {entry: listing for entry, listing in listings.items() if listing.kind == "client"}
+    bases, conflicts = settle_bases([b for b in listings.values() if b.kind != "client"], options.depot)
     _refuse_if_unplannable(given + entries, bool(clients), conflicts, options.strict, columns)
     for check in (check_ids, check_orders, check_reps):
         check(clients, warnings)
     return ClientSheet(
-        clients=tuple(visit for found in clients.values() for visit in found),
-        depots=tuple(depots),
+        listings=tuple(clients.values()),
+        bases=tuple(bases),
         skipped=tuple(_skipped(entry) for entry in entries if entry.problems),
         warnings=warnings.all(),
         columns={name: columns[name] for name in FIELDS if name in columns},
@@ -95,18 +102,18 @@ def _entries(path: Path, options: ReadOptions, warnings: Warnings) -> tuple[list
     return entries, columns
 
 
-def _visits(
+def _listings(
     entries: list[Entry], service_header: str, options: ReadOptions, warnings: Warnings
-) -> dict[Entry, list[Visit]]:
+) -> dict[Entry, Listing]:
     schedule = Schedule([entry for entry in entries if entry.kind == "client"], options, warnings)
     service_unit_min = unit_min(service_header)
-    visits, count = {}, 0
+    listings, visits = {}, 0
     for entry in entries:
-        if found := visits_of(entry, schedule, service_unit_min, warnings):
-            visits[entry] = found
-            count += len(found)
-            limits.refuse_above(limits.VISITS, count, "visits")
-    return visits
+        if listing := listing_of(entry, schedule, service_unit_min, warnings):
+            listings[entry] = listing
+            visits += max(1, len(listing.weeks)) * max(1, len(listing.weekdays))
+            limits.refuse_above(limits.VISITS, visits, "visits")
+    return listings
 
 
 def _reason(entry: Entry) -> Message:
@@ -128,13 +135,12 @@ def _skipped(entry: Entry) -> SkippedRow:
 
 def _blame_depot(depot: Entry, columns: dict[str, str]) -> str:
     """Return the first line of the error. A depot that mirrors the clients may be the one that is right."""
-    template = depot.problems[0].template
-    if template.startswith("latitude and longitude look swapped"):
+    if depot.slip == "swapped":
         fix = "swap them"
         if {"lat", "lon"} <= columns.keys():
             fix = f"pass --column {quote('lat=' + columns['lon'])} --column {quote('lon=' + columns['lat'])}"
         return f"either the depot or the whole file is swapped; correct the depot, or if it is right, {fix}"
-    if template.startswith("a minus sign"):
+    if depot.slip == "sign":
         return "either the depot or the whole file has a wrong sign; correct the one that has"
     return "the depot cannot be used; correct it, or pass --depot=LAT,LON"
 

@@ -1,14 +1,15 @@
-"""The forms that a file takes on its way to visits: grids of cells, then tables, then entries."""
+"""The forms that a file takes on its way to listings: grids of cells, then tables, then entries."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from geo.clients import Kind
 from geo.messages import Message
 from geo.sheets.cells import is_blank, short
 
-Kind = Literal["client", "depot", "home"]
+Slip = Literal["swapped", "sign"]
 
 _LIKE_WARNINGS = 10
 _ROWS_NAMED = 40
@@ -74,11 +75,14 @@ class Entry:
     overflows: bool = False
     """Whether the row has more cells than the header."""
     id: str = ""
+    client_key: str = ""
     kind: Kind = "client"
     placed: bool = False
     lat: float = 0.0
     lon: float = 0.0
     problems: tuple[Message, ...] = ()
+    slip: Slip | None = None
+    """The slip of the hand that its position looks like, if that is its first problem."""
 
     def value(self, name: str) -> str:
         """Return a field's cell, or an empty string if it holds nothing."""
@@ -89,8 +93,10 @@ class Entry:
         """Leave the row out, for this reason among others."""
         self.problems += (problem,)
 
-    def misplace(self, problem: Message) -> None:
+    def misplace(self, problem: Message, slip: Slip | None = None) -> None:
         """Leave the row out because its position cannot be trusted."""
+        if not self.problems:
+            self.slip = slip
         self.placed = False
         self.reject(problem)
 

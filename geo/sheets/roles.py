@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import lru_cache
 
-from geo.clients import Visit
+from geo.clients import Kind, Listing
 from geo.messages import Message
-from geo.position import Position
+from geo.position import Located, Position
 from geo.sheets.cells import LONGEST_VALUE, short, words
-from geo.sheets.records import Entry, Kind, Warnings
+from geo.sheets.records import Entry, Warnings
 
 _ROLES: dict[Kind, re.Pattern[str]] = {
     "depot": re.compile(
@@ -82,30 +82,39 @@ def _find_unmarked_depots(entries: list[Entry], warnings: Warnings) -> None:
                 warnings.add_for(entry, text)
 
 
-def same_spot(one: Visit, other: Visit) -> bool:
+def same_spot(one: Located, other: Located) -> bool:
     """Tell whether two places are within some twenty metres of each other."""
     return abs(one.lat - other.lat) < _SAME_SPOT_DEG and abs(one.lon - other.lon) < _SAME_SPOT_DEG
 
 
-def settle_depots(found: list[Visit], given: Position | None) -> tuple[list[Visit], list[str]]:
+def settle_bases(found: list[Listing], given: Position | None) -> tuple[list[Listing], list[str]]:
     """Return each depot and home once, and a line for each two that contradict each other."""
-    by_rep: dict[tuple[str, str | None], list[Visit]] = defaultdict(list)
+    by_rep: dict[tuple[str, str | None], list[Listing]] = defaultdict(list)
     for place in found:
         by_rep[place.kind, place.rep].append(place)
-    settled = [Visit(row=0, id="depot", lat=given.lat, lon=given.lon, kind="depot")] if given else []
+    settled = [Listing(row=0, id="depot", lat=given.lat, lon=given.lon, kind="depot")] if given else []
     conflicts = {}
     for (kind, rep), places in by_rep.items():
         has_fallback = rep is not None and (kind, None) in by_rep
         if all(same_spot(places[0], place) for place in places) and not has_fallback:
             # Sheets repeat the depot at the top of each day, or of the first day only.
-            settled.append(replace(places[0], weekday=None, week=None))
+            settled.append(replace(places[0], weeks=(), weekdays=()))
             continue
-        by_day: dict[tuple[str | None, int | None], Visit] = {}
+        by_day: dict[tuple[int | None, str | None], Listing] = {}
         for place in places:
-            first = by_day.setdefault((place.weekday, place.week), place)
-            if not same_spot(first, place):
-                whose = f"of {short(rep)}" if rep else "of the same routes"
-                fix = "keep one, give each its rep" + (", or pass --depot" if kind == "depot" else "")
-                conflicts[place.row] = f"rows {first.row} and {place.row} are both the {kind} {whose}; {fix}"
-        settled += by_day.values()
+            for day in place.days:
+                first = by_day.setdefault(day, place)
+                if not same_spot(first, place):
+                    conflicts[place.row] = _conflict(first, place)
+        settled += [_for_one_day(place, *day) for day, place in by_day.items()]
     return settled, list(conflicts.values())
+
+
+def _for_one_day(base: Listing, week: int | None, weekday: str | None) -> Listing:
+    return replace(base, weeks=() if week is None else (week,), weekdays=(weekday,) if weekday else ())
+
+
+def _conflict(first: Listing, second: Listing) -> str:
+    whose = f"of {short(first.rep)}" if first.rep else "of the same routes"
+    fix = "keep one, give each its rep" + (", or pass --depot" if first.kind == "depot" else "")
+    return f"rows {first.row} and {second.row} are both the {first.kind} {whose}; {fix}"

@@ -18,7 +18,7 @@ class Schedule:
     def __init__(self, clients: list[Entry], options: ReadOptions, warnings: Warnings) -> None:
         numbers = options.weekday_numbers
         texts = {entry.value("weekday") for entry in clients} - {""}
-        self._needs_weekday = bool(texts) and not options.rebalancing
+        self._needs_weekday = bool(texts) and not options.rebalance
         self._dates, could_differ = read_dates(texts)
         if could_differ:
             text = min(text for text, date in self._dates.items() if date.day != date.month)
@@ -50,7 +50,7 @@ class Schedule:
                 )
             )
 
-    def weekdays(self, entry: Entry) -> tuple[str | None, ...]:
+    def weekdays(self, entry: Entry) -> tuple[str, ...]:
         """Return the weekdays of a row's visits. Raises InputError with the reason."""
         text = entry.value("weekday")
         if text in self._dates:
@@ -59,14 +59,14 @@ class Schedule:
             return parse_weekdays(text, self.numbers)
         if self._needs_weekday:
             raise InputError(Message("weekday is empty"))
-        return (None,)
+        return ()
 
-    def weeks(self, entry: Entry) -> tuple[int | None, ...]:
+    def weeks(self, entry: Entry) -> tuple[int, ...]:
         """Return the weeks of a row's visits. Raises InputError with the reason."""
         if text := entry.value("week"):
-            return parse_weeks(text) or (None,)
+            return parse_weeks(text)
         if not self._first_monday or entry.value("weekday") not in self._dates:
-            return (None,)
+            return ()
         week = (self._dates[entry.value("weekday")] - self._first_monday).days // 7 + 1
         if week > LAST_WEEK:
             raise InputError(Message("its date is more than a year after the first one"))

@@ -66,7 +66,7 @@ def check_positions(entries: list[Entry], warnings: Warnings) -> None:
         _reject_slips(sorted((entry for entry in group if entry.placed), key=_doubt))
     at_sea = [entry for entry in placed if entry.placed and in_open_ocean(entry.lat, entry.lon)]
     for entry in at_sea if len(at_sea) * 2 <= sum(entry.placed for entry in placed) else ():
-        entry.misplace(looks_swapped(entry.lon, entry.lat))
+        entry.misplace(looks_swapped(entry.lon, entry.lat), "swapped")
     far: dict[Entry, int] = {}
     for group in groups:
         far |= _far_stops([entry for entry in group if entry.placed])
@@ -108,7 +108,11 @@ def _reject_slips(entries: list[Entry]) -> None:
             shifts[slip, place] > _ANOTHER_CONTINENT_KM and crowd[cells[neighbour]] > crowd[cells[out[place]]]
         )
         if entry.placed and abs(meant_lat) <= 90 and (is_crowd or not is_out[neighbour]):
-            entry.misplace((looks_swapped if _SLIPS[slip][0] else _wrong_sign)(meant_lat, meant_lon))
+            is_swapped, _, _ = _SLIPS[slip]
+            if is_swapped:
+                entry.misplace(looks_swapped(meant_lat, meant_lon), "swapped")
+            else:
+                entry.misplace(_wrong_sign(meant_lat, meant_lon), "sign")
     for index, gap in zip(out.tolist(), gaps.tolist(), strict=True):
         entry = entries[index]
         if entry.placed and gap > _SLIP_KM and (0 in (entry.lat, entry.lon) or entry.lat == entry.lon):

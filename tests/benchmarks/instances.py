@@ -61,8 +61,8 @@ def tsplib(max_nodes):
 
 def sample_days():
     sheet = read_clients(SAMPLE)
-    for day in dict.fromkeys(client.weekday for client in sheet.clients):
-        places = [*sheet.depots, *(client for client in sheet.clients if client.weekday == day)]
+    for day in dict.fromkeys(client.weekdays for client in sheet.listings):
+        places = [*sheet.bases, *(client for client in sheet.listings if client.weekdays == day)]
         yield Instance(day.capitalize(), planar_matrix(projection_for("local", places).points(places)))
 
 

@@ -11,10 +11,10 @@ from statistics import median
 import folium
 from xstatic.pkg import leaflet
 
-from flows.publish import route_files, route_map, write_run
+from flows.publish import route_files, route_map
 from tests.command import DEPOT, clients, sales_force
 from tests.flows.publish.browser import LEAFLET_MAP, Tab, chromium
-from tests.flows.publish.runs import planned
+from tests.flows.publish.runs import planned, write_run
 
 # Each step is timed up to the second frame after it, by when it has been painted.
 TIMED = """async ([step, arg]) => {

@@ -15,7 +15,7 @@ import xlsxwriter
 
 HEADER = ["Código", "Cliente", "Endereço", "Vendedor", "Dia da Semana", "Sequência", "Latitude", "Longitude"]
 DAYS = ["2ª feira", "3ª feira", "4ª feira", "5ª feira", "6ª feira"]
-ROTEIRO = "from geo.sheets import read_clients", "read_clients(path).clients"
+ROTEIRO = "from geo.sheets import read_clients", "read_clients(path).listings"
 PEERS = {
     ".csv": ("import pandas", "pandas.read_csv(path, sep=';', decimal=',', encoding='cp1252')"),
     ".xlsx": ("import pandas", "pandas.read_excel(path, engine='calamine')"),

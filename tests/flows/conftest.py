@@ -1,8 +1,8 @@
 import pytest
 
 from flows import pipeline
-from flows.running.tracker import Untracked
-from flows.running.watcher import Watcher
+from flows.execution.tracker import Untracked
+from flows.execution.watcher import Watcher
 from flows.settings import load_settings
 from tests.command import write_sheet
 
@@ -15,6 +15,6 @@ def plan_of(tmp_path, monkeypatch):
     def run(sheet, **options):
         path = write_sheet(tmp_path / "clients.csv", sheet) if isinstance(sheet, list) else sheet
         defaults = {"clients": path, "solvers": "exact", "cache": tmp_path / "cache", "workers": 1}
-        return pipeline.run(load_settings(None, defaults | options), Untracked(), Watcher())[0]
+        return pipeline.run(load_settings(None, defaults | options), Untracked(), Watcher()).plan
 
     return run

@@ -6,7 +6,7 @@ from string import Formatter
 
 from flows.languages import catalogue
 from geo.messages import Message, translate
-from tests.command import clients
+from tests.command import clients, latest_plan
 from tests.paths import ROOT
 
 
@@ -40,5 +40,7 @@ def test_nested_messages_are_translated_and_users_text_is_not():
     assert translate(message, words) == "late {0} está atrasado"
 
 
-def test_a_portuguese_run_warns_in_portuguese(plan_of):
-    assert any("não há depósito" in warning for warning in plan_of(clients(3), lang="pt").warnings)
+def test_a_portuguese_run_warns_in_portuguese(plan_of, tmp_path):
+    (warning,) = plan_of(clients(3), lang="pt").warnings
+    assert warning.template.startswith("there is no depot")
+    assert latest_plan(tmp_path / "outputs")["warnings"][0].startswith("não há depósito")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from flows.settings import Settings, load_settings, portable
-from flows.settings.solver_choice import chosen_solvers
+from flows.settings.solver_choice import chosen_effort
 from geo.errors import InputError
 from geo.position import Position
 from tests.paths import ROOT
@@ -56,7 +56,7 @@ def test_the_file_takes_tomls_own_types_and_paths_from_its_folder():
 )
 def test_a_bad_flag_is_named(flags, message):
     with pytest.raises(InputError, match=message):
-        chosen_solvers(load_settings(None, flags))
+        chosen_effort(load_settings(None, flags))
 
 
 @pytest.mark.parametrize(

@@ -113,16 +113,37 @@ def test_calibration_updates_the_settings_that_run_reads(tmp_path, plan_of):
     assert plan_of(SAMPLE, solvers="grasp").about.seed == 5
 
 
-@pytest.mark.parametrize(("chosen", "expected"), [(None, "False 1"), ("true", "True None")])
-def test_telemetry_is_off_unless_turned_on(chosen, expected):
-    env = {
-        k: v for k, v in os.environ.items() if k not in ("PREFECT_SERVER_ANALYTICS_ENABLED", "DO_NOT_TRACK")
-    }
-    if chosen:
-        env["PREFECT_SERVER_ANALYTICS_ENABLED"] = chosen
-    # The choice is noted, and then overruled, before Prefect is imported: no test may report to anyone.
+def python(script, **variables):
+    ours = ("PREFECT_SERVER_ANALYTICS_ENABLED", "DO_NOT_TRACK")
+    env = {name: value for name, value in os.environ.items() if name not in ours}
+    return subprocess.check_output([sys.executable, "-c", script], env=env | variables, text=True).strip()
+
+
+def test_importing_leaves_the_environment_alone_and_telemetry_off():
     script = (
-        "import os, flows; client = os.environ.get('DO_NOT_TRACK'); os.environ['DO_NOT_TRACK'] = '1'\n"
-        "from prefect.settings import get_current_settings as s; print(s().server.analytics_enabled, client)"
+        "import os; before = dict(os.environ); import flows; assert os.environ == before\n"
+        "from flows import weekly_routes; assert os.environ == before\n"
+        "from prefect.settings import get_current_settings as s; print(s().server.analytics_enabled)"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], env=env, text=True).strip() == expected
+    # Prefect itself reports nothing from CI, so this test cannot, even when it fails.
+    assert python(script, CI="true") == "False"
+
+
+@pytest.mark.parametrize(
+    ("chosen", "expected"), [({}, "false 1"), ({"PREFECT_SERVER_ANALYTICS_ENABLED": "true"}, "true None")]
+)
+def test_telemetry_is_off_in_a_call_unless_turned_on(chosen, expected):
+    script = (
+        "import os, prefect; from flows import weekly_routes\n"
+        "names = 'PREFECT_SERVER_ANALYTICS_ENABLED', 'DO_NOT_TRACK'\n"
+        "prefect.Flow.__call__ = lambda _: print(*map(os.environ.get, names)); weekly_routes()"
+    )
+    assert python(script, CI="true", **chosen) == expected
+
+
+def test_a_deployment_saved_by_release_1_still_finds_the_flow():
+    script = (
+        "from flows import weekly_routes; from prefect.flows import load_flow_from_entrypoint as load\n"
+        "print(load('flows.tracking.flow.weekly_routes') is weekly_routes)"
+    )
+    assert python(script) == "True"

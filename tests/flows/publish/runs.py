@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from flows import pipeline
-from flows.plan import Plan
-from flows.publish import write_run
-from flows.running.tracker import Untracked
-from flows.running.watcher import Watcher
+from flows.execution.tracker import Untracked
+from flows.execution.watcher import Watcher
+from flows.publish import jobs
+from flows.result import Plan
 from flows.settings import load_settings
 from tests.command import DEPOT, clients, write_sheet
 
@@ -42,8 +42,13 @@ def planned(sheet, folder, **options):
     """Plan rows or a file, and return the run that the pipeline published."""
     path = write_sheet(folder / "clients.csv", sheet) if isinstance(sheet, list) else sheet
     defaults = {"clients": path, "out": folder / "out", "solvers": "exact,nearest-neighbour", "workers": 1}
-    plan = pipeline.run(load_settings(None, defaults | options), Untracked(), Watcher())[0]
+    plan = pipeline.run(load_settings(None, defaults | options), Untracked(), Watcher()).plan
     return Run(plan, folder / "out" / plan.about.run_id)
+
+
+def write_run(plan, folder):
+    for job in jobs(plan):
+        job(folder)
 
 
 def published(plan, folder):

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from flows.plan import Result
+from flows.result import SolverResult
 from tests.command import DEPOT, clients
 from tests.flows.publish.browser import LEAFLET_MAP
 from tests.flows.publish.runs import HOSTILE, planned, published, with_about, with_first_route
@@ -196,7 +196,7 @@ def test_every_shape_of_route(tab, tmp_path, rows, options):
 def test_a_failed_solver_is_listed_and_an_unproven_route_gives_its_gap(tab, streets, tmp_path):
     route = streets.plan.routes[0]
     best = replace(route.best, proven_optimal=False, gap=0.00412)
-    plan = with_first_route(streets.plan, best=best, results=(Result(solver="genetic", error="boom"),))
+    plan = with_first_route(streets.plan, best=best, results=(SolverResult(solver="genetic", error="boom"),))
     page = tab.open(published(plan, tmp_path).map_of(route))
     expect(page.locator("#solver option[disabled]")).to_have_text("Genetic algorithm (failed)")
     expect(page.locator(".verdict .pill")).to_have_text("At most 0.42% above the optimum")

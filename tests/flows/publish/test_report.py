@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from flows.plan import Result, RunSummary
 from flows.publish import history
+from flows.result import RunSummary, SolverResult
 from tests.command import DEPOT, clients
 from tests.flows.publish.runs import HOSTILE, planned, published, with_about, with_first_route
 
@@ -91,7 +91,7 @@ def test_a_longer_plan_is_not_called_a_saving(tab, tmp_path):
 
 
 def test_a_failed_solver_is_reported_in_its_row(tab, streets, tmp_path):
-    results = (*streets.plan.routes[0].results, Result(solver="genetic", error=HOSTILE[3]))
+    results = (*streets.plan.routes[0].results, SolverResult(solver="genetic", error=HOSTILE[3]))
     run = published(with_first_route(streets.plan, results=results), tmp_path)
     row = tab.open(run.folder / "index.html").locator("#methods tr:visible", has_text="Genetic")
     expect(row).to_contain_text(f"failed {HOSTILE[3]}")

@@ -9,9 +9,9 @@ from urllib.parse import unquote
 import polyline
 import pytest
 
-from flows.plan import Backdrop
-from flows.publish import jobs, plan_json, write_run
-from tests.flows.publish.runs import published, with_first_route
+from flows.publish import jobs, plan_json
+from flows.result import Backdrop
+from tests.flows.publish.runs import published, with_first_route, write_run
 
 
 def files(folder):

@@ -53,21 +53,32 @@ def metres(here, there):
     return ELLIPSOID.inv(*(float(row[key]) for row in (here, there) for key in ("lon", "lat")))[2]
 
 
+def weeks(row):
+    """Read `2` or `1 e 3`."""
+    return {int(number) for number in re.findall(r"\d+", row.get("week") or "")}
+
+
 def replay(sheet, plan, rules):
     """Assert that a plan keeps every rule. Return its length in metres and the ids of the clients moved."""
     with sheet.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     clients = {row["id"]: row for row in rows if row.get("type") not in ("depot", "home")}
-    bases = {row["type"]: row for row in rows if row["id"] not in clients}
     visited, fleet, total_m = defaultdict(list), defaultdict(list), 0.0
     for route in plan["routes"]:
-        stops = route["best"]["stops"]
-        if stops:
-            assert len(stops) <= (rules.max_stops or math.inf), "too many stops"
-            total_m += _drive(route["best"], [clients[stop] for stop in stops], bases, rules)
-            fleet[route["weekday"]].append((route["vehicle"], len(stops)))
+        stops, rep = route["best"]["stops"], route["rep"] or ""
+        assert len(stops) <= (rules.max_stops or math.inf), "too many stops"
+        # A rep's own depot or home replaces the one for everyone.
+        bases = {
+            row["type"]: row
+            for owner in ("", rep)
+            for row in rows
+            if row["id"] not in clients and (row.get("rep") or "") == owner
+        }
+        total_m += _drive(route["best"], [clients[stop] for stop in stops], bases, rules)
+        fleet[rep, route["week"], route["weekday"]].append((route["vehicle"], len(stops)))
         for stop in stops:
-            visited[stop].append(route["weekday"])
+            assert rep == (clients[stop].get("rep") or ""), f"{stop} is visited by another rep"
+            visited[stop, route["week"]].append(route["weekday"])
     for loads in fleet.values():
         needed = min(rules.vehicles, sum(count for _, count in loads))
         assert sorted(vehicle for vehicle, _ in loads) == [*range(1, needed + 1)], "wrong vehicles"
@@ -76,18 +87,24 @@ def replay(sheet, plan, rules):
 
 def _moved(clients, visited, skipped, rules):
     assert all(entry["reason"] for entry in skipped)
-    left_out, moved = Counter(entry["id"] for entry in skipped), set()
-    for name, row in clients.items():
-        today, planned = days(row.get("weekday")), set(visited[name])
-        assert len(planned) == len(visited[name]), f"{name} is visited twice in a day"
-        assert len(planned) + left_out[name] == max(1, len(today)), f"{name} lost or gained a visit"
+    left_out = Counter((entry["id"], int(entry["cells"].get("week", 0)) or None) for entry in skipped)
+    last_week = max((week for row in clients.values() for week in weeks(row)), default=0)
+    cycle = range(1, last_week + 1) or [None]
+    due = {(name, week) for name, row in clients.items() for week in weeks(row) or cycle}
+    assert set(visited) | set(left_out) <= due, "a visit is in the wrong week"
+    moved = defaultdict(set)
+    for name, week in due:
+        row = clients[name]
+        today, planned = days(row.get("weekday")), set(visited[name, week])
+        assert len(planned) == len(visited[name, week]), f"{name} is visited twice in a day"
+        assert len(planned) + left_out[name, week] == max(1, len(today)), f"{name} lost or gained a visit"
         if rules.rebalance:
             assert planned <= (days(row.get("allowed_days")) or set(WEEK)), f"{name} is on a forbidden day"
         if today and not planned <= today:
-            moved.add(name)
+            moved[row.get("rep"), week].add(name)
     cap = 0 if not rules.rebalance else math.inf if rules.max_moves is None else rules.max_moves
-    assert len(moved) <= cap, "too many moves"
-    return moved
+    assert all(len(names) <= cap for names in moved.values()), "too many moves"
+    return set().union(*moved.values())
 
 
 def _drive(best, stops, bases, rules):

@@ -93,6 +93,8 @@ def test_any_mix_of_rules_is_kept(replayed, seed):
         allowed = draw.choice(["", "", "", "Mon-Wed", "Tue"])
         row |= {"opens": opens, "closes": closes, "weekday": weekday, "allowed_days": allowed}
         row["service_min"] = draw.choice([10, 30, 75])
+        if seed % 3 == 0:
+            row |= {"rep": draw.choice(["Ana", "Bia"]), "week": draw.choice(["", "1", "2"])}
     choices = {
         "lunch": "11:30-12:30",
         "end_time": "16:00",
@@ -105,3 +107,13 @@ def test_any_mix_of_rules_is_kept(replayed, seed):
     options = {name: value for name, value in choices.items() if draw.random() < 0.5}
     plan, _ = replayed([DEPOT, HOME, *rows], rebalance=rebalance, **options)
     assert any(route["best"]["stops"] for route in plan["routes"])
+
+
+@pytest.mark.parametrize(
+    ("spoilt", "complaint"), [({"rep": "Bia"}, "another rep"), ({"week": 2}, "wrong week")]
+)
+def test_the_checker_catches_another_rep_or_week(replayed, tmp_path, spoilt, complaint):
+    plan, _ = replayed([DEPOT, *clients(3, rep="Ana", week=1), *clients(3, 1, "b", rep="Bia", week=2)])
+    plan["routes"][0] |= spoilt
+    with pytest.raises(AssertionError, match=complaint):
+        replay(tmp_path / "clients.csv", plan, Rules())

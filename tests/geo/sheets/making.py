@@ -2,6 +2,8 @@
 
 import csv
 import io
+from dataclasses import fields
+from types import SimpleNamespace
 
 from geo.sheets import ReadOptions, read_clients
 from tests.paths import SAMPLE
@@ -84,8 +86,17 @@ def read_file(path, **options):
     return read_clients(path, ReadOptions(**options))
 
 
+def by_day(listings):
+    """Return a record for each week and weekday of each row, with the row's other facts."""
+    return [
+        SimpleNamespace(**{f.name: getattr(row, f.name) for f in fields(row)}, week=week, weekday=weekday)
+        for row in listings
+        for week, weekday in row.days
+    ]
+
+
 def column(sheet, name):
-    return [getattr(visit, name) for visit in sheet.clients]
+    return [getattr(visit, name) for visit in by_day(sheet.listings)]
 
 
 def reasons(sheet):

@@ -3,7 +3,7 @@
 import pytest
 
 from geo.errors import InputError
-from tests.geo.sheets.making import column, located, warned
+from tests.geo.sheets.making import by_day, column, located, warned
 
 CELLS = {
     "id": ("007", "008"),
@@ -51,7 +51,7 @@ def test_headers(read, field):
     "headers", ["LAT;LONG", "Latitud;Longitud", "Y;X", "geo.lat;geo.lng", "Latitude (°);Longitude (°)", "a;b"]
 )
 def test_position_headers(read, headers):
-    (visit,) = read(f"{headers}\n-25,4111;-49,2111").clients
+    (visit,) = read(f"{headers}\n-25,4111;-49,2111").listings
     assert (visit.lat, visit.lon, visit.row, visit.id) == (-25.4111, -49.2111, 2, "2")
 
 
@@ -90,7 +90,7 @@ def test_a_field_whose_cells_are_something_else_is_named(read):
 
 def test_a_fields_own_name_beats_look_alikes_even_when_empty(read):
     sheet = read(located("Dia;weekday;Cliente;name;Vendedor;rep", "seg;friday;Old;New;Ana;"))
-    assert [(v.weekday, v.name, v.rep) for v in sheet.clients] == [("friday", "New", None)]
+    assert [(v.weekday, v.name, v.rep) for v in by_day(sheet.listings)] == [("friday", "New", None)]
     assert sheet.extra_columns == ("Dia", "Cliente", "Vendedor")
 
 
@@ -113,7 +113,7 @@ def test_lists_side_by_side_are_refused(read):
     ["-25.41 -49.21", "-25,41;-49,21", "A,-25.41,-49.21", "1;Sol;-25410000;-49210000", "-49.210,-25.410"],
 )
 def test_positions_without_a_header(read, text):
-    assert [(visit.row, visit.lat, visit.lon) for visit in read(text).clients] == [(1, -25.41, -49.21)]
+    assert [(visit.row, visit.lat, visit.lon) for visit in read(text).listings] == [(1, -25.41, -49.21)]
 
 
 def test_names_may_be_short_or_numbers(read):
@@ -131,13 +131,13 @@ def test_the_user_chooses_and_turns_off_columns(read):
         located("Quem;Quando;Dia;Ordem", "Sol;sex;seg;4"),
         columns={"name": "quem", "weekday": "B", "order": ""},
     )
-    assert [(v.name, v.weekday, v.order) for v in sheet.clients] == [("Sol", "friday", None)]
+    assert [(v.name, v.weekday, v.order) for v in by_day(sheet.listings)] == [("Sol", "friday", None)]
     assert sheet.extra_columns == ("Dia", "Ordem")
 
 
 def test_columns_by_number_where_there_is_no_header(read):
     sheet = read("Sol,2.3511,48.8511,1.234\nLua,2.3611,48.8611,5.678", columns={"lat": "3", "lon": "2"})
-    assert [(v.row, v.name, v.lat) for v in sheet.clients] == [(1, "Sol", 48.8511), (2, "Lua", 48.8611)]
+    assert [(v.row, v.name, v.lat) for v in sheet.listings] == [(1, "Sol", 48.8511), (2, "Lua", 48.8611)]
 
 
 @pytest.mark.parametrize(
@@ -160,7 +160,7 @@ def test_no_position_column(read):
 
 
 def test_text_stays_as_typed(read):
-    (visit,) = read(located("id;name;Nota;", '007;NA;"=1+1\nok";x')).clients
+    (visit,) = read(located("id;name;Nota;", '007;NA;"=1+1\nok";x')).listings
     assert (visit.id, visit.name, visit.extra) == ("007", "NA", {"Nota": "=1+1\nok", "D": "x"})
 
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from geo.errors import InputError, UnreadableFileError
 from geo.sheets import FIELDS, limits
-from tests.geo.sheets.making import SPOTS, column, located, read_file, reasons, warned, write_workbook
+from tests.geo.sheets.making import SPOTS, by_day, column, located, read_file, reasons, warned, write_workbook
 
 
 def listing(*names):
@@ -45,7 +45,7 @@ def test_sheets_with_equal_claims_need_a_choice(tmp_path):
         == ["Lua", "Mar"]
     )
     every = read_file(path, sheet="*")
-    assert [(v.rep, v.id) for v in every.clients] == [
+    assert [(v.rep, v.id) for v in every.listings] == [
         ("Ana", "Ana:2"),
         ("João", "João:2"),
         ("João", "João:3"),
@@ -68,7 +68,7 @@ def test_sheet_names_give_rep_week_and_weekday(tmp_path):
     }
     sheets["Ana - Ter - Semana 2"].append(["Lua", "", -49.2])
     sheet = read_file(write_workbook(tmp_path / "c.xlsx", sheets))
-    assert [(v.rep, v.week, v.weekday) for v in sheet.clients] == [
+    assert [(v.rep, v.week, v.weekday) for v in by_day(sheet.listings)] == [
         ("Ana", 1, "monday"),
         ("Ana", 2, "tuesday"),
         ("Rui Lima", 1, "monday"),
@@ -92,9 +92,9 @@ def test_a_weekday_sheet_without_positions_is_left_out_row_by_row(tmp_path):
 def test_a_sheet_or_folder_of_clients_may_be_called_base(tmp_path, read):
     sheets = {"Base": listing("Sol", "Lua"), "Depósito": listing("Galpão")}
     sheet = read_file(write_workbook(tmp_path / "c.xlsx", sheets))
-    assert (column(sheet, "name"), [depot.name for depot in sheet.depots]) == (["Sol", "Lua"], ["Galpão"])
-    assert len(read_file(write_workbook(tmp_path / "c.xlsx", {"Base": listing("Sol")})).clients) == 1
-    assert len(read(kml(folder("Base", placemark("Sol"), placemark("Lua")))).clients) == 2
+    assert (column(sheet, "name"), [depot.name for depot in sheet.bases]) == (["Sol", "Lua"], ["Galpão"])
+    assert len(read_file(write_workbook(tmp_path / "c.xlsx", {"Base": listing("Sol")})).listings) == 1
+    assert len(read(kml(folder("Base", placemark("Sol"), placemark("Lua")))).listings) == 2
 
 
 def test_spreadsheet_times_and_offsets(tmp_path):
@@ -102,7 +102,7 @@ def test_spreadsheet_times_and_offsets(tmp_path):
     row = ["", 7, dt.time(8, 30), dt.timedelta(hours=24), dt.time(0, 20), *SPOTS[0]]
     (visit,) = read_file(
         write_workbook(tmp_path / "c.xlsx", {"P": [[], [], header, row]}), columns={"id": "B"}
-    ).clients
+    ).listings
     assert (visit.row, visit.id, visit.windows_s, visit.service_min) == (4, "7", ((30600, 86400),), 20)
 
 
@@ -115,12 +115,12 @@ def test_kml_folders_of_reps_and_days(read):
     days = [folder("Segunda", placemark("Sol")), folder("Terça-feira", placemark("Lua"))]
     text = kml(placemark("Depot"), folder("Ana", *days), folder("Rui", days[0]))
     sheet = read(text)
-    assert [(v.rep, v.weekday) for v in sheet.clients] == [
+    assert [(v.rep, v.weekday) for v in by_day(sheet.listings)] == [
         ("Ana", "monday"),
         ("Ana", "tuesday"),
         ("Rui", "monday"),
     ]
-    assert len(sheet.depots) == 1
+    assert len(sheet.bases) == 1
     assert column(read(text, sheet="Rui"), "name") == ["Sol"]
 
 
@@ -134,7 +134,7 @@ def test_kml_drawings_and_descriptions(read):
             placemark("Nowhere", ""),
         )
     )
-    assert [(v.name, v.order, round(v.lat, 1)) for v in sheet.clients] == [("Mall", 3, -25.4)]
+    assert [(v.name, v.order, round(v.lat, 1)) for v in sheet.listings] == [("Mall", 3, -25.4)]
     assert [row.name for row in sheet.skipped] == ["Nowhere"]
     assert "lines are not places" in warned(sheet)
     assert "a point inside it" in warned(sheet)
@@ -180,7 +180,7 @@ def test_a_shapefile_without_its_side_files(tmp_path):
 def test_other_scripts_and_mixed_encodings(read):
     text = located("name", "Пекарня Солнце", "Магазин у дома", "Аптека на площади")
     sheet = read(text.encode("cp1251"))
-    assert (sheet.clients[0].name, "save the file as UTF-8" in warned(sheet)) == ("Пекарня Солнце", True)
+    assert (sheet.listings[0].name, "save the file as UTF-8" in warned(sheet)) == ("Пекарня Солнце", True)
     mixed = located("name", "Café", "Pão").encode().replace("ã".encode(), b"\xe3")
     assert column(read(mixed), "name") == ["Café", "Pão"]
 
@@ -210,7 +210,7 @@ def test_damaged_files_give_clients_or_a_clear_error(read, whole_files):
         for _ in range(15):
             at = draw.randrange(len(data))
             with suppress(InputError):
-                assert read(data[:at] + draw.randbytes(3) + data[at + 3 :], name=name).clients
+                assert read(data[:at] + draw.randbytes(3) + data[at + 3 :], name=name).listings
 
 
 CELLS = [
@@ -240,7 +240,7 @@ def test_any_table_gives_clients_or_a_clear_error(read, header, rows):
     lines = [["lat", "lon", *header], ["-25.42", "-49.22"], *rows]
     with suppress(InputError):
         sheet = read("\n".join(map(";".join, lines)))
-        assert all(abs(visit.lat) <= 90 and abs(visit.lon) <= 180 for visit in sheet.clients)
+        assert all(abs(visit.lat) <= 90 and abs(visit.lon) <= 180 for visit in sheet.listings)
         assert not {row.row for row in sheet.skipped} & set(column(sheet, "row"))
 
 

@@ -132,7 +132,7 @@ def test_a_service_that_stays_down_keeps_what_was_found(read, server, tmp_path):
         read("address\nRua A, 1\nRua B, 2", **options)
     assert not isinstance(error.value, InputError)
     server.asked.clear()
-    assert len(read("address\nRua A, 1\nRua B, 2", **options).clients) == 2
+    assert len(read("address\nRua A, 1\nRua B, 2", **options).listings) == 2
     assert server.asked == ["Rua B, 2"]
 
 

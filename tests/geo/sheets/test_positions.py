@@ -59,7 +59,7 @@ def listing(spots):
 def test_a_row_that_cannot_be_trusted_is_left_out(read, cells, reason, sound):
     sheet = read(with_positions(cells, sound=sound))
     assert reasons(sheet) == {2: reason}
-    assert (len(sheet.clients), sheet.warnings) == (sound, ())
+    assert (len(sheet.listings), sheet.warnings) == (sound, ())
 
 
 def test_many_rows_with_one_slip_do_not_vouch_for_each_other(read):
@@ -72,7 +72,7 @@ def test_slips_are_found_on_other_continents(read, city):
     sheet = read(listing([city[::-1], (-city[0], city[1]), *around([city], 8)]))
     assert "swapped" in reasons(sheet)[2]
     assert "minus" in reasons(sheet)[3]
-    assert len(sheet.clients) == 8
+    assert len(sheet.listings) == 8
 
 
 def test_a_slip_is_found_in_a_smaller_town_of_a_wide_file(read):
@@ -126,7 +126,7 @@ def test_a_reps_territory_shows_what_the_country_hides(read):
 @pytest.mark.parametrize("sound", [0, 6])
 def test_a_lost_point_is_repaired_with_a_warning(read, cells, sound):
     sheet = read(with_positions(cells, sound=sound))
-    assert (sheet.clients[0].lat, sheet.clients[0].lon) == (-25.481109, -49.272314)
+    assert (sheet.listings[0].lat, sheet.listings[0].lon) == (-25.481109, -49.272314)
     assert "decimal point was lost" in warned(sheet)
 
 
@@ -140,7 +140,7 @@ def test_lost_points_throughout(read, spots):
 
 def test_the_depot_settles_where_the_point_was(read):
     sheet = read(listing([(6524379, 3379206)]), depot=Position(lat=6.5, lon=3.4))
-    assert (sheet.clients[0].lat, sheet.clients[0].lon) == (6.524379, 3.379206)
+    assert (sheet.listings[0].lat, sheet.listings[0].lon) == (6.524379, 3.379206)
 
 
 def test_a_lost_point_with_two_readings_or_none_is_not_repaired(read):
@@ -156,7 +156,7 @@ def test_a_lost_point_with_two_readings_or_none_is_not_repaired(read):
 def test_utm_needs_its_crs(read, header, cells):
     with pytest.raises(InputError, match=r"look like metres.*--crs"):
         read(f"{header}\n{cells}")
-    (visit,) = read(f"{header}\n{cells}", crs="EPSG:31982").clients
+    (visit,) = read(f"{header}\n{cells}", crs="EPSG:31982").listings
     assert (visit.lat, visit.lon) == pytest.approx((-25.482, -49.277), abs=0.001)
 
 
@@ -165,7 +165,7 @@ def test_rows_that_do_not_fit_the_crs(read):
     sheet = read("\n".join(["x;y", *rows]), crs="EPSG:31982")
     assert "swapped" in reasons(sheet)[6]
     assert "outside the area" in reasons(sheet)[7]
-    assert (sheet.clients[-1].lat, "positions in degrees" in warned(sheet)) == (-25.44, True)
+    assert (sheet.listings[-1].lat, "positions in degrees" in warned(sheet)) == (-25.44, True)
     with pytest.raises(InputError, match="not a known coordinate system"):
         read(with_positions(), crs="EPSG:1")
 
@@ -181,7 +181,7 @@ def test_a_depot_shows_that_the_whole_file_is_swapped(read):
     paris = Position(lat=48.8, lon=2.3)
     with pytest.raises(InputError, match=r"whole file is swapped.*--column lat=lon --column lon=lat"):
         read(text, depot=paris)
-    assert read(text, depot=paris, columns={"lat": "lon", "lon": "lat"}).clients[0].lat > 48
+    assert read(text, depot=paris, columns={"lat": "lon", "lon": "lat"}).listings[0].lat > 48
 
 
 @pytest.mark.parametrize("wkt", ["POINT ({lon} {lat})", "POINT ({lat} {lon})"])
@@ -201,8 +201,8 @@ def test_a_link_fills_in_for_empty_columns_and_is_compared_with_full_ones(read):
 
 
 def test_letters_in_cells_or_headers_settle_sign_and_axis(read):
-    assert read("lat;lon\n2°21'E;48°51'N").clients[0].lat == 48.85
-    assert read("Latitude (S);Longitude Oeste\n25,41;49,21").clients[0].lon == -49.21
+    assert read("lat;lon\n2°21'E;48°51'N").listings[0].lat == 48.85
+    assert read("Latitude (S);Longitude Oeste\n25,41;49,21").listings[0].lon == -49.21
 
 
 def test_unquoted_decimal_commas_are_not_misread(read):

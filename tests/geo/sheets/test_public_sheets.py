@@ -53,15 +53,15 @@ def from_wkt_column(path):
 def test_every_place_is_where_its_author_put_it(name, count, expected, first_name):
     path = public_file(f"sheets/{name}")
     sheet = read_file(path)
-    assert (len(sheet.clients), sheet.skipped, sheet.depots) == (count, (), ())
+    assert (len(sheet.listings), sheet.skipped, sheet.bases) == (count, (), ())
     for index, axis in enumerate(("lat", "lon")):
         assert column(sheet, axis) == pytest.approx([place[index] for place in expected(path)], abs=1e-5)
-    assert sheet.clients[0].name.startswith(first_name)
+    assert sheet.listings[0].name.startswith(first_name)
     assert len(sheet.warnings) <= 2
     assert ("swapped in the whole file" in warned(sheet)) == ("swapped" in name)
 
 
 def test_open_days_are_not_visiting_days():
-    first = read_file(public_file("sheets/curitiba_turismo.csv")).clients[0]
-    assert (first.weekday, first.windows_s, first.service_min) == (None, ((6 * 3600, 19.5 * 3600),), 90)
+    first = read_file(public_file("sheets/curitiba_turismo.csv")).listings[0]
+    assert (first.weekdays, first.windows_s, first.service_min) == ((), ((6 * 3600, 19.5 * 3600),), 90)
     assert first.allowed_days == ("tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")

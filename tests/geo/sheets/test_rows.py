@@ -3,15 +3,16 @@
 import pytest
 
 from geo.errors import InputError
+from geo.identity import label_of
 from geo.position import Position
-from tests.geo.sheets.making import column, located, reasons, warned, with_positions
+from tests.geo.sheets.making import by_day, column, located, reasons, warned, with_positions
 
 DEPOT = Position(lat=-25.48, lon=-49.31)
 
 
 def test_a_row_gives_a_visit_for_each_day_and_week(read):
     sheet = read(located("id;week;weekday", "a;1 e 3;Seg/Qui", "b;;sex"))
-    assert [(v.id, v.week, v.weekday[:3]) for v in sheet.clients] == [
+    assert [(v.id, v.week, v.weekday[:3]) for v in by_day(sheet.listings)] == [
         ("a", 1, "mon"),
         ("a", 1, "thu"),
         ("a", 3, "mon"),
@@ -32,7 +33,7 @@ def test_a_row_gives_a_visit_for_each_day_and_week(read):
 )
 def test_weekday_numbers_say_how_they_were_read(read, cells, numbers, first, said):
     sheet = read(located("Dia", *cells), weekday_numbers=numbers)
-    assert sheet.clients[0].weekday == first
+    assert sheet.listings[0].weekdays == (first,)
     assert said in warned(sheet)
     assert bool(sheet.warnings) == bool(said)
 
@@ -50,7 +51,11 @@ def test_dates_that_read_both_ways_say_which_was_taken(read):
 
 def test_two_mondays_are_not_one_route(read):
     sheet = read(located("Data da visita", "2026-01-05", "2026-01-06", "2026-01-12"))
-    assert [(v.week, v.weekday) for v in sheet.clients] == [(1, "monday"), (1, "tuesday"), (2, "monday")]
+    assert [(v.week, v.weekday) for v in by_day(sheet.listings)] == [
+        (1, "monday"),
+        (1, "tuesday"),
+        (2, "monday"),
+    ]
 
 
 def test_an_empty_weekday_among_filled_ones_is_a_bad_row(read):
@@ -60,7 +65,7 @@ def test_an_empty_weekday_among_filled_ones_is_a_bad_row(read):
 
 def test_reps_weeks_and_weekdays_written_once(read):
     sheet = read(located("Vendedor;Semana;Dia", "Ana;1;seg", ";;", ";2;seg", ";;", "Rui;1;seg", ";;"))
-    assert [(v.rep, v.week, v.weekday) for v in sheet.clients] == [
+    assert [(v.rep, v.week, v.weekday) for v in by_day(sheet.listings)] == [
         (rep, week, "monday") for rep, week in [("Ana", 1), ("Ana", 2), ("Rui", 1)] for _ in range(2)
     ]
     assert len(sheet.warnings) == 3
@@ -74,7 +79,7 @@ def test_headings_name_reps_and_days(read):
     sheet = read(
         "Vendedor: Ana\nRota de segunda\nNome;lat;lon\nSol;-25.41;-49.21\nVendedor:;Rui\nLua;-25.42;-49.22"
     )
-    assert [(v.rep, v.weekday) for v in sheet.clients] == [("Ana", "monday"), ("Rui", "monday")]
+    assert [(v.rep, v.weekday) for v in by_day(sheet.listings)] == [("Ana", "monday"), ("Rui", "monday")]
 
 
 def test_clients_that_look_like_furniture_are_not_lost(read):
@@ -200,7 +205,7 @@ def test_depots_and_homes_per_rep(read):
     sheet = read(
         located("Tipo;rep;weekday", "Depósito;Ana;", "CD;Rui;-", "Residência;Ana;", "cliente;Ana;seg")
     )
-    assert [(d.kind, d.rep, d.weekday) for d in sheet.depots] == [
+    assert [(d.kind, d.rep, d.weekday) for d in by_day(sheet.bases)] == [
         ("depot", "Ana", None),
         ("depot", "Rui", None),
         ("home", "Ana", None),
@@ -210,12 +215,12 @@ def test_depots_and_homes_per_rep(read):
 
 def test_a_depot_for_each_day(read):
     sheet = read(located("type;weekday", "depot;seg", "depot;ter", ";seg", ";ter"))
-    assert [depot.weekday for depot in sheet.depots] == ["monday", "tuesday"]
+    assert [depot.weekday for depot in by_day(sheet.bases)] == ["monday", "tuesday"]
 
 
 def test_a_reps_own_depot_on_one_day_does_not_spread_over_the_shared_one(read):
     sheet = read(located("type;rep;weekday", "depot;;", "depot;Ana;seg", ";Ana;seg", ";Ana;ter"))
-    assert [(depot.rep, depot.weekday) for depot in sheet.depots] == [(None, None), ("Ana", "monday")]
+    assert [(depot.rep, depot.weekday) for depot in by_day(sheet.bases)] == [(None, None), ("Ana", "monday")]
 
 
 def test_two_depots_of_one_rep_are_refused_unless_replaced(read):
@@ -223,7 +228,7 @@ def test_two_depots_of_one_rep_are_refused_unless_replaced(read):
     with pytest.raises(InputError, match="rows 2 and 3 are both the depot of Ana"):
         read(text)
     sheet = read(text, depot=DEPOT)
-    assert [(d.row, d.rep, d.lat) for d in sheet.depots] == [(0, None, DEPOT.lat)]
+    assert [(d.row, d.rep, d.lat) for d in sheet.bases] == [(0, None, DEPOT.lat)]
     assert warned(sheet).count("--depot is used instead") == 2
 
 
@@ -237,16 +242,38 @@ def test_an_unusable_depot_is_refused_unless_replaced(read, cells, cause):
 
 def test_a_depot_among_kinds_of_shop(read):
     sheet = read(located("Tipo;Dia", "Depósito;", "Padaria;seg", "Bar;seg", "Armazém;ter", "Depósito;ter"))
-    assert [depot.row for depot in sheet.depots] == [2]
-    assert [visit.extra["Tipo"] for visit in sheet.clients] == ["Padaria", "Bar", "Armazém", "Depósito"]
+    assert [depot.row for depot in sheet.bases] == [2]
+    assert [visit.extra["Tipo"] for visit in sheet.listings] == ["Padaria", "Bar", "Armazém", "Depósito"]
 
 
 def test_a_depot_known_only_by_its_name(read):
-    assert len(read(located("Nome;Dia", "Depósito;", "Sol;seg", "Depósito São José;seg")).depots) == 1
+    assert len(read(located("Nome;Dia", "Depósito;", "Sol;seg", "Depósito São José;seg")).bases) == 1
     sheet = read(located("Nome", "Depósito", "Sol"))
-    assert (sheet.depots, "give it the type depot" in warned(sheet)) == ((), True)
+    assert (sheet.bases, "give it the type depot" in warned(sheet)) == ((), True)
 
 
-def test_clients_as_a_geodataframe(read):
-    frame = read(with_positions()).frame()
-    assert (frame.crs.to_epsg(), frame.geometry.y[0], frame["name"][0]) == (4326, -25.41, "Shop 1")
+def test_rows_of_one_shop_are_one_client(read):
+    rows = ["7;Sol;seg;-25.41;-49.21", "8;Lua;seg;-25.42;-49.22", "7;Sol (fundos);qui;-25.41;-49.21"]
+    sheet = read("\n".join(["id;name;dia;lat;lon", *rows]))
+    assert {key: [row.row for row in client.listings] for key, client in sheet.clients.items()} == {
+        "id:7": [2, 4],
+        "id:8": [3],
+    }
+
+
+def test_a_key_outlasts_new_rows_and_a_corrected_position(read):
+    before = read("name;lat;lon\nSol;-25.41;-49.21\nLua;-25.42;-49.22")
+    after = read("name;lat;lon\nMar;-25.43;-49.23\nLua;-25.42;-49.22\nSol;-25.415;-49.21")
+    assert set(after.clients) - set(before.clients) == {"name:Mar"}
+
+
+def test_namesakes_elsewhere_and_nameless_neighbours_are_other_clients(read):
+    rows = ["Sol;-25.41;-49.21", "Sol;-25.42;-49.22", "Sol;-25.41;-49.21", ";-25.43;-49.23", ";-25.43;-49.23"]
+    sheet = read("\n".join(["name;lat;lon", *rows]))
+    assert [[row.row for row in client.listings] for client in sheet.clients.values()] == [
+        [2, 4],
+        [3],
+        [5],
+        [6],
+    ]
+    assert [label_of(key) for key in sheet.clients] == ["name:Sol", "name:Sol", "", ""]

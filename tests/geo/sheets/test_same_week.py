@@ -14,6 +14,7 @@ from tests.geo.sheets.making import (
     PORTUGUESE_DAYS,
     as_csv,
     as_grid,
+    by_day,
     read_file,
     sample_rows,
     write_workbook,
@@ -30,7 +31,7 @@ def assert_is_the_sample(sheet, ids=True):
     expected, routes = defaultdict(list), defaultdict(list)
     for row in ROWS:
         expected[row["weekday"].lower() or None].append(row)
-    for visit in sheet.depots + sheet.clients:
+    for visit in by_day(sheet.bases + sheet.listings):
         routes[visit.weekday].append(visit)
     assert routes.keys() == expected.keys()
     assert [depot.kind for depot in routes[None]] == ["depot"]
@@ -177,7 +178,7 @@ def test_excels_other_encodings(read, encoding):
 def test_sep_line_is_not_a_row(read):
     sheet = read("sep=;\r\n" + as_csv(COMMAS, ";"))
     assert_is_the_sample(sheet)
-    assert sheet.depots[0].row == 2
+    assert sheet.bases[0].row == 2
 
 
 def test_typed_cells_and_merged_weekdays(tmp_path):

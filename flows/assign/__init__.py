@@ -1,0 +1,1 @@
+"""Roster in, roster out: which vehicle makes each visit, and on which weekday."""

@@ -1,0 +1,103 @@
+"""Answers kept on disk, so that unchanged work is not done again. Any fault here is only a miss."""
+
+import contextlib
+import dataclasses
+import hashlib
+import time
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from importlib import metadata
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import TypeAdapter
+
+import solvers
+from geo.storage import replacing
+
+T = TypeVar("T")
+
+FORMAT = 1
+KEEP_UNUSED_S = 180 * 24 * 3600
+_LIBRARIES = ("numpy", "numba", "scipy", "highspy", "pyvrp")
+
+
+@cache
+def _code_digest() -> bytes:
+    """Identify the code that computes answers, since another version may give other tours."""
+    digest = hashlib.sha256(" ".join(metadata.version(name) for name in _LIBRARIES).encode())
+    for source in sorted(Path(solvers.__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.digest()
+
+
+def _pieces(value: object) -> Iterator[bytes | memoryview]:
+    """Spell out a job, field by field, so that no field can be forgotten in the key."""
+    if isinstance(value, np.ndarray):
+        yield f"array{value.shape}{value.dtype}".encode()
+        yield np.ascontiguousarray(value).data
+    elif isinstance(value, partial):
+        yield from _pieces((value.func.__qualname__, value.args, value.keywords))
+    elif dataclasses.is_dataclass(value):
+        yield type(value).__qualname__.encode()
+        for field in dataclasses.fields(value):
+            yield from _pieces(getattr(value, field.name))
+    elif isinstance(value, dict | frozenset):
+        yield from _pieces(sorted(value.items() if isinstance(value, dict) else value))
+    elif isinstance(value, list | tuple):
+        yield f"[{len(value)}]".encode()
+        for item in value:
+            yield from _pieces(item)
+    else:
+        yield f"{value!r};".encode()
+
+
+def key_of(job: object) -> str:
+    """Return a name for all that decides a job's answer: its data, its settings and the code."""
+    digest = hashlib.sha256(_code_digest())
+    for piece in _pieces(job):
+        digest.update(piece)
+    return digest.hexdigest()
+
+
+_adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+def _checksum(key: str, body: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + body).hexdigest().encode()
+
+
+class Cache:
+    """A file per answer: a checksum, a line break, and JSON. With no folder, nothing is kept."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._folder = folder / f"routes-{FORMAT}" if folder else None
+
+    def get(self, key: str, kind: type[T]) -> T | None:
+        if self._folder is None:
+            return None
+        try:
+            checksum, _, body = (self._folder / key).read_bytes().partition(b"\n")
+            if checksum != _checksum(key, body):
+                return None
+            answer: T = _adapter(kind).validate_json(body)
+        except (OSError, ValueError):
+            return None
+        with contextlib.suppress(OSError):
+            (self._folder / key).touch()
+        return answer
+
+    def put(self, key: str, answer: object) -> None:
+        if self._folder is None:
+            return
+        body = _adapter(type(answer)).dump_json(answer)
+        with contextlib.suppress(OSError), replacing(self._folder / key) as file:
+            file.write(_checksum(key, body) + b"\n" + body)
+
+    def forget_unused(self) -> None:
+        """Delete the answers that no run has used for half a year."""
+        with contextlib.suppress(OSError):
+            for entry in self._folder.iterdir() if self._folder else ():
+                if entry.stat().st_mtime < time.time() - KEEP_UNUSED_S:
+                    entry.unlink()

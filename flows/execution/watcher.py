@@ -1,0 +1,14 @@
+"""Whoever follows a run as it goes."""
+
+
+class Watcher:
+    """Hears of a run's progress, and does nothing about it. The terminal and Prefect's log subclass it."""
+
+    def say(self, text: str) -> None:
+        """Something is starting, or is worth knowing."""
+
+    def count(self, what: str, done: int, total: int) -> None:
+        """`done` of `total` pieces of work are finished."""
+
+    def compiling(self) -> None:
+        self.say("Compiling the solvers. This takes up to half a minute, on the first run only.")

@@ -1,0 +1,39 @@
+"""What a step has to tell the user besides its answer: warnings, and the visits that it left out."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from flows.result import Slot
+from flows.roster import Visit
+from geo.messages import Message
+
+# By the solvers' own word for each.
+REASONS = {
+    "unreachable": Message("cannot be served within its opening hours and the working day, even alone"),
+    "no-room": Message("does not fit in with the others' opening hours and the working day"),
+    "max-stops": Message("does not fit within --max-stops"),
+    "no-allowed-day": Message("has no allowed day left among the working days; see --working-days"),
+    "max-moves": Message("would have to change day, and --max-moves is used up"),
+}
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """One visit that is not made. The client's others may still be."""
+
+    visit: Visit
+    slot: Slot
+    reason: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    warnings: tuple[str, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+
+
+def gathered(parts: Iterable[Findings]) -> Findings:
+    """Return several steps' findings as one, with each warning once."""
+    parts = list(parts)
+    warnings = dict.fromkeys(warning for part in parts for warning in part.warnings)
+    return Findings(tuple(warnings), tuple(visit for part in parts for visit in part.left_out))

@@ -1,0 +1,99 @@
+"""The Prefect flow."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, cast
+
+from prefect import Flow, flow, get_run_logger
+from prefect.artifacts import create_markdown_artifact
+from prefect.context import FlowRunContext
+from prefect.states import Completed, Failed
+
+from flows import pipeline
+from flows.execution.prefect.catch_up import newer_run_is_due
+from flows.execution.prefect.environment import without_telemetry
+from flows.execution.prefect.tasks import LoggingWatcher, PrefectTracker, Sealed
+from flows.execution.watcher import Watcher
+from flows.languages import translated
+from flows.publish.markdown import MOST_LINES, markdown
+from flows.publish.overview import headline
+from flows.settings import load_settings
+from geo.errors import InputError, PassingError
+
+NAME = "weekly-routes"
+# Someone waits at the terminal for the one, and nobody for the other.
+RETRY_DELAYS_S = (2.0, 5.0)
+SCHEDULED_RETRY_DELAYS_S = (5.0, 15.0, 60.0, 300.0, 900.0)
+
+
+class _FlowWithoutTelemetry(Flow[..., Path]):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        with without_telemetry():
+            return super().__call__(*args, **kwargs)
+
+
+def _weekly_flow(function: Any) -> Flow[..., Path]:
+    return _FlowWithoutTelemetry(function, name=NAME, persist_result=False)
+
+
+@_weekly_flow
+def weekly_routes(
+    clients: str | Path | None = None,
+    out: str | Path | None = None,
+    config: str | Path | None = None,
+    settings: dict[str, Any] | None = None,
+) -> Path:
+    """Plan the week's routes and publish them. Returns the run's folder.
+
+    Args:
+        clients: The client sheet. Default: the one in the settings, or else the synthetic sample week.
+        out: Where runs are published. Default: the folder in the settings, or else `outputs`.
+        config: A TOML file of settings. Default: `roteiro.toml`, if there is one.
+        settings: Settings that win over the file's, under the same keys: `{"solvers": "exact"}`.
+
+    Raises:
+        ValueError: The sheet or a setting is wrong. Nothing was published.
+    """
+    return cast("Path", _final_state(clients, out, config, settings, Watcher(), lambda run: run.folder))
+
+
+def run_watched(arguments: dict[str, Any], watcher: Watcher) -> pipeline.Published:
+    """Make the same flow run for the command line, which follows its progress and shows its plan."""
+
+    @flow(name=NAME, description=weekly_routes.description, persist_result=False)
+    def watched(clients: Any, out: Any, config: Any, settings: Any) -> Any:
+        return _final_state(clients, out, config, settings, watcher, Sealed)
+
+    return cast("pipeline.Published", watched(**arguments).value)
+
+
+def _final_state(
+    clients: str | Path | None,
+    out: str | Path | None,
+    config: str | Path | None,
+    flags: dict[str, Any] | None,
+    watcher: Watcher,
+    answer: Callable[[pipeline.Published], object],
+) -> object:
+    """Run the pipeline. Prefect makes the state the run's own, and gives the caller its data or raises it."""
+    context, logger = FlowRunContext.get(), get_run_logger()
+    run = context.flow_run if context else None
+    if run and newer_run_is_due(run):
+        return Completed(name="Skipped", message="A newer scheduled run is due, and stands in for this one.")
+    scheduled = bool(run and run.deployment_id)
+    paths = {name: path for name, path in (("clients", clients), ("out", out)) if path is not None}
+    try:
+        settings = load_settings(config, {**(flags or {}), **paths})
+        delays = settings.retry_delays
+        if delays is None:
+            delays = SCHEDULED_RETRY_DELAYS_S if scheduled else RETRY_DELAYS_S
+        tracker = PrefectTracker(delays, settings.dask)
+        published = pipeline.run(settings, tracker, LoggingWatcher(watcher), scheduled=scheduled)
+    except (InputError, PassingError) as error:
+        logger.error(str(error))
+        return Failed(message=str(error), data=error)
+    plan, folder = translated(published.plan), published.folder
+    for line in (*(row.described for row in plan.skipped), *plan.warnings)[:MOST_LINES]:
+        logger.warning(line)
+    create_markdown_artifact(markdown(plan, folder), key=NAME, description=headline(plan))
+    return Completed(message=f"{headline(plan)}. Report: {folder / 'index.html'}", data=answer(published))

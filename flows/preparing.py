@@ -1,0 +1,98 @@
+"""From the settings to what the pipeline's steps work with. Below here, nothing sees the settings whole."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from importlib import metadata
+
+from flows.execution.engine import Engine, open_engine
+from flows.execution.streets import TrackedStreets
+from flows.execution.tracker import Tracker
+from flows.execution.watcher import Watcher
+from flows.findings import Findings
+from flows.publish.archive.store import new_run_id
+from flows.reading import read_options, read_sheet
+from flows.result import About, Distances
+from flows.roster import Roster, places_of
+from flows.route.router import Router
+from flows.rules import Sharing, WorkingDay
+from flows.sample import is_sample
+from flows.settings import Settings
+from flows.settings.solver_choice import chosen_effort
+from flows.today import todays_roster
+from geo.clients import ClientSheet
+from geo.legs import Streets
+from geo.ruler import TOO_WIDE, Ruler
+from geo.streets import SNAP_RADIUS_M, open_streets
+
+# Below this many visits, starting worker processes takes longer than it saves.
+MANY_VISITS = 400
+
+
+@dataclass(frozen=True)
+class Reading:
+    sheet: ClientSheet
+    today: Roster
+    findings: Findings
+
+
+def read(settings: Settings, *, scheduled: bool = False) -> Reading:
+    """Read the sheet and today's roster. Nearly all bad input is refused here."""
+    chosen_effort(settings)
+    sheet = read_sheet(settings.client_file, read_options(settings, scheduled=scheduled))
+    return Reading(sheet, *todays_roster(sheet, settings.part(Sharing), settings.start_at, settings.end_at))
+
+
+def engine_for(
+    today: Roster, settings: Settings, tracker: Tracker, watcher: Watcher
+) -> AbstractContextManager[Engine]:
+    # PyVRP holds Python's lock, so its searches only run side by side in processes.
+    searches = settings.vehicles > 1 or (settings.rebalance and len(today.by_rep_week()) > 1)
+    heavy = searches or len(today.slots) > MANY_VISITS
+    return open_engine(tracker, watcher, workers=settings.workers, cache_dir=settings.cache_dir, heavy=heavy)
+
+
+def ruler_for(today: Roster, settings: Settings, tracker: Tracker) -> Ruler:
+    streets: Streets | None = None
+    if settings.streets:
+        opening = partial(
+            open_streets,
+            settings.streets,
+            places_of(today.days),
+            cache_dir=settings.cache_dir,
+            snap_radius_m=settings.snap_radius or SNAP_RADIUS_M,
+            overpass_url=settings.overpass_url,
+        )
+        streets = tracker.call("Open the streets", opening)
+        if settings.streets_are_served:
+            streets = TrackedStreets(streets, tracker)
+    return settings.part(Ruler, streets=streets)
+
+
+def router_for(today: Roster, settings: Settings, engine: Engine) -> Router:
+    if settings.streets:
+        engine.watcher.say("Preparing the streets")
+    ruler = ruler_for(today, settings, engine.tracker)
+    return Router(ruler, settings.part(WorkingDay), chosen_effort(settings))
+
+
+def about(sheet: ClientSheet, today: Roster, findings: Findings, settings: Settings) -> About:
+    now = datetime.now().astimezone()
+    distances: Distances = "geodesic" if TOO_WIDE in findings.warnings else "projected"
+    if settings.streets:
+        distances = "osrm" if settings.streets_are_served else "streets"
+    return settings.part(
+        About,
+        run_id=new_run_id(now),
+        created_at=now.isoformat(timespec="seconds"),
+        version=metadata.version("roteiro"),
+        source=settings.source_name,
+        synthetic=is_sample(settings.client_file),
+        distances=distances,
+        time_limit_s=settings.time_limit,
+        speed_kmh=None if settings.streets else settings.speed_kmh,
+        has_hours=settings.part(WorkingDay).has_hours(visit.listing for visit in today.slots),
+        extra_columns=sheet.extra_columns,
+        credits=sheet.credits,
+    )

@@ -1,0 +1,154 @@
+"""Adding a run to OUT so that a kill, a full disk or another run at any moment harms nothing.
+
+A run is written in a folder of its own under OUT/.roteiro, whose lock file its process holds, and enters
+OUT by one rename. A folder there whose lock is free belongs to a dead run. Nothing else is ever deleted.
+"""
+
+import contextlib
+import errno
+import filecmp
+import os
+import re
+import shutil
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from flows.publish import plan_json
+from flows.publish.archive import latest, listing
+from flows.result import Plan
+from geo.errors import InputError, PassingError
+from geo.messages import Message
+
+RUN_ID = re.compile(r"\d{8}-\d{6}-\d{6}")
+_ALIVE = "alive.lock"
+
+
+def new_run_id(now: datetime) -> str:
+    """Return a name that sorts by time, also when the clocks change."""
+    return now.astimezone(UTC).strftime("%Y%m%d-%H%M%S-%f")
+
+
+class RunStore:
+    """The folder OUT."""
+
+    def __init__(self, out: Path) -> None:
+        self._out = out.absolute()
+        self._private = self._out / ".roteiro"
+
+    def check(self) -> None:
+        """Refuse a folder that cannot be written, before any time is spent. Creates nothing."""
+        existing = next(path for path in (self._out, *self._out.parents) if os.path.lexists(path))
+        if not existing.is_dir():
+            raise InputError(f"--out: {existing} is not a folder")
+        if not os.access(existing, os.W_OK | os.X_OK):
+            raise InputError(f"--out: you may not write in {existing}")
+
+    def runs(self) -> list[Path]:
+        """Return the published runs, oldest first."""
+        if not self._out.is_dir():
+            return []
+        return sorted(
+            path
+            for path in self._out.iterdir()
+            if RUN_ID.fullmatch(path.name) and (path / "plan.json").is_file()
+        )
+
+    def latest_plan(self) -> tuple[Plan | None, tuple[str, ...]]:
+        """Return the previous run's plan, if there is one, or else a warning if it cannot be read."""
+        runs = self.runs()
+        if not runs:
+            return None, ()
+        try:
+            return plan_json.loads((runs[-1] / "plan.json").read_bytes()), ()
+        except (OSError, ValueError):
+            return None, (Message("run {run} cannot be read, so no changes are shown", run=runs[-1].name),)
+
+    def add(self, plan: Plan, write: Callable[[Path], None]) -> Path:
+        """Have `write` fill a folder, and publish it. Raises PassingError if the disk refuses."""
+        run_id = plan.about.run_id
+        try:
+            with self._scratch(run_id) as scratch:
+                staged = scratch / "run"
+                staged.mkdir()
+                write(staged)
+                listing.write_summary(plan, staged)
+                coming = latest.prepare(run_id, staged, scratch)
+                _flush(scratch)
+                with self._turn():
+                    self._enter(staged, coming, plan)
+        except InterruptedError:
+            raise
+        except OSError as error:
+            cause = (
+                "the disk is full" if error.errno in (errno.ENOSPC, errno.EDQUOT) else error.strerror or error
+            )
+            raise PassingError(
+                f"cannot publish in {self._out}: {cause}. Earlier runs are untouched"
+            ) from error
+        return self._out / run_id
+
+    def _turn(self) -> FileLock:
+        """Return the lock under which OUT's own entries change."""
+        return FileLock(self._private / "turn.lock")
+
+    @contextlib.contextmanager
+    def _scratch(self, run_id: str) -> Iterator[Path]:
+        self._private.mkdir(parents=True, exist_ok=True)
+        scratch = self._private / run_id
+        alive = FileLock(scratch / _ALIVE)
+        try:
+            with self._turn():
+                self._clear_dead()
+                scratch.mkdir()
+                alive.acquire()
+            yield scratch
+        finally:
+            alive.release()
+            shutil.rmtree(scratch, ignore_errors=True)
+
+    def _clear_dead(self) -> None:
+        for scratch in self._private.iterdir():
+            if RUN_ID.fullmatch(scratch.name) and scratch.is_dir() and not scratch.is_symlink():
+                with contextlib.suppress(Timeout, OSError):
+                    FileLock(scratch / _ALIVE).acquire(timeout=0).lock.release()
+                    shutil.rmtree(scratch)
+
+    def _enter(self, staged: Path, coming: Path, plan: Plan) -> None:
+        run_id, earlier = plan.about.run_id, self.runs()
+        index = staged.with_name("index.html")
+        index.write_text(listing.page([*earlier, staged], plan.about.lang), encoding="utf-8")
+        staged.rename(self._out / run_id)
+        # A run that started later may have finished first. One dated in the future is a wrong clock's.
+        now = new_run_id(datetime.now(UTC))
+        if not any(run_id < run.name <= now for run in earlier) or not (self._out / latest.NAME).exists():
+            keep_as = self._out / f"{latest.NAME}-kept-{run_id}" if self._latest_is_the_users() else None
+            latest.replace(coming, self._out, keep_as=keep_as)
+        index.replace(listing.place_for_page(self._out))
+
+    def _latest_is_the_users(self) -> bool:
+        """Tell whether `latest` holds anything that no run holds, such as a workbook saved in a copy."""
+        path = self._out / latest.NAME
+        if path.is_symlink() or not path.exists():
+            return False
+        summary = listing.summary_of(path)
+        if summary is None:
+            return True
+        original = self._out / summary.run_id
+        files = [str(file.relative_to(path)) for file in path.rglob("*") if not file.is_dir()]
+        return len(filecmp.cmpfiles(path, original, files, shallow=False)[0]) < len(files)
+
+
+def _flush(folder: Path) -> None:
+    """Get every file onto the disk: a power cut must not empty them, and a full share only says so now."""
+
+    def flush(file: Path) -> None:
+        with file.open("r+b") as handle:
+            os.fsync(handle.fileno())
+
+    files = [Path(parent, name) for parent, _, names in os.walk(folder) for name in names]
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(flush, [file for file in files if not file.is_symlink() and file.name != _ALIVE]))

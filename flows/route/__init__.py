@@ -1,0 +1,1 @@
+"""One day: measure it, solve it, time it. `router.Router` is the way in."""

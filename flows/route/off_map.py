@@ -1,0 +1,58 @@
+"""Finding the stops that the streets do not reach."""
+
+from collections.abc import Mapping, Sequence
+
+from flows.findings import Findings, LeftOut
+from flows.roster import Day, Roster, places_of
+from geo.clients import Listing
+from geo.errors import InputError
+from geo.legs import Streets
+from geo.position import Position
+
+
+def on_the_map(roster: Roster, streets: Streets | None, *, whole_weeks: bool) -> tuple[Roster, Findings]:
+    """Leave out the clients that cannot be driven to, and refuse a depot that cannot.
+
+    With `whole_weeks`, a rep's clients must all reach each other, since they may change day.
+    """
+    if streets is None:
+        return roster, Findings()
+    places = places_of(roster.days)
+    lost = _left_out(roster.days, places, streets.off_map(places), streets)
+    roster = roster.without(entry.visit for entry in lost)
+    for days in roster.grouped(whole_weeks=whole_weeks).values():
+        lost += _cut_off(days, streets)
+    return roster.without(entry.visit for entry in lost), Findings(left_out=tuple(lost))
+
+
+def _cut_off(days: Sequence[Day], streets: Streets) -> list[LeftOut]:
+    places = places_of(days)
+    found = streets.cut_off(places)
+    if days[0].ends.start is None and len(found) > len(places) / 2:
+        # With no depot to judge by, it is the first client who strays, not all the others.
+        places.insert(0, places.pop(min(found)))
+        found = streets.cut_off(places)
+    return _left_out(days, places, found, streets)
+
+
+def _left_out(
+    days: Sequence[Day], places: Sequence[Listing], found: Mapping[int, str], streets: Streets
+) -> list[LeftOut]:
+    reasons = {places[index]: reason for index, reason in found.items()}
+    if bases := [place for place in reasons if place.kind != "client"]:
+        raise InputError("\n".join(_refusal(base, reasons[base], streets) for base in bases))
+    return [
+        LeftOut(visit, day.slot, reasons[visit.listing])
+        for day in days
+        for visit in day.visits
+        if visit.listing in reasons
+    ]
+
+
+def _refusal(base: Listing, reason: str, streets: Streets) -> str:
+    where = f"row {base.row}" if base.row else "--depot"
+    if abs(base.lon) <= 90 and not streets.off_map([Position(lat=base.lon, lon=base.lat)]):
+        fix = f"latitude and longitude look swapped: did you mean {base.lon}, {base.lat}?"
+    else:
+        fix = "check its position, and that --streets covers it"
+    return f"{where}: the {base.kind} at {base.lat}, {base.lon} is off the map: it {reason}; {fix}"

@@ -1,0 +1,143 @@
+"""A solved day as the result holds it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import polyline
+
+from flows.result import Best, Place, Route, Saving, SolverResult
+from flows.roster import Day, Visit
+from flows.route.measuring import Measured, steps
+from flows.route.rivals import formula_check
+from flows.route.timing import stops_of, timed_trip
+from flows.rules import WorkingDay
+from geo.clients import Listing
+from geo.ruler import Ruler
+from solvers.day import Attempt, Solved
+
+# Street lines are drawn for this many steps beyond those of the current and the best route.
+MOST_OTHER_LINES = 1500
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasuredDay:
+    """A day to solve, beside the route that its vehicle drives today."""
+
+    day: Day
+    measured: Measured
+    today: tuple[Visit, ...]
+    rearranged: bool
+    """It gained or lost visits to another day or vehicle, so today's route is no measure for it."""
+
+
+def route_of(work: MeasuredDay, solved: Solved, ruler: Ruler, working_day: WorkingDay) -> Route:
+    """Return the route's record. Its key, and its saving in money, are the summary's to add."""
+    measured, slot = work.measured, work.day.slot
+    best = _best(measured, solved.best, ruler, working_day)
+    current = timed_trip(measured, measured.order_of(work.today), working_day) if work.today else None
+    saving = None
+    if not work.rearranged:
+        served = set(measured.visits_in(solved.best.order))
+        before = measured.travel(measured.order_of(visit for visit in work.today if visit in served))
+        saving = Saving.between([before], [(best.length_m, best.duration_s)])
+    straight = measured.travel(solved.rival_order) if ruler.streets and solved.rival_order else None
+    route = Route(
+        key="",
+        rep=slot.rep,
+        week=slot.week,
+        weekday=slot.weekday,
+        vehicle=work.day.vehicle,
+        places=tuple(_place(listing, working_day) for listing in measured.places),
+        current=current,
+        best=best,
+        results=tuple(_result(work, attempt, solved.best) for attempt in solved.attempts),
+        saving=saving,
+        formula=formula_check(measured, current, best, solved.rival_order, ruler),
+        straight_plan_m=straight.length_m if straight else None,
+        straight_plan_s=straight.duration_s if straight else None,
+    )
+    return replace(route, lines=_lines(route, ruler))
+
+
+def _place(listing: Listing, working_day: WorkingDay) -> Place:
+    return Place(
+        kind=listing.kind,
+        row=listing.row or None,
+        id=listing.id,
+        client=listing.client_key or None,
+        name=listing.name,
+        address=listing.address,
+        lat=listing.lat,
+        lon=listing.lon,
+        windows=listing.windows_s,
+        service_min=working_day.minutes_at(listing),
+        allowed_days=listing.allowed_days,
+        extra=dict(listing.extra),
+    )
+
+
+def _best(measured: Measured, attempt: Attempt, ruler: Ruler, working_day: WorkingDay) -> Best:
+    trip = timed_trip(measured, attempt.order, working_day)
+    by_distance = ruler.minimize == "distance"
+    cost = trip.length_m if by_distance else trip.duration_s
+    bound, gap = attempt.lower_bound, None
+    if attempt.proven_optimal:
+        bound, gap = cost, 0.0
+    elif bound is not None and bound > 0:
+        gap = cost / bound - 1
+    return Best(
+        **vars(trip),
+        solver=attempt.solver,
+        lower_bound_m=bound if by_distance else None,
+        lower_bound_s=None if by_distance else bound,
+        gap=gap,
+        proven_optimal=attempt.proven_optimal,
+        service_starts=tuple(call.start for call in trip.timetable.calls),
+    )
+
+
+def _result(work: MeasuredDay, attempt: Attempt, best: Attempt) -> SolverResult:
+    if attempt.error:
+        return SolverResult(solver=attempt.solver, error=attempt.error)
+    measured = work.measured
+    travel, today = measured.travel(attempt.order), measured.order_of(work.today)
+
+    def cost(order: Sequence[int]) -> float:
+        return math.fsum(steps(measured.survey.costs, measured.path(order)))
+
+    saving = None
+    if not work.rearranged and len(attempt.order) == len(today):
+        saving = 1 - cost(attempt.order) / cost(today) if cost(today) else 0.0
+    share = best.cost / attempt.cost if attempt.cost else 1.0
+    return SolverResult(
+        solver=attempt.solver,
+        stops=stops_of(measured, attempt.order),
+        path=measured.path(attempt.order),
+        length_m=travel.length_m,
+        duration_s=travel.duration_s,
+        seconds=attempt.seconds,
+        saving=saving,
+        share_of_optimum=share if len(attempt.order) == len(best.order) else None,
+        late_visits=attempt.late_visits,
+        on_time=attempt.on_time,
+        proven_optimal=attempt.proven_optimal and attempt.on_time,
+        cut_short=attempt.cut_short,
+        progress=attempt.progress,
+    )
+
+
+def _lines(route: Route, ruler: Ruler) -> dict[str, str]:
+    if ruler.streets is None:
+        return {}
+    walks = [trip.path for trip in (route.best, route.current) if trip]
+    drawn = {step for walk in walks for step in pairwise(walk)}
+    most = len(drawn) + MOST_OTHER_LINES
+    for result in sorted(route.results, key=lambda result: result.length_m or 0.0):
+        more = drawn | set(pairwise(result.path))
+        if len(drawn) < len(more) <= most:
+            walks.append(result.path)
+            drawn = more
+    lines = ruler.streets.trace(route.places, walks, ruler.minimize)
+    return {f"{a}-{b}": polyline.encode(list(line.coords), 6, geojson=True) for (a, b), line in lines.items()}

@@ -1,0 +1,43 @@
+"""What a run asks for, in parts small enough that a step can take just the one it needs.
+
+Each field is the setting of the same name: see `Settings.part`.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from geo.clients import Listing
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorkingDay:
+    """A rep's hours, in seconds from midnight."""
+
+    start_time: int
+    end_time: int | None
+    lunch: tuple[int, int] | None
+    """The earliest and the latest start of the break."""
+    lunch_min: float
+    service_min: float
+    """How long a visit takes where the sheet does not say."""
+
+    def minutes_at(self, place: Listing) -> float:
+        return (place.service_min or self.service_min) if place.kind == "client" else 0.0
+
+    def has_hours(self, clients: Iterable[Listing]) -> bool:
+        """Tell whether the user said anything about time, in the options or of these clients."""
+        if self.end_time is not None or self.lunch is not None:
+            return True
+        return any(client.windows_s or self.minutes_at(client) for client in clients)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sharing:
+    """How visits may be shared among vehicles and days."""
+
+    vehicles: int
+    max_stops: int | None
+    rebalance: bool
+    max_moves: int | None
+    working_days: tuple[str, ...] | None
+    rebalance_time_limit: float

@@ -1,0 +1,88 @@
+"""Putting the result together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from flows.findings import REASONS, Findings
+from flows.result import About, Plan
+from flows.roster import Roster
+from flows.route.router import Routed
+from flows.rules import Sharing
+from flows.summary.keys import Keys
+from flows.summary.left_out import skipped_rows, unused_bases
+from flows.summary.reps import keyed_routes, rep_weeks
+from flows.summary.totals import calendar, week_of, year_of
+from geo.clients import ClientSheet
+from geo.errors import InputError
+from geo.messages import Message
+from geo.ruler import Ruler
+
+
+@dataclass(frozen=True)
+class Rosters:
+    """The same visits at each stage of planning."""
+
+    today: Roster
+    reordered: Roster | None
+    """Today's routes in their best order. Only where the weekdays were chosen anew."""
+    planned: Roster
+
+
+def sum_up(
+    about: About,
+    sheet: ClientSheet,
+    rosters: Rosters,
+    routed: Sequence[Routed],
+    findings: Findings,
+    ruler: Ruler,
+    cycle_start: date | None,
+) -> Plan:
+    keys, cost_per_km = Keys(about.vehicles), about.cost_per_km
+    routes = keyed_routes(routed, keys, cost_per_km)
+    served = rosters.planned.without(entry.visit for entry in findings.left_out)
+    reps = rep_weeks(routes, rosters.today, rosters.reordered, served, ruler, keys, cost_per_km)
+    cycle, weeks = rosters.today.cycle, []
+    for week, starts_on in calendar(
+        cycle, cycle_start, datetime.fromisoformat(about.created_at).date()
+    ).items():
+        if team := [rep for slot, rep in reps.items() if slot.week == week]:
+            own = [route for route in routes if route.week == week]
+            weeks.append(week_of(week, starts_on, team, own, cost_per_km))
+    return Plan(
+        about=about,
+        routes=tuple(routes),
+        skipped=skipped_rows(sheet, findings.left_out),
+        warnings=findings.warnings,
+        weeks=tuple(weeks),
+        year=year_of(weeks, len(cycle), cost_per_km),
+        unused_bases=unused_bases(sheet, routes),
+    )
+
+
+def advice(found: Findings, sharing: Sharing, *, has_hours: bool) -> tuple[str, ...]:
+    """Return the options that would help, given who was left out."""
+    warnings = []
+    no_room = (REASONS["no-room"], REASONS["max-stops"])
+    if not sharing.rebalance and any(entry.reason in no_room for entry in found.left_out):
+        warnings.append(
+            Message(
+                "some clients do not fit in their day; --rebalance spreads them over the week, "
+                "--vehicles shares the day, and --ignore-hours plans without opening hours"
+            )
+        )
+    if sharing.vehicles > 1 and not (sharing.max_stops or has_hours):
+        warnings.append(
+            Message(
+                "nothing limits a vehicle's day, so one may take most stops; set --max-stops or --end-time"
+            )
+        )
+    return tuple(warnings)
+
+
+def refuse_if_lacking(plan: Plan, *, strict: bool) -> None:
+    """Raise InputError for a plan that serves nobody or, if `strict`, not everybody."""
+    if plan.routes and not (strict and plan.skipped):
+        return
+    heading = "--strict: these clients would be left out" if plan.routes else "no client can be planned"
+    raise InputError("\n".join([f"{heading}:", *(row.described for row in plan.skipped)]))

@@ -1,0 +1,125 @@
+"""Today's roster: the visits that a client sheet asks for, on the days and in the order that it gives."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from flows.findings import Findings
+from flows.result import Slot
+from flows.roster import Day, Ends, Roster, Visit, visits_of
+from flows.rules import Sharing
+from geo.clients import WEEKDAYS, ClientSheet, Listing
+from geo.errors import InputError
+from geo.messages import Message
+from solvers.running import MAX_STOPS
+
+# Higher week numbers are taken for calendar weeks, which do not count from 1.
+LONGEST_CYCLE = 13
+
+
+def todays_roster(
+    sheet: ClientSheet, sharing: Sharing, start_at: str | None, end_at: str | None
+) -> tuple[Roster, Findings]:
+    """Return today's routes. Raises InputError at once for one that is too long to plan."""
+    cycle, warnings = _cycle_of(sheet), list(sheet.warnings)
+    days = []
+    for slot, visits in _visits_by_slot(sheet, cycle).items():
+        by_vehicle: dict[int, list[Visit]] = {}
+        for visit in sorted(visits, key=_place_in_the_day):
+            by_vehicle.setdefault(visit.listing.vehicle or 1, []).append(visit)
+        if sharing.vehicles == 1:
+            if len(by_vehicle) > 1:
+                warnings.append(
+                    Message(
+                        "the sheet shares some days among vehicles, which are planned as one; see --vehicles"
+                    )
+                )
+            by_vehicle = {1: [visit for route in by_vehicle.values() for visit in route]}
+        ends = _ends(slot, sheet.bases, start_at, end_at)
+        days += [Day(slot=slot, vehicle=n, ends=ends, visits=tuple(route)) for n, route in by_vehicle.items()]
+    roster = Roster(cycle, tuple(days))
+    _refuse_if_too_long(roster, whole_weeks=sharing.rebalance)
+    return roster, Findings((*warnings, *_missing_depots(days)))
+
+
+def _cycle_of(sheet: ClientSheet) -> tuple[int | None, ...]:
+    weeks = sorted({week for listing in sheet.listings for week in listing.weeks})
+    if not weeks:
+        return (None,)
+    return tuple(range(min(1, weeks[0]), weeks[-1] + 1) if weeks[-1] <= LONGEST_CYCLE else weeks)
+
+
+def _visits_by_slot(sheet: ClientSheet, cycle: Sequence[int | None]) -> dict[Slot, list[Visit]]:
+    """Return the visits of each rep's day, with the days in the roster's order."""
+    visits: dict[Slot, list[Visit]] = {}
+    counts: Counter[str] = Counter()
+    for listing in sheet.listings:
+        client = sheet.clients[listing.client_key]
+        for week in listing.weeks or cycle:
+            for weekday in listing.weekdays or [None]:
+                slot = Slot(rep=listing.rep, week=week, weekday=weekday)
+                visits.setdefault(slot, []).append(Visit(client, counts[client.key], listing))
+                counts[client.key] += 1
+    reps = {rep: rank for rank, rep in enumerate(dict.fromkeys(row.rep for row in sheet.listings))}
+    weekdays = (*WEEKDAYS, None)
+    in_order = sorted(visits, key=lambda slot: (slot.week or 0, reps[slot.rep], weekdays.index(slot.weekday)))
+    return {slot: visits[slot] for slot in in_order}
+
+
+def _place_in_the_day(visit: Visit) -> tuple[int, bool, float]:
+    """Each vehicle's orders count from 1, and rows without an order go last."""
+    listing = visit.listing
+    return listing.vehicle or 1, listing.order is None, listing.order or 0.0
+
+
+def _ends(slot: Slot, bases: Sequence[Listing], start_at: str | None, end_at: str | None) -> Ends:
+    def required(kind: str, flag: str) -> Listing:
+        if base := _base(kind, slot, bases):
+            return base
+        whose = f" for {slot.rep}" if slot.rep else ""
+        raise InputError(f'{flag} {kind}: the sheet has no {kind}{whose}; add a row of type "{kind}"')
+
+    usual = _base("depot", slot, bases) or _base("home", slot, bases)
+    start = required(start_at, "--start-at") if start_at else usual
+    end = required(end_at, "--end-at") if end_at in ("depot", "home") else None
+    return Ends(start=start, end=None if end == start else end, returns=end_at != "last")
+
+
+def _base(kind: str, slot: Slot, bases: Sequence[Listing]) -> Listing | None:
+    """Return the day's depot or home. One that names the rep, weekday or week beats one for everyone."""
+    fitting = [
+        base
+        for base in bases
+        if base.kind == kind
+        and base.rep in (None, slot.rep)
+        and base.weeks in ((), (slot.week,))
+        and base.weekdays in ((), (slot.weekday,))
+    ]
+    return min(fitting, key=lambda base: (not base.rep, not base.weekdays, not base.weeks), default=None)
+
+
+def _missing_depots(days: Sequence[Day]) -> list[Message]:
+    reps = list(dict.fromkeys(day.slot.rep for day in days if day.ends.start is None))
+    if not reps:
+        return []
+    if any(day.ends.start for day in days):
+        names = ", ".join(rep or "?" for rep in reps[:10]) + (", …" if len(reps) > 10 else "")
+        return [
+            Message("some routes have no depot, so they start from their first client ({reps})", reps=names)
+        ]
+    return [
+        Message(
+            "there is no depot, so each route starts from its first client; "
+            'add a row of type "depot", or give --depot=LAT,LON'
+        )
+    ]
+
+
+def _refuse_if_too_long(roster: Roster, *, whole_weeks: bool) -> None:
+    for slot, days in roster.grouped(whole_weeks=whole_weeks).items():
+        stops = len(visits_of(days))
+        if stops > MAX_STOPS:
+            what = f"{slot.rep or 'the sheet'}: the week" if whole_weeks else f"{slot.label()}: the route"
+            raise InputError(
+                f"{what} has {stops:,} stops, and the limit is {MAX_STOPS:,}; "
+                "share them out with a rep, weekday or week column"
+            )

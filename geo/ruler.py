@@ -1,0 +1,75 @@
+"""Measuring between places, in straight lines or along streets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from geo.distance import geodesic_matrix, planar_matrix
+from geo.legs import Legs, Minimize, Streets
+from geo.messages import Message
+from geo.position import Located
+from geo.projection import THESIS, Floats, projection_for
+
+MOST_ERROR = 0.005
+TOO_WIDE = Message(
+    "some stops spread so wide that a flat projection would be off by over 0.5%, "
+    "so their routes use geodesic distances"
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Survey:
+    """Some places on a flat map, and the legs between them all."""
+
+    legs: Legs
+    costs: Floats
+    """The matrix of `legs` that is minimized."""
+    points: Floats
+    """The places in the chosen projection."""
+    pyproj_points: Floats
+    """The same, or in the local projection where the thesis's formula was chosen."""
+    geodesic: bool
+    """The places spread too wide for the local projection."""
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ruler:
+    """How distance is measured. Each survey has its own projection, so no route alters another."""
+
+    projection: str
+    speed_kmh: float
+    minimize: Minimize
+    streets: Streets | None
+
+    def survey(self, places: Sequence[Located]) -> Survey:
+        local, chosen = projection_for("local", places), projection_for(self.projection, places)
+        is_local, points = self.projection == "local", chosen.points(places)
+        too_wide = local.worst_error(places) > MOST_ERROR
+        warnings = []
+        if self.streets:
+            legs = self.streets.legs(places, self.minimize)
+        else:
+            true_m = geodesic_matrix(places) if too_wide else planar_matrix(local.points(places))
+            # Timetables are for the real world, whatever the projection does to lengths.
+            legs = Legs(true_m if is_local else planar_matrix(points), true_m / (self.speed_kmh / 3.6))
+            if is_local and too_wide:
+                warnings.append(TOO_WIDE)
+            elif not is_local and chosen.worst_error(places) > MOST_ERROR:
+                warnings.append(
+                    Message(
+                        "projection {name} distorts lengths here by over 0.5%; the default, local, does not",
+                        name=self.projection,
+                    )
+                )
+        return Survey(
+            legs=legs,
+            costs=legs.length_m if self.minimize == "distance" else legs.duration_s,
+            points=points,
+            pyproj_points=local.points(places) if chosen is THESIS else points,
+            geodesic=is_local and too_wide,
+            warnings=tuple(warnings),
+        )
+
+    def warnings(self) -> tuple[str, ...]:
+        """Return what the user should know about the streets measured so far."""
+        return tuple(self.streets.warnings()) if self.streets else ()
