@@ -6,7 +6,6 @@ import math
 import os
 import re
 import time
-import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -14,6 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from geo.errors import InputError, PassingError
+from geo.extras import require
+from geo.retries import NoAnswerError, with_retries
+from geo.storage import clear_abandoned_drafts, replacing
 
 __all__ = ["Geocoder", "Match"]
 
@@ -23,7 +25,7 @@ _USER_AGENT = "roteiro/1 (route planner for field sales)"
 _CACHE_FORMAT = 1
 _NOT_FOUND_KEPT_S = 24 * 3600
 _TIMEOUT_S = 15
-_TRIES = 4
+_RETRY_PAUSE_FACTORS = (1, 2, 4)
 _LONGEST_WAIT_S = 60
 # https://operations.osmfoundation.org/policies/nominatim/
 _PUBLIC_NOMINATIM = "nominatim.openstreetmap.org"
@@ -95,53 +97,68 @@ class Geocoder:
         self._service = _service(self._name, url)
         self._folder = cache_dir / "geocoding" if cache_dir else None
         self._known: dict[str, Match | None] = {}
-        self._next_request = 0.0
+        self._next_request_at = 0.0
         self.credit = self._provider.credit
         self.pause_s = _pause_s(self._name, url, scheduled)
+        self._retry_pauses_s = [factor * self.pause_s for factor in _RETRY_PAUSE_FACTORS]
+        if self._folder:
+            clear_abandoned_drafts(self._folder)
 
     def locate(self, address: str) -> Match | None:
         """Return the best match, or None if there is none. Raises PassingError if the service stays down."""
         query = " ".join(address.casefold().split())
         if query not in self._known:
-            digest = hashlib.sha256(json.dumps([self._name, self._url, query]).encode()).hexdigest()
-            file = self._folder / f"{digest}.json" if self._folder else None
-            try:
-                self._known[query] = _load(file)
-            except LookupError:
-                self._known[query] = self._ask(address)
-                _store(file, self._known[query])
+            self._known[query] = self._load_or_ask(address, query)
         return self._known[query]
 
+    def _load_or_ask(self, address: str, query: str) -> Match | None:
+        if self._folder is None:
+            return self._ask(address)
+        digest = hashlib.sha256(json.dumps([self._name, self._url, query]).encode()).hexdigest()
+        file = self._folder / f"{digest}.json"
+        with suppress(LookupError):
+            return _load(file)
+        match = self._ask(address)
+        _store(file, match)
+        return match
+
     def _ask(self, address: str) -> Match | None:
+        time.sleep(max(0.0, self._next_request_at - time.monotonic()))
+        try:
+            return with_retries(lambda: self._ask_once(address), self._retry_pauses_s)
+        except NoAnswerError as error:
+            raise self._down(str(error)) from None
+        finally:
+            self._next_request_at = time.monotonic() + self.pause_s
+
+    def _ask_once(self, address: str) -> Match | None:
         from geopy import exc
 
-        refusal = InputError(
-            f"the geocoder {self._name} refused us; check {_KEY_VARIABLE} and its usage policy"
-        )
-        for attempt in range(_TRIES):
-            time.sleep(max(0.0, self._next_request - time.monotonic()))
-            wait_s = self.pause_s
-            try:
-                return self._match(self._service.geocode(address))
-            except (exc.GeocoderAuthenticationFailure, exc.GeocoderInsufficientPrivileges):
-                raise refusal from None
-            except exc.GeocoderQueryError as error:
-                # Google refuses a key in an ordinary reply, where there is no HTTP error to be the cause.
-                if self._provider.needs_key and error.__cause__ is None:
-                    raise refusal from None
-                return None
-            # geopy passes on whatever a reply of the wrong shape raises.
-            except (exc.GeopyError, LookupError, ValueError, TypeError, AttributeError) as error:
-                # The error's own text may hold the address of the request, and with it the key.
-                fault = type(error).__name__
-                wait_s = max(self.pause_s * 2**attempt, getattr(error, "retry_after", None) or 0)
-                if wait_s > max(_LONGEST_WAIT_S, self.pause_s * 2**attempt):
-                    break
-            finally:
-                self._next_request = time.monotonic() + wait_s
+        try:
+            return self._match(self._service.geocode(address))
+        except (exc.GeocoderAuthenticationFailure, exc.GeocoderInsufficientPrivileges):
+            raise self._refused() from None
+        except exc.GeocoderQueryError as error:
+            # Google refuses a key in an ordinary reply, where there is no HTTP error to be the cause.
+            if self._provider.needs_key and error.__cause__ is None:
+                raise self._refused() from None
+            return None
+        # geopy passes on whatever a reply of the wrong shape raises.
+        except (exc.GeopyError, LookupError, ValueError, TypeError, AttributeError) as error:
+            # The error's own text may hold the address of the request, and with it the key.
+            cause = type(error).__name__
+            retry_after_s = getattr(error, "retry_after", None) or 0
+            if retry_after_s > max(_LONGEST_WAIT_S, *self._retry_pauses_s):
+                raise self._down(cause) from None
+            raise NoAnswerError(cause, retry_after_s) from None
+
+    def _refused(self) -> InputError:
+        return InputError(f"the geocoder {self._name} refused us; check {_KEY_VARIABLE} and its usage policy")
+
+    def _down(self, cause: str) -> PassingError:
         kept = "; the addresses found so far are cached" if self._folder else ""
-        raise PassingError(
-            f"the geocoder {self._name} is down or overloaded ({fault}); try again later{kept}"
+        return PassingError(
+            f"the geocoder {self._name} is down or overloaded ({cause}); try again later{kept}"
         )
 
     def _match(self, location: Any) -> Match | None:
@@ -154,10 +171,9 @@ class Geocoder:
 
 
 def _service(name: str, url: str | None) -> Any:
-    try:
-        import geopy
-    except ImportError:
-        raise InputError('--geocode needs geopy; install it with: pip install "roteiro[geocode]"') from None
+    require("geopy", "geocode", "--geocode")
+    import geopy
+
     settings: dict[str, object] = {"user_agent": _USER_AGENT, "timeout": _TIMEOUT_S}
     if url:
         parts = re.fullmatch(r"(https?)://([^\s?#]+?)(?:/search)?/?", url)
@@ -188,29 +204,24 @@ def _pause_s(name: str, url: str | None, scheduled: bool) -> float:
     return pause_s
 
 
-def _load(file: Path | None) -> Match | None:
-    """Return a cached answer. Raises LookupError if there is none, or it is damaged or stale."""
+def _load(file: Path) -> Match | None:
+    """Return the cached match, or None for "not found". Raises LookupError if no usable entry is there."""
     with suppress(OSError, ValueError, TypeError):
-        stored = json.loads(file.read_bytes()) if file else None
-        if file and stored and stored["format"] == _CACHE_FORMAT:
-            if stored["match"] is not None:
-                match = Match(**stored["match"])
-                if abs(match.lat) <= 90 and abs(match.lon) <= 180 and isinstance(match.label, str):
-                    return match
-            # The map may learn the address, so that answer is only kept from a check to the run that follows.
-            elif time.time() - file.stat().st_mtime < _NOT_FOUND_KEPT_S:
-                return None
+        stored = json.loads(file.read_bytes())
+        if stored["format"] != _CACHE_FORMAT:
+            raise LookupError(file)
+        if stored["match"] is not None:
+            match = Match(**stored["match"])
+            if abs(match.lat) <= 90 and abs(match.lon) <= 180 and isinstance(match.label, str):
+                return match
+        # The provider may add the address later, so "not found" expires.
+        elif time.time() - file.stat().st_mtime < _NOT_FOUND_KEPT_S:
+            return None
     raise LookupError(file)
 
 
-def _store(file: Path | None, match: Match | None) -> None:
-    if file is None:
-        return
-    draft = file.with_name(f"{uuid.uuid4().hex}.part")
+def _store(file: Path, match: Match | None) -> None:
+    entry = {"format": _CACHE_FORMAT, "match": asdict(match) if match else None}
     # A cache that cannot be written only costs another request.
-    with suppress(OSError):
-        file.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_text(
-            json.dumps({"format": _CACHE_FORMAT, "match": match and asdict(match)}), encoding="utf-8"
-        )
-        draft.replace(file)
+    with suppress(OSError), replacing(file) as draft:
+        draft.write(json.dumps(entry).encode())

@@ -32,11 +32,13 @@ def open_streets(
 
         return OsrmStreets(source, snap_radius_m)
 
-    from geo.streets.download import Download
     from geo.streets.extract import Extract
     from geo.streets.local import LocalStreets
     from geo.streets.store import Store
 
     store = Store(None if cache_dir is None else cache_dir / "streets")
-    supply = Download(overpass_url, store) if source == "download" else Extract(source)
-    return LocalStreets(supply, places, store, snap_radius_m)
+    if source == "download":
+        from geo.streets.download import Download
+
+        return LocalStreets(Download(overpass_url, store), places, store, snap_radius_m)
+    return LocalStreets(Extract(source), places, store, snap_radius_m)

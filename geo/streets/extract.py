@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import shapely
 
 from geo.errors import InputError, UnreadableFileError
-from geo.streets.extra import require
+from geo.extras import require
 from geo.streets.profile import Rules, blocks_cars, rules_for
 from geo.streets.ways import Node, WayCollector, Ways
 
@@ -50,7 +50,7 @@ class Extract:
 
     def ways(self, area: shapely.Geometry) -> Ways:
         """Return, whole, every way that touches the area."""
-        require("osmium", "reading an OpenStreetMap extract")
+        require("osmium", "streets", "--streets: reading an OpenStreetMap extract")
         import osmium
 
         file = osmium.io.File(self.name, _FORMATS[self._path.suffix.lower()])

@@ -1,21 +1,19 @@
 """Requests to the HTTP interface of an OSRM server."""
 
 import re
-import weakref
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
-from urllib.parse import parse_qsl, unquote, urlencode
 
 import httpx
 
 from geo.errors import InputError
 from geo.position import Located
-from geo.streets.server import PASSING_STATUSES, USER_AGENT, NoAnswerError, parse_address, patiently
+from geo.retries import NoAnswerError
+from geo.streets.server import Server, host_of, parse_address
 
 PAUSES_S = (0.5, 2.0, 6.0)
 _TIMEOUT = httpx.Timeout(120, connect=10)
-_SERVICE_IN_PATH = re.compile(r"/(?:route|table|nearest|trip)/v1(?:/([^/]+).*)?$")
+_SERVICE_IN_PATH = re.compile(r"/(?:route|table|nearest|trip)/v1(?:/(?P<profile>[^/]+).*)?$")
 
 
 class RefusedError(InputError):
@@ -30,36 +28,23 @@ class OsrmApi:
     """One server. Its address may hold a user and password, a key as a query, and a service and profile."""
 
     def __init__(self, url: str) -> None:
-        parts, host = parse_address(url, "--streets")
-        self.name = f"the OSRM server at {host}"
-        path = parts.path.rstrip("/")
-        service = _SERVICE_IN_PATH.search(path)
-        self._root = f"{parts.scheme}://{host}{path[: service.start()] if service else path}"
-        self._profile = (service and service[1]) or "driving"
-        self._keys = dict(parse_qsl(parts.query))
-        self._client = httpx.Client(
-            auth=(unquote(parts.username), unquote(parts.password or "")) if parts.username else None,
-            headers={"User-Agent": USER_AGENT},
-            timeout=_TIMEOUT,
-            follow_redirects=True,
-        )
-        weakref.finalize(self, self._client.close)
+        address = parse_address(url, "--streets")
+        self.name = f"the OSRM server at {host_of(address)}"
+        self._server = Server(address, self.name, timeout=_TIMEOUT, pauses_s=PAUSES_S)
+        self._root, self._profile = address.path.rstrip("/"), "driving"
+        # In /maps/route/v1/van, the root is /maps and the profile is van.
+        if service := _SERVICE_IN_PATH.search(self._root):
+            self._root = self._root[: service.start()]
+            self._profile = service["profile"] or self._profile
 
     def ask(self, service: str, places: Sequence[Located], **options: str) -> dict[str, Any]:
         """Return the server's answer, trying again after passing faults."""
         where = ";".join(f"{place.lon:.6f},{place.lat:.6f}" for place in places)
-        query = urlencode({**self._keys, "generate_hints": "false", **options}, safe=",;")
-        url = f"{self._root}/{service}/v1/{self._profile}/{where}?{query}"
-        return patiently(partial(self._get, url), self.name, PAUSES_S)
+        path = f"{self._root}/{service}/v1/{self._profile}/{where}"
+        return self._server.ask(path, self._read, query={"generate_hints": "false", **options})
 
-    def _get(self, url: str) -> dict[str, Any]:
-        try:
-            response = self._client.get(url)
-        except httpx.HTTPError as error:
-            raise NoAnswerError(f"no answer ({type(error).__name__})") from None
+    def _read(self, response: httpx.Response) -> dict[str, Any]:
         status = response.status_code
-        if status in PASSING_STATUSES:
-            raise NoAnswerError(f"HTTP {status}", response.headers.get("Retry-After", ""))
         if status in (413, 414, 431):
             raise RefusedError(f"--streets: {self.name} takes no request this long (HTTP {status})", "TooBig")
         if status in (401, 403):

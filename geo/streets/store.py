@@ -1,9 +1,6 @@
 """The cache of streets on disk. Whatever goes wrong with it is only a miss."""
 
 import hashlib
-import os
-import tempfile
-import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,12 +9,12 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
+from geo.storage import clear_abandoned_drafts, replacing
 from geo.streets.network import Network
 from geo.streets.ways import Supply, Ways
 
 FORMAT = 1
-"""Covers the arrays' layout and the car profile."""
-_ABANDONED_AFTER_S = 24 * 3600
+"""Raise this when the arrays' layout or the car profile changes, so that older entries are not used."""
 
 Record = TypeVar("Record", Network, Ways)
 
@@ -45,21 +42,13 @@ class Store:
         """Store the record, so that a reader sees either the old one or the whole of the new."""
         if self.folder is None:
             return
-        with suppress(OSError):
-            self.folder.mkdir(parents=True, exist_ok=True)
-            for leftover in self.folder.glob("*.part"):
-                if time.time() - leftover.stat().st_mtime > _ABANDONED_AFTER_S:
-                    leftover.unlink()
-            handle, name = tempfile.mkstemp(dir=self.folder, suffix=".part")
-            try:
-                with os.fdopen(handle, "wb") as file:
-                    outline = np.frombuffer(area.wkb, dtype=np.uint8)
-                    np.savez(file, edition=f"{FORMAT} {supply.edition}", area=outline, **vars(record))
-                Path(name).replace(self.folder / _file_name(supply, type(record)))
-            finally:
-                Path(name).unlink(missing_ok=True)
+        clear_abandoned_drafts(self.folder)
+        outline = np.frombuffer(area.wkb, dtype=np.uint8)
+        with suppress(OSError), replacing(self.folder / _file_name(supply, type(record))) as file:
+            np.savez(file, edition=f"{FORMAT} {supply.edition}", area=outline, **vars(record))
 
 
 def _file_name(supply: Supply, kind: type) -> str:
+    """Name the file after the source and the class: renaming Network or Ways would lose stored entries."""
     digest = hashlib.sha256(supply.name.encode(errors="surrogateescape")).hexdigest()
     return f"{kind.__name__.lower()}-{digest[:24]}.npz"

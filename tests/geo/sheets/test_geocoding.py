@@ -1,5 +1,6 @@
 """Geocoding, against a server on loopback that answers as it is told."""
 
+import hashlib
 import json
 import os
 import sys
@@ -94,6 +95,15 @@ def test_answers_are_cached_and_a_damaged_one_is_only_a_miss(server, tmp_path):
     for count, damage in enumerate(damages, 2):
         file.write_text(damage)
         assert (locate(), len(server.asked)) == (first, count)
+
+
+def test_an_entry_of_release_1_0_is_a_hit(server, tmp_path):
+    key = f'["nominatim", "{server.url}", "rua a, 10"]'
+    entry = tmp_path / "geocoding" / f"{hashlib.sha256(key.encode()).hexdigest()}.json"
+    entry.parent.mkdir()
+    entry.write_text('{"format": 1, "match": {"lat": -25.43, "lon": -49.27, "label": "A", "coarse": false}}')
+    assert Geocoder("nominatim", url=server.url, cache_dir=tmp_path).locate("Rua  A, 10").label == "A"
+    assert server.asked == []
 
 
 def test_an_unknown_address_is_asked_again_the_next_day(server, tmp_path):
@@ -213,5 +223,5 @@ def test_a_wrong_key_is_not_an_unknown_address(monkeypatch, server):
 
 def test_without_geopy(monkeypatch):
     monkeypatch.setitem(sys.modules, "geopy", None)
-    with pytest.raises(InputError, match=r"roteiro\[geocode\]"):
+    with pytest.raises(InputError, match=r"pip install geopy$"):
         Geocoder("nominatim")

@@ -28,6 +28,7 @@ class StandIn:
 
     def __init__(self):
         self.requests, self.headers, self.faults = [], [], []
+        self.retry_after = "0"
 
     def __enter__(self):
         stand_in = self
@@ -42,7 +43,8 @@ class StandIn:
                 if reply := stand_in.faults.pop(0) if stand_in.faults else stand_in.answer(*request):
                     status, body = reply
                     self.send_response(status)
-                    self.send_header("Retry-After", "0")
+                    if stand_in.retry_after:
+                        self.send_header("Retry-After", stand_in.retry_after)
                     self.end_headers()
                     self.wfile.write((body if isinstance(body, str) else json.dumps(body)).encode())
 

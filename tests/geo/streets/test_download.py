@@ -1,11 +1,15 @@
-import sys
+import base64
+import re
+import time
 
-import osmnx
 import pytest
+import shapely
 
 from geo.errors import InputError, PassingError
 from geo.position import Position
 from geo.streets import download, open_streets
+from geo.streets.area import DEGREE_M
+from geo.streets.store import Store
 from tests.geo.streets.maps import BLOCK, Map, about, at, measured, river
 from tests.geo.streets.servers import Overpass
 
@@ -15,17 +19,13 @@ LOOP = Map().way(*BLOCK, oneway="yes")
 
 @pytest.fixture
 def serve(monkeypatch):
-    """Start a stand-in for a map, and point every address that OSMnx knows at it."""
+    """Start a stand-in for a map, which also takes the public server's place."""
     monkeypatch.setattr(download, "PAUSES_S", (0,))
-    monkeypatch.setattr(
-        "socket.getaddrinfo", sys.modules["socket"].getaddrinfo
-    )  # OSMnx replaces it for good.
 
     def start(streets):
         server = Overpass(streets).__enter__()
         servers.append(server)
-        for name in ("overpass_url", "nominatim_url", "doh_url_template", "elevation_url_template"):
-            monkeypatch.setattr(osmnx.settings, name, server.url)
+        monkeypatch.setattr(download, "PUBLIC_URL", server.url)
         return server
 
     servers = []
@@ -51,21 +51,35 @@ def test_download_gives_what_the_extract_gives(serve, tmp_path):
 def test_streets_are_downloaded_once(serve, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     server = serve(LOOP)
-    settings = dict(vars(osmnx.settings))
     fetched(server, cache_dir=tmp_path / "mine", path="/interpreter")
-    assert vars(osmnx.settings) == settings
     assert "Roteiro" in server.headers[0]["User-Agent"]
-    monkeypatch.setitem(sys.modules, "osmnx", None)
     moved = [at(100, 0), at(400, 200)]
     assert measured(fetched(server, moved, tmp_path / "mine"), moved).length_m[0, 1] == about(500)
     assert len(server.requests) == 1
     assert [path.name for path in tmp_path.iterdir()] == ["mine"]
 
 
-def test_address_defaults_to_that_of_osmnx(serve):
+def test_address_defaults_to_the_public_server_and_keeps_its_name_in_the_cache(serve, tmp_path):
     server = serve(LOOP)
-    assert open_streets("download", PLACES, cache_dir=None).off_map(PLACES) == {}
+    assert open_streets("download", PLACES, cache_dir=tmp_path).off_map(PLACES) == {}
     assert len(server.requests) == 1
+    names = sorted(path.name for path in (tmp_path / "streets").iterdir())
+    assert names == ["network-5c758a7afcec1f2c5a99f6c5.npz", "ways-5c758a7afcec1f2c5a99f6c5.npz"]
+
+
+def test_query_asks_for_ways_with_their_nodes_a_little_beyond_the_area(serve):
+    server = serve(LOOP)
+    area = shapely.box(0, 0, 0.25, 0.25)
+    download.Download(server.url, Store(None)).ways(area)
+    ((_, form),) = server.requests
+    assert re.fullmatch(r"\[out:json\]\[timeout:180\];\(way\[.+\]\(poly:'[-\d. ]+'\);>;\);out;", form["data"])
+    assert area.distance(server.polygons[0].exterior) * DEGREE_M == pytest.approx(500, abs=1)
+
+
+def test_query_stays_on_the_globe(serve):
+    server = serve(LOOP)
+    download.Download(server.url, Store(None)).ways(shapely.box(179.75, 89.75, 180, 90))
+    assert server.polygons[0].bounds[2:] == (180, 90)
 
 
 def test_new_town_downloads_only_that_town(serve, tmp_path):
@@ -135,6 +149,23 @@ def test_passing_fault_is_retried_and_never_stored(serve, tmp_path, fault):
     with pytest.raises(PassingError, match="2 times"):
         fetched(server, cache_dir=tmp_path)
     assert measured(fetched(server, cache_dir=tmp_path), PLACES).length_m[1, 0] == about(1200)
+
+
+@pytest.mark.parametrize(
+    ("status", "retry_after", "pause_s"), [(429, None, 30), (429, "7", 7), (503, "9999", 120), (503, None, 0)]
+)
+def test_busy_server_is_given_time(serve, monkeypatch, status, retry_after, pause_s):
+    server, pauses_s = serve(LOOP), []
+    server.faults, server.retry_after = [(status, "")], retry_after
+    monkeypatch.setattr(time, "sleep", pauses_s.append)
+    fetched(server)
+    assert pauses_s == [pause_s]
+
+
+def test_user_and_password_are_sent(serve):
+    server = serve(LOOP)
+    open_streets("download", PLACES, cache_dir=None, overpass_url=server.url.replace("//", "//ana:a%40b@"))
+    assert server.headers[0]["Authorization"] == "Basic " + base64.b64encode(b"ana:a@b").decode()
 
 
 def test_wrong_address_is_bad_input_and_shows_no_password(serve):

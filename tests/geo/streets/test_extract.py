@@ -94,7 +94,7 @@ def test_senseless_radius_is_refused(tmp_path, radius_m):
 
 def test_missing_extra_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "osmium", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[streets\]"'):
+    with pytest.raises(InputError, match=r"pip install osmium$"):
         way_back_m(LOOP.write(tmp_path))
 
 
@@ -107,7 +107,7 @@ from geo.position import Position
 from geo.streets import open_streets
 places = {[at(0, 0), at(4000, 4000)]}
 streets = open_streets(sys.argv[1], places, cache_dir=pathlib.Path(sys.argv[2]))
-print(round(streets.legs(places, "distance").length_m[0, 1]), {{"osmium", "osmnx"}} & set(sys.modules))
+print(round(streets.legs(places, "distance").length_m[0, 1]), {{"osmium", "httpx"}} & set(sys.modules))
 """
     done = subprocess.run(
         [sys.executable, "-c", script, path, tmp_path], capture_output=True, text=True, check=True

@@ -1,0 +1,32 @@
+"""The one loop that asks a service again after a fault that may pass."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+Answer = TypeVar("Answer")
+
+
+class NoAnswerError(Exception):
+    """One request failed in a way that the next might not.
+
+    The text is shown to users, so it never holds the request's address, which may hold a key.
+    `retry_after_s` is how long the service asked us to wait.
+    """
+
+    def __init__(self, cause: str, retry_after_s: float = 0.0) -> None:
+        super().__init__(cause)
+        self.retry_after_s = retry_after_s
+
+
+def with_retries(ask: Callable[[], Answer], pauses_s: Sequence[float]) -> Answer:
+    """Call `ask`, and after each NoAnswerError pause and call it again. The last try's error is passed on.
+
+    Pauses of (1, 5) make three tries. A pause is longer if the service asked for that.
+    """
+    for pause_s in pauses_s:
+        try:
+            return ask()
+        except NoAnswerError as error:
+            time.sleep(max(pause_s, error.retry_after_s))
+    return ask()
