@@ -52,6 +52,9 @@ def around(places: Sequence[Located], margin_m: float) -> shapely.Geometry:
 
 
 def ranges(starts: Indices, counts: Indices) -> Indices:
-    """Return `range(start, start + count)` for each pair, end to end."""
+    """Return `range(start, start + count)` for each pair, end to end.
+
+    Starts [3, 10] with counts [2, 3] give [3, 4, 10, 11, 12].
+    """
     offsets: Indices = np.repeat(starts - (np.cumsum(counts) - counts), counts)
     return offsets + np.arange(len(offsets))

@@ -25,12 +25,14 @@ def draw_backdrop(network: Network, places: Sequence[Located]) -> list[tuple[boo
     edges = np.flatnonzero((lon >= west) & (lon <= east) & (lat >= south) & (lat <= north))
     gap_m = KDTree(in_space(*coordinates(places))).query(in_space(lon[edges], lat[edges]))[0]
     gap_m[network.main[edges]] /= _MAIN_ROADS_REACH
-    edges = edges[np.argsort(gap_m, kind="stable")[: min(np.count_nonzero(gap_m <= _REACH_M), MAX_VERTICES)]]
+    nearest_first = edges[np.argsort(gap_m, kind="stable")]
+    edges = nearest_first[: min(np.count_nonzero(gap_m <= _REACH_M), MAX_VERTICES)]
 
     counts = network.first[edges + 1] - network.first[edges]
     vertex = ranges(network.first[edges], counts)
     owner = np.repeat(np.arange(len(edges)), counts)
     lines = shapely.linestrings(network.lon[vertex], network.lat[vertex], indices=owner) if len(edges) else []
+    # Draw fewer of the farthest edges until the drawing fits.
     count = len(edges)
     while count:
         drawn = []

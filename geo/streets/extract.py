@@ -35,9 +35,9 @@ class Extract:
             raise UnreadableFileError(f"--streets: cannot open the file: {error.strerror}") from error
         if status is None:
             # What was meant as a server's address may hold a password.
-            shown = (
-                source if self._path.suffix.lower() in _FORMATS else source.rpartition("@")[2].split("?")[0]
-            )
+            shown = source
+            if self._path.suffix.lower() not in _FORMATS:
+                shown = source.rpartition("@")[2].split("?")[0]
             raise InputError(
                 f'--streets: there is no file "{shown}". Give an OpenStreetMap extract (.osm.pbf or .osm), '
                 'the word "download", or the address of an OSRM server, starting with http:// or https://'
@@ -82,7 +82,8 @@ class Extract:
         outskirts = area.buffer(_SHORT_WAY_DEGREES, join_style="mitre")
         shapely.prepare([area, outskirts])
         collector = WayCollector()
-        drafts: list[tuple[int, Rules, list[int], list[Node | None]]] = []
+        # Ways with nodes of negative id, whose positions take one more pass over the file.
+        postponed: list[tuple[int, Rules, list[int], list[Node | None]]] = []
         has_streets = False
         for way in ways:
             if has_streets and _clearly_outside(way, outskirts):
@@ -91,16 +92,19 @@ class Extract:
             if rules is None or way.deleted:
                 continue
             found = [_located(node.ref, node.location) for node in way.nodes]
-            if None in found and min(refs := [node.ref for node in way.nodes]) < 0:
-                drafts.append((way.id, rules, refs, found))
-            elif len(points := [node[1:] for node in found if node]) > 1:
+            if None in found and any(node.ref < 0 for node in way.nodes):
+                postponed.append((way.id, rules, [node.ref for node in way.nodes], found))
+                continue
+            points = [(lon, lat) for _, lon, lat in filter(None, found)]
+            if len(points) > 1:
                 has_streets = True
                 if area.intersects(shapely.linestrings(points)):
                     collector.add(way.id, rules, found)
-        if drafts:
-            drafted = _drafted_nodes(file)
-            for way_id, rules, refs, found in drafts:
-                collector.add(way_id, rules, [drafted.get(r, n) for r, n in zip(refs, found, strict=True)])
+        if postponed:
+            unpublished = _unpublished_nodes(file)
+            for way_id, rules, node_ids, found in postponed:
+                pairs = zip(node_ids, found, strict=True)
+                collector.add(way_id, rules, [unpublished.get(node_id, node) for node_id, node in pairs])
         elif not has_streets:
             raise InputError(f"--streets: {self._path} holds no street that a car may use")
         return collector.finish(barriers)
@@ -123,7 +127,7 @@ def _clearly_outside(way: "osmium.osm.Way", outskirts: shapely.Geometry) -> bool
         return False
 
 
-def _drafted_nodes(file: "osmium.io.File") -> dict[int, Node | None]:
+def _unpublished_nodes(file: "osmium.io.File") -> dict[int, Node | None]:
     """Return the nodes drawn in an editor and never uploaded, whose negative ids osmium does not index."""
     import osmium
 

@@ -31,7 +31,7 @@ class LocalStreets:
 
     def __init__(self, supply: Supply, places: Sequence[Located], store: Store, snap_radius_m: float) -> None:
         self._supply, self._store, self._radius_m = supply, store, snap_radius_m
-        self._places = list({Position(lat=place.lat, lon=place.lon): None for place in places})
+        self._places = list(dict.fromkeys(Position(lat=place.lat, lon=place.lon) for place in places))
         self._nearby_m = max(reasons.NEARBY_M, snap_radius_m)
         self._area: shapely.Geometry = shapely.Polygon()
         self._hit_the_limit = False
@@ -44,19 +44,21 @@ class LocalStreets:
         if not places:
             return {}
         self._cover(places)
-        served = Counter(component for place in self._places for component in self._near(place))
+        places_near = Counter(component for place in self._places for component in self._near(place))
 
-        def gap_m(snaps: dict[int, Snap]) -> float | None:
+        def gap_to_usable_street_m(snaps: dict[int, Snap]) -> float | None:
             for component, snap in snaps.items():
-                if snap.leads_out or served[component] > 1 or self._component_m[component] >= self._scrap_m:
+                # Even a scrap will do if it may go on beyond the area, or if a whole route could lie on it.
+                if snap.leads_out or places_near[component] > 1 or not self._is_scrap(component):
                     return snap.gap_m
             return None
 
-        return {
-            index: reasons.too_far(gap_m(self._snapper.near(place, self._nearby_m)), self._radius_m)
-            for index, place in enumerate(places)
-            if gap_m(self._near(place)) is None
-        }
+        dropped = {}
+        for index, place in enumerate(places):
+            if gap_to_usable_street_m(self._near(place)) is None:
+                gap_m = gap_to_usable_street_m(self._snapper.near(place, self._nearby_m))
+                dropped[index] = reasons.too_far(gap_m, self._radius_m)
+        return dropped
 
     def cut_off(self, places: Sequence[Located]) -> Mapping[int, str]:
         """Return the reason, by index, for each place that a car cannot visit from the first and return."""
@@ -102,27 +104,28 @@ class LocalStreets:
     def _near(self, place: Located) -> dict[int, Snap]:
         return self._snapper.near(place, self._radius_m)
 
+    def _is_scrap(self, component: int) -> bool:
+        return self._component_m[component] < self._scrap_m
+
     def _snap(self, places: Sequence[Located]) -> list[Snap | None]:
-        """Snap all the places to one component: of those near the first, the one that serves most."""
+        """Snap all the places to one component: of those near the first place, the one near most of them."""
         self._cover(places)
         while True:
             options = [self._near(place) for place in places]
-            # Two banks of a river look unconnected if the bridge lies outside the area.
-            nearest = {next((c for c, snap in near.items() if snap.leads_out), None) for near in options}
-            nearest.discard(None)
-            if (len(nearest) < 2 and UNSETTLED not in nearest) or not self._widen(places):
+            if not _may_join_beyond_the_area(options) or not self._widen(places):
                 break
-        served = Counter(component for near in options for component in near)
-        closest = Counter(next(iter(near), None) for near in options)
+        places_near = Counter(component for near in options for component in near)
+        places_nearest = Counter(next(iter(near)) for near in options if near)
 
         def merit(component: int) -> tuple[float, ...]:
             length_m = self._component_m[component]
-            return served[component], length_m >= self._scrap_m, closest[component], length_m
+            return places_near[component], not self._is_scrap(component), places_nearest[component], length_m
 
-        chosen = max(
-            (component for component in options[0] if component != UNSETTLED), key=merit, default=None
-        )
-        return [None if chosen is None else near.get(chosen) for near in options]
+        candidates = [component for component in options[0] if component != UNSETTLED]
+        if not candidates:
+            return [None] * len(places)
+        chosen = max(candidates, key=merit)
+        return [near.get(chosen) for near in options]
 
     def _search(self, places: Sequence[Located], minimize: Minimize) -> Search:
         while True:
@@ -130,11 +133,12 @@ class LocalStreets:
             if None in snaps:
                 lost = places[snaps.index(None)]
                 raise InputError(f"the stop at {lost.lat:.6f}, {lost.lon:.6f} {reasons.no_way_there()}")
-            search, certain = self._prepare(tuple(snap.mark_m for snap in snaps if snap), minimize)
+            search, certain = self._cached_search(tuple(snap.mark_m for snap in snaps if snap), minimize)
             if certain or not self._widen(places):
                 return search
 
     def _new_search(self, marks_m: tuple[float, ...], minimize: Minimize) -> tuple[Search, bool]:
+        """Return the search, and whether it is certain that no better path leaves the area."""
         if minimize not in self._roads:
             self._roads[minimize] = Roads(self._network, minimize)
         edges, certain = self._roads[minimize].within_reach(np.array(marks_m))
@@ -146,8 +150,8 @@ class LocalStreets:
             return []
         lon, lat = coordinates(places)
         parts = shapely.get_parts(around(places, self._supply.widest_margin_m))
-        home = parts[shapely.intersects_xy(parts, lon[0], lat[0])][0]
-        return np.flatnonzero(~shapely.intersects_xy(home, lon, lat)).tolist()
+        around_start = parts[shapely.intersects_xy(parts, lon[0], lat[0])][0]
+        return np.flatnonzero(~shapely.intersects_xy(around_start, lon, lat)).tolist()
 
     def _cover(self, places: Sequence[Located]) -> None:
         """Make sure that the places' surroundings are kept. Taking more lets next week's stops fit too."""
@@ -177,10 +181,23 @@ class LocalStreets:
         self._snapper = Snapper(network)
         self._roads: dict[Minimize, Roads] = {}
         # One rep's week is drawn from the searches that measured it.
-        self._prepare = lru_cache(maxsize=7)(self._new_search)
+        self._cached_search = lru_cache(maxsize=7)(self._new_search)
         edges = np.flatnonzero(network.component >= 0)
         start_m, end_m = network.ends_m(edges)
         components, which = np.unique(network.component[edges], return_inverse=True)
         lengths_m = np.bincount(which, weights=end_m - start_m)
         self._component_m: dict[int, float] = dict(zip(components.tolist(), lengths_m.tolist(), strict=True))
-        self._scrap_m = min(_SCRAP_M, lengths_m.max(initial=0) / 2)
+        self._scrap_m: float = min(_SCRAP_M, lengths_m.max(initial=0) / 2)
+
+
+def _may_join_beyond_the_area(options: list[dict[int, Snap]]) -> bool:
+    """Tell whether a wider area could connect the places' streets, like two banks of a distant bridge.
+
+    `options` holds each place's snaps by component, nearest first.
+    """
+    components = set()
+    for near in options:
+        leading_out = [component for component, snap in near.items() if snap.leads_out]
+        if leading_out:
+            components.add(leading_out[0])
+    return len(components) > 1 or UNSETTLED in components

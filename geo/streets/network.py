@@ -17,7 +17,11 @@ TRAP = -2
 
 @dataclass(frozen=True, kw_only=True)
 class Network:
-    """The edges lie end to end on one tape measure, so one number, its mark, names any point of a street."""
+    """Junctions, and the edges between them. An edge's vertices give its shape.
+
+    The edges lie end to end on one tape measure, so one number, its mark, names any point of a street.
+    If an edge runs from mark 500 to mark 620, then mark 530 is 30 m along it.
+    """
 
     # By vertex. Those of edge e are first[e] to first[e + 1] - 1.
     lon: Floats
@@ -75,14 +79,14 @@ def build_network(ways: Ways, area: shapely.Geometry) -> Network:
 
     # Each side of a barrier gets a junction of its own, which makes two dead ends of it.
     tips = np.concatenate([starts, ends])
-    labels, junction = np.unique(
-        np.where(barred[tips], -1 - np.arange(len(tips)), node[tips]), return_inverse=True
-    )
+    unshared_labels = -1 - np.arange(len(tips))
+    labels, junction = np.unique(np.where(barred[tips], unshared_labels, node[tips]), return_inverse=True)
     tail, head = np.split(junction, 2)
     rim = np.zeros(len(labels), dtype=bool)
     rim[junction[outside[tips]]] = True
 
-    copies = 1 + (cut & ~opens_way & ~closes_way)
+    # A cut in the middle of a way ends one edge and starts the next, so both get a copy of its vertex.
+    copies = np.where(cut & ~opens_way & ~closes_way, 2, 1)
     lon, lat = np.repeat(ways.lon, copies), np.repeat(ways.lat, copies)
     first = np.concatenate([[0], np.cumsum(ends - starts + 1)])
     steps_m = np.zeros(len(lon))
@@ -113,16 +117,20 @@ def build_network(ways: Ways, area: shapely.Geometry) -> Network:
 def _components(
     tail: Indices, head: Indices, forward: Flags, backward: Flags, rim: Flags
 ) -> tuple[Indices, Flags]:
-    def strong(origins: list[Indices], targets: list[Indices]) -> Indices:
+    """Return each edge's `component` and `leads_out`, as Network describes them."""
+
+    def strong_components(origins: list[Indices], targets: list[Indices]) -> Indices:
         arcs = np.concatenate(origins), np.concatenate(targets)
         graph = csr_array((np.ones(len(arcs[0])), arcs), shape=(len(rim) + 1,) * 2)
         return np.asarray(csgraph.connected_components(graph, connection="strong")[1], dtype=np.int64)
 
     origins, targets = [tail[forward], head[backward]], [head[forward], tail[backward]]
-    label = strong(origins, targets)
+    label = strong_components(origins, targets)
     # One more junction stands for the whole world outside, joined both ways to all of the rim.
     exits = np.flatnonzero(rim)
     world = np.full(len(exits), len(rim))
-    at_best = strong([*origins, exits, world], [*targets, world, exits])
-    leads_out = (at_best[tail] == at_best[-1]) & (at_best[head] == at_best[-1])
-    return np.where(label[tail] == label[head], label[tail], np.where(leads_out, UNSETTLED, TRAP)), leads_out
+    with_world = strong_components([*origins, exits, world], [*targets, world, exits])
+    world_label = with_world[-1]
+    leads_out = (with_world[tail] == world_label) & (with_world[head] == world_label)
+    component = np.select([label[tail] == label[head], leads_out], [label[tail], UNSETTLED], default=TRAP)
+    return component, leads_out

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import polyline
@@ -21,22 +21,27 @@ Answer = TypeVar("Answer")
 Step = tuple[int, int]
 
 
+class _KnownTable(NamedTuple):
+    row_of: dict[Position, int]
+    values: Floats
+
+
 class OsrmStreets:
     """Asks in pieces that fit the server's limits, and for each table only once."""
 
     def __init__(self, url: str, snap_radius_m: float) -> None:
         self._api = OsrmApi(url)
         self._radius_m = snap_radius_m
-        self._most = {"table": 100, "route": 100}
+        self._piece_size = {"table": 100, "route": 100}
         """Sources or destinations in a table, and waypoints in a route. Halved when it proves too many."""
         self._gaps_m: dict[Position, float | None] = {}
-        self._tables: list[tuple[dict[Position, int], Floats]] = []
+        self._tables: list[_KnownTable] = []
 
     def off_map(self, places: Sequence[Located]) -> Mapping[int, str]:
         """Return the reason, by index, for each place that no car can both reach and leave."""
         spots = _spots(places)
         unknown = [spot for spot in dict.fromkeys(spots) if spot not in self._gaps_m]
-        self._gaps_m |= self._fitted("table", lambda most: self._gaps(unknown, most))
+        self._gaps_m |= self._in_pieces("table", lambda size: self._gaps(unknown, size))
         return {
             index: reasons.too_far(gap_m, self._radius_m)
             for index, gap_m in enumerate(map(self._gaps_m.get, spots))
@@ -51,8 +56,12 @@ class OsrmStreets:
         broken |= broken.T
         dropped = broken[0].copy()
         # Turn restrictions and tiny components can part two places that both reach the start.
-        while (faults := broken[:, ~dropped].sum(axis=1) * ~dropped).any():
-            dropped[faults.argmax()] = True
+        # Drop the place with most broken legs, until none is left.
+        while True:
+            broken_legs = np.where(dropped, 0, broken[:, ~dropped].sum(axis=1))
+            if not broken_legs.any():
+                break
+            dropped[broken_legs.argmax()] = True
         return dict.fromkeys(np.flatnonzero(dropped).tolist(), reasons.no_way_there())
 
     def legs(self, places: Sequence[Located], minimize: Minimize) -> Legs:
@@ -68,7 +77,7 @@ class OsrmStreets:
     ) -> Mapping[Step, shapely.LineString]:
         """Draw the path that `legs` measured, for every step (from, to) in walks over the places."""
         steps = {(int(origin), int(target)) for walk in walks for origin, target in pairwise(walk)}
-        lines = self._fitted("route", lambda most: self._lines(places, _one_walk(steps), most))
+        lines = self._in_pieces("route", lambda size: self._lines(places, _one_walk(steps), size))
         return {step: lines[step] for step in sorted(steps)}
 
     def backdrop(self, places: Sequence[Located]) -> Sequence[tuple[bool, shapely.LineString]]:
@@ -79,16 +88,16 @@ class OsrmStreets:
         """Return nothing: the server has its whole map."""
         return ()
 
-    def _fitted(self, service: str, ask: Callable[[int], Answer]) -> Answer:
-        """Ask in ever smaller pieces until the server takes them."""
+    def _in_pieces(self, service: str, ask: Callable[[int], Answer]) -> Answer:
+        """Call `ask` with the size of a piece, halving that size until the server takes it."""
         while True:
             try:
                 with self._expecting_osrm():
-                    return ask(self._most[service])
+                    return ask(self._piece_size[service])
             except RefusedError as error:
-                if error.code != "TooBig" or self._most[service] <= 2:
+                if error.code != "TooBig" or self._piece_size[service] <= 2:
                     raise
-                self._most[service] = max(2, self._most[service] // 2)
+                self._piece_size[service] = max(2, self._piece_size[service] // 2)
 
     @contextmanager
     def _expecting_osrm(self) -> Iterator[None]:
@@ -102,36 +111,46 @@ class OsrmStreets:
                 "Roteiro needs OSRM 5.19 or later"
             ) from error
 
-    def _gaps(self, spots: list[Position], most: int) -> dict[Position, float | None]:
+    def _gaps(self, spots: list[Position], size: int) -> dict[Position, float | None]:
         """Ask how far each spot is from a street. With a radius, one stray spot would fail them all."""
         gaps_m: dict[Position, float | None] = {}
-        for start in range(0, len(spots), most):
-            batch = spots[start : start + most]
+        for start in range(0, len(spots), size):
+            batch = spots[start : start + size]
             try:
                 answer = self._ask_table(batch, batch[:1])
                 gaps_m |= zip(batch, (float(point["distance"]) for point in answer["sources"]), strict=True)
             except RefusedError as error:
                 if error.code != "NoSegment":
                     raise
-                # The server has a radius of its own.
-                gaps_m |= self._gaps(batch, (len(batch) + 1) // 2) if len(batch) > 1 else {batch[0]: None}
+                # The server has a radius of its own. Halve the batch to find the spots beyond it.
+                if len(batch) == 1:
+                    gaps_m[batch[0]] = None
+                else:
+                    gaps_m |= self._gaps(batch, (len(batch) + 1) // 2)
         return gaps_m
 
     def _table(self, places: Sequence[Located]) -> Floats:
         """Return lengths and durations, one matrix above the other, with NaN where there is no path."""
         spots = _spots(places)
-        known = next((entry for entry in reversed(self._tables) if all(s in entry[0] for s in spots)), None)
-        if known is None:
-            distinct = list(dict.fromkeys(spots))
-            table = self._fitted("table", lambda most: self._new_table(distinct, most))
-            known = {spot: row for row, spot in enumerate(distinct)}, table
-            self._tables.append(known)
-        rows = np.array([known[0][spot] for spot in spots], dtype=np.int64)
-        return known[1][:, rows[:, None], rows]
+        known = self._table_holding(spots)
+        rows = np.array([known.row_of[spot] for spot in spots], dtype=np.int64)
+        return known.values[:, rows[:, None], rows]
 
-    def _new_table(self, spots: list[Position], most: int) -> Floats:
+    def _table_holding(self, spots: list[Position]) -> _KnownTable:
+        """Return the latest table that has all the spots, or else ask for one."""
+        for known in reversed(self._tables):
+            if all(spot in known.row_of for spot in spots):
+                return known
+        distinct = list(dict.fromkeys(spots))
+        values = self._in_pieces("table", lambda size: self._new_table(distinct, size))
+        self._tables.append(_KnownTable({spot: row for row, spot in enumerate(distinct)}, values))
+        return self._tables[-1]
+
+    def _new_table(self, spots: list[Position], size: int) -> Floats:
         table = np.zeros((2, len(spots), len(spots)))
-        blocks = [slice(start, start + most) for start in range(0, len(spots), most) if len(spots) > 1]
+        if len(spots) < 2:
+            return table
+        blocks = [slice(start, start + size) for start in range(0, len(spots), size)]
         for rows in blocks:
             for columns in blocks:
                 answer = self._ask_table(spots[rows], spots[columns], within_radius=True)
@@ -144,7 +163,9 @@ class OsrmStreets:
         self, sources: list[Position], targets: list[Position], *, within_radius: bool = False
     ) -> dict[str, Any]:
         number = {spot: str(index) for index, spot in enumerate(dict.fromkeys(sources + targets))}
-        spots = list(number) * (2 if len(number) == 1 else 1)  # OSRM wants two at least.
+        spots = list(number)
+        if len(spots) == 1:
+            spots *= 2  # OSRM wants two at least.
         return self._api.ask(
             "table",
             spots,
@@ -154,10 +175,10 @@ class OsrmStreets:
             **({"radiuses": self._radiuses(spots)} if within_radius else {}),
         )
 
-    def _lines(self, places: Sequence[Located], walk: list[int], most: int) -> dict[Step, shapely.LineString]:
+    def _lines(self, places: Sequence[Located], walk: list[int], size: int) -> dict[Step, shapely.LineString]:
         lines = {}
-        for start in range(0, len(walk) - 1, most - 1):
-            part = walk[start : start + most]
+        for start in range(0, len(walk) - 1, size - 1):
+            part = walk[start : start + size]
             waypoints = [places[index] for index in part]
             answer = self._api.ask(
                 "route",
@@ -170,9 +191,10 @@ class OsrmStreets:
                 continue_straight="false",
             )
             for step, leg in zip(pairwise(part), answer["routes"][0]["legs"], strict=True):
-                points = [
-                    p for turn in leg["steps"] for p in polyline.decode(turn["geometry"], 6, geojson=True)
-                ]
+                points = []
+                for turn in leg["steps"]:
+                    points += polyline.decode(turn["geometry"], 6, geojson=True)
+                # The last point is repeated so that a leg of no length still makes a line.
                 lines[step] = shapely.remove_repeated_points(shapely.linestrings([*points, points[-1]]))
         return lines
 

@@ -62,8 +62,9 @@ def rules_for(tags: Mapping[str, str]) -> Rules | None:
     keys = (*_VEHICLES, "access") if kind in ROAD_KMH else _VEHICLES
     speeds, granted = [], set()
     for direction, allowed in zip(("forward", "backward"), _directions(tags, kind), strict=True):
-        access = _access(tags, [name for key in keys for name in (f"{key}:{direction}", key)]) or usual
-        access = access & (_OPEN | _VISITORS_ONLY) if allowed else set()
+        most_specific_first = [name for key in keys for name in (f"{key}:{direction}", key)]
+        tagged = _access(tags, most_specific_first) or usual
+        access = tagged & (_OPEN | _VISITORS_ONLY) if allowed else set()
         speeds.append(_speed_kmh(tags, kind, direction) if access else 0.0)
         granted |= access
     if not granted:

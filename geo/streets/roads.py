@@ -11,6 +11,7 @@ from geo.streets.network import Network
 
 # Added to the search's cost, never to a leg, so that through traffic keeps out of streets for visitors only.
 _ENTRY_COST = {"distance": 3_000.0, "time": 360.0}
+_TYPICAL_SPEED_M_S = 8
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Roads:
         cost = cost.ravel()
         usable = np.flatnonzero(np.isfinite(cost))
         usable = usable[np.lexsort((cost[usable], key[usable]))]
+        # Of the arcs that join the same two nodes, the cheapest is sorted first. Keep only that one.
         kept = usable[np.diff(key[usable], prepend=-1) > 0]
         origins, targets = np.divmod(key[kept], len(nodes))
         rows = np.searchsorted(origins, np.arange(len(nodes) + 1))
@@ -85,6 +87,7 @@ class Roads:
         length_m = np.where(kmh > 0, stretches.end_m - stretches.start_m, np.inf)
         duration_s = length_m * 3.6 / np.where(kmh > 0, kmh, 1)
         origin = np.array([stretches.tail, stretches.head])
+        # A node numbered beyond the junctions is a stop in mid-block, where no street is entered.
         from_public = (origin < len(self._public)) & self._public.take(origin, mode="clip")
         entry = _ENTRY_COST[self._minimize] * (network.visitors_only[edge] & from_public)
         return entry + (length_m if self._minimize == "distance" else duration_s), duration_s
@@ -102,15 +105,17 @@ class Roads:
         points = in_space(*network.points_at(marks_m))
         from_centre_m = np.linalg.norm(points - points.mean(axis=0), axis=1)
         hub = stops.tail[from_centre_m.argmin()]
-        # A guess, which only saves searching a whole state for the sake of one town.
-        limit = (8 * from_centre_m.max() + 2_000) / (1 if self._minimize == "distance" else 8)
+        # A first limit, so that one town does not need a search of the whole state. It grows if too small.
+        limit_m = 8 * from_centre_m.max() + 2_000
+        limit = limit_m if self._minimize == "distance" else limit_m / _TYPICAL_SPEED_M_S
         while True:
             out = csgraph.dijkstra(self._outward, indices=hub, limit=limit)
             back = csgraph.dijkstra(self._inward, indices=hub, limit=limit)
             round_trips = np.minimum(
                 out[stops.tail] + forward + back[stops.head], out[stops.head] + backward + back[stops.tail]
             )
-            bound = np.sort(round_trips)[-2:].sum() + 1e-3
+            two_longest = np.sort(round_trips)[-2:]
+            bound = two_longest.sum() + 1e-3
             if bound <= limit:
                 break
             limit = min(bound, 4 * limit)

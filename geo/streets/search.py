@@ -65,6 +65,7 @@ class Search:
         """Add up length and duration from the root of each tree to every stop."""
         trees, size = parents.shape
         parent = parents.ravel()
+        # The trees are laid end to end: node n of tree t is cell t * size + n.
         leaves = np.arange(trees)[:, None] * size + self._stops
 
         # Most of a tree leads to no stop, so first climb from the stops to find the part that does.
@@ -73,7 +74,8 @@ class Search:
         while len(climbing):
             on_path[climbing] = True
             climbing = climbing[parent[climbing] >= 0]
-            climbing = climbing - climbing % size + parent[climbing]
+            tree_start = climbing - climbing % size
+            climbing = tree_start + parent[climbing]
             climbing = climbing[~on_path[climbing]]
         cells = np.flatnonzero(on_path)
         position = np.empty(parent.size, dtype=np.int64)
@@ -110,6 +112,7 @@ class Search:
         low, high = network.vertex_at(low_m), np.searchsorted(network.mark_m, high_m)
         counts = np.maximum(high - low, 0) + 1
         forward = start_m <= end_m
+        # Counting up from -high and dropping the sign lists a backward arc's vertices from high to low.
         vertex = np.abs(ranges(np.where(forward, low, -high), counts))
         marks_m = np.clip(network.mark_m[vertex], np.repeat(low_m, counts), np.repeat(high_m, counts))
         repeats_junction = np.cumsum(counts)[:-1]

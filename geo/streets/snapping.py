@@ -48,6 +48,7 @@ class Snapper:
         counts = network.first[edges + 1] - network.first[edges] - 1
         vertex, edge = ranges(network.first[edges], counts), np.repeat(edges, counts)
 
+        # Project the place, taken as the origin, onto each segment from a vertex to the next.
         start = in_space(network.lon[vertex], network.lat[vertex]) - centre
         along = in_space(network.lon[vertex + 1], network.lat[vertex + 1]) - centre - start
         share = np.clip(-(start * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-12), 0, 1)
@@ -56,10 +57,10 @@ class Snapper:
         mark_m = np.minimum(before_m + share * (after_m - before_m), after_m)
 
         by_gap = np.argsort(gap_m, kind="stable")[: np.count_nonzero(gap_m <= radius_m)]
-        firsts = np.unique(network.component[edge[by_gap]], return_index=True)[1]
-        return {
-            int(network.component[edge[i]]): Snap(
-                float(gap_m[i]), float(mark_m[i]), network.leads_out[edge[i]]
+        first_of_each_component = np.unique(network.component[edge[by_gap]], return_index=True)[1]
+        snaps = {}
+        for segment in by_gap[np.sort(first_of_each_component)]:
+            snaps[int(network.component[edge[segment]])] = Snap(
+                float(gap_m[segment]), float(mark_m[segment]), network.leads_out[edge[segment]]
             )
-            for i in by_gap[np.sort(firsts)]
-        }
+        return snaps

@@ -30,7 +30,8 @@ class Ways:
 
     def joined(self, other: "Ways") -> "Ways":
         """Return the ways of both."""
-        return Ways(*(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self)))
+        names = [field.name for field in fields(self)]
+        return Ways(**{name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names})
 
 
 class Supply(Protocol):
@@ -41,7 +42,9 @@ class Supply(Protocol):
     edition: str
     """Changes when what is cached goes out of date."""
     first_margin_m: float
+    """How much to keep around the stops at first, beyond what snapping needs."""
     widest_margin_m: float
+    """How far from the stops the area may grow."""
     reads_everything: bool
     """A small addition to the area costs as much as a large one."""
 
@@ -58,9 +61,9 @@ class WayCollector:
 
     def add(self, way_id: int, rules: Rules, nodes: Sequence[Node | None]) -> None:
         """Add a way. It is cut where a node is missing, as happens at the border of an extract."""
-        for present, run in groupby(nodes, key=bool):
-            stretch = list(filter(None, run))
-            if present and len(stretch) > 1:
+        for _, run in groupby(nodes, key=bool):
+            stretch = [node for node in run if node is not None]
+            if len(stretch) > 1:
                 ids, lons, lats = zip(*stretch, strict=True)
                 self._id.append(way_id)
                 self._size.append(len(ids))

@@ -74,7 +74,6 @@ def matrices(extract, folder):
     print("| | CPU seconds |\n|---|---|")
     print(f"| Roteiro: loading the cached graph, snapping, lengths and durations | {seconds:.2f} |")
     print(f"| NetworkX: lengths alone, on a graph already built | {peer_seconds:.1f} |")
-    print(f"| Ratio | {peer_seconds / seconds:.1f} |")
 
 
 def run(folder, *options):
@@ -127,7 +126,7 @@ def write_state(extract, path, side):
 def scale(extract, folder):
     state = folder / "state.osm.pbf"
     nodes, ways = write_state(extract, state, side=10)
-    print("| | Seconds | Peak |\n|---|---|---|")
+    print("| Large inputs | Seconds | Peak memory |\n|---|---|---|")
     for name in (
         f"Sample on 100 copies of Curitiba ({nodes:,} nodes, {ways:,} ways)",
         "The same, graph cached",
@@ -137,7 +136,7 @@ def scale(extract, folder):
     for routes, stops in ((500, 30), (1, 5000)):
         script = f"from {__spec__.name} import many_stops; many_stops({str(extract)!r}, {routes}, {stops})"
         cost = measure([sys.executable, "-c", script], cwd=SAMPLE.parents[1])
-        name = f"Matrices and lines alone, {routes} × {stops:,} stops"
+        name = f"Matrices and lines alone, {routes} route(s) of {stops:,} stops"
         print(f"| {name} | {cost.seconds:.1f} | {cost.peak_mb:.0f} MB |")
 
 
