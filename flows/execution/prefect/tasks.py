@@ -12,6 +12,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from flows.execution.tracker import Submit
 from flows.execution.watcher import Watcher
 from geo.errors import InputError, PassingError
+from geo.extras import require
 
 T = TypeVar("T")
 
@@ -88,12 +89,9 @@ class PrefectTracker:
 
 
 def _cluster(address: str, stack: ExitStack) -> TaskRunner[Any]:
-    try:
-        from prefect_dask.task_runners import DaskTaskRunner
-    except ImportError:
-        raise InputError(
-            '--dask needs prefect-dask: run pip install ".[dask]" in Roteiro\'s folder'
-        ) from None
+    require("prefect_dask", "dask", "--dask")
+    from prefect_dask.task_runners import DaskTaskRunner
+
     runner = stack.enter_context(
         DaskTaskRunner(address=address, client_kwargs={"timeout": DASK_CONNECT_TIMEOUT_S})
     )

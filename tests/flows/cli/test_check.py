@@ -75,7 +75,8 @@ def test_users_text_cannot_drive_the_terminal():
 
 def test_checking_imports_nothing_heavy():
     script = (
-        "import sys, flows.cli.check, geo.sheets; flows.cli.check.as_json(geo.sheets.read_clients(sys.argv[1]));"
+        "import sys, geo.sheets; from flows.cli.check import as_json;"
+        "as_json(geo.sheets.read_clients(sys.argv[1]));"
         "print(*{'prefect', 'solvers', 'pandas', 'scipy', 'geopy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, SAMPLE], text=True).strip() == ""

@@ -86,7 +86,7 @@ def read_file(path, **options):
     return read_clients(path, ReadOptions(**options))
 
 
-def by_day(listings):
+def visits_of(listings):
     """Return a record for each week and weekday of each row, with the row's other facts."""
     return [
         SimpleNamespace(**{f.name: getattr(row, f.name) for f in fields(row)}, week=week, weekday=weekday)
@@ -96,7 +96,7 @@ def by_day(listings):
 
 
 def column(sheet, name):
-    return [getattr(visit, name) for visit in by_day(sheet.listings)]
+    return [getattr(visit, name) for visit in visits_of(sheet.listings)]
 
 
 def reasons(sheet):

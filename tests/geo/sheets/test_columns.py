@@ -3,7 +3,7 @@
 import pytest
 
 from geo.errors import InputError
-from tests.geo.sheets.making import by_day, column, located, warned
+from tests.geo.sheets.making import column, located, visits_of, warned
 
 CELLS = {
     "id": ("007", "008"),
@@ -90,7 +90,7 @@ def test_a_field_whose_cells_are_something_else_is_named(read):
 
 def test_a_fields_own_name_beats_look_alikes_even_when_empty(read):
     sheet = read(located("Dia;weekday;Cliente;name;Vendedor;rep", "seg;friday;Old;New;Ana;"))
-    assert [(v.weekday, v.name, v.rep) for v in by_day(sheet.listings)] == [("friday", "New", None)]
+    assert [(v.weekday, v.name, v.rep) for v in visits_of(sheet.listings)] == [("friday", "New", None)]
     assert sheet.extra_columns == ("Dia", "Cliente", "Vendedor")
 
 
@@ -131,7 +131,7 @@ def test_the_user_chooses_and_turns_off_columns(read):
         located("Quem;Quando;Dia;Ordem", "Sol;sex;seg;4"),
         columns={"name": "quem", "weekday": "B", "order": ""},
     )
-    assert [(v.name, v.weekday, v.order) for v in by_day(sheet.listings)] == [("Sol", "friday", None)]
+    assert [(v.name, v.weekday, v.order) for v in visits_of(sheet.listings)] == [("Sol", "friday", None)]
     assert sheet.extra_columns == ("Dia", "Ordem")
 
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from geo.errors import InputError, UnreadableFileError
 from geo.sheets import FIELDS, limits
-from tests.geo.sheets.making import SPOTS, by_day, column, located, read_file, reasons, warned, write_workbook
+from tests.geo.sheets.making import SPOTS, column, located, read_file, reasons, warned, write_workbook
 
 
 def listing(*names):
@@ -68,7 +68,7 @@ def test_sheet_names_give_rep_week_and_weekday(tmp_path):
     }
     sheets["Ana - Ter - Semana 2"].append(["Lua", "", -49.2])
     sheet = read_file(write_workbook(tmp_path / "c.xlsx", sheets))
-    assert [(v.rep, v.week, v.weekday) for v in by_day(sheet.listings)] == [
+    assert [(v.rep, v.week, v.weekday) for v in visits_of(sheet.listings)] == [
         ("Ana", 1, "monday"),
         ("Ana", 2, "tuesday"),
         ("Rui Lima", 1, "monday"),
@@ -115,7 +115,7 @@ def test_kml_folders_of_reps_and_days(read):
     days = [folder("Segunda", placemark("Sol")), folder("Terça-feira", placemark("Lua"))]
     text = kml(placemark("Depot"), folder("Ana", *days), folder("Rui", days[0]))
     sheet = read(text)
-    assert [(v.rep, v.weekday) for v in by_day(sheet.listings)] == [
+    assert [(v.rep, v.weekday) for v in visits_of(sheet.listings)] == [
         ("Ana", "monday"),
         ("Ana", "tuesday"),
         ("Rui", "monday"),

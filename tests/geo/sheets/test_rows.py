@@ -5,14 +5,14 @@ import pytest
 from geo.errors import InputError
 from geo.identity import label_of
 from geo.position import Position
-from tests.geo.sheets.making import by_day, column, located, reasons, warned, with_positions
+from tests.geo.sheets.making import column, located, reasons, visits_of, warned, with_positions
 
 DEPOT = Position(lat=-25.48, lon=-49.31)
 
 
 def test_a_row_gives_a_visit_for_each_day_and_week(read):
     sheet = read(located("id;week;weekday", "a;1 e 3;Seg/Qui", "b;;sex"))
-    assert [(v.id, v.week, v.weekday[:3]) for v in by_day(sheet.listings)] == [
+    assert [(v.id, v.week, v.weekday[:3]) for v in visits_of(sheet.listings)] == [
         ("a", 1, "mon"),
         ("a", 1, "thu"),
         ("a", 3, "mon"),
@@ -51,7 +51,7 @@ def test_dates_that_read_both_ways_say_which_was_taken(read):
 
 def test_two_mondays_are_not_one_route(read):
     sheet = read(located("Data da visita", "2026-01-05", "2026-01-06", "2026-01-12"))
-    assert [(v.week, v.weekday) for v in by_day(sheet.listings)] == [
+    assert [(v.week, v.weekday) for v in visits_of(sheet.listings)] == [
         (1, "monday"),
         (1, "tuesday"),
         (2, "monday"),
@@ -65,7 +65,7 @@ def test_an_empty_weekday_among_filled_ones_is_a_bad_row(read):
 
 def test_reps_weeks_and_weekdays_written_once(read):
     sheet = read(located("Vendedor;Semana;Dia", "Ana;1;seg", ";;", ";2;seg", ";;", "Rui;1;seg", ";;"))
-    assert [(v.rep, v.week, v.weekday) for v in by_day(sheet.listings)] == [
+    assert [(v.rep, v.week, v.weekday) for v in visits_of(sheet.listings)] == [
         (rep, week, "monday") for rep, week in [("Ana", 1), ("Ana", 2), ("Rui", 1)] for _ in range(2)
     ]
     assert len(sheet.warnings) == 3
@@ -79,7 +79,7 @@ def test_headings_name_reps_and_days(read):
     sheet = read(
         "Vendedor: Ana\nRota de segunda\nNome;lat;lon\nSol;-25.41;-49.21\nVendedor:;Rui\nLua;-25.42;-49.22"
     )
-    assert [(v.rep, v.weekday) for v in by_day(sheet.listings)] == [("Ana", "monday"), ("Rui", "monday")]
+    assert [(v.rep, v.weekday) for v in visits_of(sheet.listings)] == [("Ana", "monday"), ("Rui", "monday")]
 
 
 def test_clients_that_look_like_furniture_are_not_lost(read):
@@ -205,7 +205,7 @@ def test_depots_and_homes_per_rep(read):
     sheet = read(
         located("Tipo;rep;weekday", "Depósito;Ana;", "CD;Rui;-", "Residência;Ana;", "cliente;Ana;seg")
     )
-    assert [(d.kind, d.rep, d.weekday) for d in by_day(sheet.bases)] == [
+    assert [(d.kind, d.rep, d.weekday) for d in visits_of(sheet.bases)] == [
         ("depot", "Ana", None),
         ("depot", "Rui", None),
         ("home", "Ana", None),
@@ -215,12 +215,12 @@ def test_depots_and_homes_per_rep(read):
 
 def test_a_depot_for_each_day(read):
     sheet = read(located("type;weekday", "depot;seg", "depot;ter", ";seg", ";ter"))
-    assert [depot.weekday for depot in by_day(sheet.bases)] == ["monday", "tuesday"]
+    assert [depot.weekday for depot in visits_of(sheet.bases)] == ["monday", "tuesday"]
 
 
 def test_a_reps_own_depot_on_one_day_does_not_spread_over_the_shared_one(read):
     sheet = read(located("type;rep;weekday", "depot;;", "depot;Ana;seg", ";Ana;seg", ";Ana;ter"))
-    assert [(depot.rep, depot.weekday) for depot in by_day(sheet.bases)] == [(None, None), ("Ana", "monday")]
+    assert [(depot.rep, depot.weekday) for depot in visits_of(sheet.bases)] == [(None, None), ("Ana", "monday")]
 
 
 def test_two_depots_of_one_rep_are_refused_unless_replaced(read):

@@ -14,9 +14,9 @@ from tests.geo.sheets.making import (
     PORTUGUESE_DAYS,
     as_csv,
     as_grid,
-    by_day,
     read_file,
     sample_rows,
+    visits_of,
     write_workbook,
 )
 
@@ -31,7 +31,7 @@ def assert_is_the_sample(sheet, ids=True):
     expected, routes = defaultdict(list), defaultdict(list)
     for row in ROWS:
         expected[row["weekday"].lower() or None].append(row)
-    for visit in by_day(sheet.bases + sheet.listings):
+    for visit in visits_of(sheet.bases + sheet.listings):
         routes[visit.weekday].append(visit)
     assert routes.keys() == expected.keys()
     assert [depot.kind for depot in routes[None]] == ["depot"]
