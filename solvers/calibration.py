@@ -39,7 +39,6 @@ class Calibration:
     """The result of the best parameters found, even when they lose to the baseline."""
     before_seconds: float
     after_seconds: float
-    tuning_seeds: tuple[int, ...]
     held_out_seeds: tuple[int, ...]
     evaluations: int
     improved: bool
@@ -115,6 +114,7 @@ def calibrate(
     pass_s = _choose_routes(trial, shuffled, start, seeds[0], budget_s)
     unnoticed_s = min(UNNOTICED_S * len(trial.matrices), budget_s / MIN_PASSES / 2)
     passes = budget_s / max(pass_s, unnoticed_s / SLOWEST)
+    # The more passes the budget pays for, the more seeds: 1 to 3 to tune on, and 2 to 10 to judge on.
     tuning = tuple(seeds[: int(np.clip(passes / 60, 1, 3))])
     held_out = tuple(seeds[3 : 3 + int(np.clip(passes / 15, 2, 10))])
     before = trial.score(start, held_out)
@@ -137,7 +137,6 @@ def calibrate(
         after=after.length,
         before_seconds=before.seconds,
         after_seconds=after.seconds,
-        tuning_seeds=tuning,
         held_out_seeds=held_out,
         evaluations=evaluations,
         improved=improved,
@@ -166,9 +165,8 @@ def evolve(
                 key: _mutant(None, span, rng) for key, span in space.items() if rng.random() < 0.5
             }
         else:
-            mother, father = (
-                population[rank][1] for rank in rng.integers(POPULATION, size=(2, 2)).min(axis=1)
-            )
+            winners = rng.integers(POPULATION, size=(2, 2)).min(axis=1)  # the lower rank wins
+            mother, father = (population[rank][1] for rank in winners)
             child = {key: (mother if rng.random() < 0.5 else father)[key] for key in start}
             for key, span in space.items():
                 if rng.random() < 1.5 / len(space):
@@ -180,7 +178,8 @@ def evolve(
         if _shorter(cost, population[0][0]):
             failures = 0
         # A tie goes to the older, so the baseline stays unless something beats it.
-        population.insert(sum(not _shorter(cost, other) for other, _ in population), (cost, child))
+        place = sum(not _shorter(cost, other) for other, _ in population)
+        population.insert(place, (cost, child))
         del population[POPULATION:]
     return population[0][1], len(tried)
 

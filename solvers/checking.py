@@ -17,8 +17,11 @@ LARGEST_VALUE = 1e100
 def checked_problem(matrix: ArrayLike, points: ArrayLike | None) -> Problem:
     """Check a matrix and its points. The caller's arrays are never written to."""
     shape = getattr(matrix, "shape", None)
-    rows = shape[0] if shape else len(matrix) if isinstance(matrix, list | tuple) else 0
-    _check_size(rows)  # before converting, which takes long for a large list
+    # Check the size before converting, which takes long for a large list.
+    if shape:
+        _check_size(shape[0])
+    elif isinstance(matrix, list | tuple):
+        _check_size(len(matrix))
     costs = _numbers(matrix, "matrix")
     if costs.ndim != 2 or costs.shape[0] != costs.shape[1] or costs.size == 0:
         raise ValueError(f"the matrix must be square, with at least one row, but its shape is {costs.shape}")

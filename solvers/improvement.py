@@ -41,11 +41,11 @@ def _descend(problem: Problem, tour: Ints, kind: int, sizes: int, deadline: Dead
     cursor = failures = 0
     length = np.inf
     while not deadline.passed():
-        idle = failures + MOVES_PER_CALL // len(tour)
+        failures_if_no_gain = failures + MOVES_PER_CALL // len(tour)
         cursor, failures = _sweep(problem.matrix, problem.symmetric, tour, kind, sizes, cursor, failures)
         if failures == len(tour) * sizes:
             return
-        if failures != idle:
+        if failures != failures_if_no_gain:
             # Costs of both signs can cancel into gains that are only rounding, and that never run out.
             previous, length = length, tour_length(problem.matrix, tour)
             if length >= previous:
@@ -81,7 +81,7 @@ def reverse(tour: Ints, first: int, last: int) -> None:
     """Reverse the positions from `first` to `last`, which may run past the end."""
     n = len(tour)
     while first < last:
-        # A position past the end becomes its own index; one before the end, a negative index.
+        # `position - n` wraps without a division: of 10 nodes, position 12 is index 2, and 7 is index -3.
         tour[first - n], tour[last - n] = tour[last - n], tour[first - n]
         first += 1
         last -= 1
@@ -140,6 +140,7 @@ def _best_reconnection(matrix: Floats, symmetric: bool, tour: Ints, position: in
     """Cut out the `size` nodes after `position` and any segment that follows, and put them back best.
 
     The tour reads: before, a … b, c … d, after. Each segment may be turned, and the two may change places.
+    `ab` is the cost of driving from a to b along the tour, and `ba` of driving that stretch backwards.
     """
     n = len(tour)
     middle = position + size

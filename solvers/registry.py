@@ -94,9 +94,9 @@ def parameters_for(
         raise ValueError(f"the parameters of {solver} must map names to values, not be {overrides!r}")
     module = SOLVERS[solver].load()
     model: type[Parameters] = module.Parameters
-    printed = getattr(module, "THESIS", {}) if preset else {}
+    from_preset = getattr(module, "THESIS", {}) if preset else {}
     try:
-        return model.model_validate({**printed, **(overrides or {})})
+        return model.model_validate({**from_preset, **(overrides or {})})
     except ValidationError as error:
         faults = [_fault(solver, model, detail) for detail in error.errors()]
         raise ValueError("\n".join(faults)) from None

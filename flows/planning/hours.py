@@ -40,7 +40,7 @@ def _hours(visits: Sequence[Visit], travel_s: Floats, settings: Settings) -> fle
     )
 
 
-def _alone(client: Visit, settings: Settings) -> fleet.Timetable:
+def _alone(client: Visit, settings: Settings) -> fleet.Timing:
     """Time a day that starts at a client's door and holds nothing else."""
     return fleet.timetable([0, 1], _hours([client], np.zeros((2, 2)), settings))
 

@@ -9,7 +9,7 @@ import numpy as np
 from solvers import iterated_search
 from solvers.exact.combs import violated_combs
 from solvers.exact.cuts import Cuts, Support
-from solvers.exact.one_tree import ascend, first_bound, sum_from_below
+from solvers.exact.early_bounds import ascent_bounds, first_bound
 from solvers.exact.open_routes import split_depot
 from solvers.exact.pricing import Legs, Prices
 from solvers.exact.subtours import violated_subtours
@@ -17,6 +17,7 @@ from solvers.exact.tree import Tree
 from solvers.exact.twins import merge_twins
 from solvers.iterated_search.pacing import EarlyDeadline, TimeUpError, bands
 from solvers.iterated_search.search import Search
+from solvers.one_tree import sum_from_below
 from solvers.problem import Deadline, Problem
 from solvers.problem import Parameters as BaseParameters
 from solvers.tour import Tour, tour_length
@@ -64,7 +65,7 @@ def _prove(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> To
         search.begin(outline_kicks_per_node=1)
         whole = _is_whole(search, deadline)
         if search.n >= _MIN_NODES_FOR_ASCENT:
-            for raised in ascend(problem, tour_length(problem.matrix, search.best), deadline):
+            for raised in ascent_bounds(problem, tour_length(problem.matrix, search.best), deadline):
                 bound = max(bound, raised)
         search.kick(min(2 * search.n, _MAX_FIRST_KICKS))
         while search.best_cost > 0 and (not trees or trees[-1].outgrown):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.exact.cuts import ARRIVING, LEAVING, Cuts, Support, subtour_marks
-from solvers.exact.program import Branch, Program, Split
+from solvers.exact.program import Branch, BranchingCut, Program
 from solvers.exact.tight_sets import grown_sets, leg_sets
 from solvers.problem import Floats, Ints
 
@@ -21,14 +21,14 @@ def _most_open(x: Floats, costs: Floats, count: int) -> Ints:
 
 def candidate_splits(
     support: Support, cost: Floats, symmetric: bool, rng: np.random.Generator
-) -> list[Split]:
+) -> list[BranchingCut]:
     """Ask if two nodes are neighbours, if a set is visited in one piece, or which way a leg is driven."""
     n, tails, heads, x = plain = support.undirected()
     costs = cost[tails, heads] + cost[heads, tails]
     legs = _most_open(x, costs, _LEGS)
     marks = [subtour_marks(leg_sets(n, tails[legs], heads[legs]))]
 
-    # Where stops crowd, forbidding one leg only moves the tour to its twin. A split on a set has no twin.
+    # Where stops crowd, a tour dodges a forbidden leg by one next to it. It cannot dodge a split on a set.
     sets, slacks = grown_sets(plain, 0.3, 0.7, rng)
     crossing = sets[:, tails] != sets[:, heads]
     crossing_costs = np.einsum("ij,j->i", crossing, costs * x) / (2 + 2 * slacks)
@@ -41,15 +41,17 @@ def candidate_splits(
             LEAVING * (nodes == support.tails[arcs, None]) + ARRIVING * (nodes == support.heads[arcs, None])
         )
     cuts = Cuts.of(np.concatenate(marks))
-    return [Split(cuts[np.array([at])]) for at in range(len(cuts))]
+    return [BranchingCut(cuts[np.array([at])]) for at in range(len(cuts))]
 
 
-def best_split(program: Program, branch: Branch, splits: list[Split], cost: float, gap: float) -> Split:
-    """Choose by strong branching, for a program that costs `cost` and is closed `gap` higher."""
+def best_split(
+    program: Program, branch: Branch, splits: list[BranchingCut], cost: float, gap: float
+) -> BranchingCut:
+    """Choose by strong branching. The program costs `cost`, and a rise of `gap` would close the branch."""
     program.add_splits(splits)
     program.hold_basis()
 
-    def lift(split: Split, meets: bool) -> float:
+    def lift(split: BranchingCut, meets: bool) -> float:
         """Return the share of the gap that one side closes."""
         return min(
             1.0, max(1e-6, (program.estimate(branch | {split: meets}, _TRIAL_ITERATIONS) - cost) / gap)
@@ -59,9 +61,9 @@ def best_split(program: Program, branch: Branch, splits: list[Split], cost: floa
     for split in splits:
         under = lift(split, meets=False)
         # The other side seldom lifts more than four times as much.
-        if (
-            under * min(1.0, 4 * under) > best_score
-            and (score := under * lift(split, meets=True)) > best_score
-        ):
+        if under * min(1.0, 4 * under) <= best_score:
+            continue
+        score = under * lift(split, meets=True)
+        if score > best_score:
             best, best_score = split, score
     return best

@@ -50,7 +50,8 @@ def _odd_choices(bits: Bools, slacks: Floats, priority: Floats) -> list[Ints]:
     pivots = np.full(legs, -1, np.int64)
     _eliminate(rows, legs, pivots)
 
-    odd = (rows[:, legs // 64] >> legs % 64) & 1 == 1
+    right_sides = (rows[:, legs // 64] >> (legs % 64)) & 1
+    odd = right_sides == 1
     odd[pivots[pivots >= 0]] = False
     used = np.unpackbits(packed[odd, 8 * words :], axis=1, count=legs, bitorder="little").view(np.bool_)
     closing, basis = turn[odd], turn[pivots]
@@ -60,16 +61,19 @@ def _odd_choices(bits: Bools, slacks: Floats, priority: Floats) -> list[Ints]:
 
 
 def _uncross(sets: list[int], everyone: int) -> list[int]:
-    """Replace sets that cross by their union and intersection, which hold more legs under the same limit."""
+    """Replace sets that cross by their union and intersection, which hold more legs under the same limit.
+
+    A set is an integer with a bit for each node.
+    """
     nested: list[int] = []
     while sets:
         one = sets.pop()
         for at, other in enumerate(nested):
             shared = one & other
-            if shared and shared != one and shared != other and one | other != everyone:
+            if shared not in (0, one, other) and (one | other) != everyone:
                 del nested[at]
                 sets.append(one | other)
-                if shared & (shared - 1):
+                if shared.bit_count() > 1:
                     sets.append(shared)
                 break
         else:

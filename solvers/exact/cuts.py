@@ -40,18 +40,19 @@ class Support(NamedTuple):
 
 
 def subtour_marks(sets: Bools) -> Ints:
-    return sets * np.int64(3 * FIRST_SET)
+    """Name each set twice, as a cut's first set and as its second."""
+    return sets * np.int64(FIRST_SET | (FIRST_SET << 1))
 
 
 @subroutine
 def coefficient(tail_mark: int, head_mark: int) -> int:
     """Return the weight that a cut gives to a leg."""
-    count = (tail_mark & 1) + (head_mark >> 1 & 1)
-    shared = (tail_mark & head_mark) >> 2
+    count = int((tail_mark & LEAVING) != 0) + int((head_mark & ARRIVING) != 0)
+    shared = (tail_mark & head_mark) >> 2  # a bit for each set that holds both ends
     while shared:
-        shared &= shared - 1
+        shared &= shared - 1  # clears the lowest bit
         count += 1
-    return count >> 1
+    return count >> 1  # half, rounded down
 
 
 @kernel
@@ -77,7 +78,7 @@ class Cuts:
         sets = np.bitwise_count(np.bitwise_or.reduce(marks, axis=1) >> 2)
         halved = (np.bitwise_count(marks).sum(axis=1, dtype=np.int64) - sets) // 2
         handles = marks.astype(np.int8)
-        shifts = np.stack([handles & 1, handles >> 1 & 1], axis=1)
+        shifts = np.stack([handles & 1, (handles >> 1) & 1], axis=1)
         shifts += np.bitwise_count(marks >> 2)[:, None] // 2
         return cls(marks, shifts, 2 * halved - shifts.sum(axis=(1, 2)))
 

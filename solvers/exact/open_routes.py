@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.exact.one_tree import sum_from_below
 from solvers.iterated_search.outline import nearest_neighbour_tour
 from solvers.iterated_search.pacing import bands
+from solvers.one_tree import sum_from_below
 from solvers.problem import Deadline, Problem
 from solvers.tour import Tour
 

@@ -36,7 +36,7 @@ class Prices(NamedTuple):
     @classmethod
     def of(cls, leaving: Floats, arriving: Floats, cuts: Cuts, weights: Floats) -> "Prices":
         """Round multipliers of the rows as the program holds them, and restate them for the plain cuts."""
-        # A row weighs a leg by under 128. Larger multipliers could overflow, and zeros are as valid as any.
+        # Coefficients are under 128. Larger multipliers could overflow, and zeros are as valid as any.
         if not np.abs(leaving).max() + np.abs(arriving).max() + 128 * np.abs(weights).sum() < _HUGE:
             leaving, arriving, weights = (np.zeros(len(part)) for part in (leaving, arriving, weights))
         out, into, whole = (np.rint(part).astype(np.int64) for part in (leaving, arriving, weights))

@@ -32,13 +32,13 @@ _OPTIONS: dict[str, Any] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
+class BranchingCut:
     """A cut that divides the tours in two: those that meet its limit, and those that stay under it."""
 
     cut: Cuts
 
 
-Branch = dict[Split, bool]
+Branch = dict[BranchingCut, bool]
 """For each split on the way from the root, whether tours meet its limit."""
 
 
@@ -58,7 +58,7 @@ class Program:
         self.cuts = Cuts.none(legs.n)
         self.iterations = 0
         self._branch: Branch = {}
-        self._splits: list[Split | None] = []
+        self._splits: list[BranchingCut | None] = []
         self._degrees = legs.n if legs.symmetric else 2 * legs.n
         # The stubs of highspy leave out part of its interface.
         self._highs = cast("Any", highspy.Highs)()
@@ -103,7 +103,7 @@ class Program:
         self._idle = np.append(self._idle, np.zeros(count, np.int64))
         self._splits += [None] * count
 
-    def add_splits(self, splits: Sequence[Split]) -> None:
+    def add_splits(self, splits: Sequence[BranchingCut]) -> None:
         if new := [split for split in splits if split not in self._splits]:
             self.add_cuts(sum((split.cut for split in new[1:]), new[0].cut))
             self._splits[-len(new) :] = new
@@ -112,11 +112,12 @@ class Program:
         """Hold the tours of this branch, and no others."""
         self.add_splits(list(branch))
         for split in self._branch | branch:
-            meets = branch.get(split)
+            meets = branch.get(split)  # None if only the branch that is being left has this split
             if meets != self._branch.get(split):
                 limit, row = float(split.cut.limits[0]), self._degrees + self._splits.index(split)
                 # Rows are doubled, so the next whole number down is two less.
-                self._highs.changeRowBounds(row, limit if meets else -np.inf, limit - 2 * (meets is False))
+                upper = limit - 2 if meets is False else limit
+                self._highs.changeRowBounds(row, limit if meets else -np.inf, upper)
         self._branch = branch
 
     def solve(self) -> Solution | None:
@@ -161,7 +162,8 @@ class Program:
             gone |= self._reduced_costs > np.partition(self._reduced_costs, room)[room]
         gone &= self._reduced_costs > 0
         if gone.any():
-            self._legs.states[self.tails[gone], self.heads[gone]] = np.minimum(states[gone], WAITING)
+            new_states = np.where(states[gone] == DROPPED, DROPPED, WAITING)
+            self._legs.states[self.tails[gone], self.heads[gone]] = new_states
             self._highs.deleteCols(int(gone.sum()), np.flatnonzero(gone).astype(np.int32))
             self.tails, self.heads = self.tails[~gone], self.heads[~gone]
         old = self._slack & (self._idle > _MAX_IDLE_ROUNDS)

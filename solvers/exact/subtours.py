@@ -71,7 +71,10 @@ def _light_cuts(weight: Floats, degree: Floats, group: Ints, pull: Floats, found
             weight[gone, node] = weight[node, gone] = weight[size - 1, node]
         weight[gone, gone] = 0.0
         for node in range(len(group)):
-            group[node] = keep if group[node] == gone else gone if group[node] == size - 1 else group[node]
+            if group[node] == gone:
+                group[node] = keep
+            elif group[node] == size - 1:  # the last row has moved to the one that was freed
+                group[node] = gone
             found[count, node] = group[node] == keep
         count += degree[keep] < _LIGHT
     return count
@@ -96,6 +99,7 @@ def _minimum_cuts(support: Support) -> Bools:
 def violated_subtours(support: Support) -> Bools:
     """Return a row of members for each set found. If any set is crossed less than twice, one is found."""
     part = components(support.n, support.tails, support.heads)
-    sets = part == np.arange(part.max() + 1)[:, None] if part.any() else _minimum_cuts(support)
+    parts = part.max() + 1
+    sets = (part == np.arange(parts)[:, None]) if parts > 1 else _minimum_cuts(support)
     smaller_sides: Bools = sets ^ (2 * sets.sum(axis=1, keepdims=True) > support.n)
     return smaller_sides

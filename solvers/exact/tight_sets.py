@@ -13,7 +13,7 @@ _MAX_SETS_PER_NODE = 6
 def _grow_sets(
     first: Ints, others: Ints, x: Floats, orders: Ints, slacks: Floats, pull: Floats, scratch: Ints
 ) -> None:
-    """Grow a set from the first node of each row of `orders`, always by the node that it pulls hardest."""
+    """Grow a set from the first node of each row of `orders`, by the node with the most flow into it."""
     n = len(first) - 1
     links, frontier = scratch[0], scratch[1]
     for row in range(len(orders)):

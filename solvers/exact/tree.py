@@ -38,7 +38,8 @@ class Tree:
         self._first_cost, self._dearest = search.best_cost, search.dearest
         self._legs = Legs(search.graph.cost, symmetric, search.best_cost, deadline)
         tolerance = 1024 + 16 * n
-        self._step = max(tolerance, 1 / self._legs.unit - 1 if whole else 0)
+        # The least by which a tour must be shorter to count: docs/exact.md gives it as the proof's tolerance.
+        self._least_gain = max(tolerance, 1 / self._legs.unit - 1 if whole else 0)
         self._open = [_Node(0, {})]
         self._unsettled = math.inf
         self._root: tuple[Prices, float] | None = None
@@ -56,7 +57,7 @@ class Tree:
     @property
     def _cutoff(self) -> float:
         """A tour must cost no more than this to count as shorter."""
-        return math.ceil(self._search.best_cost / self._legs.unit) - self._step
+        return math.ceil(self._search.best_cost / self._legs.unit) - self._least_gain
 
     @property
     def _least(self) -> float:
@@ -135,8 +136,12 @@ class Tree:
         """Drop legs by the root's reduced costs, which hold for every branch, when its gap has shrunk."""
         if not node.branch and bound >= node.bound:
             self._root = prices, bound
-        if self._root and 0 <= (room := self._cutoff - self._root[1]) < 0.8 * self._room:
-            self._legs.drop(self._root[0], room)
+        if self._root is None:
+            return
+        root_prices, root_bound = self._root
+        room = self._cutoff - root_bound
+        if 0 <= room < 0.8 * self._room:
+            self._legs.drop(root_prices, room)
             self._room = room
 
     def _split(self, node: _Node, solution: Solution) -> list[_Node]:
@@ -171,6 +176,7 @@ class Tree:
 
 def _walk(plain: Support) -> Ints:
     """Return the nodes of a connected support whose legs are all whole, in order."""
+    # Each node has two neighbours, so their sum less the one that the walk came from is the next.
     neighbour_sums = np.bincount(plain.tails, plain.heads, plain.n) + np.bincount(
         plain.heads, plain.tails, plain.n
     )

@@ -21,7 +21,7 @@ def merge_twins(problem: Problem, deadline: Deadline) -> Outline | None:
     if np.count_nonzero(matrix == 0) == len(matrix):
         return None
     leaders = find_leaders(matrix, 0.0, deadline)
-    # Every solver wants four nodes.
+    # Keep the first four nodes apart, since a `Problem` has at least four.
     leaders[:4] = nodes[:4]
     for node in np.flatnonzero(leaders != nodes):
         check(deadline)
@@ -29,7 +29,8 @@ def merge_twins(problem: Problem, deadline: Deadline) -> Outline | None:
         if (matrix[node] != matrix[leader]).any() or (matrix[:, node] != matrix[:, leader]).any():
             leaders[node] = node
     kept, counts = np.unique(leaders, return_counts=True)
-    if not 0 < np.count_nonzero(counts > 1) * len(kept) ** 2 <= _MAX_CELLS_TO_CHECK:
+    shared_spots = np.count_nonzero(counts > 1)
+    if not shared_spots or shared_spots * len(kept) ** 2 > _MAX_CELLS_TO_CHECK:
         return None
     between = matrix[np.ix_(kept, kept)]
     direct = between - _ROUNDING * np.abs(between)

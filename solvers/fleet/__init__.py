@@ -8,18 +8,18 @@ from solvers.fleet.answers import Assignment, Reason, Served, Split
 from solvers.fleet.hours import Hours, Lunch
 from solvers.fleet.single_day import keep_hours, split_day
 from solvers.fleet.task import WeekClient
-from solvers.fleet.timing import Call, Timetable, timetable
+from solvers.fleet.timing import StopTiming, Timing, timetable
 from solvers.fleet.week import assign_days
 
 __all__ = [
     "Assignment",
-    "Call",
     "Hours",
     "Lunch",
     "Reason",
     "Served",
     "Split",
-    "Timetable",
+    "StopTiming",
+    "Timing",
     "WeekClient",
     "assign_days",
     "keep_hours",

@@ -31,16 +31,22 @@ STOP = np.dtype(
         *((name, np.float64) for name in ("service", "opens", "closes", "reopens", "recloses")),
     ]
 )
+"""`today` is the day in the existing plan, or OUT. `reopens` and `recloses` are the second window."""
+
 CLOCK = np.dtype(
     [
         ("has_lunch", np.int64),
         *((name, np.float64) for name in ("start", "end", "earliest", "latest", "lunch")),
     ]
 )
+"""The working day's start and end, the range in which lunch may start, and how long lunch takes."""
+
 OUT = -1
+"""In place of a route, a day, a link or a choice: there is none."""
+NO_VISIT = 0
 
 
-class Rules(NamedTuple):
+class TaskArrays(NamedTuple):
     """A task as arrays."""
 
     costs: Floats
@@ -50,19 +56,21 @@ class Rules(NamedTuple):
     neighbours: Ints
     """For each stop, itself and then the nearest others."""
     visits: Ints
-    """Each client's nodes, padded with 0."""
+    """Each client's nodes, padded with NO_VISIT."""
     choices: Ints
     """A day, or OUT, for each visit of a client."""
     first_choice: Ints
     """Where each client's rows of `choices` begin."""
     tolerated: Ints
+    """The back-to-back visits that each client may have at no price."""
     shares: Ints
+    """The fewest and the most stops that each day should have."""
     vehicles: int
     max_stops: int
     max_moves: int
     move_price: float
     fault: float
-    """More than any one stop can cost."""
+    """The price of one stop too many or too few on a day. It is more than any one stop can cost."""
 
 
 @subroutine
@@ -149,10 +157,16 @@ def detach(links: Records, node: int) -> None:
 
 
 @subroutine
+def changes_day(today: int, planned: int) -> bool:
+    """Tell whether a visit has a day in the existing plan, and another one in the new plan."""
+    return today != OUT and planned != OUT and planned != today
+
+
+@subroutine
 def is_moved(links: Records, stops: Records, visits: Ints, client: int) -> bool:
     for visit in range(visits.shape[1]):
         node = visits[client, visit]
-        if node and links[node].day != OUT and OUT != stops[node].today != links[node].day:
+        if node != NO_VISIT and changes_day(stops[node].today, links[node].day):
             return True
     return False
 

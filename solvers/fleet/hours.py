@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -54,7 +53,8 @@ class Hours:
         for node, (service_s, windows) in enumerate(zip(self.service_s, self.windows_s, strict=True)):
             if not 0 <= service_s < math.inf:
                 raise ValueError(f"node {node}: the service time must be 0 or more, not {service_s}")
-            if len(windows) > 2 or not all(math.inf > opens <= closes for opens, closes in windows):
+            in_order = all(opens < math.inf and opens <= closes for opens, closes in windows)
+            if len(windows) > 2 or not in_order:
                 raise ValueError(f"node {node}: give up to two windows that open, then close, not {windows}")
 
     @property
@@ -80,12 +80,3 @@ class Hours:
         always = [(-math.inf, math.inf)]
         ordered = [always, *(sorted(self.windows_s[node]) or always for node in self.stops)]
         return np.array([(*windows[0], *windows[-1]) for windows in ordered], dtype=np.float64)
-
-    def subset(self, nodes: Sequence[int]) -> Self:
-        """Return the hours of `nodes`, numbered from 0 in that order."""
-        return replace(
-            self,
-            travel_s=self.travel_s[np.ix_(nodes, nodes)],
-            service_s=tuple(self.service_s[node] for node in nodes),
-            windows_s=tuple(self.windows_s[node] for node in nodes),
-        )

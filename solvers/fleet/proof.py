@@ -38,6 +38,7 @@ class _Labels(NamedTuple):
     open_stops: Ints
     """One bit for each stop that is not yet visited and could still be."""
     hungry: NDArray[np.bool_]
+    """Lunch is still to come."""
     leave_s: Floats
     cost: Floats
     parent: Ints
@@ -151,7 +152,7 @@ def _undominated(labels: _Labels) -> _Labels:
     order = np.lexsort((labels.leave_s, labels.cost, place, labels.open_stops))
     labels, place = labels.where(order), place[order]
     state = np.cumsum(np.append(False, (np.diff(place) != 0) | (np.diff(labels.open_stops) != 0)))
-    # Times become ranks, each state's below the last state's, so that one running minimum serves all.
+    # One running minimum serves all states, since each state's times rank below those of the one before.
     lateness = np.unique(labels.leave_s, return_inverse=True)[1] - state * len(state)
     return labels.where(np.append(True, lateness[1:] < np.minimum.accumulate(lateness)[:-1]))
 

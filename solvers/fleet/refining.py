@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from solvers.fleet.chains import CLOCK, LINK, OUT, STOP, Records, Rules
+from solvers.fleet.chains import CLOCK, LINK, OUT, STOP, Records, TaskArrays
 from solvers.fleet.hours import GRACE_S
 from solvers.fleet.reinsertion import anneal, extend
-from solvers.fleet.task import Plan, Task, days_of
+from solvers.fleet.task import RoutesByDay, Task, days_of
+from solvers.neighbours import nearest_nodes
 from solvers.problem import Deadline, Floats, Ints
 
 NEIGHBOURS = 100
@@ -29,17 +30,17 @@ class Refiner:
         links = self._links({})
         anneal(self._rules, links, links.copy(), links.copy(), NOBODY, 0, 0.0, 0.0, 0)
 
-    def refined(self, plan: Plan, steps: int, deadline: Deadline) -> Plan:
+    def refined(self, plan: RoutesByDay, steps: int, deadline: Deadline) -> RoutesByDay:
         """Return a plan that keeps the rules, whether or not `plan` does."""
         links = self._settled(self._rules, self._links(plan))
         links = self._annealed(self._rules, links, steps, deadline)
         return self._plan(self._settled(self._rules, links))
 
-    def filled(self, plan: Plan) -> Plan:
+    def filled(self, plan: RoutesByDay) -> RoutesByDay:
         """Return the plan with the visits added that fit in as it stands."""
         return self._plan(self._settled(self._rules, self._links(plan)))
 
-    def packed(self, plan: Plan, steps: int, deadline: Deadline) -> Plan:
+    def packed(self, plan: RoutesByDay, steps: int, deadline: Deadline) -> RoutesByDay:
         """Return a plan that spares time instead of cost, which is what makes room for more stops."""
         rules = self._rules
         spent_s = rules.travel + rules.stops["service"]
@@ -48,12 +49,12 @@ class Refiner:
         rules = rules._replace(costs=costs, fault=_fault(costs))
         return self._plan(self._annealed(rules, self._settled(rules, self._links(plan)), steps, deadline))
 
-    def _annealed(self, rules: Rules, links: Records, steps: int, deadline: Deadline) -> Records:
+    def _annealed(self, rules: TaskArrays, links: Records, steps: int, deadline: Deadline) -> Records:
         best, trial, leg = links.copy(), links.copy(), self._task.typical_leg
         slices = max(20, steps * len(links) // SLICE)
         allowed_s = deadline.remaining_s
         for done in range(slices):
-            # Past half of its time, a run that is behind cools by the clock, so as not to end hot.
+            # In the second half of its time, a slow run cools by the clock, so that it still ends cold.
             by_clock = 1 - 2 * deadline.remaining_s / allowed_s if 0 < allowed_s < math.inf else 0.0
             if not deadline.remaining_s:
                 deadline.passed()
@@ -63,7 +64,7 @@ class Refiner:
             anneal(rules, links, best, trial, NOBODY, math.ceil(steps / slices), heat, leg, self._seed())
         return best
 
-    def _settled(self, rules: Rules, links: Records) -> Records:
+    def _settled(self, rules: TaskArrays, links: Records) -> Records:
         """Offer every visit that is left out a place, quick visits first. No time limit may lose a client."""
         missing = 1 + np.flatnonzero(links["head"][1 : len(rules.stops)] == OUT)
         clients = rules.stops["client"][missing[np.argsort(rules.stops["service"][missing], kind="stable")]]
@@ -75,7 +76,7 @@ class Refiner:
     def _seed(self) -> int:
         return int(self._rng.integers(2**31))
 
-    def _links(self, plan: Plan) -> Records:
+    def _links(self, plan: RoutesByDay) -> Records:
         """Return as much of a plan as keeps the rules."""
         task, rules = self._task, self._rules
         nodes = len(task.costs)
@@ -97,8 +98,8 @@ class Refiner:
             extend(rules, links, head, np.array(stops, dtype=np.int64))
         return links
 
-    def _plan(self, links: Records) -> Plan:
-        plan: Plan = {}
+    def _plan(self, links: Records) -> RoutesByDay:
+        plan: RoutesByDay = {}
         following = links["next"].tolist()
         for head in range(len(self._task.costs), len(links)):
             stops, link = [], following[head]
@@ -128,7 +129,7 @@ def _fault(costs: Floats) -> float:
     return 4 * float(costs.max()) or 1.0
 
 
-def _rules(task: Task) -> Rules:
+def _rules(task: Task) -> TaskArrays:
     hours, clients = task.hours, task.clients
     stops = np.zeros(len(task.costs), dtype=STOP)
     stops["service"][1:] = hours.service_s[1:]
@@ -146,7 +147,7 @@ def _rules(task: Task) -> Rules:
         choices += [[choice.get(node, OUT) for node in visits[index]] for choice in client.choices]
     lunch = hours.lunch_due
     noon = (lunch.earliest_s, lunch.latest_s + grace_s, lunch.duration_s) if lunch else (0.0, 0.0, 0.0)
-    return Rules(
+    return TaskArrays(
         costs=task.costs,
         travel=np.require(hours.travel_s, np.float64, ["C", "A", "W"]),
         stops=stops,
@@ -166,9 +167,10 @@ def _rules(task: Task) -> Rules:
 
 
 def _neighbours(costs: Floats) -> Ints:
-    nearest = np.zeros((len(costs), min(NEIGHBOURS, len(costs) - 1)), dtype=np.int64)
-    for node in range(1, len(costs)):
-        apart = costs[node, 1:] + costs[1:, node]
-        apart[node - 1] = -1.0
-        nearest[node] = 1 + np.argsort(apart, kind="stable")[: nearest.shape[1]]
-    return nearest
+    """Return `TaskArrays.neighbours`, by the trip there and back. Node 0's row is not used."""
+    between_stops = costs[1:, 1:]
+    others = 1 + nearest_nodes(between_stops + between_stops.T, NEIGHBOURS - 1, Deadline(), stable=True)
+    rows = np.zeros((len(costs), 1 + others.shape[1]), dtype=np.int64)
+    rows[:, 0] = range(len(costs))
+    rows[1:, 1:] = others
+    return rows

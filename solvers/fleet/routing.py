@@ -13,7 +13,7 @@ import pyvrp
 from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, PerturbationManager, compute_neighbours
 
 from solvers.fleet.hours import GRACE_S, Hours
-from solvers.fleet.task import WEEK, Plan, Task, back_to_back
+from solvers.fleet.task import WEEK, RoutesByDay, Task, back_to_back
 from solvers.problem import Deadline, Floats, Ints
 
 # PyVRP counts in integers. These are the dearest leg, and the time from the start to the last closing.
@@ -36,7 +36,7 @@ HOPELESS = 1e4
 
 
 class _Clock:
-    """Seconds as ticks. Durations round up, and the grace pays for that: on time in ticks is on time."""
+    """Seconds as ticks. Durations round up, so a route that is on time in ticks is on time in seconds."""
 
     def __init__(self, hours: Hours) -> None:
         self._hours = hours
@@ -68,7 +68,7 @@ class _Model:
     def __init__(self, task: Task, days_open: dict[int, frozenset[int]]) -> None:
         self._task = task
         hours, clock = task.hours, _Clock(task.hours)
-        # A day that some stops must avoid has its own kind of load: they carry it, and that day has no room.
+        # To keep a stop off Monday, it gets a kind of load for which Monday's vehicles have no capacity.
         barred = [day for day in task.days if any(day not in days for days in days_open.values())]
         service = clock.durations(np.array(hours.service_s, dtype=np.float64))
         self.nodes: list[int] = []
@@ -105,7 +105,7 @@ class _Model:
         self.leg = max(task.typical_leg * scale, 1e-3 * COST_UNITS)
         costs: Any = np.rint(task.costs * scale).astype(np.int64)
         if task.vehicles > 1:
-            # Each idle vehicle means one more leg between two stops, which now costs more than setting out.
+            # An idle vehicle means one more leg between two stops. Make that dearer than using the vehicle.
             costs[1:, 1:] += 2 * COST_UNITS + 1
         travel: Any = clock.durations(hours.travel_s)
         np.fill_diagonal(costs, 0)
@@ -113,14 +113,14 @@ class _Model:
         places = [pyvrp.Location(0, 0)] * len(costs)
         self.data = pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], fleets, [costs], [travel], groups)
 
-    def plan(self, solution: pyvrp.Solution) -> Plan:
-        plan: Plan = {}
+    def plan(self, solution: pyvrp.Solution) -> RoutesByDay:
+        plan: RoutesByDay = {}
         for route in solution.routes():
             stops = [self.nodes[activity.idx] for activity in route if activity.is_client()]
             plan.setdefault(self._task.days[route.vehicle_type()], []).append(stops)
         return plan
 
-    def solution(self, start: Plan) -> pyvrp.Solution:
+    def solution(self, start: RoutesByDay) -> pyvrp.Solution:
         """Return `start`, with the stops that it lacks shared out in nearest-neighbour order."""
         task = self._task
         client_of = {node: client for client, node in enumerate(self.nodes)}
@@ -139,7 +139,7 @@ class _Model:
         return pyvrp.Solution(self.data, [pyvrp.Route(self.data, clients, fleet) for fleet, clients in used])
 
 
-def propose(task: Task, start: Plan, seed: int, runs: int, deadline: Deadline) -> Plan:
+def propose(task: Task, start: RoutesByDay, seed: int, runs: int, deadline: Deadline) -> RoutesByDay:
     """Return the best plan of some runs, the first from `start`. It breaks rules if none could keep them."""
     days_open = _days_open(task)
     if not days_open or len(days_open) > task.vehicles * sum(_capacity(task, day) for day in task.days):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.compiled import subroutine
-from solvers.fleet.chains import OUT, Records, Rules, is_moved
+from solvers.fleet.chains import OUT, Records, TaskArrays, is_moved
 from solvers.problem import Ints
 
 LONGEST_STRING = 10
@@ -29,7 +29,7 @@ def _add(pool: Ints, count: int, client: int) -> int:
 
 
 @subroutine
-def _add_strings(rules: Rules, links: Records, pool: Ints, count: int, centre: int) -> int:
+def _add_strings(rules: TaskArrays, links: Records, pool: Ints, count: int, centre: int) -> int:
     """Add strings of stops that pass near `centre`, and the stops there that are left out."""
     strings, retried, last_head = 1 + _below(MOST_STRINGS), 0, OUT
     for rank in range(rules.neighbours.shape[1]):
@@ -38,11 +38,12 @@ def _add_strings(rules: Rules, links: Records, pool: Ints, count: int, centre: i
         if head == OUT and retried < MOST_RETRIED:
             count = _add(pool, count, rules.stops[node].client)
             retried += 1
-        # Another route is always worth a string. The same one only sometimes, or a lone route would get one.
+        # Mostly take the next string from another route. Sometimes not, so that a lone route can lose two.
         elif head != OUT and (head != last_head or np.random.random() < 0.1):
             length = 1 + _below(min(LONGEST_STRING, links[head].size))
             for _ in range(_below(length)):
-                node = node if links[node].previous == head else links[node].previous
+                if links[node].previous != head:
+                    node = links[node].previous
             while length and node != head:
                 count = _add(pool, count, rules.stops[node].client)
                 node, length = links[node].next, length - 1
@@ -53,12 +54,14 @@ def _add_strings(rules: Rules, links: Records, pool: Ints, count: int, centre: i
 
 
 @subroutine
-def ruin(rules: Rules, links: Records, pool: Ints) -> int:
+def ruin(rules: TaskArrays, links: Records, pool: Ints) -> int:
     """Choose the clients to put back, and return how many there are."""
     stops, visits = rules.stops, rules.visits
     count = _add_strings(rules, links, pool, 0, 1 + _below(len(stops) - 1))
-    # What the strings free may be wanted far away: room by a visit left out, a move by another client.
-    retries, recalls = _below(MOST_RETRIED), _below(3) if rules.max_moves < len(visits) else 0
+    # Also take clients from anywhere: retry some that are left out, since the strings make room, and recall
+    # some that have changed day, so that another client can use their part of `max_moves`.
+    retries = _below(MOST_RETRIED)
+    recalls = _below(3) if rules.max_moves < len(visits) else 0
     for _ in range(min(len(stops), 100)):
         node = 1 + _below(len(stops) - 1)
         if retries and links[node].head == OUT:

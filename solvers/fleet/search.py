@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from solvers.fleet.refining import Refiner
 from solvers.fleet.staying import with_fewest_moves
-from solvers.fleet.task import Plan, Task, days_of
+from solvers.fleet.task import RoutesByDay, Task, days_of
 from solvers.problem import Deadline
 
 MOST_STEPS = 120_000
@@ -29,7 +29,7 @@ class Budget:
         self.cut_short |= deadline.cut_short
 
 
-def best_plan(task: Task, starts: Sequence[Plan], seed: int, budget: Budget) -> Plan:
+def best_plan(task: Task, starts: Sequence[RoutesByDay], seed: int, budget: Budget) -> RoutesByDay:
     """Return a plan that keeps the rules, and is no worse than any of `starts` that does."""
     if not task.stops:
         return {}
@@ -60,7 +60,7 @@ def best_plan(task: Task, starts: Sequence[Plan], seed: int, budget: Budget) -> 
     return with_fewest_moves(task, best)
 
 
-def held_back(task: Task, plan: Plan) -> set[int]:
+def held_back(task: Task, plan: RoutesByDay) -> set[int]:
     """Return the nodes that are left out, but would find a place if there were no cap on moves."""
     served = days_of(plan)
     if task.max_moves is None or len(served) == task.stops:

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
+from solvers import one_tree
 from solvers.fleet.answers import Served, Split
 from solvers.fleet.arguments import DAY, checked_stops, day_task
 from solvers.fleet.hours import Hours
 from solvers.fleet.proof import MOST_STOPS, Verdict, examine
 from solvers.fleet.search import Budget, best_plan
-from solvers.fleet.task import Plan, Task
+from solvers.fleet.task import RoutesByDay, Task
 from solvers.tour import tour_length
 
 FEW_STOPS = 10
@@ -52,15 +53,16 @@ def split_day(
     return Split(tuple([0, *stops] for stops in plan.get(DAY, ())), task.left_out(plan), budget.cut_short)
 
 
-def _examined(task: Task, plan: Plan, budget: Budget) -> Verdict:
+def _examined(task: Task, plan: RoutesByDay, budget: Budget) -> Verdict:
     (stops,) = plan.get(DAY, [[]])
     if task.stops > MOST_STOPS:
         return Verdict(stops, None, False)
+    one_tree.warm_up()  # compiling is not charged to the budget
     with budget.part(1.0) as deadline:
         return examine(task, stops, deadline)
 
 
-def _plan(task: Task, orders: Sequence[Sequence[int]]) -> Plan:
+def _plan(task: Task, orders: Sequence[Sequence[int]]) -> RoutesByDay:
     routes = [stops for order in orders if (stops := checked_stops(order, task))]
     if len({node for stops in routes for node in stops}) < sum(map(len, routes)):
         raise ValueError("two vehicles' starting orders hold the same node")

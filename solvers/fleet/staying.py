@@ -7,7 +7,7 @@ from itertools import islice, permutations
 
 import numpy as np
 
-from solvers.fleet.task import WEEK, Plan, Task, back_to_back, days_of
+from solvers.fleet.task import WEEK, RoutesByDay, Task, back_to_back, days_of
 
 BACK_TO_BACK = np.array(
     [back_to_back([day for day in range(WEEK) if bits >> day & 1]) for bits in range(2**WEEK)]
@@ -17,8 +17,8 @@ MOST_WORK = 200_000
 """Plans tried, times their stops."""
 
 
-def with_fewest_moves(task: Task, plan: Plan) -> Plan:
-    """Return a plan at least as good, in which no renaming of days and no single return spares a move."""
+def with_fewest_moves(task: Task, plan: RoutesByDay) -> RoutesByDay:
+    """Return a plan at least as good, with clients back on their present days where that costs nothing."""
     if not task.moves(days_of(plan)):
         return plan
     renamed = _renamed(task, plan)
@@ -37,7 +37,7 @@ def with_fewest_moves(task: Task, plan: Plan) -> Plan:
     return plan
 
 
-def _strays(task: Task, plan: Plan) -> dict[int, tuple[int, int | None]]:
+def _strays(task: Task, plan: RoutesByDay) -> dict[int, tuple[int, int | None]]:
     """Return the planned day of each visit that is not on its present one, and that one if it is allowed."""
     day_of = days_of(plan)
     return {
@@ -48,7 +48,7 @@ def _strays(task: Task, plan: Plan) -> dict[int, tuple[int, int | None]]:
     }
 
 
-def _renamed(task: Task, plan: Plan) -> Plan:
+def _renamed(task: Task, plan: RoutesByDay) -> RoutesByDay:
     """Swap whole days, so that as many clients as possible keep theirs."""
     day_of = days_of(plan)
     served = [[day_of[node] for node in client.nodes if node in day_of] for client in task.clients]
@@ -56,6 +56,7 @@ def _renamed(task: Task, plan: Plan) -> Plan:
         (tuple(days), frozenset(client.today) - {None}, client.allowed, tolerated)
         for client, days, tolerated in zip(task.clients, served, task.tolerated, strict=True)
     )
+    # Each row is one way to swap days: `names[row, 0] == 2` puts Monday's routes on Wednesday.
     names = np.zeros((math.factorial(len(task.days)), WEEK), dtype=np.int64)
     names[:, task.days] = list(permutations(task.days))
     counts = np.array([sum(map(len, plan.get(day, ()))) for day in task.days])
@@ -84,8 +85,8 @@ def _bits(days: Iterable[int | None]) -> int:
 
 
 def _returns(
-    task: Task, plan: Plan, node: int, strays: Mapping[int, tuple[int, int | None]]
-) -> Iterator[Plan]:
+    task: Task, plan: RoutesByDay, node: int, strays: Mapping[int, tuple[int, int | None]]
+) -> Iterator[RoutesByDay]:
     """Yield the plans with `node` back on its day at no real cost: in a gap, or in a stray's place."""
     day, today = strays[node]
     if today is None:
@@ -96,7 +97,7 @@ def _returns(
     before, after = [0, *away][place], [*away, 0][place + 1]
     detour = costs[before, node] + costs[node, after]
 
-    def changed(home: list[int], new_home: list[int], stand_in: list[int]) -> Plan:
+    def changed(home: list[int], new_home: list[int], stand_in: list[int]) -> RoutesByDay:
         new_away = [*away[:place], *stand_in, *away[place + 1 :]]
         trial = {
             **plan,

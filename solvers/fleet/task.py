@@ -16,13 +16,17 @@ from solvers.tour import tour_length
 
 WEEK = 7
 
-Plan = dict[int, list[list[int]]]
+RoutesByDay = dict[int, list[list[int]]]
 """For each day, the stops of each vehicle that has any."""
 
 
 @dataclass(frozen=True)
 class WeekClient:
-    """A client's visits: one node and one present day, if any, for each. Monday is day 0."""
+    """A client's visits, with a node for each. Monday is day 0.
+
+    Throughout this package, "today" and "present" mean the existing plan, never the date. A client who is
+    visited on Mondays, and needs a second visit that has no day yet, has `today=(0, None)`.
+    """
 
     nodes: tuple[int, ...]
     today: tuple[int | None, ...]
@@ -80,7 +84,7 @@ class Task:
     vehicles: int
     max_stops: int
     max_moves: int | None = None
-    """None unless the cap can be reached."""
+    """The most clients that may change day. None if there is no cap, or if it would let all of them."""
     shares: Mapping[int, tuple[int, int]] = field(default_factory=dict)
     """The fewest and the most stops that a day should have."""
 
@@ -101,7 +105,7 @@ class Task:
 
     @cached_property
     def tolerated(self) -> list[int]:
-        """Return each client's fewest possible back-to-back visits. Under a cap, today's may stay."""
+        """Return each client's unavoidable back-to-back visits. Under `max_moves`, today's may stay."""
         counts = []
         for client in self.clients:
             fewest = min(back_to_back(list(choice.values())) for choice in client.choices)
@@ -129,7 +133,7 @@ class Task:
     def moves(self, day_of: Mapping[int, int]) -> int:
         return sum(client.is_moved(day_of) for client in self.clients)
 
-    def rank(self, plan: Plan) -> Rank | None:
+    def rank(self, plan: RoutesByDay) -> Rank | None:
         """Return None for a plan that breaks a rule."""
         day_of = days_of(plan)
         routes = [stops for day in plan.values() for stops in day]
@@ -151,13 +155,13 @@ class Task:
         cost = sum(tour_length(self.costs, [0, *stops]) for stops in routes)
         return Rank(self.stops - len(day_of), bunched, uneven, cost + moves * self.move_price)
 
-    def best(self, plans: Sequence[Plan]) -> Plan:
+    def best(self, plans: Sequence[RoutesByDay]) -> RoutesByDay:
         """Return the first of the best plans that break no rule, or else the empty plan."""
         ranked = [(rank, index) for index, plan in enumerate(plans) if (rank := self.rank(plan))]
         return plans[min(ranked)[1]] if ranked else {}
 
-    def left_out(self, plan: Plan, held_back: Collection[int] = ()) -> dict[int, Reason]:
-        """Name the reason for each node that the plan does not serve. `held_back` only lack a move."""
+    def left_out(self, plan: RoutesByDay, held_back: Collection[int] = ()) -> dict[int, Reason]:
+        """Name the reason for each node that is not served. `held_back` would fit but for `max_moves`."""
         day_of = days_of(plan)
         full = {
             day for day, routes in plan.items() if sum(map(len, routes)) == self.vehicles * self.max_stops
@@ -172,11 +176,15 @@ class Task:
                     reasons[node] = "max-moves"
                 elif node in self.unreachable:
                     reasons[node] = "unreachable"
+                elif not free:
+                    reasons[node] = "no-allowed-day"
+                elif free <= full:
+                    reasons[node] = "max-stops"
                 else:
-                    reasons[node] = "no-room" if free - full else "max-stops" if free else "no-allowed-day"
+                    reasons[node] = "no-room"
         return dict(sorted(reasons.items()))
 
 
-def days_of(plan: Plan) -> dict[int, int]:
+def days_of(plan: RoutesByDay) -> dict[int, int]:
     """Return the day of each node that the plan serves."""
     return {node: day for day, routes in plan.items() for stops in routes for node in stops}

@@ -8,7 +8,7 @@ from solvers.fleet.hours import GRACE_S, Hours, Lunch, Windows
 
 
 @dataclass(frozen=True, slots=True)
-class Call:
+class StopTiming:
     """One visit. `start_s` is `arrive_s` plus `wait_s`, and `late_s` counts from the last closing time."""
 
     node: int
@@ -20,9 +20,9 @@ class Call:
 
 
 @dataclass(frozen=True)
-class Timetable:
+class Timing:
     depart_s: float
-    calls: tuple[Call, ...]
+    calls: tuple[StopTiming, ...]
     finish_s: float
     overtime_s: float
     lunch_s: tuple[float, float] | None
@@ -37,7 +37,7 @@ class Timetable:
         return not (self.overtime_s or self.late_visits)
 
 
-def timetable(order: Sequence[int], hours: Hours) -> Timetable:
+def timetable(order: Sequence[int], hours: Hours) -> Timing:
     """Time an order that starts with node 0, doing everything as early as possible.
 
     Lunch goes where it makes the fewest visits late, and then where the day ends soonest.
@@ -53,7 +53,7 @@ def timetable(order: Sequence[int], hours: Hours) -> Timetable:
     leaves_s = [hours.start_s, *(call.leave_s for call in unbroken.calls), math.inf]
     if unbroken.finish_s <= lunch.latest_s + GRACE_S:
         return unbroken
-    # A leg is no candidate if the next one also sets out before lunchtime: that one is never worse.
+    # Try lunch on each leg, except where the next leg also starts before lunchtime: that one is never worse.
     tables = (
         _timed(path, legs_s, hours, lunch, leg)
         for leg in range(len(legs_s))
@@ -73,7 +73,7 @@ def service_start(ready_s: float, windows: Windows) -> float:
 
 def _timed(
     path: Sequence[int], legs_s: Sequence[float], hours: Hours, lunch: Lunch | None = None, lunch_leg: int = 0
-) -> Timetable:
+) -> Timing:
     calls, lunch_s, now_s = [], None, hours.start_s
     for leg, node in enumerate(path[1:]):
         windows = hours.windows_s[node] if node else ()
@@ -91,12 +91,12 @@ def _timed(
         now_s = start_s
         if node:
             now_s += hours.service_s[node]
-            calls.append(Call(int(node), arrive_s, start_s - arrive_s, start_s, now_s, late_s))
+            calls.append(StopTiming(int(node), arrive_s, start_s - arrive_s, start_s, now_s, late_s))
     overtime_s = now_s - hours.end_s if calls and now_s > hours.end_s + GRACE_S else 0.0
-    return Timetable(hours.start_s, tuple(calls), now_s, overtime_s, lunch_s)
+    return Timing(hours.start_s, tuple(calls), now_s, overtime_s, lunch_s)
 
 
-def _badness(table: Timetable) -> tuple[int, bool, int, int]:
+def _badness(table: Timing) -> tuple[int, bool, int, int]:
     """Whole seconds, so that rounding does not decide between equally good lunches."""
     late_s = sum(call.late_s for call in table.calls)
     return table.late_visits, table.overtime_s > 0, round(late_s), round(table.finish_s)

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.one_tree import ascend, one_tree
 from solvers.problem import Floats
 from solvers.tour import tour_length
 
@@ -19,7 +21,7 @@ class TreeBound:
         self._penalties = np.zeros(len(costs))
         edges = np.minimum(costs, costs.T)
         if len(order) > 3:
-            self._penalties[list(order[1:])] = _penalties(costs[np.ix_(order, order)])
+            self._penalties[list(order)] = _penalties(costs[np.ix_(order, order)])
         self._edges = edges + self._penalties + self._penalties[:, None]
         self._to_end = costs[:, 0] + self._penalties
 
@@ -27,11 +29,11 @@ class TreeBound:
         """For each set of stops, bound the cost from each of them through all the others to the end.
 
         Such a path is a spanning tree and one leg to the end, and it meets each stop twice, the first once.
+        The trees of all the sets grow side by side by Prim's method, a stop at a time.
         """
         rows = np.arange(len(members))
-        total = np.where(members, self._to_end, math.inf).min(axis=1) - 2 * (members * self._penalties).sum(
-            axis=1
-        )
+        last_leg = np.where(members, self._to_end, math.inf).min(axis=1)
+        total = last_leg - 2 * (members * self._penalties).sum(axis=1)
         barred = np.where(members, 0.0, math.inf)
         nearest = np.full(members.shape, math.inf)
         joined = members.argmax(axis=1)
@@ -47,37 +49,8 @@ class TreeBound:
 
 
 def _penalties(costs: Floats) -> Floats:
-    """Return the stops' penalties: raised where the tree has over two legs, lowered where it has one."""
-    edges = np.minimum(costs, costs.T)[1:, 1:]
-    target = tour_length(costs, range(len(costs)))
-    penalties = best = np.zeros(len(edges))
-    highest = -math.inf
-    for step in range(ASCENT_STEPS):
-        bound, degrees = _spanning_tree(edges + penalties + penalties[:, None])
-        for legs in (costs[0, 1:] + penalties, costs[1:, 0] + penalties):
-            bound += legs.min()
-            degrees[legs.argmin()] += 1
-        bound -= 2 * penalties.sum()
-        if bound > highest:
-            highest, best = bound, penalties
-        excess = degrees - 2
-        if not excess.any():
-            break
-        penalties = penalties + 0.93**step * (target - bound) / (excess @ excess) * excess
-    return best
-
-
-def _spanning_tree(edges: Floats) -> tuple[float, Floats]:
-    """Return the weight of the lightest spanning tree, and each node's degree in it (Prim)."""
-    degrees, barred = np.zeros((2, len(edges)))
-    nearest, partner = np.full(len(edges), math.inf), np.zeros(len(edges), dtype=np.int64)
-    weight, joined = 0.0, 0
-    for _ in range(len(edges) - 1):
-        barred[joined] = math.inf
-        partner[edges[joined] < nearest] = joined
-        nearest = np.minimum(nearest, edges[joined]) + barred
-        joined = int(nearest.argmin())
-        weight += nearest[joined]
-        degrees[joined] += 1
-        degrees[partner[joined]] += 1
-    return weight, degrees
+    """Return the penalties that bound a whole route highest. One stop may be both first and last."""
+    n = len(costs)
+    tree_under = partial(one_tree, costs, np.minimum(costs, costs.T, order="C"), distinct_ends=False)
+    trees = ascend(tree_under, n, tour_length(costs, range(n)), steps=ASCENT_STEPS, momentum=0.0)
+    return max(trees, key=lambda tree: tree.bound).penalties

@@ -11,7 +11,7 @@ from solvers.fleet.answers import Assignment
 from solvers.fleet.arguments import check_count, checked_stops, day_task
 from solvers.fleet.hours import Hours
 from solvers.fleet.search import Budget, best_plan, held_back
-from solvers.fleet.task import WEEK, Plan, Task, WeekClient
+from solvers.fleet.task import WEEK, RoutesByDay, Task, WeekClient
 
 EVEN_WITHIN = 0.1
 
@@ -39,8 +39,9 @@ def assign_days(
     3. Without `max_stops`, keep each day within 10% of the mean number of stops.
     4. Cost least, and move nobody for no gain.
 
-    Where `max_moves` can be reached, 2 and 3 ask only that things get no worse than today, so that the moves
-    go to the saving. `starts` holds today's order for each day, and the answer ranks no lower than that.
+    "Today" is the existing plan. If `max_moves` is too low to move every client, the moves go to saving cost:
+    a client who has Monday and Tuesday today may keep them, and a day of 30 stops against a mean of 20 may
+    stay at 30, but not grow. `starts` holds today's order for each day, and the answer is no worse than that.
     """
     task = day_task(matrix, hours, vehicles, max_stops, seed, time_limit)
     days = sorted(set(days))
@@ -82,9 +83,9 @@ def _even_shares(task: Task) -> dict[int, tuple[int, int]]:
     return {day: (min(fewest, today[day]), max(most, today[day])) for day in task.days}
 
 
-def _today(task: Task, starts: Mapping[int, Sequence[int]]) -> Plan:
+def _today(task: Task, starts: Mapping[int, Sequence[int]]) -> RoutesByDay:
     """Return every visit that has a working day on that day, in the order of `starts` where it is given."""
-    plan: Plan = {}
+    plan: RoutesByDay = {}
     for day in task.days:
         due = {
             node

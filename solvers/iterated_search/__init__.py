@@ -42,7 +42,8 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
     if not history or history[-1].best > tour_length(problem.matrix, search.best):
         record()
     # Counting from the end keeps the last point.
-    progress = history[:: -math.ceil(len(history) / _PROGRESS_POINTS)][::-1]
+    stride = math.ceil(len(history) / _PROGRESS_POINTS)
+    progress = history[::-stride][::-1]
     return Tour.of(problem.matrix, search.best, progress=tuple(progress))
 
 

@@ -44,6 +44,13 @@ def _was_added(chain: Ints, size: int, a: int, b: int) -> bool:
 
 
 @subroutine
+def _kind_of_link(turn4: int, turn6: int) -> int:
+    if turn4 < 0:
+        return _TWO_FLIPS
+    return _FLIP_BOTH if turn6 < 0 else _SWAP
+
+
+@subroutine
 def _best_link(
     graph: Graph,
     order: Ints,
@@ -57,7 +64,8 @@ def _best_link(
 ) -> tuple[int, int, int, int, int, float]:
     """Return the first link that shortens the tour, or else the one that leaves most gain to go on with.
 
-    The result is the link's kind, t3 to t6, and the gain before t6-t1 is paid for.
+    The result is the link's kind, t3 to t6, and the gain before t6-t1 is paid for. Going round the tour
+    from t1 to t2 and on, a node's `rank` is how far it lies past t2, and a `turn` is 1 ahead or -1 behind.
     """
     cost, near, near_cost, symmetric = graph
     n = len(order)
@@ -86,12 +94,15 @@ def _best_link(
                     first = last = 1 if rank5 < rank3 else -1
                     fits = t5 != t1 and t5 != t3 and rank5 != rank3 - 2
                 else:
-                    first, last = -1 if symmetric and rank5 else 1, 1
+                    first = -1 if symmetric and rank5 > 0 else 1
+                    last = 1
                     fits = rank5 < rank3
-                for turn6 in range(first, last + 1 if fits else first, 2):
+                if not fits:
+                    continue
+                for turn6 in range(first, last + 1, 2):
                     t6 = order[wrap(place[t5] + turn6 * step, n)]
                     gain6 = gain5 + (cost[t6, t5] if side else cost[t5, t6])
-                    kind = _TWO_FLIPS if turn4 < 0 else _FLIP_BOTH if turn6 < 0 else _SWAP
+                    kind = _kind_of_link(turn4, turn6)
                     if gain6 - (cost[t6, t1] if side else cost[t1, t6]) > noise:
                         return kind, t3, t4, t5, t6, gain6
                     promising = gain6 > best[5] and gain6 > near_cost[side, t6, 0]
@@ -152,7 +163,9 @@ def descend(graph: Graph, order: Ints, place: Ints, awake: Ints, scratch: Ints, 
         waiting += awake[node]
     while waiting:
         t1 = queue[head]
-        head, waiting, awake[t1] = wrap(head + 1, n), waiting - 1, 0
+        head = wrap(head + 1, n)
+        waiting -= 1
+        awake[t1] = 0
         for step in range(-1, 2, 2):
             t2 = order[wrap(place[t1] + step, n)]
             gain, touched = _run_chain(graph, order, place, journal, chain, t1, t2, noise)
@@ -160,7 +173,8 @@ def descend(graph: Graph, order: Ints, place: Ints, awake: Ints, scratch: Ints, 
             for at in range(touched):
                 if not awake[chain[at]]:
                     queue[wrap(head + waiting, n)] = chain[at]
-                    waiting, awake[chain[at]] = waiting + 1, 1
+                    waiting += 1
+                    awake[chain[at]] = 1
             if touched:
                 break
     return length

@@ -5,7 +5,8 @@ from solvers.iterated_search.descent import Graph, descend
 from solvers.iterated_search.ring import measure, reverse, wrap
 from solvers.problem import Floats, Ints
 
-DICE_PER_KICK = 6
+DRAWS_PER_KICK = 6
+"""Random numbers of 62 bits: four for the cuts, one for reversals and one for the walks' length."""
 SCRATCH_ROWS = 6
 # Walks take 4 to 256 steps, so that kicks come in all sizes.
 _WALK_SCALES = 7
@@ -14,19 +15,25 @@ _MAX_REVERSAL_IN_LEGS = 50
 
 
 @subroutine
-def _pick_cuts(near: Ints, place: Ints, dice: Ints, cuts: Ints) -> None:
+def _pick_cuts(near: Ints, place: Ints, draws: Ints, cuts: Ints) -> None:
     """Fill `cuts` with the sorted places of four nodes that lie a short random walk apart."""
     n, width = len(place), near.shape[2]
-    node = dice[0] % n
+    node = draws[0] % n
+    walk_steps = 4 << (draws[5] % _WALK_SCALES)
     for count in range(4):
-        die = dice[count]
-        for _ in range(4 << dice[5] % _WALK_SCALES if count else 0):
-            # Knuth's linear congruence stretches one die over the whole walk.
-            die = (die * 6364136223846793005 + 1442695040888963407) & (2**62 - 1)
-            node = near[die >> 61, node, ((die >> 40) & 0xFFFF) * width >> 16]
+        draw = draws[count]
+        for _ in range(walk_steps if count else 0):
+            # Knuth's linear congruential generator makes a new random number for each step.
+            draw = (draw * 6364136223846793005 + 1442695040888963407) & (2**62 - 1)
+            side = draw >> 61  # 0 or 1
+            slot = (((draw >> 40) & 0xFFFF) * width) >> 16  # 16 other bits, scaled to below `width`
+            node = near[side, node, slot]
         cut, at = place[node], 0
         while at < count:
-            cut, at = (wrap(cut + 1, n), 0) if cuts[at] == cut else (cut, at + 1)
+            if cuts[at] == cut:  # taken, so try the next place
+                cut, at = wrap(cut + 1, n), 0
+            else:
+                at += 1
         while at and cuts[at - 1] > cut:
             cuts[at] = cuts[at - 1]
             at -= 1
@@ -43,15 +50,15 @@ def _cost_of_reversing(cost: Floats, order: Ints, start: int, stop: int) -> floa
 
 @subroutine
 def _double_bridge(
-    graph: Graph, order: Ints, place: Ints, awake: Ints, dice: Ints, cuts: Ints, length: float
+    graph: Graph, order: Ints, place: Ints, awake: Ints, draws: Ints, cuts: Ints, length: float
 ) -> None:
     """Turn the stretches A B C D into A D C B, which no single chain undoes."""
-    _pick_cuts(graph.near, place, dice, cuts)
+    _pick_cuts(graph.near, place, draws, cuts)
     for at in range(4):
         awake[order[cuts[at]]] = awake[order[cuts[at] - 1]] = 1
     for at in range(3):
         # Chains cannot reverse a stretch of an asymmetric tour, so one time in sixteen a kick does.
-        backwards = not graph.symmetric and (dice[4] >> 4 * at) % 16 == 0
+        backwards = not graph.symmetric and (draws[4] >> (4 * at)) % 16 == 0
         if backwards:
             extra = _cost_of_reversing(graph.cost, order, cuts[at], cuts[at + 1])
             backwards = extra < _MAX_REVERSAL_IN_LEGS * length / len(order)
@@ -62,22 +69,22 @@ def _double_bridge(
 
 @kernel
 def kick_and_descend(
-    graph: Graph, current: Ints, best: Ints, awake: Ints, dice: Ints, allowances: Floats, scratch: Ints
+    graph: Graph, current: Ints, best: Ints, awake: Ints, draws: Ints, allowances: Floats, scratch: Ints
 ) -> tuple[int, float]:
-    """Kick `current` once for each row of `dice`, and keep each result that is within its allowance.
+    """Kick `current` once for each row of `draws`, and keep each result that is within its allowance.
 
-    A row that starts with a negative die makes no kick, and descends from the nodes that are `awake`.
+    A row that starts with a negative draw makes no kick, and descends from the nodes that are `awake`.
     Return the number of the last row that improved `best`, or -1, and the mean length of the results.
     """
     n = len(current)
     order, place, cuts = scratch[3, :n], scratch[4, :n], scratch[5]
     current_length, best_length = measure(graph.cost, current), measure(graph.cost, best)
     improved_at, total = -1, 0.0
-    for kick in range(len(dice)):
+    for kick in range(len(draws)):
         for index in range(n):
             order[index], place[current[index]] = current[index], index
-        if dice[kick, 0] >= 0:
-            _double_bridge(graph, order, place, awake, dice[kick], cuts, current_length)
+        if draws[kick, 0] >= 0:
+            _double_bridge(graph, order, place, awake, draws[kick], cuts, current_length)
         length = descend(graph, order, place, awake, scratch, measure(graph.cost, order))
         total += length
         if length <= current_length + allowances[kick]:
@@ -88,4 +95,4 @@ def kick_and_descend(
             best_length, improved_at = length, kick
             for index in range(n):
                 best[index] = order[index]
-    return improved_at, total / len(dice)
+    return improved_at, total / len(draws)

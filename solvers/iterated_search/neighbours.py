@@ -1,4 +1,8 @@
-"""Which legs the search tries."""
+"""Which legs the search tries.
+
+These are not the plain lists of `solvers.neighbours`. A stop's nearest nodes all lie in its own cluster, so
+half of each list here goes to nodes in other directions, and legs in are listed as well as legs out.
+"""
 
 import numpy as np
 
@@ -8,6 +12,7 @@ from solvers.iterated_search.pacing import bands
 from solvers.problem import Deadline, Floats, Ints, Problem
 
 _WIDTH = 8
+# This many of a node's neighbours are chosen by rank alone.
 _NEAREST = 4
 
 
@@ -16,7 +21,8 @@ def _pick(matrix: Floats, top: int, ranks: Floats, distances: Floats, near: Ints
     """Give each node from `top` on its best neighbours by rank, and then the best in other directions.
 
     A neighbour casts a shadow on the nodes that are closer to it. Passing over those finds the legs between
-    clusters, as quadrant neighbours do, with no need for coordinates.
+    clusters, as quadrant neighbours do, with no need for coordinates. `lit` is scratch for the nodes that
+    are in no shadow yet.
     """
     n, width = len(matrix), near.shape[1]
     for row in range(len(near)):
@@ -24,7 +30,9 @@ def _pick(matrix: Floats, top: int, ranks: Floats, distances: Floats, near: Ints
         for count in range(n - 1):
             # Starting after the node itself spreads ties evenly.
             other = top + row + 1 + count
-            other = lit[count] = other - n if other >= n else other
+            if other >= n:
+                other -= n
+            lit[count] = other
             slot = min(count, width)
             while slot and rank[other] < rank[best[slot - 1]]:
                 if slot < width:
@@ -46,6 +54,7 @@ def _pick(matrix: Floats, top: int, ranks: Floats, distances: Floats, near: Ints
             shade, left = best[slot], 0
             for at in range(count):
                 other = lit[left] = lit[at]
+                # It stays lit unless it is closer to the neighbour. Adding the test is quicker than an `if`.
                 left += (other != shade) & (matrix[shade, other] >= distance[other])
             count = left
 

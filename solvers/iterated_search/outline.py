@@ -35,7 +35,7 @@ def nearest_neighbour_tour(cost: Floats, start: int) -> Ints:
 
 
 def find_leaders(matrix: Floats, radius: float, deadline: Deadline) -> Ints:
-    """Return for each node the first node that is within `radius` of it both ways, and leads a spot."""
+    """Group the nodes into spots. Return each node's leader: its spot's first node, at most `radius` away."""
     leaders = np.full(len(matrix), -1, np.int64)
     for band in bands(len(matrix), deadline):
         rows, others = np.nonzero(np.abs(matrix[band]) <= radius)
@@ -59,7 +59,7 @@ def merge(problem: Problem, leaders: Ints, symmetric: bool, deadline: Deadline) 
 
 
 def simplify(problem: Problem, order: Ints, deadline: Deadline) -> Outline | None:
-    """Merge crowded stops and level a slight asymmetry, where there is either. `order` is any fair tour.
+    """Merge crowded stops and average out a slight asymmetry, if there is either. `order` is a rough tour.
 
     A crowd fills its members' neighbour lists, and asymmetry forbids most moves.
     """

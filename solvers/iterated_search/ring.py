@@ -11,7 +11,9 @@ from solvers.problem import Floats, Ints
 @subroutine
 def wrap(index: int, n: int) -> int:
     """Return `index % n` for an index less than one turn out of range, without a slow division."""
-    return index + n if index < 0 else index - n if index >= n else index
+    if index < 0:
+        return index + n
+    return index - n if index >= n else index
 
 
 @subroutine

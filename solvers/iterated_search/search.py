@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solvers.iterated_search.descent import SCRATCH_SIZE, Graph
-from solvers.iterated_search.kicks import DICE_PER_KICK, SCRATCH_ROWS, kick_and_descend
+from solvers.iterated_search.kicks import DRAWS_PER_KICK, SCRATCH_ROWS, kick_and_descend
 from solvers.iterated_search.neighbours import neighbour_graph
 from solvers.iterated_search.outline import nearest_neighbour_tour, simplify
 from solvers.iterated_search.pacing import bands, check
@@ -57,9 +57,9 @@ class Search:
         for _ in range(0, count, batch):
             # The longer a run is stuck, the worse a tour it will move on to: up to about one leg longer.
             heat = self.best_cost / self.n * min(1.0, self.idle_in_run / (2 * self.n))
-            dice = self._rng.integers(2**62, size=(batch, DICE_PER_KICK))
+            draws = self._rng.integers(2**62, size=(batch, DRAWS_PER_KICK))
             self.kicks += batch
-            mean = self._run_batch(dice, self._rng.exponential(heat, batch))
+            mean = self._run_batch(draws, self._rng.exponential(heat, batch))
         return mean + float(self.tolls.sum())
 
     def restart(self) -> None:
@@ -106,17 +106,17 @@ class Search:
         self._current, self._best_in_run = order.copy(), order.copy()
         for band in bands(self.n, self._deadline):
             self._awake[band] = 1
-            self._run_batch(np.full((1, DICE_PER_KICK), -1), np.zeros(1))
+            self._run_batch(np.full((1, DRAWS_PER_KICK), -1), np.zeros(1))
         self.idle_in_run = 0
 
-    def _run_batch(self, dice: Ints, allowances: Floats) -> float:
+    def _run_batch(self, draws: Ints, allowances: Floats) -> float:
         check(self._deadline)
         improved_at, mean = kick_and_descend(
-            self.graph, self._current, self._best_in_run, self._awake, dice, allowances, self._scratch
+            self.graph, self._current, self._best_in_run, self._awake, draws, allowances, self._scratch
         )
         if improved_at < 0:
-            self.idle_in_run += len(dice)
+            self.idle_in_run += len(draws)
         else:
-            self.idle_in_run = len(dice) - 1 - improved_at
+            self.idle_in_run = len(draws) - 1 - improved_at
             self.offer(self._best_in_run)
         return mean

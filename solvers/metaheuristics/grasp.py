@@ -7,7 +7,7 @@ from pydantic import Field
 
 from solvers import improvement, problem
 from solvers.metaheuristics.history import History
-from solvers.metaheuristics.neighbours import greedy_tour
+from solvers.metaheuristics.walks import greedy_tour
 from solvers.problem import Deadline, Problem
 from solvers.tour import Tour, tour_length
 

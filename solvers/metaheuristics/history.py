@@ -31,7 +31,7 @@ class History:
         if length < self.best_length:
             self.best, self.best_length = tour.copy(), length
         if self._points and (self._records - 1) % self._stride:
-            self._points.pop()  # it was only there as the latest
+            self._points.pop()  # it falls between two strides, and was kept only for being the latest
         self._points.append(Progress(iteration, self.best_length, max(float(mean), self.best_length)))
         self._records += 1
         if len(self._points) > MAX_POINTS:

@@ -13,7 +13,8 @@ import numpy as np
 
 from solvers.compiled import subroutine
 from solvers.improvement import reverse, swap_legs
-from solvers.metaheuristics.neighbours import greedy_tour, nearest_nodes, random_below
+from solvers.metaheuristics.walks import greedy_tour, random_below
+from solvers.neighbours import nearest_nodes
 from solvers.problem import Deadline, Floats, Ints, Problem
 from solvers.tour import tour_length
 
@@ -56,23 +57,27 @@ def targets(problem: Problem, moves: Moves, neighbours: int, deadline: Deadline)
 
 @subroutine
 def propose(tour: Ints, place: Ints, near: Ints, symmetric: bool, rng: np.random.Generator) -> Move:
-    """Draw a move that joins a node to one of its `near` nodes or, if it has none, a swap of any two."""
+    """Draw a move that joins a node to one of its `near` nodes or, if it has none, a swap of any two.
+
+    One draw picks the kind: 5% are swaps, 45% reversals, 30% shifts of up to three nodes, and 20% shifts
+    that join a second pair of near nodes.
+    """
     n, choices = near.shape
     here = random_below(rng, n)
-    dice = rng.random()
-    if choices == 0 or dice < 0.05:
+    draw = rng.random()
+    if choices == 0 or draw < 0.05:
         other = (here + 1 + random_below(rng, n - 1)) % n
         return SWAP, here, here, other
     there = place[near[tour[here], random_below(rng, choices)]]
     low, high = (here, there) if here < there else (there, here)
-    if dice < 0.5 and (symmetric or high - low <= LONGEST_ONE_WAY_REVERSAL):
-        first, end = (low + 1, high + 1) if dice < 0.275 else (low, high)
+    if draw < 0.5 and (symmetric or high - low <= LONGEST_ONE_WAY_REVERSAL):
+        first, end = (low + 1, high + 1) if draw < 0.275 else (low, high)
         return REVERSE if end - first > 1 else NOTHING, first, first, end
-    # Cut after one node and before the other. The third cut frees up to three nodes, or closes the gap well.
+    # A shift takes three cuts: after the one node, before the other, and a third.
     after, before = here + 1, there
-    if dice < 0.65:
+    if draw < 0.65:
         third = here - random_below(rng, 3)
-    elif dice < 0.8:
+    elif draw < 0.8:
         third = there + 1 + random_below(rng, 3)
     else:
         third = place[near[tour[there - 1], random_below(rng, choices)]]

@@ -11,7 +11,8 @@ from pydantic import Field
 from solvers import problem
 from solvers.compiled import kernel
 from solvers.metaheuristics.history import History, lengths_of
-from solvers.metaheuristics.neighbours import nearest_nodes, nearest_waiting, random_below, start_walk, visit
+from solvers.metaheuristics.walks import nearest_waiting, random_below, start_walk, visit
+from solvers.neighbours import nearest_nodes
 from solvers.problem import Deadline, Floats, Ints, Problem
 from solvers.tour import Tour
 

@@ -31,7 +31,6 @@ def test_poor_parameters_are_improved_and_the_figures_can_be_repeated(monkeypatc
     found = calibrate(ROUTES, "ant-system", budget_s=100, seed=0, time_limit=10, baseline=BLIND_ANTS)
     assert found.improved
     assert found.routes == 2
-    assert not set(found.tuning_seeds) & set(found.held_out_seeds)
     written = tomllib.loads(tomlkit.dumps(found.parameters))
     assert (written["ants"], written["iterations"]) == (4, 3)
     for parameters, reported in ((BLIND_ANTS, found.before), (written, found.after)):
@@ -41,6 +40,19 @@ def test_poor_parameters_are_improved_and_the_figures_can_be_repeated(monkeypatc
             for seed in found.held_out_seeds
         ]
         assert sum(tour.length for tour in tours) / len(found.held_out_seeds) == pytest.approx(reported)
+
+
+def test_the_search_never_sees_the_held_out_seeds(monkeypatch):
+    asked = set()
+
+    def score(trial, genes, seeds, seconds=math.inf):
+        asked.add(seeds)
+        return Score(1.0, 0.0)
+
+    monkeypatch.setattr(calibration.Trial, "score", score)
+    found = calibrate(ROUTES[:1], "grasp", budget_s=100, seed=0, time_limit=1)
+    (tuning,) = asked - {found.held_out_seeds}
+    assert not set(tuning) & set(found.held_out_seeds)
 
 
 def test_parameters_that_only_win_on_the_tuning_seeds_are_not_recommended(monkeypatch):

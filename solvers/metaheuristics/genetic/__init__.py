@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from solvers import problem
-from solvers.metaheuristics.genetic.breeding import CROSSOVERS, ENCODINGS, Population, Rules, breed
+from solvers.metaheuristics.genetic.breeding import CROSSOVERS, ENCODINGS, BreedingRules, Population, breed
 from solvers.metaheuristics.history import History, lengths_of
 from solvers.metaheuristics.moves import Moves, targets
-from solvers.metaheuristics.neighbours import random_tours
+from solvers.metaheuristics.walks import random_tours
 from solvers.problem import Deadline, Floats, Ints, Problem
 from solvers.tour import Tour
 
@@ -82,7 +82,7 @@ def _evolve(
     """Start from random tours, and now and then yield the count of births and the population."""
     matrix, n, size = problem.matrix, len(problem.matrix), parameters.population
     steady = parameters.replacement == "steady-state"
-    rules = Rules(
+    rules = BreedingRules(
         CROSSOVERS.index(parameters.crossover),
         ENCODINGS.index(parameters.encoding),
         roulette=parameters.selection == "roulette",
@@ -123,7 +123,7 @@ def _ranked(matrix: Floats, tours: Ints) -> Population:
 
 
 def _elite_of(parents: Population, elite: int) -> Population:
-    """Start the next generation with the best parents. Any child beats the others' endless cost."""
+    """Start the next generation with the best parents. The rest cost infinity, so children replace them."""
     costs = parents.costs.copy()
     costs[elite:] = np.inf
     return Population(parents.tours.copy(), parents.rows.copy(), costs)

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.compiled import kernel, subroutine
 from solvers.metaheuristics.genetic import crossover, encoding, selection
 from solvers.metaheuristics.moves import apply, copy, propose
-from solvers.metaheuristics.neighbours import random_below
+from solvers.metaheuristics.walks import random_below
 from solvers.problem import Floats, Ints
 
 CROSSOVERS = ("hx", "pmx", "ox", "cx")
@@ -16,7 +16,7 @@ ENCODINGS = ("path", "ordinal", "adjacency")
 PATH, ORDINAL, ADJACENCY = range(3)
 
 
-class Rules(NamedTuple):
+class BreedingRules(NamedTuple):
     """The parameters, in a form that a kernel can read."""
 
     crossover: int
@@ -41,7 +41,7 @@ class Population(NamedTuple):
 def breed(
     matrix: Floats,
     near: Ints,
-    rules: Rules,
+    rules: BreedingRules,
     parents: Population,
     offspring: Population,
     births: int,
@@ -59,11 +59,10 @@ def breed(
         mother = father = -1
         for _ in range(50):  # a roulette can be so lopsided that it keeps giving the same parent
             draw = rng.random()
-            father = (
-                selection.by_roulette(parents.costs, draw)
-                if rules.roulette
-                else selection.by_rank(len(parents.costs), draw)
-            )
+            if rules.roulette:
+                father = selection.by_roulette(parents.costs, draw)
+            else:
+                father = selection.by_rank(len(parents.costs), draw)
             if mother < 0:
                 mother = father
             elif father != mother:
@@ -110,7 +109,7 @@ def admit(population: Population, child: Ints, cost: float, distinct: bool) -> N
 
 @subroutine
 def _cross(
-    matrix: Floats, rules: Rules, mother: Ints, father: Ints, scratch: Ints, rng: np.random.Generator
+    matrix: Floats, rules: BreedingRules, mother: Ints, father: Ints, scratch: Ints, rng: np.random.Generator
 ) -> None:
     """Leave a child's tour in `scratch[0]`.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.compiled import subroutine
-from solvers.metaheuristics.neighbours import nearest_waiting, random_below, start_walk, visit
+from solvers.metaheuristics.walks import nearest_waiting, random_below, start_walk, visit
 from solvers.problem import Floats, Ints
 
 

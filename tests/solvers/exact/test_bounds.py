@@ -3,9 +3,9 @@ import pytest
 
 from solvers import solve
 from solvers.exact.cuts import Cuts, subtour_marks
-from solvers.exact.one_tree import ascend, first_bound
+from solvers.exact.early_bounds import ascent_bounds, first_bound
 from solvers.exact.pricing import DROPPED, Legs, Prices
-from solvers.exact.program import Program, Split
+from solvers.exact.program import BranchingCut, Program
 from solvers.exact.tight_sets import leg_sets
 from solvers.exact.twins import merge_twins
 from solvers.problem import Deadline
@@ -52,7 +52,9 @@ def test_multipliers_that_could_overflow_are_ignored(size):
 def test_an_infeasible_program_is_believed_only_when_no_leg_can_mend_it(kind):
     ring = np.arange(6)
     legs, program = program_of(matrix_of(kind, 6, 0), ring, np.roll(ring, -1))
-    splits = [Split(Cuts.of(subtour_marks(leg_sets(6, ring[:1], ring[[head]])))) for head in range(1, 6)]
+    splits = [
+        BranchingCut(Cuts.of(subtour_marks(leg_sets(6, ring[:1], ring[[head]])))) for head in range(1, 6)
+    ]
 
     def settle(branch):
         program.enter(branch)
@@ -76,7 +78,8 @@ def test_one_trees_never_pass_the_optimum(kind):
         problem = problem_of(matrix_of(kind, 9, seed))
         shortest = held_karp(problem.matrix)
         assert (
-            max(first_bound(problem), *ascend(problem, shortest + abs(shortest) / 9, Deadline())) <= shortest
+            max(first_bound(problem), *ascent_bounds(problem, shortest + abs(shortest) / 9, Deadline()))
+            <= shortest
         )
 
 
@@ -84,7 +87,10 @@ def test_the_ascent_comes_close_to_the_optimum():
     problem = problem_of(matrix_of("plane", 80, seed=0))
     shortest = solve(problem.matrix, "exact").length
     assert (
-        first_bound(problem) < 0.93 * shortest < 0.97 * shortest < max(ascend(problem, shortest, Deadline()))
+        first_bound(problem)
+        < 0.93 * shortest
+        < 0.97 * shortest
+        < max(ascent_bounds(problem, shortest, Deadline()))
     )
 
 

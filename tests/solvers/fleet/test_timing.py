@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from solvers.fleet import Call, Hours, Lunch, timetable
+from solvers.fleet import Hours, Lunch, StopTiming, timetable
 from tests.solvers.fleet.oracle import free_hours, on_time, random_day
 
 TEN_APART = 10 * (1 - np.eye(3))
@@ -15,7 +15,7 @@ def day(**changes):
 
 def test_a_call_waits_for_opening_and_a_late_one_is_still_timed():
     table = timetable([0, 1, 2], day(windows_s=[(), [(25, 30)], [(0, 50)]], end_s=80))
-    assert table.calls == (Call(1, 10, 15, 25, 45, 0), Call(2, 55, 0, 55, 75, 5))
+    assert table.calls == (StopTiming(1, 10, 15, 25, 45, 0), StopTiming(2, 55, 0, 55, 75, 5))
     assert (table.finish_s, table.overtime_s, table.late_visits, table.on_time) == (85, 5, 1, False)
 
 
@@ -65,12 +65,6 @@ def test_only_a_closing_time_or_an_end_can_make_an_order_late():
     assert not day(lunch=Lunch(0, 1, 5), windows_s=[[(0, 1)], [(5, math.inf)], ()]).binding
     assert day(end_s=1000).binding
     assert day(windows_s=[(), (), [(0, 1000)]]).binding
-
-
-def test_a_subset_is_timed_like_the_same_nodes_in_the_whole():
-    _, hours = random_day(np.random.default_rng(1), 6)
-    part, whole = timetable([0, 1, 2], hours.subset([0, 5, 3])), timetable([0, 5, 3], hours)
-    assert [call.start_s for call in part.calls] == [call.start_s for call in whole.calls]
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
@@ -63,7 +65,14 @@ def towns(*sizes):
 def test_a_small_week_agrees_with_brute_force(seed):
     rng = np.random.default_rng(seed)
     matrix, hours = random_day(rng, 5)
-    matrix, hours = matrix[np.ix_(*[[*range(6), 5]] * 2)], hours.subset([*range(6), 5])
+    nodes = [*range(6), 5]  # the last client is visited twice
+    matrix = matrix[np.ix_(nodes, nodes)]
+    hours = replace(
+        hours,
+        travel_s=hours.travel_s[np.ix_(nodes, nodes)],
+        service_s=[hours.service_s[node] for node in nodes],
+        windows_s=[hours.windows_s[node] for node in nodes],
+    )
     allowed = {node: [day for day in (0, 2, 4) if rng.random() < 0.8] for node in range(1, 5)}
     clients = [*once(2 * rng.integers(3, size=4), allowed), WeekClient((5, 6), (0, 2), ANY_DAY)]
     cap, max_stops = [None, 0, 1, 2][seed % 4], int(rng.integers(2, 5))

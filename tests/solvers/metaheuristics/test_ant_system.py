@@ -5,7 +5,7 @@ from solvers import solve
 from solvers.checking import checked_problem
 from solvers.metaheuristics.ant_system import Parameters, Trails, choose
 from solvers.metaheuristics.history import lengths_of
-from solvers.metaheuristics.neighbours import nearest_nodes
+from solvers.neighbours import nearest_nodes
 from solvers.problem import Deadline
 from tests.solvers.cases import assert_valid, instance
 from tests.solvers.thesis import SEVEN, nodes

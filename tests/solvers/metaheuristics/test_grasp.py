@@ -3,7 +3,7 @@ import pytest
 
 from solvers import solve
 from solvers.improvement import best_swap
-from solvers.metaheuristics.neighbours import greedy_tour
+from solvers.metaheuristics.walks import greedy_tour
 from tests.solvers.cases import instance, length
 from tests.solvers.thesis import SEVEN, SEVEN_OPTIMUM, nodes
 

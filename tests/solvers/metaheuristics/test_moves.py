@@ -3,7 +3,7 @@ import pytest
 
 from solvers.checking import checked_problem
 from solvers.metaheuristics import moves
-from solvers.metaheuristics.neighbours import nearest_nodes
+from solvers.neighbours import nearest_nodes
 from solvers.problem import Deadline
 from tests.solvers.cases import close_to, instance, length
 

@@ -1,29 +1,9 @@
-"""Which nodes lie close to which, and tours that follow closeness."""
+"""Tours that are drawn at random, or walked a node at a time."""
 
 import numpy as np
 
 from solvers.compiled import kernel, subroutine
-from solvers.problem import Deadline, Floats, Ints
-
-
-def nearest_nodes(matrix: Floats, count: int, deadline: Deadline) -> Ints:
-    """Return the `count` cheapest other nodes to go to from each node, cheapest first.
-
-    If time runs out, the remaining rows hold the nodes that follow in the given order.
-    """
-    n = len(matrix)
-    count = min(count, n - 1)
-    nearest = (np.arange(n)[:, None] + np.arange(1, count + 1)) % n
-    band = 100
-    for first in range(0, n, band):
-        if deadline.passed():
-            break
-        costs = matrix[first : first + band].copy()
-        np.fill_diagonal(costs[:, first:], np.inf)
-        close = np.argpartition(costs, count - 1, axis=1)[:, :count]
-        ranking = np.lexsort((close, np.take_along_axis(costs, close, axis=1)))
-        nearest[first : first + band] = np.take_along_axis(close, ranking, axis=1)
-    return nearest
+from solvers.problem import Floats, Ints
 
 
 def random_tours(count: int, n: int, rng: np.random.Generator) -> Ints:
