@@ -65,8 +65,8 @@ def proofs(instances, options):
     summary = f"`exact` proves {sum(map(math.isfinite, times))} of {len(times)} within {PROOF_LIMIT_S:g} s."
     if ratios:
         summary += (
-            f" From 100 nodes up, the median of its speed-ups is {median(ratios):.0f} times or more:"
-            f" a plain loop that was stopped at {options.cap:g} s counts as {options.cap:g} s."
+            f" From 100 nodes up, its median speed-up is at least {median(ratios):.0f} times."
+            f" The true figure may be higher, since the plain loop is stopped at {options.cap:g} s."
         )
     return [summary, table(("Instance", "Nodes", "Length", "`exact`", "Plain loop", "Speed-up"), rows)]
 
@@ -190,8 +190,7 @@ def main():
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     warm_up(["all"])
     for name in options.parts or PARTS:
-        blocks = PARTS[name](options)
-        text = "\n\n".join([*blocks, f"Load average at the end: {os.getloadavg()[0]:.1f}."]) + "\n"
+        text = "\n\n".join(PARTS[name](options)) + "\n"
         print(f"## {name}\n\n{text}", flush=True)
         if options.write:
             write_section(name, text)
