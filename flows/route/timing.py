@@ -26,7 +26,7 @@ def _hours(clients: Sequence[Listing], travel_s: Floats, day: WorkingDay) -> fle
     )
 
 
-def timed_alone(client: Listing, day: WorkingDay) -> fleet.Timetable:
+def timed_alone(client: Listing, day: WorkingDay) -> fleet.Timing:
     """Time a day that starts at a client's door and holds nothing else."""
     return fleet.timetable([0, 1], _hours([client], np.zeros((2, 2)), day))
 

@@ -16,7 +16,16 @@ from hypothesis import strategies as st
 
 from geo.errors import InputError, UnreadableFileError
 from geo.sheets import FIELDS, limits
-from tests.geo.sheets.making import SPOTS, column, located, read_file, reasons, warned, write_workbook
+from tests.geo.sheets.making import (
+    SPOTS,
+    column,
+    located,
+    read_file,
+    reasons,
+    visits_of,
+    warned,
+    write_workbook,
+)
 
 
 def listing(*names):

@@ -220,7 +220,10 @@ def test_a_depot_for_each_day(read):
 
 def test_a_reps_own_depot_on_one_day_does_not_spread_over_the_shared_one(read):
     sheet = read(located("type;rep;weekday", "depot;;", "depot;Ana;seg", ";Ana;seg", ";Ana;ter"))
-    assert [(depot.rep, depot.weekday) for depot in visits_of(sheet.bases)] == [(None, None), ("Ana", "monday")]
+    assert [(depot.rep, depot.weekday) for depot in visits_of(sheet.bases)] == [
+        (None, None),
+        ("Ana", "monday"),
+    ]
 
 
 def test_two_depots_of_one_rep_are_refused_unless_replaced(read):
