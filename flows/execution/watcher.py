@@ -12,3 +12,7 @@ class Watcher:
 
     def compiling(self) -> None:
         self.say("Compiling the solvers. This takes up to half a minute, on the first run only.")
+
+    def __reduce__(self) -> tuple[type["Watcher"], tuple[()]]:
+        """Prefect sends the whole flow to Dask's workers, where there is no terminal to tell."""
+        return Watcher, ()

@@ -55,7 +55,7 @@ def test_show_names_columns_counts_rows_left_out_and_warnings(tmp_path):
         "name Cliente [bold]Sol[/x]",
         "opens Horário 08:00-12:00 / 14:00-18:00",
         "Carried through: [red]Nota",
-        "Rep Week Mon Tue Thu Listings",
+        "Rep Week Mon Tue Thu Visits",
         "Ana 1 1 - 1 2",
         "[/Rui] every - 1 - 1",
         "Home (Ana): Casa, -25.470000, -49.300000 (row 3)",
