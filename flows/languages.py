@@ -1,4 +1,8 @@
-"""Translations of warnings and reasons: one TOML file per source, from English template to translation."""
+"""Translations. `locale/pt/` has a TOML file for each source, from English template to Portuguese.
+
+To add a sentence, write it in English as `Message("...")`, or as `t("...")` where the language is known.
+Then `tests/flows/test_languages.py` prints the line that the catalogue lacks.
+"""
 
 import tomllib
 from dataclasses import replace

@@ -9,6 +9,8 @@ class Message(str):
     """An English sentence that remembers its template and values.
 
     The template is a literal with `str.format` fields. Users' text goes in the values, never in the template.
+    What follows ` ## ` is a remark for translators and is not shown. It lets one English text have two
+    translations, as in `"Open ## a shop"` and `"Open ## a file"`.
 
     >>> Message("row {row}: {field} is empty", row=17, field=Message("latitude"))
     'row 17: latitude is empty'
@@ -18,13 +20,18 @@ class Message(str):
     values: dict[str, object]
 
     def __new__(cls, template: str, /, **values: object) -> Self:
-        message = super().__new__(cls, template.format(**values))
+        message = super().__new__(cls, wording(template, {}).format(**values))
         message.template = template
         message.values = values
         return message
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Message, self.template, **self.values), ()
+
+
+def wording(template: str, catalogue: Mapping[str, str]) -> str:
+    """Return the template's translation, or else its English, with the fields still to be filled."""
+    return catalogue.get(template) or template.partition(" ## ")[0]
 
 
 def translate(text: str, catalogue: Mapping[str, str]) -> str:
@@ -35,4 +42,4 @@ def translate(text: str, catalogue: Mapping[str, str]) -> str:
         name: translate(value, catalogue) if isinstance(value, Message) else value
         for name, value in text.values.items()
     }
-    return catalogue.get(text.template, text.template).format(**values)
+    return wording(text.template, catalogue).format(**values)

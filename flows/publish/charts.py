@@ -1,33 +1,34 @@
-"""Line charts, as SVG coordinates."""
+"""The data of the report's tables, and its line charts as SVG coordinates."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil, floor, log10
 
-from flows.result import About, Route
+from flows.result import About, Route, SolverResult
 
 
-@dataclass(frozen=True)
-class Axis:
-    """A vertical axis between round numbers. Charts are drawn in a box of 100 by 100."""
+class LineChart:
+    """Series in a box of 100 by 100, against a vertical axis between round numbers."""
 
-    ticks: list[float]
-    digits: int
-    """The decimals that tell the ticks apart."""
-
-    @classmethod
-    def over(cls, low: float, high: float) -> "Axis":
-        rough = max(high - low, abs(high) * 0.01, 0.01) / 3
-        power = 10.0 ** floor(log10(rough))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+    def __init__(
+        self, xs: Sequence[float], series: dict[str, list[float]], *, from_zero: bool = False
+    ) -> None:
+        """Each series has a value for each of `xs`, and goes by the name of its style."""
+        values = [value for line in series.values() for value in line]
+        low, high = 0 if from_zero else min(values), max(values)
+        least_step = max(high - low, abs(high) * 0.01, 0.01) / 3
+        power = 10.0 ** floor(log10(least_step))
+        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least_step)
         first = floor(low / step)
         last = max(first + 1, ceil(high / step))
-        return cls([step * n for n in range(first, last + 1)], max(0, -floor(log10(step))))
+        self.ticks = [step * n for n in range(first, last + 1)]
+        self.tick_decimals = max(0, -floor(log10(step)))
+        self.series = {name: self._points(xs, line) for name, line in series.items()}
 
     def y(self, value: float) -> float:
         return round(100 * (self.ticks[-1] - value) / (self.ticks[-1] - self.ticks[0]), 1)
 
-    def points(self, xs: Sequence[float], values: Sequence[float]) -> list[str]:
+    def _points(self, xs: Sequence[float], values: Sequence[float]) -> list[str]:
         """Spread a series over the whole width. One of a single moment is a level line."""
         if xs[-1] == xs[0]:
             return [f"{x},{self.y(values[-1])}" for x in (0, 100)]
@@ -36,28 +37,20 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Chart:
-    """Series by the name of their style."""
-
-    axis: Axis
-    series: dict[str, list[str]]
-
-
-@dataclass(frozen=True)
-class Progress:
+class SearchChart:
     """A metaheuristic's search, in kilometres or minutes."""
 
     solver: str
     iterations: int
     reached: float
     """In the unit that the plan minimizes."""
-    chart: Chart
+    chart: LineChart
 
 
-def progress_charts(route: Route, about: About) -> list[Progress]:
+def progress_charts(route: Route, about: About) -> list[SearchChart]:
     """Return a chart for each method that recorded its progress. Its polished copies would repeat it."""
     unit, goal = (60, route.best.duration_s) if about.minimize == "time" else (1000, route.best.length_m)
-    charts: dict[str, Progress] = {}
+    charts: dict[str, SearchChart] = {}
     for result in route.results:
         method = result.solver.partition("+")[0]
         if not result.progress or method in charts:
@@ -68,7 +61,13 @@ def progress_charts(route: Route, about: About) -> list[Progress]:
             "goal": [goal / unit] * len(steps),
             "best": [best / unit for _, best, _ in result.progress],
         }
-        axis = Axis.over(min(map(min, series.values())), max(map(max, series.values())))
-        chart = Chart(axis, {name: axis.points(steps, values) for name, values in series.items()})
-        charts[method] = Progress(method, steps[-1], result.progress[-1][1], chart)
+        _, reached, _ = result.progress[-1]
+        charts[method] = SearchChart(method, steps[-1], reached, LineChart(steps, series))
     return list(charts.values())
+
+
+def results_by_solver(routes: Sequence[Route]) -> dict[str, list[SolverResult | None]]:
+    """Return each solver's result on each route, with None where it did not run."""
+    by_route = [{result.solver: result for result in route.results} for route in routes]
+    solvers = dict.fromkeys(solver for results in by_route for solver in results)
+    return {solver: [results.get(solver) for results in by_route] for solver in solvers}

@@ -8,11 +8,14 @@ from math import cos, radians
 import shapely
 
 from flows.publish.colours import weekday_colour
-from flows.publish.geometry import Vertex, trace, unwrap
+from flows.publish.geometry import trace
 from flows.result import Rebalance, Route, Territory, TimedTrip
+from geo.lines import Vertex, unwrap
 
 # Where the depot would shrink the clients to less than this share of the frame, it is left outside.
 _LEAST_CLIENT_SHARE = 0.45
+# A drawing fills this share of its frame, which leaves a margin.
+_FILL = 0.86
 
 
 class Frame:
@@ -25,7 +28,7 @@ class Frame:
         self._centre = Vertex((min(lons) + max(lons)) / 2, (min(lats) + max(lats)) / 2)
         self._squeeze = cos(radians(self._centre.lat))
         across = (max(lons) - min(lons)) * self._squeeze / width
-        self.scale = 0.86 / max(across, (max(lats) - min(lats)) / height, 1e-9)
+        self.scale = _FILL / max(across, (max(lats) - min(lats)) / height, 1e-9)
 
     def points(self, vertices: Iterable[Vertex]) -> list[str]:
         """Return each vertex as `x,y`, without those that repeat the one before."""
@@ -99,6 +102,7 @@ def territories(rebalance: Rebalance) -> tuple[Frame, list[Patch], list[Patch]] 
     def patch(day: Territory) -> Patch:
         points = [Vertex(unwrap(lon, vertices[0].lon), lat) for lon, lat in day.points]
         hull = shapely.get_coordinates(shapely.MultiPoint(points).convex_hull)
-        return Patch(weekday_colour(day.weekday), frame.points(map(Vertex._make, hull)), frame.points(points))
+        outline = [Vertex(lon, lat) for lon, lat in hull]
+        return Patch(weekday_colour(day.weekday), frame.points(outline), frame.points(points))
 
     return frame, [patch(day) for day in rebalance.before], [patch(day) for day in rebalance.after]

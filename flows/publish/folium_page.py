@@ -46,20 +46,15 @@ def folium_page(
     chart.add_child(_Layers())
     figure: Any = chart.get_root()
     figure.render()
-    osm_link = Markup('<a href="{}">{}</a>').format(_OSM_COPYRIGHT, t("osm_credit"))
-    shared = {
-        "basemap": _basemap(about.tiles, osm_link, t),
-        "backdrop": backdrop and {"main": backdrop.main, "minor": backdrop.minor},
-        "credits": [
-            osm_link if text == t("osm_credit") else Markup.escape(text) for text in t.credits(about)
-        ],
-        "controls": {name: t(name) for name in ("zoom_in", "zoom_out", "zoom_clients", "zoom_all")},
-    }
+    osm = t("© OpenStreetMap contributors")
+    osm_link = Markup('<a href="{}">{}</a>').format(_OSM_COPYRIGHT, osm)
     return render(
         template,
-        about.lang,
-        about=about,
-        data=data | shared,
+        about,
+        data=data,
+        basemap=_basemap(about.tiles, osm_link, t),
+        backdrop=backdrop and vars(backdrop),
+        credits=[osm_link if text == osm else Markup.escape(text) for text in t.credits(about)],
         leaflet=_leaflet,
         folium_html=Markup(figure.html.render()),
         folium_script=Markup(figure.script.render()),
@@ -73,8 +68,9 @@ def _basemap(tiles: str | None, osm_link: Markup, t: Words) -> dict[str, str] | 
         return None
     if tiles is None or "{z}" not in tiles:
         return {"style": tiles or _DEFAULT_STYLE}
-    host = re.split(r"[/?#]", tiles.partition("//")[2])[0].rpartition("@")[2].removeprefix("{s}.")
-    credit = osm_link if "openstreetmap" in host else Markup.escape(t("basemap_by", host=host))
+    authority = re.split(r"[/?#]", tiles.partition("//")[2])[0]
+    host = authority.rpartition("@")[2].removeprefix("{s}.")
+    credit = osm_link if "openstreetmap" in host else Markup.escape(t("Basemap: {host}", host=host))
     return {"tiles": tiles, "credit": credit}
 
 

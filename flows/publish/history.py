@@ -2,19 +2,13 @@
 
 from collections.abc import Sequence
 
-from flows.publish import templating
-from flows.publish.charts import Axis, Chart
+from flows.publish.charts import LineChart
+from flows.publish.templating import environment
 from flows.result import RunSummary
 
 
 def render(runs: Sequence[RunSummary], lang: str) -> str:
     """Return the page that stands beside the runs' folders. `runs` come oldest first."""
-    chart = None
-    if len(runs) > 1:
-        series = {
-            "current": [run.current_m / 1000 for run in runs],
-            "best": [run.best_m / 1000 for run in runs],
-        }
-        axis = Axis.over(0, max(map(max, series.values())))
-        chart = Chart(axis, {name: axis.points(range(len(runs)), values) for name, values in series.items()})
-    return templating.render("history.html", lang, runs=runs, chart=chart)
+    km = {"current": [run.current_m / 1000 for run in runs], "best": [run.best_m / 1000 for run in runs]}
+    chart = LineChart(range(len(runs)), km, from_zero=True) if len(runs) > 1 else None
+    return environment(lang).get_template("history.html").render(runs=runs, chart=chart)

@@ -1,17 +1,19 @@
 """A run in a few lines, for Prefect's UI."""
 
 import re
+import string
 from pathlib import Path
 
 from flows.publish.overview import headline, table_of
 from flows.result import Plan
 
 MOST_LINES = 50
+_PUNCTUATION = re.compile(f"[{re.escape(string.punctuation)}]")
 
 
 def _text(value: str) -> str:
     """Keep a user's text from being read as Markdown or HTML."""
-    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(value.split()))
+    return _PUNCTUATION.sub(r"\\\g<0>", " ".join(value.split()))
 
 
 def markdown(plan: Plan, folder: Path) -> str:

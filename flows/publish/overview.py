@@ -7,7 +7,7 @@ from flows.result import Best, Plan, Route, Saving
 
 # With more routes than this, the table has a line per rep.
 MOST_ROUTES = 30
-Row = tuple[str, ...]
+TextRow = tuple[str, ...]
 
 
 def _km(metres: float) -> str:
@@ -26,7 +26,7 @@ def _proofs(routes: Sequence[Route]) -> str:
     return f"{sum(route.best.proven_optimal for route in routes)} of {len(routes)}"
 
 
-def _figures(saving: Saving, by_time: bool) -> Row:
+def _figures(saving: Saving, by_time: bool) -> TextRow:
     if by_time:
         share = saving.saved_s / saving.before_s if saving.before_s else 0.0
         minutes = f"{saving.before_s / 60:,.0f} → {saving.after_s / 60:,.0f}"
@@ -34,11 +34,11 @@ def _figures(saving: Saving, by_time: bool) -> Row:
     return _km(saving.before_m), _km(saving.after_m), f"{saving.share:.1%}"
 
 
-def table_of(plan: Plan) -> list[Row]:
+def table_of(plan: Plan) -> list[TextRow]:
     """Return the header, a row per route or per rep, and a total per week."""
     by_time, by_rep = plan.about.minimize == "time", len(plan.routes) > MOST_ROUTES
     minutes = ["Minutes"] if by_time else []
-    rows: list[Row] = [
+    rows: list[TextRow] = [
         ("Rep" if by_rep else "Day", "Stops", "Current km", "Best km", *minutes, "Saving", "Proven")
     ]
     by_key = {route.key: route for route in plan.routes}
@@ -57,27 +57,22 @@ def table_of(plan: Plan) -> list[Row]:
     return rows
 
 
-def _route_row(route: Route, plan: Plan) -> Row:
+def _route_row(route: Route, plan: Plan) -> TextRow:
     name = route.slot.label(route.vehicle if plan.about.vehicles > 1 else None)
     by_time = plan.about.minimize == "time"
     if route.saving:
         figures = _figures(route.saving, by_time)
     else:
         minutes = [f"{route.best.duration_s / 60:,.0f}"] if by_time else []
-        figures = (
-            _km(route.current.length_m) if route.current else "-",
-            _km(route.best.length_m),
-            *minutes,
-            "-",
-        )
+        current_km = _km(route.current.length_m) if route.current else "-"
+        figures = (current_km, _km(route.best.length_m), *minutes, "-")
     return name, str(len(route.best.stops)), *figures, _proof(route.best)
 
 
 def headline(plan: Plan) -> str:
     saving = plan.weeks[0].saving
-    change = (
-        f"{_km(abs(saving.saved_m))} km ({abs(saving.share):.1%}) {'more' if saving.saved_m < 0 else 'less'}"
-    )
+    way = "more" if saving.saved_m < 0 else "less"
+    change = f"{_km(abs(saving.saved_m))} km ({abs(saving.share):.1%}) {way}"
     left_out = f"; {len(plan.skipped)} left out" if plan.skipped else ""
     return f"{change} this week; {_proofs(plan.routes)} routes proven{left_out}"
 

@@ -2,12 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
-from flows.publish import charts, colours, drawings
-from flows.publish.method_tables import method_tables
 from flows.publish.templating import render
-from flows.publish.words import words
 from flows.result import About, Plan, RepWeek, Route, Skipped, Week
 
 
@@ -33,29 +29,13 @@ def index(plan: Plan) -> str:
     """Return the run's front page."""
     by_key = {route.key: route for route in plan.routes}
     routes = {rep.key: [by_key[key] for key in rep.routes] for week in plan.weeks for rep in week.reps}
-    return _page(
-        "index.html", plan.about, plan=plan, routes_of=routes, rep_pages=has_rep_pages(plan), root=""
-    )
+    lead_routes = [route for rep in plan.weeks[0].reps for route in routes[rep.key]]
+    shown = {"plan": plan, "routes_of": routes, "lead_routes": lead_routes}
+    return render("index.html", plan.about, **shown, rep_pages=has_rep_pages(plan))
 
 
 def rep_page(
     rep: RepWeek, week: Week, routes: Sequence[Route], skipped: Sequence[Skipped], about: About
 ) -> str:
     """Return one rep's week."""
-    return _page("rep.html", about, rep=rep, week=week, routes=routes, skipped=skipped, root="../")
-
-
-def _page(template: str, about: About, **values: object) -> str:
-    return render(
-        template,
-        about.lang,
-        about=about,
-        sketches=drawings.sketches,
-        week_sketch=drawings.week_sketch,
-        territories=drawings.territories,
-        route_colours=colours.route_colours,
-        weekday_colour=colours.weekday_colour,
-        progress_charts=partial(charts.progress_charts, about=about),
-        method_tables=partial(method_tables, about=about, t=words(about.lang)),
-        **values,
-    )
+    return render("rep.html", about, rep=rep, week=week, routes=routes, skipped=skipped)

@@ -4,13 +4,12 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from flows.publish import verdicts
 from flows.publish.folium_page import folium_page
-from flows.publish.geometry import street_lines, unwrap
-from flows.publish.itinerary import itinerary, stop_before_lunch
-from flows.publish.navigation import stretches
-from flows.publish.words import Words, words
-from flows.result import About, Backdrop, Route, SolverResult
+from flows.publish.geometry import street_lines
+from flows.publish.itinerary import itinerary
+from flows.publish.verdicts import Verdicts
+from flows.result import About, Backdrop, Route, SolverResult, Trip
+from geo.lines import unwrap
 
 # What streets may add to a page: with Leaflet and the panel, a map of 30 stops stays under 500 kB.
 _STREET_BYTES_PER_STOP = 7_500
@@ -34,36 +33,19 @@ class Choice:
 
 def render(route: Route, backdrop: Backdrop | None, about: About) -> str:
     """Return the map as one self-contained page."""
-    t = words(about.lang)
-    choices = _choices(route, about, t)
+    choices = _choices(route, Verdicts(about))
     stops = itinerary(route, route.best)
-    today = itinerary(route, route.current) if route.current else []
+    current_stops = itinerary(route, route.current) if route.current else []
+    current_visits = {stop.index: stop for stop in current_stops if stop.call}
     lines, backdrop = _streets_that_fit(route, choices, backdrop)
     data = {
         "places": [(p.lat, unwrap(p.lon, route.places[0].lon), p.kind) for p in route.places],
         "current": route.current.path if route.current else (),
         "choices": [vars(choice) for choice in choices],
         "lines": lines,
-        "text": {
-            name: t(name, order="{order}", before="{before}", count="{count}")
-            for name in ("position", "position_new", "position_gone", "same_spot")
-        },
     }
-    return folium_page(
-        "route_map.html",
-        about,
-        backdrop,
-        data,
-        route=route,
-        choices=choices,
-        stops=stops,
-        before_lunch=stop_before_lunch(route.best, stops),
-        today={stop.index: stop for stop in today if stop.call},
-        others=[
-            (i, p) for i, p in enumerate(route.places) if p.kind == "client" and i not in route.best.path
-        ],
-        stretches=stretches(stops),
-    )
+    panel = {"route": route, "choices": choices, "stops": stops, "current_visits": current_visits}
+    return folium_page("route_map.html", about, backdrop, data, **panel)
 
 
 def _streets_that_fit(
@@ -87,54 +69,52 @@ def _streets_that_fit(
     return lines, backdrop
 
 
-def _choices(route: Route, about: About, t: Words) -> list[Choice]:
+def _choices(route: Route, verdicts: Verdicts) -> list[Choice]:
     """Return the best route first, then the others by cost, then the solvers that failed."""
-    by_time = about.minimize == "time"
+    t, by_time = verdicts.t, verdicts.by_time
 
-    def figure(length_m: float | None, duration_s: float | None) -> str:
-        return f"{t.duration(duration_s)} · {t.exact_km(length_m)}" if by_time else t.exact_km(length_m)
+    def cost(trip: Trip | SolverResult) -> float:
+        return round((trip.duration_s if by_time else trip.length_m) or 0.0, 3)
+
+    def label(trip: Trip | SolverResult, name: str) -> str:
+        text = f"{t.exact_km(trip.length_m)} · {name}"
+        return f"{t.duration(trip.duration_s)} · {text}" if by_time else text
 
     def of_result(result: SolverResult) -> Choice:
-        name = t.solver(result.solver)
-        standing, tone = verdicts.standing(result, t)
+        standing, tone = verdicts.standing(result)
         remark = f" ({standing})" if tone == "bad" else ""
         return Choice(
             kind="solver",
-            label=f"{figure(result.length_m, result.duration_s)} · {name}{remark}",
+            label=label(result, t.solver(result.solver) + remark),
             path=result.path,
-            name=t("selected_route"),
+            name=t("Chosen route"),
             length=t.km(result.length_m),
             driving=t.duration(result.duration_s),
-            saving=verdicts.result_saving(result, route, about, t),
+            saving=verdicts.result_saving(result, route),
             standing=standing,
             tone=tone,
         )
 
     best, current = route.best, route.current
-    shown = {
-        "name": t("best_route"),
-        "length": t.km(best.length_m),
-        "driving": t.duration(best.duration_s),
-        "saving": verdicts.route_saving(route, about, t),
-        "standing": verdicts.proof(route, about, t),
-        "tone": "good" if best.proven_optimal else "plain",
-    }
-    label = f"{figure(best.length_m, best.duration_s)} · {t('best')}: {t.solver(best.solver)}"
-    others = [
-        ((result.duration_s if by_time else result.length_m) or 0.0, of_result(result))
-        for result in route.results
-        if result.error is None and (result.solver, result.path) != (best.solver, best.path)
-    ]
+    first = Choice(
+        kind="best",
+        label=label(best, f"{t('Best')}: {t.solver(best.solver)}"),
+        path=best.path,
+        name=t("Best route"),
+        length=t.km(best.length_m),
+        driving=t.duration(best.duration_s),
+        saving=verdicts.route_saving(route),
+        standing=verdicts.proof(route),
+        tone="good" if best.proven_optimal else "plain",
+    )
+    others, failed = [], []
+    for result in route.results:
+        if result.error is not None:
+            failed.append(Choice(kind="solver", label=f"{t.solver(result.solver)} ({t('failed')})"))
+        elif (result.solver, result.path) != (best.solver, best.path):
+            others.append((cost(result), of_result(result)))
     if current:
-        today = f"{figure(current.length_m, current.duration_s)} · {t('current_route')}"
-        choice = Choice(kind="current", label=today, path=current.path, **shown)
-        others.append((current.duration_s if by_time else current.length_m, choice))
-    return [
-        Choice(kind="best", label=label, path=best.path, **shown),
-        *(choice for _, choice in sorted(others, key=lambda pair: round(pair[0], 3))),
-        *(
-            Choice(kind="solver", label=f"{t.solver(result.solver)} ({t('failed')})")
-            for result in route.results
-            if result.error is not None
-        ),
-    ]
+        choice = replace(first, kind="current", label=label(current, t("Current route")), path=current.path)
+        others.append((cost(current), choice))
+    others.sort(key=lambda pair: pair[0])
+    return [first, *(choice for _, choice in others), *failed]

@@ -6,14 +6,15 @@ from functools import partial
 from pathlib import Path
 
 from flows.languages import translated
-from flows.publish import geojson, plan_json, report, results_csv, route_files, workbook
+from flows.publish import geojson, plan_json, report, results_csv, workbook
 from flows.publish.paths import path
+from flows.publish.route_files import route_files
 from flows.result import About, Backdrop, Plan, RepWeek, Route, Skipped, Week
 
-Job = Callable[[Path], None]
+Writer = Callable[[Path], None]
 
 
-def jobs(plan: Plan) -> list[Job]:
+def jobs(plan: Plan) -> list[Writer]:
     """Return picklable calls that together write the run into an existing folder, in any order.
 
     Each carries only the part of the plan that it shows. The longest come first.
@@ -21,23 +22,23 @@ def jobs(plan: Plan) -> list[Job]:
     plan = translated(plan)
     about = plan.about
     bare = tuple(replace(route, results=(), lines={}) for route in plan.routes)
-    whole_run: list[Job] = [
+    whole_run: list[Writer] = [
         partial(_write_workbook, replace(plan, routes=bare, weeks=(), changes=None)),
         partial(_write_data, plan),
         partial(_write_index, report.for_index(plan)),
     ]
     by_key = {route.key: route for route in plan.routes}
     with_page = report.has_rep_pages(plan)
-    per_rep: list[Job] = []
-    per_route: list[Job] = []
+    per_rep: list[Writer] = []
+    per_route: list[Writer] = []
     for week in plan.weeks:
         for rep in week.reps:
             routes = [by_key[key] for key in rep.routes]
             per_rep.append(partial(_write_week_map, rep, routes, about))
             if with_page:
                 skipped = [row for row in plan.skipped if (row.cells.get("rep") or None) == rep.rep]
-                alone = replace(rep, backdrop=None), replace(week, reps=())
-                per_rep.append(partial(_write_rep_page, *alone, routes, skipped, about))
+                bare_rep, bare_week = replace(rep, backdrop=None), replace(week, reps=())
+                per_rep.append(partial(_write_rep_page, bare_rep, bare_week, routes, skipped, about))
             per_route += [partial(_write_route, route, rep.backdrop, about) for route in routes]
     return whole_run + per_rep + per_route
 
@@ -77,6 +78,5 @@ def _write_route(route: Route, backdrop: Backdrop | None, about: About, folder: 
     from flows.publish import route_map
 
     _save(folder / path("map", route.key), route_map.render(route, backdrop, about))
-    _save(folder / path("sheet", route.key), route_files.day_sheet(route, about))
-    _save(folder / path("gpx", route.key), route_files.gpx(route, about))
-    _save(folder / path("kml", route.key), route_files.kml(route, about))
+    for kind, text in route_files(route, about).items():
+        _save(folder / path(kind, route.key), text)

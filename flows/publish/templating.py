@@ -7,15 +7,18 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from flows.publish import navigation, paths, verdicts
-from flows.publish.words import words
+from flows.publish import charts, colours, drawings, geometry, itinerary, navigation, paths
+from flows.publish.verdicts import NEGLIGIBLE, Verdicts
+from flows.publish.words import DASH, words
+from flows.result import About
 
 _ILLEGAL_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def render(template: str, lang: str, **values: object) -> str:
+def render(template: str, about: About, **values: object) -> str:
     """Fill a file of `templates/`, in which `t` is the language's `Words`."""
-    text = _environment(lang).get_template(template).render(values)
+    page = environment(about.lang).get_template(template)
+    text = page.render(values, about=about, verdicts=Verdicts(about))
     # XML has no way to write these characters, not even escaped.
     return text if template.endswith(".html") else _ILLEGAL_IN_XML.sub(" ", text)
 
@@ -26,8 +29,8 @@ def _asset(name: str) -> Markup:
 
 
 @cache
-def _environment(lang: str) -> Environment:
-    environment = Environment(
+def environment(lang: str) -> Environment:
+    jinja = Environment(
         loader=PackageLoader("flows.publish"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -36,13 +39,8 @@ def _environment(lang: str) -> Environment:
         keep_trailing_newline=True,
         auto_reload=False,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    environment.globals.update(
-        t=words(lang),
-        asset=_asset,
-        verdicts=verdicts,
-        href=paths.href,
-        waze=navigation.waze,
-        google_maps=navigation.google_maps,
-    )
-    return environment
+    jinja.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    jinja.globals.update(t=words(lang), asset=_asset, href=paths.href, DASH=DASH, NEGLIGIBLE=NEGLIGIBLE)
+    jinja.globals.update(charts=charts, colours=colours, drawings=drawings, navigation=navigation)
+    jinja.globals.update(trace=geometry.trace, stop_before_lunch=itinerary.stop_before_lunch)
+    return jinja

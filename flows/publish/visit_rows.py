@@ -8,7 +8,7 @@ from flows.publish.itinerary import itinerary
 from flows.publish.words import Words
 from flows.result import Place, Plan, Route, Skipped, clock
 
-Cell = str | float | None
+CellValue = str | float | None
 
 FIELDS = (
     *("id", "name", "address", "type", "rep", "week", "weekday", "vehicle", "order", "lat", "lon"),
@@ -18,20 +18,20 @@ COMPUTED = ("leg_km", "arrive", "wait_min", "leave", "previous_order", "note")
 
 
 @dataclass(frozen=True)
-class Row:
+class VisitRow:
     """The values of our columns, and of the user's."""
 
-    cells: Mapping[str, Cell]
+    cells: Mapping[str, CellValue]
     extra: Mapping[str, str]
     starts_route: bool = False
     skipped: bool = False
 
 
-def visit_rows(plan: Plan, t: Words) -> list[Row]:
+def visit_rows(plan: Plan, t: Words) -> list[VisitRow]:
     """Return the depots and homes, then every visit, then the rows that are on no route."""
     routes = plan.routes
     rows = [row for kind in ("depot", "home") for row in _bases(plan, kind, t)]
-    rows += [Row(base.cells, base.extra) for base in plan.unused_bases]
+    rows += [VisitRow(base.cells, base.extra) for base in plan.unused_bases]
     several_vehicles = any(route.vehicle > 1 for route in routes)
     for route in routes:
         slot = _slot(route, t) | {"vehicle": route.vehicle if several_vehicles else None}
@@ -45,23 +45,27 @@ def visit_rows(plan: Plan, t: Words) -> list[Row]:
                     "leave": t.clock(stop.call.leave),
                     "previous_order": stop.current_order,
                 }
-                rows.append(Row(_typed(stop.place, t) | slot | computed, stop.place.extra, stop.order == 1))
+                rows.append(
+                    VisitRow(_typed(stop.place, t) | slot | computed, stop.place.extra, stop.order == 1)
+                )
     return rows + [_left_out(row, t) for row in plan.skipped]
 
 
-def _left_out(row: Skipped, t: Words) -> Row:
+def _left_out(row: Skipped, t: Words) -> VisitRow:
     # A cell for which we have no column, such as a link in place of a position, is kept in the note.
-    homeless = [text for name, text in row.cells.items() if name not in FIELDS and text not in row.reason]
-    note = " · ".join([t("left_out_because", reason=row.reason), *homeless])
-    return Row({"id": row.id, "name": row.name, **row.cells, "note": note}, row.extra, skipped=True)
+    without_column = [
+        text for name, text in row.cells.items() if name not in FIELDS and text not in row.reason
+    ]
+    note = " · ".join([t("Left out: {reason}", reason=row.reason), *without_column])
+    return VisitRow({"id": row.id, "name": row.name, **row.cells, "note": note}, row.extra, skipped=True)
 
 
-def _slot(route: Route, t: Words) -> dict[str, Cell]:
+def _slot(route: Route, t: Words) -> dict[str, CellValue]:
     return {"rep": route.rep, "week": route.week, "weekday": route.weekday and t.weekday(route.weekday)}
 
 
-def _typed(place: Place, t: Words) -> dict[str, Cell]:
-    cells: dict[str, Cell] = {
+def _typed(place: Place, t: Words) -> dict[str, CellValue]:
+    cells: dict[str, CellValue] = {
         "id": place.id,
         "name": place.name,
         "address": place.address,
@@ -77,12 +81,13 @@ def _typed(place: Place, t: Words) -> dict[str, Cell]:
     return cells
 
 
-def _bases(plan: Plan, kind: str, t: Words) -> Iterator[Row]:
+def _bases(plan: Plan, kind: str, t: Words) -> Iterator[VisitRow]:
     """Write the depots, or the homes, in as few rows as still give each route its own."""
     # An unused one that is meant for every rep would compete with any row that is not specific.
     spell_out = any(b.cells.get("type") == kind and "rep" not in b.cells for b in plan.unused_bases)
 
-    def rows(group: Sequence[Route], named: tuple[str, ...]) -> Iterator[Row]:
+    def rows(group: Sequence[Route], named: tuple[str, ...]) -> Iterator[VisitRow]:
+        """Write one row if the group shares a base. If not, split it by rep, then weekday, then week."""
         bases = [next((place for place in route.places if place.kind == kind), None) for route in group]
         finer = [name for name in ("rep", "weekday", "week") if name not in named]
         if finer and (spell_out or any(base != bases[0] for base in bases)):
@@ -93,6 +98,6 @@ def _bases(plan: Plan, kind: str, t: Words) -> Iterator[Row]:
                 yield from rows(part, (*named, finer[0]))
         elif base := bases[0]:
             slot = _slot(group[0], t)
-            yield Row(_typed(base, t) | {name: slot[name] for name in named}, base.extra)
+            yield VisitRow(_typed(base, t) | {name: slot[name] for name in named}, base.extra)
 
     return rows(plan.routes, ()) if plan.routes else iter(())

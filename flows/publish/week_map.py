@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from flows.publish.colours import route_colours
 from flows.publish.folium_page import folium_page
-from flows.publish.geometry import street_lines, unwrap
+from flows.publish.geometry import street_lines
 from flows.publish.navigation import google_maps, waze
 from flows.publish.words import words
 from flows.result import About, RepWeek, Route
+from geo.lines import unwrap
 
 _DASHES = (None, "9 7", "1 6", "12 6 1 6")
 
@@ -31,8 +32,5 @@ def render(rep: RepWeek, routes: Sequence[Route], about: About) -> str:
             "lines": street_lines(route, paths.values()),
         }
 
-    data = {
-        "routes": list(map(layer, routes, colours)),
-        "text": {"stop": t("stop_n", order="{order}"), "same_spot": t("same_spot", count="{count}")},
-    }
-    return folium_page("week_map.html", about, rep.backdrop, data, rep=rep, routes=routes, colours=colours)
+    data = {"routes": list(map(layer, routes, colours))}
+    return folium_page("week_map.html", about, rep.backdrop, data, rep=rep, routes=routes)

@@ -1,35 +1,61 @@
-"""The pages' wording, numbers and dates in one language. The text itself is in `wording/`."""
+"""Sentences, numbers, dates and names in one language."""
 
 import tomllib
-from collections.abc import Iterable
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
-from flows.result import About, Place, Route, Slot
+from flows.languages import catalogue
+from flows.result import About, Place, Route
+from geo.messages import Message, translate, wording
 
 DASH = "–"
-DAY_S = 24 * 3600
+_SOLVER_NAMES = {
+    "current": Message("Current order"),
+    "nearest-neighbour": Message("Nearest neighbour"),
+    "nearest-insertion": Message("Nearest insertion"),
+    "farthest-insertion": Message("Farthest insertion"),
+    "farthest-insertion-classic": Message("Classic farthest insertion"),
+    "quick-insertion": Message("Quick insertion"),
+    "cheapest-insertion": Message("Cheapest insertion"),
+    "arbitrary-insertion": Message("Arbitrary insertion"),
+    "convex-hull": Message("Convex hull"),
+    "greatest-angle": Message("Greatest angle"),
+    "ant-system": Message("Ant System"),
+    "annealing": Message("Simulated annealing"),
+    "genetic": Message("Genetic algorithm"),
+    "grasp": Message("GRASP"),
+    "tabu": Message("Tabu search"),
+    "particle-swarm": Message("Particle swarm"),
+    "iterated-search": Message("Iterated search"),
+    "exact": Message("Exact"),
+    "opening-hours": Message("Search within the hours"),
+}
 
 
 class Words:
-    """Call it for a sentence: `t("stops", n=3)`. Everything that it returns is plain text."""
+    """Call it for a sentence: `t("Week {week}", week=2)`. Everything that it returns is plain text."""
 
     def __init__(self, lang: str) -> None:
-        source = files("flows.publish") / "wording" / f"{lang}.toml"
-        self._book: dict[str, Any] = tomllib.loads(source.read_text(encoding="utf-8"))
-        self._formats = self._book["formats"]
+        self._catalogue = catalogue(lang)
+        self._formats = tomllib.loads((files("flows") / "locale/formats.toml").read_text("utf-8"))[lang]
         self._marks = str.maketrans({",": self._formats["group"], ".": self._formats["decimal"], "-": "−"})
         self.tag: str = self._formats["tag"]
 
-    def __call__(self, key: str, /, **values: Any) -> str:
-        """Return a sentence. One with a count `n` may be a pair of singular and plural."""
-        text = self._book["text"][key]
-        if "n" in values:
-            text = text if isinstance(text, str) else text[values["n"] != 1]
-            values["n"] = self.number(values["n"])
-        return str(text.format(**values))
+    def __call__(self, template: str, /, **values: object) -> str:
+        return translate(Message(template, **values), self._catalogue)
+
+    def plural(self, one: str, many: str, n: int, /, **values: object) -> str:
+        """Return the sentence that suits a count: `t.plural("{n} rep", "{n} reps", 3)`."""
+        template = one if n == 1 else many
+        return self(template, n=self.number(n), **values)
+
+    def unfilled(self, template: str) -> str:
+        """Return a sentence whose fields a page's script fills."""
+        return wording(template, self._catalogue)
+
+    def stops(self, count: int) -> str:
+        return self.plural("{n} stop", "{n} stops", count)
 
     def number(self, value: float | None, digits: int = 0) -> str:
         return DASH if value is None else f"{value:z,.{digits}f}".translate(self._marks)
@@ -68,62 +94,53 @@ class Words:
         days, minutes = divmod(seconds // 60, 24 * 60)
         return f"{minutes // 60:02}:{minutes % 60:02}" + (f"\xa0+{days}d" if days else "")
 
-    def hours(self, place: Place) -> str:
-        """Return when a client receives visits, or nothing if at any time."""
-        spans = []
-        for opens, closes in place.windows:
-            if opens > 0 and closes < DAY_S:
-                spans.append(f"{self.clock(opens)}–{self.clock(closes)}")
-            elif opens > 0:
-                spans.append(self("from_time", time=self.clock(opens)))
-            elif closes < DAY_S:
-                spans.append(self("until_time", time=self.clock(closes)))
-        return ", ".join(spans)
-
     def date(self, iso: str, pattern: str = "date") -> str:
         moment = datetime.fromisoformat(iso)
         return str(self._formats[pattern].format(d=moment, month=self._formats["months"][moment.month - 1]))
 
     def weekday(self, weekday: str | None) -> str:
-        return str(self._book["weekdays"][weekday]) if weekday else self("no_weekday")
-
-    def weekdays(self, weekdays: Iterable[str | None]) -> str:
-        return ", ".join(map(self.weekday, weekdays)) or self("no_weekday")
+        return str(self._formats["weekdays"][weekday]) if weekday else self("No weekday")
 
     def solver(self, name: str) -> str:
         """Return a method's name for people. One that has none here keeps its name on the command line."""
         method, *polish = name.split("+")
-        return " + ".join(
-            [self._book["solvers"].get(method, method), *(p.replace("opt", "-opt") for p in polish)]
-        )
+        label = translate(_SOLVER_NAMES.get(method, method), self._catalogue)
+        return " + ".join([label, *(step.replace("opt", "-opt") for step in polish)])
 
     def credits(self, about: About) -> list[str]:
         """Return whose data the plan uses. Streets are always OpenStreetMap's, also behind OSRM."""
-        sources = [self("osm_credit") if "OpenStreetMap" in credit else credit for credit in about.credits]
+        osm = self("© OpenStreetMap contributors")
+        sources = [osm if "OpenStreetMap" in credit else credit for credit in about.credits]
         if about.distances in ("streets", "osrm"):
-            sources.append(self("osm_credit"))
+            sources.append(osm)
         return list(dict.fromkeys(sources))
 
     def place(self, place: Place) -> str:
         """Return what to call a place, also where the sheet gave it no name."""
-        return place.name or self(f"unnamed_{place.kind}", id=place.id)
+        if place.name:
+            return place.name
+        return self("Client {id}", id=place.id) if place.kind == "client" else self.base(place)
+
+    def base(self, place: Place) -> str:
+        return self("Home") if place.kind == "home" else self("Depot")
 
     def whose(self, rep: str | None, week: int | None) -> str:
         """Return the rep and the week, as far as the plan has any."""
-        return " · ".join(filter(None, [rep, None if week is None else self("week_n", week=week)]))
-
-    def slot(self, slot: Slot) -> str:
-        return " · ".join(filter(None, [self.whose(slot.rep, slot.week), self.weekday(slot.weekday)]))
+        return _dotted(rep, None if week is None else self("Week {week}", week=week))
 
     def day(self, route: Route, vehicles: int) -> str:
         """Return what tells a route from the others in its rep's week."""
         weekday = route.weekday and self.weekday(route.weekday)
-        vehicle = vehicles > 1 and self("vehicle_n", vehicle=route.vehicle)
-        return " · ".join(part for part in (weekday, vehicle) if part) or self("route")
+        vehicle = self("Vehicle {vehicle}", vehicle=route.vehicle) if vehicles > 1 else None
+        return _dotted(weekday, vehicle) or self("Route")
 
     def route(self, route: Route, vehicles: int) -> str:
         """Return what tells a route from all others."""
-        return " · ".join(filter(None, [self.day(route, vehicles), self.whose(route.rep, route.week)]))
+        return _dotted(self.day(route, vehicles), self.whose(route.rep, route.week))
+
+
+def _dotted(*parts: str | None) -> str:
+    return " · ".join(part for part in parts if part)
 
 
 words = cache(Words)

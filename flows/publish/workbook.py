@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from flows.publish.visit_rows import COMPUTED, FIELDS, Cell, Row, visit_rows
+from flows.publish.visit_rows import COMPUTED, FIELDS, CellValue, VisitRow, visit_rows
 from flows.publish.words import words
 from flows.result import Plan
 
@@ -31,7 +31,7 @@ def render(plan: Plan) -> bytes:
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         created = datetime.fromisoformat(about.created_at)
         book.set_properties({"created": created, "comments": " ".join(t.credits(about))})
-        sheet = book.add_worksheet(t("visits_sheet"))
+        sheet = book.add_worksheet(t("Visits"))
         _write(book, sheet, headers, table, rows)
         for column, header in enumerate(headers):
             sheet.set_column(column, column, _width(header, [cells[column] for cells in table]))
@@ -61,13 +61,15 @@ def _own_columns(extra_columns: Sequence[str]) -> dict[str, str]:
     return headers
 
 
-def _width(header: str, cells: list[Cell]) -> int:
+def _width(header: str, cells: list[CellValue]) -> int:
     """Fit the longest text, within reason, and leave the header room for its filter button."""
     longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
     return min(45, max(len(header) + 4, len(_NUMBER_FORMATS.get(header, "")) + 4, longest + 2))
 
 
-def _write(book: Any, sheet: Any, headers: list[str], table: list[list[Cell]], rows: list[Row]) -> None:
+def _write(
+    book: Any, sheet: Any, headers: list[str], table: list[list[CellValue]], rows: list[VisitRow]
+) -> None:
     @cache
     def style(number_format: str, starts_route: bool, skipped: bool) -> Any:
         line = {"top": 1, "top_color": "#8A97A8"} if starts_route else {}

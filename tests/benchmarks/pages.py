@@ -11,7 +11,8 @@ from statistics import median
 import folium
 from xstatic.pkg import leaflet
 
-from flows.publish import route_files, route_map
+from flows.publish import route_map
+from flows.publish.route_files import route_files
 from tests.command import DEPOT, clients, sales_force
 from tests.flows.publish.browser import LEAFLET_MAP, Tab, chromium
 from tests.flows.publish.runs import planned, write_run
@@ -95,10 +96,7 @@ def maps(folder):
 def whole_run(folder):
     plan = planned(sales_force(10, 30), folder, solvers="exact").plan
     route, about = plan.routes[0], plan.about
-    writers = (route_files.day_sheet, route_files.gpx, route_files.kml)
-    own = cpu_ms(
-        lambda: [route_map.render(route, None, about), *(write(route, about) for write in writers)], 21
-    )
+    own = cpu_ms(lambda: (route_map.render(route, None, about), route_files(route, about)), 21)
     whole = cpu_ms(lambda: write_run(plan, folder), 3) / len(plan.routes)
     print(f"\nA route of 30 stops: {own:.0f} ms of CPU for its own files, {whole:.0f} ms all told.")
 

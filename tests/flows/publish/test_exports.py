@@ -12,7 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyproj import Geod
 
-from flows.publish import geojson, route_files
+from flows.publish import geojson
+from flows.publish.route_files import route_files
 from tests.command import clients
 from tests.flows.publish.runs import HOSTILE, planned
 
@@ -30,6 +31,16 @@ def test_geojson_has_both_lines_of_each_route_and_every_stop(sample):
     assert tuple(monday.sort_values("order").id) == route.best.stops
     assert tuple(monday.sort_values("current_order").id) == route.current.stops
     assert "crs" not in json.loads(sample.text("routes.geojson"))
+
+
+def test_geojson_keeps_whole_numbers_and_nulls_and_each_kinds_own_properties(sample):
+    features = json.loads(sample.text("routes.geojson"))["features"]
+    current, best, depot, client = (feature["properties"] for feature in features[:4])
+    assert [p["kind"] for p in (current, best, depot, client)] == ["current", "best", "depot", "client"]
+    assert (current["solver"], current["week"], depot["order"]) == (None, None, None)
+    assert (repr(client["order"]), repr(client["vehicle"])) == ("1", "1")
+    assert "order" not in best
+    assert "solver" not in client
 
 
 def test_geojson_lines_are_cut_at_the_antimeridian(tmp_path):
@@ -77,7 +88,8 @@ def test_any_text_gives_well_formed_files(streets, text):
     route, about = streets.plan.routes[0], streets.plan.about
     places = tuple(replace(place, id=text, name=text, address=text) for place in route.places)
     route = replace(route, places=places, rep=text)
-    for xml in (route_files.gpx(route, about), route_files.kml(route, about)):
+    texts = route_files(route, about)
+    for xml in (texts["gpx"], texts["kml"]):
         assert len(ElementTree.fromstring(xml.encode()).findall(".//{*}name")) > len(places)
     assert json.loads(geojson.render([route], about))["features"][-1]["properties"]["name"] == text
 

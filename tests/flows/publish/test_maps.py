@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from flows.result import SolverResult
+from flows.result import SolverResult, clock
 from tests.command import DEPOT, clients
 from tests.flows.publish.browser import LEAFLET_MAP
 from tests.flows.publish.runs import HOSTILE, planned, published, with_about, with_first_route
@@ -145,8 +145,8 @@ def test_the_timetable_and_the_late_visits_of_the_current_route(tab, hours):
     route = hours.plan.routes[0]
     page = tab.open(hours.map_of(route))
     times = page.locator("#stops .only-best b").all_text_contents()
-    assert times[1:-1] == [call.arrive[:5] for call in route.best.timetable.calls]
-    expect(page.locator("#stops .lunch")).to_contain_text(f"Lunch {route.best.timetable.lunch[0][:5]}")
+    assert times[1:-1] == [clock(call.arrive)[:5] for call in route.best.timetable.calls]
+    expect(page.locator("#stops .lunch")).to_contain_text(f"Lunch {clock(route.best.timetable.lunch[0])[:5]}")
     expect(page.locator("#stops .gone")).to_contain_text("Shop c8")
     expect(page.locator("#stops .late")).to_have_count(route.current.late_visits)
     expect(page.locator(".verdict")).to_contain_text(f"late at {route.current.late_visits} clients")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from flows.publish import history
-from flows.result import RunSummary, SolverResult
+from flows.result import RunSummary, SolverResult, clock
 from tests.command import DEPOT, clients
 from tests.flows.publish.runs import HOSTILE, planned, published, with_about, with_first_route
 
@@ -169,7 +169,8 @@ def test_the_day_sheet_has_the_timetable_and_prints_on_one_page(tab, hours, samp
     visits = page.locator("tbody tr:has(.tick)")
     for row, call in zip(visits.all(), route.best.timetable.calls, strict=True):
         _, arrive, wait, leave = row.locator(".figure").all_inner_texts()
-        assert (arrive, bool(wait), leave) == (call.arrive[:5], call.wait_s >= 1, call.leave[:5])
+        assert (arrive, leave) == (clock(call.arrive)[:5], clock(call.leave)[:5])
+        assert bool(wait) == (call.wait_s >= 1)
     expect(page.locator(".lunch")).to_have_count(1)
     expect(visits.get_by_text("Waze")).to_have_count(7)
     expect(page.locator("table")).to_contain_text("Open 08:00–09:00, 10:00–10:30")

@@ -1,49 +1,21 @@
-import re
 import tomllib
 from importlib.resources import files
-from string import Formatter
 
 import pytest
 
 from flows.publish.words import words
+from geo.clients import WEEKDAYS
 from solvers.registry import SOLVERS
 
 
-def book(lang):
-    return tomllib.loads((files("flows.publish") / "wording" / f"{lang}.toml").read_text(encoding="utf-8"))
-
-
-def test_both_languages_have_the_same_sentences_with_the_same_fields():
-    def fields(text):
-        forms = [text] if isinstance(text, str) else text
-        return [{name for _, name, _, _ in Formatter().parse(form) if name} for form in forms]
-
-    english, portuguese = book("en"), book("pt")
-    assert english["formats"].keys() == portuguese["formats"].keys()
-    for table in ("weekdays", "solvers", "text"):
-        assert {key: fields(text) for key, text in english[table].items()} == {
-            key: fields(text) for key, text in portuguese[table].items()
-        }
-
-
-def test_every_sentence_that_a_page_names_exists():
-    package = files("flows.publish")
-    sources = [
-        file for folder in (package, package / "templates") for file in folder.iterdir() if file.is_file()
-    ]
-    named = {
-        key
-        for file in sources
-        for key in re.findall(
-            r"""\b(?:t|self)\(["'](\w+)["'](?:[,)]| if)""", file.read_text(encoding="utf-8")
-        )
-    }
-    assert len(named) > 100
-    assert named - set(book("en")["text"]) == set()
+def test_both_languages_have_the_same_formats():
+    formats = tomllib.loads((files("flows") / "locale/formats.toml").read_text(encoding="utf-8"))
+    assert formats["en"].keys() == formats["pt"].keys()
+    assert tuple(formats["en"]["weekdays"]) == tuple(formats["pt"]["weekdays"]) == tuple(WEEKDAYS)
 
 
 def test_every_solver_has_a_name_for_people():
-    assert set(SOLVERS) <= set(book("pt")["solvers"])
+    assert [name for name in SOLVERS if words("pt").solver(name) == name] == []
     assert words("en").solver("annealing+3opt") == "Simulated annealing + 3-opt"
 
 
@@ -59,7 +31,7 @@ def test_every_solver_has_a_name_for_people():
         ("money", [-1234.5, "R$"], "−R$ 1,234", "−R$ 1.234"),
         ("duration", [3599], "1 h 00 min", "1 h 00 min"),
         ("duration", [20], "20 s", "20 s"),
-        ("clock", ["25:10:59"], "01:10 +1d", "01:10 +1d"),
+        ("clock", [25 * 3600 + 659], "01:10 +1d", "01:10 +1d"),
         ("date", ["2031-05-04T06:00:00-03:00"], "4 May 2031", "4 de mai. de 2031"),
     ],
 )
@@ -69,4 +41,4 @@ def test_formats(method, arguments, english, portuguese):
 
 
 def test_plurals():
-    assert [words("pt")("stops", n=n) for n in (1, 0, 1200)] == ["1 parada", "0 paradas", "1.200 paradas"]
+    assert [words("pt").stops(n) for n in (1, 0, 1200)] == ["1 parada", "0 paradas", "1.200 paradas"]

@@ -3,6 +3,7 @@
 import openpyxl
 import pytest
 
+from flows.result import clock
 from tests.command import DEPOT, clients
 from tests.flows.publish.runs import HOSTILE, planned
 
@@ -56,7 +57,8 @@ def test_fed_back_it_shows_no_further_saving(name, request, tmp_path):
 def test_hours_survive_and_so_does_the_client_who_was_left_out(hours, tmp_path):
     *served, lost = rows_of(hours)[1:]
     calls = hours.plan.routes[0].best.timetable.calls
-    assert [(row["arrive"], row["leave"]) for row in served] == [(c.arrive[:5], c.leave[:5]) for c in calls]
+    times = [(clock(call.arrive)[:5], clock(call.leave)[:5]) for call in calls]
+    assert [(row["arrive"], row["leave"]) for row in served] == times
     assert [row["wait_min"] * 60 for row in served] == pytest.approx([c.wait_s for c in calls], abs=3)
     assert (lost["id"], lost["note"]) == ("c8", f"Left out: {hours.plan.skipped[0].reason}")
 
