@@ -9,6 +9,7 @@ from functools import lru_cache
 import geopandas as gpd
 import numpy as np
 import pyproj
+import shapely
 from numpy.typing import NDArray
 
 from geo.errors import InputError
@@ -56,9 +57,13 @@ class Projection:
     def _metre_steps(self, places: Sequence[Located]) -> Floats:
         """Return a 2 x 2 matrix per place, whose columns are a metre north and a metre east, projected."""
         lon, lat = degrees(places)
-        here, metre = self.forward(lon, lat), np.ones_like(lon)
-        steps = [self.forward(*WGS84.fwd(lon, lat, azimuth * metre, metre)[:2]) - here for azimuth in (0, 90)]
-        return np.stack(steps, axis=-1)
+        metre = np.ones_like(lon)
+        north_lon, north_lat, _ = WGS84.fwd(lon, lat, 0 * metre, metre)
+        east_lon, east_lat, _ = WGS84.fwd(lon, lat, 90 * metre, metre)
+        # Projecting costs by the call more than by the point.
+        projected = self.forward(np.hstack([lon, north_lon, east_lon]), np.hstack([lat, north_lat, east_lat]))
+        here, north, east = np.split(projected, 3)
+        return np.stack([north - here, east - here], axis=-1)
 
 
 def _thesis_formula(lon: Floats, lat: Floats) -> Floats:
@@ -86,7 +91,7 @@ def _from_crs(name: str, source: pyproj.CRS, target: pyproj.CRS) -> Projection:
 
     def forward(lon: Floats, lat: Floats) -> Floats:
         points = gpd.points_from_xy(lon, lat, crs=source).to_crs(target)
-        return np.column_stack([points.x, points.y]) * float(unit_m)
+        return np.asarray(shapely.get_coordinates(points) * unit_m)
 
     return Projection(name, forward)
 

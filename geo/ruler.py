@@ -44,12 +44,13 @@ class Ruler:
     def survey(self, places: Sequence[Located]) -> Survey:
         local, chosen = projection_for("local", places), projection_for(self.projection, places)
         is_local, points = self.projection == "local", chosen.points(places)
+        local_points = points if is_local else local.points(places)
         too_wide = local.worst_error(places) > MOST_ERROR
         warnings = []
         if self.streets:
             legs = self.streets.legs(places, self.minimize)
         else:
-            true_m = geodesic_matrix(places) if too_wide else planar_matrix(local.points(places))
+            true_m = geodesic_matrix(places) if too_wide else planar_matrix(local_points)
             # Timetables are for the real world, whatever the projection does to lengths.
             legs = Legs(true_m if is_local else planar_matrix(points), true_m / (self.speed_kmh / 3.6))
             if is_local and too_wide:
@@ -65,7 +66,7 @@ class Ruler:
             legs=legs,
             costs=legs.length_m if self.minimize == "distance" else legs.duration_s,
             points=points,
-            pyproj_points=local.points(places) if chosen is THESIS else points,
+            pyproj_points=local_points if chosen is THESIS else points,
             geodesic=is_local and too_wide,
             warnings=tuple(warnings),
         )

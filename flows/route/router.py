@@ -103,7 +103,8 @@ class Router:
         measured = work.measured
         served, route = measured.visits_in(solved.best.order), None
         warnings = list(measured.survey.warnings)
-        if served and timed_trip(measured, solved.best.order, self.working_day).on_time:
+        # Without a depot, even the first client alone may be late, and no solver can leave it out.
+        if served and (day.ends.start or timed_trip(measured, solved.best.order, self.working_day).on_time):
             route = replace(route_of(work, solved, self.ruler, self.working_day), cached=cached)
             warnings += [
                 Message("solver {name} failed: {error}", name=attempt.solver, error=attempt.error)
