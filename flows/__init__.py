@@ -12,8 +12,9 @@ def __getattr__(name: str) -> Any:
     """Import Prefect only for those who ask for the flow."""
     if name != "weekly_routes":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from flows.execution.prefect.environment import without_telemetry
+    from flows.execution.prefect.environment import turn_off_telemetry
 
-    with without_telemetry():
-        from flows.flow import weekly_routes
+    turn_off_telemetry()
+    from flows.flow import weekly_routes
+
     return weekly_routes

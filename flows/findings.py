@@ -30,10 +30,13 @@ class LeftOut:
 class Findings:
     warnings: tuple[str, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
+    geodesic: bool = False
+    """Some stops spread too wide for a flat map, and were measured on the globe."""
 
 
 def gathered(parts: Iterable[Findings]) -> Findings:
     """Return several steps' findings as one, with each warning once."""
     parts = list(parts)
     warnings = dict.fromkeys(warning for part in parts for warning in part.warnings)
-    return Findings(tuple(warnings), tuple(visit for part in parts for visit in part.left_out))
+    left_out = (visit for part in parts for visit in part.left_out)
+    return Findings(tuple(warnings), tuple(left_out), any(part.geodesic for part in parts))

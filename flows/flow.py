@@ -4,14 +4,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, cast
 
-from prefect import Flow, flow, get_run_logger
+from prefect import flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.context import FlowRunContext
 from prefect.states import Completed, Failed
 
 from flows import pipeline
 from flows.execution.prefect.catch_up import newer_run_is_due
-from flows.execution.prefect.environment import without_telemetry
+from flows.execution.prefect.environment import turn_off_telemetry
 from flows.execution.prefect.tasks import LoggingWatcher, PrefectTracker, Sealed
 from flows.execution.watcher import Watcher
 from flows.languages import translated
@@ -25,18 +25,11 @@ NAME = "weekly-routes"
 RETRY_DELAYS_S = (2.0, 5.0)
 SCHEDULED_RETRY_DELAYS_S = (5.0, 15.0, 60.0, 300.0, 900.0)
 
-
-class _FlowWithoutTelemetry(Flow[..., Path]):
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        with without_telemetry():
-            return super().__call__(*args, **kwargs)
+# A worker loads a deployment's flow from this module, without passing through `flows.weekly_routes`.
+turn_off_telemetry()
 
 
-def _weekly_flow(function: Any) -> Flow[..., Path]:
-    return _FlowWithoutTelemetry(function, name=NAME, persist_result=False)
-
-
-@_weekly_flow
+@flow(name=NAME, persist_result=False)
 def weekly_routes(
     clients: str | Path | None = None,
     out: str | Path | None = None,

@@ -23,7 +23,7 @@ from flows.settings.solver_choice import chosen_effort
 from flows.today import todays_roster
 from geo.clients import ClientSheet
 from geo.legs import Streets
-from geo.ruler import TOO_WIDE, Ruler
+from geo.ruler import Ruler
 from geo.streets import SNAP_RADIUS_M, open_streets
 
 # Below this many visits, starting worker processes takes longer than it saves.
@@ -39,7 +39,7 @@ class Reading:
 
 def read(settings: Settings, *, scheduled: bool = False) -> Reading:
     """Read the sheet and today's roster. Nearly all bad input is refused here."""
-    chosen_effort(settings)
+    chosen_effort(settings)  # An unknown solver is refused before any time is spent.
     sheet = read_sheet(settings.client_file, read_options(settings, scheduled=scheduled))
     return Reading(sheet, *todays_roster(sheet, settings.part(Sharing), settings.start_at, settings.end_at))
 
@@ -79,7 +79,7 @@ def router_for(today: Roster, settings: Settings, engine: Engine) -> Router:
 
 def about(sheet: ClientSheet, today: Roster, findings: Findings, settings: Settings) -> About:
     now = datetime.now().astimezone()
-    distances: Distances = "geodesic" if TOO_WIDE in findings.warnings else "projected"
+    distances: Distances = "geodesic" if findings.geodesic else "projected"
     if settings.streets:
         distances = "osrm" if settings.streets_are_served else "streets"
     return settings.part(

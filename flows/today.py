@@ -38,6 +38,8 @@ def todays_roster(
         days += [Day(slot=slot, vehicle=n, ends=ends, visits=tuple(route)) for n, route in by_vehicle.items()]
     roster = Roster(cycle, tuple(days))
     _refuse_if_too_long(roster, whole_weeks=sharing.rebalance)
+    if sharing.rebalance:
+        _refuse_changing_depots(roster)
     return roster, Findings((*warnings, *_missing_depots(days)))
 
 
@@ -122,4 +124,16 @@ def _refuse_if_too_long(roster: Roster, *, whole_weeks: bool) -> None:
             raise InputError(
                 f"{what} has {stops:,} stops, and the limit is {MAX_STOPS:,}; "
                 "share them out with a rep, weekday or week column"
+            )
+
+
+def _refuse_changing_depots(roster: Roster) -> None:
+    def position(base: Listing | None) -> tuple[float, float] | None:
+        return (base.lat, base.lon) if base else None
+
+    for slot, week in roster.by_rep_week().items():
+        if len({(position(day.ends.start), position(day.ends.end)) for day in week}) > 1:
+            raise InputError(
+                f"{slot.rep or 'the week'} has different depots on different days, "
+                "and --rebalance needs one; keep one depot per rep, or give --depot=LAT,LON"
             )

@@ -59,7 +59,7 @@ def findings_of(left_out: Mapping[int, str], measured: Measured, today: Roster) 
     """Name the visits that no vehicle makes."""
     reasons = {measured.visit_at(node): REASONS[reason] for node, reason in left_out.items()}
     lost = (LeftOut(visit, today.slots[visit], reason) for visit, reason in reasons.items())
-    return Findings(measured.survey.warnings, tuple(lost))
+    return Findings(measured.survey.warnings, tuple(lost), measured.survey.geodesic)
 
 
 def vehicle_days(

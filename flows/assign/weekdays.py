@@ -7,13 +7,12 @@ from functools import partial
 from flows.assign.vehicles import findings_of, vehicle_days
 from flows.execution.engine import Engine, Job, Step
 from flows.findings import Findings, gathered
-from flows.roster import Day, Ends, Roster, driven, visits_by_client, visits_of
+from flows.roster import Day, Roster, driven, visits_by_client, visits_of
 from flows.route.measuring import Measured, measure
 from flows.route.router import Router
 from flows.route.timing import hours_of
 from flows.rules import Sharing
 from geo.clients import WEEKDAYS
-from geo.errors import InputError
 from geo.messages import Message
 from solvers import fleet
 
@@ -27,10 +26,8 @@ def choose_weekdays(
     reordered_weeks = reordered.by_rep_week()
 
     def prepare(week: list[Day]) -> tuple[Job[fleet.Assignment], Measured]:
-        measured, days = (
-            measure(router.ruler, _common_ends(week), visits_of(week)),
-            _working_days(week, sharing),
-        )
+        measured = measure(router.ruler, week[0].ends, visits_of(week))
+        days = _working_days(week, sharing)
         job = partial(
             fleet.assign_days,
             measured.tour_costs,
@@ -59,16 +56,6 @@ def choose_weekdays(
     answers = engine.map(Step("Choosing each client's day", fleet.Assignment), weeks, prepare, finish)
     planned = today.with_days(day for days, _ in answers for day in days)
     return planned, gathered(findings for _, findings in answers)
-
-
-def _common_ends(week: Sequence[Day]) -> Ends:
-    positions = {tuple(base and (base.lat, base.lon) for base in (d.ends.start, d.ends.end)) for d in week}
-    if len(positions) > 1:
-        raise InputError(
-            f"{week[0].slot.rep or 'the week'} has different depots on different days, "
-            "and --rebalance needs one; keep one depot per rep, or give --depot=LAT,LON"
-        )
-    return week[0].ends
 
 
 def _working_days(week: Sequence[Day], sharing: Sharing) -> list[str]:

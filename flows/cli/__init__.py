@@ -13,9 +13,10 @@ def main() -> None:
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
 
     from flows.cli.ending import ending_cleanly
-    from flows.execution.prefect.environment import without_telemetry
+    from flows.execution.prefect.environment import turn_off_telemetry
 
-    with ending_cleanly(), without_telemetry():
+    turn_off_telemetry()
+    with ending_cleanly():
         from flows.cli.commands import app
 
         app(prog_name="roteiro")

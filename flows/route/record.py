@@ -102,14 +102,14 @@ def _result(work: MeasuredDay, attempt: Attempt, best: Attempt) -> SolverResult:
     if attempt.error:
         return SolverResult(solver=attempt.solver, error=attempt.error)
     measured = work.measured
-    travel, today = measured.travel(attempt.order), measured.order_of(work.today)
+    travel, todays_order = measured.travel(attempt.order), measured.order_of(work.today)
 
     def cost(order: Sequence[int]) -> float:
         return math.fsum(steps(measured.survey.costs, measured.path(order)))
 
     saving = None
-    if not work.rearranged and len(attempt.order) == len(today):
-        saving = 1 - cost(attempt.order) / cost(today) if cost(today) else 0.0
+    if not work.rearranged and len(attempt.order) == len(todays_order):
+        saving = 1 - cost(attempt.order) / cost(todays_order) if cost(todays_order) else 0.0
     share = best.cost / attempt.cost if attempt.cost else 1.0
     return SolverResult(
         solver=attempt.solver,

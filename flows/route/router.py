@@ -119,7 +119,7 @@ class Router:
             if visit not in made
         )
         best_day = replace(day, visits=served if route else ())
-        return Routed(best_day, route, Findings(tuple(warnings), left_out))
+        return Routed(best_day, route, Findings(tuple(warnings), left_out, measured.survey.geodesic))
 
 
 def _solving(doing: str, solvers: Sequence[str]) -> Step[Solved]:

@@ -111,9 +111,9 @@ class Settings(BaseModel):
         return self
 
     def part(self, kind: type[Part], **others: object) -> Part:
-        """Fill a dataclass from the settings of the same names as its fields, and from `others`."""
-        names = {field.name for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
-        return kind(**{name: getattr(self, name) for name in names if hasattr(self, name)} | others)
+        """Fill a dataclass from `others`, and each remaining field from the setting of the same name."""
+        names = [field.name for field in dataclasses.fields(kind)]  # type: ignore[arg-type]
+        return kind(**{name: others[name] if name in others else getattr(self, name) for name in names})
 
     @property
     def client_file(self) -> Path:

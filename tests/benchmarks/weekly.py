@@ -55,15 +55,10 @@ def scale(folder, env):
     # In turns, so that a machine whose speed drifts treats both alike.
     pairs = [[run(100, f"force-{n}-{cores}", cores)[0] for cores in (2, 1)] for n in range(REPEATS)]
     force, one_core = map(middle, zip(*pairs, strict=True))
-    ratios = ", ".join(f"{one.seconds / two.seconds:.2f}" for two, one in pairs)
     again, solved = run(100, "force-0-2", cores=2)
     row("10 reps × 5 days × 30 stops", team)
     row("100 reps", force, f"{force.seconds / team.seconds:.1f} × 10 reps")
-    row(
-        "100 reps on one core",
-        one_core,
-        f"{one_core.seconds / force.seconds:.2f} × two cores (pairs: {ratios})",
-    )
+    row("100 reps on one core", one_core, f"{one_core.seconds / force.seconds:.2f} × two cores")
     row("100 reps again, unchanged", again, f"{solved} routes solved")
 
 

@@ -119,25 +119,16 @@ def python(script, **variables):
     return subprocess.check_output([sys.executable, "-c", script], env=env | variables, text=True).strip()
 
 
-def test_importing_leaves_the_environment_alone_and_telemetry_off():
+@pytest.mark.parametrize(
+    ("chosen", "expected"), [({}, "False 1"), ({"PREFECT_SERVER_ANALYTICS_ENABLED": "true"}, "True None")]
+)
+def test_importing_changes_nothing_and_the_flow_has_no_telemetry_unless_turned_on(chosen, expected):
     script = (
         "import os; before = dict(os.environ); import flows; assert os.environ == before\n"
-        "from flows import weekly_routes; assert os.environ == before\n"
-        "from prefect.settings import get_current_settings as s; print(s().server.analytics_enabled)"
+        "flows.weekly_routes; from prefect.settings import get_current_settings as settings\n"
+        "print(settings().server.analytics_enabled, os.environ.get('DO_NOT_TRACK'))"
     )
-    # Prefect itself reports nothing from CI, so this test cannot, even when it fails.
-    assert python(script, CI="true") == "False"
-
-
-@pytest.mark.parametrize(
-    ("chosen", "expected"), [({}, "false 1"), ({"PREFECT_SERVER_ANALYTICS_ENABLED": "true"}, "true None")]
-)
-def test_telemetry_is_off_in_a_call_unless_turned_on(chosen, expected):
-    script = (
-        "import os, prefect; from flows import weekly_routes\n"
-        "names = 'PREFECT_SERVER_ANALYTICS_ENABLED', 'DO_NOT_TRACK'\n"
-        "prefect.Flow.__call__ = lambda _: print(*map(os.environ.get, names)); weekly_routes()"
-    )
+    # Prefect reports nothing from CI, so this test cannot, even when it fails.
     assert python(script, CI="true", **chosen) == expected
 
 

@@ -26,7 +26,7 @@ def planned(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("planned")
-def test_planning_writes_nothing(tmp_path):
+def test_planning_publishes_nothing(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
 
 
