@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 
-from flows.result import Plan
+from flows.result import Plan, Skipped, Week
 from geo.messages import translate
 
 
@@ -29,5 +29,18 @@ def translated(plan: Plan) -> Plan:
     def plain(text: str) -> str:
         return str(translate(text, catalogue(plan.about.lang)))
 
-    skipped = tuple(replace(row, reason=plain(row.reason)) for row in plan.skipped)
-    return replace(plan, warnings=tuple(map(plain, plan.warnings)), skipped=skipped)
+    def rows(listed: tuple[Skipped, ...]) -> tuple[Skipped, ...]:
+        return tuple(replace(row, reason=plain(row.reason)) for row in listed)
+
+    def week(week: Week) -> Week:
+        reps = tuple(replace(rep, notes=tuple(map(plain, rep.notes))) for rep in week.reps)
+        return replace(week, reps=reps, notes=tuple(map(plain, week.notes)))
+
+    return replace(
+        plan,
+        warnings=tuple(map(plain, plan.warnings)),
+        doubts=tuple(map(plain, plan.doubts)),
+        skipped=rows(plan.skipped),
+        inactive=rows(plan.inactive),
+        weeks=tuple(map(week, plan.weeks)),
+    )

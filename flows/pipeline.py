@@ -19,7 +19,8 @@ from flows.route.off_map import on_the_map
 from flows.rules import Sharing
 from flows.settings import Settings
 from flows.summary.changes import with_changes
-from flows.summary.summing import Rosters, advice, refuse_if_lacking, sum_up
+from flows.summary.reps import Rosters
+from flows.summary.summing import advice, refuse_if_lacking, sum_up
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def run(settings: Settings, tracker: Tracker, watcher: Watcher, *, scheduled: bo
     watcher.say(f"Reading {settings.source_name}")
     reading = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled))
     with engine_for(reading.today, settings, tracker, watcher) as engine:
-        plan = with_changes(make_plan(reading, settings, engine), *store.latest_plan())
+        plan = with_changes(make_plan(reading, settings, engine), store.latest_of_each_list())
         write = partial(engine.write, publish.jobs(plan))
         return Published(plan, tracker.call("Publish", partial(store.add, plan, write)))
 
@@ -55,10 +56,10 @@ def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
     routed = router.solve_all(planned, today, engine)
 
     found = gathered([reading.findings, off_map, stand_ins, assigning, *(day.findings for day in routed)])
-    heading = about(reading.sheet, today, found, settings)
+    heading = about(reading.sheet, found, settings)
     remarks = router.ruler.warnings() + advice(found, sharing, has_hours=heading.has_hours)
     found = gathered([found, Findings(remarks)])
     rosters = Rosters(today, reordered, planned)
-    plan = sum_up(heading, reading.sheet, rosters, routed, found, router.ruler, settings.cycle_start)
+    plan = sum_up(heading, reading.sheet, rosters, routed, found, sharing, router, settings.cycle_start)
     refuse_if_lacking(plan, strict=settings.strict)
     return plan

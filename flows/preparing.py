@@ -16,7 +16,7 @@ from flows.reading import read_options, read_sheet
 from flows.result import About, Distances
 from flows.roster import Roster, places_of
 from flows.route.router import Router
-from flows.rules import Sharing, WorkingDay
+from flows.rules import Aim, Sharing, WorkingDay
 from flows.sample import is_sample
 from flows.settings import Settings
 from flows.settings.solver_choice import chosen_effort
@@ -67,18 +67,24 @@ def ruler_for(today: Roster, settings: Settings, tracker: Tracker) -> Ruler:
         streets = tracker.call("Open the streets", opening)
         if settings.streets_are_served:
             streets = TrackedStreets(streets, tracker)
-    return settings.part(Ruler, streets=streets)
+    return settings.part(
+        Ruler, streets=streets, minimize="distance" if settings.minimize == "distance" else "time"
+    )
 
 
 def router_for(today: Roster, settings: Settings, engine: Engine) -> Router:
     if settings.streets:
         engine.watcher.say("Preparing the streets")
     ruler = ruler_for(today, settings, engine.tracker)
-    return Router(ruler, settings.part(WorkingDay), chosen_effort(settings))
+    working_day = settings.part(WorkingDay)
+    # Without hours or visit lengths, nobody knows when a day ends.
+    has_hours = working_day.has_hours(visit.listing for visit in today.slots)
+    aim = settings.part(Aim, no_later_than_today=has_hours and not settings.allow_longer_days)
+    return Router(ruler, working_day, aim, chosen_effort(settings))
 
 
-def about(sheet: ClientSheet, today: Roster, findings: Findings, settings: Settings) -> About:
-    now = datetime.now().astimezone()
+def about(sheet: ClientSheet, findings: Findings, settings: Settings) -> About:
+    now, working_day = datetime.now().astimezone(), settings.part(WorkingDay)
     distances: Distances = "geodesic" if findings.geodesic else "projected"
     if settings.streets:
         distances = "osrm" if settings.streets_are_served else "streets"
@@ -92,7 +98,9 @@ def about(sheet: ClientSheet, today: Roster, findings: Findings, settings: Setti
         distances=distances,
         time_limit_s=settings.time_limit,
         speed_kmh=None if settings.streets else settings.speed_kmh,
-        has_hours=settings.part(WorkingDay).has_hours(visit.listing for visit in today.slots),
+        has_hours=working_day.has_hours(sheet.listings),
+        has_visit_lengths=any(map(working_day.minutes_at, sheet.listings)),
+        list_id=None,
         extra_columns=sheet.extra_columns,
         credits=sheet.credits,
     )

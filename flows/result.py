@@ -7,7 +7,7 @@ Stored runs must keep opening, so a new field needs a default, and no field is r
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, PlainSerializer
 
@@ -29,6 +29,8 @@ def _seconds(text: object) -> int:
 
 Clock = Annotated[int, BeforeValidator(_seconds), PlainSerializer(clock)]
 """Whole seconds from midnight, which `plan.json` writes as HH:MM:SS."""
+Objective = Literal["distance", "time", "day"]
+"""What is made least: the length, the driving time, or the working day from leaving to returning."""
 Distances = Literal["projected", "geodesic", "streets", "osrm"]
 
 
@@ -39,16 +41,18 @@ class Slot:
     rep: str | None
     week: int | None
     weekday: str | None
+    route: str | None = None
+    """The sheet's name for the route, load or beat."""
 
     @property
     def whole_week(self) -> "Slot":
-        """Return the same rep's week, without the day."""
+        """Return the same rep's week, without the day and the route."""
         return Slot(rep=self.rep, week=self.week, weekday=None)
 
     def label(self, vehicle: int | None = None) -> str:
         """Return a name for logs and tasks, such as `Ana, week 2, Monday`."""
         week, weekday = self.week and f"week {self.week}", self.weekday and self.weekday.capitalize()
-        parts = (self.rep, week, weekday, vehicle and f"vehicle {vehicle}")
+        parts = (self.rep, week, weekday, self.route, vehicle and f"vehicle {vehicle}")
         return ", ".join(part for part in parts if part) or "All clients"
 
 
@@ -68,6 +72,10 @@ class Place:
     windows: tuple[tuple[Clock, Clock], ...] = ()
     """An open end is midnight, before or after the day."""
     service_min: float = 0.0
+    listed_service_min: float = 0.0
+    """The visit's length as the sheet gives it, before `--service-min` stands in."""
+    route: str | None = None
+    status: str = "active"
     allowed_days: tuple[str, ...] = ()
     extra: dict[str, str] = field(default_factory=dict)
 
@@ -94,6 +102,25 @@ class Timetable:
     lunch: tuple[Clock, Clock] | None = None
 
 
+class Travel(NamedTuple):
+    """A route's figures, as savings add them up."""
+
+    length_m: float
+    duration_s: float
+    day_s: float
+
+    def cost(self, minimize: Objective) -> float:
+        return {"distance": self.length_m, "time": self.duration_s, "day": self.day_s}[minimize]
+
+
+def _total(routes: Sequence[Travel]) -> Travel:
+    return Travel(
+        math.fsum(route.length_m for route in routes),
+        math.fsum(route.duration_s for route in routes),
+        math.fsum(route.day_s for route in routes),
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Trip:
     """One way to drive a route."""
@@ -108,9 +135,15 @@ class Trip:
     length_m: float
     duration_s: float
     """Driving time alone."""
+    day_s: float = 0.0
+    """From leaving to returning."""
     late_visits: int = 0
     on_time: bool = True
     """Every window and the end of the day are kept."""
+
+    @property
+    def travel(self) -> Travel:
+        return Travel(self.length_m, self.duration_s, self.day_s)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,6 +152,16 @@ class TimedTrip(Trip):
 
     legs_m: tuple[float, ...]
     timetable: Timetable
+
+
+@dataclass(frozen=True, kw_only=True)
+class LongerDay:
+    """The best route found that ends later than today's, which `--allow-longer-days` would take."""
+
+    length_m: float
+    duration_s: float
+    day_s: float
+    finish: Clock
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,6 +176,10 @@ class Best(TimedTrip):
     """The route is at most this share above the optimum."""
     proven_optimal: bool
     service_starts: tuple[Clock, ...]
+    no_later_than: Clock | None = None
+    """When today's route ends, where this one may end no later. The proof is then about such routes."""
+    longer_day: LongerDay | None = None
+    """Only where it is better in what the plan minimizes."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,6 +191,7 @@ class SolverResult:
     path: tuple[int, ...] = ()
     length_m: float | None = None
     duration_s: float | None = None
+    day_s: float | None = None
     seconds: float = 0.0
     saving: float | None = None
     """1 - this / current."""
@@ -151,6 +199,8 @@ class SolverResult:
     """Best / this. The best is the optimum only where it is proven."""
     late_visits: int = 0
     on_time: bool = True
+    ends_later: bool = False
+    """It ends after the best route's `no_later_than`, so it cannot be the best."""
     proven_optimal: bool = False
     cut_short: bool = False
     progress: tuple[tuple[int, float, float], ...] = ()
@@ -169,23 +219,38 @@ class Saving:
     before_s: float
     after_s: float
     saved_s: float
+    before_day_s: float = 0.0
+    after_day_s: float = 0.0
     money: float | None = None
+    comparable: bool = True
+    """False where the two sides make different visits, so that `share` would mislead and is not shown."""
 
     @classmethod
-    def between(cls, before: Sequence[tuple[float, float]], after: Sequence[tuple[float, float]]) -> Self:
-        """Compare two lists of routes, each given as its metres and seconds."""
-        before_m, after_m = (math.fsum(metres for metres, _ in side) for side in (before, after))
-        before_s, after_s = (math.fsum(seconds for _, seconds in side) for side in (before, after))
-        saved_m = before_m - after_m
+    def between(cls, before: Sequence[Travel], after: Sequence[Travel]) -> Self:
+        old, new = _total(before), _total(after)
+        saved_m = old.length_m - new.length_m
         return cls(
-            before_m=before_m,
-            after_m=after_m,
+            before_m=old.length_m,
+            after_m=new.length_m,
             saved_m=saved_m,
-            share=saved_m / before_m if before_m else 0.0,
-            before_s=before_s,
-            after_s=after_s,
-            saved_s=before_s - after_s,
+            share=saved_m / old.length_m if old.length_m else 0.0,
+            before_s=old.duration_s,
+            after_s=new.duration_s,
+            saved_s=old.duration_s - new.duration_s,
+            before_day_s=old.day_s,
+            after_day_s=new.day_s,
         )
+
+    @property
+    def before(self) -> Travel:
+        return Travel(self.before_m, self.before_s, self.before_day_s)
+
+    @property
+    def after(self) -> Travel:
+        return Travel(self.after_m, self.after_s, self.after_day_s)
+
+    def saved(self, minimize: Objective) -> float:
+        return self.before.cost(minimize) - self.after.cost(minimize)
 
     def priced(self, cost_per_km: float | None) -> Self:
         return replace(self, money=price(self.saved_m, cost_per_km))
@@ -221,6 +286,7 @@ class Route:
     rep: str | None
     week: int | None
     weekday: str | None
+    route: str | None = None
     vehicle: int
     places: tuple[Place, ...]
     """All that `current` or `best` visits. They differ where clients changed day or were left out."""
@@ -242,7 +308,7 @@ class Route:
 
     @property
     def slot(self) -> Slot:
-        return Slot(rep=self.rep, week=self.week, weekday=self.weekday)
+        return Slot(rep=self.rep, week=self.week, weekday=self.weekday, route=self.route)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -295,7 +361,11 @@ class RepWeek:
     routes: tuple[str, ...]
     stops: int
     proven_routes: int
+    today_m: float | None = None
+    """Today's routes whole, with any clients whom the plan leaves out."""
     saving: Saving
+    notes: tuple[str, ...] = ()
+    """Sentences that belong beside the saving."""
     rebalance: Rebalance | None = None
     backdrop: Backdrop | None = None
 
@@ -309,7 +379,9 @@ class Week:
     """The next date on which it starts, where the cycle's start is known."""
     reps: tuple[RepWeek, ...]
     stops: int
+    today_m: float | None = None
     saving: Saving
+    notes: tuple[str, ...] = ()
     rebalance: Rebalance | None = None
     straight_plan_m: float | None = None
     straight_plan_s: float | None = None
@@ -321,6 +393,7 @@ class Year:
     """The cycle's mean weekly saving, over a year of `weeks`."""
 
     weeks: float
+    cycle_weeks: int = 1
     saved_m: float
     money: float | None
 
@@ -381,13 +454,18 @@ class About:
     """The file is the sample week, whose clients are made up."""
     distances: Distances
     projection: str
-    minimize: Literal["distance", "time"]
+    minimize: Objective
     seed: int
     time_limit_s: float
     speed_kmh: float | None
     """The speed assumed on straight lines. None on streets."""
     has_hours: bool
     """Opening hours, service times, a lunch break or an end of the day were given."""
+    has_visit_lengths: bool = False
+    """Without them, the times of day count driving alone."""
+    allow_longer_days: bool = False
+    list_id: str | None = None
+    """The same in all runs of one client list: the id of the first."""
     vehicles: int
     lang: Literal["en", "pt"]
     tiles: str | None
@@ -406,6 +484,10 @@ class Plan:
     routes: tuple[Route, ...]
     skipped: tuple[Skipped, ...]
     warnings: tuple[str, ...]
+    doubts: tuple[str, ...] = ()
+    """Those of the warnings that put the saving itself in doubt, and are shown above it."""
+    inactive: tuple[Skipped, ...] = ()
+    """Rows whose status says that they are not to be visited."""
     weeks: tuple[Week, ...]
     year: Year
     changes: Changes | None = None
@@ -420,8 +502,10 @@ class RunSummary:
     run_id: str
     created_at: str
     source: str
+    list_id: str | None = None
     routes: int
     stops: int
     skipped: int
     current_m: float
     best_m: float
+    comparable: bool = True

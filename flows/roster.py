@@ -3,7 +3,8 @@
 Today's roster and the planned one are the same type, and hold the same visits.
 """
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -77,18 +78,31 @@ class Roster:
         )
 
     def by_slot(self) -> dict[Slot, list[Day]]:
-        """Group the vehicles of each rep's day."""
-        return self.grouped(whole_weeks=False)
+        """Group the vehicles of each route."""
+        return _grouped(self.days, lambda slot: slot)
 
     def by_rep_week(self) -> dict[Slot, list[Day]]:
         """Group the days of each rep's week, under a slot that has no weekday."""
-        return self.grouped(whole_weeks=True)
+        return _grouped(self.days, lambda slot: slot.whole_week)
 
-    def grouped(self, *, whole_weeks: bool) -> dict[Slot, list[Day]]:
-        groups: dict[Slot, list[Day]] = {}
-        for day in self.days:
-            groups.setdefault(day.slot.whole_week if whole_weeks else day.slot, []).append(day)
-        return groups
+    def pools(self) -> dict[Slot, list[Day]]:
+        """Group the days that may trade clients: a rep's week, unless a day of it has several routes.
+
+        Routes of the same day are driven by different people, so each then keeps its own clients.
+        """
+        slots = {day.slot for day in self.days}
+        routes_a_day = Counter((slot.rep, slot.week, slot.weekday) for slot in slots)
+        apart = {rep for (rep, _, _), routes in routes_a_day.items() if routes > 1}
+        return _grouped(
+            self.days, lambda slot: replace(slot, weekday=None) if slot.rep in apart else slot.whole_week
+        )
+
+
+def _grouped(days: Iterable[Day], group_of: Callable[[Slot], Slot]) -> dict[Slot, list[Day]]:
+    groups: dict[Slot, list[Day]] = {}
+    for day in days:
+        groups.setdefault(group_of(day.slot), []).append(day)
+    return groups
 
 
 def visits_of(days: Iterable[Day]) -> tuple[Visit, ...]:

@@ -6,6 +6,7 @@ Each field is the setting of the same name: see `Settings.part`.
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from flows.result import Objective
 from geo.clients import Listing
 
 
@@ -41,3 +42,12 @@ class Sharing:
     max_moves: int | None
     working_days: tuple[str, ...] | None
     rebalance_time_limit: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aim:
+    """What makes one order of a day's visits better than another."""
+
+    minimize: Objective
+    no_later_than_today: bool
+    """Where today's route is on time and has the same clients, the best one may not end after it."""

@@ -7,47 +7,35 @@ from flows.findings import Findings
 from flows.result import Slot
 from flows.roster import Day, Ends, Roster, Visit, visits_of
 from flows.rules import Sharing
+from flows.weeks import cycle_of
 from geo.clients import WEEKDAYS, ClientSheet, Listing
 from geo.errors import InputError
 from geo.messages import Message
 from solvers.running import MAX_STOPS
-
-# Higher week numbers are taken for calendar weeks, which do not count from 1.
-LONGEST_CYCLE = 13
 
 
 def todays_roster(
     sheet: ClientSheet, sharing: Sharing, start_at: str | None, end_at: str | None
 ) -> tuple[Roster, Findings]:
     """Return today's routes. Raises InputError at once for one that is too long to plan."""
-    cycle, warnings = _cycle_of(sheet), list(sheet.warnings)
+    cycle = cycle_of(sheet.listings)
     days = []
     for slot, visits in _visits_by_slot(sheet, cycle).items():
         by_vehicle: dict[int, list[Visit]] = {}
         for visit in sorted(visits, key=_place_in_the_day):
             by_vehicle.setdefault(visit.listing.vehicle or 1, []).append(visit)
-        if sharing.vehicles == 1:
-            if len(by_vehicle) > 1:
-                warnings.append(
-                    Message(
-                        "the sheet shares some days among vehicles, which are planned as one; see --vehicles"
-                    )
-                )
-            by_vehicle = {1: [visit for route in by_vehicle.values() for visit in route]}
         ends = _ends(slot, sheet.bases, start_at, end_at)
         days += [Day(slot=slot, vehicle=n, ends=ends, visits=tuple(route)) for n, route in by_vehicle.items()]
     roster = Roster(cycle, tuple(days))
     _refuse_if_too_long(roster, whole_weeks=sharing.rebalance)
+    warnings = [*sheet.warnings, *_missing_depots(days)]
+    if sharing.vehicles == 1 and len(roster.by_slot()) < len(days):
+        warnings.append(
+            Message("the sheet shares some days among vehicles, which are planned as one; see --vehicles")
+        )
     if sharing.rebalance:
         _refuse_changing_depots(roster)
-    return roster, Findings((*warnings, *_missing_depots(days)))
-
-
-def _cycle_of(sheet: ClientSheet) -> tuple[int | None, ...]:
-    weeks = sorted({week for listing in sheet.listings for week in listing.weeks})
-    if not weeks:
-        return (None,)
-    return tuple(range(min(1, weeks[0]), weeks[-1] + 1) if weeks[-1] <= LONGEST_CYCLE else weeks)
+    return roster, Findings(tuple(warnings))
 
 
 def _visits_by_slot(sheet: ClientSheet, cycle: Sequence[int | None]) -> dict[Slot, list[Visit]]:
@@ -58,12 +46,14 @@ def _visits_by_slot(sheet: ClientSheet, cycle: Sequence[int | None]) -> dict[Slo
         client = sheet.clients[listing.client_key]
         for week in listing.weeks or cycle:
             for weekday in listing.weekdays or [None]:
-                slot = Slot(rep=listing.rep, week=week, weekday=weekday)
+                slot = Slot(rep=listing.rep, week=week, weekday=weekday, route=listing.route)
                 visits.setdefault(slot, []).append(Visit(client, counts[client.key], listing))
                 counts[client.key] += 1
     reps = {rep: rank for rank, rep in enumerate(dict.fromkeys(row.rep for row in sheet.listings))}
     weekdays = (*WEEKDAYS, None)
-    in_order = sorted(visits, key=lambda slot: (slot.week or 0, reps[slot.rep], weekdays.index(slot.weekday)))
+    in_order = sorted(
+        visits, key=lambda slot: (cycle.index(slot.week), reps[slot.rep], weekdays.index(slot.weekday))
+    )
     return {slot: visits[slot] for slot in in_order}
 
 
@@ -117,7 +107,7 @@ def _missing_depots(days: Sequence[Day]) -> list[Message]:
 
 
 def _refuse_if_too_long(roster: Roster, *, whole_weeks: bool) -> None:
-    for slot, days in roster.grouped(whole_weeks=whole_weeks).items():
+    for slot, days in (roster.pools() if whole_weeks else roster.by_slot()).items():
         stops = len(visits_of(days))
         if stops > MAX_STOPS:
             what = f"{slot.rep or 'the sheet'}: the week" if whole_weeks else f"{slot.label()}: the route"
@@ -131,7 +121,7 @@ def _refuse_changing_depots(roster: Roster) -> None:
     def position(base: Listing | None) -> tuple[float, float] | None:
         return (base.lat, base.lon) if base else None
 
-    for slot, week in roster.by_rep_week().items():
+    for slot, week in roster.pools().items():
         if len({(position(day.ends.start), position(day.ends.end)) for day in week}) > 1:
             raise InputError(
                 f"{slot.rep or 'the week'} has different depots on different days, "

@@ -28,6 +28,9 @@ class Listing:
     lon: float
     kind: Kind = "client"
     rep: str | None = None
+    route: str | None = None
+    """Today's route, load or beat, as typed."""
+    status: str = "active"
     weeks: tuple[int, ...] = ()
     """Empty means every week of the cycle."""
     weekdays: tuple[str, ...] = ()
@@ -80,6 +83,8 @@ class ClientSheet:
     bases: tuple[Listing, ...] = ()
     """Depots and homes, each with at most one week and weekday. One that names no rep or day serves all."""
     skipped: tuple[SkippedRow, ...] = ()
+    inactive: tuple[SkippedRow, ...] = ()
+    """Rows whose status says that they are not to be visited. That is no fault."""
     warnings: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
     """The header that each field was read from."""

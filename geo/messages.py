@@ -1,6 +1,6 @@
 """Text for users that can be translated after it was written."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, Self
 
@@ -43,3 +43,14 @@ def translate(text: str, catalogue: Mapping[str, str]) -> str:
         for name, value in text.values.items()
     }
     return wording(text.template, catalogue).format(**values)
+
+
+def joined(parts: Iterable[str], separator: str) -> Message:
+    """Return several texts as one, in which each message can still be translated."""
+    values = {f"part{number}": part for number, part in enumerate(parts)}
+    return Message(separator.join(f"{{{name}}}" for name in values), **values)
+
+
+def text_of(error: Exception) -> str:
+    """Return an error's text. Where it was raised with a message, that can still be translated."""
+    return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], str) else str(error)

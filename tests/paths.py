@@ -6,6 +6,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 SAMPLE = ROOT / "data" / "sample-week.csv"
+CASES = ROOT / "tests" / "cases"
 PUBLIC_DATA = ROOT.parent / "shared" / "data"
 
 

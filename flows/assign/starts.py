@@ -13,7 +13,7 @@ from geo.messages import Message
 def with_common_starts(today: Roster, sharing: Sharing) -> tuple[Roster, Findings]:
     """Where the sheet has no depot, let such routes start at the place of their first client."""
     days, findings = [], Findings()
-    for group in today.grouped(whole_weeks=sharing.rebalance).values():
+    for group in (today.pools() if sharing.rebalance else today.by_slot()).values():
         if all(day.ends.start for day in group) or not (sharing.rebalance or needs_sharing(group, sharing)):
             days += group
             continue

@@ -1,6 +1,7 @@
 """Days with several vehicles, or with more stops than one may make."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from scipy.optimize import linear_sum_assignment
@@ -50,7 +51,11 @@ def share_among_vehicles(
     crowded = {slot: days for slot, days in today.by_slot().items() if needs_sharing(days, sharing)}
     named = [(f"{slot.label()}: share among vehicles", days) for slot, days in crowded.items()]
     answers = engine.map(Step("Sharing days among vehicles", fleet.Split), named, prepare, finish)
-    shared = today.by_slot() | {slot: days for slot, (days, _) in zip(crowded, answers, strict=True)}
+    # With one vehicle, the sheet's vehicles' routes are driven one after the other.
+    shared = {
+        slot: [replace(days[0], vehicle=1, visits=visits_of(days))] for slot, days in today.by_slot().items()
+    }
+    shared |= {slot: days for slot, (days, _) in zip(crowded, answers, strict=True)}
     planned = today.with_days(day for days in shared.values() for day in days)
     return planned, gathered(findings for _, findings in answers)
 

@@ -22,7 +22,8 @@ def render(routes: Sequence[Route], about: About) -> str:
 
 
 def _row(kind: str, route: Route, **columns: object) -> dict[str, object]:
-    return {"kind": kind, "route": route.key, **vars(route.slot), "vehicle": route.vehicle, **columns}
+    slot = {"rep": route.rep, "week": route.week, "weekday": route.weekday, "vehicle": route.vehicle}
+    return {"kind": kind, "route": route.key, **slot, **columns}
 
 
 def _lines(route: Route) -> Iterator[dict[str, object]]:

@@ -14,7 +14,7 @@ from geo.projection import Floats
 from geo.ruler import Ruler, Survey
 
 
-class Travel(NamedTuple):
+class Drive(NamedTuple):
     length_m: float
     duration_s: float
 
@@ -80,9 +80,9 @@ class Measured:
     def closed(self, matrix: Floats) -> Floats:
         return closed(matrix, len(self.nodes), self.end_index)
 
-    def travel(self, order: Sequence[int]) -> Travel:
+    def travel(self, order: Sequence[int]) -> Drive:
         path, legs = self.path(order), self.survey.legs
-        return Travel(math.fsum(steps(legs.length_m, path)), math.fsum(steps(legs.duration_s, path)))
+        return Drive(math.fsum(steps(legs.length_m, path)), math.fsum(steps(legs.duration_s, path)))
 
 
 def closed(matrix: Floats, size: int, end: int | None) -> Floats:

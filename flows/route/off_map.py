@@ -20,7 +20,7 @@ def on_the_map(roster: Roster, streets: Streets | None, *, whole_weeks: bool) ->
     places = places_of(roster.days)
     lost = _left_out(roster.days, places, streets.off_map(places), streets)
     roster = roster.without(entry.visit for entry in lost)
-    for days in roster.grouped(whole_weeks=whole_weeks).values():
+    for days in (roster.pools() if whole_weeks else roster.by_slot()).values():
         lost += _cut_off(days, streets)
     return roster.without(entry.visit for entry in lost), Findings(left_out=tuple(lost))
 

@@ -40,14 +40,19 @@ def route_of(work: MeasuredDay, solved: Solved, ruler: Ruler, working_day: Worki
     saving = None
     if not work.rearranged:
         served = set(measured.visits_in(solved.best.order))
-        before = measured.travel(measured.order_of(visit for visit in work.today if visit in served))
-        saving = Saving.between([before], [(best.length_m, best.duration_s)])
+        before = current
+        if before is None or served != set(work.today):
+            before = timed_trip(
+                measured, measured.order_of(v for v in work.today if v in served), working_day
+            )
+        saving = Saving.between([before.travel], [best.travel])
     straight = measured.travel(solved.rival_order) if ruler.streets and solved.rival_order else None
     route = Route(
         key="",
         rep=slot.rep,
         week=slot.week,
         weekday=slot.weekday,
+        route=slot.route,
         vehicle=work.day.vehicle,
         places=tuple(_place(listing, working_day) for listing in measured.places),
         current=current,
@@ -73,6 +78,9 @@ def _place(listing: Listing, working_day: WorkingDay) -> Place:
         lon=listing.lon,
         windows=listing.windows_s,
         service_min=working_day.minutes_at(listing),
+        listed_service_min=listing.service_min,
+        route=listing.route,
+        status=listing.status,
         allowed_days=listing.allowed_days,
         extra=dict(listing.extra),
     )

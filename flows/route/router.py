@@ -12,7 +12,7 @@ from flows.route.measuring import Measured, measure
 from flows.route.record import MeasuredDay, route_of
 from flows.route.rivals import rival_view
 from flows.route.timing import hours_of, timed_alone, timed_trip
-from flows.rules import WorkingDay
+from flows.rules import Aim, WorkingDay
 from geo.messages import Message
 from geo.ruler import Ruler
 from solvers.day import Effort, RouteJob, Solved, rival_solver, solve_route
@@ -32,6 +32,7 @@ class Routed:
 class Router:
     ruler: Ruler
     working_day: WorkingDay
+    aim: Aim
     effort: Effort
 
     def time(self, day: Day) -> TimedTrip:

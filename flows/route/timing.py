@@ -60,6 +60,7 @@ def timed_trip(measured: Measured, order: Sequence[int], day: WorkingDay) -> Tim
         path=path,
         length_m=travel.length_m,
         duration_s=travel.duration_s,
+        day_s=float(timetable.finish - timetable.depart),
         late_visits=late_visits,
         on_time=not late_visits and not timetable.overtime_s,
         legs_m=tuple(steps(measured.survey.legs.length_m, path)),

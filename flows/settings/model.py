@@ -64,8 +64,11 @@ class Settings(BaseModel):
     streets: str | None = _option(
         None, STREETS, "FILE|URL|download", "An OpenStreetMap extract or an OSRM server."
     )
-    minimize: Literal["distance", "time"] = _option(
-        "distance", STREETS, "distance|time", "What to make least. Default: distance."
+    minimize: Literal["distance", "time", "day"] = _option(
+        "distance",
+        STREETS,
+        "distance|time|day",
+        "Make least the distance (default), the driving, or the day.",
     )
     snap_radius: float | None = _option(None, STREETS, "M", "Most metres from a stop to a street.", gt=0)
     overpass_url: str | None = _option(None, STREETS, "URL", "The server for --streets download.")
@@ -77,6 +80,7 @@ class Settings(BaseModel):
     service_min: float = _option(0.0, WEEK, "N", "Minutes per visit where the sheet has none.", ge=0, le=1440)
     speed_kmh: float = _option(30.0, WEEK, "N", "Speed on straight lines. Default: 30.", ge=0.1)
     ignore_hours: bool = _option(False, WEEK, "", "Plan without the sheet's opening hours.")
+    allow_longer_days: bool = _option(False, WEEK, "", "Let the best route end later than today's.")
     start_at: Literal["depot", "home"] | None = _option(None, WEEK, "depot|home", "Where routes start.")
     end_at: Literal["depot", "home", "last"] | None = _option(
         None, WEEK, "depot|home|last", "Where routes end. Default: where they start."
@@ -90,7 +94,10 @@ class Settings(BaseModel):
     cycle_start: date | None = _option(None, WEEK, "YYYY-MM-DD", "A day in week 1 of the cycle.")
 
     out: Path = _option(Path("outputs"), PAGES, "DIR", "Where runs are published. Default: outputs.")
-    lang: Literal["en", "pt"] = _option("en", PAGES, "en|pt", "The pages' language. Default: en.")
+    keep: int | None = _option(None, PAGES, "N", "Keep only the newest N runs. Default: all.", ge=1)
+    lang: Literal["en", "pt"] = _option(
+        "en", PAGES, "en|pt", "The language of the pages and the terminal. Default: en."
+    )
     tiles: Tiles | None = _option(None, PAGES, "URL", "Another basemap, or none.")
     cost_per_km: float | None = _option(None, PAGES, "X", "Show the saving in money too.", ge=0)
     currency: str = _option("R$", PAGES, "SIGN", "The sign for money. Default: R$.")

@@ -1,15 +1,18 @@
 """What changed between two plans."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from flows.result import Change, Changes, Place, Plan, Slot
 from geo.distance import geodesic_length
 from geo.identity import label_of
+from geo.messages import Message
 
 # A position that is typed again with fewer decimals has not moved.
 SAME_SPOT_M = 10.0
+# Lists often number their clients alike, so an id says nothing of a client who is farther away than this.
+SAME_SHOP_M = 250.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,8 @@ def _clients(plan: Plan) -> list[_Visited]:
         for place in (route.places[index] for index in route.best.path):
             if place.client:
                 places.setdefault(place.client, place)
-                slots.setdefault(place.client, []).append(route.slot)
+                # A load gets a new number every week, which moves nobody.
+                slots.setdefault(place.client, []).append(replace(route.slot, route=None))
     return [_Visited(place, tuple(dict.fromkeys(slots[key]))) for key, place in places.items()]
 
 
@@ -61,10 +65,38 @@ def _pairs(
     yield from ((None, new) for new in after)
 
 
-def with_changes(plan: Plan, previous: Plan | None, warnings: tuple[str, ...] = ()) -> Plan:
-    """Add what changed since the previous run, and any warning about reading that run."""
-    changes = _changes_between(previous, plan) if previous else None
-    return replace(plan, changes=changes, warnings=plan.warnings + warnings)
+def with_changes(plan: Plan, earlier: Iterable[tuple[str, Plan | None]]) -> Plan:
+    """Add what changed since the last run of the same client list. `earlier` has runs, the newest first."""
+    warnings: tuple[str, ...] = ()
+    for run_id, previous in earlier:
+        if previous is None:
+            warnings = warnings or (Message("run {run} cannot be read, so no changes are shown", run=run_id),)
+        elif _is_same_list(previous, plan):
+            about = replace(plan.about, list_id=previous.about.list_id or previous.about.run_id)
+            return replace(plan, about=about, changes=_changes_between(previous, plan))
+    about = replace(plan.about, list_id=plan.about.run_id)
+    return replace(plan, about=about, warnings=plan.warnings + warnings)
+
+
+def _is_same_list(previous: Plan, plan: Plan) -> bool:
+    """Tell by the clients, since a list may be renamed, and another list may take its file's name.
+
+    Half of the longer list must be in the other; or, under the same name, half of the shorter.
+    """
+    before, after = _listed(previous), _listed(plan)
+    shared = sum(
+        geodesic_length([old.place, new.place]) <= SAME_SHOP_M
+        for old, new in _pairs(before, after)
+        if old and new
+    )
+    sizes = len(before), len(after)
+    return 2 * shared >= (min(sizes) if previous.about.source == plan.about.source else max(sizes))
+
+
+def _listed(plan: Plan) -> list[_Visited]:
+    """Return the clients of the planned routes and of today's, so that the options matter little."""
+    places = {place.client: place for route in plan.routes for place in route.places if place.client}
+    return [_Visited(place, ()) for place in places.values()]
 
 
 def _changes_between(previous: Plan, plan: Plan) -> Changes:

@@ -25,7 +25,8 @@ class Keys:
 
     def route(self, day: Day) -> str:
         vehicle = [f"vehicle-{day.vehicle}"] if self._vehicles > 1 else []
-        return self._new(day.slot, day.slot.weekday or "route", *vehicle)
+        route = [_slug(day.slot.route)] if day.slot.route else []
+        return self._new(day.slot, day.slot.weekday or "route", *route, *vehicle)
 
     def rep_week(self, slot: Slot) -> str:
         return self._new(slot) if slot.rep or slot.week else self._new(slot, "week")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from flows.findings import LeftOut
 from flows.result import Route, Skipped, Slot, clock
-from geo.clients import ClientSheet, Listing
+from geo.clients import ClientSheet, Listing, SkippedRow
 from geo.messages import Message
 
 _ON_DAY = {
@@ -20,10 +20,7 @@ _ON_DAY = {
 
 def skipped_rows(sheet: ClientSheet, left_out: Iterable[LeftOut]) -> tuple[Skipped, ...]:
     """Return what the reader and the planning left out, by row."""
-    rows = [
-        Skipped(row=r.row, id=r.id, name=r.name, reason=r.reason, cells={**r.cells}, extra={**r.extra})
-        for r in sheet.skipped
-    ]
+    rows = list(map(_as_typed, sheet.skipped))
     for entry in left_out:
         reason, slot = entry.reason, entry.slot
         if slot.weekday:
@@ -32,6 +29,15 @@ def skipped_rows(sheet: ClientSheet, left_out: Iterable[LeftOut]) -> tuple[Skipp
             reason = Message("{reason} (week {week})", reason=reason, week=slot.week)
         rows.append(_as_row(entry.visit.listing, slot, reason))
     return tuple(sorted(rows, key=lambda row: (row.row, row.reason)))
+
+
+def inactive_rows(sheet: ClientSheet) -> tuple[Skipped, ...]:
+    return tuple(map(_as_typed, sheet.inactive))
+
+
+def _as_typed(row: SkippedRow) -> Skipped:
+    cells, extra = dict(row.cells), dict(row.extra)
+    return Skipped(row=row.row, id=row.id, name=row.name, reason=row.reason, cells=cells, extra=extra)
 
 
 def unused_bases(sheet: ClientSheet, routes: Sequence[Route]) -> tuple[Skipped, ...]:

@@ -1,96 +1,114 @@
 """Each rep's week: its routes, what they save together, and who changes day."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import polyline
 
-from flows.result import Backdrop, Move, Rebalance, RepWeek, Route, Saving, Slot, Territory
-from flows.roster import Day, Roster, Visit, driven, places_of, visits_by_client, visits_of
-from flows.route.measuring import Travel, measure
-from flows.route.router import Routed
-from flows.summary.keys import Keys
+from flows.result import Backdrop, Move, Rebalance, RepWeek, Route, Saving, Slot, Territory, Travel, Trip
+from flows.roster import Day, Roster, driven, places_of, visits_by_client, visits_of
+from flows.route.router import Router
+from flows.rules import Sharing
+from flows.summary.notes import Comparison, notes_on, why_not_comparable
 from geo.clients import WEEKDAYS
 from geo.legs import Streets
-from geo.ruler import Ruler
 
 
-def keyed_routes(routed: Iterable[Routed], keys: Keys, cost_per_km: float | None) -> list[Route]:
-    """Return the routes that serve anyone, each with its key and its saving in money."""
-    routes = [(entry.day, entry.route) for entry in routed if entry.route]
-    return [
-        replace(route, key=keys.route(day), saving=route.saving and route.saving.priced(cost_per_km))
-        for day, route in routes
-    ]
+@dataclass(frozen=True)
+class RepDays:
+    """One rep's week at each stage of planning."""
+
+    today: Sequence[Day]
+    reordered: Sequence[Day] | None
+    """Today's routes in their best order. Only where the weekdays were chosen anew."""
+    planned: Sequence[Day]
 
 
-def rep_weeks(
+@dataclass(frozen=True)
+class Rosters:
+    today: Roster
+    reordered: Roster | None
+    planned: Roster
+
+    def by_rep_week(self) -> dict[Slot, RepDays]:
+        """Return each rep's week in which anyone is visited."""
+        today = self.today.by_rep_week()
+        reordered = self.reordered.by_rep_week() if self.reordered else {}
+        return {
+            slot: RepDays(today.get(slot, []), reordered.get(slot), planned)
+            for slot, planned in self.planned.by_rep_week().items()
+        }
+
+
+def rep_week(
+    key: str,
+    days: RepDays,
     routes: Sequence[Route],
-    today: Roster,
-    reordered: Roster | None,
-    planned: Roster,
-    ruler: Ruler,
-    keys: Keys,
+    sharing: Sharing,
+    router: Router,
     cost_per_km: float | None,
-) -> dict[Slot, RepWeek]:
-    """Sum up each rep's week that serves anyone. `reordered` is given where the weekdays were chosen."""
-    routes_of: dict[Slot, list[Route]] = {}
-    for route in routes:
-        routes_of.setdefault(route.slot.whole_week, []).append(route)
-    weeks_today, weeks_planned = today.by_rep_week(), planned.by_rep_week()
-    weeks_reordered = reordered.by_rep_week() if reordered else {}
-
-    summaries = {}
-    for slot, own in routes_of.items():
-        served = set(visits_of(weeks_planned[slot]))
-        if all(route.saving for route in own):
-            before = [Travel(route.saving.before_m, route.saving.before_s) for route in own if route.saving]
-        else:
-            before = [_travel(day, day.visits, served, ruler) for day in driven(weeks_today[slot])]
-        saving = Saving.between(before, [(route.best.length_m, route.best.duration_s) for route in own])
-        rebalance = None
-        if reordered:
-            days = zip(driven(weeks_today[slot]), weeks_reordered[slot], strict=True)
-            rebalance = Rebalance(
-                today_m=saving.before_m,
-                reordered_m=math.fsum(
-                    _travel(day, best.visits, served, ruler).length_m for day, best in days
-                ),
-                rebalanced_m=saving.after_m,
-                moves=_moves(weeks_today[slot], planned),
-                before=_territories(weeks_today[slot]),
-                after=_territories(weeks_planned[slot]),
-            )
-        summaries[slot] = RepWeek(
-            key=keys.rep_week(slot),
-            rep=slot.rep,
-            routes=tuple(route.key for route in own),
-            stops=sum(len(route.best.stops) for route in own),
-            proven_routes=sum(route.best.proven_optimal for route in own),
-            saving=saving.priced(cost_per_km),
-            rebalance=rebalance,
-            backdrop=_backdrop(weeks_today[slot], ruler.streets),
-        )
-    return summaries
+) -> RepWeek:
+    current = {(route.slot, route.vehicle): route.current for route in routes}
+    whole_today = [current.get((day.slot, day.vehicle)) or router.time(day) for day in driven(days.today)]
+    week = Comparison(
+        today=days.today,
+        planned=days.planned,
+        routes=routes,
+        whole_today=[trip.travel for trip in whole_today],
+        is_late_today=not all(trip.on_time for trip in whole_today),
+    )
+    before = _served_part(driven(days.today), days.planned, router, whole_today)
+    saving = Saving.between(before, [route.best.travel for route in routes]).priced(cost_per_km)
+    saving = replace(saving, comparable=why_not_comparable(week) is None)
+    return RepWeek(
+        key=key,
+        rep=routes[0].rep,
+        routes=tuple(route.key for route in routes),
+        stops=sum(len(route.best.stops) for route in routes),
+        proven_routes=sum(route.best.proven_optimal for route in routes),
+        today_m=math.fsum(trip.length_m for trip in whole_today),
+        saving=saving,
+        notes=notes_on(week, saving, saving.saved(router.aim.minimize), sharing),
+        rebalance=_rebalance(days, saving, router),
+        backdrop=_backdrop(days.today or days.planned, router.ruler.streets),
+    )
 
 
-def _travel(day: Day, order: Sequence[Visit], served: set[Visit], ruler: Ruler) -> Travel:
-    """Measure an order of a day's visits without those that the plan leaves out, to compare fairly."""
-    kept = [visit for visit in order if visit in served]
-    if not kept:
-        return Travel(0.0, 0.0)
-    measured = measure(ruler, day.ends, day.visits)
-    return measured.travel(measured.order_of(kept))
+def _served_part(
+    days: Sequence[Day], planned: Sequence[Day], router: Router, whole: Sequence[Trip] = ()
+) -> list[Travel]:
+    """Measure days without the visits that the plan leaves out. `whole` has them with those, if known."""
+    served, parts = set(visits_of(planned)), []
+    for number, day in enumerate(days):
+        kept = tuple(visit for visit in day.visits if visit in served)
+        if whole and kept == day.visits:
+            parts.append(whole[number].travel)
+        elif kept:
+            parts.append(router.time(replace(day, visits=kept)).travel)
+    return parts
 
 
-def _moves(week: Sequence[Day], planned: Roster) -> tuple[Move, ...]:
+def _rebalance(days: RepDays, saving: Saving, router: Router) -> Rebalance | None:
+    if days.reordered is None:
+        return None
+    return Rebalance(
+        today_m=saving.before_m,
+        reordered_m=math.fsum(part.length_m for part in _served_part(days.reordered, days.planned, router)),
+        rebalanced_m=saving.after_m,
+        moves=_moves(days),
+        before=_territories(days.today),
+        after=_territories(days.planned),
+    )
+
+
+def _moves(days: RepDays) -> tuple[Move, ...]:
     """Return the clients who had a day and get another."""
+    new_day = {visit: day.slot.weekday for day in days.planned for visit in day.visits}
     moves = []
-    for weekday_of in visits_by_client(week):
-        new_days = {planned.slots[visit].weekday for visit in weekday_of if visit in planned.slots}
+    for weekday_of in visits_by_client(days.today):
         before = tuple(day for day in WEEKDAYS if day in weekday_of.values())
-        after = tuple(day for day in WEEKDAYS if day in new_days)
+        after = tuple(day for day in WEEKDAYS if day in map(new_day.get, weekday_of))
         if before and not set(after) <= set(before):
             who = next(iter(weekday_of)).listing
             moves.append(Move(id=who.id, name=who.name, lat=who.lat, lon=who.lon, before=before, after=after))

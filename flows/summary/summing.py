@@ -1,32 +1,21 @@
 """Putting the result together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date, datetime
 
 from flows.findings import REASONS, Findings
-from flows.result import About, Plan
-from flows.roster import Roster
-from flows.route.router import Routed
+from flows.result import About, Plan, Route, Slot
+from flows.route.router import Routed, Router
 from flows.rules import Sharing
+from flows.summary.doubts import doubts_about
 from flows.summary.keys import Keys
-from flows.summary.left_out import skipped_rows, unused_bases
-from flows.summary.reps import keyed_routes, rep_weeks
+from flows.summary.left_out import inactive_rows, skipped_rows, unused_bases
+from flows.summary.reps import Rosters, rep_week
 from flows.summary.totals import calendar, week_of, year_of
 from geo.clients import ClientSheet
 from geo.errors import InputError
 from geo.messages import Message
-from geo.ruler import Ruler
-
-
-@dataclass(frozen=True)
-class Rosters:
-    """The same visits at each stage of planning."""
-
-    today: Roster
-    reordered: Roster | None
-    """Today's routes in their best order. Only where the weekdays were chosen anew."""
-    planned: Roster
 
 
 def sum_up(
@@ -35,29 +24,41 @@ def sum_up(
     rosters: Rosters,
     routed: Sequence[Routed],
     findings: Findings,
-    ruler: Ruler,
+    sharing: Sharing,
+    router: Router,
     cycle_start: date | None,
 ) -> Plan:
     keys, cost_per_km = Keys(about.vehicles), about.cost_per_km
-    routes = keyed_routes(routed, keys, cost_per_km)
-    served = rosters.planned.without(entry.visit for entry in findings.left_out)
-    reps = rep_weeks(routes, rosters.today, rosters.reordered, served, ruler, keys, cost_per_km)
-    cycle, weeks = rosters.today.cycle, []
-    for week, starts_on in calendar(
-        cycle, cycle_start, datetime.fromisoformat(about.created_at).date()
-    ).items():
+    routes_of: dict[Slot, list[Route]] = {}
+    for entry in routed:
+        if route := entry.route:
+            saving = route.saving and route.saving.priced(cost_per_km)
+            route = replace(route, key=keys.route(entry.day), saving=saving)
+            routes_of.setdefault(route.slot.whole_week, []).append(route)
+    routes = [route for own in routes_of.values() for route in own]
+    served = replace(rosters, planned=rosters.planned.without(entry.visit for entry in findings.left_out))
+    reps = {
+        slot: rep_week(keys.rep_week(slot), days, routes_of[slot], sharing, router, cost_per_km)
+        for slot, days in served.by_rep_week().items()
+    }
+    cycle, run_date = rosters.today.cycle, datetime.fromisoformat(about.created_at).date()
+    weeks = []
+    for week, starts_on in calendar(cycle, cycle_start, run_date).items():
         if team := [rep for slot, rep in reps.items() if slot.week == week]:
             own = [route for route in routes if route.week == week]
             weeks.append(week_of(week, starts_on, team, own, cost_per_km))
-    return Plan(
+    plan = Plan(
         about=about,
         routes=tuple(routes),
         skipped=skipped_rows(sheet, findings.left_out),
         warnings=findings.warnings,
+        inactive=inactive_rows(sheet),
         weeks=tuple(weeks),
         year=year_of(weeks, len(cycle), cost_per_km),
         unused_bases=unused_bases(sheet, routes),
     )
+    doubts = doubts_about(plan, sheet)
+    return replace(plan, doubts=doubts, warnings=doubts + plan.warnings)
 
 
 def advice(found: Findings, sharing: Sharing, *, has_hours: bool) -> tuple[str, ...]:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 
 from flows.result import Rebalance, RepWeek, Route, Saving, Week, Year, price
-
-WEEKS_A_YEAR = 52
+from flows.weeks import WEEKS_A_YEAR
 
 
 def _total(figures: Iterable[float | None]) -> float | None:
@@ -22,15 +22,16 @@ def week_of(
     routes: Sequence[Route],
     cost_per_km: float | None,
 ) -> Week:
-    before = [(rep.saving.before_m, rep.saving.before_s) for rep in reps]
-    after = [(rep.saving.after_m, rep.saving.after_s) for rep in reps]
+    saving = Saving.between([rep.saving.before for rep in reps], [rep.saving.after for rep in reps])
     rebalances = [rep.rebalance for rep in reps if rep.rebalance]
     return Week(
         week=week,
         starts_on=starts_on.isoformat() if starts_on else None,
         reps=tuple(reps),
         stops=sum(rep.stops for rep in reps),
-        saving=Saving.between(before, after).priced(cost_per_km),
+        today_m=_total(rep.today_m for rep in reps),
+        saving=replace(saving.priced(cost_per_km), comparable=all(rep.saving.comparable for rep in reps)),
+        notes=tuple(dict.fromkeys(note for rep in reps for note in rep.notes)),
         rebalance=Rebalance(
             today_m=math.fsum(r.today_m for r in rebalances),
             reordered_m=math.fsum(r.reordered_m for r in rebalances),
@@ -61,4 +62,6 @@ def calendar(
 
 def year_of(weeks: Sequence[Week], cycle_weeks: int, cost_per_km: float | None) -> Year:
     saved_m = math.fsum(week.saving.saved_m for week in weeks) / cycle_weeks * WEEKS_A_YEAR
-    return Year(weeks=WEEKS_A_YEAR, saved_m=saved_m, money=price(saved_m, cost_per_km))
+    return Year(
+        weeks=WEEKS_A_YEAR, cycle_weeks=cycle_weeks, saved_m=saved_m, money=price(saved_m, cost_per_km)
+    )

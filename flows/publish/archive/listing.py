@@ -21,6 +21,8 @@ def write_summary(plan: Plan, run: Path) -> None:
         run_id=plan.about.run_id,
         created_at=plan.about.created_at,
         source=plan.about.source,
+        list_id=plan.about.list_id,
+        comparable=all(week.saving.comparable for week in plan.weeks),
         routes=len(plan.routes),
         stops=sum(week.stops for week in plan.weeks),
         skipped=len(plan.skipped),

@@ -21,7 +21,6 @@ from flows.publish import plan_json
 from flows.publish.archive import latest, listing
 from flows.result import Plan
 from geo.errors import InputError, PassingError
-from geo.messages import Message
 
 RUN_ID = re.compile(r"\d{8}-\d{6}-\d{6}")
 _ALIVE = "alive.lock"
@@ -57,15 +56,20 @@ class RunStore:
             if RUN_ID.fullmatch(path.name) and (path / "plan.json").is_file()
         )
 
-    def latest_plan(self) -> tuple[Plan | None, tuple[str, ...]]:
-        """Return the previous run's plan, if there is one, or else a warning if it cannot be read."""
-        runs = self.runs()
-        if not runs:
-            return None, ()
-        try:
-            return plan_json.loads((runs[-1] / "plan.json").read_bytes()), ()
-        except (OSError, ValueError):
-            return None, (Message("run {run} cannot be read, so no changes are shown", run=runs[-1].name),)
+    def latest_of_each_list(self) -> Iterator[tuple[str, Plan | None]]:
+        """Yield the id and plan of each client list's newest run, newest first. A damaged plan is None."""
+        seen = set()
+        for run in reversed(self.runs()):
+            summary = listing.summary_of(run)
+            # Runs of release 1.0 have only their file's name to tell lists apart.
+            client_list = (summary.list_id or summary.source) if summary else run.name
+            if client_list in seen:
+                continue
+            seen.add(client_list)
+            try:
+                yield run.name, plan_json.loads((run / "plan.json").read_bytes())
+            except (OSError, ValueError):
+                yield run.name, None
 
     def add(self, plan: Plan, write: Callable[[Path], None]) -> Path:
         """Have `write` fill a folder, and publish it. Raises PassingError if the disk refuses."""

@@ -57,7 +57,8 @@ def test_a_shared_day_comes_back_vehicle_by_vehicle(plan_of, tmp_path):
         (r.best.stops, 0) for r in shared.routes
     ]
     alone = plan_of(workbook)
-    assert alone.routes[0].current.stops == shared.routes[0].best.stops + shared.routes[1].best.stops
+    assert [len(route.best.stops) for route in alone.routes] == [10]
+    assert alone.weeks[0].today_m == pytest.approx(shared.weeks[0].saving.after_m)
     assert any("--vehicles" in warning for warning in alone.warnings)
 
 

@@ -1,0 +1,107 @@
+"""What belongs beside a saving: what it is measured against, and why a plan is longer than today."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flows.result import Route, Saving, Travel
+from flows.roster import Day, driven, visits_by_client, visits_of
+from flows.rules import Sharing
+from geo.messages import Message
+
+# Half a metre, or half a second: less is printed as zero.
+NEGLIGIBLE = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """One rep's week, today and planned."""
+
+    today: Sequence[Day]
+    planned: Sequence[Day]
+    routes: Sequence[Route]
+    whole_today: Sequence[Travel]
+    """Today's routes, with the clients whom the plan leaves out."""
+    is_late_today: bool
+
+
+def why_not_comparable(week: Comparison) -> Message | None:
+    """Say why a percentage would mislead: today's routes do not make the same visits in as many days."""
+    has_weekdays = any(day.slot.weekday for day in week.today)
+    if not has_weekdays and any(day.slot.weekday for day in week.planned):
+        return Message(
+            "The sheet gives no weekdays, so today's length is that of one route through all the clients. "
+            "It is no fair measure for a week of several days."
+        )
+    if set(visits_of(week.planned)) - set(visits_of(driven(week.today))):
+        return Message(
+            "Some clients have no weekday today, so they are on the planned routes only. "
+            "The two lengths do not cover the same visits."
+        )
+    return None
+
+
+def notes_on(week: Comparison, saving: Saving, saved: float, sharing: Sharing) -> tuple[Message, ...]:
+    """Return the notes for a rep's week. `saved` is the saving in what the plan minimizes."""
+    if unfair := why_not_comparable(week):
+        return (unfair,)
+    notes = []
+    if any(_is_in_row_order(day) for day in week.today):
+        notes.append(
+            Message(
+                "The sheet gives no order of visits, so today's order is just the order of its rows. "
+                "If the reps drive in another order, the real saving is different."
+            )
+        )
+    if sum(route.length_m for route in week.whole_today) - saving.before_m > NEGLIGIBLE:
+        notes.append(Message("Clients who are left out count on neither side of the saving."))
+    if saved < -NEGLIGIBLE:
+        notes += _causes_of_a_longer_plan(week, sharing)
+    return tuple(notes)
+
+
+def _is_in_row_order(day: Day) -> bool:
+    return len(day.visits) > 1 and all(visit.listing.order is None for visit in day.visits)
+
+
+def _causes_of_a_longer_plan(week: Comparison, sharing: Sharing) -> list[Message]:
+    """Name each rule that today's routes break. Had they broken none, they would have been kept."""
+    causes = []
+    if week.is_late_today:
+        causes.append(
+            Message(
+                "The plan is longer because today's routes miss opening hours or the end of the day, and the "
+                "plan keeps them. --ignore-hours and --end-time change that."
+            )
+        )
+    if sharing.max_stops and any(len(day.visits) > sharing.max_stops for day in week.today):
+        causes.append(Message("The plan is longer because today's routes have more stops than --max-stops."))
+    if len({day.vehicle for day in week.planned}) > 1 and any(not route.saving for route in week.routes):
+        causes.append(
+            Message("The plan is longer because --vehicles shares each day evenly among that many vehicles.")
+        )
+    if sharing.rebalance:
+        causes += _causes_in_the_days(week, sharing, explained=bool(causes))
+    return causes
+
+
+def _causes_in_the_days(week: Comparison, sharing: Sharing, *, explained: bool) -> list[Message]:
+    causes = []
+    weekdays = [(visit.listing, day.slot.weekday) for day in week.today for visit in day.visits]
+    if any(listing.allowed_days and weekday not in listing.allowed_days for listing, weekday in weekdays):
+        causes.append(
+            Message("The plan is longer because some clients are visited today outside their allowed_days.")
+        )
+    if sharing.working_days and any(weekday not in sharing.working_days for _, weekday in weekdays):
+        causes.append(Message("The plan is longer because some of today's days are not --working-days."))
+    if causes or explained:
+        return causes
+    if not sharing.max_stops:
+        return [
+            Message(
+                "The plan is longer because --rebalance evens out the days and spreads each client's visits. "
+                "With --max-stops, days may be uneven."
+            )
+        ]
+    if any(len(visits) > 1 for visits in visits_by_client(week.today)):
+        return [Message("The plan is longer because --rebalance spreads each client's visits over the week.")]
+    return []
