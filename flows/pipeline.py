@@ -21,6 +21,7 @@ from flows.settings import Settings
 from flows.summary.changes import with_changes
 from flows.summary.reps import Rosters
 from flows.summary.summing import advice, refuse_if_lacking, sum_up
+from geo.urls import basemap_warnings
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Published:
 
 def run(settings: Settings, tracker: Tracker, watcher: Watcher, *, scheduled: bool = False) -> Published:
     """Plan the week and publish it."""
-    store = RunStore(settings.out)
+    store = RunStore(settings.out, settings.keep, watcher.say)
     store.check()
     watcher.say(f"Reading {settings.source_name}")
     reading = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled))
@@ -58,7 +59,7 @@ def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
     found = gathered([reading.findings, off_map, stand_ins, assigning, *(day.findings for day in routed)])
     heading = about(reading.sheet, found, settings)
     remarks = router.ruler.warnings() + advice(found, sharing, has_hours=heading.has_hours)
-    found = gathered([found, Findings(remarks)])
+    found = gathered([found, Findings(remarks + basemap_warnings(settings.tiles))])
     rosters = Rosters(today, reordered, planned)
     plan = sum_up(heading, reading.sheet, rosters, routed, found, sharing, router, settings.cycle_start)
     refuse_if_lacking(plan, strict=settings.strict)

@@ -25,6 +25,7 @@ from geo.clients import ClientSheet
 from geo.legs import Streets
 from geo.ruler import Ruler
 from geo.streets import SNAP_RADIUS_M, open_streets
+from geo.urls import without_password
 
 # Below this many visits, starting worker processes takes longer than it saves.
 MANY_VISITS = 400
@@ -101,6 +102,7 @@ def about(sheet: ClientSheet, findings: Findings, settings: Settings) -> About:
         has_hours=working_day.has_hours(sheet.listings),
         has_visit_lengths=any(map(working_day.minutes_at, sheet.listings)),
         list_id=None,
+        tiles=settings.tiles and without_password(settings.tiles),
         extra_columns=sheet.extra_columns,
         credits=sheet.credits,
     )

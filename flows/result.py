@@ -12,6 +12,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import BeforeValidator, PlainSerializer
 
 from geo.clients import Kind
+from geo.urls import masked
 
 FORMAT = 1
 
@@ -468,7 +469,8 @@ class About:
     """The same in all runs of one client list: the id of the first."""
     vehicles: int
     lang: Literal["en", "pt"]
-    tiles: str | None
+    tiles: Annotated[str, PlainSerializer(masked)] | None
+    """Whole for the maps, and without any key in `plan.json`."""
     cost_per_km: float | None
     currency: str
     extra_columns: tuple[str, ...]
@@ -509,3 +511,5 @@ class RunSummary:
     current_m: float
     best_m: float
     comparable: bool = True
+    deleted: bool = False
+    """`--keep` deleted the run's folder, and only these figures remain."""
