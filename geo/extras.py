@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from geo.errors import InputError
+from geo.messages import Message
 
 
 def require(library: str, extra: str, purpose: str) -> None:
@@ -14,8 +15,12 @@ def require(library: str, extra: str, purpose: str) -> None:
     try:
         import_module(library)
     except ImportError as error:
-        package = library.replace("_", "-")
         raise InputError(
-            f'{purpose} needs {package}, from the optional "{extra}" extra. '
-            f"In the Python environment that holds Roteiro, run: pip install {package}"
+            Message(
+                '{purpose} needs {package}, from the optional "{extra}" extra. '
+                "In the Python environment that holds Roteiro, run: pip install {package}",
+                purpose=purpose,
+                package=library.replace("_", "-"),
+                extra=extra,
+            )
         ) from error

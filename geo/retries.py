@@ -1,7 +1,9 @@
-"""The one loop that asks a service again after a fault that may pass."""
+"""When to ask a service: at the pace that it allows, and again after a fault that may pass."""
 
+import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 Answer = TypeVar("Answer")
@@ -17,6 +19,25 @@ class NoAnswerError(Exception):
     def __init__(self, cause: str, retry_after_s: float = 0.0) -> None:
         super().__init__(cause)
         self.retry_after_s = retry_after_s
+
+
+class Pace:
+    """Lets requests go one at a time, with a pause from the end of one to the start of the next."""
+
+    def __init__(self, pause_s: float) -> None:
+        self._pause_s = pause_s
+        self._lock = threading.Lock()
+        self._next_at = 0.0
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Wait until a request may be made."""
+        with self._lock:
+            time.sleep(max(0.0, self._next_at - time.monotonic()))
+            try:
+                yield
+            finally:
+                self._next_at = time.monotonic() + self._pause_s
 
 
 def with_retries(ask: Callable[[], Answer], pauses_s: Sequence[float]) -> Answer:

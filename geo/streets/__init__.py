@@ -5,6 +5,7 @@ from pathlib import Path
 
 from geo.errors import InputError
 from geo.legs import Streets
+from geo.messages import Message
 from geo.position import Located
 
 __all__ = ["SNAP_RADIUS_M", "open_streets"]
@@ -26,17 +27,22 @@ def open_streets(
     farther than `snap_radius_m` from every street is off the map. Without a `cache_dir`, nothing is stored.
     """
     if not 0 < snap_radius_m <= 50_000:
-        raise InputError(f"--snap-radius is {snap_radius_m:g}; give metres, above 0 and up to 50000")
+        raise InputError(
+            Message(
+                "--snap-radius is {radius_m:g}; give metres, above 0 and up to 50000", radius_m=snap_radius_m
+            )
+        )
+    folder = None if cache_dir is None else cache_dir / "streets"
     if "://" in source:
         from geo.streets.osrm import OsrmStreets
 
-        return OsrmStreets(source, snap_radius_m)
+        return OsrmStreets(source, snap_radius_m, folder / "osrm" if folder else None)
 
     from geo.streets.extract import Extract
     from geo.streets.local import LocalStreets
     from geo.streets.store import Store
 
-    store = Store(None if cache_dir is None else cache_dir / "streets")
+    store = Store(folder)
     if source == "download":
         from geo.streets.download import Download
 

@@ -1,21 +1,27 @@
 """Ways from an Overpass server."""
 
 import math
+import os
+import ssl
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import httpx
 import shapely
 
 from geo.errors import InputError
+from geo.messages import Message
 from geo.retries import NoAnswerError
 from geo.streets.area import DEGREE_M
 from geo.streets.profile import BY_PERMISSION_KMH, ROAD_KMH, blocks_cars, rules_for
-from geo.streets.server import Server, host_of, parse_address
+from geo.streets.server import Server
 from geo.streets.store import Store
 from geo.streets.ways import WayCollector, Ways
+from geo.urls import host_of, is_under, parse_address
 
 PUBLIC_URL = "https://overpass-api.de/api"
+PUBLIC_DOMAINS = ("overpass-api.de",)
 PAUSES_S = (2.0, 10.0, 30.0)
 MAX_AREA_KM2 = 25_000
 _BUSY_PAUSE_S = 30.0  # A public server says 429 until it has a slot free, and should not be pestered.
@@ -34,17 +40,20 @@ class Download:
     first_margin_m = 5_000.0
     widest_margin_m = 40_000.0
     reads_everything = False
+    notices: tuple[str, ...] = ()
 
     def __init__(self, url: str | None, store: Store) -> None:
         address = parse_address(url or PUBLIC_URL, "--overpass-url")
         self._path = address.path.rstrip("/").removesuffix("/interpreter") + "/interpreter"
         self._server = Server(
             address,
-            f"the Overpass server at {host_of(address)}" if url else "the public Overpass server",
+            Message("the Overpass server at {host}", host=host_of(address)),
             timeout=httpx.Timeout(_TIMEOUT_S),
             pauses_s=PAUSES_S,
             busy_pause_s=_BUSY_PAUSE_S,
+            trust=_authorities,
         )
+        self._is_public = is_under(address, PUBLIC_DOMAINS)
         self._store = store
         self._fetched: tuple[shapely.Geometry, Ways] | None = None
         # Stored downloads are found by this name, which is "download None" for the public server.
@@ -59,8 +68,19 @@ class Download:
         area_km2 = sum(_area_km2(tile) for tile in tiles)
         if area_km2 > MAX_AREA_KM2:
             raise InputError(
-                f"--streets download: these stops need {area_km2:,.0f} km² of streets, and the limit is "
-                f"{MAX_AREA_KM2:,}. Give --streets an extract of the region (.osm.pbf) instead"
+                Message(
+                    "--streets download: these stops need {area_km2:.0f} km² of streets, and the limit is "
+                    "{limit_km2}. Give --streets an extract of the region (.osm.pbf) instead",
+                    area_km2=area_km2,
+                    limit_km2=MAX_AREA_KM2,
+                )
+            )
+        if tiles and self._is_public:
+            self.notices = (
+                Message(
+                    "The streets were downloaded from overpass-api.de, which asks commercial users to go "
+                    "elsewhere. Give --streets an extract of the region, or --overpass-url another server."
+                ),
             )
         for tile in tiles:
             elements = self._server.ask(self._path, self._read, form={"data": _query(tile)})
@@ -72,21 +92,62 @@ class Download:
 
     def _read(self, response: httpx.Response) -> list[Element]:
         """Return the nodes and ways of a whole answer."""
+        if response.status_code == 406:
+            raise InputError(
+                Message(
+                    "--streets download: {server} turned us away (HTTP 406). overpass-api.de answers so to "
+                    "programs and networks that it has blocked, and asks commercial users to go elsewhere. "
+                    "Give --streets an extract of the region (.osm.pbf), or --overpass-url another server",
+                    server=self._server.name,
+                )
+            )
+        if response.status_code in (401, 403):
+            raise InputError(
+                Message(
+                    "--overpass-url: {server} refused access (HTTP {status}); check the password or key",
+                    server=self._server.name,
+                    status=response.status_code,
+                )
+            )
         try:
             answer = response.json()
             elements = list(answer["elements"])
         except (ValueError, KeyError, TypeError):
             starts_as_map = response.content.lstrip().startswith(b"{") and b'"elements"' in response.content
             if response.is_success and starts_as_map:
-                raise NoAnswerError("its answer was cut short") from None
+                raise NoAnswerError(Message("its answer was cut short")) from None
             raise InputError(
-                f"--streets download: {self._server.name} answered HTTP {response.status_code} "
-                "with no map data. Check --overpass-url, which usually ends in /api"
+                Message(
+                    "--streets download: {server} answered HTTP {status} with no map data. "
+                    "Check --overpass-url, which usually ends in /api",
+                    server=self._server.name,
+                    status=response.status_code,
+                )
             ) from None
         # A server that runs out of time or memory sends what it has, with HTTP 200 and a remark.
         if "error" in answer.get("remark", ""):
             raise NoAnswerError(answer["remark"])
         return elements
+
+
+def _authorities() -> ssl.SSLContext:
+    """Trust httpx's certificate authorities, and those named in the variables that `requests` reads."""
+    context = httpx.create_ssl_context()
+    variable = next(filter(os.environ.get, ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")), None)
+    if variable:
+        path = Path(os.environ[variable])
+        try:
+            if path.is_dir():
+                context.load_verify_locations(capath=path)
+            else:
+                context.load_verify_locations(cafile=path)
+        except OSError:
+            raise InputError(
+                Message(
+                    "{variable}: no certificates can be read from {path}", variable=variable, path=str(path)
+                )
+            ) from None
+    return context
 
 
 def _query(tile: shapely.Polygon) -> str:

@@ -8,6 +8,7 @@ import shapely
 
 from geo.errors import InputError, UnreadableFileError
 from geo.extras import require
+from geo.messages import Message
 from geo.streets.profile import Rules, blocks_cars, rules_for
 from geo.streets.ways import Node, WayCollector, Ways
 
@@ -26,31 +27,42 @@ class Extract:
     first_margin_m = 15_000.0
     widest_margin_m = 40_000_000.0  # Round the globe.
     reads_everything = True
+    notices: tuple[str, ...] = ()
 
     def __init__(self, source: str) -> None:
         self._path = Path(source).expanduser()
         try:
             status = self._path.stat() if self._path.is_file() else None
         except OSError as error:
-            raise UnreadableFileError(f"--streets: cannot open the file: {error.strerror}") from error
+            raise UnreadableFileError(
+                Message("--streets: cannot open the file: {cause}", cause=error.strerror)
+            ) from error
         if status is None:
             # What was meant as a server's address may hold a password.
             shown = source
             if self._path.suffix.lower() not in _FORMATS:
                 shown = source.rpartition("@")[2].split("?")[0]
             raise InputError(
-                f'--streets: there is no file "{shown}". Give an OpenStreetMap extract (.osm.pbf or .osm), '
-                'the word "download", or the address of an OSRM server, starting with http:// or https://'
+                Message(
+                    '--streets: there is no file "{path}". Give an OpenStreetMap extract (.osm.pbf or .osm), '
+                    'the word "download", or the address of an OSRM server, starting with http:// or https://',
+                    path=shown,
+                )
             )
         if self._path.suffix.lower() not in _FORMATS:
-            raise InputError(f"--streets: {self._path} is not an OpenStreetMap extract (.osm.pbf or .osm)")
+            raise InputError(
+                Message(
+                    "--streets: {path} is not an OpenStreetMap extract (.osm.pbf or .osm)",
+                    path=str(self._path),
+                )
+            )
         self._size = status.st_size
         self.name = str(self._path.resolve())
         self.edition = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
     def ways(self, area: shapely.Geometry) -> Ways:
         """Return, whole, every way that touches the area."""
-        require("osmium", "streets", "--streets: reading an OpenStreetMap extract")
+        require("osmium", "streets", Message("--streets: reading an OpenStreetMap extract"))
         import osmium
 
         file = osmium.io.File(self.name, _FORMATS[self._path.suffix.lower()])
@@ -63,8 +75,12 @@ class Extract:
             raise
         except (RuntimeError, ValueError, OSError, osmium.InvalidLocationError) as error:
             raise UnreadableFileError(
-                f"--streets: cannot read {self._path} as an OpenStreetMap extract ({error}). "
-                "If it was cut short, download it again"
+                Message(
+                    "--streets: cannot read {path} as an OpenStreetMap extract ({cause}). "
+                    "If it was cut short, download it again",
+                    path=str(self._path),
+                    cause=str(error),
+                )
             ) from error
 
     def _read(self, file: "osmium.io.File", area: shapely.Geometry, index: str) -> Ways:
@@ -106,7 +122,9 @@ class Extract:
                 pairs = zip(node_ids, found, strict=True)
                 collector.add(way_id, rules, [unpublished.get(node_id, node) for node_id, node in pairs])
         elif not has_streets:
-            raise InputError(f"--streets: {self._path} holds no street that a car may use")
+            raise InputError(
+                Message("--streets: {path} holds no street that a car may use", path=str(self._path))
+            )
         return collector.finish(barriers)
 
 

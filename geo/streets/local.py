@@ -92,13 +92,14 @@ class LocalStreets:
     def warnings(self) -> Sequence[str]:
         """Return what the user should know about the legs measured so far."""
         if not self._hit_the_limit:
-            return []
+            return self._supply.notices
         return [
+            *self._supply.notices,
             Message(
                 "Streets were downloaded up to {margin_km:.0f} km from the stops. There may be better paths "
                 "beyond that, which an extract or an OSRM server would find.",
                 margin_km=self._supply.widest_margin_m / 1000,
-            )
+            ),
         ]
 
     def _near(self, place: Located) -> dict[int, Snap]:
@@ -131,8 +132,7 @@ class LocalStreets:
         while True:
             snaps = self._snap(places)
             if None in snaps:
-                lost = places[snaps.index(None)]
-                raise InputError(f"the stop at {lost.lat:.6f}, {lost.lon:.6f} {reasons.no_way_there()}")
+                raise InputError(reasons.no_way_to(places[snaps.index(None)]))
             search, certain = self._cached_search(tuple(snap.mark_m for snap in snaps if snap), minimize)
             if certain or not self._widen(places):
                 return search

@@ -94,12 +94,17 @@ def build_network(ways: Ways, area: shapely.Geometry) -> Network:
     steps_m[first[:-1]] = 1  # A gap on the tape keeps one edge's end apart from the next one's start.
 
     way = np.cumsum(opens_way)[starts] - 1
-    forward_kmh, backward_kmh, main, visitors_only, can_stop = (column[way] for column in ways.rules.T)
+    forward_kmh, backward_kmh, main, visitors_only, can_stop, crossing_s = ways.rules[way].T.copy()
+    mark_m = np.cumsum(steps_m)
+    way_m = np.bincount(way, weights=mark_m[first[1:] - 1] - mark_m[first[:-1]])[way]
+    for kmh in (forward_kmh, backward_kmh):
+        timed = (kmh > 0) & (crossing_s > 0) & (way_m > 0)
+        kmh[timed] = 3.6 * way_m[timed] / crossing_s[timed]
     component, leads_out = _components(tail, head, forward_kmh > 0, backward_kmh > 0, rim)
     return Network(
         lon=lon,
         lat=lat,
-        mark_m=np.cumsum(steps_m),
+        mark_m=mark_m,
         first=first,
         tail=tail,
         head=head,

@@ -1,9 +1,15 @@
-"""Streets behind an OSRM server. Its legs follow the paths that its profile prefers: the fastest."""
+"""Streets behind an OSRM server. Its legs follow the paths that its profile prefers: the fastest.
+
+OSRM snaps the places of one request together. If all lie on one small network, such as an island's, they stay
+there. Otherwise each moves to the large network, unless that is beyond the request's radius. So what it says
+of a place depends on the place's company, and no place is left out before it was asked about without them.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -16,6 +22,7 @@ from geo.position import Located, Position
 from geo.streets import reasons
 from geo.streets.area import Floats
 from geo.streets.osrm_api import OsrmApi, RefusedError
+from geo.streets.osrm_cache import OsrmCache
 
 Answer = TypeVar("Answer")
 Step = tuple[int, int]
@@ -25,12 +32,16 @@ class _KnownTable(NamedTuple):
     row_of: dict[Position, int]
     values: Floats
 
+    def of(self, spots: list[Position]) -> Floats:
+        rows = np.array([self.row_of[spot] for spot in spots], dtype=np.int64)
+        return self.values[:, rows[:, None], rows]
+
 
 class OsrmStreets:
     """Asks in pieces that fit the server's limits, and for each table only once."""
 
-    def __init__(self, url: str, snap_radius_m: float) -> None:
-        self._api = OsrmApi(url)
+    def __init__(self, url: str, snap_radius_m: float, cache_folder: Path | None) -> None:
+        self._api = OsrmApi(url, OsrmCache(cache_folder))
         self._radius_m = snap_radius_m
         self._piece_size = {"table": 100, "route": 100}
         """Sources or destinations in a table, and waypoints in a route. Halved when it proves too many."""
@@ -41,35 +52,36 @@ class OsrmStreets:
         """Return the reason, by index, for each place that no car can both reach and leave."""
         spots = _spots(places)
         unknown = [spot for spot in dict.fromkeys(spots) if spot not in self._gaps_m]
-        self._gaps_m |= self._in_pieces("table", lambda size: self._gaps(unknown, size))
+        self._learn_gaps(unknown)
+        # The strays may be one small town, or each may be on a small network of its own.
+        strays = list(filter(self._is_stray, unknown))
+        if 1 < len(strays) < len(unknown):
+            self._learn_gaps(strays)
+        if len(unknown) > 1:
+            for spot in filter(self._is_stray, strays):
+                self._learn_gaps([spot])
         return {
-            index: reasons.too_far(gap_m, self._radius_m)
-            for index, gap_m in enumerate(map(self._gaps_m.get, spots))
-            if gap_m is None or gap_m > self._radius_m
+            index: reasons.too_far(self._gaps_m[spot], self._radius_m)
+            for index, spot in enumerate(spots)
+            if self._is_stray(spot)
         }
 
     def cut_off(self, places: Sequence[Located]) -> Mapping[int, str]:
         """Return the reason, by index, for each place to drop so that the rest reach each other."""
         if len(places) < 2:
             return {}
-        broken = np.isnan(self._table(places).sum(axis=0))
-        broken |= broken.T
-        dropped = broken[0].copy()
-        # Turn restrictions and tiny components can part two places that both reach the start.
-        # Drop the place with most broken legs, until none is left.
-        while True:
-            broken_legs = np.where(dropped, 0, broken[:, ~dropped].sum(axis=1))
-            if not broken_legs.any():
-                break
-            dropped[broken_legs.argmax()] = True
-        return dict.fromkeys(np.flatnonzero(dropped).tolist(), reasons.no_way_there())
+        dropped = _to_drop(self._table(places))
+        for_good = [index for index in dropped if np.isnan(self._table([places[0], places[index]])).any()]
+        if for_good != dropped:
+            rest = [index for index in range(len(places)) if index not in for_good]
+            dropped = for_good + [rest[row] for row in _to_drop(self._table([places[i] for i in rest]))]
+        return dict.fromkeys(sorted(dropped), reasons.no_way_there())
 
     def legs(self, places: Sequence[Located], minimize: Minimize) -> Legs:
         """Measure the server's path between every two places, whatever the plan minimizes."""
         table = self._table(places)
         if np.isnan(table).any():
-            lost = places[min(self.cut_off(places))]
-            raise InputError(f"the stop at {lost.lat:.6f}, {lost.lon:.6f} {reasons.no_way_there()}")
+            raise InputError(reasons.no_way_to(places[min(self.cut_off(places))]))
         return Legs(length_m=table[0], duration_s=table[1])
 
     def trace(
@@ -92,24 +104,18 @@ class OsrmStreets:
         """Call `ask` with the size of a piece, halving that size until the server takes it."""
         while True:
             try:
-                with self._expecting_osrm():
-                    return ask(self._piece_size[service])
+                return ask(self._piece_size[service])
             except RefusedError as error:
                 if error.code != "TooBig" or self._piece_size[service] <= 2:
                     raise
                 self._piece_size[service] = max(2, self._piece_size[service] // 2)
 
-    @contextmanager
-    def _expecting_osrm(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError:
-            raise
-        except (LookupError, TypeError, ValueError) as error:
-            raise InputError(
-                f"--streets: {self._api.name} gave an answer that lacks what was asked for. "
-                "Roteiro needs OSRM 5.19 or later"
-            ) from error
+    def _is_stray(self, spot: Position) -> bool:
+        gap_m = self._gaps_m[spot]
+        return gap_m is None or gap_m > self._radius_m
+
+    def _learn_gaps(self, spots: list[Position]) -> None:
+        self._gaps_m |= self._in_pieces("table", partial(self._gaps, spots))
 
     def _gaps(self, spots: list[Position], size: int) -> dict[Position, float | None]:
         """Ask how far each spot is from a street. With a radius, one stray spot would fail them all."""
@@ -117,8 +123,8 @@ class OsrmStreets:
         for start in range(0, len(spots), size):
             batch = spots[start : start + size]
             try:
-                answer = self._ask_table(batch, batch[:1])
-                gaps_m |= zip(batch, (float(point["distance"]) for point in answer["sources"]), strict=True)
+                found = self._ask_table(batch, batch[:1], partial(_pick_gaps, len(batch)))
+                gaps_m |= zip(batch, found, strict=True)
             except RefusedError as error:
                 if error.code != "NoSegment":
                     raise
@@ -132,19 +138,16 @@ class OsrmStreets:
     def _table(self, places: Sequence[Located]) -> Floats:
         """Return lengths and durations, one matrix above the other, with NaN where there is no path."""
         spots = _spots(places)
-        known = self._table_holding(spots)
-        rows = np.array([known.row_of[spot] for spot in spots], dtype=np.int64)
-        return known.values[:, rows[:, None], rows]
-
-    def _table_holding(self, spots: list[Position]) -> _KnownTable:
-        """Return the latest table that has all the spots, or else ask for one."""
         for known in reversed(self._tables):
             if all(spot in known.row_of for spot in spots):
-                return known
+                values = known.of(spots)
+                # A path that was missing in larger company may be there without it.
+                if len(known.row_of) == len(set(spots)) or not np.isnan(values).any():
+                    return values
         distinct = list(dict.fromkeys(spots))
-        values = self._in_pieces("table", lambda size: self._new_table(distinct, size))
+        values = self._in_pieces("table", partial(self._new_table, distinct))
         self._tables.append(_KnownTable({spot: row for row, spot in enumerate(distinct)}, values))
-        return self._tables[-1]
+        return self._tables[-1].of(spots)
 
     def _new_table(self, spots: list[Position], size: int) -> Floats:
         table = np.zeros((2, len(spots), len(spots)))
@@ -153,15 +156,20 @@ class OsrmStreets:
         blocks = [slice(start, start + size) for start in range(0, len(spots), size)]
         for rows in blocks:
             for columns in blocks:
-                answer = self._ask_table(spots[rows], spots[columns], within_radius=True)
-                block = np.array([answer["distances"], answer["durations"]], dtype=float)
-                table[:, rows, columns] = block.reshape(table[:, rows, columns].shape)
+                pick = partial(_pick_block, table[:, rows, columns].shape)
+                block = self._ask_table(spots[rows], spots[columns], pick, within_radius=True)
+                table[:, rows, columns] = block
         table[:, range(len(spots)), range(len(spots))] = 0
         return np.maximum(table, 0)  # OSRM can give -0.1 between two stops on one segment.
 
     def _ask_table(
-        self, sources: list[Position], targets: list[Position], *, within_radius: bool = False
-    ) -> dict[str, Any]:
+        self,
+        sources: list[Position],
+        targets: list[Position],
+        pick: Callable[[dict[str, Any]], Answer],
+        *,
+        within_radius: bool = False,
+    ) -> Answer:
         number = {spot: str(index) for index, spot in enumerate(dict.fromkeys(sources + targets))}
         spots = list(number)
         if len(spots) == 1:
@@ -169,6 +177,7 @@ class OsrmStreets:
         return self._api.ask(
             "table",
             spots,
+            pick,
             sources=";".join(number[spot] for spot in sources),
             destinations=";".join(number[spot] for spot in targets),
             annotations="distance,duration",
@@ -180,9 +189,10 @@ class OsrmStreets:
         for start in range(0, len(walk) - 1, size - 1):
             part = walk[start : start + size]
             waypoints = [places[index] for index in part]
-            answer = self._api.ask(
+            legs = self._api.ask(
                 "route",
                 waypoints,
+                partial(_pick_lines, len(part) - 1),
                 radiuses=self._radiuses(waypoints),
                 steps="true",
                 overview="false",
@@ -190,10 +200,7 @@ class OsrmStreets:
                 # A table lets the car leave a stop either way, so the drawing must too.
                 continue_straight="false",
             )
-            for step, leg in zip(pairwise(part), answer["routes"][0]["legs"], strict=True):
-                points = []
-                for turn in leg["steps"]:
-                    points += polyline.decode(turn["geometry"], 6, geojson=True)
+            for step, points in zip(pairwise(part), legs, strict=True):
                 # The last point is repeated so that a leg of no length still makes a line.
                 lines[step] = shapely.remove_repeated_points(shapely.linestrings([*points, points[-1]]))
         return lines
@@ -205,6 +212,40 @@ class OsrmStreets:
 
 def _spots(places: Sequence[Located]) -> list[Position]:
     return [Position(lat=place.lat, lon=place.lon) for place in places]
+
+
+def _pick_gaps(count: int, answer: dict[str, Any]) -> list[float]:
+    return [float(answer["sources"][index]["distance"]) for index in range(count)]
+
+
+def _pick_block(shape: tuple[int, ...], answer: dict[str, Any]) -> Any:
+    return np.array([answer["distances"], answer["durations"]], dtype=float).reshape(shape).tolist()
+
+
+def _pick_lines(count: int, answer: dict[str, Any]) -> list[list[tuple[float, float]]]:
+    """Return each leg's points as (lon, lat)."""
+    legs = answer["routes"][0]["legs"]
+    lines = [
+        [point for turn in leg["steps"] for point in polyline.decode(turn["geometry"], 6, geojson=True)]
+        for leg in legs
+    ]
+    if len(lines) != count or not all(lines):
+        raise ValueError("a leg is missing")
+    return lines
+
+
+def _to_drop(table: Floats) -> list[int]:
+    """Return the rows to drop, never the first, so that no leg is missing among the rest."""
+    broken = np.isnan(table.sum(axis=0))
+    broken |= broken.T
+    dropped = broken[0].copy()
+    # Turn restrictions and tiny components can part two places that both reach the start.
+    # Drop the place with most broken legs, until none is left.
+    while True:
+        broken_legs = np.where(dropped, 0, broken[:, ~dropped].sum(axis=1))
+        if not broken_legs.any():
+            return np.flatnonzero(dropped).tolist()
+        dropped[broken_legs.argmax()] = True
 
 
 def _one_walk(steps: Iterable[Step]) -> list[int]:

@@ -1,19 +1,27 @@
 """Requests to the HTTP interface of an OSRM server."""
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, cast
 
 import httpx
 
 from geo.errors import InputError
+from geo.messages import Message
 from geo.position import Located
-from geo.retries import NoAnswerError
-from geo.streets.server import Server, host_of, parse_address
+from geo.retries import Answer, NoAnswerError, Pace
+from geo.streets.osrm_cache import OsrmCache
+from geo.streets.server import Server
+from geo.urls import host_of, is_under, parse_address
 
 PAUSES_S = (0.5, 2.0, 6.0)
+# The project's demo server and FOSSGIS's allow one request a second.
+PUBLIC_DOMAINS = ("project-osrm.org", "openstreetmap.de")
+_PUBLIC_PACE = Pace(1.0)
 _TIMEOUT = httpx.Timeout(120, connect=10)
 _SERVICE_IN_PATH = re.compile(r"/(?:route|table|nearest|trip)/v1(?:/(?P<profile>[^/]+).*)?$")
+# These refusals are facts about the server and its map. Callers go on from them with smaller requests.
+_LASTING_REFUSALS = ("TooBig", "NoSegment")
 
 
 class RefusedError(InputError):
@@ -27,41 +35,95 @@ class RefusedError(InputError):
 class OsrmApi:
     """One server. Its address may hold a user and password, a key as a query, and a service and profile."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, cache: OsrmCache) -> None:
         address = parse_address(url, "--streets")
-        self.name = f"the OSRM server at {host_of(address)}"
-        self._server = Server(address, self.name, timeout=_TIMEOUT, pauses_s=PAUSES_S)
+        self._name = Message("the OSRM server at {host}", host=host_of(address))
+        pace = _PUBLIC_PACE if is_under(address, PUBLIC_DOMAINS) else None
+        self._server = Server(address, self._name, timeout=_TIMEOUT, pauses_s=PAUSES_S, pace=pace)
+        self._cache = cache
+        # The query may choose among the server's answers, as `exclude=toll` does. The password does not.
+        self._identity = f"{host_of(address)}?{address.query}"
         self._root, self._profile = address.path.rstrip("/"), "driving"
         # In /maps/route/v1/van, the root is /maps and the profile is van.
         if service := _SERVICE_IN_PATH.search(self._root):
             self._root = self._root[: service.start()]
             self._profile = service["profile"] or self._profile
 
-    def ask(self, service: str, places: Sequence[Located], **options: str) -> dict[str, Any]:
-        """Return the server's answer, trying again after passing faults."""
+    def ask(
+        self,
+        service: str,
+        places: Sequence[Located],
+        pick: Callable[[dict[str, Any]], Answer],
+        **options: str,
+    ) -> Answer:
+        """Return what `pick` takes from the server's answer, trying again after passing faults.
+
+        That is what is cached, so it must be numbers, text and lists. `pick` raises if anything is missing.
+        """
         where = ";".join(f"{place.lon:.6f},{place.lat:.6f}" for place in places)
         path = f"{self._root}/{service}/v1/{self._profile}/{where}"
-        return self._server.ask(path, self._read, query={"generate_hints": "false", **options})
+        request = f"{self._identity} {path} {options}"
+        match self._cache.get(request):
+            case {"picked": known}:
+                return cast("Answer", known)
+            case {"refused": code}:
+                raise self._refusal(code)
+        try:
+            answer = self._server.ask(path, self._read, query={"generate_hints": "false", **options})
+        except RefusedError as error:
+            # A server that takes no pair of places is broken, and may be mended tomorrow.
+            if error.code in _LASTING_REFUSALS and (error.code != "TooBig" or len(places) > 4):
+                self._cache.put(request, {"refused": error.code})
+            raise
+        try:
+            picked = pick(answer)
+        except (LookupError, TypeError, ValueError) as error:
+            raise InputError(
+                Message(
+                    "--streets: {server} gave an answer that lacks what was asked for. "
+                    "Roteiro needs OSRM 5.20 or later",
+                    server=self._name,
+                )
+            ) from error
+        self._cache.put(request, {"picked": picked})
+        return picked
 
     def _read(self, response: httpx.Response) -> dict[str, Any]:
         status = response.status_code
         if status in (413, 414, 431):
-            raise RefusedError(f"--streets: {self.name} takes no request this long (HTTP {status})", "TooBig")
+            text = Message(
+                "--streets: {server} takes no request this long (HTTP {status})",
+                server=self._name,
+                status=status,
+            )
+            raise RefusedError(text, "TooBig")
         if status in (401, 403):
             raise InputError(
-                f"--streets: {self.name} refused access (HTTP {status}); check the password or key"
+                Message(
+                    "--streets: {server} refused access (HTTP {status}); check the password or key",
+                    server=self._name,
+                    status=status,
+                )
             )
         try:
             answer: dict[str, Any] = response.json()
             code = str(answer["code"])
         except (ValueError, KeyError, TypeError):
             if response.is_success and response.content.startswith(b'{"code"'):
-                raise NoAnswerError("its answer was cut short") from None
+                raise NoAnswerError(Message("its answer was cut short")) from None
             raise InputError(
-                f"--streets: {self.name} does not answer as OSRM does (HTTP {status}). Give the address "
-                "of osrm-routed, such as http://localhost:5000, or the path of an extract on this computer"
+                Message(
+                    "--streets: {server} does not answer as OSRM does (HTTP {status}). Give the address of "
+                    "osrm-routed, such as http://localhost:5000, or the path of an extract on this computer",
+                    server=self._name,
+                    status=status,
+                )
             ) from None
         if code != "Ok":
-            # The server's own message is left out: it may quote the address, key and all.
-            raise RefusedError(f"--streets: {self.name} refused a request: {code[:40]}", code)
+            raise self._refusal(code)
         return answer
+
+    def _refusal(self, code: str) -> RefusedError:
+        # The server's own message is left out: it may quote the address, key and all.
+        text = Message("--streets: {server} refused a request: {code}", server=self._name, code=code[:40])
+        return RefusedError(text, code)

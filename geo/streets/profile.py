@@ -1,5 +1,6 @@
 """What OpenStreetMap's tags mean for a car. Raise `store.FORMAT` with any change here."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -32,13 +33,17 @@ _VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
 _OPEN = {"yes", "permissive", "designated", "discouraged"}
 _VISITORS_ONLY = {"destination", "delivery", "customers"}
 _UNPAVED = {"unpaved", "dirt", "earth", "ground", "gravel", "sand", "grass", "mud"}
-_SOLID_BARRIERS = {
-    *("block", "bollard", "bus_trap", "chain", "cycle_barrier", "debris", "ditch", "fence"),
-    *("full-height_turnstile", "guard_rail", "jersey_barrier", "kissing_gate", "log", "motorcycle_barrier"),
-    *("planter", "stile", "sump_buster", "turnstile", "wall"),
+# As in OSRM's car profile, a barrier of any other kind stops a car.
+_PASSABLE_BARRIERS = {
+    *("arch", "border_control", "cattle_grid", "entrance", "gate", "height_restrictor", "lift_gate", "no"),
+    *("sally_port", "toll_booth"),
 }
+_CAR_HEIGHT_M = 2.0
 _ZONE_KMH = {"walk": 6, "living_street": 10, "urban": 50, "rural": 80, "motorway": 110}
 _LIMIT = re.compile(r"(\d+(?:\.\d+)?)\s*(mph)?")
+_HEIGHT = re.compile(r"""(?P<metres>\d+(?:\.\d+)?)\s*m?|(?P<feet>\d+)'\s*(?:(?P<inches>\d+)")?""")
+_CLOCK_DURATION = re.compile(r"(\d+):(\d\d?)(?::(\d\d?))?")
+_ISO_DURATION = re.compile(r"P(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?)?")
 
 
 class Rules(NamedTuple):
@@ -49,6 +54,8 @@ class Rules(NamedTuple):
     main: bool
     visitors_only: bool
     can_stop: bool
+    crossing_s: float
+    """How long a ferry takes from end to end, which overrules its speeds. Zero if that is not known."""
 
 
 def rules_for(tags: Mapping[str, str]) -> Rules | None:
@@ -75,6 +82,7 @@ def rules_for(tags: Mapping[str, str]) -> Rules | None:
         main=kind.startswith(_MAIN),
         visitors_only=not granted & _OPEN,
         can_stop=kind != "ferry" and tags.get("tunnel") != "yes",
+        crossing_s=_duration_s(tags.get("duration", "").strip()) if kind == "ferry" else 0.0,
     )
 
 
@@ -82,11 +90,44 @@ def blocks_cars(tags: Mapping[str, str]) -> bool:
     """Tell whether a node is a barrier that a car cannot pass. Gates are taken to open unless tagged shut."""
     if "barrier" not in tags:
         return False
+    if tags.get("locked") == "yes":
+        return True
     if access := _access(tags, [*_VEHICLES, "access"]):
         return not access & (_OPEN | _VISITORS_ONLY)
-    return tags.get("locked") == "yes" or (
-        tags["barrier"] in _SOLID_BARRIERS and tags.get("bollard") != "rising"
+    kind = tags["barrier"]
+    if kind == "height_restrictor":
+        return _height_m(tags.get("maxheight", "")) < _CAR_HEIGHT_M
+    passable = (
+        kind in _PASSABLE_BARRIERS
+        or tags.get("bollard") == "rising"
+        or tags.get("kerb") in ("lowered", "flush")
+        or (kind == "kerb" and tags.get("highway") == "crossing")
+        or (kind == "fence" and tags.get("sensory") in ("audible", "audio"))  # A signal for cattle's collars.
     )
+    return not passable
+
+
+def _height_m(text: str) -> float:
+    """Read `1.8`, `1.8 m` or `6'2"`. Anything else is no limit."""
+    height = _HEIGHT.fullmatch(text.strip())
+    if height is None:
+        return math.inf
+    if height["metres"]:
+        return float(height["metres"])
+    return 0.0254 * (12 * int(height["feet"]) + int(height["inches"] or 0))
+
+
+def _duration_s(text: str) -> float:
+    """Read minutes, `hh:mm`, `hh:mm:ss` or ISO 8601's `PT1H30M`. Anything else is zero."""
+    if text.isdecimal():
+        return 60 * float(text)
+    if clock := _CLOCK_DURATION.fullmatch(text):
+        days, hours, minutes, seconds = map(float, ("0", *clock.groups("0")))
+    elif iso := _ISO_DURATION.fullmatch(text):
+        days, hours, minutes, seconds = map(float, iso.groups("0"))
+    else:
+        return 0.0
+    return ((24 * days + hours) * 60 + minutes) * 60 + seconds
 
 
 def _access(tags: Mapping[str, str], keys: list[str]) -> set[str]:
@@ -108,7 +149,7 @@ def _directions(tags: Mapping[str, str], kind: str) -> tuple[bool, bool]:
         return True, True
     if oneway == "reversible":  # Its direction depends on the hour, so no plan can count on it.
         return False, False
-    implied = kind in ("motorway", "motorway_link") or tags.get("junction") in ("roundabout", "circular")
+    implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
     return True, not implied
 
 

@@ -1,6 +1,7 @@
 """Why a place cannot be visited by car. Each reason follows the place's name."""
 
 from geo.messages import Message
+from geo.position import Located
 
 NEARBY_M = 3_000.0
 """Beyond this from any street, a place is simply off the map."""
@@ -21,6 +22,13 @@ def too_far(gap_m: float | None, radius_m: float) -> Message:
 def no_way_there() -> Message:
     """Say that the place's streets are not joined to the route's."""
     return Message("cannot be reached by car from the start of its route, or has no way back")
+
+
+def no_way_to(place: Located) -> Message:
+    """Say the same of a place that has no name here."""
+    return Message(
+        "the stop at {lat:.6f}, {lon:.6f} {reason}", lat=place.lat, lon=place.lon, reason=no_way_there()
+    )
 
 
 def beyond_download() -> Message:

@@ -1,24 +1,45 @@
-"""What the clients of OSRM and Overpass share: a checked address, and requests that are tried again."""
+"""What the clients of OSRM and Overpass share: requests that are paced, and tried again."""
 
+import logging
+import ssl
 import weakref
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from functools import cached_property
-from urllib.parse import SplitResult, parse_qsl, unquote, urlencode, urlsplit
+from urllib.parse import SplitResult, urlencode
 
 import httpx
 
-from geo.errors import InputError, PassingError
-from geo.retries import Answer, NoAnswerError, with_retries
+from geo.errors import PassingError
+from geo.messages import Message, text_of
+from geo.retries import Answer, NoAnswerError, Pace, with_retries
+from geo.urls import credentials_of, host_of, masked, with_query_of
 
 _USER_AGENT = "Roteiro route planner"
 _PASSING_STATUSES = (408, 425, 429, 500, 502, 503, 504)
 _LONGEST_PAUSE_S = 120.0
+
+_hosts_in_use: set[str] = set()
+
+
+def _mask_our_addresses(record: logging.LogRecord) -> bool:
+    """httpx logs each request's whole address, for programs that turn on logging."""
+    if isinstance(record.args, tuple):
+        record.args = tuple(
+            masked(str(value)) if isinstance(value, httpx.URL) and value.host in _hosts_in_use else value
+            for value in record.args
+        )
+    return True
+
+
+logging.getLogger("httpx").addFilter(_mask_our_addresses)
 
 
 class Server:
     """An HTTP server. Its address may hold a user and password, and a key as a query.
 
     `busy_pause_s` is the pause after an HTTP 429 that does not say how long to wait.
+    `trust` replaces httpx's own certificate authorities.
     """
 
     def __init__(
@@ -29,12 +50,17 @@ class Server:
         timeout: httpx.Timeout,
         pauses_s: Sequence[float],
         busy_pause_s: float = 0.0,
+        pace: Pace | None = None,
+        trust: Callable[[], ssl.SSLContext] = httpx.create_ssl_context,
     ) -> None:
         self._address = address
         self.name = name
         self._timeout = timeout
         self._pauses_s = pauses_s
         self._busy_pause_s = busy_pause_s
+        self._pace = pace
+        self._trust = trust
+        _hosts_in_use.add(address.hostname or "")
 
     def ask(
         self,
@@ -49,21 +75,27 @@ class Server:
         `read` raises NoAnswerError to have the request sent again.
         """
         url = f"{self._address.scheme}://{host_of(self._address)}{path}"
-        if parameters := {**dict(parse_qsl(self._address.query)), **(query or {})}:
-            url += "?" + urlencode(parameters, safe=",;")
+        if whole_query := with_query_of(self._address, urlencode(query or {}, safe=",;")):
+            url += f"?{whole_query}"
         try:
             return with_retries(lambda: read(self._send(url, form)), self._pauses_s)
         except NoAnswerError as error:
             raise PassingError(
-                f"{self.name} failed {len(self._pauses_s) + 1} times in a row: {error}. "
-                "Check that it is running, or try again later"
+                Message(
+                    "{server} failed {count} times in a row: {cause}. "
+                    "Check that it is running, or try again later",
+                    server=self.name,
+                    count=len(self._pauses_s) + 1,
+                    cause=text_of(error),
+                )
             ) from None
 
     def _send(self, url: str, form: Mapping[str, str] | None) -> httpx.Response:
         try:
-            response = self._client.post(url, data=form) if form else self._client.get(url)
+            with self._pace.turn() if self._pace else nullcontext():
+                response = self._client.post(url, data=form) if form else self._client.get(url)
         except httpx.HTTPError as error:
-            raise NoAnswerError(f"no answer ({type(error).__name__})") from None
+            raise NoAnswerError(Message("no answer ({cause})", cause=type(error).__name__)) from None
         if response.status_code in _PASSING_STATUSES:
             raise NoAnswerError(f"HTTP {response.status_code}", self._retry_after_s(response))
         return response
@@ -76,43 +108,12 @@ class Server:
 
     @cached_property
     def _client(self) -> httpx.Client:
-        user, password = self._address.username, self._address.password
         client = httpx.Client(
-            auth=(unquote(user), unquote(password or "")) if user else None,
+            auth=credentials_of(self._address),
             headers={"User-Agent": _USER_AGENT},
             timeout=self._timeout,
             follow_redirects=True,
+            verify=self._trust(),
         )
         weakref.finalize(self, client.close)
         return client
-
-
-def host_of(address: SplitResult) -> str:
-    """Return the host and port. Show only these: the rest of an address may hold a key."""
-    return address.netloc.rpartition("@")[2]
-
-
-def parse_address(url: str, option: str) -> SplitResult:
-    """Return the parts of the address that was given in an option."""
-    if not _is_address(url.strip()):
-        raise InputError(
-            f"{option}: that is not a server's address. Write it as http://HOST:PORT or https://HOST, "
-            "and percent-encode any / ? # or @ in a password or key"
-        )
-    return urlsplit(url.strip())
-
-
-def _is_address(url: str) -> bool:
-    try:
-        parts = urlsplit(url)
-        # Each of these three raises if the port or the host is malformed.
-        port = parts.port
-        host = (parts.hostname or "").encode("idna")
-        httpx.URL(url)
-    except (ValueError, httpx.InvalidURL):
-        return False
-    # An @ after the host means that a password holds a bare / ? or #, and that the "host" is part of it.
-    if "@" in parts.path + parts.query + parts.fragment:
-        return False
-    has_host = bool(host) and b" " not in host and port != 0
-    return parts.scheme in ("http", "https") and has_host and url.isprintable()

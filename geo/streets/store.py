@@ -13,7 +13,7 @@ from geo.storage import clear_abandoned_drafts, replacing
 from geo.streets.network import Network
 from geo.streets.ways import Supply, Ways
 
-FORMAT = 1
+FORMAT = 2
 """Raise this when the arrays' layout or the car profile changes, so that older entries are not used."""
 
 Record = TypeVar("Record", Network, Ways)

@@ -47,6 +47,8 @@ class Supply(Protocol):
     """How far from the stops the area may grow."""
     reads_everything: bool
     """A small addition to the area costs as much as a large one."""
+    notices: tuple[str, ...]
+    """What the user should know about the source, as used so far."""
 
     def ways(self, area: shapely.Geometry) -> Ways:
         """Return, whole, every way that touches the area."""

@@ -9,8 +9,8 @@ import shapely
 from geo.streets.area import GEOD
 from tests.command import latest_plan, roteiro, write_sheet
 from tests.geo.streets.maps import BLOCK, Map, about, at
-from tests.geo.streets.servers import Osrm, Overpass
-from tests.paths import public_file
+from tests.geo.streets.servers import Osrm, Overpass, real_osrm
+from tests.paths import CASES, public_file
 
 LOOP = Map().way(*BLOCK, oneway="yes")
 
@@ -117,3 +117,15 @@ def test_every_solver_is_measured_on_the_one_way_streets(plan_of, tmp_path):
     for result in route.results:
         assert result.length_m == about(length_m[result.path[:-1], result.path[1:]].sum()), result.solver
         assert result.length_m >= route.best.lower_bound_m - 0.01
+
+
+def test_real_osrm_plans_the_rep_of_a_small_unconnected_town_and_is_not_asked_again(plan_of, tmp_path):
+    sheet = CASES / "streets" / "two-towns.csv"
+    with real_osrm(sheet.with_suffix(".osm"), tmp_path, "--algorithm", "MLD") as url:
+        first = plan_of(sheet, streets=url)
+    assert first.skipped == ()
+    assert {route.rep: len(route.best.stops) for route in first.routes} == {"Ana": 6, "Bia": 6}
+    # The server is gone by now.
+    assert [route.best for route in plan_of(sheet, streets=url).routes] == [
+        route.best for route in first.routes
+    ]

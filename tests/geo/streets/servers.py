@@ -27,7 +27,8 @@ class StandIn:
     """Gives each of `faults` in turn (status and body, or None to hang up), then answers properly."""
 
     def __init__(self):
-        self.requests, self.headers, self.faults = [], [], []
+        self.requests, self.headers, self.queries, self.faults = [], [], [], []
+        self.tls = None
         self.retry_after = "0"
 
     def __enter__(self):
@@ -40,6 +41,7 @@ class StandIn:
                 request = url.path, dict(parse_qsl(form or url.query))
                 stand_in.requests.append(request)
                 stand_in.headers.append(self.headers)
+                stand_in.queries.append(url.query)
                 if reply := stand_in.faults.pop(0) if stand_in.faults else stand_in.answer(*request):
                     status, body = reply
                     self.send_response(status)
@@ -56,6 +58,9 @@ class StandIn:
 
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self._server.server_port}"
+        if self.tls:
+            self._server.socket = self.tls.wrap_socket(self._server.socket, server_side=True)
+            self.url = self.url.replace("http", "https")
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
         return self
 
@@ -156,7 +161,13 @@ def real_osrm(extract, folder, *options, edits=None):
         )
     data = folder / "prepared.osrm"
     copy = shutil.copy(extract, folder / f"prepared{''.join(extract.suffixes)}")
-    for command in (["osrm-extract", "-p", profile, copy], ["osrm-contract", data]):
+    # Contracting a regular grid of a thousand junctions takes minutes, and partitioning it a moment.
+    preparing = (
+        [["osrm-partition", data], ["osrm-customize", data]]
+        if "MLD" in options
+        else [["osrm-contract", data]]
+    )
+    for command in (["osrm-extract", "-p", profile, copy], *preparing):
         subprocess.run([programs / command[0], "-t", "1", *command[1:]], check=True, capture_output=True)
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]

@@ -1,5 +1,8 @@
 import base64
 import re
+import shutil
+import ssl
+import subprocess
 import time
 
 import pytest
@@ -7,7 +10,7 @@ import shapely
 
 from geo.errors import InputError, PassingError
 from geo.position import Position
-from geo.streets import download, open_streets
+from geo.streets import download, open_streets, store
 from geo.streets.area import DEGREE_M
 from geo.streets.store import Store
 from tests.geo.streets.maps import BLOCK, Map, about, at, measured, river
@@ -173,3 +176,62 @@ def test_wrong_address_is_bad_input_and_shows_no_password(serve):
     with pytest.raises(InputError, match="HTTP 404") as caught:
         open_streets("download", PLACES, cache_dir=None, overpass_url=url)
     assert "secret" not in str(caught.value)
+
+
+@pytest.mark.parametrize("path", ["", "/", "/interpreter"])
+def test_a_key_is_sent_as_it_was_typed_and_is_not_logged(serve, caplog, path):
+    server = serve(LOOP)
+    caplog.set_level("INFO")
+    assert fetched(server, path=f"{path}?key=s3cr3t%2B/=&flag").off_map(PLACES) == {}
+    assert server.queries == ["key=s3cr3t%2B/=&flag"]
+    assert server.url in caplog.text
+    assert "s3cr3t" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("status", "advice"), [(406, "blocked.*commercial.*extract"), (401, "password or key")]
+)
+def test_a_refusal_is_explained_and_not_tried_again(serve, status, advice):
+    server = serve(LOOP)
+    server.faults = [(status, "<html>No</html>")]
+    with pytest.raises(InputError, match=f"HTTP {status}.*{advice}"):
+        fetched(server)
+    assert len(server.requests) == 1
+
+
+def test_whoever_downloads_from_the_public_server_is_told_its_terms(serve, tmp_path, monkeypatch):
+    monkeypatch.setattr(download, "PUBLIC_DOMAINS", ("127.0.0.1",))
+    server = serve(LOOP)
+    (warning,) = fetched(server, cache_dir=tmp_path).warnings()
+    assert "commercial" in warning
+    assert not fetched(server, cache_dir=tmp_path).warnings()
+
+
+def test_streets_stored_under_the_car_profile_of_release_1_0_are_fetched_again(serve, tmp_path, monkeypatch):
+    street = Map().way((0, 0), (200, 0), *BLOCK[1:])
+    server = serve(street)
+    with monkeypatch.context() as release:
+        release.setattr(store, "FORMAT", 1)
+        assert measured(fetched(server, cache_dir=tmp_path), PLACES).length_m[0, 1] == about(200)
+    server.elements = street.barrier((200, 0), barrier="hedge").elements()
+    assert measured(fetched(server, cache_dir=tmp_path), PLACES).length_m[0, 1] == about(1200)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
+def test_the_authority_in_requests_ca_bundle_is_trusted(tmp_path, monkeypatch):
+    monkeypatch.setattr(download, "PAUSES_S", ())
+    certificate, key = tmp_path / "own.pem", tmp_path / "own.key"
+    command = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=own"]
+    command += ["-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key]
+    subprocess.run(command, check=True, capture_output=True)
+    server = Overpass(LOOP)
+    server.tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    server.tls.load_cert_chain(certificate, key)
+    with server:
+        with pytest.raises(PassingError, match="no answer"):
+            fetched(server)
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
+        assert fetched(server).off_map(PLACES) == {}
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "absent.pem"))
+        with pytest.raises(InputError, match="REQUESTS_CA_BUNDLE"):
+            fetched(server)

@@ -1,5 +1,8 @@
 import base64
+import os
+import time
 import traceback
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
@@ -8,6 +11,7 @@ import shapely
 from geo.errors import InputError, PassingError
 from geo.position import Position
 from geo.streets import open_streets, osrm_api
+from geo.urls import is_under
 from tests.geo.streets.maps import Map, about, at, measured
 from tests.geo.streets.servers import Osrm, real_osrm
 
@@ -102,7 +106,7 @@ def test_proxy_that_limits_the_address_gets_shorter_ones(server):
         ((403, ""), InputError, "refused access"),
         ((400, {"code": "InvalidUrl", "message": "near secret"}), InputError, "InvalidUrl"),
         ((400, {"code": "TooBig"}), InputError, "TooBig"),
-        ((200, {"code": "Ok", "durations": [[0]]}), InputError, "lacks what was asked"),
+        ((200, {"code": "Ok", "durations": [[0]]}), InputError, "lacks what was asked.*5.20"),
         ((503, ""), PassingError, "HTTP 503"),
         (None, PassingError, "no answer"),
     ],
@@ -139,6 +143,78 @@ def test_bad_address_is_refused_without_repeating_it(url):
     with pytest.raises(InputError, match="http://") as caught:
         connect(url)
     assert "secret" not in str(caught.value)
+
+
+def a_week(url, cache_dir):
+    streets = open_streets(url, PLACES, cache_dir=cache_dir)
+    strays = streets.off_map([*PLACES, at(0, -1800)])
+    return strays, streets.legs(PLACES, "time").length_m.tolist(), streets.trace(PLACES, [range(11)], "time")
+
+
+def test_an_unchanged_week_asks_for_nothing_until_its_answers_are_damaged_or_old(server, tmp_path):
+    server.limit, server.default_radius = 6, "600"
+    first = a_week(server.url, tmp_path)
+
+    def requests(url=server.url):
+        server.requests.clear()
+        assert a_week(url, tmp_path) == first
+        return len(server.requests)
+
+    assert requests() == requests(server.url.replace("//", "//ana:new-password@")) == 0
+    files = list((tmp_path / "streets" / "osrm").iterdir())
+    files[0].write_bytes(files[0].read_bytes()[:-5])
+    assert [requests(), requests()] == [1, 0]
+    for file in files:
+        os.utime(file, (0, time.time() - 31 * 24 * 3600))
+    assert (
+        requests()
+        == requests(f"{server.url}/route/v1/van")
+        == requests(f"{server.url}?exclude=toll")
+        == len(files)
+    )
+
+
+@pytest.mark.parametrize("fault", [(200, {"code": "Ok"}), (403, ""), (400, {"code": "InvalidValue"})])
+def test_a_failure_is_not_cached(server, tmp_path, fault):
+    server.faults = [fault]
+    with pytest.raises(InputError):
+        a_week(server.url, tmp_path)
+    assert set(a_week(server.url, tmp_path)[0]) == {11}
+
+
+def test_only_public_servers_are_asked_once_a_second_retries_included(server, monkeypatch):
+    hosts = ("router.project-osrm.org", "Routing.OpenStreetMap.de:443", "my-project-osrm.org", "localhost")
+    assert [is_under(urlsplit(f"//{host}"), osrm_api.PUBLIC_DOMAINS) for host in hosts] == [
+        True,
+        True,
+        False,
+        False,
+    ]
+    pauses_s = []
+    monkeypatch.setattr(time, "sleep", pauses_s.append)
+    a_week(server.url, None)
+    assert pauses_s == []
+    monkeypatch.setattr(osrm_api, "PUBLIC_DOMAINS", ("127.0.0.1",))
+    server.requests.clear()
+    server.faults = [(503, "")]
+    a_week(server.url, None)
+    assert sum(0.5 < pause_s <= 1 for pause_s in pauses_s) == len(server.requests) - 1 > 2
+
+
+def test_real_server_keeps_small_networks_whatever_their_company(tmp_path):
+    """Beside a town that OSRM counts as large lie two far villages, and an island whose shore is near it."""
+    streets = Map().grid(24, block=100).grid(3, east=20_000).grid(3, east=40_000).grid(6, east=2600)
+    town, stray = [at(100, 0), at(900, 1000)], at(20_000, -900)
+    villages = [[at(east, 50), at(east + 400, 350)] for east in (20_000, 40_000)]
+    island = [at(3600, 100), at(2600, 100), at(3400, 900)]
+    with real_osrm(streets.write(tmp_path), tmp_path, "--algorithm", "MLD") as url:
+        served = connect(url)
+        found = served.off_map([*town, *villages[0], *island, *villages[1], stray])
+        assert {index: reason[:8] for index, reason in found.items()} == {9: "is 900 m"}
+        assert set(served.cut_off([*island, town[0]])) == {3}
+        assert set(served.cut_off([*town, villages[0][0]])) == {2}
+        for places in (*villages, island):
+            assert measured(served, places, within_m=1).length_m[0, 1] > 600
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,9 @@
 import pytest
 
+from geo.streets import open_streets
 from geo.streets.profile import blocks_cars, rules_for
+from tests.geo.streets.maps import Map, about, at, measured
+from tests.geo.streets.servers import real_osrm
 
 
 def tags(text):
@@ -18,7 +21,7 @@ def tags(text):
         ("junction=roundabout", True, False),
         ("junction=roundabout, oneway=no", True, True),
         ("highway=motorway", True, False),
-        ("highway=motorway_link", True, False),
+        ("highway=motorway_link", True, True),
         ("highway=motorway, oneway=no", True, True),
         ("highway=motorway, oneway=-1", False, True),
         ("oneway=yes, oneway:bicycle=no", True, False),
@@ -87,7 +90,72 @@ def test_speeds(text, forward, backward):
         ("barrier=gate", False),
         ("barrier=gate, access=private", True),
         ("barrier=gate, locked=yes", True),
+        ("barrier=gate, locked=yes, access=yes", True),
     ],
 )
 def test_barriers(text, blocks):
     assert blocks_cars(tags(text)) is blocks
+
+
+FERRY = {"highway": "", "route": "ferry", "motorcar": "yes"}
+
+
+@pytest.mark.parametrize(
+    ("duration", "seconds"),
+    [("45", 2700), ("0:45", 2700), ("01:05:30", 3930), ("PT1H5M", 3900), ("soon", 720), ("0", 720)],
+)
+def test_a_ferry_takes_its_duration_from_end_to_end(tmp_path, duration, seconds):
+    streets = Map().way((0, -300), (0, 0)).way((2000, 0), (2000, 300))
+    # A stub in mid-river cuts the ferry into two edges, which share its time.
+    streets.way((0, 0), (500, 0), (2000, 0), **FERRY, duration=duration).way((500, 0), (500, 50))
+    places = [at(0, 0), at(2000, 0)]
+    legs = measured(streets.open(tmp_path, places), places, "time")
+    assert legs.duration_s == about([[0, seconds], [seconds, 0]])
+
+
+BARRIERS = [
+    *(
+        f"barrier={kind}"
+        for kind in ("yes", "hedge", "wall", "city_wall", "rope", "kerb", "swing_gate", "fence")
+    ),
+    *(f"barrier={kind}" for kind in ("gate", "lift_gate", "cattle_grid", "entrance", "no", "toll_booth")),
+    "barrier=kerb, kerb=lowered",
+    "barrier=kerb, highway=crossing",
+    "barrier=fence, sensory=audible",
+    "barrier=yes, access=yes",
+    "barrier=height_restrictor",
+    "barrier=height_restrictor, maxheight=1.8",
+    "barrier=height_restrictor, maxheight=2.2 m",
+    "barrier=height_restrictor, maxheight=6'2\"",
+]
+
+
+def test_cars_go_where_those_of_the_real_osrm_go(tmp_path):
+    """Each rung of a ladder holds one case. A car that may not use it drives round by the foot."""
+    rungs = [200 * number for number in range(1, len(BARRIERS) + 3)]
+    streets = Map().way((0, 0), (600, 0))
+    for side in (0, 600):
+        streets.way((side, 0), *((side, north) for north in rungs))
+    *barred, link, ferry = rungs
+    for north, text in zip(barred, BARRIERS, strict=True):
+        streets.way((0, north), (290, north), (300, north), (310, north), (600, north))
+        streets.barrier((300, north), **dict(pair.split("=") for pair in text.split(", ")))
+    for north, middle in ((link, {"highway": "motorway_link"}), (ferry, FERRY | {"duration": "0:01"})):
+        streets.way((0, north), (295, north)).way((305, north), (600, north))
+        streets.way((295, north), (305, north), **middle)
+    extract = streets.write(tmp_path)
+    pairs = [[at(320, north), at(280, north)] for north in rungs]
+    ours = open_streets(str(extract), pairs[0], cache_dir=None)
+    with real_osrm(extract, tmp_path) as url:
+        theirs = open_streets(url, [], cache_dir=None)
+        passes = [
+            {
+                case: source.legs(pair, "distance").length_m[0, 1] < 50
+                for case, pair in zip([*BARRIERS, "link"], pairs[:-1], strict=True)
+            }
+            for source in (ours, theirs)
+        ]
+        crossings_s = [source.legs(pairs[-1], "distance").duration_s[0, 1] for source in (ours, theirs)]
+    assert passes[0] == passes[1]
+    assert (passes[0]["barrier=hedge"], passes[0]["barrier=gate"], passes[0]["link"]) == (False, True, True)
+    assert crossings_s == pytest.approx([65, 65], abs=3)

@@ -1,0 +1,41 @@
+"""How geopy's requests are sent. Import this only once geopy is known to be installed."""
+
+from base64 import b64encode
+from typing import Any
+from urllib.parse import SplitResult
+from urllib.request import Request
+
+from geopy.adapters import URLLibAdapter
+
+from geo.urls import credentials_of, with_query_of
+
+
+class Adapter(URLLibAdapter):  # type: ignore[misc]
+    """Adds the password and query of `--geocode-url`, for which geopy has no place.
+
+    geopy's default adapter keeps a pool of connections open, and retries on its own without a pause.
+    """
+
+    def __init__(self, address: SplitResult | None, **options: Any) -> None:
+        super().__init__(**options)
+        self._address = address
+        self._open = self.urlopen  # type: ignore[has-type]
+        self.urlopen = self._open_as_the_user
+        self.status: object = None
+        """The `status` in the last reply. geopy raises the same error for several of Google's."""
+
+    def get_json(self, url: str, **options: Any) -> Any:
+        self.status = None
+        reply = super().get_json(url, **options)
+        if isinstance(reply, dict):
+            self.status = reply.get("status")
+        return reply
+
+    def _open_as_the_user(self, request: Request, timeout: float) -> Any:
+        if self._address:
+            endpoint, _, query = request.full_url.partition("?")
+            request.full_url = f"{endpoint}?{with_query_of(self._address, query)}"
+            if credentials := credentials_of(self._address):
+                token = b64encode(":".join(credentials).encode()).decode()
+                request.add_unredirected_header("Authorization", f"Basic {token}")
+        return self._open(request, timeout=timeout)
