@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Literal
@@ -10,6 +11,7 @@ from pydantic import TypeAdapter
 
 from flows.publish import history
 from flows.result import Plan, RunSummary
+from geo.storage import replacing
 
 SUMMARY = "summary.json"
 _SIGNATURE = b'<meta name="generator" content="Roteiro"'
@@ -33,15 +35,35 @@ def write_summary(plan: Plan, run: Path) -> None:
 
 
 def summary_of(run: Path) -> RunSummary | None:
+    return _read(run / SUMMARY)
+
+
+def client_list_of(run: Path) -> str:
+    """Return a name that the runs of one client list share."""
+    summary = summary_of(run)
+    # Runs of release 1.0 have only their file's name to tell lists apart.
+    return (summary.list_id or summary.source) if summary else run.name
+
+
+def keep_figures(run: Path, private: Path) -> None:
+    """Copy the summary of a run that is about to be deleted to where the list will still find it."""
+    summary = _ADAPTER.validate_json((run / SUMMARY).read_bytes())
+    with replacing(private / f"{run.name}.{SUMMARY}") as file:
+        file.write(_ADAPTER.dump_json(replace(summary, deleted=True), indent=1))
+
+
+def page(runs: Sequence[Path], private: Path, lang: Literal["en", "pt"]) -> str:
+    """Return the list of these runs and of the deleted ones. A run that is there after all wins."""
+    files = [*private.glob(f"*.{SUMMARY}"), *(run / SUMMARY for run in runs)]
+    summaries = {summary.run_id: summary for file in files if (summary := _read(file))}
+    return history.render([summaries[run_id] for run_id in sorted(summaries)], lang)
+
+
+def _read(file: Path) -> RunSummary | None:
     try:
-        return _ADAPTER.validate_json((run / SUMMARY).read_bytes())
+        return _ADAPTER.validate_json(file.read_bytes())
     except (OSError, ValueError):
         return None
-
-
-def page(runs: Sequence[Path], lang: Literal["en", "pt"]) -> str:
-    summaries = [summary for run in runs if (summary := summary_of(run))]
-    return history.render(sorted(summaries, key=lambda summary: summary.run_id), lang)
 
 
 def place_for_page(out: Path) -> Path:

@@ -1,7 +1,8 @@
 """Adding a run to OUT so that a kill, a full disk or another run at any moment harms nothing.
 
 A run is written in a folder of its own under OUT/.roteiro, whose lock file its process holds, and enters
-OUT by one rename. A folder there whose lock is free belongs to a dead run. Nothing else is ever deleted.
+OUT by one rename. A folder there whose lock is free belongs to a dead run. An old run leaves the same way
+back: by one rename into such a folder. Nothing else is ever deleted.
 """
 
 import contextlib
@@ -18,9 +19,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from flows.publish import plan_json
-from flows.publish.archive import latest, listing
+from flows.publish.archive import checksums, latest, listing
 from flows.result import Plan
 from geo.errors import InputError, PassingError
+from geo.messages import Message
+from geo.storage import replacing
 
 RUN_ID = re.compile(r"\d{8}-\d{6}-\d{6}")
 _ALIVE = "alive.lock"
@@ -32,9 +35,12 @@ def new_run_id(now: datetime) -> str:
 
 
 class RunStore:
-    """The folder OUT."""
+    """The folder OUT. With `keep`, a new run displaces old ones of its client list, and `say` is told."""
 
-    def __init__(self, out: Path) -> None:
+    def __init__(
+        self, out: Path, keep: int | None = None, say: Callable[[str], None] = lambda _: None
+    ) -> None:
+        self._keep, self._say = keep, say
         self._out = out.absolute()
         self._private = self._out / ".roteiro"
 
@@ -42,9 +48,9 @@ class RunStore:
         """Refuse a folder that cannot be written, before any time is spent. Creates nothing."""
         existing = next(path for path in (self._out, *self._out.parents) if os.path.lexists(path))
         if not existing.is_dir():
-            raise InputError(f"--out: {existing} is not a folder")
+            raise InputError(Message("--out: {path} is not a folder", path=str(existing)))
         if not os.access(existing, os.W_OK | os.X_OK):
-            raise InputError(f"--out: you may not write in {existing}")
+            raise InputError(Message("--out: you may not write in {path}", path=str(existing)))
 
     def runs(self) -> list[Path]:
         """Return the published runs, oldest first."""
@@ -60,9 +66,7 @@ class RunStore:
         """Yield the id and plan of each client list's newest run, newest first. A damaged plan is None."""
         seen = set()
         for run in reversed(self.runs()):
-            summary = listing.summary_of(run)
-            # Runs of release 1.0 have only their file's name to tell lists apart.
-            client_list = (summary.list_id or summary.source) if summary else run.name
+            client_list = listing.client_list_of(run)
             if client_list in seen:
                 continue
             seen.add(client_list)
@@ -80,18 +84,23 @@ class RunStore:
                 staged.mkdir()
                 write(staged)
                 listing.write_summary(plan, staged)
+                checksums.write(staged, run_id)
                 coming = latest.prepare(run_id, staged, scratch)
                 _flush(scratch)
                 with self._turn():
                     self._enter(staged, coming, plan)
+                    if self._keep:
+                        self._delete_old(self._keep, plan, scratch)
         except InterruptedError:
             raise
         except OSError as error:
-            cause = (
-                "the disk is full" if error.errno in (errno.ENOSPC, errno.EDQUOT) else error.strerror or error
-            )
+            is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
             raise PassingError(
-                f"cannot publish in {self._out}: {cause}. Earlier runs are untouched"
+                Message(
+                    "cannot publish in {path}: {cause}. Earlier runs are untouched",
+                    path=str(self._out),
+                    cause=Message("the disk is full") if is_full else error.strerror or str(error),
+                )
             ) from error
         return self._out / run_id
 
@@ -124,7 +133,7 @@ class RunStore:
     def _enter(self, staged: Path, coming: Path, plan: Plan) -> None:
         run_id, earlier = plan.about.run_id, self.runs()
         index = staged.with_name("index.html")
-        index.write_text(listing.page([*earlier, staged], plan.about.lang), encoding="utf-8")
+        index.write_text(listing.page([*earlier, staged], self._private, plan.about.lang), encoding="utf-8")
         staged.rename(self._out / run_id)
         # A run that started later may have finished first. One dated in the future is a wrong clock's.
         now = new_run_id(datetime.now(UTC))
@@ -132,6 +141,35 @@ class RunStore:
             keep_as = self._out / f"{latest.NAME}-kept-{run_id}" if self._latest_is_the_users() else None
             latest.replace(coming, self._out, keep_as=keep_as)
         index.replace(listing.place_for_page(self._out))
+
+    def _delete_old(self, keep: int, plan: Plan, scratch: Path) -> None:
+        """Move the list's older runs into `scratch`. The new run is published, so no fault here fails it."""
+        new = self._out / plan.about.run_id
+        client_list, shown = listing.client_list_of(new), listing.summary_of(self._out / latest.NAME)
+        needed = {new.name, shown.run_id if shown else None}
+        same_list = [run for run in self.runs() if listing.client_list_of(run) == client_list]
+        old = [run for run in same_list[:-keep] if run.name not in needed]
+        deleted = 0
+        for run in old:
+            # On Windows, a folder in which a file is open cannot be renamed. The next run tries again.
+            with contextlib.suppress(OSError, ValueError):
+                if checksums.is_untouched(run):
+                    listing.keep_figures(run, self._private)
+                    run.rename(scratch / run.name)
+                    deleted += 1
+        if deleted:
+            self._say(Message("Old runs deleted by --keep: {count}", count=deleted))
+            with contextlib.suppress(OSError), replacing(listing.place_for_page(self._out)) as file:
+                file.write(listing.page(self.runs(), self._private, plan.about.lang).encode())
+        unrecorded = [run for run in self.runs()[:-keep] if not (run / checksums.NAME).exists()]
+        if left := {run for run in (*old, *unrecorded) if run.exists()}:
+            self._say(
+                Message(
+                    "Old runs that --keep leaves, since they were changed, are in use, or have no record of "
+                    "their files: {count}",
+                    count=len(left),
+                )
+            )
 
     def _latest_is_the_users(self) -> bool:
         """Tell whether `latest` holds anything that no run holds, such as a workbook saved in a copy."""
