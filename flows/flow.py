@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
-from prefect import flow, get_run_logger
+from prefect import Flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.context import FlowRunContext
 from prefect.states import Completed, Failed
 
 from flows import pipeline
 from flows.execution.prefect.catch_up import newer_run_is_due
+from flows.execution.prefect.discreet import DiscreetFlow, stored_secrets, unmasked
 from flows.execution.prefect.environment import turn_off_telemetry
 from flows.execution.prefect.tasks import LoggingWatcher, PrefectTracker, Sealed
 from flows.execution.watcher import Watcher
@@ -19,6 +20,9 @@ from flows.publish.markdown import MOST_LINES, markdown
 from flows.publish.overview import headline
 from flows.settings import load_settings
 from geo.errors import InputError, PassingError
+
+P = ParamSpec("P")
+R = TypeVar("R")
 
 NAME = "weekly-routes"
 # Someone waits at the terminal for the one, and nobody for the other.
@@ -29,7 +33,11 @@ SCHEDULED_RETRY_DELAYS_S = (5.0, 15.0, 60.0, 300.0, 900.0)
 turn_off_telemetry()
 
 
-@flow(name=NAME, persist_result=False)
+def _flow(function: Callable[P, R], description: str | None = None) -> Flow[P, R]:
+    return DiscreetFlow(function, name=NAME, description=description, persist_result=False)
+
+
+@_flow
 def weekly_routes(
     clients: str | Path | None = None,
     out: str | Path | None = None,
@@ -43,6 +51,7 @@ def weekly_routes(
         out: Where runs are published. Default: the folder in the settings, or else `outputs`.
         config: A TOML file of settings. Default: `roteiro.toml`, if there is one.
         settings: Settings that win over the file's, under the same keys: `{"solvers": "exact"}`.
+            A call records the addresses among them without their passwords and keys.
 
     Raises:
         ValueError: The sheet or a setting is wrong. Nothing was published.
@@ -53,11 +62,10 @@ def weekly_routes(
 def run_watched(arguments: dict[str, Any], watcher: Watcher) -> pipeline.Published:
     """Make the same flow run for the command line, which follows its progress and shows its plan."""
 
-    @flow(name=NAME, description=weekly_routes.description, persist_result=False)
     def watched(clients: Any, out: Any, config: Any, settings: Any) -> Any:
         return _final_state(clients, out, config, settings, watcher, Sealed)
 
-    return cast("pipeline.Published", watched(**arguments).value)
+    return cast("pipeline.Published", _flow(watched, weekly_routes.description)(**arguments).value)
 
 
 def _final_state(
@@ -75,8 +83,10 @@ def _final_state(
         return Completed(name="Skipped", message="A newer scheduled run is due, and stands in for this one.")
     scheduled = bool(run and run.deployment_id)
     paths = {name: path for name, path in (("clients", clients), ("out", out)) if path is not None}
+    for warning in stored_secrets(run.parameters) if run else ():
+        logger.warning(warning)
     try:
-        settings = load_settings(config, {**(flags or {}), **paths})
+        settings = load_settings(config, {**unmasked(flags or {}), **paths})
         delays = settings.retry_delays
         if delays is None:
             delays = SCHEDULED_RETRY_DELAYS_S if scheduled else RETRY_DELAYS_S

@@ -14,6 +14,7 @@ from flows.execution.tracker import Untracked
 from flows.result import Plan
 from flows.settings import Settings, load_settings, portable
 from geo.errors import PassingError
+from geo.messages import Message
 
 # The pipeline takes a second to import, so it is imported while Prefect's server starts.
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def run_week(config: Path | None, flags: Mapping[str, Any]) -> Plan:
             published = _run_flow(settings, portable(config, flags), terminal)
     terminal.show(published.plan, published.folder)
     if settings.open and not webbrowser.open((published.folder / "index.html").as_uri()):
-        terminal.say("No browser could be opened.")
+        terminal.say(Message("No browser could be opened."))
     return published.plan
 
 
@@ -53,7 +54,7 @@ def _run_flow(settings: Settings, arguments: dict[str, Any], terminal: Terminal)
     from flows.execution.prefect.server import prefect_server
 
     def meanwhile() -> None:
-        terminal.say("Starting Prefect's temporary server (--no-track skips it)")
+        terminal.say(Message("Starting Prefect's temporary server (--no-track skips it)"))
         from flows.settings.solver_choice import chosen_effort
         from solvers.warming import compile_solvers, on_first_compilation
 

@@ -9,18 +9,27 @@ from typing import Any
 
 from flows.cli.run import refuse_early
 from flows.cli.terminal import console
-from flows.execution.prefect.schedule import checked_schedule, deployment_name, serve
+from flows.execution.prefect.cron import checked_schedule
+from flows.execution.prefect.schedule import deployment_name, serve
 from flows.execution.prefect.server import prefect_server
 from flows.flow import weekly_routes
+from flows.languages import catalogue
+from flows.publish.words import Words
 from flows.settings import load_settings, portable
+from geo.clients import WEEKDAYS
+from geo.messages import translate
+from geo.urls import basemap_warnings
 
 
 def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
     settings = load_settings(config, flags)
     schedule, times = checked_schedule(settings.cron, settings.timezone)
     refuse_early(settings)
-    name, out = deployment_name(settings.client_file), console()
-    starting = partial(console(stderr=True).print, "Starting a Prefect server on this machine", style="dim")
+    name, out, errors = deployment_name(settings.client_file), console(), console(stderr=True)
+    t = Words(settings.lang)
+    for warning in basemap_warnings(settings.tiles):
+        errors.print(translate(warning, catalogue(settings.lang)), style="yellow")
+    starting = partial(errors.print, t("Starting a Prefect server on this machine"), style="dim")
     signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
     with (
         contextlib.suppress(KeyboardInterrupt),
@@ -28,12 +37,16 @@ def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
     ):
 
         def ready(missed: int) -> None:
-            out.print(f"Serving weekly-routes/{name}, which publishes in {settings.out.absolute()}")
+            folder = settings.out.absolute()
+            out.print(
+                t("Serving weekly-routes/{name}, which publishes in {folder}", name=name, folder=folder)
+            )
             if missed:
-                out.print(f"Missed while stopped: {missed}. One run catches up now.")
-            out.print(f"Next runs ({schedule.timezone}):")
+                out.print(t("Missed while stopped: {count}. One run catches up now.", count=missed))
+            out.print(t("Next runs ({zone}):", zone=schedule.timezone))
             for time in times:
-                out.print(f"  {time:%A %Y-%m-%d %H:%M}")
-            out.print(f"Prefect's UI: {ui}\nCtrl-C stops it.")
+                out.print(f"  {t.weekday(WEEKDAYS[time.weekday()])} {time:%Y-%m-%d %H:%M}")
+            out.print(t("Prefect's UI: {url}", url=ui))
+            out.print(t("Ctrl-C stops it."))
 
         serve(weekly_routes, name, schedule, portable(config, flags), ready)

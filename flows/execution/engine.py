@@ -14,6 +14,7 @@ from flows.execution.cache import Cache, key_of
 from flows.execution.tracker import Pending, Submit, Tracker
 from flows.execution.watcher import Watcher
 from flows.execution.workers import Workers, cores
+from geo.messages import Message
 from solvers.warming import on_first_compilation
 
 # Enough for a cluster to stay busy, and few enough that their matrices fit in memory.
@@ -103,7 +104,7 @@ class Engine:
         waiters = ThreadPoolExecutor(self._width)
         try:
             for done, _ in enumerate(waiters.map(lambda job: self._workers.run(job, folder), jobs), start=1):
-                self.watcher.count("Writing maps and files", done, len(jobs))
+                self.watcher.count(Message("Writing maps and files"), done, len(jobs))
         finally:
             waiters.shutdown(wait=False, cancel_futures=True)
 

@@ -5,7 +5,6 @@ import importlib
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -13,7 +12,9 @@ from typing import Any, TypeVar
 
 import loky
 
+from flows.execution.lifeline import wait_for_end_of
 from geo.errors import PassingError
+from geo.messages import Message
 
 T = TypeVar("T")
 
@@ -28,8 +29,7 @@ def cores() -> int:
 
 def _prepare_process(parent: int) -> None:
     def end_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        wait_for_end_of(parent)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -91,7 +91,9 @@ class Workers:
             with self._lock:
                 if self._pool is pool and not self._closed.done():
                     self._pool = self._start()
-            raise PassingError("a worker process died, perhaps for lack of memory; try --workers 1") from None
+            raise PassingError(
+                Message("a worker process died, perhaps for lack of memory; try --workers 1")
+            ) from None
         return result
 
     def close(self) -> None:

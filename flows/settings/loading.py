@@ -12,6 +12,8 @@ from pydantic_core import ErrorDetails
 from flows.settings import values
 from flows.settings.model import Settings
 from geo.errors import InputError
+from geo.messages import Message, joined, text_of
+from geo.urls import URL_OPTIONS, masked
 
 DEFAULT_FILE = Path("roteiro.toml")
 
@@ -60,34 +62,75 @@ def load_settings(config: str | Path | None = None, flags: Mapping[str, Any] | N
             merged["column"] = values.columns(stored["column"]) | values.columns(given["column"])
         return Settings.model_validate(merged)
     except ValidationError as error:
-        raise InputError("\n".join(_explain(problem, given, path) for problem in error.errors())) from None
+        raise InputError(
+            joined((_explain(problem, given, path) for problem in error.errors()), "\n")
+        ) from None
     except ValueError as error:
-        raise InputError(f"--column: {error}") from None
+        raise InputError(joined(["--column", text_of(error)], ": ")) from None
 
 
 def _read(path: Path) -> dict[str, Any]:
     try:
         table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
-        raise InputError(f"cannot read the settings file {path}: {error.strerror}") from None
+        raise InputError(
+            Message("cannot read the settings file {path}: {cause}", path=str(path), cause=error.strerror)
+        ) from None
     except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
+        raise InputError(Message("{path} is not UTF-8 text; save it as UTF-8", path=str(path))) from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+        raise InputError(
+            Message("{path} is not valid TOML: {cause}", path=str(path), cause=str(error))
+        ) from None
     return {key.replace("-", "_"): value for key, value in table.items()}
 
 
 def _explain(problem: ErrorDetails, given: Mapping[str, Any], path: Path | None) -> str:
-    cause = problem["msg"].removeprefix("Value error, ")
     if not problem["loc"]:
-        return cause
+        return _cause(problem, "")
     key = str(problem["loc"][0])
     place = f"--{key.replace('_', '-')}" if key in given else f"{path}: {'.'.join(map(str, problem['loc']))}"
+    return joined([place, _cause(problem, key)], ": ")
+
+
+def _cause(problem: ErrorDetails, key: str) -> str:
     if problem["type"] == "extra_forbidden":
-        close = difflib.get_close_matches(key, Settings.model_fields, n=1)
-        cause = "there is no such setting" + (f"; did you mean {close[0]}?" if close else "")
+        cause = Message("there is no such setting")
+        if close := difflib.get_close_matches(key, Settings.model_fields, n=1):
+            cause = Message("there is no such setting; did you mean {key}?", key=close[0])
         if isinstance(problem["input"], dict):
-            cause += f" (a solver's parameters go under [parameters.{key}])"
-    elif problem["type"] != "value_error":
-        cause = f'{cause.replace("Input should", "it should")}, not "{problem["input"]}"'
-    return f"{place}: {cause}"
+            cause = Message(
+                "{cause} (a solver's parameters go under [parameters.{key}])", cause=cause, key=key
+            )
+        return cause
+    value = str(problem["input"]).strip()
+    shown = masked(value) if key in URL_OPTIONS else value
+    if problem["type"] == "value_error":
+        text = text_of(problem["ctx"]["error"])
+        return text if shown == value else text.replace(value, shown)
+    return Message('{rule}, not "{value}"', rule=_rule(problem), value=shown)
+
+
+def _rule(problem: ErrorDetails) -> str:
+    """Say what a value should be. Rarer rules keep pydantic's English."""
+    limits = problem.get("ctx", {})
+    match problem["type"]:
+        case "greater_than":
+            return Message("it should be greater than {limit:.10g}", limit=limits["gt"])
+        case "greater_than_equal":
+            return Message("it should be greater than or equal to {limit:.10g}", limit=limits["ge"])
+        case "less_than":
+            return Message("it should be less than {limit:.10g}", limit=limits["lt"])
+        case "less_than_equal":
+            return Message("it should be less than or equal to {limit:.10g}", limit=limits["le"])
+        case "int_parsing" | "int_type" | "int_from_float":
+            return Message("it should be a valid integer")
+        case "float_parsing" | "float_type":
+            return Message("it should be a valid number")
+        case "finite_number":
+            return Message("it should be a finite number")
+        case "literal_error":
+            others, _, last = limits["expected"].rpartition(" or ")
+            if others:
+                return Message("it should be {others} or {last}", others=others, last=last)
+    return problem["msg"].replace("Input should", "it should")

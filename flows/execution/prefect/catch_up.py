@@ -1,6 +1,7 @@
 """After downtime, one run catches up. Left alone, Prefect would run every missed week, oldest first."""
 
 from datetime import UTC, datetime
+from typing import Any
 from uuid import UUID
 
 from prefect import get_client
@@ -30,10 +31,15 @@ def newer_run_is_due(run: FlowRun) -> bool:
     return any((other.expected_start_time or mine) > mine for other in _due_runs(run.deployment_id))
 
 
-def keep_newest_missed(deployment_id: UUID) -> int:
-    """Cancel the missed runs but the newest, so that none needs a process. Returns how many were missed."""
+def keep_newest_missed(deployment_id: UUID, parameters: dict[str, Any]) -> int:
+    """Cancel the missed runs but the newest, so that none needs a process. Returns how many were missed.
+
+    The newest gets the deployment's present parameters, since only their addresses can be unmasked.
+    """
     missed = [run for run in _due_runs(deployment_id) if run.state_type == StateType.SCHEDULED]
     with get_client(sync_client=True) as client:
+        if missed:
+            client.update_flow_run(missed[0].id, parameters=parameters)
         for run in missed[1:]:
             message = "Missed during downtime. A newer run catches up."
             client.set_flow_run_state(run.id, Cancelled(name="Skipped", message=message), force=True)

@@ -6,41 +6,18 @@ import re
 import signal
 from collections.abc import Callable
 from datetime import datetime
-from itertools import islice
 from pathlib import Path
 from typing import Any, cast
 from uuid import UUID
-from zoneinfo import ZoneInfo
 
-import tzlocal
-from cronsim import CronSim, CronSimError
 from prefect import Flow
 from prefect.client.schemas.objects import FlowRun, State
 from prefect.runner import Runner
-from prefect.schedules import Cron, Schedule
+from prefect.schedules import Schedule
 from prefect.types.entrypoint import EntrypointType
 
 from flows.execution.prefect.catch_up import keep_newest_missed
-from geo.errors import InputError
-
-
-def checked_schedule(cron: str, timezone: str | None) -> tuple[Schedule, list[datetime]]:
-    """Return the schedule, in the machine's time zone unless another is named, and its next three times."""
-    try:
-        zone = ZoneInfo(timezone or tzlocal.get_localzone_name() or "UTC")
-    except (KeyError, ValueError, OSError):
-        wrong = f'"{timezone}" is not a time zone' if timezone else "the machine's time zone is unknown"
-        raise InputError(f"--timezone: {wrong}; give a name such as America/Sao_Paulo") from None
-    try:
-        schedule = Cron(cron, timezone=zone.key)
-        times = list(islice(CronSim(cron, datetime.now(zone)), 3))
-    except (ValueError, CronSimError):
-        times = []
-    if not times:
-        raise InputError(
-            f'--cron: "{cron}" names no time; give minute, hour, day, month and weekday, such as "0 6 * * 1"'
-        )
-    return schedule, times
+from flows.execution.prefect.discreet import for_deployment
 
 
 def deployment_name(clients: Path) -> str:
@@ -61,6 +38,7 @@ def serve(
     ready: Callable[[int], None],
 ) -> None:
     """Run the deployment until Ctrl-C or SIGTERM. `ready` is told how many runs were missed."""
+    parameters = for_deployment(parameters)
     # Pausing on exit, which is Prefect's default, would delete the runs that show what downtime missed.
     runner = Runner(name=name, limit=1, pause_on_shutdown=False)
     deployment_id = runner.add_flow(
@@ -70,6 +48,6 @@ def serve(
         parameters=parameters,
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-    ready(keep_newest_missed(cast("UUID", deployment_id)))
+    ready(keep_newest_missed(cast("UUID", deployment_id), parameters))
     signal.signal(signal.SIGINT, runner.handle_sigterm)
     asyncio.run(runner.start())

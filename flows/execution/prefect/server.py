@@ -3,21 +3,30 @@
 Prefect is imported late here, so that the server's process is already starting meanwhile.
 """
 
+import atexit
 import os
+import secrets
 import socket
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from typing import IO, cast
-from urllib.parse import urlsplit
+from queue import Empty, SimpleQueue
+from typing import IO, Any, cast
+from urllib.parse import quote, urlsplit
 
+from flows.execution.prefect.server_process import SIGN_IN_PATH, STOP_TIMEOUT_S
 from geo.errors import InputError, PassingError
+from geo.messages import Message
+from geo.urls import host_of, without_password
 
 PREFECT_PORT = 4200
-STOP_TIMEOUT_S = 10
+START_TIMEOUT_S = 120.0
 
 _TUNING = {
     # The server's process migrates the database itself, under a lock.
@@ -26,6 +35,32 @@ _TUNING = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
 }
+_one_start_at_a_time = threading.Lock()
+
+
+@dataclass(frozen=True)
+class _Access:
+    """How to reach a server of our own. `password` is Prefect's "auth string", as in `user:word`."""
+
+    origin: str
+    password: str
+    is_made_up: bool
+
+    @property
+    def ui_url(self) -> str:
+        """Return an address that signs in, unless the password is the user's own, which is never shown."""
+        return (
+            f"{self.origin}{SIGN_IN_PATH}#{quote(self.password, safe=':')}"
+            if self.is_made_up
+            else self.origin
+        )
+
+    def in_force(self) -> AbstractContextManager[Any]:
+        from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
+
+        return temporary_settings(
+            {PREFECT_API_URL: f"{self.origin}/api", PREFECT_API_AUTH_STRING: self.password}
+        )
 
 
 def _free_port(wanted: int) -> int | None:
@@ -40,45 +75,80 @@ def _free_port(wanted: int) -> int | None:
 def _last_words(log: IO[bytes]) -> str:
     log.seek(0)
     lines = log.read().decode(errors="replace").strip().splitlines()
-    return lines[-1] if lines else "no reason given"
+    return lines[-1] if lines else Message("no reason given")
+
+
+def _environment(port: int, access: _Access, *, temporary: bool) -> dict[str, str]:
+    home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
+    defaults = {**_TUNING, "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui")}
+    if temporary:
+        defaults["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
+    return {
+        **defaults,
+        **os.environ,
+        "PREFECT_SERVER_UI_API_URL": f"{access.origin}/api",
+        "PREFECT_SERVER_API_AUTH_STRING": access.password,
+        "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"{access.origin},http://localhost:{port}",
+    }
 
 
 @contextmanager
-def _own_server(port: int, *, temporary: bool) -> Iterator[Callable[[], str]]:
-    """Start a server, and give a function that waits for it and returns the address of its API."""
-    api_url = f"http://127.0.0.1:{port}/api"
-    home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
-    settings = {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"} if temporary else {}
-    settings["PREFECT_SERVER_UI_STATIC_DIRECTORY"] = str(home / "ui")
+def _own_server(port: int, *, temporary: bool) -> Iterator[Callable[[], _Access]]:
+    """Start a server, and give a function that waits for it."""
+    chosen = os.environ.get("PREFECT_SERVER_API_AUTH_STRING") or os.environ.get("PREFECT_API_AUTH_STRING")
+    access = _Access(f"http://127.0.0.1:{port}", chosen or f"roteiro:{secrets.token_urlsafe(24)}", not chosen)
     # -P: a folder called `flows` where the user stands must not pass for this package.
-    command = [sys.executable, "-P", "-m", "flows.execution.prefect.server_process", str(port)]
-    with tempfile.TemporaryFile() as log, ExitStack() as stack:
-        # In a session of its own, Ctrl-C does not reach it before the run's last state does.
+    command = [sys.executable, "-P", "-m", "flows.execution.prefect.server_process"]
+    with tempfile.TemporaryFile() as log, tempfile.TemporaryFile(buffering=0) as orders:
         process = subprocess.Popen(
-            [*command, "temporary" if temporary else "full"],
-            stdin=subprocess.PIPE,
+            [*command, str(port), str(os.getpid()), "temporary" if temporary else "full"],
+            stdin=orders,
             stdout=subprocess.PIPE,
             stderr=log,
-            bufsize=0,
-            env={**_TUNING, **settings, **os.environ, "PREFECT_SERVER_UI_API_URL": api_url},
+            env=_environment(port, access, temporary=temporary),
+            # In a session of its own, or on Windows a group, Ctrl-C does not reach it before the run's last
+            # state does.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        orders, replies = (stack.enter_context(cast("IO[bytes]", p)) for p in (process.stdin, process.stdout))
+        is_ready = False
 
-        def finish() -> None:
+        def wait() -> _Access:
+            nonlocal is_ready
+            try:
+                is_ready = _says_ready(cast("IO[bytes]", process.stdout)).get(timeout=START_TIMEOUT_S)
+                cause = "" if is_ready else _last_words(log)
+            except Empty:
+                cause = Message("no answer in {seconds:.0f} s", seconds=START_TIMEOUT_S)
+            if cause:
+                raise PassingError(
+                    Message(
+                        "Prefect's server did not start ({cause}); --no-track plans without it", cause=cause
+                    )
+                )
+            return access
+
+        try:
+            yield wait
+        finally:
             with suppress(OSError, subprocess.TimeoutExpired):
                 orders.write(b".")
-                process.wait(STOP_TIMEOUT_S)
+                process.wait(STOP_TIMEOUT_S if is_ready else 0)
 
-        def wait() -> str:
-            if not any(line.strip() == b"ready" for line in replies):
-                raise PassingError(
-                    f"Prefect's server did not start ({_last_words(log)}); --no-track plans without it"
-                )
-            stack.callback(finish)
-            return api_url
 
-        yield wait
+def _says_ready(replies: IO[bytes]) -> SimpleQueue[bool]:
+    """Listen in a thread, since no system-independent read of a pipe has a timeout."""
+    verdict: SimpleQueue[bool] = SimpleQueue()
+
+    def listen() -> None:
+        with replies:
+            for line in replies:
+                if line.strip() == b"ready":
+                    verdict.put(True)
+        verdict.put(False)
+
+    threading.Thread(target=listen, daemon=True).start()
+    return verdict
 
 
 def _check_configured() -> None:
@@ -86,10 +156,12 @@ def _check_configured() -> None:
 
     with get_client(sync_client=True) as client:
         if client.api_healthcheck() is not None:
-            address = urlsplit(str(client.api_url)).netloc.rpartition("@")[2]
             raise PassingError(
-                f"the Prefect server at {address} (PREFECT_API_URL) does not answer; "
-                "start it, unset that setting, or plan with --no-track"
+                Message(
+                    "the Prefect server at {host} (PREFECT_API_URL) does not answer; "
+                    "start it, unset that setting, or plan with --no-track",
+                    host=host_of(urlsplit(str(client.api_url))),
+                )
             )
 
 
@@ -105,7 +177,7 @@ def _send_what_is_left() -> None:
 def prefect_server(
     *, temporary: bool, meanwhile: Callable[[], None], port: int | None = None
 ) -> Iterator[str]:
-    """Point Prefect at a server, and give the address of its UI.
+    """Point Prefect at a server, and give the address that opens its UI.
 
     A temporary server has no UI and cannot schedule. `meanwhile` is called while an own server starts.
     """
@@ -114,17 +186,35 @@ def prefect_server(
         wait = None
         if free and not os.environ.get("PREFECT_API_URL"):
             wait = own.enter_context(_own_server(free, temporary=temporary))
-        from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+        from prefect.settings import get_current_settings
 
-        if get_current_settings().api.url:
+        settings = get_current_settings()
+        if settings.api.url:
             # A profile names a server after all.
             own.close()
             _check_configured()
+            ui_url = without_password(settings.ui_url or settings.api.url.removesuffix("/api"))
         elif wait:
             meanwhile()
-            stack.enter_context(temporary_settings({PREFECT_API_URL: wait()}))
+            access = wait()
+            stack.enter_context(access.in_force())
+            ui_url = access.ui_url
         else:
-            raise InputError(f"--port: {port} is in use")
+            raise InputError(Message("--port: {port} is in use", port=port))
         stack.callback(_send_what_is_left)
-        settings = get_current_settings()
-        yield settings.ui_url or str(settings.api.url).removesuffix("/api")
+        yield ui_url
+
+
+def server_for_this_program() -> AbstractContextManager[Any]:
+    """Point Prefect at a temporary server of our own, which starts once and lasts until the program ends."""
+    with _one_start_at_a_time:
+        return _lasting_server().in_force()
+
+
+@cache
+def _lasting_server() -> _Access:
+    with ExitStack() as stack:
+        access = stack.enter_context(_own_server(_free_port(0) or PREFECT_PORT, temporary=True))()
+        stack.callback(_send_what_is_left)
+        atexit.register(stack.pop_all().close)
+    return access

@@ -13,6 +13,8 @@ from flows.execution.tracker import Submit
 from flows.execution.watcher import Watcher
 from geo.errors import InputError, PassingError
 from geo.extras import require
+from geo.messages import Message
+from geo.urls import masked
 
 T = TypeVar("T")
 
@@ -92,17 +94,26 @@ def _cluster(address: str, stack: ExitStack) -> TaskRunner[Any]:
     require("prefect_dask", "dask", "--dask")
     from prefect_dask.task_runners import DaskTaskRunner
 
-    runner = stack.enter_context(
-        DaskTaskRunner(address=address, client_kwargs={"timeout": DASK_CONNECT_TIMEOUT_S})
+    shown = masked(address)
+    not_an_address = InputError(
+        Message('--dask: "{address}" is not an address such as tcp://host:8786', address=shown)
     )
+    # Over anything but a WebSocket, Dask would take a user for a part of the host's name, and look that up.
+    if "@" in address and not address.startswith(("ws://", "wss://")):
+        raise not_an_address
+    runner = DaskTaskRunner(address=address, client_kwargs={"timeout": DASK_CONNECT_TIMEOUT_S})
+    runner.logger.addFilter(lambda record: address == shown or address not in record.getMessage())
+    stack.enter_context(runner)
     try:
         client = runner.client
-    except ValueError as error:
-        raise InputError(f'--dask: "{address}" is not an address such as tcp://host:8786 ({error})') from None
+    except ValueError:
+        raise not_an_address from None
     except OSError:
-        raise PassingError(f"the Dask scheduler at {address} does not answer") from None
+        raise PassingError(
+            Message("the Dask scheduler at {address} does not answer", address=shown)
+        ) from None
     try:
         client.wait_for_workers(1, timeout=DASK_WORKER_TIMEOUT_S)
     except TimeoutError:
-        raise PassingError(f"the Dask cluster at {address} has no workers") from None
-    return runner  # type: ignore[no-any-return]
+        raise PassingError(Message("the Dask cluster at {address} has no workers", address=shown)) from None
+    return runner

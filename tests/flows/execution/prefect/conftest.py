@@ -20,8 +20,9 @@ def free_port():
 
 
 class Api:
-    def __init__(self, url):
+    def __init__(self, url, password=None):
         self.url = url
+        self.auth = tuple(password.split(":", 1)) if password else None
         self.env = {"PREFECT_API_URL": url}
 
     def is_up(self):
@@ -30,7 +31,9 @@ class Api:
         return False
 
     def post(self, path, **body):
-        return httpx.post(f"{self.url}/{path}", json=body, timeout=60).raise_for_status().json()
+        return (
+            httpx.post(f"{self.url}/{path}", json=body, auth=self.auth, timeout=60).raise_for_status().json()
+        )
 
     def runs(self, folder):
         """Return the flow runs on sheets in a folder, by their scheduled time."""
