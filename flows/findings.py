@@ -9,8 +9,14 @@ from geo.messages import Message
 
 # By the solvers' own word for each.
 REASONS = {
-    "unreachable": Message("cannot be served within its opening hours and the working day, even alone"),
-    "no-room": Message("does not fit in with the others' opening hours and the working day"),
+    "unreachable": Message(
+        "cannot be served within its opening hours and the working day, even alone; "
+        "see --start-time, --end-time and --lunch"
+    ),
+    "no-room": Message(
+        "does not fit in with the others' opening hours and the working day; "
+        "see --end-time, --lunch and --ignore-hours"
+    ),
     "max-stops": Message("does not fit within --max-stops"),
     "no-allowed-day": Message("has no allowed day left among the working days; see --working-days"),
     "max-moves": Message("would have to change day, and --max-moves is used up"),

@@ -11,7 +11,7 @@ from flows.assign.weekdays import choose_weekdays
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
-from flows.findings import Findings, gathered
+from flows.findings import gathered
 from flows.preparing import Reading, about, engine_for, read, router_for
 from flows.publish.archive.store import RunStore
 from flows.result import Plan
@@ -20,7 +20,7 @@ from flows.rules import Sharing
 from flows.settings import Settings
 from flows.summary.changes import with_changes
 from flows.summary.reps import Rosters
-from flows.summary.summing import advice, refuse_if_lacking, sum_up
+from flows.summary.summing import refuse_if_lacking, sum_up
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,6 @@ def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
 
     found = gathered([reading.findings, off_map, stand_ins, assigning, *(day.findings for day in routed)])
     heading = about(reading.sheet, found, settings)
-    remarks = router.ruler.warnings() + advice(found, sharing, has_hours=heading.has_hours)
-    found = gathered([found, Findings(remarks)])
     rosters = Rosters(today, reordered, planned)
     plan = sum_up(heading, reading.sheet, rosters, routed, found, sharing, router, settings.cycle_start)
     refuse_if_lacking(plan, strict=settings.strict)

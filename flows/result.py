@@ -12,14 +12,28 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import BeforeValidator, PlainSerializer
 
 from geo.clients import Kind
+from geo.messages import Message, joined
 
 FORMAT = 1
+WEEKDAY_NAMES = {
+    "monday": Message("Monday ## in a route's name"),
+    "tuesday": Message("Tuesday ## in a route's name"),
+    "wednesday": Message("Wednesday ## in a route's name"),
+    "thursday": Message("Thursday ## in a route's name"),
+    "friday": Message("Friday ## in a route's name"),
+    "saturday": Message("Saturday ## in a route's name"),
+    "sunday": Message("Sunday ## in a route's name"),
+}
 
 
 def clock(seconds: int) -> str:
     """Write seconds from midnight as HH:MM:SS. Hours go on past 24."""
     minutes, second = divmod(seconds, 60)
     return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+
+
+def hour_and_minute(seconds: int) -> str:
+    return clock(seconds)[:-3]
 
 
 def _seconds(text: object) -> int:
@@ -50,10 +64,15 @@ class Slot:
         return Slot(rep=self.rep, week=self.week, weekday=None)
 
     def label(self, vehicle: int | None = None) -> str:
-        """Return a name for logs and tasks, such as `Ana, week 2, Monday`."""
-        week, weekday = self.week and f"week {self.week}", self.weekday and self.weekday.capitalize()
-        parts = (self.rep, week, weekday, self.route, vehicle and f"vehicle {vehicle}")
-        return ", ".join(part for part in parts if part) or "All clients"
+        """Return a name for messages and tasks, such as `Ana, week 2, Monday`."""
+        parts = [
+            self.rep,
+            Message("week {week}", week=self.week) if self.week else None,
+            WEEKDAY_NAMES[self.weekday] if self.weekday else None,
+            self.route,
+            Message("vehicle {vehicle}", vehicle=vehicle) if vehicle else None,
+        ]
+        return joined(filter(None, parts), ", ") if any(parts) else Message("All clients")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -411,9 +430,11 @@ class Skipped:
     extra: dict[str, str] = field(default_factory=dict)
 
     @property
-    def described(self) -> str:
+    def described(self) -> Message:
         who = self.name or ("" if self.id == str(self.row) else self.id)
-        return f"row {self.row} ({who}): {self.reason}" if who else f"row {self.row}: {self.reason}"
+        if who:
+            return Message("row {number} ({name}): {text}", number=self.row, name=who, text=self.reason)
+        return Message("row {number}: {text}", number=self.row, text=self.reason)
 
 
 @dataclass(frozen=True, kw_only=True)

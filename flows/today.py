@@ -67,8 +67,14 @@ def _ends(slot: Slot, bases: Sequence[Listing], start_at: str | None, end_at: st
     def required(kind: str, flag: str) -> Listing:
         if base := _base(kind, slot, bases):
             return base
-        whose = f" for {slot.rep}" if slot.rep else ""
-        raise InputError(f'{flag} {kind}: the sheet has no {kind}{whose}; add a row of type "{kind}"')
+        raise InputError(
+            Message(
+                '{flag} {kind}: the sheet has no {kind} for {rep}; add a row of type "{kind}"',
+                flag=flag,
+                kind=kind,
+                rep=slot.rep or Message("these routes"),
+            )
+        )
 
     usual = _base("depot", slot, bases) or _base("home", slot, bases)
     start = required(start_at, "--start-at") if start_at else usual
@@ -96,11 +102,11 @@ def _missing_depots(days: Sequence[Day]) -> list[Message]:
     if any(day.ends.start for day in days):
         names = ", ".join(rep or "?" for rep in reps[:10]) + (", …" if len(reps) > 10 else "")
         return [
-            Message("some routes have no depot, so they start from their first client ({reps})", reps=names)
+            Message("some routes have no depot, so they start at one of their clients ({reps})", reps=names)
         ]
     return [
         Message(
-            "there is no depot, so each route starts from its first client; "
+            "there is no depot, so each route starts at one of its clients; "
             'add a row of type "depot", or give --depot=LAT,LON'
         )
     ]
@@ -110,10 +116,15 @@ def _refuse_if_too_long(roster: Roster, *, whole_weeks: bool) -> None:
     for slot, days in (roster.pools() if whole_weeks else roster.by_slot()).items():
         stops = len(visits_of(days))
         if stops > MAX_STOPS:
-            what = f"{slot.rep or 'the sheet'}: the week" if whole_weeks else f"{slot.label()}: the route"
             raise InputError(
-                f"{what} has {stops:,} stops, and the limit is {MAX_STOPS:,}; "
-                "share them out with a rep, weekday or week column"
+                Message(
+                    "{route}: the {what} has {stops:,} stops, and the limit is {limit:,}; "
+                    "share them out with a rep, route, weekday or week column",
+                    route=slot.label(),
+                    what=Message("week ## too long") if whole_weeks else Message("route ## too long"),
+                    stops=stops,
+                    limit=MAX_STOPS,
+                )
             )
 
 
@@ -124,6 +135,9 @@ def _refuse_changing_depots(roster: Roster) -> None:
     for slot, week in roster.pools().items():
         if len({(position(day.ends.start), position(day.ends.end)) for day in week}) > 1:
             raise InputError(
-                f"{slot.rep or 'the week'} has different depots on different days, "
-                "and --rebalance needs one; keep one depot per rep, or give --depot=LAT,LON"
+                Message(
+                    "{rep} has different depots on different days, and --rebalance needs one; "
+                    "keep one depot per rep, or give --depot=LAT,LON",
+                    rep=slot.rep or Message("the week"),
+                )
             )

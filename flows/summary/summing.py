@@ -4,18 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
-from flows.findings import REASONS, Findings
+from flows.findings import Findings
 from flows.result import About, Plan, Route, Slot
+from flows.roster import driven
 from flows.route.router import Routed, Router
 from flows.rules import Sharing
+from flows.summary import advice
 from flows.summary.doubts import doubts_about
 from flows.summary.keys import Keys
 from flows.summary.left_out import inactive_rows, skipped_rows, unused_bases
+from flows.summary.reasons import explained
 from flows.summary.reps import Rosters, rep_week
 from flows.summary.totals import calendar, week_of, year_of
 from geo.clients import ClientSheet
 from geo.errors import InputError
-from geo.messages import Message
+from geo.messages import Message, joined
 
 
 def sum_up(
@@ -42,16 +45,23 @@ def sum_up(
         for slot, days in served.by_rep_week().items()
     }
     cycle, run_date = rosters.today.cycle, datetime.fromisoformat(about.created_at).date()
+    todays_weeks = rosters.today.by_rep_week().items()
+    unserved = [day for slot, days in todays_weeks if slot not in reps for day in driven(days)]
     weeks = []
     for week, starts_on in calendar(cycle, cycle_start, run_date).items():
         if team := [rep for slot, rep in reps.items() if slot.week == week]:
             own = [route for route in routes if route.week == week]
-            weeks.append(week_of(week, starts_on, team, own, cost_per_km))
+            unserved_m = sum(router.time(day).length_m for day in unserved if day.slot.week == week)
+            weeks.append(week_of(week, starts_on, team, own, unserved_m, cost_per_km))
+    warnings = [*findings.warnings, *router.ruler.warnings(), *advice.on_lack_of_room(findings, sharing)]
+    if about.has_hours:
+        warnings += advice.on_long_days(routes, router.working_day)
+    best_orders = rosters.planned.with_days(entry.day for entry in routed)
     plan = Plan(
         about=about,
         routes=tuple(routes),
-        skipped=skipped_rows(sheet, findings.left_out),
-        warnings=findings.warnings,
+        skipped=skipped_rows(sheet, explained(findings.left_out, rosters.today, best_orders, router)),
+        warnings=tuple(warnings),
         inactive=inactive_rows(sheet),
         weeks=tuple(weeks),
         year=year_of(weeks, len(cycle), cost_per_km),
@@ -61,29 +71,12 @@ def sum_up(
     return replace(plan, doubts=doubts, warnings=doubts + plan.warnings)
 
 
-def advice(found: Findings, sharing: Sharing, *, has_hours: bool) -> tuple[str, ...]:
-    """Return the options that would help, given who was left out."""
-    warnings = []
-    no_room = (REASONS["no-room"], REASONS["max-stops"])
-    if not sharing.rebalance and any(entry.reason in no_room for entry in found.left_out):
-        warnings.append(
-            Message(
-                "some clients do not fit in their day; --rebalance spreads them over the week, "
-                "--vehicles shares the day, and --ignore-hours plans without opening hours"
-            )
-        )
-    if sharing.vehicles > 1 and not (sharing.max_stops or has_hours):
-        warnings.append(
-            Message(
-                "nothing limits a vehicle's day, so one may take most stops; set --max-stops or --end-time"
-            )
-        )
-    return tuple(warnings)
-
-
 def refuse_if_lacking(plan: Plan, *, strict: bool) -> None:
     """Raise InputError for a plan that serves nobody or, if `strict`, not everybody."""
     if plan.routes and not (strict and plan.skipped):
         return
-    heading = "--strict: these clients would be left out" if plan.routes else "no client can be planned"
-    raise InputError("\n".join([f"{heading}:", *(row.described for row in plan.skipped)]))
+    if plan.routes:
+        heading = Message("--strict: these clients would be left out:")
+    else:
+        heading = Message("no client can be planned:")
+    raise InputError(joined([heading, *(row.described for row in plan.skipped)], "\n"))

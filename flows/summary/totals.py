@@ -20,8 +20,10 @@ def week_of(
     starts_on: date | None,
     reps: Sequence[RepWeek],
     routes: Sequence[Route],
+    unserved_m: float,
     cost_per_km: float | None,
 ) -> Week:
+    """Add up the team's week. `unserved_m` is what reps drive today whom the plan gives no route."""
     saving = Saving.between([rep.saving.before for rep in reps], [rep.saving.after for rep in reps])
     rebalances = [rep.rebalance for rep in reps if rep.rebalance]
     return Week(
@@ -29,7 +31,7 @@ def week_of(
         starts_on=starts_on.isoformat() if starts_on else None,
         reps=tuple(reps),
         stops=sum(rep.stops for rep in reps),
-        today_m=_total(rep.today_m for rep in reps),
+        today_m=_total([unserved_m, *(rep.today_m for rep in reps)]),
         saving=replace(saving.priced(cost_per_km), comparable=all(rep.saving.comparable for rep in reps)),
         notes=tuple(dict.fromkeys(note for rep in reps for note in rep.notes)),
         rebalance=Rebalance(

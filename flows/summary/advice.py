@@ -1,0 +1,49 @@
+"""Warnings about the plan as a whole, each with the option that would help."""
+
+from collections.abc import Sequence
+
+from flows.findings import REASONS, Findings
+from flows.result import Route, hour_and_minute
+from flows.rules import Sharing, WorkingDay
+from geo.messages import Message
+
+LONGEST_PLAUSIBLE_DAY_S = 12 * 3600
+MOST_DAYS_NAMED = 10
+_DAY_S = 24 * 3600
+
+
+def on_lack_of_room(found: Findings, sharing: Sharing) -> list[Message]:
+    no_room = (REASONS["no-room"], REASONS["max-stops"])
+    if sharing.rebalance or not any(entry.reason in no_room for entry in found.left_out):
+        return []
+    return [
+        Message(
+            "some clients do not fit in their day; --rebalance spreads them over the week, "
+            "and --vehicles shares the day"
+        )
+    ]
+
+
+def on_long_days(routes: Sequence[Route], working_day: WorkingDay) -> list[Message]:
+    """Name the days that no rep would work. One who sets `--end-time` has said how long a day may be."""
+    if working_day.end_time is not None:
+        return []
+    long_days = [route for route in routes if route.best.day_s > LONGEST_PLAUSIBLE_DAY_S]
+    warnings = [
+        Message(
+            "{route} takes {hours} hours and ends at {end}; "
+            "--end-time limits the day, and --rebalance or --vehicles shares the work",
+            route=route.slot.label(route.vehicle if route.vehicle > 1 else None),
+            hours=round(route.best.day_s / 3600),
+            end=_moment(route.best.timetable.finish),
+        )
+        for route in long_days[:MOST_DAYS_NAMED]
+    ]
+    if more := len(long_days[MOST_DAYS_NAMED:]):
+        warnings.append(Message("more days that take over 12 hours: {count}", count=more))
+    return warnings
+
+
+def _moment(seconds: int) -> str:
+    days, time = seconds // _DAY_S, hour_and_minute(seconds % _DAY_S)
+    return f"{time} +{days}d" if days else time
