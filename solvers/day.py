@@ -1,14 +1,18 @@
 """One day's route: every chosen solver's tour, and the best one that keeps the hours."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from solvers import Tour, fleet, solve
+from solvers.hours import DayProblem, Order, Served
+from solvers.hours.solving import best_of_equals
+from solvers.hours.ties import backwards, opened_by
+from solvers.hours.today import held_and_free
 from solvers.problem import Floats
 from solvers.running import solve_all
 from solvers.tour import tour_length
@@ -17,6 +21,9 @@ CURRENT = "current"
 HOURS_SOLVER = "opening-hours"
 # Costs that differ by less than this share are the same cost, added up in another order.
 TIE = 1e-12
+
+Start = Literal["fixed", "free", "loop"]
+"""Unless it is fixed, node 0 is no place, and any stop may be first. A loop ends back at that stop."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +55,23 @@ class RouteJob:
     hours: fleet.Hours | None
     rival: Rival | None
     effort: Effort
+    start: Start = "fixed"
+    shortest_day: bool = False
+    today: Order | None = None
+    """Today's order, where it has the same stops. It is preferred to any that is no better."""
+    no_later_than_today: bool = False
+
+    @property
+    def usual(self) -> Order:
+        return self.today or tuple(range(len(self.costs)))
+
+    @property
+    def first_place(self) -> int:
+        """Return the first node that solvers are given. A loop is a tour of its stops alone."""
+        return int(self.start == "loop")
+
+    def order_of(self, tour: Tour) -> Order:
+        return (0, *(node + 1 for node in tour.order)) if self.start == "loop" else tuple(tour.order)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,9 +82,13 @@ class Attempt:
     order: tuple[int, ...] = ()
     cost: float = 0.0
     lower_bound: float | None = None
+    """On the cost; but the best attempt's is on what is minimized."""
     proven_optimal: bool = False
     on_time: bool = True
     late_visits: int = 0
+    day_s: float | None = None
+    """Only with hours."""
+    ends_later: bool = False
     seconds: float = 0.0
     cut_short: bool = False
     progress: tuple[tuple[int, float, float], ...] = ()
@@ -74,7 +102,12 @@ class Solved:
     attempts: tuple[Attempt, ...]
     best: Attempt
     left_out: dict[int, str]
-    rival_order: tuple[int, ...] | None
+    rival_order: tuple[int, ...] | None = None
+    no_later_than_s: float | None = None
+    """When today's route ends, if the best one was held to that."""
+    longer_order: tuple[int, ...] | None = None
+    """A better order that ends after it."""
+    start: Start = "fixed"
 
     @property
     def complete(self) -> bool:
@@ -83,36 +116,23 @@ class Solved:
 
 
 def solve_route(job: RouteJob) -> Solved:
-    """Run every solver, and choose the cheapest tour that keeps the hours."""
+    """Run every solver, and choose the best tour that keeps the hours."""
+    first = job.first_place
     tours = solve_all(
-        job.costs,
+        job.costs[first:, first:],
         job.effort.solvers,
         seed=job.effort.seed,
         time_limit=job.effort.time_limit,
-        points=job.points,
+        points=job.points[first:],
         parameters=job.effort.parameters,
         preset=job.effort.preset,
     )
     attempts = [_attempt(job, name, tour) for name, tour in tours.items()]
-    current = _following(job, Attempt(solver=CURRENT), range(len(job.costs)))
-    found = [attempt for attempt in attempts if not attempt.error]
-    best = _settled(job, _cheapest([*found, current]), current)
-    attempts = [best if attempt.solver == best.solver else attempt for attempt in attempts]
-    # Hours only remove tours, so a bound without them is a bound with them.
-    bounds = [attempt.lower_bound for attempt in found]
-    left_out: dict[int, str] = {}
-    if job.hours and not best.on_time:
-        best, left_out = _keep_hours(job, job.hours, [*found, current])
-        if not left_out:
-            best = _settled(job, best, current)
-        bounds = [best.lower_bound, *([] if left_out else bounds)]
-        attempts.append(best)
-    return Solved(
-        attempts=tuple(attempts),
-        best=_bounded(best, bounds),
-        left_out=left_out,
-        rival_order=_rival_order(job, job.rival, best.solver) if job.rival else None,
-    )
+    solved = _with_hours(job, job.hours, attempts) if job.hours else _without_hours(job, attempts)
+    solved = replace(solved, start=job.start)
+    if job.rival is None or solved.best.solver == HOURS_SOLVER:  # the rival knows no hours
+        return solved
+    return replace(solved, rival_order=_rival_order(job, job.rival, solved.best.solver))
 
 
 def _attempt(job: RouteJob, solver: str, tour: Tour | Exception) -> Attempt:
@@ -126,71 +146,119 @@ def _attempt(job: RouteJob, solver: str, tour: Tour | Exception) -> Attempt:
         cut_short=tour.cut_short,
         progress=tuple((int(step), float(best), float(mean)) for step, best, mean in tour.progress),
     )
-    return _following(job, attempt, tour.order)
+    return _following(job, attempt, job.order_of(tour))
 
 
-def _following(job: RouteJob, attempt: Attempt, order: Sequence[int]) -> Attempt:
-    """Return the attempt with this order, measured and timed."""
-    attempt = replace(attempt, order=tuple(order), cost=tour_length(job.costs, order))
-    if job.hours is None:
-        return attempt
-    table = fleet.timetable(list(order), job.hours)
-    return replace(attempt, on_time=table.on_time, late_visits=table.late_visits)
+def _following(job: RouteJob, attempt: Attempt, order: Order) -> Attempt:
+    return replace(attempt, order=order, cost=_cost(job, order))
+
+
+def _cost(job: RouteJob, order: Order) -> float:
+    return tour_length(job.costs, order[job.first_place :])
 
 
 def _no_dearer(cost: float, other: float) -> bool:
     return cost <= other + TIE * abs(other)
 
 
-def _cheapest(attempts: Sequence[Attempt]) -> Attempt:
-    """Return the cheapest attempt. Among equals, one that is on time comes first, then one with a proof."""
-    least = min(attempt.cost for attempt in attempts)
-    equals = [attempt for attempt in attempts if _no_dearer(attempt.cost, least)]
-    return max(equals, key=lambda attempt: (attempt.on_time, attempt.proven_optimal))
+def _cheapest(job: RouteJob, attempts: Sequence[Attempt]) -> list[Attempt]:
+    """Return the attempts of the least cost, with today's order as one more, and those with a proof first."""
+    found = [attempt for attempt in attempts if not attempt.error]
+    found.append(_following(job, Attempt(solver=CURRENT), job.usual))
+    least = min(attempt.cost for attempt in found)
+    equals = [attempt for attempt in found if _no_dearer(attempt.cost, least)]
+    return sorted(equals, key=lambda attempt: not attempt.proven_optimal)
 
 
-def _settled(job: RouteJob, best: Attempt, current: Attempt) -> Attempt:
-    """Of the orders that cost the same, choose today's, or else the direction that is more like today's."""
-    if current.on_time and _no_dearer(current.cost, best.cost):
-        return _following(job, best, current.order)
-    backwards = _following(job, best, (0, *best.order[:0:-1]))
-    if not _no_dearer(backwards.cost, best.cost):
-        return best
+def _least_cost(attempts: Sequence[Attempt]) -> float | None:
+    """Return the highest bound. Hours only remove tours, so it holds with them too."""
+    return max((attempt.lower_bound for attempt in attempts if attempt.lower_bound is not None), default=None)
 
-    def habit(attempt: Attempt) -> tuple[bool, int, int]:
+
+def _habitual(job: RouteJob, order: Order, is_as_good: Callable[[Order], bool]) -> Order:
+    """Of the orders that are as good, choose today's, or else the way round that is more like today's."""
+    if is_as_good(job.usual):
+        return job.usual
+    ways, is_loop = [order, backwards(order)], job.start == "loop"
+    if is_loop and 1 in order:
+        ways += [opened_by(way, 1) for way in ways]
+
+    def habit(way: Order) -> tuple[bool, int, int]:
         # Nodes are numbered in today's order, so this sum is greatest for that order.
-        agreement = sum(position * node for position, node in enumerate(attempt.order))
-        first_stop = attempt.order[1] if len(attempt.order) > 1 else 0
-        return attempt.on_time, agreement, -first_stop
+        agreement = sum(position * node for position, node in enumerate(way))
+        first_stop = way[1] if len(way) > 1 else 0
+        return is_loop and first_stop == 1, agreement, -first_stop
 
-    return max(best, backwards, key=habit)
+    return max(filter(is_as_good, ways), key=habit)
 
 
-def _keep_hours(
-    job: RouteJob, hours: fleet.Hours, attempts: Sequence[Attempt]
-) -> tuple[Attempt, dict[int, str]]:
-    orders = {a.order: None for a in sorted(attempts, key=lambda attempt: attempt.cost)}
-    starts = [list(way) for order in orders for way in (order, (0, *order[:0:-1]))]
-    started = perf_counter()
-    served = fleet.keep_hours(
-        job.costs, hours, seed=job.effort.seed, time_limit=job.effort.time_limit, starts=starts
+def _without_hours(job: RouteJob, attempts: Sequence[Attempt]) -> Solved:
+    cheapest, bound = _cheapest(job, attempts)[0], _least_cost(attempts)
+    order = _habitual(job, cheapest.order, lambda way: _no_dearer(_cost(job, way), cheapest.cost))
+    best = _following(job, cheapest, order)
+    attempts = [best if attempt.solver == best.solver else attempt for attempt in attempts]
+    # A tour that meets a bound is proven, whoever found it.
+    proven = best.proven_optimal or (bound is not None and _no_dearer(best.cost, bound))
+    best = replace(best, lower_bound=best.cost if proven else bound, proven_optimal=proven)
+    return Solved(attempts=tuple(attempts), best=best, left_out={})
+
+
+def _with_hours(job: RouteJob, hours: fleet.Hours, attempts: Sequence[Attempt]) -> Solved:
+    started, effort = perf_counter(), job.effort
+    free = DayProblem(job.costs, hours, shortest_day=job.shortest_day, loop=job.start == "loop")
+    limit_s = None
+    if job.no_later_than_today and job.today and not free.score(job.today).late:
+        limit_s = free.score(job.today).finish_s
+    problem = free if limit_s is None else free.ending_by(limit_s)
+
+    # On most days, the hours let the rep drive a cheapest tour one way or another.
+    cheapest, least_cost = _cheapest(job, attempts), _least_cost(attempts)
+    bound = None if least_cost is None else free.ideal(least_cost).value
+    orders, longer = [attempt.order for attempt in cheapest], None
+    served = best_of_equals(problem, orders, time_limit=effort.time_limit, lower_bound=bound)
+    if problem.meets(served.order, free.ideal(cheapest[0].cost).value):
+        best = replace(cheapest[0], cut_short=cheapest[0].cut_short or served.cut_short)
+    else:
+        starts = [attempt.order for attempt in sorted(attempts, key=lambda a: a.cost) if not attempt.error]
+        starts += [job.usual, tuple(range(len(job.costs))), served.order]
+        served, longer = held_and_free(
+            problem, free, seed=effort.seed, time_limit=effort.time_limit, starts=starts, lower_bound=bound
+        )
+        best = Attempt(solver=HOURS_SOLVER, seconds=perf_counter() - started, cut_short=served.cut_short)
+        attempts = [*attempts, best]
+
+    score = problem.score(served.order)
+    order = _habitual(job, served.order, lambda way: not problem.beats(score, problem.score(way)))
+    best = replace(
+        _following(job, best, order), lower_bound=served.lower_bound, proven_optimal=served.proven_optimal
     )
-    attempt = Attempt(
-        solver=HOURS_SOLVER,
-        lower_bound=served.lower_bound,
-        proven_optimal=served.proven_optimal,
-        seconds=perf_counter() - started,
-        cut_short=served.cut_short,
+    attempts = [best if attempt.solver == best.solver else attempt for attempt in attempts]
+    return Solved(
+        attempts=tuple(_timed(attempt, problem, free, served) for attempt in attempts),
+        best=_timed(best, problem, free, served),
+        left_out={node: str(why) for node, why in served.left_out.items()},
+        no_later_than_s=limit_s,
+        longer_order=longer,
     )
-    return _following(job, attempt, served.order), {node: str(why) for node, why in served.left_out.items()}
 
 
-def _bounded(best: Attempt, bounds: Sequence[float | None]) -> Attempt:
-    """Give the best attempt the highest bound. A tour that meets a bound is proven, whoever found it."""
-    bound = max((bound for bound in bounds if bound is not None), default=None)
-    if best.proven_optimal or (bound is not None and _no_dearer(best.cost, bound)):
-        return replace(best, lower_bound=best.cost, proven_optimal=True)
-    return replace(best, lower_bound=bound)
+def _timed(attempt: Attempt, problem: DayProblem, free: DayProblem, best: Served) -> Attempt:
+    """Time an attempt. `free` is the problem without today's end as a limit."""
+    if attempt.error:
+        return attempt
+    table, score = problem.timed(attempt.order), problem.score(attempt.order)
+    ends_later = problem is not free and table.overtime_s > 0
+    if ends_later:
+        table = free.timed(attempt.order)
+    is_best = not score.late and score.value <= best.value + problem.slack(best.value)
+    return replace(
+        attempt,
+        on_time=table.on_time,
+        late_visits=table.late_visits,
+        day_s=table.day_s,
+        ends_later=ends_later,
+        proven_optimal=attempt.proven_optimal and best.proven_optimal and is_best,
+    )
 
 
 def rival_solver(solvers: Sequence[str]) -> str | None:
@@ -202,22 +270,24 @@ def rival_solver(solvers: Sequence[str]) -> str | None:
 
 def _rival_order(job: RouteJob, rival: Rival, winner: str) -> tuple[int, ...] | None:
     solver = rival_solver(job.effort.solvers) or (job.effort.solvers[0] if winner == CURRENT else winner)
+    first = job.first_place
     matrix = cdist(rival.points, rival.points)
     matrix[1:, 0] = rival.to_end[1:]
+    if job.start == "free":
+        matrix[0] = 0.0
     try:
         tour = solve(
-            matrix,
+            matrix[first:, first:],
             solver,
             job.effort.seed,
             job.effort.time_limit,
-            points=rival.points,
+            points=rival.points[first:],
             preset=job.effort.preset,
         )
     except Exception:  # noqa: BLE001 - a figure for comparison must not cost the user the route
         return None
-    ways = [tour.order]
-    if np.allclose(matrix[0], matrix[:, 0]):
+    ways = [job.order_of(tour)]
+    if first or np.allclose(matrix[0], matrix[:, 0]):
         # The rival view cannot tell the two directions apart, so it gets the benefit of the doubt.
-        ways.append([0, *tour.order[:0:-1]])
-    cheapest = min(ways, key=lambda order: tour_length(job.costs, order))
-    return tuple(cheapest)
+        ways.append(backwards(ways[0]))
+    return min(ways, key=lambda order: _cost(job, order))

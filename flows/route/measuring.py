@@ -80,6 +80,10 @@ class Measured:
     def closed(self, matrix: Floats) -> Floats:
         return closed(matrix, len(self.nodes), self.end_index)
 
+    def with_any_first(self, matrix: Floats) -> Floats:
+        """Return the matrix of a route that has no start. A loop's last leg is not in it."""
+        return with_any_first(matrix, len(self.nodes), len(self.nodes) if self.ends.end else None)
+
     def travel(self, order: Sequence[int]) -> Drive:
         path, legs = self.path(order), self.survey.legs
         return Drive(math.fsum(steps(legs.length_m, path)), math.fsum(steps(legs.duration_s, path)))
@@ -95,6 +99,14 @@ def closed(matrix: Floats, size: int, end: int | None) -> Floats:
     folded = matrix[:size, :size].copy()
     folded[1:, 0] = 0.0 if end is None else matrix[1:size, end]
     return folded
+
+
+def with_any_first(matrix: Floats, size: int, end: int | None) -> Floats:
+    """Return `closed` for places of which any may be first: they follow a node 0 that is next to them all."""
+    padded = np.pad(matrix[:size, :size], (1, 0))
+    if end is not None:
+        padded[1:, 0] = matrix[:size, end]
+    return padded
 
 
 def steps(matrix: Floats, path: Sequence[int]) -> list[float]:

@@ -1,15 +1,13 @@
 """A solved day as the result holds it."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import polyline
 
-from flows.result import Best, Place, Route, Saving, SolverResult
+from flows.result import Best, LongerDay, Objective, Place, Route, Saving, SolverResult, Travel, Trip
 from flows.roster import Day, Visit
-from flows.route.measuring import Measured, steps
+from flows.route.measuring import Measured
 from flows.route.rivals import formula_check
 from flows.route.timing import stops_of, timed_trip
 from flows.rules import WorkingDay
@@ -32,19 +30,21 @@ class MeasuredDay:
     """It gained or lost visits to another day or vehicle, so today's route is no measure for it."""
 
 
-def route_of(work: MeasuredDay, solved: Solved, ruler: Ruler, working_day: WorkingDay) -> Route:
+def route_of(
+    work: MeasuredDay, solved: Solved, ruler: Ruler, working_day: WorkingDay, minimize: Objective
+) -> Route:
     """Return the route's record. Its key, and its saving in money, are the summary's to add."""
     measured, slot = work.measured, work.day.slot
-    best = _best(measured, solved.best, ruler, working_day)
-    current = timed_trip(measured, measured.order_of(work.today), working_day) if work.today else None
-    saving = None
+    best = _best(measured, solved, working_day, minimize)
+    current = saving = None
+    if work.today:
+        current = timed_trip(measured, measured.order_of(work.today), working_day, minimize)
     if not work.rearranged:
         served = set(measured.visits_in(solved.best.order))
         before = current
         if before is None or served != set(work.today):
-            before = timed_trip(
-                measured, measured.order_of(v for v in work.today if v in served), working_day
-            )
+            kept = measured.order_of(visit for visit in work.today if visit in served)
+            before = timed_trip(measured, kept, working_day, minimize)
         saving = Saving.between([before.travel], [best.travel])
     straight = measured.travel(solved.rival_order) if ruler.streets and solved.rival_order else None
     route = Route(
@@ -57,7 +57,7 @@ def route_of(work: MeasuredDay, solved: Solved, ruler: Ruler, working_day: Worki
         places=tuple(_place(listing, working_day) for listing in measured.places),
         current=current,
         best=best,
-        results=tuple(_result(work, attempt, solved.best) for attempt in solved.attempts),
+        results=tuple(_result(work, attempt, current, best, minimize) for attempt in solved.attempts),
         saving=saving,
         formula=formula_check(measured, current, best, solved.rival_order, ruler),
         straight_plan_m=straight.length_m if straight else None,
@@ -86,51 +86,60 @@ def _place(listing: Listing, working_day: WorkingDay) -> Place:
     )
 
 
-def _best(measured: Measured, attempt: Attempt, ruler: Ruler, working_day: WorkingDay) -> Best:
-    trip = timed_trip(measured, attempt.order, working_day)
-    by_distance = ruler.minimize == "distance"
-    cost = trip.length_m if by_distance else trip.duration_s
-    bound, gap = attempt.lower_bound, None
+def _best(measured: Measured, solved: Solved, working_day: WorkingDay, minimize: Objective) -> Best:
+    attempt, limit_s = solved.best, solved.no_later_than_s
+    trip = timed_trip(measured, attempt.order, working_day, minimize, limit_s)
+    cost, bound, gap = trip.travel.cost(minimize), attempt.lower_bound, None
     if attempt.proven_optimal:
         bound, gap = cost, 0.0
     elif bound is not None and bound > 0:
         gap = cost / bound - 1
+    longer_day = None
+    if solved.longer_order:
+        longer = timed_trip(measured, solved.longer_order, working_day, minimize)
+        longer_day = LongerDay(**longer.travel._asdict(), finish=longer.timetable.finish)
     return Best(
         **vars(trip),
         solver=attempt.solver,
-        lower_bound_m=bound if by_distance else None,
-        lower_bound_s=None if by_distance else bound,
+        lower_bound_m=bound if minimize == "distance" else None,
+        lower_bound_s=None if minimize == "distance" else bound,
         gap=gap,
         proven_optimal=attempt.proven_optimal,
         service_starts=tuple(call.start for call in trip.timetable.calls),
+        no_later_than=None if limit_s is None else round(limit_s),
+        longer_day=longer_day,
     )
 
 
-def _result(work: MeasuredDay, attempt: Attempt, best: Attempt) -> SolverResult:
+def _result(
+    work: MeasuredDay, attempt: Attempt, current: Trip | None, best: Trip, minimize: Objective
+) -> SolverResult:
     if attempt.error:
         return SolverResult(solver=attempt.solver, error=attempt.error)
     measured = work.measured
-    travel, todays_order = measured.travel(attempt.order), measured.order_of(work.today)
-
-    def cost(order: Sequence[int]) -> float:
-        return math.fsum(steps(measured.survey.costs, measured.path(order)))
-
-    saving = None
-    if not work.rearranged and len(attempt.order) == len(todays_order):
-        saving = 1 - cost(attempt.order) / cost(todays_order) if cost(todays_order) else 0.0
-    share = best.cost / attempt.cost if attempt.cost else 1.0
+    stops, drive = stops_of(measured, attempt.order), measured.travel(attempt.order)
+    travel = Travel(*drive, day_s=drive.duration_s if attempt.day_s is None else attempt.day_s)
+    if measured.path(attempt.order) == best.path:
+        travel = best.travel  # to the last bit, so that its share is 1
+    cost, saving = travel.cost(minimize), None
+    if current and not work.rearranged and len(stops) == len(current.stops):
+        todays_cost = current.travel.cost(minimize)
+        saving = 1 - cost / todays_cost if todays_cost else 0.0
+    share = best.travel.cost(minimize) / cost if cost else 1.0
     return SolverResult(
         solver=attempt.solver,
-        stops=stops_of(measured, attempt.order),
+        stops=stops,
         path=measured.path(attempt.order),
         length_m=travel.length_m,
         duration_s=travel.duration_s,
+        day_s=travel.day_s,
         seconds=attempt.seconds,
         saving=saving,
-        share_of_optimum=share if len(attempt.order) == len(best.order) else None,
+        share_of_optimum=share if len(stops) == len(best.stops) else None,
         late_visits=attempt.late_visits,
         on_time=attempt.on_time,
-        proven_optimal=attempt.proven_optimal and attempt.on_time,
+        ends_later=attempt.ends_later,
+        proven_optimal=attempt.proven_optimal,
         cut_short=attempt.cut_short,
         progress=attempt.progress,
     )

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from flows.result import Call, TimedTrip, Timetable
-from flows.route.measuring import Measured, closed, steps
+from flows.result import Call, Objective, TimedTrip, Timetable
+from flows.route.measuring import Measured, closed, steps, with_any_first
 from flows.rules import WorkingDay
 from geo.clients import Listing
 from geo.projection import Floats
 from solvers import fleet
+from solvers.hours import schedule
 
 
 def _hours(clients: Sequence[Listing], travel_s: Floats, day: WorkingDay) -> fleet.Hours:
@@ -26,24 +27,10 @@ def _hours(clients: Sequence[Listing], travel_s: Floats, day: WorkingDay) -> fle
     )
 
 
-def timed_alone(client: Listing, day: WorkingDay) -> fleet.Timing:
-    """Time a day that starts at a client's door and holds nothing else."""
-    return fleet.timetable([0, 1], _hours([client], np.zeros((2, 2)), day))
-
-
-def _hours_from(nodes: Sequence[Listing], travel_s: Floats, day: WorkingDay) -> fleet.Hours:
-    """Return the hours of a route's nodes. Where the first is a client, the tour sets out after that call."""
-    hours = _hours(nodes[1:], travel_s, day)
-    if nodes[0].kind != "client":
-        return hours
-    first = timed_alone(nodes[0], day)
-    if first.lunch_s:
-        return replace(hours, start_s=max(first.calls[0].leave_s, first.lunch_s[1]), lunch=None)
-    return replace(hours, start_s=first.calls[0].leave_s)
-
-
 def hours_of(measured: Measured, day: WorkingDay) -> fleet.Hours:
-    return _hours_from(measured.nodes, measured.closed(measured.survey.legs.duration_s), day)
+    """Return the hours of a route's start and visits. With no start, node 0 is that of `with_any_first`."""
+    fold = measured.closed if measured.ends.start else measured.with_any_first
+    return _hours(measured.nodes[measured.first_visit :], fold(measured.survey.legs.duration_s), day)
 
 
 def stops_of(measured: Measured, order: Sequence[int]) -> tuple[str, ...]:
@@ -51,34 +38,44 @@ def stops_of(measured: Measured, order: Sequence[int]) -> tuple[str, ...]:
     return tuple(measured.places[index].id for index in order[measured.first_visit :])
 
 
-def timed_trip(measured: Measured, order: Sequence[int], day: WorkingDay) -> TimedTrip:
-    """Measure and time any order over the places."""
-    path, timetable, travel = measured.path(order), _timetable(measured, order, day), measured.travel(order)
-    late_visits = sum(call.late_s > 0 for call in timetable.calls)
+def timed_trip(
+    measured: Measured,
+    order: Sequence[int],
+    day: WorkingDay,
+    minimize: Objective = "distance",
+    no_later_than_s: float | None = None,
+) -> TimedTrip:
+    """Measure and time any order over the places. The rep leaves in time to end by `no_later_than_s`."""
+    path, travel = measured.path(order), measured.travel(order)
+    hours = _hours_along(measured, order, day)
+    if no_later_than_s is not None:
+        hours = replace(hours, end_s=min(hours.end_s, no_later_than_s))
+    timing = schedule(range(len(hours.service_s)), hours, shortest_day=minimize == "day")
     return TimedTrip(
         stops=stops_of(measured, order),
         path=path,
         length_m=travel.length_m,
         duration_s=travel.duration_s,
-        day_s=float(timetable.finish - timetable.depart),
-        late_visits=late_visits,
-        on_time=not late_visits and not timetable.overtime_s,
+        day_s=timing.day_s,
+        late_visits=timing.late_visits,
+        on_time=timing.on_time,
         legs_m=tuple(steps(measured.survey.legs.length_m, path)),
-        timetable=timetable,
+        timetable=_timetable(timing),
     )
 
 
-def _timetable(measured: Measured, order: Sequence[int], day: WorkingDay) -> Timetable:
-    path, nodes = measured.path(order), [measured.places[index] for index in order]
+def _hours_along(measured: Measured, order: Sequence[int], day: WorkingDay) -> fleet.Hours:
+    """Return the hours of an order's clients, numbered as they come."""
+    path, clients = measured.path(order), [measured.places[index] for index in order[measured.first_visit :]]
+    fold = closed if measured.ends.start else with_any_first
     end = len(order) if len(path) > len(order) else None
-    travel_s = closed(measured.survey.legs.duration_s[np.ix_(path, path)], len(order), end)
-    timing = fleet.timetable(range(len(order)), _hours_from(nodes, travel_s, day))
-    calls, lunch_s = timing.calls, timing.lunch_s
-    if measured.ends.start is None:
-        first = timed_alone(nodes[0], day)
-        calls, lunch_s = first.calls + calls, first.lunch_s or lunch_s
+    return _hours(clients, fold(measured.survey.legs.duration_s[np.ix_(path, path)], len(order), end), day)
+
+
+def _timetable(timing: fleet.Timing) -> Timetable:
+    lunch_s = timing.lunch_s
     return Timetable(
-        depart=day.start_time,
+        depart=round(timing.depart_s),
         calls=tuple(
             Call(
                 arrive=round(call.arrive_s),
@@ -87,7 +84,7 @@ def _timetable(measured: Measured, order: Sequence[int], day: WorkingDay) -> Tim
                 leave=round(call.leave_s),
                 late_s=call.late_s,
             )
-            for call in calls
+            for call in timing.calls
         ),
         finish=round(timing.finish_s),
         overtime_s=timing.overtime_s,

@@ -4,9 +4,9 @@ Node 0 is the start and the end: row 0 of a matrix holds the costs from the star
 the end. Seeded runs repeat exactly, unless the answer says that the time limit cut it short.
 """
 
-from solvers.fleet.answers import Assignment, Reason, Served, Split
+from solvers.fleet.answers import Assignment, Reason, Split
 from solvers.fleet.hours import Hours, Lunch
-from solvers.fleet.single_day import keep_hours, split_day
+from solvers.fleet.single_day import split_day
 from solvers.fleet.task import WeekClient
 from solvers.fleet.timing import StopTiming, Timing, timetable
 from solvers.fleet.week import assign_days
@@ -16,13 +16,11 @@ __all__ = [
     "Hours",
     "Lunch",
     "Reason",
-    "Served",
     "Split",
     "StopTiming",
     "Timing",
     "WeekClient",
     "assign_days",
-    "keep_hours",
     "split_day",
     "timetable",
 ]

@@ -16,17 +16,6 @@ Reason = Literal["unreachable", "no-room", "max-stops", "no-allowed-day", "max-m
 
 
 @dataclass(frozen=True)
-class Served:
-    order: list[int]
-    length: float
-    left_out: Mapping[int, Reason]
-    lower_bound: float | None
-    proven_optimal: bool
-    """No on-time order serves more nodes, and none serves as many for less."""
-    cut_short: bool
-
-
-@dataclass(frozen=True)
 class Split:
     orders: tuple[list[int], ...]
     """One for each vehicle that has a stop."""

@@ -29,6 +29,11 @@ class Lunch:
         if not (-math.inf < self.earliest_s <= self.latest_s < math.inf and 0 <= self.duration_s < math.inf):
             raise ValueError(f"lunch needs a range in order and a duration of 0 or more, not {self}")
 
+    @property
+    def over_s(self) -> float:
+        """Return the first departure that a timetable, in whole seconds, shows as after the range."""
+        return self.latest_s + 1
+
 
 @dataclass(frozen=True, eq=False)
 class Hours:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from solvers.fleet.hours import GRACE_S, Hours, Lunch, Windows
+from solvers.problem import Floats
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +30,10 @@ class Timing:
     """The break's start and end. It lies between one call's leaving and the next one's start."""
 
     @property
+    def day_s(self) -> float:
+        return self.finish_s - self.depart_s
+
+    @property
     def late_visits(self) -> int:
         return sum(call.late_s > 0 for call in self.calls)
 
@@ -42,20 +47,30 @@ def timetable(order: Sequence[int], hours: Hours) -> Timing:
 
     Lunch goes where it makes the fewest visits late, and then where the day ends soonest.
     """
-    path = [*order, 0]
-    if not len(order) or path[0] != 0:
+    return timetable_from(hours.start_s, order, legs_of(order, hours.travel_s), hours)
+
+
+def legs_of(order: Sequence[int], matrix: Floats, *, loop: bool = False) -> list[float]:
+    """Return an order's legs, with the last one back to node 0, or in a `loop` to the first stop."""
+    if not len(order) or order[0] != 0:
         raise ValueError("an order starts at node 0")
-    legs_s = hours.travel_s[path[:-1], path[1:]].tolist() if len(order) > 1 else [0.0]
-    unbroken = _timed(path, legs_s, hours)
-    lunch = hours.lunch_due
-    if lunch is None:
+    if len(order) == 1:
+        return [0.0]
+    return list(matrix[list(order), [*order[1:], order[1] if loop else 0]].tolist())
+
+
+def timetable_from(depart_s: float, order: Sequence[int], legs_s: Sequence[float], hours: Hours) -> Timing:
+    """Return `timetable` for a rep who leaves at `depart_s` and drives these legs."""
+    path, lunch = [*order, 0], hours.lunch
+    unbroken = _timed(depart_s, path, legs_s, hours)
+    if lunch is None or depart_s > lunch.latest_s + GRACE_S:
         return unbroken
-    leaves_s = [hours.start_s, *(call.leave_s for call in unbroken.calls), math.inf]
+    leaves_s = [depart_s, *(call.leave_s for call in unbroken.calls), math.inf]
     if unbroken.finish_s <= lunch.latest_s + GRACE_S:
         return unbroken
     # Try lunch on each leg, except where the next leg also starts before lunchtime: that one is never worse.
     tables = (
-        _timed(path, legs_s, hours, lunch, leg)
+        _timed(depart_s, path, legs_s, hours, lunch, leg)
         for leg in range(len(legs_s))
         if leaves_s[leg] <= lunch.latest_s + GRACE_S and leaves_s[leg + 1] > lunch.earliest_s
     )
@@ -72,9 +87,14 @@ def service_start(ready_s: float, windows: Windows) -> float:
 
 
 def _timed(
-    path: Sequence[int], legs_s: Sequence[float], hours: Hours, lunch: Lunch | None = None, lunch_leg: int = 0
+    depart_s: float,
+    path: Sequence[int],
+    legs_s: Sequence[float],
+    hours: Hours,
+    lunch: Lunch | None = None,
+    lunch_leg: int = 0,
 ) -> Timing:
-    calls, lunch_s, now_s = [], None, hours.start_s
+    calls, lunch_s, now_s = [], None, depart_s
     for leg, node in enumerate(path[1:]):
         windows = hours.windows_s[node] if node else ()
         arrive_s = ready_s = now_s + legs_s[leg]
@@ -93,10 +113,10 @@ def _timed(
             now_s += hours.service_s[node]
             calls.append(StopTiming(int(node), arrive_s, start_s - arrive_s, start_s, now_s, late_s))
     overtime_s = now_s - hours.end_s if calls and now_s > hours.end_s + GRACE_S else 0.0
-    return Timing(hours.start_s, tuple(calls), now_s, overtime_s, lunch_s)
+    return Timing(depart_s, tuple(calls), now_s, overtime_s, lunch_s)
 
 
-def _badness(table: Timing) -> tuple[int, bool, int, int]:
-    """Whole seconds, so that rounding does not decide between equally good lunches."""
+def _badness(table: Timing) -> tuple[int, bool, int, float]:
+    """The times are rounded, so that the last bits of a sum do not decide between equally good lunches."""
     late_s = sum(call.late_s for call in table.calls)
-    return table.late_visits, table.overtime_s > 0, round(late_s), round(table.finish_s)
+    return table.late_visits, table.overtime_s > 0, round(late_s), round(table.finish_s, 5)

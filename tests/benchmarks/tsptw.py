@@ -12,7 +12,8 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import MaxRuntime
 
-from solvers.fleet import Hours, keep_hours
+from solvers.fleet import Hours
+from solvers.hours import DayProblem, keep_hours
 from tests.paths import PUBLIC_DATA
 
 FOLDER = PUBLIC_DATA / "tsptw"
@@ -28,7 +29,7 @@ def read(path):
 
 def ours(matrix, windows, seconds, seed):
     hours = Hours(matrix, [0.0] * len(matrix), [[tuple(window)] for window in windows], *windows[0])
-    return keep_hours(matrix, hours, seed=seed, time_limit=seconds)
+    return keep_hours(DayProblem(matrix, hours), seed=seed, time_limit=seconds)
 
 
 def peer(matrix, windows, seconds, seed):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.one_tree import ascend, one_tree
-from solvers.problem import Floats
+from solvers.problem import Floats, Ints
 from solvers.tour import tour_length
 
 ASCENT_STEPS = 60
@@ -23,16 +23,16 @@ class TreeBound:
         if len(order) > 3:
             self._penalties[list(order)] = _penalties(costs[np.ix_(order, order)])
         self._edges = edges + self._penalties + self._penalties[:, None]
-        self._to_end = costs[:, 0] + self._penalties
+        self._to_end = costs.T + self._penalties
 
-    def onward(self, members: NDArray[np.bool_]) -> Floats:
-        """For each set of stops, bound the cost from each of them through all the others to the end.
+    def onward(self, members: NDArray[np.bool_], ends: Ints) -> Floats:
+        """For each set of stops, bound the cost from each of them through all the others to the set's end.
 
         Such a path is a spanning tree and one leg to the end, and it meets each stop twice, the first once.
         The trees of all the sets grow side by side by Prim's method, a stop at a time.
         """
         rows = np.arange(len(members))
-        last_leg = np.where(members, self._to_end, math.inf).min(axis=1)
+        last_leg = np.where(members, self._to_end[ends], math.inf).min(axis=1)
         total = last_leg - 2 * (members * self._penalties).sum(axis=1)
         barred = np.where(members, 0.0, math.inf)
         nearest = np.full(members.shape, math.inf)

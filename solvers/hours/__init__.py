@@ -1,0 +1,11 @@
+"""One rep's day under its hours: when to leave, which order is best, and the proof. See docs/hours.md.
+
+`problem` says what is best and `departure` times one order: together they judge every answer. `solving`
+tries the methods in turn, cheapest first. Orders start with node 0, as in `solvers.fleet`.
+"""
+
+from solvers.hours.departure import schedule
+from solvers.hours.problem import DayProblem, Order
+from solvers.hours.solving import Served, keep_hours
+
+__all__ = ["DayProblem", "Order", "Served", "keep_hours", "schedule"]

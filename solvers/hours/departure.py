@@ -1,0 +1,60 @@
+"""When to leave for an order, and the timetable that follows."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.fleet.hours import GRACE_S, Hours
+from solvers.fleet.timing import Timing, legs_of, service_start, timetable_from
+from solvers.hours.clocks import Timekeeper, undominated
+
+SAME_S = 10 * GRACE_S
+"""Moments, or lengths of a day, that differ by less are the same."""
+
+
+def schedule(order: Sequence[int], hours: Hours, *, shortest_day: bool = False, loop: bool = False) -> Timing:
+    """Time an order for a rep who leaves later instead of waiting at the first door.
+
+    With `shortest_day` the rep leaves at the first moment that makes the day shortest, if any is on time.
+    A `loop` ends at its first stop.
+    """
+    legs_s = legs_of(order, hours.travel_s, loop=loop)
+    table = _without_first_wait(order, legs_s, hours)
+    work_s = sum(legs_s) + sum(hours.service_s[node] for node in order[1:])
+    if not shortest_day or len(order) == 1 or (table.on_time and table.day_s <= work_s + GRACE_S):
+        return table
+    depart_s = _best_departure(order, legs_s, hours)
+    return table if depart_s is None else timetable_from(depart_s, order, legs_s, hours)
+
+
+def _without_first_wait(order: Sequence[int], legs_s: Sequence[float], hours: Hours) -> Timing:
+    table, lunch = timetable_from(hours.start_s, order, legs_s, hours), hours.lunch_due
+    if not table.calls:
+        return table
+    windows, first_s = hours.windows_s[order[1]], table.calls[0].start_s
+    depart_s = first_s - legs_s[0]
+    if lunch and table.lunch_s and table.lunch_s[1] <= first_s:
+        # Lunch stays before the first visit, unless that door's hours let the rep leave after the range.
+        unfed_s = service_start(hours.start_s + legs_s[0], windows) - legs_s[0]
+        if lunch.over_s <= unfed_s < math.inf:
+            depart_s = unfed_s
+        elif depart_s < lunch.over_s or all(first_s != opens for opens, _ in windows):
+            depart_s = min(depart_s - lunch.duration_s, lunch.latest_s)
+    return timetable_from(depart_s, order, legs_s, hours) if depart_s > hours.start_s + GRACE_S else table
+
+
+def _best_departure(order: Sequence[int], legs_s: Sequence[float], hours: Hours) -> float | None:
+    keeper = Timekeeper(hours, shortest_day=True)
+    clocks = keeper.at_start()
+    for leg, node in enumerate(order[1:]):
+        count = len(clocks.now_s)
+        clocks = keeper.visited(clocks, np.full(count, legs_s[leg]), np.full(count, node), is_first=leg == 0)
+        if len(hours.windows_s[node]) > 1:  # each such visit may double the clocks
+            burdens = clocks.now_s, clocks.busy_s, -clocks.last_departure_s
+            clocks = clocks.where(undominated([clocks.lunch], burdens))
+    clocks = keeper.finished(clocks, np.full(len(clocks.now_s), legs_s[-1]))
+    if not len(clocks.now_s):
+        return None
+    shortest = clocks.where(clocks.day_s <= clocks.day_s.min() + SAME_S)
+    return max(hours.start_s, float((shortest.now_s - shortest.day_s).min()))

@@ -1,0 +1,99 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from solvers.fleet import timetable
+from solvers.hours import DayProblem, keep_hours, proof, solving
+from tests.benchmarks import tsptw
+from tests.paths import public_file
+from tests.solvers.fleet.oracle import assert_lawful, free_hours, random_day, scatter
+
+UNHURRIED = {"seed": 0, "time_limit": 600}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_pruning_by_a_nearly_best_route_never_loses_the_best(seed):
+    matrix, hours = random_day(np.random.default_rng(seed), 9, day_hours=14)
+    best = keep_hours(DayProblem(matrix, hours), **UNHURRIED)
+    order = best.order
+    swaps = [[*order[:i], order[i + 1], order[i], *order[i + 2 :]] for i in range(1, len(order) - 1)]
+    again = keep_hours(DayProblem(matrix, hours), starts=swaps, **UNHURRIED)
+    assert (len(again.order), again.value) == pytest.approx((len(order), best.value))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_search_alone_finds_what_the_proof_finds(seed, monkeypatch):
+    matrix, hours = random_day(np.random.default_rng(seed), 10, day_hours=5)
+    best = keep_hours(DayProblem(matrix, hours), **UNHURRIED)
+    monkeypatch.setattr(proof, "MOST_STOPS", 0)
+    monkeypatch.setattr(solving, "MOST_STOPS_TO_TOLL", 0)
+    found = keep_hours(DayProblem(matrix, hours), **UNHURRIED)
+    assert not found.proven_optimal
+    assert (len(found.order), found.value) == pytest.approx((len(best.order), best.value))
+
+
+def test_a_proof_that_is_given_up_leaves_a_true_bound(monkeypatch):
+    matrix, windows = tsptw.read(public_file("tsptw/rc_203.1.txt"))
+    monkeypatch.setattr(proof, "MOST_WORK", 1000)
+    served = tsptw.ours(matrix, windows, 600, 0)
+    assert not served.proven_optimal
+    assert 0.7 * 453.48 < served.lower_bound < 453.47
+
+
+@pytest.mark.parametrize(
+    ("name", "known"), [("rc_201.3", 790.61), ("rc_204.3", 455.03), ("rc_205.2", 755.93)]
+)
+def test_published_optima_are_reached_and_proven(name, known):
+    matrix, windows = tsptw.read(public_file(f"tsptw/{name}.txt"))
+    served = tsptw.ours(matrix, windows, 600, 0)
+    assert tsptw.replayed(served.order, matrix, windows) == pytest.approx(known, abs=0.006)
+    assert served.proven_optimal
+
+
+def test_appointments_with_no_second_to_spare_are_all_kept():
+    rng = np.random.default_rng(0)
+    matrix = scatter(rng, 70)
+    order = [0, *(1 + rng.permutation(70)).tolist()]
+    hours = free_hours(matrix / 7, service_s=[1 / 3] * 71)
+    table = timetable(order, hours)
+    moments = {call.node: [(call.start_s, call.start_s)] for call in table.calls}
+    hours = replace(hours, windows_s=[moments.get(node, ()) for node in range(71)], end_s=table.finish_s)
+    assert keep_hours(DayProblem(matrix, hours), **UNHURRIED).order == tuple(order)
+
+
+def test_a_stop_that_only_a_detour_reaches_in_time_is_served():
+    hours = free_hours([[0, 1, 50], [1, 0, 1], [1, 1, 0]], windows_s=[(), (), [(0, 5)]])
+    assert keep_hours(DayProblem(hours.travel_s, hours), **UNHURRIED).order == (0, 1, 2)
+
+
+def test_two_short_visits_beat_one_long_one_and_each_absence_has_its_reason():
+    matrix = 1 - np.eye(5)
+    hours = free_hours(matrix, service_s=[0, 90, 40, 40, 200], end_s=100)
+    assert keep_hours(DayProblem(matrix, hours), **UNHURRIED).left_out == {1: "no-room", 4: "unreachable"}
+
+
+def test_out_of_time_the_answer_is_lawful_and_no_worse_than_its_start():
+    matrix, hours = random_day(np.random.default_rng(3), 20)
+    good = keep_hours(DayProblem(matrix, hours), **UNHURRIED)
+    for starts in ([], [list(range(21)), good.order]):
+        hurried = keep_hours(DayProblem(matrix, hours), seed=1, time_limit=1e-9, starts=starts)
+        assert hurried.cut_short
+        assert len(hurried.order) > 10
+        assert_lawful(hours, [hurried.order], hurried.left_out)
+    assert (-len(hurried.order), hurried.value) <= (-len(good.order), good.value)
+
+
+@pytest.mark.parametrize(
+    ("costs", "changes", "complaint"),
+    [
+        (np.ones((3, 3)), {"seed": -1}, "seed"),
+        (np.ones((3, 3)), {"time_limit": 0}, "time_limit"),
+        (np.ones((3, 3)), {"starts": [[0, 1, 1]]}, "starting order"),
+        (np.ones((2, 2)), {}, "3 nodes"),
+        (-np.ones((3, 3)), {}, "0 or more"),
+    ],
+)
+def test_bad_arguments_are_refused(costs, changes, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        keep_hours(DayProblem(costs, free_hours(np.ones((3, 3)))), **UNHURRIED | changes)
