@@ -15,7 +15,10 @@ from solvers.fleet.hours import GRACE_S, Hours
 from solvers.problem import Floats, Ints
 
 HUNGRY, FED, UNEXCUSED = range(3)
-"""Lunch is still to come; is taken or not due; or was skipped by leaving late, for no reason so far."""
+"""Lunch is still to come; is taken or not due; or was skipped by leaving after its range, with no excuse yet.
+
+The excuse is to reach a client by its last opening time. Without it, every shortest day would leave then.
+"""
 
 
 class Clocks(NamedTuple):
@@ -58,6 +61,7 @@ class Timekeeper:
         self._hours, self._shortest_day = hours, shortest_day
         self._lunch = hours.lunch_due
         self._windows = hours.window_table()
+        self._last_opening_s = self._windows[:, 2].max()
         self._service_s = np.array([0.0, *hours.service_s[1:]])
 
     def at_start(self) -> Clocks:
@@ -89,7 +93,8 @@ class Timekeeper:
         second = has_second & (self._shortest_day | (clocks.now_s > closes + GRACE_S))
         in_second = clocks.where(second).not_before(reopens[second]).by(recloses[second])
         clocks = clocks.not_before(opens).by(closes).joined(in_second)
-        return self._not_too_hungry(clocks.after(self._service_s[node[clocks.source]]))
+        clocks = self._not_too_hungry(clocks.after(self._service_s[node[clocks.source]]))
+        return clocks.where((clocks.lunch != UNEXCUSED) | (clocks.now_s <= self._last_opening_s + GRACE_S))
 
     def finished(self, clocks: Clocks, leg_s: Floats) -> Clocks:
         """Return each way for each clock to drive its last leg, and to end the day on time."""

@@ -6,6 +6,7 @@ from time import perf_counter
 
 from solvers.hours.problem import DayProblem, Order
 from solvers.hours.solving import Served, keep_hours
+from solvers.hours.ties import backwards
 
 
 def held_and_free(
@@ -39,7 +40,7 @@ def held_and_free(
         lower_bound=unheld.lower_bound,
         search=not fits,
     )
-    # Where `free` was not proven, `held` may have found a better order, whose day a late start shortens.
-    longer = free.best([unheld.order, served.order])
+    # Where `free` was not proven, `held` may have found a better order, one way round or the other.
+    longer = free.best([unheld.order, served.order, backwards(served.order)])
     is_better = not held.meets(served.order, free.score(longer).value)
     return replace(served, cut_short=served.cut_short or unheld.cut_short), longer if is_better else None

@@ -31,6 +31,9 @@ class Rules:
     max_stops: int | None = None
     rebalance: bool = False
     max_moves: int | None = None
+    minimize: str = "distance"
+    service_min: float = 0
+    allow_longer_days: bool = False
 
 
 def seconds(text):
@@ -75,6 +78,7 @@ def replay(sheet, plan, rules):
             if row["id"] not in clients and (row.get("rep") or "") == owner
         }
         total_m += _drive(route["best"], [clients[stop] for stop in stops], bases, rules)
+        _beside_today(route, rules)
         fleet[rep, route["week"], route["weekday"]].append((route["vehicle"], len(stops)))
         for stop in stops:
             assert rep == (clients[stop].get("rep") or ""), f"{stop} is visited by another rep"
@@ -116,7 +120,7 @@ def _drive(best, stops, bases, rules):
 
     table = best["timetable"]
     lunch = _lunch(table, rules)
-    free_s = seconds(rules.start_time)
+    free_s = _departure(table, legs_m[0], rules)
     for row, moment, leg_m in zip(
         [*stops, None], [*best["service_starts"], table["finish"]], legs_m, strict=True
     ):
@@ -126,10 +130,36 @@ def _drive(best, stops, bases, rules):
         assert start_s - free_s >= needed_s - SECOND, f"no time to get there by {moment}"
         if row:
             assert any(a <= start_s <= b for a, b in windows(row)), f"{row['id']} is closed at {moment}"
-            free_s = start_s + 60 * float(row.get("service_min") or 0)
+            free_s = start_s + 60 * (float(row.get("service_min") or 0) or rules.service_min)
     assert lunch is None, "lunch overlaps a visit"
     assert not rules.end_time or seconds(table["finish"]) <= seconds(rules.end_time), "the day ends late"
+    assert abs(best["day_s"] - (seconds(table["finish"]) - seconds(table["depart"]))) <= SECOND, "wrong day"
     return sum(legs_m)
+
+
+def _departure(table, first_leg_m, rules):
+    depart_s, first_s = seconds(table["depart"]), seconds(table["calls"][0]["start"])
+    assert depart_s >= seconds(rules.start_time), "leaves too early"
+    wait_s = first_s - depart_s - first_leg_m / (rules.speed_kmh / 3.6) * (1 + LENGTH_TOLERANCE)
+    if table["lunch"] and seconds(table["lunch"][1]) <= first_s:
+        wait_s -= 60 * rules.lunch_min
+    assert wait_s <= SECOND, "waits at the first door"
+    return depart_s
+
+
+def _beside_today(route, rules):
+    """Check that a route which has today's clients ends no later than today's, if that is on time."""
+    best, today = route["best"], route["current"]
+    timed = rules.end_time or rules.lunch or any(p["windows"] or p["service_min"] for p in route["places"])
+    same = today and today["on_time"] and sorted(today["stops"]) == sorted(best["stops"])
+    if not same or rules.allow_longer_days:
+        assert (best["no_later_than"], best["longer_day"]) == (None, None), (
+            "held to a day that does not count"
+        )
+    elif timed:
+        limit = today["timetable"]["finish"]
+        assert seconds(best["timetable"]["finish"]) <= seconds(limit), "ends later than today"
+        assert best["no_later_than"] == limit, "the limit is not today's"
 
 
 def _lunch(table, rules):
@@ -137,7 +167,7 @@ def _lunch(table, rules):
         return None
     earliest, latest = map(seconds, rules.lunch.split("-"))
     if not table["lunch"]:
-        assert not seconds(rules.start_time) <= latest < seconds(table["finish"]), "no lunch"
+        assert not seconds(table["depart"]) <= latest < seconds(table["finish"]), "no lunch"
         return None
     sits, rises = map(seconds, table["lunch"])
     assert earliest <= sits <= latest, "lunch at the wrong time"

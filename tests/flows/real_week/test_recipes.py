@@ -10,7 +10,8 @@ from tests.command import latest_plan, roteiro
 from tests.flows.real_week.checker import Rules, replay
 from tests.paths import ROOT
 
-RECIPES = re.findall(r"^roteiro run (data/example.*)", (ROOT / "docs/real-weeks.md").read_text("utf-8"), re.M)
+MANUAL = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("hours.md", "real-weeks.md"))
+RECIPES = list(dict.fromkeys(re.findall(r"^roteiro run (data/example.*)", MANUAL, re.M)))
 
 
 def rules_of(flags):

@@ -44,10 +44,12 @@ def random_case(rng, stops):
     if rng.random() < 0.6:
         windows = [[(spans[-1][0], math.inf)] if spans and rng.random() < 0.7 else spans for spans in windows]
         windows = [spans if rng.random() < 0.6 else () for spans in windows]
+    if rng.random() < 0.25:  # one client opens late, so that a short route may end after a longer one
+        windows = [(), [(8 * HOUR + GRID * rng.integers(12, 72), math.inf)], *[()] * (stops - 1)]
     start, minimize = rng.choice(["fixed", "fixed", "free", "loop"]), rng.choice(["distance", "time", "day"])
     for matrix in (costs, travel_s) if start != "fixed" else ():
         matrix[0] = matrix[:, 0] = 0
-    hours = replace(hours, travel_s=travel_s, windows_s=windows)
+    hours = replace(hours, travel_s=travel_s, service_s=hours.service_s.tolist(), windows_s=windows)
     return Case(costs if minimize == "distance" else travel_s, hours, str(start), minimize == "day")
 
 
@@ -101,13 +103,13 @@ def _departures(case, stops, legs_s):
 
 def judge(case, stops, end_s=math.inf):
     """Return the figures of an order at its best departure, or None if it is late."""
-    legs_s, days = legs(case, case.hours.travel_s, stops), []
+    legs_s, days = [float(leg) for leg in legs(case, case.hours.travel_s, stops)], []
     for depart_s in _departures(case, stops, legs_s):
         finish_s = finish(case.hours, stops, legs_s, depart_s)
         if finish_s <= min(end_s, case.hours.end_s) and finish_s < math.inf:
             days.append((finish_s - depart_s, finish_s))
-        elif not days and not case.hours.lunch:
-            break
+        elif _drive(case.hours, stops, legs_s, depart_s, None)[1] > min(end_s, case.hours.end_s, 48 * HOUR):
+            break  # late even without lunch, and so is every later departure
     if not days:
         return None
     (day_s, finish_s), cost = min(days), round(math.fsum(legs(case, case.costs, stops)), 6)

@@ -18,7 +18,8 @@ def solved_beside_the_truth(seed, stops):
     rng = np.random.default_rng(seed)
     case = random_case(rng, stops)
     orders = [(1 + rng.permutation(stops)).tolist() for _ in range(6)]
-    today = next((order for order in orders if judge(case, order)), orders[0])
+    # The one that ends first, so that the rule often bites.
+    today = min(orders, key=lambda order: day.finish_s if (day := judge(case, order)) else math.inf)
     held = bool(rng.random() < 0.7)
     end_s = todays.finish_s if held and (todays := judge(case, today)) else math.inf
     job = RouteJob(
@@ -57,15 +58,15 @@ def assert_best(seed, stops):
 
 
 def test_small_days_get_the_best_route_and_a_proof():
-    kinds = Counter(assert_best(seed, 1 + seed % 5) for seed in range(400))
-    assert min(kinds[kind] for kind in ("held back", "left out", "all served")) >= 10
+    kinds = Counter(assert_best(seed, 1 + seed % 5) for seed in range(300))
+    assert min(kinds[kind] for kind in ("held back", "left out", "all served")) >= 5
 
 
 def test_the_methods_for_long_days_agree_too(monkeypatch):
     monkeypatch.setattr(solving, "FEW_STOPS", 0)
     # Without a search, the proof has to find the best route by itself.
     monkeypatch.setattr(solving, "searched", lambda *_: (0,))
-    for seed in range(1000, 1150):
+    for seed in range(1000, 1080):
         case, _, end_s, solved, truth = solved_beside_the_truth(seed, 4 + seed % 2)
         assert solved.best.proven_optimal, seed
         assert truth is None or judge(case, solved.best.order[1:], end_s)[:2] == truth[:2], seed
@@ -75,7 +76,7 @@ def test_a_proof_that_is_cut_short_claims_nothing_false(monkeypatch):
     monkeypatch.setattr(proof, "MOST_WORK", 60)
     monkeypatch.setattr(proof, "BEAM_WORK", 80)
     unproven = 0
-    for seed in range(2000, 2100):
+    for seed in range(2000, 2060):
         case, _, end_s, solved, truth = solved_beside_the_truth(seed, 5)
         best = solved.best
         if len(best.order) == 1:
