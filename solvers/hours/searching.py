@@ -8,8 +8,8 @@ from solvers.fleet.search import Budget, best_plan
 from solvers.hours.problem import DayProblem, Order
 
 
-def searched(problem: DayProblem, starts: Sequence[Order], seed: int, budget: Budget) -> Order:
-    """Return a cheap on-time order of many stops. The search knows nothing of the day's length."""
+def searched(problem: DayProblem, starts: Sequence[Order], seed: int, budget: Budget) -> list[Order]:
+    """Return a cheap order of many stops, and as much of it as is on time. The day's length plays no part."""
     costs, hours = problem.costs, problem.hours
     if problem.loop:
         # The search needs one end for all orders, so it gets the place of a likely first stop.
@@ -20,10 +20,10 @@ def searched(problem: DayProblem, starts: Sequence[Order], seed: int, budget: Bu
     task = day_task(costs, hours, 1, None, seed, time_limit=1.0)  # only checked: the budget is what counts
     plans = [{DAY: [list(order[1:])]} for order in starts if len(order) > 1]
     (stops,) = best_plan(task, plans, seed, budget).get(DAY, [[]])
-    order = (0, *stops)
-    while problem.score(order).late:  # a loop that has another first stop may be back too late
-        order = order[:-1]
-    return order
+    order = on_time = (0, *stops)
+    while problem.score(on_time).late:  # a loop that has another first stop may be back too late
+        on_time = on_time[:-1]
+    return [order, on_time]
 
 
 def _likely_first(problem: DayProblem, starts: Sequence[Order]) -> int:

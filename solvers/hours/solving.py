@@ -60,7 +60,7 @@ def keep_hours(
     if not work.proven and not problem.loop and problem.stops <= MOST_STOPS_TO_TOLL:
         orders.insert(0, work.tolled_tour(seed))
     if not work.proven and search:
-        work.consider([searched(problem, [*orders, work.best], seed, work.budget)])
+        work.consider(searched(problem, [*orders, work.best], seed, work.budget))
     if not work.proven and (problem.shortest_day or problem.loop):  # which the search only approximates
         work.examine(beam=True)
     if not work.proven:
