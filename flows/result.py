@@ -509,3 +509,4 @@ class RunSummary:
     current_m: float
     best_m: float
     comparable: bool = True
+    deleted: bool = False
