@@ -13,6 +13,7 @@ import shapely
 from numpy.typing import NDArray
 
 from geo.errors import InputError
+from geo.messages import Message
 from geo.position import Located, Position
 
 Floats = NDArray[np.float64]
@@ -39,7 +40,11 @@ class Projection:
         """Project the places. Raises InputError if the projection does not reach them."""
         points = self.forward(*degrees(places))
         if not np.isfinite(points).all():
-            raise InputError(f"projection {self.name} does not cover these stops; use --projection local")
+            raise InputError(
+                Message(
+                    "projection {name} does not cover these stops; use --projection local", name=self.name
+                )
+            )
         return points
 
     def scales(self, place: Located) -> tuple[float, float]:
@@ -110,9 +115,15 @@ def _epsg(code: int) -> Projection:
         # Some systems are listed, but have no way there from WGS84.
         pyproj.Transformer.from_crs(degrees_crs, crs)
     except pyproj.exceptions.ProjError:
-        raise InputError(f"EPSG:{code} is not a known coordinate system") from None
+        raise InputError(Message("EPSG:{code} is not a known coordinate system", code=code)) from None
     if not crs.is_projected:
-        raise InputError(f"EPSG:{code} ({crs.name}) is not a flat map in metres or feet; use local or utm")
+        raise InputError(
+            Message(
+                "EPSG:{code} ({name}) is not a flat map in metres or feet; use local or utm",
+                code=code,
+                name=crs.name,
+            )
+        )
     return _from_crs(f"EPSG:{code}", degrees_crs, crs)
 
 
@@ -123,7 +134,7 @@ def projection_name(text: str) -> str:
         return name
     if match := re.fullmatch(r"epsg:(\d{1,8})", name):
         return _epsg(int(match[1])).name
-    raise InputError(f'"{text}" is not a projection; use local, utm, thesis or EPSG:N')
+    raise InputError(Message('"{text}" is not a projection; use local, utm, thesis or EPSG:N', text=text))
 
 
 def projection_for(name: str, places: Sequence[Located]) -> Projection:

@@ -10,15 +10,17 @@ import tomlkit
 from flows.cli.terminal import Terminal, console
 from flows.execution.tracker import Untracked
 from flows.preparing import read, ruler_for
+from flows.publish.words import Words, words
 from flows.route.measuring import measure
 from flows.route.off_map import on_the_map
 from flows.settings import Settings, config_file, load_settings
 from flows.settings.loading import DEFAULT_FILE
 from flows.summary.left_out import skipped_rows
 from geo.errors import InputError
+from geo.messages import Message
 from geo.projection import Floats
 from geo.storage import replacing
-from solvers.calibration import calibrate
+from solvers.calibration import Calibration, calibrate
 from solvers.registry import METAHEURISTICS
 from solvers.warming import compile_solvers, on_first_compilation
 
@@ -31,16 +33,19 @@ def calibrate_solver(
     config: Path | None, flags: Mapping[str, Any], solver: str, budget_s: float, write: Path | None
 ) -> None:
     if solver not in METAHEURISTICS:
-        raise InputError(f'--solver: "{solver}" cannot be tuned; choose one of {", ".join(METAHEURISTICS)}')
+        known = ", ".join(METAHEURISTICS)
+        raise InputError(
+            Message('--solver: "{name}" cannot be tuned; choose one of {known}', name=solver, known=known)
+        )
     target = write or config_file(config) or DEFAULT_FILE
     # The settings file is about to be made, so it need not be there yet.
     settings = load_settings(None if config == target and not target.exists() else config, flags)
     _document(target)
-    terminal = Terminal()
+    terminal, t = Terminal(settings.lang), words(settings.lang)
     matrices = _matrices(settings, terminal)
     with on_first_compilation(terminal.compiling):
         compile_solvers([solver])
-    terminal.say(f"Tuning {solver} for up to {budget_s:g} s")
+    terminal.say(t("Tuning {solver} for up to {seconds} s", solver=solver, seconds=t.short_number(budget_s)))
     try:
         found = calibrate(
             matrices,
@@ -54,19 +59,46 @@ def calibrate_solver(
     except ValueError as error:
         raise InputError(str(error)) from None
 
-    out, unit = console(), "m" if settings.minimize == "distance" else "s"
-    seeds = ", ".join(map(str, found.held_out_seeds))
-    out.print(
-        f"Tried {found.evaluations} settings on {found.routes} routes, at most {found.time_limit:g} s a run."
-    )
-    out.print(f"Mean total on seeds that were not tuned on ({seeds}):")
-    out.print(f"  before  {found.before:,.0f} {unit}, solved in {found.before_seconds:.2f} s")
-    out.print(f"  after   {found.after:,.0f} {unit}, solved in {found.after_seconds:.2f} s")
-    if not found.improved:
-        out.print("Nothing beat the present parameters, so they stay.")
+    out = console()
+    for line in _outcome(found, "m" if settings.minimize == "distance" else "s", t):
+        out.print(line)
     _write(target, solver, found.parameters)
-    flag = "" if target == DEFAULT_FILE else f" --config {target}"
-    out.print(f"Wrote [parameters.{solver}] to {target}. `roteiro run{flag}` reads it.")
+    command = "roteiro run" if target == DEFAULT_FILE else f"roteiro run --config {target}"
+    out.print(
+        t(
+            "Wrote [parameters.{solver}] to {path}. `{command}` reads it.",
+            solver=solver,
+            path=target,
+            command=command,
+        )
+    )
+
+
+def _outcome(found: Calibration, unit: str, t: Words) -> list[str]:
+    def total(label: str, cost: float, seconds: float) -> str:
+        figures = t(
+            "{cost} {unit}, solved in {seconds} s",
+            cost=t.number(cost),
+            unit=unit,
+            seconds=t.number(seconds, 2),
+        )
+        return f"  {label:8}{figures}"
+
+    return [
+        t(
+            "Tried {settings} settings on {routes} routes, at most {seconds} s a run.",
+            settings=found.evaluations,
+            routes=found.routes,
+            seconds=t.short_number(found.time_limit),
+        ),
+        t(
+            "Mean total on seeds that were not tuned on ({seeds}):",
+            seeds=", ".join(map(str, found.held_out_seeds)),
+        ),
+        total(t("before ## tuning"), found.before, found.before_seconds),
+        total(t("after ## tuning"), found.after, found.after_seconds),
+        *([] if found.improved else [t("Nothing beat the present parameters, so they stay.")]),
+    ]
 
 
 def _matrices(settings: Settings, terminal: Terminal) -> list[Floats]:
@@ -74,10 +106,12 @@ def _matrices(settings: Settings, terminal: Terminal) -> list[Floats]:
     ruler = ruler_for(reading.today, settings, Untracked())
     today, off_map = on_the_map(reading.today, ruler.streets, whole_weeks=False)
     for row in skipped_rows(reading.sheet, off_map.left_out):
-        terminal.say(f"Left out: {row.described}")
+        terminal.say(Message("Left out: {row}", row=row.described))
     days = [day for day in today.days if len(day.visits) >= FEWEST_STOPS]
     if not days:
-        raise InputError(f"no route has {FEWEST_STOPS} stops or more, so there is nothing to tune on")
+        raise InputError(
+            Message("no route has {n} stops or more, so there is nothing to tune on", n=FEWEST_STOPS)
+        )
     if len(days) > MOST_ROUTES:
         days = random.Random(settings.seed).sample(days, MOST_ROUTES)
     measured = (measure(ruler, day.ends, day.visits) for day in days)
@@ -86,11 +120,13 @@ def _matrices(settings: Settings, terminal: Terminal) -> list[Floats]:
 
 def _document(path: Path) -> tomlkit.TOMLDocument:
     if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+        raise InputError(
+            Message("cannot write {path}: there is no folder {folder}", path=path, folder=path.parent)
+        )
     try:
         return tomlkit.parse(path.read_text(encoding="utf-8-sig") if path.exists() else "")
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot update {path}: {error}") from None
+        raise InputError(Message("cannot update {path}: {error}", path=path, error=str(error))) from None
 
 
 def _write(path: Path, solver: str, parameters: Mapping[str, Any]) -> None:

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from flows.cli.ending import CLIENTS_LEFT_OUT, DONE, stop_within_two_seconds
+from flows.cli.language import choose_language
 from flows.cli.options import with_flags
 from flows.settings import load_settings
 from flows.settings.model import INPUT, PAGES, RUNNING, SOLVING, STREETS, WEEK
@@ -53,6 +54,7 @@ def run(
 ) -> None:
     """Plan and publish the week."""
     stop_within_two_seconds()
+    choose_language(config, flags)
     from flows.cli.run import run_week
 
     plan = run_week(config, {**flags, "clients": clients})
@@ -60,7 +62,7 @@ def run(
 
 
 @app.command()
-@with_flags(INPUT, also=["ignore_hours", "rebalance", "cache", "no_cache"])
+@with_flags(INPUT, also=["ignore_hours", "rebalance", "cache", "no_cache", "lang"])
 def check(
     clients: Clients,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
@@ -68,6 +70,7 @@ def check(
     **flags: Any,
 ) -> None:
     """Show how a sheet is understood, and plan nothing."""
+    choose_language(config, flags)
     from flows.cli import check as report
     from flows.cli.terminal import console
     from flows.reading import read_options, read_sheet
@@ -99,13 +102,16 @@ def schedule(
     **flags: Any,
 ) -> None:
     """Plan the week every week, until stopped."""
+    choose_language(config, flags)
     from flows.cli.schedule import serve_week
 
     serve_week(config, {**flags, "clients": clients, "cron": cron, "timezone": timezone, "port": port})
 
 
 @app.command()
-@with_flags(INPUT, SOLVING, STREETS, also=["start_at", "end_at", "cache", "no_cache"], but=["solvers"])
+@with_flags(
+    INPUT, SOLVING, STREETS, also=["start_at", "end_at", "cache", "no_cache", "lang"], but=["solvers"]
+)
 def calibrate(
     clients: Clients,
     solver: Annotated[str, typer.Option(metavar="NAME", help="The metaheuristic to tune.")],
@@ -119,6 +125,7 @@ def calibrate(
 ) -> None:
     """Tune a metaheuristic's parameters on your routes, and write them as settings."""
     stop_within_two_seconds()
+    choose_language(config, flags)
     from flows.cli.calibrate import calibrate_solver
 
     calibrate_solver(config, {**flags, "clients": clients}, solver, budget, write)

@@ -10,16 +10,24 @@ import tempfile
 import threading
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from geo.errors import InputError, PassingError
+from geo.messages import Message, text_of, translate
 
 DONE, FAILED, BAD_INPUT, CLIENTS_LEFT_OUT = 0, 1, 2, 3
 GRACE_S = 1.5
 
 _interrupted = threading.Event()
+# Like the signal handlers, it is the whole process's: an error or a Ctrl-C may come at any point.
+_catalogue: dict[str, str] = {}
+
+
+def translate_with(catalogue: Mapping[str, str]) -> None:
+    """From now on, say in this catalogue's language how the command ends."""
+    _catalogue.update(catalogue)
 
 
 def printable(text: str) -> str:
@@ -37,7 +45,8 @@ def _stop_now() -> NoReturn:
     """End without waiting for threads that are deep in a solver. The run's folder is safe at any moment."""
     with suppress(OSError):
         # The progress bar hides the cursor.
-        os.write(sys.stderr.fileno(), (b"\x1b[?25h\n" if sys.stderr.isatty() else b"") + b"Stopped.\n")
+        cursor = "\x1b[?25h\n" if sys.stderr.isatty() else ""
+        os.write(sys.stderr.fileno(), f"{cursor}{translate(Message('Stopped.'), _catalogue)}\n".encode())
     os._exit(FAILED)
 
 
@@ -62,19 +71,22 @@ def stop_within_two_seconds() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _explain(error: BaseException) -> int:
+def _tell(message: Message) -> None:
+    print(printable(translate(message, _catalogue)), file=sys.stderr)
+
+
+def _explain(error: Exception) -> int:
     if isinstance(error, InputError | PassingError):
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        _tell(Message("Error: {text}", text=text_of(error)))
         return BAD_INPUT if isinstance(error, InputError) else FAILED
-    details = ""
+    cause = Message("out of memory") if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
+    _tell(Message("Error: Roteiro could not finish ({cause}).", cause=cause))
     with (
         suppress(OSError),
         tempfile.NamedTemporaryFile("w", prefix="roteiro-", suffix=".log", delete=False) as log,
     ):
         traceback.print_exception(error, file=log)
-        details = f"\nThe details for a bug report are in {log.name}"
-    cause = "out of memory" if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
-    print(f"Error: Roteiro could not finish ({printable(cause)}).{details}", file=sys.stderr)
+        _tell(Message("The details for a bug report are in {path}", path=log.name))
     return FAILED
 
 

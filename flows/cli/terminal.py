@@ -12,8 +12,14 @@ from rich.table import Table
 from flows.cli.ending import printable
 from flows.execution.watcher import Watcher
 from flows.languages import translated
-from flows.publish.overview import remarks, table_of
+from flows.publish.caveats import other_warnings
+from flows.publish.overview import Overview
+from flows.publish.remarks import on_the_saving, remarks
+from flows.publish.words import DASH, words
 from flows.result import Plan
+
+# Scripts read the terminal too, and know only the plain space and minus.
+_PLAIN_MARKS = str.maketrans({"\xa0": " ", "−": "-", DASH: "-"})
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -25,9 +31,10 @@ def console(*, stderr: bool = False) -> Console:
 
 
 class Terminal(Watcher):
-    """Shows progress while it is entered."""
+    """Shows progress while it is entered, in `lang`. A plan is shown in its own language."""
 
-    def __init__(self) -> None:
+    def __init__(self, lang: str = "en") -> None:
+        self._t = words(lang)
         self._errors = console(stderr=True)
         self._bars: dict[str, TaskID] = {}
         self._progress = Progress(
@@ -49,31 +56,44 @@ class Terminal(Watcher):
             self._progress.stop()
 
     def say(self, text: str) -> None:
-        self._errors.print(printable(text), style="dim")
+        self._errors.print(printable(self._t.text(text)), style="dim")
 
     def count(self, what: str, done: int, total: int) -> None:
+        t, what = self._t, self._t.text(what)
         if what not in self._bars:
             self._bars[what] = self._progress.add_task(what, total=total)
             if self._progress.disable:
                 self.say(what)
         elif self._progress.disable and total >= 50 and done % (total // 5) == 0:
-            self.say(f"{what}: {done} of {total}")
+            self.say(f"{what}: {t('{part} of {whole}', part=done, whole=total)}")
         self._progress.update(self._bars[what], completed=done)
 
     def show(self, plan: Plan, folder: Path) -> None:
         plan = translated(plan)
-        for warning in plan.warnings:
-            self._errors.print(f"Warning: {printable(warning)}", style="yellow")
+        t, overview, results = words(plan.about.lang), Overview(plan), console()
+        for warning in other_warnings(plan):
+            self._errors.print(printable(t("Warning: {text}", text=warning)), style="yellow")
         for row in plan.skipped:
-            self._errors.print(f"Left out: {printable(row.described)}", style="red")
-        header, *rows = table_of(plan)
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-        for title in header:
-            table.add_column(title, justify="left" if title in (header[0], header[-1]) else "right")
-        for cells in rows:
-            table.add_row(*map(printable, cells), style="bold" if cells[0].startswith("Week") else None)
-        results = console()
-        results.print(table, soft_wrap=False)
-        for remark in remarks(plan):
-            results.print(remark, soft_wrap=False)
-        results.print(f"Report: {folder / 'index.html'}", style="bold")
+            self._errors.print(printable(t("Left out: {row}", row=row.described)), style="red")
+        for doubt in plan.doubts:
+            results.print(printable(t("Warning: {text}", text=doubt)), style="bold yellow")
+        results.print(_table(overview), soft_wrap=False)
+        for line in filter(None, (overview.footnote(), *on_the_saving(plan), *remarks(plan))):
+            results.print(_plain(line), soft_wrap=False)
+        results.print(t("Report: {path}", path=folder / "index.html"), style="bold")
+
+
+def _plain(text: str) -> str:
+    return printable(text).translate(_PLAIN_MARKS)
+
+
+def _table(overview: Overview) -> Table:
+    first, *figures, last = overview.header()
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=len(figures) > 4)
+    table.add_column(first, overflow="fold")
+    for title in figures:
+        table.add_column(title, justify="right", overflow="fold")
+    table.add_column(last, overflow="fold")
+    for (name, *cells), is_total in overview.rows():
+        table.add_row(printable(name), *map(_plain, cells), style="bold" if is_total else None)
+    return table

@@ -6,6 +6,8 @@ from math import ceil, floor, log10
 
 from flows.result import About, Route, SolverResult
 
+_MOST_NAMED_CARDS = 12
+
 
 class LineChart:
     """Series in a box of 100 by 100, against a vertical axis between round numbers."""
@@ -49,7 +51,7 @@ class SearchChart:
 
 def progress_charts(route: Route, about: About) -> list[SearchChart]:
     """Return a chart for each method that recorded its progress. Its polished copies would repeat it."""
-    unit, goal = (60, route.best.duration_s) if about.minimize == "time" else (1000, route.best.length_m)
+    unit, goal = 1000 if about.minimize == "distance" else 60, route.best.travel.cost(about.minimize)
     charts: dict[str, SearchChart] = {}
     for result in route.results:
         method = result.solver.partition("+")[0]
@@ -64,6 +66,11 @@ def progress_charts(route: Route, about: About) -> list[SearchChart]:
         _, reached, _ = result.progress[-1]
         charts[method] = SearchChart(method, steps[-1], reached, LineChart(steps, series))
     return list(charts.values())
+
+
+def too_many_for_cards(routes: Sequence[Route]) -> bool:
+    """Tell whether a week is a list of named routes or loads, too long for a card and a column each."""
+    return len(routes) > _MOST_NAMED_CARDS and any(route.route for route in routes)
 
 
 def results_by_solver(routes: Sequence[Route]) -> dict[str, list[SolverResult | None]]:

@@ -23,7 +23,7 @@ def render(routes: Sequence[Route], about: About) -> str:
 
 def _row(kind: str, route: Route, **columns: object) -> dict[str, object]:
     slot = {"rep": route.rep, "week": route.week, "weekday": route.weekday, "vehicle": route.vehicle}
-    return {"kind": kind, "route": route.key, **slot, **columns}
+    return {"kind": kind, "route": route.key, "route_name": route.route, **slot, **columns}
 
 
 def _lines(route: Route) -> Iterator[dict[str, object]]:

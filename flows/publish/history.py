@@ -9,6 +9,16 @@ from flows.result import RunSummary
 
 def render(runs: Sequence[RunSummary], lang: str) -> str:
     """Return the page that stands beside the runs' folders. `runs` come oldest first."""
-    km = {"current": [run.current_m / 1000 for run in runs], "best": [run.best_m / 1000 for run in runs]}
-    chart = LineChart(range(len(runs)), km, from_zero=True) if len(runs) > 1 else None
-    return environment(lang).get_template("history.html").render(runs=runs, chart=chart)
+    trend = _of_the_newest_list(runs) if runs else []
+    km = {"current": [run.current_m / 1000 for run in trend], "best": [run.best_m / 1000 for run in trend]}
+    chart = LineChart(range(len(trend)), km, from_zero=True) if len(trend) > 1 else None
+    return environment(lang).get_template("history.html").render(runs=runs, trend=trend, chart=chart)
+
+
+def _of_the_newest_list(runs: Sequence[RunSummary]) -> list[RunSummary]:
+    """Return the runs of the newest run's client list. One with no `list_id` goes by its file's name."""
+    newest = runs[-1]
+    if newest.list_id is None:
+        return [run for run in runs if run.source == newest.source]
+    sources = {run.source for run in runs if run.list_id == newest.list_id}
+    return [run for run in runs if (run.list_id == newest.list_id if run.list_id else run.source in sources)]

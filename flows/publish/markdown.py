@@ -2,9 +2,13 @@
 
 import re
 import string
+from collections.abc import Iterable
 from pathlib import Path
 
-from flows.publish.overview import headline, table_of
+from flows.publish.caveats import Caveats, other_warnings
+from flows.publish.overview import Overview, headline
+from flows.publish.remarks import on_the_saving
+from flows.publish.words import words
 from flows.result import Plan
 
 MOST_LINES = 50
@@ -16,14 +20,25 @@ def _text(value: str) -> str:
     return _PUNCTUATION.sub(r"\\\g<0>", " ".join(value.split()))
 
 
+def _paragraphs(texts: Iterable[str]) -> list[str]:
+    return [line for text in texts if text for line in (_text(text), "")]
+
+
 def markdown(plan: Plan, folder: Path) -> str:
-    header, *rows = table_of(plan)
-    lines = [f"# {_text(headline(plan))}", "", f"Report: {_text(str(folder / 'index.html'))}", ""]
+    """Return the page in the plan's language. The plan must have been translated."""
+    t, overview = words(plan.about.lang), Overview(plan)
+    header = overview.header()
+    lines = _paragraphs(t("Warning: {text}", text=doubt) for doubt in plan.doubts)
+    lines += [f"# {_text(headline(plan))}", ""]
+    lines += _paragraphs([*on_the_saving(plan), t("Report: {path}", path=folder / "index.html")])
     lines += ["| " + " | ".join(header) + " |", "|---" * len(header) + "|"]
-    lines += ["| " + " | ".join(map(_text, row)) + " |" for row in rows]
-    for title, items in (("Left out", [row.described for row in plan.skipped]), ("Warnings", plan.warnings)):
+    lines += ["| " + " | ".join(map(_text, row.cells)) + " |" for row in overview.rows()]
+    lines += ["", *_paragraphs([overview.footnote(), Caveats(plan.about).inactive(plan)])]
+    left_out = [t.text(row.described) for row in plan.skipped]
+    for title, items in ((t("Left out"), left_out), (t("Warnings ## a heading"), other_warnings(plan))):
         if items:
-            lines += ["", f"## {title}", "", *(f"- {_text(item)}" for item in items[:MOST_LINES])]
-        if len(items) > MOST_LINES:
-            lines.append(f"- and {len(items) - MOST_LINES} more, in the report")
+            lines += [f"## {title}", "", *(f"- {_text(item)}" for item in items[:MOST_LINES])]
+            if len(items) > MOST_LINES:
+                lines.append("- " + t("and {n} more, in the report", n=len(items) - MOST_LINES))
+            lines.append("")
     return "\n".join(lines)

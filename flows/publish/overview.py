@@ -1,110 +1,132 @@
-"""A plan as a sentence and a short table, for the terminal and for Prefect's UI."""
+"""A plan as a sentence and a short table, in its language, for the terminal and for Prefect's UI."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from flows.result import Best, Plan, Route, Saving
+from flows.publish.day_ends import latest_ends
+from flows.publish.verdicts import Verdicts
+from flows.publish.words import words
+from flows.result import Best, Plan, RepWeek, Route, Saving, Week
 
 # With more routes than this, the table has a line per rep.
 MOST_ROUTES = 30
-TextRow = tuple[str, ...]
+NO_FIGURE = "-"
 
 
-def _km(metres: float) -> str:
-    return f"{metres / 1000:,.1f}"
+class Row(NamedTuple):
+    cells: tuple[str, ...]
+    is_total: bool = False
 
 
-def _proof(best: Best) -> str:
-    if best.proven_optimal:
-        return "yes"
-    if best.gap is None:
-        return "no"
-    return f"no, at most {math.ceil(best.gap * 1000) / 10:.1f}% above the optimum"
+class Overview:
+    """The table has a row per route or per rep, and a total per week."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._about = plan, plan.about
+        self._verdicts, self.t = Verdicts(plan.about), words(plan.about.lang)
+        routes = plan.routes
+        # Named routes that belong to nobody would all fall into one row.
+        nobodys = any(route.route for route in routes) and not any(route.rep for route in routes)
+        self._by_rep = len(routes) > MOST_ROUTES and not nobodys
+
+    def header(self) -> tuple[str, ...]:
+        t = self.t
+        has_names = any(route.route for route in self._plan.routes)
+        first = t("Rep") if self._by_rep else t("Route") if has_names else t("Day")
+        minutes = t("Day, minutes") if self._verdicts.by_day else t("Minutes")
+        return (
+            *(first, t("Stops"), t("Current km"), t("Best km")),
+            *([minutes] if self._verdicts.by_time else []),
+            t("Saving"),
+            *([t("Latest end") if self._by_rep else t("Day ends")] if self._about.has_hours else []),
+            t("Proven ## a column of yes and no"),
+        )
+
+    def rows(self) -> list[Row]:
+        t, rows = self.t, []
+        by_key = {route.key: route for route in self._plan.routes}
+        for week in self._plan.weeks:
+            for rep in week.reps:
+                routes = [by_key[key] for key in rep.routes]
+                if self._by_rep:
+                    rows.append(Row(self._sum(t.text(routes[0].slot.whole_week.label()), rep, routes)))
+                else:
+                    rows += [Row(self._route(route)) for route in routes]
+            if len(by_key) > 1:
+                name = t("Week {week}", week=week.week) if week.week else t("Week")
+                routes = [route for route in self._plan.routes if route.week == week.week]
+                rows.append(Row(self._sum(name, week, routes), is_total=True))
+        return rows
+
+    def footnote(self) -> str:
+        """Explain the star beside a proof, if the table has one."""
+        if not any(_is_starred(route.best) for route in self._plan.routes):
+            return ""
+        return "* " + self.t("Among routes that end no later than today's.")
+
+    def _sum(self, name: str, week: Week | RepWeek, routes: Sequence[Route]) -> tuple[str, ...]:
+        figures = *self._figures(week.saving), *self._ends(routes, week.today_m)
+        star = "*" if any(_is_starred(route.best) for route in routes) else ""
+        return name, str(week.stops), *figures, _proofs(routes, self._about.lang) + star
+
+    def _route(self, route: Route) -> tuple[str, ...]:
+        t, best = self.t, route.best
+        if route.saving:
+            figures = self._figures(route.saving)
+        else:
+            minutes = [t.number(self._verdicts.cost(best) / 60)] if self._verdicts.by_time else []
+            current_km = t.bare_km(route.current.length_m) if route.current else NO_FIGURE
+            figures = (current_km, t.bare_km(best.length_m), *minutes, NO_FIGURE)
+        name = t.route_label(route, self._about.vehicles)
+        return name, str(len(best.stops)), *figures, *self._ends([route]), self._proof(best)
+
+    def _figures(self, saving: Saving) -> tuple[str, ...]:
+        t, verdicts = self.t, self._verdicts
+        minutes = " → ".join(t.number(verdicts.cost(side) / 60) for side in (saving.before, saving.after))
+        share = t.percent(verdicts.gain(saving)[1]) if saving.comparable else NO_FIGURE
+        lengths = t.bare_km(saving.before_m), t.bare_km(saving.after_m)
+        return *lengths, *([minutes] if verdicts.by_time else []), share
+
+    def _ends(self, routes: Sequence[Route], today_m: float | None = None) -> list[str]:
+        return [self.t.ends(latest_ends(routes, today_m))] if self._about.has_hours else []
+
+    def _proof(self, best: Best) -> str:
+        t, star = self.t, "*" if _is_starred(best) else ""
+        if best.proven_optimal:
+            return t("yes") + star
+        if best.gap is None:
+            return t("no")
+        gap = t.percent(math.ceil(best.gap * 1000) / 1000)
+        return t("no, at most {gap} above the optimum", gap=gap) + star
 
 
-def _proofs(routes: Sequence[Route]) -> str:
-    return f"{sum(route.best.proven_optimal for route in routes)} of {len(routes)}"
+def _is_starred(best: Best) -> bool:
+    return best.no_later_than is not None and (best.proven_optimal or best.gap is not None)
 
 
-def _figures(saving: Saving, by_time: bool) -> TextRow:
-    if by_time:
-        share = saving.saved_s / saving.before_s if saving.before_s else 0.0
-        minutes = f"{saving.before_s / 60:,.0f} → {saving.after_s / 60:,.0f}"
-        return _km(saving.before_m), _km(saving.after_m), minutes, f"{share:.1%}"
-    return _km(saving.before_m), _km(saving.after_m), f"{saving.share:.1%}"
-
-
-def table_of(plan: Plan) -> list[TextRow]:
-    """Return the header, a row per route or per rep, and a total per week."""
-    by_time, by_rep = plan.about.minimize == "time", len(plan.routes) > MOST_ROUTES
-    minutes = ["Minutes"] if by_time else []
-    rows: list[TextRow] = [
-        ("Rep" if by_rep else "Day", "Stops", "Current km", "Best km", *minutes, "Saving", "Proven")
-    ]
-    by_key = {route.key: route for route in plan.routes}
-    for week in plan.weeks:
-        for rep in week.reps:
-            routes = [by_key[key] for key in rep.routes]
-            if by_rep:
-                name = routes[0].slot.whole_week.label()
-                rows.append((name, str(rep.stops), *_figures(rep.saving, by_time), _proofs(routes)))
-            else:
-                rows += [_route_row(route, plan) for route in routes]
-        if len(plan.routes) > 1:
-            proofs = _proofs([route for route in plan.routes if route.week == week.week])
-            name = f"Week {week.week}" if week.week else "Week"
-            rows.append((name, str(week.stops), *_figures(week.saving, by_time), proofs))
-    return rows
-
-
-def _route_row(route: Route, plan: Plan) -> TextRow:
-    name = route.slot.label(route.vehicle if plan.about.vehicles > 1 else None)
-    by_time = plan.about.minimize == "time"
-    if route.saving:
-        figures = _figures(route.saving, by_time)
-    else:
-        minutes = [f"{route.best.duration_s / 60:,.0f}"] if by_time else []
-        current_km = _km(route.current.length_m) if route.current else "-"
-        figures = (current_km, _km(route.best.length_m), *minutes, "-")
-    return name, str(len(route.best.stops)), *figures, _proof(route.best)
+def _proofs(routes: Sequence[Route], lang: str) -> str:
+    proven = sum(route.best.proven_optimal for route in routes)
+    return words(lang)("{part} of {whole}", part=proven, whole=len(routes))
 
 
 def headline(plan: Plan) -> str:
-    saving = plan.weeks[0].saving
-    way = "more" if saving.saved_m < 0 else "less"
-    change = f"{_km(abs(saving.saved_m))} km ({abs(saving.share):.1%}) {way}"
-    left_out = f"; {len(plan.skipped)} left out" if plan.skipped else ""
-    return f"{change} this week; {_proofs(plan.routes)} routes proven{left_out}"
-
-
-def remarks(plan: Plan) -> list[str]:
-    """Return what the table leaves unsaid about the leading week."""
-    week, lines = plan.weeks[0], []
-    checks = [route.formula for route in plan.routes if route.week == week.week]
-    if week.rebalance:
-        moved = sum(len(rep.rebalance.moves) for rep in week.reps if rep.rebalance)
-        lines.append(
-            f"Today {_km(week.rebalance.today_m)} km, reordered {_km(week.rebalance.reordered_m)} km, "
-            f"rebalanced {_km(week.rebalance.rebalanced_m)} km, with {moved} clients on another day. "
-            "Proofs cover each day's order, not the choice of days."
-        )
-    if week.straight_plan_m is not None:
-        lines.append(
-            f"A plan made in straight lines would drive {_km(week.straight_plan_m)} km on these streets."
-        )
-    lines.append(
-        f"In straight lines the best routes measure {_km(sum(c.best_pyproj_m for c in checks))} km by pyproj "
-        f"and {_km(sum(c.best_thesis_m for c in checks))} km by the thesis's formula, which shrinks "
-        f"north-south lengths to {min(c.north_south_scale for c in checks):.0%} here."
-    )
-    if plan.changes and (plan.changes.added or plan.changes.removed or plan.changes.moved):
-        lines.append(
-            f"Since the previous run: {len(plan.changes.added)} added, {len(plan.changes.removed)} removed, "
-            f"{len(plan.changes.moved)} moved; "
-            f"{(plan.changes.after_m - plan.changes.before_m) / 1000:+,.1f} km."
-        )
-    if cached := sum(route.cached for route in plan.routes):
-        lines.append(f"{cached} of {len(plan.routes)} routes had not changed, and were not solved again.")
-    if plan.about.synthetic:
-        lines.append("This is the sample week, which is synthetic: its clients are made up.")
-    return lines
+    """Return the leading week's saving, in what the plan minimizes, with the proofs and who is left out."""
+    verdicts, saving = Verdicts(plan.about), plan.weeks[0].saving
+    t, (saved, share) = verdicts.t, verdicts.gain(saving)
+    amount = t.duration(abs(saved)) if verdicts.by_time else f"{t.bare_km(abs(saved))} km"
+    change = f"{amount} ({t.percent(abs(share))})"
+    if not saving.comparable:
+        lead = t("{km} km planned this week, with no fair comparison", km=t.bare_km(saving.after_m))
+    elif verdicts.by_day and saved < 0:
+        lead = t("{change} more work this week", change=change)
+    elif verdicts.by_day:
+        lead = t("{change} less work this week", change=change)
+    elif saved < 0:
+        lead = t("{change} more this week", change=change)
+    else:
+        lead = t("{change} less this week", change=change)
+    parts = [lead, t("{count} routes proven", count=_proofs(plan.routes, plan.about.lang))]
+    if plan.skipped:
+        parts.append(t("{count} left out", count=len(plan.skipped)))
+    return "; ".join(parts)

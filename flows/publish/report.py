@@ -2,9 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from flows.publish.caveats import has_yearly_figure, other_warnings
 from flows.publish.templating import render
 from flows.result import About, Plan, RepWeek, Route, Skipped, Week
+from geo.errors import InputError
+from geo.sheets.weekdays import parse_weeks
+
+
+class Notices(NamedTuple):
+    """What a rep's page shows of the whole run's findings."""
+
+    doubts: Sequence[str]
+    skipped: Sequence[Skipped]
 
 
 def has_rep_pages(plan: Plan) -> bool:
@@ -31,11 +42,27 @@ def index(plan: Plan) -> str:
     routes = {rep.key: [by_key[key] for key in rep.routes] for week in plan.weeks for rep in week.reps}
     lead_routes = [route for rep in plan.weeks[0].reps for route in routes[rep.key]]
     shown = {"plan": plan, "routes_of": routes, "lead_routes": lead_routes}
-    return render("index.html", plan.about, **shown, rep_pages=has_rep_pages(plan))
+    year, warnings = plan.year if has_yearly_figure(plan) else None, other_warnings(plan)
+    return render(
+        "index.html", plan.about, **shown, year=year, warnings=warnings, rep_pages=has_rep_pages(plan)
+    )
 
 
-def rep_page(
-    rep: RepWeek, week: Week, routes: Sequence[Route], skipped: Sequence[Skipped], about: About
-) -> str:
+def notices_for(plan: Plan, rep: RepWeek, week: Week) -> Notices:
+    """Return the run's doubts, and the rows left out of this rep's week alone."""
+    own = [row for row in plan.skipped if (row.cells.get("rep") or None) == rep.rep]
+    return Notices(plan.doubts, [row for row in own if _is_due(row, week.week)])
+
+
+def _is_due(row: Skipped, week: int | None) -> bool:
+    """A row whose week is empty, or cannot be read, is missed in every week."""
+    try:
+        weeks = parse_weeks(row.cells["week"]) if row.cells.get("week") else ()
+    except InputError:
+        return True
+    return week is None or not weeks or week in weeks
+
+
+def rep_page(rep: RepWeek, week: Week, routes: Sequence[Route], notices: Notices, about: About) -> str:
     """Return one rep's week."""
-    return render("rep.html", about, rep=rep, week=week, routes=routes, skipped=skipped)
+    return render("rep.html", about, rep=rep, week=week, routes=routes, **notices._asdict())

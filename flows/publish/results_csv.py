@@ -19,7 +19,7 @@ def render(routes: Sequence[Route]) -> str:
     """Return the table, with commas and decimal points in every language."""
     text = io.StringIO()
     table = csv.writer(text)
-    table.writerow(("route", *_OF_ROUTE, "stops", "current_m", *_OF_RESULT))
+    table.writerow(("route", *_OF_ROUTE, "stops", "current_m", *_OF_RESULT, "route_name"))
     for route in routes:
         shared = (
             route.key,
@@ -28,7 +28,8 @@ def render(routes: Sequence[Route]) -> str:
             route.current and route.current.length_m,
         )
         for result in route.results:
-            table.writerow(map(_cell, (*shared, *(getattr(result, name) for name in _OF_RESULT))))
+            figures = (getattr(result, name) for name in _OF_RESULT)
+            table.writerow(map(_cell, (*shared, *figures, route.route)))
     return text.getvalue()
 
 

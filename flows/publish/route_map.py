@@ -25,7 +25,7 @@ class Choice:
     path: tuple[int, ...] = ()
     name: str = ""
     length: str = ""
-    driving: str = ""
+    time: str = ""
     saving: str = ""
     standing: str = ""
     tone: str = "plain"
@@ -74,11 +74,11 @@ def _choices(route: Route, verdicts: Verdicts) -> list[Choice]:
     t, by_time = verdicts.t, verdicts.by_time
 
     def cost(trip: Trip | SolverResult) -> float:
-        return round((trip.duration_s if by_time else trip.length_m) or 0.0, 3)
+        return round(verdicts.cost(trip), 3)
 
     def label(trip: Trip | SolverResult, name: str) -> str:
         text = f"{t.exact_km(trip.length_m)} · {name}"
-        return f"{t.duration(trip.duration_s)} · {text}" if by_time else text
+        return f"{t.duration(verdicts.cost(trip))} · {text}" if by_time else text
 
     def of_result(result: SolverResult) -> Choice:
         standing, tone = verdicts.standing(result)
@@ -89,7 +89,7 @@ def _choices(route: Route, verdicts: Verdicts) -> list[Choice]:
             path=result.path,
             name=t("Chosen route"),
             length=t.km(result.length_m),
-            driving=t.duration(result.duration_s),
+            time=verdicts.time_taken(result),
             saving=verdicts.result_saving(result, route),
             standing=standing,
             tone=tone,
@@ -102,7 +102,7 @@ def _choices(route: Route, verdicts: Verdicts) -> list[Choice]:
         path=best.path,
         name=t("Best route"),
         length=t.km(best.length_m),
-        driving=t.duration(best.duration_s),
+        time=verdicts.time_taken(best),
         saving=verdicts.route_saving(route),
         standing=verdicts.proof(route),
         tone="good" if best.proven_optimal else "plain",

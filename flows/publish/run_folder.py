@@ -9,7 +9,7 @@ from flows.languages import translated
 from flows.publish import geojson, plan_json, report, results_csv, workbook
 from flows.publish.paths import path
 from flows.publish.route_files import route_files
-from flows.result import About, Backdrop, Plan, RepWeek, Route, Skipped, Week
+from flows.result import About, Backdrop, Plan, RepWeek, Route, Week
 
 Writer = Callable[[Path], None]
 
@@ -36,9 +36,9 @@ def jobs(plan: Plan) -> list[Writer]:
             routes = [by_key[key] for key in rep.routes]
             per_rep.append(partial(_write_week_map, rep, routes, about))
             if with_page:
-                skipped = [row for row in plan.skipped if (row.cells.get("rep") or None) == rep.rep]
+                notices = report.notices_for(plan, rep, week)
                 bare_rep, bare_week = replace(rep, backdrop=None), replace(week, reps=())
-                per_rep.append(partial(_write_rep_page, bare_rep, bare_week, routes, skipped, about))
+                per_rep.append(partial(_write_rep_page, bare_rep, bare_week, routes, notices, about))
             per_route += [partial(_write_route, route, rep.backdrop, about) for route in routes]
     return whole_run + per_rep + per_route
 
@@ -69,9 +69,9 @@ def _write_week_map(rep: RepWeek, routes: Sequence[Route], about: About, folder:
 
 
 def _write_rep_page(
-    rep: RepWeek, week: Week, routes: Sequence[Route], skipped: Sequence[Skipped], about: About, folder: Path
+    rep: RepWeek, week: Week, routes: Sequence[Route], notices: report.Notices, about: About, folder: Path
 ) -> None:
-    _save(folder / path("rep", rep.key), report.rep_page(rep, week, routes, skipped, about))
+    _save(folder / path("rep", rep.key), report.rep_page(rep, week, routes, notices, about))
 
 
 def _write_route(route: Route, backdrop: Backdrop | None, about: About, folder: Path) -> None:

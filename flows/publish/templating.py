@@ -7,7 +7,8 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from flows.publish import charts, colours, drawings, geometry, itinerary, navigation, paths
+from flows.publish import charts, colours, day_ends, drawings, geometry, itinerary, navigation, paths
+from flows.publish.caveats import Caveats, leaves_out_part_of_today
 from flows.publish.verdicts import NEGLIGIBLE, Verdicts
 from flows.publish.words import DASH, words
 from flows.result import About
@@ -18,7 +19,7 @@ _ILLEGAL_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff
 def render(template: str, about: About, **values: object) -> str:
     """Fill a file of `templates/`, in which `t` is the language's `Words`."""
     page = environment(about.lang).get_template(template)
-    text = page.render(values, about=about, verdicts=Verdicts(about))
+    text = page.render(values, about=about, verdicts=Verdicts(about), caveats=Caveats(about))
     # XML has no way to write these characters, not even escaped.
     return text if template.endswith(".html") else _ILLEGAL_IN_XML.sub(" ", text)
 
@@ -43,4 +44,6 @@ def environment(lang: str) -> Environment:
     jinja.globals.update(t=words(lang), asset=_asset, href=paths.href, DASH=DASH, NEGLIGIBLE=NEGLIGIBLE)
     jinja.globals.update(charts=charts, colours=colours, drawings=drawings, navigation=navigation)
     jinja.globals.update(trace=geometry.trace, stop_before_lunch=itinerary.stop_before_lunch)
+    jinja.globals.update(latest_ends=day_ends.latest_ends, shows_timetable=day_ends.shows_timetable)
+    jinja.globals.update(leaves_out_part_of_today=leaves_out_part_of_today)
     return jinja

@@ -3,7 +3,7 @@
 from math import ceil
 
 from flows.publish.words import words
-from flows.result import About, Route, Saving, SolverResult
+from flows.result import About, Route, Saving, SolverResult, Travel, Trip
 
 # Below half a metre or half a second, the pages would print a difference of zero.
 NEGLIGIBLE = 0.5
@@ -14,38 +14,53 @@ class Verdicts:
 
     def __init__(self, about: About) -> None:
         self.t = words(about.lang)
-        self.by_time = about.minimize == "time"
+        self._minimize = about.minimize
+        # Both the driving and the working day are measured in time.
+        self.by_time = about.minimize != "distance"
+        self.by_day = about.minimize == "day"
         self.amount = self.t.duration if self.by_time else self.t.km
+
+    def cost(self, trip: Travel | Trip | SolverResult) -> float:
+        """Return a trip's metres or seconds, whichever the plan minimizes."""
+        return Travel(trip.length_m or 0.0, trip.duration_s or 0.0, trip.day_s or 0.0).cost(self._minimize)
+
+    def time_taken(self, trip: Travel | Trip | SolverResult) -> str:
+        """Return the time that stands beside a length: the working day if that is minimized, else driving."""
+        if self.by_day:
+            return self.t("{time} of work", time=self.t.duration(trip.day_s))
+        return self.t.duration(trip.duration_s)
 
     def gain(self, saving: Saving) -> tuple[float, float]:
         """Return the amount and the share saved."""
-        if self.by_time:
-            return saving.saved_s, saving.saved_s / saving.before_s if saving.before_s else 0.0
-        return saving.saved_m, saving.share
+        saved, before = saving.saved(self._minimize), self.cost(saving.before)
+        return saved, saved / before if before else 0.0
 
-    def difference(self, saved: float, share: float) -> str:
+    def saving(self, saving: Saving) -> str:
         """Return `9.7 km shorter (44.2%)`, or its like."""
+        return self._difference(*self.gain(saving)) if saving.comparable else self.t("No fair comparison")
+
+    def _difference(self, saved: float, share: float) -> str:
         t, amount = self.t, self.amount(abs(saved))
-        if abs(saved) < NEGLIGIBLE and self.by_time:
-            return t("Same time as the current route")
-        if abs(saved) < NEGLIGIBLE:
-            return t("Same length as the current route")
-        if self.by_time:
-            text = t("{amount} faster", amount=amount) if saved > 0 else t("{amount} slower", amount=amount)
+        if self.by_day:
+            same = t("As long a day as on the current route")
+            less, more = t("A day {amount} shorter", amount=amount), t("A day {amount} longer", amount=amount)
+        elif self.by_time:
+            same = t("As much driving as on the current route")
+            less, more = t("{amount} less driving", amount=amount), t("{amount} more driving", amount=amount)
         else:
-            text = t("{amount} shorter", amount=amount) if saved > 0 else t("{amount} longer", amount=amount)
-        return f"{text} ({t.percent(abs(share))})"
+            same = t("Same length as the current route")
+            less, more = t("{amount} shorter", amount=amount), t("{amount} longer", amount=amount)
+        return same if abs(saved) < NEGLIGIBLE else f"{less if saved > 0 else more} ({t.percent(abs(share))})"
 
     def route_saving(self, route: Route) -> str:
         """Compare the best route with the current one, or say why they do not compare."""
-        return self.difference(*self.gain(route.saving)) if route.saving else self._turnover(route)
+        return self.saving(route.saving) if route.saving else self._turnover(route)
 
     def result_saving(self, result: SolverResult, route: Route) -> str:
         """Compare a solver's route with the current one, where they serve the same clients."""
         if result.saving is None or route.current is None:
             return self._turnover(route)
-        before = route.current.duration_s if self.by_time else route.current.length_m
-        return self.difference(before * result.saving, result.saving)
+        return self._difference(self.cost(route.current) * result.saving, result.saving)
 
     def _turnover(self, route: Route) -> str:
         if route.current is None:
@@ -61,15 +76,29 @@ class Verdicts:
     def proof(self, route: Route) -> str:
         """Say how near the optimum the best route is known to be."""
         t, best = self.t, route.best
-        if not best.proven_optimal:
-            if best.gap is None:
-                return t("Best found, not proven")
+        if best.proven_optimal:
+            claim = {
+                "distance": t("Proven shortest"),
+                "time": t("Proven least driving"),
+                "day": t("Proven shortest day"),
+            }[self._minimize]
+        elif best.gap is None:
+            return t("Best found, not proven")
+        else:
             # "At most" must stay true, so the gap is rounded up, to a hundredth of a percent.
             gap = max(1, ceil(best.gap * 10_000 - 1e-9)) / 10_000
-            return t("At most {gap} above the optimum", gap=t.percent(gap, 2))
-        proven = t("Proven fastest") if self.by_time else t("Proven shortest")
-        if not all(result.on_time for result in route.results):
-            # A shorter route may stand in the comparison, and be late.
+            claim = t("At most {gap} above the optimum", gap=t.percent(gap, 2))
+        # A shorter route may stand in the comparison, and be late.
+        some_are_late = not all(result.on_time for result in route.results)
+        if best.no_later_than is not None and some_are_late:
+            return t("{claim} among on-time routes that end no later than today's", claim=claim)
+        if best.no_later_than is not None:
+            return t("{claim} among routes that end no later than today's", claim=claim)
+        return self._scope(claim, route, some_are_late) if best.proven_optimal else claim
+
+    def _scope(self, proven: str, route: Route, some_are_late: bool) -> str:
+        t, best = self.t, route.best
+        if some_are_late:
             return t("{proven} for these stops and hours", proven=proven)
         # A proof is about the order of the stops. It says nothing of how they came to this day or vehicle.
         if route.saving is None or (route.current and len(route.current.stops) != len(best.stops)):
@@ -86,6 +115,8 @@ class Verdicts:
         """Compare a solver's route with the best. The tone is `good`, `plain` or `bad`."""
         if not result.on_time:
             return self.lateness(result.late_visits), "bad"
+        if result.ends_later:
+            return self.t("Ends later than today"), "bad"
         if result.share_of_optimum is None:
             return self.t.stops(len(result.stops)), "bad"
         if result.share_of_optimum > 1 - 1e-9:

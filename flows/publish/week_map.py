@@ -19,18 +19,19 @@ def render(rep: RepWeek, routes: Sequence[Route], about: About) -> str:
     colours = route_colours(routes)
     near_lon = routes[0].places[0].lon if routes else 0.0
 
-    def layer(route: Route, colour: str) -> dict[str, object]:
+    def layer(number: int, route: Route) -> dict[str, object]:
+        colour = colours[number]
         paths = {"best": route.best.path, "current": route.current.path if route.current else ()}
         return {
             "title": t.day(route, about.vehicles),
             "colour": colour,
-            # Where a weekday's vehicles share its colour, their lines differ.
-            "dashes": _DASHES[(route.vehicle - 1) % len(_DASHES)] if colours.count(colour) > 1 else None,
+            # Where routes share a colour, their lines differ.
+            "dashes": _DASHES[colours[:number].count(colour) % len(_DASHES)],
             "paths": paths,
             "places": [(p.lat, unwrap(p.lon, near_lon), p.kind) for p in route.places],
             "popups": [(t.place(p), p.address, google_maps(p), waze(p)) for p in route.places],
             "lines": street_lines(route, paths.values()),
         }
 
-    data = {"routes": list(map(layer, routes, colours))}
+    data = {"routes": [layer(number, route) for number, route in enumerate(routes)]}
     return folium_page("week_map.html", about, rep.backdrop, data, rep=rep, routes=routes)

@@ -6,6 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 from flows.languages import catalogue
+from flows.publish.day_ends import Ends
 from flows.result import About, Place, Route
 from geo.messages import Message, translate, wording
 
@@ -45,6 +46,10 @@ class Words:
     def __call__(self, template: str, /, **values: object) -> str:
         return translate(Message(template, **values), self._catalogue)
 
+    def text(self, text: str) -> str:
+        """Return a message that was written elsewhere. Plain text stays as it is."""
+        return translate(text, self._catalogue)
+
     def plural(self, one: str, many: str, n: int, /, **values: object) -> str:
         """Return the sentence that suits a count: `t.plural("{n} rep", "{n} reps", 3)`."""
         template = one if n == 1 else many
@@ -60,6 +65,10 @@ class Words:
     def number(self, value: float | None, digits: int = 0) -> str:
         return DASH if value is None else f"{value:z,.{digits}f}".translate(self._marks)
 
+    def short_number(self, value: float) -> str:
+        """Return a setting's value with just the decimals that it has."""
+        return f"{value:g}".translate(self._marks)
+
     def km(self, length_m: float | None) -> str:
         """Return a length with its unit: metres below 1 km, and whole kilometres from 1,000."""
         if length_m is None:
@@ -67,6 +76,10 @@ class Words:
         if abs(length_m) < 999.5:
             return f"{self.number(length_m)}\xa0m"
         return f"{self.number(length_m / 1000, 1 if abs(length_m) < 999_950 else 0)}\xa0km"
+
+    def bare_km(self, length_m: float) -> str:
+        """Return kilometres without their unit, for a column that names it."""
+        return self.number(length_m / 1000, 1)
 
     def exact_km(self, length_m: float | None) -> str:
         """Return a length finely enough to tell solvers apart."""
@@ -93,6 +106,10 @@ class Words:
         """Return `HH:MM`, followed by the days that have passed where the time is after midnight."""
         days, minutes = divmod(seconds // 60, 24 * 60)
         return f"{minutes // 60:02}:{minutes % 60:02}" + (f"\xa0+{days}d" if days else "")
+
+    def ends(self, ends: Ends) -> str:
+        """Return today's end and the planned one, as in `14:20 → 13:50`."""
+        return f"{DASH if ends.today is None else self.clock(ends.today)} → {self.clock(ends.planned)}"
 
     def date(self, iso: str, pattern: str = "date") -> str:
         moment = datetime.fromisoformat(iso)
@@ -132,7 +149,17 @@ class Words:
         """Return what tells a route from the others in its rep's week."""
         weekday = route.weekday and self.weekday(route.weekday)
         vehicle = self("Vehicle {vehicle}", vehicle=route.vehicle) if vehicles > 1 else None
-        return _dotted(weekday, vehicle) or self("Route")
+        return _dotted(weekday, self.route_name(route.route), vehicle) or self("Route")
+
+    def route_name(self, name: str | None) -> str:
+        """Return the sheet's name for a route. A bare number would not say what it counts."""
+        if not name or any(map(str.isalpha, name)):
+            return name or ""
+        return self("Route {name}", name=name)
+
+    def route_label(self, route: Route, vehicles: int) -> str:
+        """Return a route's name as warnings give it, such as `Ana, week 2, Monday`."""
+        return self.text(route.slot.label(route.vehicle if vehicles > 1 else None))
 
     def route(self, route: Route, vehicles: int) -> str:
         """Return what tells a route from all others."""

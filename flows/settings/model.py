@@ -11,6 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from flows.sample import sample_week
 from flows.settings import values
+from geo.messages import Message
 from geo.position import Position
 
 Part = TypeVar("Part")
@@ -112,9 +113,9 @@ class Settings(BaseModel):
     @model_validator(mode="after")
     def _agree(self) -> Self:
         if self.end_time is not None and self.end_time <= self.start_time:
-            raise ValueError("--end-time must come after --start-time")
+            raise ValueError(Message("--end-time must come after --start-time"))
         if self.dask and self.no_track:
-            raise ValueError("--dask works through Prefect, so it cannot go with --no-track")
+            raise ValueError(Message("--dask works through Prefect, so it cannot go with --no-track"))
         return self
 
     def part(self, kind: type[Part], **others: object) -> Part:

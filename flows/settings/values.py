@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from geo.messages import Message
 from geo.position import Position
 
 
@@ -17,7 +18,7 @@ def _text(value: object) -> str:
 def names(value: object) -> tuple[str, ...]:
     found = tuple(name.strip() for name in _text(value).split(",") if name.strip())
     if not found:
-        raise ValueError("name at least one solver, or `all`")
+        raise ValueError(Message("name at least one solver, or `all`"))
     return found
 
 
@@ -42,7 +43,7 @@ def time_of_day(value: object) -> int:
 def time_range(value: object) -> tuple[int, int]:
     ends = [time_of_day(end) for end in re.split("[-–,]", _text(value))]
     if len(ends) > 2 or ends[0] > ends[-1]:
-        raise ValueError(f'"{value}" is not a range of times such as 11:30-13:30')
+        raise ValueError(Message('"{text}" is not a range of times such as 11:30-13:30', text=str(value)))
     return ends[0], ends[-1]
 
 
@@ -58,12 +59,16 @@ def columns(value: Any) -> dict[str, str]:
     pairs = [str(pair).partition("=") for pair in (value if isinstance(value, list | tuple) else [value])]
     for field, equals, _ in pairs:
         if not equals:
-            raise ValueError(f'"{field}" is not FIELD=HEADER, such as lat=Latitude')
+            raise ValueError(Message('"{text}" is not FIELD=HEADER, such as lat=Latitude', text=field))
     return {field.strip().lower(): header.strip() for field, _, header in pairs}
 
 
 def tiles(value: object) -> str:
     text = str(value).strip()
     if text != "none" and not re.match(r"https?://\S+$", text):
-        raise ValueError(f'"{text}" is not a web address such as https://host/{{z}}/{{x}}/{{y}}.png, or none')
+        raise ValueError(
+            Message(
+                '"{text}" is not a web address such as https://host/{{z}}/{{x}}/{{y}}.png, or none', text=text
+            )
+        )
     return text

@@ -2,6 +2,8 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 
+const onPhone = matchMedia("screen and (max-width: 760px), screen and (max-width: 900px) and (orientation: landscape)");
+
 const fill = (template, values) => template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
 const positionOf = ([lat, lon]) => L.latLng(lat, lon);
 const isClient = (place) => place[2] === "client";
@@ -159,7 +161,8 @@ function setUpMap(map, places, linePoints) {
   };
   const everything = places.map(positionOf).concat(linePoints);
   const views = { zoom_clients: places.filter(isClient).map(positionOf), zoom_all: everything };
-  fit(everything, false);
+  // On a small screen, a far depot would shrink the clients to one blot.
+  fit(onPhone.matches ? views.zoom_clients : everything, false);
 
   const buttons = element("div", "fit-control");
   for (const [name, positions] of Object.entries(views)) {

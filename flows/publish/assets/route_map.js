@@ -169,6 +169,10 @@ function drawMap(map) {
     placePins();
   }
 
+  const foldComparison = () => (document.querySelector(".comparison").open = !onPhone.matches);
+  foldComparison();
+  onPhone.addEventListener("change", foldComparison);
+
   spots.forEach(addMarker);
   byId("solver").addEventListener("change", choose);
   document.querySelector(".tiles").addEventListener("change", showLines);

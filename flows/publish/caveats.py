@@ -1,0 +1,106 @@
+"""Sentences that qualify a saving, worded once for the report and the terminal."""
+
+from collections.abc import Sequence
+
+from flows.publish.day_ends import shows_timetable
+from flows.publish.verdicts import NEGLIGIBLE, Verdicts
+from flows.publish.words import words
+from flows.result import About, Plan, RepWeek, Route, Travel, Week
+
+
+def other_warnings(plan: Plan) -> list[str]:
+    """Return the warnings without the doubts, which stand above the saving."""
+    return [warning for warning in plan.warnings if warning not in plan.doubts]
+
+
+def has_yearly_figure(plan: Plan) -> bool:
+    return all(week.saving.comparable for week in plan.weeks)
+
+
+def leaves_out_part_of_today(week: Week | RepWeek) -> bool:
+    return week.today_m is not None and abs(week.today_m - week.saving.before_m) >= NEGLIGIBLE
+
+
+class Caveats:
+    """Each method returns an empty string where there is nothing to say."""
+
+    def __init__(self, about: About) -> None:
+        self._about, self._verdicts, self.t = about, Verdicts(about), words(about.lang)
+
+    def beside_saving(self, week: Week | RepWeek) -> list[str]:
+        """Return the week's notes, and today's whole length where the saving covers only a part of it."""
+        t = self.t
+        if not leaves_out_part_of_today(week):
+            return list(week.notes)
+        whole = t(
+            "With all of their clients, today's routes come to {whole}; {part} of that is compared.",
+            whole=t.km(week.today_m),
+            part=t.km(week.saving.before_m),
+        )
+        return [*week.notes, whole]
+
+    def cycle(self, weeks: int) -> str:
+        return self.t.plural("a cycle of {n} week", "a cycle of {n} weeks", weeks)
+
+    def longer_day(self, route: Route) -> str:
+        """Say what it costs this route to end no later than today."""
+        cost, other = self._cost_of_ending_early(route), route.best.longer_day
+        if not (cost and other):
+            return ""
+        return self.t(
+            "Ending no later than today costs {amount}. "
+            "With --allow-longer-days, the route would end at {time}.",
+            amount=self._amount(cost),
+            time=self.t.clock(other.finish),
+        )
+
+    def longer_days(self, routes: Sequence[Route]) -> str:
+        """Say the same of several routes together."""
+        costly = [route for route in routes if self._cost_of_ending_early(route)]
+        if not costly:
+            return ""
+        return self.t.plural(
+            "Ending no later than today costs {amount} on {n} route. "
+            "With --allow-longer-days, it would end at {time}.",
+            "Ending no later than today costs {amount} on {n} routes. "
+            "With --allow-longer-days, the last of them would end at {time}.",
+            len(costly),
+            amount=self._amount(sum(map(self._cost_of_ending_early, costly))),
+            time=self.t.clock(max(day.finish for route in costly if (day := route.best.longer_day))),
+        )
+
+    def _cost_of_ending_early(self, route: Route) -> float:
+        other, minimize = route.best.longer_day, self._about.minimize
+        if other is None:
+            return 0.0
+        cost = route.best.travel.cost(minimize)
+        cost -= Travel(other.length_m, other.duration_s, other.day_s).cost(minimize)
+        return cost if cost >= NEGLIGIBLE else 0.0
+
+    def _amount(self, cost: float) -> str:
+        amount = self._verdicts.amount(cost)
+        if self._about.minimize == "time":
+            return self.t("{time} of driving", time=amount)
+        return self.t("{time} of work", time=amount) if self._verdicts.by_day else amount
+
+    def visit_lengths(self, route: Route | None = None) -> str:
+        """Say what the times lack and how to get them, on a route's own page or else for the whole run."""
+        if self._about.has_visit_lengths:
+            return ""
+        if shows_timetable(route, self._about) if route else self._about.has_hours or self._verdicts.by_day:
+            return self.t(
+                "Times count driving alone, and any waiting: the visits have no length. "
+                "Give them one with --service-min, or in a service_min column."
+            )
+        return self.t(
+            "To see times of day, give the visits a length with --service-min, or in a service_min column."
+        )
+
+    def inactive(self, plan: Plan) -> str:
+        if not plan.inactive:
+            return ""
+        return self.t.plural(
+            "{n} inactive client is not visited, and stays in visits.xlsx.",
+            "{n} inactive clients are not visited, and stay in visits.xlsx.",
+            len(plan.inactive),
+        )
