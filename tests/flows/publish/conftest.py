@@ -5,7 +5,7 @@ import pytest
 from tests.command import DEPOT, clients, sales_force
 from tests.flows.publish.browser import NO_CHROMIUM, Tab, chromium, find_chromium
 from tests.flows.publish.runs import hostile_rows, hours_rows, planned, street_grid
-from tests.paths import SAMPLE
+from tests.paths import CASES, SAMPLE
 
 
 @pytest.fixture(scope="session")
@@ -22,6 +22,19 @@ def hostile(tmp_path_factory):
 @pytest.fixture(scope="session")
 def hours(tmp_path_factory):
     return planned(hours_rows(), tmp_path_factory.mktemp("hours"), lunch="12:00-13:00", time_limit=0.5)
+
+
+@pytest.fixture(scope="session")
+def timed(tmp_path_factory):
+    """One day whose visits have a length, and no opening hours."""
+    return planned([DEPOT, *clients(6, weekday="monday")], tmp_path_factory.mktemp("timed"), service_min=30)
+
+
+@pytest.fixture(scope="session")
+def unfair(tmp_path_factory):
+    """A week that cannot be compared with today, because the sheet has no weekdays."""
+    options = {"rebalance": True, "rebalance_time_limit": 0.3, "cost_per_km": 2}
+    return planned(CASES / "days" / "no-weekdays.csv", tmp_path_factory.mktemp("unfair"), **options)
 
 
 @pytest.fixture(scope="session")

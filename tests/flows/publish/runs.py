@@ -7,7 +7,7 @@ from flows import pipeline
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
 from flows.publish import jobs
-from flows.result import Plan
+from flows.result import LongerDay, Plan
 from flows.settings import load_settings
 from tests.command import DEPOT, clients, write_sheet
 
@@ -64,6 +64,28 @@ def with_about(plan, **changes):
 
 def with_first_route(plan, **changes):
     return replace(plan, routes=(replace(plan.routes[0], **changes), *plan.routes[1:]))
+
+
+def ending_early(plan):
+    """Bind the first route to today's end, at a cost of 2 km or 5 min. Its first solver's ends too late."""
+    route = plan.routes[0]
+    best, (first, *others) = route.best, route.results
+    longer_day = LongerDay(
+        length_m=best.length_m - 2000, duration_s=best.duration_s - 300, day_s=40_000, finish=71_520
+    )
+    best = replace(best, no_later_than=route.current.timetable.finish, longer_day=longer_day)
+    return with_first_route(plan, best=best, results=(replace(first, ends_later=True), *others))
+
+
+def with_named_routes(plan, names):
+    """Turn one rep's routes into copies of the first that have a name, and neither rep nor weekday."""
+    week, first = plan.weeks[0], plan.routes[0]
+    routes = tuple(
+        replace(first, key=f"route-{number}", rep=None, weekday=None, route=name)
+        for number, name in enumerate(names)
+    )
+    rep = replace(week.reps[0], rep=None, routes=tuple(route.key for route in routes))
+    return replace(plan, routes=routes, weeks=(replace(week, reps=(rep,)),))
 
 
 def hostile_rows():

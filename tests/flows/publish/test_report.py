@@ -95,7 +95,7 @@ def test_a_failed_solver_is_reported_in_its_row(tab, streets, tmp_path):
     run = published(with_first_route(streets.plan, results=results), tmp_path)
     row = tab.open(run.folder / "index.html").locator("#methods tr:visible", has_text="Genetic")
     expect(row).to_contain_text(f"failed {HOSTILE[3]}")
-    assert run.text("results.csv").splitlines()[-1].endswith(HOSTILE[3])
+    assert run.text("results.csv").splitlines()[-1].endswith(f"{HOSTILE[3]},")
 
 
 def test_streets_show_time_the_straight_line_plan_and_the_credit(tab, streets, tmp_path):
@@ -107,7 +107,8 @@ def test_streets_show_time_the_straight_line_plan_and_the_credit(tab, streets, t
 
     page = tab.open(published(with_about(streets.plan, minimize="time"), tmp_path).folder / "index.html")
     expect(page.locator("h1")).to_have_text(f"{round(route.saving.saved_s / 60)} min less driving")
-    expect(page.locator(".card")).to_contain_text("Proven fastest")
+    expect(page.locator(".card")).to_contain_text("Proven least driving")
+    assert not re.search("fastest|faster|slower", page.inner_text("body"))
 
 
 def test_rebalancing_shows_three_totals_and_is_not_called_proven(tab, tmp_path):

@@ -1,0 +1,114 @@
+"""What the terminal says of a plan, in both languages."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from flows.cli.terminal import Terminal
+from flows.result import Skipped, hour_and_minute
+from geo.messages import Message
+from tests.command import DEPOT, clients, roteiro, sales_force
+from tests.flows.publish.runs import ending_early, with_about, with_named_routes
+from tests.paths import CASES, SAMPLE
+
+
+@pytest.fixture
+def shown(capsys):
+    def show(plan):
+        Terminal().show(plan, Path("run"))
+        return capsys.readouterr()
+
+    return show
+
+
+@pytest.fixture
+def timed(plan_of):
+    return plan_of([DEPOT, *clients(6, weekday="monday")], service_min=30, cost_per_km=2)
+
+
+def row(text, name):
+    return next(
+        re.split(r"\s{2,}", line.strip()) for line in text.splitlines() if line.startswith(f" {name}")
+    )
+
+
+def test_each_days_end_the_notes_the_year_and_the_price_of_ending_early(timed, shown):
+    route, out = timed.routes[0], shown(ending_early(timed)).out
+    ends = " → ".join(hour_and_minute(trip.timetable.finish) for trip in (route.current, route.best))
+    assert row(out, "Day") == ["Day", "Stops", "Current km", "Best km", "Saving", "Day ends", "Proven"]
+    assert row(out, "Monday")[-2:] == [ends, "yes*"]
+    assert "* Among routes that end no later than today's." in out
+    assert "Monday: Ending no later than today costs 2.0 km. With --allow-longer-days" in out
+    assert timed.weeks[0].notes[0] in out
+    assert re.search(r"km \(R\$ [\d,.]+\) saved per year: 52 weeks, in a cycle of 1 week\.", out)
+
+
+def test_the_shortest_day_is_measured_from_leaving_to_returning(timed, shown):
+    today, best = timed.routes[0].current.day_s, timed.routes[0].best.day_s
+    out = shown(with_about(timed, minimize="day")).out
+    assert row(out, "Monday")[4:6] == [f"{today / 60:.0f} → {best / 60:.0f}", f"{1 - best / today:.1%}"]
+
+
+def test_doubts_stand_above_the_table_on_standard_output_alone(timed, shown):
+    inactive = (Skipped(row=9, id="9", name="Shut", reason="closed"),)
+    said = shown(
+        replace(timed, doubts=("doubt\x1b[2J",), warnings=("doubt\x1b[2J", "other"), inactive=inactive)
+    )
+    assert said.out.startswith("Warning: doubt [2J\n")
+    assert said.err == "Warning: other\n"
+    assert "1 inactive client is not visited" in said.out
+
+
+def test_no_percentage_or_year_without_a_fair_comparison(plan_of, shown):
+    plan = plan_of(CASES / "days" / "no-weekdays.csv", rebalance=True, rebalance_time_limit=0.3)
+    out = shown(plan).out
+    assert row(out, "Week")[4] == "-"
+    assert plan.weeks[0].notes[0] in out
+    assert "per year" not in out
+
+
+def test_a_team_has_the_latest_end_of_each_rep(plan_of, shown):
+    plan = plan_of(sales_force(7, 2), service_min=30)
+    latest = max(route.best.timetable.finish for route in plan.routes if route.rep == "Rep 3")
+    out = shown(plan).out
+    assert row(out, "Rep ")[-2] == "Latest end"
+    assert row(out, "Rep 3")[-2].endswith(f"→ {hour_and_minute(latest)}")
+
+
+def test_many_routes_without_reps_keep_a_row_each(timed, shown):
+    out = shown(with_named_routes(timed, [f"R{number}" for number in range(40)])).out
+    assert len(re.findall(r"^ R\d+ ", out, re.MULTILINE)) == 40
+    assert row(out, "Route")[0] == "Route"
+
+
+def test_a_portuguese_plan_is_shown_in_portuguese(plan_of, shown):
+    rows = clients(6, weekday="monday")
+    said = shown(plan_of([*rows, {"id": "x", "lon": -49.2, "weekday": "monday"}], lang="pt"))
+    assert row(said.out, "Dia") == ["Dia", "Paradas", "km atual", "Melhor km", "Economia", "Provada"]
+    assert re.fullmatch(r"6 \d+,\d \d+,\d \d+,\d% sim", " ".join(row(said.out, "segunda-feira")[1:]))
+    assert [line.split(":")[0] for line in said.err.splitlines()] == ["Aviso", "Ficou de fora"]
+    assert not re.search(r"\b(the|row|Report|week)\b", said.out + said.err)
+
+
+def test_progress_is_translated(capsys):
+    with Terminal("pt") as terminal:
+        terminal.say(Message("Stopped."))
+        for done in (0, 10):
+            terminal.count(Message("Routes"), done, 50)
+    assert capsys.readouterr().err == "Interrompido.\nRotas\nRotas: 10 de 50\n"
+
+
+@pytest.mark.parametrize(
+    ("settings", "flags", "start"),
+    [
+        ("", ["--lang", "pt"], 'Erro: --solver: "exact" não pode ser calibrado'),
+        ('lang = "pt"', [], 'Erro: --solver: "exact" não pode ser calibrado'),
+        ('lang = "pt"', ["--lang", "en"], 'Error: --solver: "exact" cannot be tuned'),
+    ],
+)
+def test_errors_follow_the_flag_or_else_the_settings_file(tmp_path, settings, flags, start):
+    (tmp_path / "roteiro.toml").write_text(settings)
+    ended = roteiro("calibrate", SAMPLE, "--solver", "exact", *flags, cwd=tmp_path)
+    assert (ended.status, ended.stderr[: len(start)]) == (2, start)
