@@ -531,3 +531,4 @@ class RunSummary:
     best_m: float
     comparable: bool = True
     deleted: bool = False
+    """`--keep` deleted the run's folder, and only these figures remain."""

@@ -77,7 +77,7 @@ class Terminal(Watcher):
             self._errors.print(printable(t("Left out: {row}", row=row.described)), style="red")
         for doubt in plan.doubts:
             results.print(printable(t("Warning: {text}", text=doubt)), style="bold yellow")
-        results.print(_table(overview), soft_wrap=False)
+        results.print(_table(overview, results.width), soft_wrap=False)
         for line in filter(None, (overview.footnote(), *on_the_saving(plan), *remarks(plan))):
             results.print(_plain(line), soft_wrap=False)
         results.print(t("Report: {path}", path=folder / "index.html"), style="bold")
@@ -87,13 +87,17 @@ def _plain(text: str) -> str:
     return printable(text).translate(_PLAIN_MARKS)
 
 
-def _table(overview: Overview) -> Table:
-    first, *figures, last = overview.header()
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=len(figures) > 4)
+def _table(overview: Overview, width: int) -> Table:
+    """Where the table is too wide, its gaps shrink and its titles stack, so that no figure is broken."""
+    header, rows = overview.header(), overview.rows()
+    columns = zip(header, *(row.cells for row in rows), strict=True)
+    is_tight = sum(max(map(len, column)) + 3 for column in columns) > width
+    first, *figures, last = (title.replace(" ", "\n", 1) if is_tight else title for title in header)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0 if is_tight else 1))
     table.add_column(first, overflow="fold")
     for title in figures:
-        table.add_column(title, justify="right", overflow="fold")
+        table.add_column(title, justify="right", no_wrap=True)
     table.add_column(last, overflow="fold")
-    for (name, *cells), is_total in overview.rows():
+    for (name, *cells), is_total in rows:
         table.add_row(printable(name), *map(_plain, cells), style="bold" if is_total else None)
     return table

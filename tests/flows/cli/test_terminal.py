@@ -51,6 +51,15 @@ def test_the_shortest_day_is_measured_from_leaving_to_returning(timed, shown):
     assert row(out, "Monday")[4:6] == [f"{today / 60:.0f} → {best / 60:.0f}", f"{1 - best / today:.1%}"]
 
 
+def test_the_widest_table_fits_80_columns_with_a_line_per_route(timed, shown, monkeypatch):
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("COLUMNS", "80")
+    lines = shown(with_about(timed, minimize="day", lang="pt")).out.splitlines()
+    monday = next(line for line in lines if line.startswith(" segunda-feira "))
+    assert len(monday) <= 80
+    assert re.search(r"\d+ → \d+ .* \d\d:\d\d → \d\d:\d\d sim", monday)
+
+
 def test_doubts_stand_above_the_table_on_standard_output_alone(timed, shown):
     inactive = (Skipped(row=9, id="9", name="Shut", reason="closed"),)
     said = shown(
