@@ -45,13 +45,14 @@ class SearchChart:
     solver: str
     iterations: int
     reached: float
-    """In the unit that the plan minimizes."""
+    """Metres, or seconds of driving."""
     chart: LineChart
 
 
 def progress_charts(route: Route, about: About) -> list[SearchChart]:
     """Return a chart for each method that recorded its progress. Its polished copies would repeat it."""
-    unit, goal = 1000 if about.minimize == "distance" else 60, route.best.travel.cost(about.minimize)
+    # The metaheuristics know nothing of visits or waiting: for the shortest day, they search by driving time.
+    unit, goal = (1000, route.best.length_m) if about.minimize == "distance" else (60, route.best.duration_s)
     charts: dict[str, SearchChart] = {}
     for result in route.results:
         method = result.solver.partition("+")[0]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from flows.publish.charts import progress_charts
 from flows.publish.day_ends import latest_ends
 from flows.result import Saving, Travel, hour_and_minute
 from tests.command import DEPOT, clients, sales_force
@@ -52,6 +53,13 @@ def test_the_shortest_day_has_its_own_headline_and_table(tab, timed, tmp_path):
     )
     expect(page.get_by_role("tab", selected=True)).to_have_text("Working day")
     expect(page.locator("#methods tr:visible", has_text="Exact")).to_contain_text("205.8")
+
+
+def test_searches_for_the_shortest_day_are_drawn_against_the_best_routes_driving(timed):
+    route = timed.plan.routes[0]
+    result = replace(route.results[0], progress=((0, route.best.duration_s, 2 * route.best.duration_s),))
+    (search,) = progress_charts(replace(route, results=(result,)), replace(timed.plan.about, minimize="day"))
+    assert search.chart.series["goal"] == search.chart.series["best"]
 
 
 def test_the_report_shows_when_each_day_ends(tab, timed):
