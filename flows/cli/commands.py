@@ -82,7 +82,7 @@ def check(
             json.dumps(report.as_json(sheet), ensure_ascii=False, indent=1).encode() + b"\n"
         )
     else:
-        report.show(sheet, console())
+        report.show(sheet, console(), settings.lang)
     raise typer.Exit(CLIENTS_LEFT_OUT if sheet.skipped else DONE)
 
 
