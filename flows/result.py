@@ -530,3 +530,5 @@ class RunSummary:
     current_m: float
     best_m: float
     comparable: bool = True
+    deleted: bool = False
+    """`--keep` deleted the run's folder, and only these figures remain."""
