@@ -20,7 +20,7 @@ from flows.rules import Sharing
 from flows.settings import Settings
 from flows.summary.changes import with_changes
 from flows.summary.reps import Rosters
-from flows.summary.summing import advice, refuse_if_lacking, sum_up
+from flows.summary.summing import refuse_if_lacking, sum_up
 from geo.urls import basemap_warnings
 
 
@@ -57,9 +57,8 @@ def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
     routed = router.solve_all(planned, today, engine)
 
     found = gathered([reading.findings, off_map, stand_ins, assigning, *(day.findings for day in routed)])
+    found = gathered([found, Findings(basemap_warnings(settings.tiles))])
     heading = about(reading.sheet, found, settings)
-    remarks = router.ruler.warnings() + advice(found, sharing, has_hours=heading.has_hours)
-    found = gathered([found, Findings(remarks + basemap_warnings(settings.tiles))])
     rosters = Rosters(today, reordered, planned)
     plan = sum_up(heading, reading.sheet, rosters, routed, found, sharing, router, settings.cycle_start)
     refuse_if_lacking(plan, strict=settings.strict)

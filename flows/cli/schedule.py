@@ -13,11 +13,9 @@ from flows.execution.prefect.cron import checked_schedule
 from flows.execution.prefect.schedule import deployment_name, serve
 from flows.execution.prefect.server import prefect_server
 from flows.flow import weekly_routes
-from flows.languages import catalogue
-from flows.publish.words import Words
+from flows.publish.words import words
 from flows.settings import load_settings, portable
 from geo.clients import WEEKDAYS
-from geo.messages import translate
 from geo.urls import basemap_warnings
 
 
@@ -26,9 +24,9 @@ def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
     schedule, times = checked_schedule(settings.cron, settings.timezone)
     refuse_early(settings)
     name, out, errors = deployment_name(settings.client_file), console(), console(stderr=True)
-    t = Words(settings.lang)
+    t = words(settings.lang)
     for warning in basemap_warnings(settings.tiles):
-        errors.print(translate(warning, catalogue(settings.lang)), style="yellow")
+        errors.print(t("Warning: {text}", text=warning), style="yellow")
     starting = partial(errors.print, t("Starting a Prefect server on this machine"), style="dim")
     signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
     with (

@@ -114,3 +114,6 @@ def test_the_setting_leaves_one_run_which_the_next_compares_with(plan_of, tmp_pa
     plans = [plan_of([DEPOT, *clients(count)], keep=1) for count in (4, 5, 6)]
     assert [run.name for run in RunStore(tmp_path / "outputs").runs()] == [plans[-1].about.run_id]
     assert [change.id for change in plans[-1].changes.added] == ["c6"]
+    page = (tmp_path / "outputs" / "index.html").read_text("utf-8")
+    assert set(re.findall(r'href="([\d-]+)/', page)) == {plans[-1].about.run_id}
+    assert page.count("clients.csv") >= 3
