@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 def run_week(config: Path | None, flags: Mapping[str, Any]) -> Plan:
     settings = load_settings(config, flags)
-    with Terminal() as terminal:
+    with Terminal(settings.lang) as terminal:
         if settings.no_track:
             from flows import pipeline
 
