@@ -11,7 +11,7 @@ from flows.assign.weekdays import choose_weekdays
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
-from flows.findings import Findings, gathered
+from flows.findings import gathered
 from flows.preparing import Reading, about, engine_for, read, router_for
 from flows.publish.archive.store import RunStore
 from flows.result import Plan
@@ -21,7 +21,7 @@ from flows.settings import Settings
 from flows.summary.changes import with_changes
 from flows.summary.reps import Rosters
 from flows.summary.summing import refuse_if_lacking, sum_up
-from geo.urls import basemap_warnings
+from geo.messages import Message
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def run(settings: Settings, tracker: Tracker, watcher: Watcher, *, scheduled: bo
     """Plan the week and publish it."""
     store = RunStore(settings.out, settings.keep, watcher.say)
     store.check()
-    watcher.say(f"Reading {settings.source_name}")
+    watcher.say(Message("Reading {file}", file=settings.source_name))
     reading = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled))
     with engine_for(reading.today, settings, tracker, watcher) as engine:
         plan = with_changes(make_plan(reading, settings, engine), store.latest_of_each_list())
@@ -57,7 +57,6 @@ def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
     routed = router.solve_all(planned, today, engine)
 
     found = gathered([reading.findings, off_map, stand_ins, assigning, *(day.findings for day in routed)])
-    found = gathered([found, Findings(basemap_warnings(settings.tiles))])
     heading = about(reading.sheet, found, settings)
     rosters = Rosters(today, reordered, planned)
     plan = sum_up(heading, reading.sheet, rosters, routed, found, sharing, router, settings.cycle_start)

@@ -10,7 +10,7 @@ from flows.execution.engine import Engine, open_engine
 from flows.execution.streets import TrackedStreets
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
-from flows.findings import Findings
+from flows.findings import Findings, gathered
 from flows.publish.archive.store import new_run_id
 from flows.reading import read_options, read_sheet
 from flows.result import About, Distances
@@ -23,9 +23,10 @@ from flows.settings.solver_choice import chosen_effort
 from flows.today import todays_roster
 from geo.clients import ClientSheet
 from geo.legs import Streets
+from geo.messages import Message
 from geo.ruler import Ruler
 from geo.streets import SNAP_RADIUS_M, open_streets
-from geo.urls import without_password
+from geo.urls import basemap_warnings, without_password
 
 # Below this many visits, starting worker processes takes longer than it saves.
 MANY_VISITS = 400
@@ -42,7 +43,8 @@ def read(settings: Settings, *, scheduled: bool = False) -> Reading:
     """Read the sheet and today's roster. Nearly all bad input is refused here."""
     chosen_effort(settings)  # An unknown solver is refused before any time is spent.
     sheet = read_sheet(settings.client_file, read_options(settings, scheduled=scheduled))
-    return Reading(sheet, *todays_roster(sheet, settings.part(Sharing), settings.start_at, settings.end_at))
+    today, findings = todays_roster(sheet, settings.part(Sharing), settings.start_at, settings.end_at)
+    return Reading(sheet, today, gathered([findings, Findings(basemap_warnings(settings.tiles))]))
 
 
 def engine_for(
@@ -75,7 +77,7 @@ def ruler_for(today: Roster, settings: Settings, tracker: Tracker) -> Ruler:
 
 def router_for(today: Roster, settings: Settings, engine: Engine) -> Router:
     if settings.streets:
-        engine.watcher.say("Preparing the streets")
+        engine.watcher.say(Message("Preparing the streets"))
     ruler = ruler_for(today, settings, engine.tracker)
     working_day = settings.part(WorkingDay)
     # Without hours or visit lengths, nobody knows when a day ends.

@@ -224,7 +224,7 @@ class SolverResult:
     proven_optimal: bool = False
     cut_short: bool = False
     progress: tuple[tuple[int, float, float], ...] = ()
-    """Iteration, best cost and mean cost, in the unit that the plan minimizes."""
+    """Iteration, best cost and mean cost, in metres, or else in seconds of driving."""
     error: str | None = None
 
 

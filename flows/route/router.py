@@ -56,7 +56,7 @@ class Router:
             work = self._measured(day, before, rearranged=still_planned != set(day.visits))
             return partial(solve_route, self._job(work)), work
 
-        step = _solving("Solving routes", self.effort.solvers)
+        step = _solving(Message("Solving routes"), self.effort.solvers)
         return engine.map(step, [(day.label, day) for day in planned.days], prepare, self._routed)
 
     def reordered(self, today: Roster, engine: Engine) -> Roster:
@@ -79,7 +79,7 @@ class Router:
         days = [
             (f"{day.label}: as it is", day) for week in today.by_rep_week().values() for day in driven(week)
         ]
-        step = _solving("Reordering today's routes", ["exact"])
+        step = _solving(Message("Reordering today's routes"), ["exact"])
         return today.with_days(engine.map(step, days, prepare, finish))
 
     def _measured(self, day: Day, today: tuple[Visit, ...], *, rearranged: bool) -> MeasuredDay:
