@@ -6,7 +6,9 @@ from pathlib import Path
 from flows.settings import Settings
 from geo.clients import ClientSheet
 from geo.errors import PassingError
+from geo.messages import Message
 from geo.sheets import ReadOptions, read_clients
+from geo.sheets.fields import HOURS
 
 # A text file that is half copied looks whole. Only its age can tell.
 SETTLED_AFTER_S = 3.0
@@ -14,7 +16,7 @@ SETTLED_AFTER_S = 3.0
 
 def read_options(settings: Settings, *, scheduled: bool = False) -> ReadOptions:
     # Hours that are ignored are carried along as the user's own columns, so a bad one costs no client.
-    unread = dict.fromkeys(("opens", "closes", "opens2", "closes2"), "") if settings.ignore_hours else {}
+    unread = dict.fromkeys(HOURS, "") if settings.ignore_hours else {}
     return settings.part(ReadOptions, columns={**settings.column, **unread}, scheduled=scheduled)
 
 
@@ -24,5 +26,5 @@ def read_sheet(path: Path, options: ReadOptions) -> ClientSheet:
         before = path.stat()
         time.sleep(min(SETTLED_AFTER_S, max(0.0, before.st_mtime + SETTLED_AFTER_S - time.time())))
         if not path.is_file() or path.stat().st_mtime_ns != before.st_mtime_ns:
-            raise PassingError(f"{path.name} is still being written")
+            raise PassingError(Message("{file} is still being written", file=path.name))
     return read_clients(path, options)

@@ -31,6 +31,7 @@ class Listing:
     route: str | None = None
     """Today's route, load or beat, as typed."""
     status: str = "active"
+    """A word that does not say whether to visit, such as `Prospect`, is as typed."""
     weeks: tuple[int, ...] = ()
     """Empty means every week of the cycle."""
     weekdays: tuple[str, ...] = ()
@@ -70,7 +71,7 @@ class SkippedRow:
     reason: str
     """The cause and the likely fix, without the row and name: `latitude is empty`."""
     cells: Mapping[str, str] = field(default_factory=dict)
-    """The row as typed, by field (`lat`, `weekday`, ...), so that exports can keep it."""
+    """The row by field (`lat`, `weekday`, ...), such that it reads the same under the fields' own names."""
     extra: Mapping[str, str] = field(default_factory=dict)
 
 
@@ -82,6 +83,10 @@ class ClientSheet:
     """The clients' rows, in file order. There is at least one."""
     bases: tuple[Listing, ...] = ()
     """Depots and homes, each with at most one week and weekday. One that names no rep or day serves all."""
+    replaced_depots: tuple[SkippedRow, ...] = ()
+    """The sheet's own depots, where `--depot` is used instead."""
+    names_routes: bool = True
+    """False where the `route` of the rows tells no routes apart that rep, week and weekday do not."""
     skipped: tuple[SkippedRow, ...] = ()
     inactive: tuple[SkippedRow, ...] = ()
     """Rows whose status says that they are not to be visited. That is no fault."""

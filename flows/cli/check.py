@@ -2,6 +2,8 @@
 
 import unicodedata
 from collections import Counter, defaultdict
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rich import box
@@ -9,19 +11,41 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from geo.clients import WEEKDAYS, ClientSheet, Listing
+from geo.clients import WEEKDAYS, ClientSheet, Listing, SkippedRow
+from geo.messages import Message, joined, translate
+from geo.sheets.fields import HOURS, PLAIN_FIELDS, Field
+from geo.sheets.flags import status_named
 
+Translator = Callable[[str], str]
+
+_DAYS = (
+    Message("Mon ## in check"),
+    Message("Tue ## in check"),
+    Message("Wed ## in check"),
+    Message("Thu ## in check"),
+    Message("Fri ## in check"),
+    Message("Sat ## in check"),
+    Message("Sun ## in check"),
+)
+_DAY_NAMES = dict(zip(WEEKDAYS, _DAYS, strict=True))
+_KINDS = {
+    "client": Message("client ## in check"),
+    "depot": Message("Depot ## in check"),
+    "home": Message("Home ## in check"),
+}
+_INACTIVE_NAMED = 10
 # Marks that reverse the text after them.
 _OVERRIDES = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066, 0x206A))))
 
 
 def as_json(sheet: ClientSheet) -> dict[str, Any]:
-    """Return the clients, depots, homes, rows left out, warnings and columns, ready for `json.dumps`."""
+    """Return the clients, depots, homes, rows not planned, warnings and columns, ready for `json.dumps`."""
 
     def listed(listings: tuple[Listing, ...], kind: str) -> list[dict[str, Any]]:
         return [
             {key: getattr(listing, key) for key in ("id", "name", "address", "lat", "lon")}
             | {"weekday": weekday, "order": listing.order, "rep": listing.rep, "week": week}
+            | {field.name: _for_json(field, getattr(listing, field.name)) for field in PLAIN_FIELDS}
             for listing in listings
             if listing.kind == kind
             for week, weekday in listing.days
@@ -32,40 +56,70 @@ def as_json(sheet: ClientSheet) -> dict[str, Any]:
         "depots": listed(sheet.bases, "depot"),
         "homes": listed(sheet.bases, "home"),
         "skipped": [{"row": row.row, "id": row.id, "reason": str(row.reason)} for row in sheet.skipped],
+        "inactive": [
+            {"row": row.row, "id": row.id, "name": row.name, "status": status_named(row.cells["status"])}
+            for row in sheet.inactive
+        ],
         "warnings": [str(warning) for warning in sheet.warnings],
         "columns": dict(sheet.columns),
     }
 
 
-def show(sheet: ClientSheet, console: Console) -> None:
-    """Print the columns, the clients per rep and day, the depots, the rows left out and the warnings."""
+def _for_json(field: Field, value: object) -> object:
+    return None if value is None else field.write(value)
 
-    def say(line: str, style: str = "") -> None:
-        console.print(_plain(line, style), soft_wrap=True)
 
-    console.print(_columns(sheet))
-    if sheet.extra_columns:
-        say(f"Carried through: {', '.join(sheet.extra_columns)}")
+def show(sheet: ClientSheet, console: Console, lang: str = "en") -> None:
+    """Print the columns, the clients per rep and day, the depots, the rows not planned and the warnings."""
+    words = _translator(lang)
+
+    def say(line: str, style: str = "", indent: str = "") -> None:
+        console.print(_plain(indent + words(line), style), soft_wrap=True)
+
+    def section(title: str, style: str, lines: list[str]) -> None:
+        if lines:
+            console.print()
+            say(title, style)
+        for line in lines:
+            say(line, indent="  ")
+
+    console.print(_columns(sheet, words))
+    if carried := [header for header in sheet.extra_columns if header not in sheet.columns.values()]:
+        say(Message("Carried through: {headers}", headers=", ".join(carried)))
     console.print()
-    console.print(_counts(sheet))
+    console.print(_counts(sheet, words))
     console.print()
     for place in sheet.bases:
         say(_base(place))
     if all(place.kind != "depot" for place in sheet.bases):
-        say("No depot: mark a row with the type depot, or pass --depot=LAT,LON.")
-    if sheet.skipped:
-        console.print()
-        say(f"Left out ({len(sheet.skipped)})", "bold red")
-    for row in sheet.skipped:
-        say(f"  row {row.row}{f' ({row.name})' if row.name else ''}: {row.reason}")
-    if sheet.warnings:
-        console.print()
-        say(f"Warnings ({len(sheet.warnings)})", "bold yellow")
-    for warning in sheet.warnings:
-        say(f"  {warning}")
+        say(Message("No depot: mark a row with the type depot, or pass --depot=LAT,LON."))
+    inactive = [_described(row) for row in sheet.inactive[:_INACTIVE_NAMED]]
+    if more := len(sheet.inactive[_INACTIVE_NAMED:]):
+        inactive.append(Message("and {count} more, which --json lists", count=more))
+    skipped = [_described(row) for row in sheet.skipped]
+    section(Message("Inactive ({count}) ## in check", count=len(sheet.inactive)), "bold", inactive)
+    section(Message("Left out ({count}) ## in check", count=len(skipped)), "bold red", skipped)
+    section(
+        Message("Warnings ({count}) ## in check", count=len(sheet.warnings)), "bold yellow", [*sheet.warnings]
+    )
     console.print()
     visits = sum(len(listing.days) for listing in sheet.listings)
-    say(f"Visits to plan: {visits}. Rows left out: {len(sheet.skipped)}.", "bold")
+    say(Message("Visits to plan: {visits}. Rows left out: {rows}.", visits=visits, rows=len(skipped)), "bold")
+
+
+def _translator(lang: str) -> Translator:
+    if lang == "en":
+        return str
+    # It brings the records of a whole plan, which would slow the start of every check.
+    from flows.languages import catalogue
+
+    return partial(translate, catalogue=catalogue(lang))
+
+
+def _described(row: SkippedRow) -> str:
+    if row.name:
+        return Message("row {number} ({name}): {text}", number=row.row, name=row.name, text=row.reason)
+    return Message("row {number}: {text}", number=row.row, text=row.reason)
 
 
 def _plain(text: str, style: str = "") -> Text:
@@ -81,54 +135,61 @@ def _table(*headers: str) -> Table:
     return table
 
 
-def _columns(sheet: ClientSheet) -> Table:
-    table = _table("Field", "Column", "Read as, for example")
+def _columns(sheet: ClientSheet, words: Translator) -> Table:
+    headers = Message("Field ## in check"), Message("Column ## in check"), Message("Read as, for example")
+    table = _table(*map(words, headers))
     for field, header in sheet.columns.items():
         example = next((text for listing in sheet.listings if (text := _value(listing, field))), "")
-        table.add_row(field, _plain(header), _plain(example[:60]))
+        table.add_row(field, _plain(header), _plain(words(example)[:60]))
     return table
 
 
 def _value(listing: Listing, field: str) -> str:
     """Return what a field became in a row, or an empty string if it became nothing."""
-    if field in ("opens", "closes", "opens2", "closes2"):
+    if field in HOURS:
         windows = listing.windows_s[field.endswith("2") :]
         return " / ".join("-".join(f"{s // 3600:02}:{s % 3600 // 60:02}" for s in ends) for ends in windows)
-    derived = {
-        "type": listing.kind,
-        "weekday": next(iter(listing.weekdays), ""),
-        "week": next(iter(listing.weeks), ""),
-        "position": f"{listing.lat}, {listing.lon}",
-        "allowed_days": ", ".join(day[:3] for day in listing.allowed_days),
-    }
+    if field in ("weekday", "allowed_days"):
+        days = listing.weekdays if field == "weekday" else listing.allowed_days
+        return joined(map(_DAY_NAMES.__getitem__, days), ", ")
+    if field == "type":
+        return _KINDS[listing.kind]
+    derived = {"week": next(iter(listing.weeks), ""), "position": f"{listing.lat}, {listing.lon}"}
     value = derived[field] if field in derived else getattr(listing, field)
     return str(value).removesuffix(".0" if isinstance(value, float) else "") if value else ""
 
 
-def _counts(sheet: ClientSheet) -> Table:
-    counts: dict[tuple[str | None, int | None], Counter[str | None]] = defaultdict(Counter)
+def _counts(sheet: ClientSheet, words: Translator) -> Table:
+    counts: dict[tuple[str, int, str], Counter[str | None]] = defaultdict(Counter)
     for listing in sheet.listings:
+        route = listing.route if sheet.names_routes else None
         for week, weekday in listing.days:
-            counts[listing.rep, week][weekday] += 1
+            counts[listing.rep or "", week or 0, route or ""][weekday] += 1
     days = [day for day in WEEKDAYS if any(day in count for count in counts.values())]
-    has_reps, has_weeks = (any(key[part] for key in counts) for part in (0, 1))
-    table = _table(*["Rep"] * has_reps, *["Week"] * has_weeks)
-    for header in [*(day[:3].title() for day in days), "Visits"]:
-        table.add_column(header, justify="right")
-    for rep, week in sorted(counts, key=lambda key: (key[0] or "", key[1] or 0)):
+    none = Message("(none) ## in check")
+    # Each part of a key, with its heading and what stands for an empty one.
+    parts = (
+        (Message("Rep ## in check"), none),
+        (Message("Week ## in check"), Message("every ## week, in check")),
+        (Message("Route ## in check"), none),
+    )
+    shown = [part for part in range(len(parts)) if any(key[part] for key in counts)]
+    table = _table(*(words(parts[part][0]) for part in shown))
+    for header in [*map(_DAY_NAMES.__getitem__, days), Message("Visits ## in check")]:
+        table.add_column(words(header), justify="right")
+    for key, count in sorted(counts.items()):
         table.add_row(
-            *[_plain(rep or "(none)")] * has_reps,
-            *[str(week or "every")] * has_weeks,
-            *(str(counts[rep, week][day] or "-") for day in days),
-            str(counts[rep, week].total()),
+            *(_plain(str(key[part] or words(parts[part][1]))) for part in shown),
+            *(str(count[day] or "-") for day in days),
+            str(count.total()),
         )
     return table
 
 
 def _base(place: Listing) -> str:
-    scope = [place.rep, *(day.title() for day in place.weekdays), *(f"week {week}" for week in place.weeks)]
-    whose = f" ({', '.join(str(part) for part in scope if part)})" if any(scope) else ""
-    source = f"row {place.row}" if place.row else "--depot"
-    return (
-        f"{place.kind.title()}{whose}: {place.name or place.id}, {place.lat:.6f}, {place.lon:.6f} ({source})"
-    )
+    weeks = [Message("week {week} ## in check", week=week) for week in place.weeks]
+    scope = [part for part in (place.rep, *map(_DAY_NAMES.get, place.weekdays), *weeks, place.route) if part]
+    what = joined([_KINDS[place.kind], " (", joined(scope, ", "), ")"], "") if scope else _KINDS[place.kind]
+    source = Message("row {number} ## in check", number=place.row) if place.row else "--depot"
+    where = f": {place.name or place.id}, {place.lat:.6f}, {place.lon:.6f} ("
+    return joined([what, where, source, ")"], "")

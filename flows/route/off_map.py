@@ -1,13 +1,21 @@
 """Finding the stops that the streets do not reach."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from flows.findings import Findings, LeftOut
 from flows.roster import Day, Roster, places_of
 from geo.clients import Listing
 from geo.errors import InputError
 from geo.legs import Streets
+from geo.messages import Message, joined
 from geo.position import Position
+from geo.sheets.positions import looks_swapped
+
+_ALL_SWAPPED = Message(
+    "every place is off the street map, and would be on it with latitude and longitude swapped;"
+    " swap the two headers, or name the columns with --column lat=HEADER --column lon=HEADER"
+)
 
 
 def on_the_map(roster: Roster, streets: Streets | None, *, whole_weeks: bool) -> tuple[Roster, Findings]:
@@ -19,10 +27,28 @@ def on_the_map(roster: Roster, streets: Streets | None, *, whole_weeks: bool) ->
         return roster, Findings()
     places = places_of(roster.days)
     lost = _left_out(roster.days, places, streets.off_map(places), streets)
+    swapped = _swapped(lost, streets)
+    if swapped and len(swapped) == len(places):
+        raise InputError(_ALL_SWAPPED)
+    lost = [_with_hint(entry) if entry.visit.listing in swapped else entry for entry in lost]
     roster = roster.without(entry.visit for entry in lost)
     for days in (roster.pools() if whole_weeks else roster.by_slot()).values():
         lost += _cut_off(days, streets)
     return roster.without(entry.visit for entry in lost), Findings(left_out=tuple(lost))
+
+
+def _swapped(lost: Sequence[LeftOut], streets: Streets) -> set[Listing]:
+    """Return the clients off the map that would be on it with their latitude and longitude swapped."""
+    places = list(dict.fromkeys(entry.visit.listing for entry in lost if abs(entry.visit.listing.lon) <= 90))
+    if not places:
+        return set()
+    still_off = streets.off_map([Position(lat=place.lon, lon=place.lat) for place in places])
+    return {place for index, place in enumerate(places) if index not in still_off}
+
+
+def _with_hint(entry: LeftOut) -> LeftOut:
+    place = entry.visit.listing
+    return replace(entry, reason=joined([entry.reason, looks_swapped(place.lon, place.lat)], "; "))
 
 
 def _cut_off(days: Sequence[Day], streets: Streets) -> list[LeftOut]:

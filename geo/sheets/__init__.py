@@ -1,7 +1,7 @@
 """Reading client lists as people keep them."""
 
 from geo.sheets.coordinates import parse_position
-from geo.sheets.headers import FIELDS
+from geo.sheets.fields import FIELDS
 from geo.sheets.hours import parse_time_of_day
 from geo.sheets.options import ReadOptions
 from geo.sheets.reading import read_clients

@@ -46,8 +46,10 @@ def place_by_address(entries: list[Entry], options: ReadOptions, warnings: Warni
         sources = _geocode([e for e in lacking if e.value("address")], options.geocode, options, warnings)
     elif len(lacking) == len(entries) and not at_zero and any(entry.value("address") for entry in entries):
         raise InputError(
-            "it has addresses but no latitude and longitude. Name their columns with --column lat=HEADER"
-            " --column lon=HEADER, or look the addresses up with --geocode nominatim"
+            Message(
+                "it has addresses but no latitude and longitude. Name their columns with --column lat=HEADER"
+                " --column lon=HEADER, or look the addresses up with --geocode nominatim"
+            )
         )
     for entry in lacking:
         if entry.placed or entry.problems:

@@ -31,6 +31,13 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text).strip().strip(_PADDING)
 
 
+def tidy_row(cells: list[str]) -> list[str]:
+    """Return the cells tidied. Most rows need only their spaces stripped, which one look at the row shows."""
+    row = " ".join(cells)
+    is_plain = row.isprintable() and (row.isascii() or unicodedata.is_normalized("NFC", row))
+    return list(map(str.strip if is_plain else tidy, cells))
+
+
 def as_text(value: object) -> str:
     """Return a typed cell or attribute as a person would have typed it."""
     if isinstance(value, str):

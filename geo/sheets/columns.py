@@ -7,20 +7,18 @@ from collections.abc import Callable, Mapping
 from functools import cache, partial
 
 from geo.errors import InputError
-from geo.messages import Message
+from geo.messages import Message, joined
 from geo.sheets import contents
 from geo.sheets.cells import fold, short
-from geo.sheets.contents import distinct_share, share
-from geo.sheets.headers import FIELDS, Claim, claims
+from geo.sheets.contents import Column, distinct_share, share
+from geo.sheets.fields import FIELD_NAMED, FIELDS, HOURS, Claim, claims
+from geo.sheets.grouping import drop_sparse_dates, settle_dates, settle_id, settle_route
 from geo.sheets.records import Table
 from geo.sheets.roles import role_of
 from geo.sheets.workbooks import column_number
 
 Cells = Callable[[int], list[str]]
 
-# Under their own names, these are ordinary English words for other things too.
-_DOUBTFUL_NAMES = ("type", "vehicle", "order", "week", "position")
-_LABELS = ("id", "name", "address", "type", "vehicle", "position")
 _SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "day": "weekday", "geometry": "position"}
 
 
@@ -28,7 +26,13 @@ def chosen_columns(columns: Mapping[str, str]) -> dict[str, str]:
     """Return the user's `--column` choices under the fields' own names."""
     chosen = {_SYNONYMS.get(fold(name), fold(name)): header.strip() for name, header in columns.items()}
     if unknown := [name for name in chosen if name not in FIELDS]:
-        raise InputError(f'--column: "{short(unknown[0])}" is not a field; use one of {", ".join(FIELDS)}')
+        raise InputError(
+            Message(
+                '--column: "{name}" is not a field; use one of {fields}',
+                name=short(unknown[0]),
+                fields=", ".join(FIELDS),
+            )
+        )
     if chosen.get("lat") and chosen["lat"] == chosen.get("lon"):
         chosen["position"] = chosen["lat"]
         chosen["lat"] = chosen["lon"] = ""
@@ -42,6 +46,10 @@ def has_positions(table: Table) -> bool:
 
 def assign_columns(table: Table, chosen: Mapping[str, str]) -> None:
     """Fill in `table.columns`. Raises InputError if the user named a column that is not there."""
+    if table.own_from:
+        # The options that a sheet needed are still given when its visits.xlsx is fed back.
+        done = {name for name in chosen if name in table.headers and chosen[name] not in ("", *table.headers)}
+        chosen = {name: header for name, header in chosen.items() if name not in done}
     table.columns.update({name: _find(table, name, header) for name, header in chosen.items() if header})
     cells = cache(partial(contents.filled, table))
     if table.grid.headers and "position" not in chosen and cells(len(table.headers) - 1):
@@ -68,8 +76,12 @@ def assign_columns(table: Table, chosen: Mapping[str, str]) -> None:
                 flags=flags,
             )
         )
-    if "weekday" not in table.columns and "weekday" not in chosen:
-        _point_out_weekdays(table)
+    if "weekday" not in chosen:
+        drop_sparse_dates(table)
+    if table.header and not table.own_from:
+        settle_dates(table, chosen)
+        settle_id(table, chosen)
+        settle_route(table, chosen)
 
 
 def _find(table: Table, name: str, header: str) -> int:
@@ -83,15 +95,17 @@ def _find(table: Table, name: str, header: str) -> int:
         if 0 <= column < len(table.headers):
             return column
     close = difflib.get_close_matches(fold(header), folded, n=1)
-    hint = f'did you mean "{short(table.headers[folded.index(close[0])])}"? ' if close else ""
-    raise InputError(f'--column {name}: there is no column "{short(header)}"; {hint}{listing(table)}')
+    problem = Message('--column {field}: there is no column "{header}"', field=name, header=short(header))
+    if close:
+        meant = short(table.headers[folded.index(close[0])])
+        problem = Message('{problem}; did you mean "{header}"?', problem=problem, header=meant)
+    raise InputError(joined([problem, listing(table)], " " if close else "; "))
 
 
-def listing(table: Table) -> str:
+def listing(table: Table) -> Message:
     """Return the table's headers, for an error."""
-    return (
-        "the columns are " + ", ".join(map(short, table.headers[:40])) + ("…" if table.headers[40:] else "")
-    )
+    headers = ", ".join(map(short, table.headers[:40])) + ("…" if table.headers[40:] else "")
+    return Message("the columns are {headers}", headers=headers)
 
 
 def _free(table: Table) -> list[int]:
@@ -99,39 +113,57 @@ def _free(table: Table) -> list[int]:
     return [column for column in range(len(table.headers)) if column not in taken]
 
 
-def _by_headers(table: Table, chosen: Mapping[str, str], cells: Cells) -> None:
+def _bids(table: Table, chosen: Mapping[str, str]) -> list[tuple[Claim, int, str]]:
+    """Return each column's claim on each field, the best first."""
     assert table.header is not None
-    bids = [
-        (claim, column, name)
-        for column, header in enumerate(table.header.cells)
-        for name, claim in claims(header).items()
-        if name not in chosen
-    ]
-    bids.sort(key=lambda bid: (bid[0].rank > 0, bid[0].tentative, bid[0].rank, bid[1]))
+    bids = []
+    for column, header in enumerate(table.header.cells):
+        is_carried = table.own_from is not None and column >= table.own_from
+        for name, claim in claims(header).items():
+            # In a visits.xlsx the plan says who goes where. Only hours may have been carried along unread.
+            is_guess = claim.tentative and name not in HOURS and (claim.rank > 0 or name == "route")
+            if name not in chosen and not (is_carried and is_guess):
+                bids.append((claim, column, name))
+
+    def merit(bid: tuple[Claim, int, str]) -> tuple[int, ...]:
+        claim, column, name = bid
+        # A column is the route only if it is nothing else.
+        return name == "route", claim.rank > 0, claim.tentative, claim.rank, column
+
+    return sorted(bids, key=merit)
+
+
+def _fit(table: Table, name: str, claim: Claim, column: int, found: list[str]) -> float:
+    is_written_by_us = table.own_from is not None and column < table.own_from
+    if claim.rank == 0 and (FIELD_NAMED[name].own_name == "certain" or is_written_by_us):
+        return 1.0
+    if claim.tentative and name in ("id", "name") and len(found) < 0.9 * len(table.rows) - 1:
+        return 0.0
+    if not found:
+        return float(name in ("lat", "lon") and not claim.tentative)
+    return FIELD_NAMED[name].fit(Column(table.headers[column], found, claim.tentative))
+
+
+def _by_headers(table: Table, chosen: Mapping[str, str], cells: Cells) -> None:
     winners: dict[str, Claim] = {}
     doubts = []
-    for claim, column, name in bids:
-        is_rival = winners.get(name) == claim and name not in _LABELS
+    for claim, column, name in _bids(table, chosen):
+        is_rival = winners.get(name) == claim and not FIELD_NAMED[name].quiet
         if column in table.columns.values() or (name in table.columns and not is_rival):
             continue
-        header, found = table.header.cells[column], cells(column)
-        if claim.rank == 0 and name not in _DOUBTFUL_NAMES:
-            fit = 1.0
-        elif claim.tentative and name in ("id", "name") and len(found) < 0.9 * len(table.rows) - 1:
-            fit = 0.0
-        elif found:
-            fit = contents.fit(name, header, found, claim.tentative)
-        else:
-            fit = float(name in ("lat", "lon") and not claim.tentative)
+        found = cells(column)
+        fit = _fit(table, name, claim, column, found)
         if fit < (0.8 if claim.tentative else 0.5):
-            if found and name not in _LABELS and (fit > 0.3 or not claim.tentative):
+            if found and not FIELD_NAMED[name].quiet and (fit > 0.3 or not claim.tentative):
                 doubts.append((name, column))
         elif not is_rival:
             table.columns[name], winners[name] = column, claim
-        elif found and found != cells(table.columns[name]):
+        elif found and not _says_the_same(name, found, cells(table.columns[name])):
             table.warnings.append(_rivals(table, name, column))
+            table.settled.add(column)
     for name, column in doubts:
-        if name not in table.columns and column not in table.columns.values():
+        if name not in table.columns and column not in {*table.columns.values(), *table.settled}:
+            table.settled.add(column)
             table.warnings.append(
                 Message(
                     'column "{header}" was not read as {field}, since its cells do not look like that;'
@@ -142,12 +174,22 @@ def _by_headers(table: Table, chosen: Mapping[str, str], cells: Cells) -> None:
             )
 
 
+def _says_the_same(name: str, one: list[str], other: list[str]) -> bool:
+    """Tell whether two columns agree. A rep's name agrees with the rep's code."""
+    if name == "rep" and len(one) == len(other):
+        return len(set(zip(one, other, strict=True))) == len(set(one)) == len(set(other))
+    return one == other
+
+
 def _rivals(table: Table, name: str, other: int) -> Message:
     """Return a warning that another column names the field as well. Raises InputError for a second table."""
     if name == "lat" and table.headers[other].startswith(f"{table.header_of(name)} ("):
         raise InputError(
-            f'it has two columns "{short(table.header_of(name))}". If these are lists side by side, put them'
-            " one below the other; if not, choose with --column lat=LETTER --column lon=LETTER"
+            Message(
+                'it has two columns "{header}". If these are lists side by side, put them one below'
+                " the other; if not, choose with --column lat=LETTER --column lon=LETTER",
+                header=short(table.header_of(name)),
+            )
         )
     return Message(
         '{field} was read from column "{header}"; --column "{field}={other}" reads that one instead',
@@ -210,15 +252,3 @@ def _counts_each_day(table: Table, column: int) -> bool:
         if cells[column] not in ("", "0"):
             days[cells[table.columns["weekday"]] if "weekday" in table.columns else ""].append(cells[column])
     return bool(days) and all(set(day) == set(map(str, range(1, len(day) + 1))) for day in days.values())
-
-
-def _point_out_weekdays(table: Table) -> None:
-    for column in _free(table):
-        found = [cells[column] for cells in table.body[:50]]
-        if share(contents.is_day_name, found) >= 0.7 and max(map(len, found)) > 2:
-            table.warnings.append(
-                Message(
-                    'column "{header}" holds weekdays; --column "weekday={header}" plans a route for each',
-                    header=short(table.headers[column]),
-                )
-            )

@@ -2,33 +2,91 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 from geo.sheets.cells import fold, is_blank, number, parses
 from geo.sheets.coordinates import is_link, read_angle, split_pair
 from geo.sheets.dates import read_date, read_dates, span_days
+from geo.sheets.flags import read_status, status_named
 from geo.sheets.headers import ideas, unit_min
 from geo.sheets.hours import holds_range, parse_hours, parse_minutes
 from geo.sheets.records import Table
 from geo.sheets.roles import role_of
-from geo.sheets.weekdays import parse_weekdays, parse_weeks
+from geo.sheets.units import as_clock, clock_unit_s, holds_moments
+from geo.sheets.weekdays import parse_weekdays
+
+LOAD_AND_STOP = re.compile(r"(\w{1,12}) ?- ?(\d{1,3})", re.ASCII)
+"""An order such as `1-3`, which is stop 3 of load 1."""
 
 _SAMPLE_CELLS = 200
 _LONGEST_CYCLE_DAYS = 100
 _MOST_VEHICLES = 50
-_NO_IDS = frozenset(("postal", "cep", "zip", "ibge", "pais", "area", "rep", "route"))
+_NO_IDS = frozenset(
+    [
+        "postal",
+        "cep",
+        "zip",
+        "ibge",
+        "pais",
+        "area",
+        "rep",
+        "owner",
+        "agent",
+        "route",
+        "load",
+        "trip",
+        "plate",
+        "vehicle",
+        "status",
+        "branch",
+    ]
+)
+_ABOUT_A_REP = frozenset(
+    [
+        "rep",
+        "owner",
+        "agent",
+        "sales",
+        "code",
+        "number",
+        "name",
+        "client",
+        "visit",
+        "route",
+        "delivery",
+        "full",
+        "1",
+    ]
+)
+
+
+class Column(NamedTuple):
+    """A column that may hold a field."""
+
+    header: str
+    cells: list[str]
+    """Those that hold something. There is at least one."""
+    tentative: bool
+    """Whether the header could well mean something else."""
 
 
 def filled(table: Table, column: int) -> list[str]:
     """Return the cells of a column that hold something, without repeats of the header."""
-    header = table.headers[column]
-    return [cell for cells in table.body if (cell := cells[column]) != header and not is_blank(cell)]
+    cells = table.column(column)
+    nothing = {table.headers[column], *filter(is_blank, set(cells))}
+    return [cell for cell in cells if cell not in nothing]
+
+
+def sample(cells: list[str]) -> list[str]:
+    """Return some of the cells, spread over all of them."""
+    return cells[:: len(cells) // _SAMPLE_CELLS + 1]
 
 
 def share(test: Callable[[str], object], cells: list[str]) -> float:
     """Return the share of the cells that pass a test, from a sample spread over them."""
-    sample = cells[:: len(cells) // _SAMPLE_CELLS + 1]
-    return sum(bool(test(cell)) for cell in sample) / len(sample) if sample else 0.0
+    some = sample(cells)
+    return sum(bool(test(cell)) for cell in some) / len(some) if some else 0.0
 
 
 def distinct_share(cells: list[str]) -> float:
@@ -83,6 +141,7 @@ def _is_weekday(text: str) -> bool:
     )
 
 
+@lru_cache(maxsize=4096)
 def read_order(text: str) -> float | None:
     """Return a place in a route, such as `3`, `3.5` or `3º`, or None."""
     value = number(text)
@@ -95,61 +154,147 @@ def read_vehicle(text: str) -> int | None:
     return int(value) if value and value.is_integer() and 0 < value <= _MOST_VEHICLES else None
 
 
-def _weekday_fit(header: str, cells: list[str], tentative: bool) -> float:
-    if "date" not in ideas(header):
-        return share(is_day_name if tentative else _is_weekday, cells)
-    # Dates that span years are when the clients signed up.
-    dates, _ = read_dates(set(cells))
-    return 0.0 if tentative and span_days(dates) > _LONGEST_CYCLE_DAYS else share(dates.get, cells)
+def parsed_by(parser: Callable[[str], object]) -> Callable[[Column], float]:
+    """Return a fit: the share of a column's cells that the parser accepts."""
+    return lambda column: share(partial(parses, parser), column.cells)
 
 
-def _text_fit(header: str, cells: list[str], tentative: bool) -> float:
+def id_fit(column: Column) -> float:
+    if not column.tentative:
+        return 1.0
+    meant = ideas(column.header)
+    # A history or a chain repeats its clients' codes.
+    distinct = 1.0 if meant == {"code", "client"} else distinct_share(column.cells)
+    return min(share(is_code, column.cells), distinct) * (not meant & _NO_IDS)
+
+
+def text_fit(column: Column) -> float:
+    meant, cells = ideas(column.header), column.cells
     if share(is_position, cells) >= 0.5:
         return 0.0
-    if tentative:
-        return min(share(has_letters, cells), distinct_share(cells) + 0.3)
+    if column.tentative and not {"name"} < meant <= {"name", "client", "trade"}:
+        is_of_another = meant & {"route", "owner", "agent", "rep"} and distinct_share(cells) < 0.8
+        return 0.0 if is_of_another else min(share(has_letters, cells), distinct_share(cells) + 0.3)
     # Numbers under `Cliente` are codes.
-    return 1.0 if "name" in ideas(header) else share(lambda text: any(map(str.isalpha, text)), cells)
+    return 1.0 if "name" in meant else share(lambda text: any(map(str.isalpha, text)), cells)
 
 
-def _hours_fit(header: str, cells: list[str]) -> float:
+def type_fit(column: Column) -> float:
+    return float(any(map(role_of, set(column.cells))))
+
+
+def rep_fit(column: Column) -> float:
+    meant, cells = ideas(column.header), column.cells
+    # Every client has its own legal representative, and its own owner.
+    repeats = distinct_share(cells) < 0.8
+    if not repeats and (len(cells) >= 12 or ("owner" in meant and "code" not in meant)):
+        return 0.0
+    # Numbers under `Comissão do vendedor` are not codes.
+    may_be_codes = meant <= _ABOUT_A_REP and (repeats or "code" in meant)
+    return 1.0 if may_be_codes or not column.tentative else share(has_letters, cells)
+
+
+def weekday_fit(column: Column) -> float:
+    meant, cells = ideas(column.header), column.cells
+    if "time" in meant:
+        # Under `Horário`, several days are when the client is open.
+        return share(lambda text: is_day_name(text) and len(parse_weekdays(text)) == 1, cells)
+    if "date" not in meant:
+        return share(is_day_name if column.tentative else _is_weekday, cells)
+    # Dates that span years are when the clients signed up.
+    dates, _ = read_dates(set(cells))
+    return 0.0 if column.tentative and span_days(dates) > _LONGEST_CYCLE_DAYS else share(dates.get, cells)
+
+
+def route_fit(column: Column) -> float:
+    meant, cells = ideas(column.header), column.cells
+    names = set(cells)
+    has_stops = len(names) <= 0.67 * len(cells) or (fold(column.header) == "route" and len(cells) < 6)
+    is_measure = share(partial(re.fullmatch, r"\d+[.,]\d*[1-9]\d*|[\d.,]+ ?(?:kg|km|t|cx|m3)"), cells) > 0.2
+    if not has_stops or is_measure or all(map(has_no_name, names)):
+        return 0.0
+    if meant == {"load"}:
+        return float(fold(column.header) != "load" and _numbers_loads(names))
+    # `Fiorino` and `Van` are kinds of vehicle.
+    return share(partial(re.search, r"\d"), cells) if meant & {"vehicle", "plate"} else 1.0
+
+
+def has_no_name(text: str) -> bool:
+    """Tell whether a cell only says yes or no."""
+    return fold(text) in ("sim", "nao", "s", "n", "si", "yes", "no", "true", "false")
+
+
+def _numbers_loads(names: set[str]) -> bool:
+    """Tell the numbers of loads, which follow each other, from weights and from kinds such as `Seca`."""
+    if not all(name.isascii() and name.isdigit() and len(name) < 16 for name in names):
+        return all(re.search(r"\d", name) for name in names)
+    numbers = sorted(map(int, names))
+    return numbers[-1] - numbers[0] < max(2 * len(numbers), numbers[0] // 10 if numbers[0] >= 1000 else 0)
+
+
+def vehicle_fit(column: Column) -> float:
+    return float(all(map(read_vehicle, set(column.cells))))
+
+
+def counts_by_load(cells: list[str]) -> bool:
+    """Tell whether a column of orders names the load too: `1-1`, `1-2`, `2-1`."""
+    if share(LOAD_AND_STOP.fullmatch, cells) < 0.8:
+        return False
+    pairs = [match.groups() for cell in cells if (match := LOAD_AND_STOP.fullmatch(cell))]
+    loads = {load for load, _ in pairs}
+    is_numbered = all(re.search(r"\d", load) for load in loads)
+    return is_numbered and len(loads) * 2 <= len(pairs) and min(int(stop) for _, stop in pairs) <= 1
+
+
+def order_fit(column: Column) -> float:
+    if counts_by_load(column.cells):
+        return 1.0
+    return share(lambda text: read_order(text) is not None, column.cells)
+
+
+def angle_fit(column: Column) -> float:
+    if column.tentative:
+        return share(_is_coordinate, column.cells)
+    return share(lambda text: read_angle(text) or split_pair(text), column.cells)
+
+
+def position_fit(column: Column) -> float:
+    return share(is_position, column.cells)
+
+
+def hours_fit(column: Column) -> float:
+    meant, cells = ideas(column.header), sample(column.cells)
     # A lone time under `Horário` could be anything; under `Abre` it is the opening.
-    names_an_end = ideas(header) & {"opens", "closes", "start", "end", "date"}
-    return share(partial(parses, parse_hours) if names_an_end else holds_range, cells)
+    names_an_end = bool(meant & {"opens", "closes", "start", "end"})
+    if "window" in meant or (names_an_end and holds_moments(cells)):
+        cells = [as_clock(cell) for cell in cells]
+    if names_an_end and (unit_s := clock_unit_s(column.header, cells)):
+        cells = [as_clock(cell, unit_s) for cell in cells]
+    return share(partial(parses, parse_hours) if names_an_end or "date" in meant else holds_range, cells)
 
 
-_CELL_TESTS: dict[str, Callable[[str], object]] = {
-    "week": partial(parses, parse_weeks),
-    "order": lambda text: read_order(text) is not None,
-    "position": is_position,
-    "allowed_days": partial(parses, partial(parse_weekdays, numbers="iso")),
-}
+def service_fit(column: Column) -> float:
+    unit = unit_min(column.header)
+
+    def is_length(text: str) -> bool:
+        is_seconds = not unit and bool(re.fullmatch(r"\d{4}", text, re.ASCII)) and int(text) % 30 == 0
+        return is_seconds or parses(partial(parse_minutes, unit_min=unit or 1.0), text)
+
+    return share(is_length, column.cells)
 
 
-def fit(name: str, header: str, cells: list[str], tentative: bool) -> float:
-    """Return how far a column's cells bear out that it holds a field, from 0 to 1."""
-    match name:
-        case "id" if tentative:
-            return min(share(is_code, cells), distinct_share(cells)) * (not ideas(header) & _NO_IDS)
-        case "name" | "address":
-            return _text_fit(header, cells, tentative)
-        case "type":
-            return float(any(map(role_of, set(cells))))
-        case "rep":
-            # Every client has its own legal representative.
-            return float(len(cells) < 12 or distinct_share(cells) < 0.8) * (
-                share(has_letters, cells) if tentative else 1
-            )
-        case "vehicle":
-            return float(all(map(read_vehicle, set(cells))))
-        case "service_min":
-            return share(partial(parses, partial(parse_minutes, unit_min=unit_min(header))), cells)
-        case "weekday":
-            return _weekday_fit(header, cells, tentative)
-        case "lat" | "lon":
-            return share(
-                _is_coordinate if tentative else lambda text: read_angle(text) or split_pair(text), cells
-            )
-        case "opens" | "closes" | "opens2" | "closes2":
-            return _hours_fit(header, cells)
-    return share(_CELL_TESTS.get(name, bool), cells)
+days_fit = parsed_by(partial(parse_weekdays, numbers="iso"))
+
+
+def status_fit(column: Column) -> float:
+    texts = set(column.cells)
+    if len(texts) > _SAMPLE_CELLS:
+        texts = set(sample(column.cells))
+    if any(map(status_named, texts)):
+        return 1.0
+    if ideas(column.header) & {"status", "state"}:
+        # A status 0 is active in some programs and inactive in others, and A and B may be classes.
+        plain = set(map(fold, texts))
+        if any(map(str.isdigit, plain)) or ("b" in plain and "i" not in plain):
+            return 0.0
+    return float(all(read_status(text, column.header) for text in texts))

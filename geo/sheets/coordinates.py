@@ -168,6 +168,9 @@ def parse_position(text: str) -> Position:
         raise InputError(not_a_position(text))
     if abs(degrees[0]) > LIMIT["lat"] or abs(degrees[1]) > LIMIT["lon"]:
         raise InputError(
-            f'"{short(text)}" is out of range; latitude comes first, up to 90, then longitude, up to 180'
+            Message(
+                '"{text}" is out of range; latitude comes first, up to 90, then longitude, up to 180',
+                text=short(text),
+            )
         )
     return Position(lat=degrees[0], lon=degrees[1])

@@ -25,7 +25,10 @@ def _crs(text: str) -> "pyproj.CRS":
         crs = None
     if crs is None or not (crs.is_geographic or crs.is_projected):
         raise InputError(
-            f'"{short(text)}" is not a known coordinate system; use one such as --crs EPSG:31982'
+            Message(
+                '"{text}" is not a known coordinate system; use one such as --crs EPSG:31982',
+                text=short(text),
+            )
         )
     return crs
 

@@ -1,15 +1,22 @@
 """Putting back a decimal point that a spreadsheet dropped: `-25481109` was -25.481109."""
 
+import math
+import re
+from collections import Counter
+from functools import cached_property
 from statistics import median_low
 
+from geo.errors import InputError
 from geo.messages import Message
 from geo.position import Position
 from geo.sheets.coordinates import LIMIT, Axis
+from geo.sheets.land import in_open_ocean, is_inhabited, is_polar
 from geo.sheets.records import Entry, Warnings
 
 Span = tuple[float, float]
 
 _NEARBY_DEG = 1.5
+_CONTINENT_DEG = 25
 _AXES: tuple[Axis, ...] = ("lat", "lon")
 
 
@@ -34,14 +41,6 @@ def _around(values: list[float]) -> Span:
     return ordered[wild] - _NEARBY_DEG, ordered[-1 - wild] + _NEARBY_DEG
 
 
-def _with_equal_decimals(entry: Entry, axis: Axis) -> float:
-    """Return the reading with the fewest decimals that puts both of a row's numbers in range."""
-    places = 1
-    while any(_is_lost(getattr(entry, a)) and abs(getattr(entry, a)) > LIMIT[a] * 10**places for a in _AXES):
-        places += 1
-    return float(getattr(entry, axis) / 10**places)
-
-
 def sound_span(entries: list[Entry], axis: Axis) -> Span | None:
     """Return where the well-formed values of an axis lie."""
     sound = [value for entry in entries if abs(value := getattr(entry, axis)) <= LIMIT[axis] and value % 1]
@@ -55,44 +54,148 @@ def likely_value(value: float, axis: Axis, span: Span | None) -> float | None:
 
 
 def restore_points(entries: list[Entry], depot: Position | None, warnings: Warnings) -> None:
-    """Repair the numbers that have lost their point, where only one reading lies among the others."""
-    repairs = [repair for axis in _AXES for repair in _repairs(entries, axis, depot)]
-    if not repairs:
+    """Repair the numbers that have lost their point, where the evidence leaves one reading.
+
+    Raises InputError if the whole file could be in two parts of the world.
+    """
+    lost = {axis: [entry for entry in entries if _is_lost(getattr(entry, axis))] for axis in _AXES}
+    if not any(lost.values()):
         return
-    entry, axis, value = repairs[0]
-    text = Message(
-        "its decimal point was lost, so {typed} was read as {value}; numbers repaired like this: {count}",
-        typed=f"{getattr(entry, axis):.0f}",
-        value=value,
-        count=len(repairs),
-    )
-    warnings.add_for(entry, text)
-    for entry, axis, value in repairs:
-        setattr(entry, axis, value)
+    evidence = _Evidence(entries, depot)
+    repairs: list[tuple[Entry, float, float]] = []
+    # Longitudes are seldom in doubt, and then show which latitudes are on land.
+    for axis in reversed(_AXES):
+        values = evidence.repairs(lost[axis], axis) if lost[axis] else {}
+        repairs[:0] = [(entry, getattr(entry, axis), value) for entry, value in values.items()]
+        for entry, value in values.items():
+            setattr(entry, axis, value)
+    if repairs:
+        entry, typed, value = next((repair for repair in repairs if not repair[0].inactive), repairs[0])
+        text = Message(
+            "its decimal point was lost, so {typed} was read as {value}; numbers repaired like this: {count}",
+            typed=f"{typed:.0f}",
+            value=value,
+            count=len(repairs),
+        )
+        warnings.add_for(entry, text)
 
 
-def _repairs(entries: list[Entry], axis: Axis, depot: Position | None) -> list[tuple[Entry, Axis, float]]:
-    lost = [entry for entry in entries if _is_lost(getattr(entry, axis))]
-    if not lost:
-        return []
-    sound = sound_span(entries, axis)
-    is_habit = len(lost) * 2 > len(entries)
-    spans = [sound] if sound else []
-    if depot:
-        spans.append(_around([getattr(depot, axis)]))
-    if is_habit:
-        even = [_with_equal_decimals(entry, axis) for entry in lost]
-        spans.append(_around([median_low(even)]))
-    best: list[tuple[Entry, Axis, float]] = []
-    for span in spans:
-        fits = ((entry, _readings(getattr(entry, axis), axis, span)) for entry in lost)
-        repairs = [(entry, axis, readings[0]) for entry, readings in fits if len(readings) == 1]
-        if len(repairs) >= 0.9 * len(lost):
-            return repairs
-        best = best or repairs
-    # Places all over a country have no neighbourhood to go by. Longitudes of one length, or zeros at the
-    # end, show that no digit was dropped, so that every number has the same decimals.
-    lengths = {len(f"{abs(entry.lon):.0f}") for entry in lost}
-    if is_habit and (len(lengths) == 1 or any(getattr(entry, axis) % 10 == 0 for entry in lost)):
-        return [(entry, axis, value) for entry, value in zip(lost, even, strict=True)]
-    return best if sound else []
+def _decimals_in(entry: Entry) -> list[int]:
+    """Return how many decimals each of a row's well-formed numbers has."""
+    matches = (re.fullmatch(r"-?\d+[.,](\d+)", entry.value(axis)) for axis in _AXES)
+    return [len(match[1]) for match in matches if match]
+
+
+class _Evidence:
+    """What a file's numbers, before any is repaired, say about where the point belongs."""
+
+    def __init__(self, entries: list[Entry], depot: Position | None) -> None:
+        self._entries, self._depot = entries, depot
+        self._typed = {entry: (entry.lat, entry.lon) for entry in entries if entry.lat or entry.lon}
+        counts = Counter(places for entry in entries for places in _decimals_in(entry))
+        self._decimals = max(counts, key=lambda places: (counts[places], places), default=None)
+        """How many decimals most of the well-formed numbers have."""
+        # Zeros at the end, or numbers of one length, show that no digit was dropped.
+        lost = [pair[1] for pair in self._typed.values() if _is_lost(pair[1])]
+        keeps_zeros = any(_is_lost(value) and value % 10 == 0 for p in self._typed.values() for value in p)
+        self._is_even = (
+            keeps_zeros or (len(counts) == 1 and not lost) or len({len(f"{v:.0f}") for v in lost}) == 1
+        )
+
+    def repairs(self, lost: list[Entry], axis: Axis) -> dict[Entry, float]:
+        """Return the value of each lost number that has only one."""
+        sound = sound_span(self._entries, axis)
+        spans = [sound] if sound else []
+        if self._depot:
+            spans.append(_around([getattr(self._depot, axis)]))
+        found = [self._within(lost, axis, span) for span in spans]
+        if good := next((values for values in found if len(values) >= 0.9 * len(lost)), None):
+            return good
+        if len(lost) * 2 <= len(self._entries):
+            return found[0] if sound else {}
+        middle, is_as_guessed = self._middle
+        centre = middle[_AXES.index(axis)]
+        if len(nearby := self._within(lost, axis, _around([centre]))) >= 0.9 * len(lost):
+            return nearby
+        # Places all over a country have no neighbourhood to go by.
+        values = self._within(lost, axis, (centre - _CONTINENT_DEG, centre + _CONTINENT_DEG))
+        for entry in lost if is_as_guessed and self._is_even else ():
+            guess = self._guess(entry)
+            if is_inhabited(*guess) or not (entry in values or is_polar(guess[0])):
+                values[entry] = guess[_AXES.index(axis)]
+        return values
+
+    def _within(self, lost: list[Entry], axis: Axis, span: Span) -> dict[Entry, float]:
+        """Return the values of the numbers that have one reading in the span, or one that is plausible."""
+        values = {}
+        for entry in lost:
+            typed = getattr(entry, axis)
+            readings = _readings(typed, axis, span)
+            if len(readings) > 1 and axis == "lat" and not _is_lost(entry.lon):
+                readings = [lat for lat in readings if is_inhabited(lat, entry.lon)]
+            if (
+                len(readings) > 1
+                and self._is_even
+                and self._decimals
+                and self._decimals in _decimals_in(entry)
+            ):
+                readings = [value for value in readings if value == typed / 10**self._decimals]
+            if len(readings) == 1:
+                values[entry] = readings[0]
+        return values
+
+    def _guess(self, entry: Entry) -> tuple[float, float]:
+        """Return a row with the decimals of its well-formed number, or else the fewest that are in range."""
+        lat, lon = self._typed[entry]
+        places = 1 if _is_lost(lat) and _is_lost(lon) else self._decimals or 1
+        while any(
+            _is_lost(v) and abs(v) > LIMIT[a] * 10**places for v, a in zip((lat, lon), _AXES, strict=True)
+        ):
+            places += 1
+        return lat / 10**places if _is_lost(lat) else lat, lon / 10**places if _is_lost(lon) else lon
+
+    @cached_property
+    def _middle(self) -> tuple[tuple[float, float], bool]:
+        """Where the file is, and whether that is where equal decimals put it."""
+        rows = [entry for entry, pair in self._typed.items() if any(map(_is_lost, pair))]
+        lat, lon = (median_low(values) for values in zip(*map(self._guess, rows), strict=True))
+        lat_moves, lon_moves = (
+            (1, 0.1, 0.01, 10) if sum(_is_lost(self._typed[e][axis]) for e in rows) * 2 > len(rows) else (1,)
+            for axis in (0, 1)
+        )
+        places = []
+        if is_inhabited(lat, lon):
+            if lat_moves == lon_moves:
+                places = [(lat / 10**shift, lon / 10**shift) for shift in (0, 1)]
+            elif any(self._has_usual_decimals(entry) for entry in rows):
+                places = [(lat, lon)]
+        places = places or [(lat * a, lon * b) for a in lat_moves for b in lon_moves]
+        # A file that is swapped too is turned round afterwards.
+        likely = [
+            place
+            for place in places
+            if is_inhabited(*place)
+            or (place == (lat, lon) and in_open_ocean(*place) and is_inhabited(lon, lat))
+        ]
+        if self._depot and likely:
+            depot = self._depot
+            likely = [min(likely, key=lambda place: math.dist(place, (depot.lat, depot.lon)))]
+        if len(likely) == 1:
+            return likely[0], likely[0] == (lat, lon)
+        if not likely and not is_polar(lat):
+            return (lat, lon), True
+        first, second, *_ = (f"{a:.2f}, {b:.2f}" for a, b in likely or [(lat, lon), (lat / 10, lon)])
+        raise InputError(
+            Message(
+                "its positions have lost their decimal point, and could be near {first} or near {second};"
+                " say where they are with --depot=LAT,LON",
+                first=first,
+                second=second,
+            )
+        )
+
+    def _has_usual_decimals(self, entry: Entry) -> bool:
+        pairs = zip(self._typed[entry], self._guess(entry), strict=True)
+        return bool(self._decimals) and any(
+            _is_lost(typed) and guess == typed / 10 ** (self._decimals or 0) for typed, guess in pairs
+        )

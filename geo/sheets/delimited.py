@@ -8,8 +8,8 @@ from dataclasses import replace
 from itertools import islice
 
 from geo.sheets import limits
-from geo.sheets.cells import tidy
-from geo.sheets.headers import claims
+from geo.sheets.cells import tidy_row
+from geo.sheets.fields import claims
 from geo.sheets.records import Grid, Row
 
 # In order of preference, since commas also stand in addresses and decimals.
@@ -28,10 +28,10 @@ def read_delimited(text: str) -> Grid:
         delimiter, lines = declared[1], lines[1:]
     else:
         delimiter = _delimiter(list(islice(filter(str.strip, lines), _SAMPLE_LINES)))
-    limits.refuse_above(limits.CELLS, text.count(delimiter), "cells")
+    limits.check_size(1, text.count(delimiter))
     rows = []
     for number, record in enumerate(_records(lines, delimiter), start=1):
-        cells = [tidy(cell) for cell in record]
+        cells = tidy_row(record)
         if any(cells):
             rows.append(Row(number, cells))
     return Grid(rows=rows, delimited=True)
@@ -46,7 +46,7 @@ def split_lone_column(grid: Grid) -> Grid:
     if not all(delimiter in line for line in lines[:1] + lines[-1:]):
         return grid
     rows = [
-        Row(row.number, [tidy(cell) for cell in _one_line(line, delimiter)])
+        Row(row.number, tidy_row(_one_line(line, delimiter)))
         for row, line in zip(grid.rows, lines, strict=True)
     ]
     return replace(grid, rows=rows, delimited=True)
@@ -86,6 +86,10 @@ def _records(lines: list[str], delimiter: str) -> Iterator[list[str]]:
 
     reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True)
     while (first := taken) < len(lines):
+        if '"' in lines[first] and _has_dittos(cells := lines[first].split(delimiter), width):
+            taken += 1
+            yield cells
+            continue
         try:
             record = next(reader)
         except csv.Error:
@@ -95,6 +99,11 @@ def _records(lines: list[str], delimiter: str) -> Iterator[list[str]]:
             reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True)
         width = max(width, len(record))
         yield record
+
+
+def _has_dittos(cells: list[str], width: int) -> bool:
+    """Tell whether a whole row's only quotes stand alone in their cells, for `the same as above`."""
+    return len(cells) == width > 2 and all(cell.strip() == '"' for cell in cells if '"' in cell)
 
 
 def _swallows_rows(lines: list[str], delimiter: str, width: int) -> bool:

@@ -12,6 +12,7 @@ from geo.errors import InputError, UnreadableFileError
 from geo.messages import Message
 from geo.sheets import limits
 from geo.sheets.cells import as_text, tidy
+from geo.sheets.headers import ideas
 from geo.sheets.records import Grid, Row
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -59,12 +60,16 @@ def read_geojson(text: str) -> Grid:
             if text.rstrip().endswith(("}", "]")) and error.pos < len(text.rstrip())
             else UnreadableFileError
         )
-        raise kind(f"its JSON is damaged or cut short at line {error.lineno}: {error.msg}") from None
+        raise kind(
+            Message(
+                "its JSON is damaged or cut short at line {line}: {cause}", line=error.lineno, cause=error.msg
+            )
+        ) from None
     except RecursionError:
-        raise InputError("its JSON is nested too deeply to be a client list") from None
+        raise InputError(Message("its JSON is nested too deeply to be a client list")) from None
     items = document.get("features", [document]) if isinstance(document, dict) else document
     if not isinstance(items, list):
-        raise InputError('its "features" are not a list')
+        raise InputError(Message('its "features" are not a list'))
     limits.check_size(len(items), 1)
     crs = _member(document, "crs", "properties", "name")
     return grid_of(map(_json_feature, items), crs=crs if isinstance(crs, str) else None)
@@ -85,11 +90,27 @@ def _json_feature(item: Any) -> Feature:
     if not isinstance(item, dict):
         return Feature({}, as_text(item))
     if "geometry" not in item and "properties" not in item:
-        return Feature(item, "")
+        return Feature(_flattened(item), "")
     attributes = item["properties"] if isinstance(item.get("properties"), dict) else {}
     if "id" in item and "id" not in attributes:
         attributes = attributes | {"feature id": item["id"]}
-    return Feature(attributes, _json_wkt(item.get("geometry")))
+    return Feature(_flattened(attributes), _json_wkt(item.get("geometry")))
+
+
+def _flattened(attributes: dict[str, Any], depth: int = 3) -> dict[str, Any]:
+    """Give each member of a nested object a column: `owner name`, but `name` for that of a `location`."""
+    if not depth or dict not in map(type, attributes.values()):
+        return attributes
+    flat: dict[str, Any] = {}
+    for key, value in attributes.items():
+        if not isinstance(value, dict):
+            flat[key] = value
+            continue
+        is_the_place = bool(ideas(key) & {"location", "coordinates", "position"})
+        for inner, member in _flattened(value, depth - 1).items():
+            is_free = is_the_place and inner not in attributes and inner not in flat
+            flat[inner if is_free else f"{key} {inner}"] = member
+    return flat
 
 
 def _json_wkt(geometry: Any) -> str:
@@ -118,7 +139,7 @@ def _copied(files: Mapping[str, bytes]) -> Iterator[Path]:
             yield Path(folder, "clients")
         except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
             raise UnreadableFileError(
-                f"it is damaged or cut short ({str(error).replace(folder, '')})"
+                Message("it is damaged or cut short ({cause})", cause=str(error).replace(folder, ""))
             ) from None
 
 
@@ -149,9 +170,11 @@ def read_geopackage(data: bytes) -> list[Grid]:
 def read_shapefile(name: str, parts: Mapping[str, bytes]) -> Grid:
     """Return the features of a shapefile, given as its files by suffix."""
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
-        raise UnreadableFileError(f"a shapefile is several files, and {name}{missing[0]} is missing")
+        raise UnreadableFileError(
+            Message("a shapefile is several files, and {name} is missing", name=name + missing[0])
+        )
     if len(parts[".shp"]) < 2 * int.from_bytes(parts[".shp"][24:28], "big"):
-        raise UnreadableFileError("it is cut short; is it still being copied?")
+        raise UnreadableFileError(Message("it is cut short; is it still being copied?"))
     with _copied(parts) as stem:
         if ".cpg" in parts:
             return _read_layer(stem.with_suffix(".shp"), name)

@@ -172,6 +172,10 @@ def _minutes(text: str, unit_min: float) -> float | None:
     if clock := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?(?: ?h)?", text, re.ASCII):
         # `15:00` may be a quarter of an hour, and no visit takes fifteen.
         return int(clock[1]) * 60 + int(clock[2]) + int(clock[3] or 0) / 60 if int(clock[1]) < 5 else None
+    if iso := re.fullmatch(r"pt(?=\d)(?:(\d+)h)?(?:(\d+)m)?(?:(\d+)s)?", text, re.ASCII):
+        return int(iso[1] or 0) * 60 + int(iso[2] or 0) + int(iso[3] or 0) / 60
+    if seconds := re.fullmatch(r"(\d+) ?(?:s|segs?|secs?|segundos|seconds)\.?", text, re.ASCII):
+        return int(seconds[1]) / 60
     amount = r"(\d+(?:[.,]\d+)?)"
     match = re.fullmatch(
         rf"(?:{amount} ?{_HOURS})? ?(?:e |and |y )?(?:{amount} ?{_MINUTES}?)?\.?", text, re.ASCII
@@ -183,7 +187,7 @@ def _minutes(text: str, unit_min: float) -> float | None:
 
 @lru_cache(maxsize=4096)
 def parse_minutes(text: str, unit_min: float = 1.0) -> float:
-    """Read how long a visit takes: `15`, `15 min`, `1h30` or `00:15`. Bare numbers count in `unit_min`."""
+    """Read how long a visit takes: `15 min`, `1h30`, `00:15` or `PT15M`. Numbers count in `unit_min`."""
     minutes = _minutes(_plain(text), unit_min)
     if minutes is None or not 0 <= minutes <= DAY_S / 60:
         raise InputError(

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from geo.clients import WEEKDAYS
 from geo.sheets.cells import LONGEST_VALUE, fold, parses, words
 from geo.sheets.dates import without_dates
-from geo.sheets.headers import claims, ideas
+from geo.sheets.fields import claims
+from geo.sheets.headers import ideas
 from geo.sheets.roles import role_of
 from geo.sheets.weekdays import day_named, day_words, parse_weekdays
 

@@ -11,6 +11,7 @@ from geo.sheets import contents
 from geo.sheets.cells import LONGEST_VALUE, fold, is_blank, number, parses, short, words
 from geo.sheets.coordinates import parse_position
 from geo.sheets.dates import read_date
+from geo.sheets.flags import NO, YES
 from geo.sheets.labels import read_heading, read_paths
 from geo.sheets.records import Entry, Row, Table, Warnings
 from geo.sheets.roles import role_of
@@ -19,7 +20,7 @@ from geo.sheets.weekdays import parse_weekdays
 _TOTAL = re.compile(
     r"(?:\d+ )?(?:sub ?|grand )?(?:tota(?:l|is|les|ls)|soma|suma?|contagem|count|media|average)\b(.*)"
 )
-_TOTAL_WORD = re.compile("tota|som|sum|contagem|count|m[eé]dia|average")
+_TOTAL_WORDS = ("tota", "som", "sum", "contagem", "count", "media", "média", "average")
 _DIGIT = re.compile(r"\d")
 _AFTER_TOTAL = re.compile(
     r"\b(?:geral|general|d[aeo]s?|del|of|cliente?s?|visita?s|registros|rows|dia|semana|\d+)\b"
@@ -34,8 +35,6 @@ _UNIT = re.compile(
     r"|r?\$|%|:?-{2,}:?"
 )
 _LEAST_EMPTY = 0.4
-_TICKS = frozenset(("x", "1", "s", "sim", "si", "y", "yes", "true", "verdadeiro", "ok", "✓", "✔", "v"))
-_NO_TICKS = frozenset(("0", "n", "nao", "no", "false", "falso"))
 
 
 def entries_of(
@@ -43,9 +42,9 @@ def entries_of(
 ) -> list[Entry]:
     """Return the table's places. `given` holds the fields that the sheet's name sets for all its rows."""
     ticked = {} if "weekday" in turned_off else _tick_columns(table, warnings)
-    taken = set(table.columns.values()) | set(ticked)
+    taken = set(table.columns.values()) - table.carried | set(ticked)
     if "type" in table.columns and not all(map(role_of, set(contents.filled(table, table.columns["type"])))):
-        taken.remove(table.columns["type"])
+        taken.discard(table.columns["type"])
     named = table.header.cells if table.header else []
     extras = [
         (header, column)
@@ -77,9 +76,11 @@ def entries_of(
             extra={header: cells[column] for header, column in extras},
             overflows=any(cells[width:]),
         )
+        if table.branch is not None and entry.cells["id"] and cells[table.branch]:
+            entry.cells["id"] += f"-{cells[table.branch]}"
         if ticked:
             entry.cells["weekday"] = "/".join(
-                day for column, day in ticked.items() if fold(cells[column]) in _TICKS
+                day for column, day in ticked.items() if fold(cells[column]) in YES
             )
         if headings or given or folders:
             inherited = {**given, **folders.get(table.grid.folders.get(row.number, ()), {}), **headings}
@@ -93,7 +94,7 @@ def entries_of(
         warnings.add(
             Message("headings between the rows gave these fields: {fields}", fields=", ".join(headings))
         )
-    if table.grid.headers is None:
+    if table.grid.headers is None and not table.own_from:
         _fill_down(entries, warnings)
     return entries
 
@@ -113,7 +114,8 @@ def _heading(row: Row, dates: bool = False) -> dict[str, str]:
 def _is_furniture(table: Table, row: Row, above: list[Entry], warnings: Warnings) -> bool:
     """Tell whether a row is a title, a repeated header, a row of units, a total or a note."""
     spot = [row.cells[table.columns[name]] for name in ("lat", "lon", "position") if name in table.columns]
-    if _TOTAL_WORD.search(" ".join(row.cells).lower()) and _is_total(row) and not _is_place(spot, above):
+    text = " ".join(row.cells).lower()
+    if any(map(text.__contains__, _TOTAL_WORDS)) and _is_total(row) and not _is_place(spot, above):
         warnings.add_for(_bare(row), Message("it is a row of totals, and was not read"))
         return True
     if _DIGIT.search("".join(spot)):
@@ -177,7 +179,7 @@ def _tick_columns(table: Table, warnings: Warnings) -> dict[int, str]:
         return {}
     headers = ", ".join(short(table.headers[column]) for column in days)
     marks = {fold(cell) for column in days for cell in contents.filled(table, column)}
-    if not marks <= _TICKS | _NO_TICKS:
+    if not marks <= YES | NO:
         warnings.add(
             Message("columns {headers} were not read as weekdays; tick the days with x", headers=headers)
         )
@@ -187,7 +189,7 @@ def _tick_columns(table: Table, warnings: Warnings) -> dict[int, str]:
 
 
 def _fill_down(entries: list[Entry], warnings: Warnings) -> None:
-    """Give rows the rep, week and weekday that are written once above them."""
+    """Give rows the rep, week, weekday and route that are written once above them."""
     bases = {entry for entry in entries if role_of(entry.value("type")) in ("depot", "home")}
     filled = []
     if _is_outline(entries, bases, "rep", ()):
@@ -201,6 +203,9 @@ def _fill_down(entries: list[Entry], warnings: Warnings) -> None:
     if _is_outline(entries, bases, "weekday", ("rep", "week")):
         _fill(entries, "weekday", bases)
         filled.append("weekday")
+    if _is_outline(entries, bases, "route", ("rep", "week", "weekday")) and _starts_blocks(entries, "route"):
+        _fill(entries, "route", bases)
+        filled.append("route")
     for name in filled:
         warnings.add(
             Message("{field} is written once above its rows, so empty cells took the value above", field=name)
@@ -210,6 +215,8 @@ def _fill_down(entries: list[Entry], warnings: Warnings) -> None:
 def _is_outline(entries: list[Entry], bases: set[Entry], name: str, within: tuple[str, ...] | None) -> bool:
     """Tell whether a field heads blocks of rows: many cells are empty, and no block repeats the last."""
     if not entries or name not in entries[0].cells:
+        return False
+    if not any(map(is_blank, {entry.cells.get(name, "") for entry in entries})):
         return False
     heads = [entry for entry in entries if entry.value(name)]
     if not heads or len(heads) - len(bases) > (1 - _LEAST_EMPTY) * len(entries):
@@ -222,6 +229,10 @@ def _is_outline(entries: list[Entry], bases: set[Entry], name: str, within: tupl
         [fold(entry.value(part)) for part in (name, *(within or ()))] for entry in heads if entry not in bases
     ]
     return within is None or all(key != following for key, following in pairwise(keys))
+
+
+def _starts_blocks(entries: list[Entry], name: str) -> bool:
+    return sum(bool(entry.value(name)) for entry in entries) > 1
 
 
 def _fill(entries: list[Entry], name: str, spared: set[Entry]) -> None:

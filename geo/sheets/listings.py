@@ -1,15 +1,16 @@
 """From placed entries to listings, with a warning where rows contradict each other."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 from geo.clients import Listing
 from geo.errors import InputError
 from geo.identity import Mention, client_keys
 from geo.messages import Message
-from geo.sheets.cells import fold, short
+from geo.sheets.cells import short
 from geo.sheets.contents import read_order, read_vehicle
+from geo.sheets.fields import HOURS, PLAIN_FIELDS
 from geo.sheets.hours import OpeningHours, parse_hours, parse_minutes
 from geo.sheets.records import Entry, Warnings
 from geo.sheets.roles import same_spot
@@ -18,7 +19,7 @@ from geo.sheets.weekdays import parse_weekdays
 
 T = TypeVar("T")
 
-_HOURS = ("opens", "closes", "opens2", "closes2")
+_ANY_TIME = OpeningHours(())
 
 
 def give_ids(entries: list[Entry]) -> None:
@@ -37,19 +38,6 @@ def give_keys(entries: list[Entry]) -> None:
         entry.client_key = key
 
 
-def unify_reps(entries: list[Entry], warnings: Warnings) -> None:
-    """Read `JOAO` and `João` as one rep, under the more common spelling."""
-    spellings: dict[str, str] = {}
-    counts = Counter(entry.value("rep") for entry in entries)
-    usual = {rep: spellings.setdefault(fold(rep), rep) for rep, _ in counts.most_common()}
-    for entry in entries:
-        if (rep := entry.value("rep")) != usual[rep]:
-            entry.cells["rep"] = usual[rep]
-            warnings.add_for(
-                entry, Message('rep "{rep}" was read as "{usual}"', rep=short(rep), usual=short(usual[rep]))
-            )
-
-
 def _attempt(entry: Entry, read: Callable[..., T], *cells: object, otherwise: T) -> T:
     try:
         return read(*cells)
@@ -58,9 +46,7 @@ def _attempt(entry: Entry, read: Callable[..., T], *cells: object, otherwise: T)
         return otherwise
 
 
-def listing_of(
-    entry: Entry, schedule: Schedule, service_unit_min: float, warnings: Warnings
-) -> Listing | None:
+def listing_of(entry: Entry, schedule: Schedule, warnings: Warnings) -> Listing | None:
     """Return what a row says, or None if it has a problem."""
     problems = entry.problems
     days: tuple[str, ...] = _attempt(entry, schedule.weekdays, entry, otherwise=())
@@ -68,9 +54,15 @@ def listing_of(
     if entry.kind != "client":
         # Whatever else stands beside a depot, it serves every day.
         entry.problems = problems
-    hours = _attempt(entry, parse_hours, *map(entry.value, _HOURS), otherwise=OpeningHours(()))
+    hours = _ANY_TIME
+    if not entry.cells.keys().isdisjoint(HOURS):
+        hours = _attempt(entry, parse_hours, *map(entry.value, HOURS), otherwise=hours)
     service = entry.value("service_min")
-    service_min = _attempt(entry, parse_minutes, service, service_unit_min, otherwise=0.0) if service else 0.0
+    service_min = _attempt(entry, parse_minutes, service, otherwise=0.0) if service else 0.0
+    plain: dict[str, Any] = {}
+    for field in PLAIN_FIELDS:
+        if field.name in entry.cells and field.read and (text := entry.value(field.name)):
+            plain[field.name] = _attempt(entry, field.read, text, otherwise=None)
     if entry.problems:
         return None
     if hours.overnight:
@@ -94,6 +86,7 @@ def listing_of(
         service_min=service_min,
         allowed_days=_allowed_days(entry, schedule, days, warnings),
         extra=entry.extra,
+        **plain,
     )
 
 
@@ -124,7 +117,9 @@ def check_ids(clients: dict[Entry, Listing], warnings: Warnings) -> None:
         if counts[entry.id] == 1:
             continue
         first = firsts.setdefault(entry.id, listing)
-        earlier = [first_on_day.setdefault((listing.id, listing.rep, day), listing) for day in listing.days]
+        earlier = [
+            first_on_day.setdefault((listing.id, *route[:-1]), listing) for route in _routes_of(listing)
+        ]
         twin = next((other for other in earlier if other is not listing), None)
         if not same_spot(first, listing):
             text = Message(
@@ -143,18 +138,24 @@ def check_ids(clients: dict[Entry, Listing], warnings: Warnings) -> None:
 
 
 def _routes_of(listing: Listing) -> list[tuple[object, ...]]:
-    return [(listing.rep, day, listing.vehicle) for day in listing.days]
+    return [(listing.rep, day, listing.route, listing.vehicle) for day in listing.days]
 
 
 def check_orders(clients: dict[Entry, Listing], warnings: Warnings) -> None:
     """Warn of an order that is repeated in a route, or missing where the route's other rows have one."""
     row_by_order: dict[tuple[object, ...], dict[float, int]] = defaultdict(dict)
+    routes_of: dict[tuple[object, ...], list[dict[float, int]]] = {}
     unordered = []
     for entry, listing in clients.items():
+        if "previous_order" in entry.extra and entry.extra.get("note") and not entry.extra.get("leg_km"):
+            continue  # In a visits.xlsx, a row that was left out keeps its place in the earlier route.
         if listing.order is None:
             unordered.append(entry)
             continue
-        firsts = [row_by_order[route].setdefault(listing.order, entry.row) for route in _routes_of(listing)]
+        slot = listing.rep, listing.weeks, listing.weekdays, listing.route, listing.vehicle
+        if slot not in routes_of:
+            routes_of[slot] = [row_by_order[route] for route in _routes_of(listing)]
+        firsts = [rows.setdefault(listing.order, entry.row) for rows in routes_of[slot]]
         if earlier := next((row for row in firsts if row != entry.row), None):
             text = Message(
                 "order {order} is repeated: row {number} has it too, and goes first",
@@ -177,9 +178,28 @@ def check_orders(clients: dict[Entry, Listing], warnings: Warnings) -> None:
 def check_reps(clients: dict[Entry, Listing], warnings: Warnings) -> None:
     """Warn of clients without a rep, where others have one."""
     without = [entry for entry, listing in clients.items() if listing.rep is None]
-    if len(without) == len(clients):
-        return
-    for entry in without:
-        warnings.add_for(
-            entry, Message("rep is empty, so it is routed with the other clients that have none")
-        )
+    text = Message("rep is empty, so it is routed with the other clients that have none")
+    for entry in without if len(without) < len(clients) else ():
+        warnings.add_for(entry, text)
+
+
+def check_routes(clients: dict[Entry, Listing], warnings: Warnings) -> None:
+    """Warn of clients without a route, where others of their day have one."""
+    named = {(row.rep, day) for row in clients.values() if row.route for day in row.days}
+    text = Message("route is empty, so it is routed with the other clients that have none")
+    for entry, row in clients.items() if named else ():
+        if row.route is None and any((row.rep, day) in named for day in row.days):
+            warnings.add_for(entry, text)
+
+
+def routes_differ(listings: Iterable[Listing]) -> bool:
+    """Tell whether some rep's day has several routes. Rows of every week meet those of each week."""
+    routes: dict[object, dict[int | None, set[str | None]]] = defaultdict(lambda: defaultdict(set))
+    for row in {(row.rep, row.weeks, row.weekdays, row.route): row for row in listings}.values():
+        for week, weekday in row.days:
+            routes[row.rep, weekday][week].add(row.route)
+    return any(
+        len((names | by_week.get(None, set())) - {None}) > 1
+        for by_week in routes.values()
+        for names in by_week.values()
+    )

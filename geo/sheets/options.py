@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Literal
 
@@ -26,6 +27,8 @@ class ReadOptions:
     """Refuse the file rather than leave a row out."""
     weekday_numbers: WeekdayNumbers | None = None
     """Monday is 1 in `iso` and 2 in `brazil`."""
+    period: tuple[date, date] | None = None
+    """The first and the last day to read from a dated history."""
     geocode: str | None = None
     """The geopy provider that looks up addresses without coordinates."""
     geocode_url: str | None = None

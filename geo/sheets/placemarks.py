@@ -12,15 +12,17 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from geo.errors import InputError, UnreadableFileError
+from geo.messages import Message
 from geo.sheets import limits
 from geo.sheets.cells import tidy
 from geo.sheets.features import Feature, grid_of
-from geo.sheets.headers import claims
+from geo.sheets.fields import claims
 from geo.sheets.records import Grid
 
 _FOLDERS = ("Folder", "Document", "rte")
 _PLACES = ("Placemark", "wpt", "rtept")
 _DEEPEST = 200
+_LEVELS = Message("levels of nesting")
 # What Google Earth and GDAL add to every placemark.
 _DISPLAY_ONLY = ("tessellate", "extrude", "visibility", "altitudeMode", "drawOrder", "icon", "gx_media_links")
 
@@ -30,18 +32,25 @@ def read_xml(text: str) -> Grid:
     root = re.search(r"<(?:\w+:)?(kml|gpx|Document|Folder)[\s>]", text[:10_000])
     if root is None:
         if len(text) < 500 and not re.search(r"</\w+>\s*$", text):
-            raise UnreadableFileError("it is cut short; is it still being copied?")
+            raise UnreadableFileError(Message("it is cut short; is it still being copied?"))
         raise InputError(
-            "it is a web page or XML, not KML or GPX; open it in a spreadsheet and save it as xlsx"
+            Message("it is XML, but not KML or GPX; open it in a spreadsheet and save it as xlsx")
         )
     limits.check_size(sum(text.count(f"<{tag}") for tag in _PLACES), 1)
     try:
         places = list(_places(text))
     except ParseError as error:
         kind = InputError if re.search(rf"{root[1]}>\s*$", text[-200:]) else UnreadableFileError
-        raise kind(f"its XML is damaged or cut short: {error}") from None
+        raise kind(Message("its XML is damaged or cut short: {cause}", cause=str(error))) from None
     except DefusedXmlException:
-        raise InputError("its XML declares entities, which KML and GPX have no use for") from None
+        raise InputError(Message("its XML declares entities, which a client list has no use for")) from None
+    if not places and re.search(r"<(?:\w+:)?NetworkLink\b", text):
+        raise InputError(
+            Message(
+                "it only links to another map, and holds no places itself. In My Maps, choose"
+                ' Export to KML/KMZ and leave "Keep data up to date with network link KML" unticked'
+            )
+        )
     if root[1] == "gpx":
         places = _without_echoes(places)
     if len({place.folders for place in places}) > 1:
@@ -57,7 +66,7 @@ def _places(text: str) -> Iterator[Feature]:
         if event == "start":
             element.tag = element.tag.rpartition("}")[2]
             ancestors.append(element)
-            limits.refuse_above(_DEEPEST, len(ancestors), "levels of nesting")
+            limits.refuse_above(_DEEPEST, len(ancestors), _LEVELS)
             continue
         ancestors.pop()
         if element.tag == "name" and ancestors and ancestors[-1].tag in _FOLDERS:
@@ -96,11 +105,19 @@ def _placemark(element: Element, folders: tuple[str, ...]) -> Feature:
     return Feature(attributes | data if data else _described(attributes), _placemark_wkt(element), folders)
 
 
+def _lon_lat(coordinates: str) -> str:
+    """Return the two numbers of `lon,lat,height`, also where a program wrote them with decimal commas."""
+    parts = [part.strip() for part in coordinates.split(",")]
+    if len(parts) >= 4 and "." not in coordinates and parts[1].isdigit() and parts[3].isdigit():
+        return f"{parts[0]}.{parts[1]} {parts[2]}.{parts[3]}"
+    return " ".join(parts[:2])
+
+
 def _placemark_wkt(element: Element) -> str:
     if (point := element.findtext(".//Point/coordinates")) is not None:
-        return f"POINT ({' '.join(part.strip() for part in point.split(',')[:2])})" if point.strip() else ""
+        return f"POINT ({_lon_lat(point)})" if point.strip() else ""
     if ring := element.findtext(".//Polygon/outerBoundaryIs//coordinates"):
-        corners = (" ".join(corner.split(",")[:2]) for corner in ring.split())
+        corners = map(_lon_lat, ring.split())
         return f"POLYGON (({', '.join(corners)}))"
     is_line = any(part.tag in ("LineString", "LinearRing", "Track") for part in element.iter())
     return "LINESTRING" if is_line else ""

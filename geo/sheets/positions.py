@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 
 from geo.errors import InputError
 from geo.messages import Message
@@ -14,22 +15,21 @@ from geo.sheets.coordinates import (
     Pair,
     hemisphere,
     in_order,
+    is_link,
     not_a_position,
+    parse_position,
     read_angle,
     split_pair,
 )
 from geo.sheets.crs import crs_of, to_degrees
 from geo.sheets.headers import header_words, ideas
+from geo.sheets.land import in_open_ocean
 from geo.sheets.options import ReadOptions
 from geo.sheets.records import Entry, Table, Warnings
 
 _AXIS_NAMES: dict[Axis, Message] = {"lat": Message("latitude"), "lon": Message("longitude")}
 _AGREE_DEG = 0.002
-
-
-def in_open_ocean(lat: float, lon: float) -> bool:
-    """Tell whether a point is in the empty South Atlantic, where Brazil lands with its axes swapped."""
-    return -74 <= lat <= -34 and -35 <= lon <= 6
+_DECIMAL = re.compile(r"-?\d{1,3}[.,]\d{1,20}", re.ASCII)
 
 
 def locate(
@@ -42,6 +42,8 @@ def locate(
     prefer_pair = _prefers_one_cell(table, entries, chosen, projected, warnings)
     for entry in entries:
         _read(entry, prefer_pair, projected, warnings)
+        if not (entry.lat or entry.lon or entry.problems):
+            _read_link(entry)
     placed = [entry for entry in entries if entry.placed]
     if crs:
         to_degrees(placed, crs, warnings)
@@ -83,6 +85,11 @@ def _pair(entry: Entry, text: str, projected: bool, warnings: Warnings) -> Pair 
 
 def _read(entry: Entry, prefer_pair: bool, projected: bool, warnings: Warnings) -> None:
     lat_text, lon_text, whole = entry.value("lat"), entry.value("lon"), entry.value("position")
+    if not (whole or projected or entry.overflows) and all(map(_DECIMAL.fullmatch, (lat_text, lon_text))):
+        # By far the most usual row, read the quick way.
+        entry.lat, entry.lon = float(lat_text.replace(",", ".")), float(lon_text.replace(",", "."))
+        entry.placed = True
+        return
     if lat_text and not lon_text and split_pair(lat_text):
         lat_text, whole = "", lat_text
     if whole and (prefer_pair or not (lat_text and lon_text)):
@@ -112,6 +119,15 @@ def _read(entry: Entry, prefer_pair: bool, projected: bool, warnings: Warnings) 
                 entry.reject(Message("{axis} is empty", axis=axis))
             elif angle is None:
                 entry.reject(Message('{axis} "{text}" is not a coordinate', axis=axis, text=short(text)))
+
+
+def _read_link(entry: Entry) -> None:
+    """Place a row that has no position, or 0,0, by a link to a map in any of its cells."""
+    for text in filter(is_link, (entry.value("position"), *entry.extra.values())):
+        with suppress(InputError):
+            position = parse_position(text)
+            entry.lat, entry.lon, entry.placed = position.lat, position.lon, True
+            return
 
 
 def _prefers_one_cell(
@@ -175,8 +191,13 @@ def _refuse_metres(table: Table, placed: list[Entry]) -> None:
     metres = [entry for entry in placed if is_metres(entry)]
     if len(metres) * 2 > len(placed):
         raise InputError(
-            f"the positions look like metres, not degrees (row {metres[0].row}: {metres[0].lon:.0f},"
-            f" {metres[0].lat:.0f}); name their system, as in --crs EPSG:31982 for UTM zone 22 south"
+            Message(
+                "the positions look like metres, not degrees (row {number}: {x:.0f}, {y:.0f});"
+                " name their system, as in --crs EPSG:31982 for UTM zone 22 south",
+                number=metres[0].row,
+                x=metres[0].lon,
+                y=metres[0].lat,
+            )
         )
 
 

@@ -1,34 +1,42 @@
 """The stages of reading a client file, in order."""
 
-from functools import reduce
+import gc
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from shlex import quote
 
-from geo.clients import ClientSheet, Listing, SkippedRow
+from geo.clients import ClientSheet, Listing
 from geo.errors import InputError
-from geo.messages import Message
-from geo.sheets import limits
+from geo.messages import Message, text_of
+from geo.position import Position
+from geo.sheets import limits, units
 from geo.sheets.addresses import place_by_address
+from geo.sheets.cells import is_blank
 from geo.sheets.columns import chosen_columns
+from geo.sheets.fields import FIELDS, HOURS
 from geo.sheets.files import read_grids
-from geo.sheets.headers import FIELDS, unit_min
+from geo.sheets.flags import is_visited, status_cell
+from geo.sheets.grouping import further_statuses
 from geo.sheets.layout import entries_of
 from geo.sheets.listings import (
     check_ids,
     check_orders,
     check_reps,
+    check_routes,
     give_ids,
     give_keys,
     listing_of,
-    unify_reps,
+    routes_differ,
 )
 from geo.sheets.options import ReadOptions
 from geo.sheets.positions import locate
-from geo.sheets.records import Entry, Warnings
-from geo.sheets.roles import assign_roles, settle_bases
-from geo.sheets.schedule import Schedule
+from geo.sheets.records import Entry, Table, Warnings
+from geo.sheets.refusals import refuse_if_all_inactive, refuse_if_unplannable, set_aside
+from geo.sheets.roles import assign_roles, read_flags, same_spot, settle_bases
+from geo.sheets.schedule import Schedule, within_period
 from geo.sheets.suspects import check_positions
 from geo.sheets.tables import choose_tables, given_by_names
+from geo.sheets.teams import check_trucks, read_loads, unify_spellings
+from geo.sheets.unused import overlooked
 
 _NO_OPTIONS = ReadOptions()
 
@@ -40,124 +48,175 @@ def read_clients(path: str | Path, options: ReadOptions = _NO_OPTIONS) -> Client
     can be planned or the depot is in doubt; UnreadableFileError if the file is locked or cut short; and
     PassingError if a geocoder stays down.
     """
+    # Reading makes millions of objects and no cycles, so the collector would only go over them in vain.
+    is_paused = gc.isenabled() and not options.geocode
+    if is_paused:
+        gc.disable()
     try:
         return _read(Path(path), options)
     except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+        raise type(error)(Message("{file}: {problem}", file=str(path), problem=text_of(error))) from None
+    finally:
+        if is_paused:
+            gc.enable()
+
+
+@dataclass
+class _Rows:
+    """The rows of all the tables that hold clients, and what became of their columns."""
+
+    entries: list[Entry] = field(default_factory=list)
+    columns: dict[str, str] = field(default_factory=dict)
+    """The header of each field."""
+    settled: set[str] = field(default_factory=set)
+    """The headers that were read, or that need no further warning."""
+    is_our_workbook: bool = False
 
 
 def _read(path: Path, options: ReadOptions) -> ClientSheet:
-    warnings = Warnings()
-    entries, columns = _entries(path, options, warnings)
+    warnings, chosen = Warnings(), chosen_columns(options.columns)
+    rows = _rows(path, chosen, options, warnings)
+    entries, columns = rows.entries, rows.columns
     give_ids(entries)
-    unify_reps(entries, warnings)
+    unify_spellings(entries, warnings)
     assign_roles(entries, warnings)
-    if options.depot:
-        for entry in entries:
-            if entry.kind == "depot":
-                warnings.add_for(entry, Message("--depot is used instead of this depot"))
-        entries = [entry for entry in entries if entry.kind != "depot"]
-    sources = place_by_address(entries, options, warnings)
+    if options.period:
+        entries = within_period(entries, options.period, warnings)
+    inactive = [entry for entry in entries if entry.inactive and entry.kind == "client"]
+    replaced = _replaced_depots(entries, options.depot, warnings)
+    aside = {*inactive, *replaced}
+    active = [entry for entry in entries if entry not in aside]
+    refuse_if_all_inactive(active, inactive, columns)
+
+    sources = place_by_address(active, options, warnings)
     given = []
     if options.depot:
         lat, lon = options.depot.lat, options.depot.lon
         given.append(Entry(row=0, cells={}, extra={}, kind="depot", placed=True, lat=lat, lon=lon))
-    check_positions(entries + given, warnings)
-    give_keys(entries)
+    check_positions(active + given, warnings)
+    give_keys(active)
 
-    listings = _listings(entries, columns.get("service_min", ""), options, warnings)
+    schedule = Schedule([entry for entry in active if entry.kind == "client"], options, warnings)
+    _use_or_carry(rows, "status", is_used=bool(inactive))
+    listings = _listings(active, schedule, warnings)
     clients = {entry: listing for entry, listing in listings.items() if listing.kind == "client"}
-    bases, conflicts = settle_bases([b for b in listings.values() if b.kind != "client"], options.depot)
-    _refuse_if_unplannable(given + entries, bool(clients), conflicts, options.strict, columns)
-    for check in (check_ids, check_orders, check_reps):
-        check(clients, warnings)
+    names_routes = _names_routes(rows, clients, chosen)
+    _use_or_carry(rows, "route", is_used=names_routes)
+    found = [b if names_routes else replace(b, route=None) for b in listings.values() if b.kind != "client"]
+    bases, conflicts = settle_bases(found, options.depot)
+    refuse_if_unplannable(given + active, bool(clients), conflicts, options.strict, columns)
+    extra_columns = tuple({header: None for entry in entries for header in entry.extra})
+    _check(rows, clients, extra_columns, chosen, warnings)
+    if names_routes:
+        check_routes(clients, warnings)
+        check_trucks(list(clients), columns, warnings)
     return ClientSheet(
         listings=tuple(clients.values()),
         bases=tuple(bases),
-        skipped=tuple(_skipped(entry) for entry in entries if entry.problems),
+        replaced_depots=tuple(set_aside(entry, schedule) for entry in replaced),
+        names_routes=names_routes,
+        skipped=tuple(set_aside(entry, schedule) for entry in active if entry.problems),
+        inactive=tuple(set_aside(entry, schedule) for entry in inactive),
         warnings=warnings.all(),
         columns={name: columns[name] for name in FIELDS if name in columns},
-        extra_columns=tuple({header: None for entry in entries for header in entry.extra}),
+        extra_columns=extra_columns,
         credits=sources,
     )
 
 
-def _entries(path: Path, options: ReadOptions, warnings: Warnings) -> tuple[list[Entry], dict[str, str]]:
-    """Return the rows of all the tables that hold clients, placed, and the header of each field."""
-    chosen = chosen_columns(options.columns)
+def _rows(path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Warnings) -> _Rows:
+    """Return the rows, placed, with their cells as they would be under the fields' own names."""
     turned_off = {name for name, header in chosen.items() if not header}
     tables = choose_tables(read_grids(path), options.sheet, chosen)
     limits.check_size(sum(len(table.rows) for table in tables), 1)
-    entries: list[Entry] = []
-    columns: dict[str, str] = {}
+    rows = _Rows(is_our_workbook=all(table.own_from for table in tables))
     for table, given in zip(tables, given_by_names(tables, options.sheet), strict=True):
         sheet = table.grid.name if len(tables) > 1 else ""
         warnings.add(*table.grid.warnings, *table.warnings)
+        # Whether these two tell anything is known only later: see `_use_or_carry`.
+        table.carried |= {table.columns[name] for name in ("route", "status") if name in table.columns}
         found = entries_of(table, given, sheet, turned_off, warnings)
+        if "type" not in turned_off and not table.own_from:
+            read_flags(table, found)
+        _read_statuses(table, found, is_guessed="status" not in chosen and not table.own_from)
+        read_loads(table, found)
+        units.read_clocks(table, found, HOURS, warnings)
+        units.read_lengths(table, found, warnings)
         locate(table, found, chosen, options, warnings)
-        entries += found
-        columns = {name: table.header_of(name) for name in table.columns} | columns
-    if not entries:
-        raise InputError("it has no clients")
-    return entries, columns
+        rows.entries += found
+        rows.columns = {name: table.header_of(name) for name in table.columns} | rows.columns
+        rows.settled |= {table.headers[column] for column in (*table.columns.values(), *table.settled)}
+    if not rows.entries:
+        raise InputError(Message("it has no clients"))
+    return rows
 
 
-def _listings(
-    entries: list[Entry], service_header: str, options: ReadOptions, warnings: Warnings
-) -> dict[Entry, Listing]:
-    schedule = Schedule([entry for entry in entries if entry.kind == "client"], options, warnings)
-    service_unit_min = unit_min(service_header)
+def _read_statuses(table: Table, entries: list[Entry], *, is_guessed: bool) -> None:
+    if "status" not in table.columns:
+        return
+    further = further_statuses(table) if is_guessed else []
+    table.settled.update(further)
+    for header in (table.header_of("status"), *(table.headers[column] for column in further)):
+        for entry in entries:
+            if not entry.inactive and not is_blank(text := entry.extra.get(header, "")):
+                entry.cells["status"] = status_cell(text, header)
+                entry.inactive = not is_visited(entry.cells["status"])
+
+
+def _replaced_depots(entries: list[Entry], given: Position | None, warnings: Warnings) -> list[Entry]:
+    depots = [entry for entry in entries if entry.kind == "depot"] if given else []
+    for depot in depots:
+        if given and not same_spot(depot, given):
+            warnings.add_for(depot, Message("--depot is used instead of this depot"))
+    return depots
+
+
+def _listings(entries: list[Entry], schedule: Schedule, warnings: Warnings) -> dict[Entry, Listing]:
     listings, visits = {}, 0
     for entry in entries:
-        if listing := listing_of(entry, schedule, service_unit_min, warnings):
+        if listing := listing_of(entry, schedule, warnings):
             listings[entry] = listing
-            visits += max(1, len(listing.weeks)) * max(1, len(listing.weekdays))
-            limits.refuse_above(limits.VISITS, visits, "visits")
+            visits += (len(listing.weeks) or 1) * (len(listing.weekdays) or 1)
+    limits.refuse_above(limits.VISITS, visits, Message("visits ## too many"))
     return listings
 
 
-def _reason(entry: Entry) -> Message:
-    return reduce(
-        lambda first, then: Message("{first}; also, {then}", first=first, then=then), entry.problems
-    )
+def _names_routes(rows: _Rows, clients: dict[Entry, Listing], chosen: dict[str, str]) -> bool:
+    if not any(listing.route for listing in clients.values()):
+        return False
+    return rows.is_our_workbook or "route" in chosen or routes_differ(clients.values())
 
 
-def _skipped(entry: Entry) -> SkippedRow:
-    return SkippedRow(
-        row=entry.row,
-        id=entry.id,
-        name=entry.cells.get("name", ""),
-        reason=entry.on_sheet(_reason(entry)),
-        cells=entry.cells,
-        extra=entry.extra,
-    )
+def _use_or_carry(rows: _Rows, name: str, *, is_used: bool) -> None:
+    """Take a field's column out of the user's own. One that changes nothing stays there, and only there."""
+    for entry in rows.entries if name in rows.columns else ():
+        if is_used:
+            entry.extra.pop(rows.columns[name], None)
+        else:
+            entry.cells.pop(name, None)
 
 
-def _blame_depot(depot: Entry, columns: dict[str, str]) -> str:
-    """Return the first line of the error. A depot that mirrors the clients may be the one that is right."""
-    if depot.slip == "swapped":
-        fix = "swap them"
-        if {"lat", "lon"} <= columns.keys():
-            fix = f"pass --column {quote('lat=' + columns['lon'])} --column {quote('lon=' + columns['lat'])}"
-        return f"either the depot or the whole file is swapped; correct the depot, or if it is right, {fix}"
-    if depot.slip == "sign":
-        return "either the depot or the whole file has a wrong sign; correct the one that has"
-    return "the depot cannot be used; correct it, or pass --depot=LAT,LON"
-
-
-def _refuse_if_unplannable(
-    entries: list[Entry], has_clients: bool, conflicts: list[str], strict: bool, columns: dict[str, str]
+def _check(
+    rows: _Rows,
+    clients: dict[Entry, Listing],
+    extra_columns: tuple[str, ...],
+    chosen: dict[str, str],
+    warnings: Warnings,
 ) -> None:
-    faulty = [entry for entry in entries if entry.problems]
-    if depot := next((entry for entry in faulty if entry.kind == "depot"), None):
-        headline = _blame_depot(depot, columns)
-    elif conflicts:
-        headline = "its depots or homes contradict each other"
-    elif not has_clients:
-        headline = "no client can be planned" if faulty else "it has no clients"
-    elif faulty and strict:
-        headline = "--strict refuses it, because these rows would be left out"
-    else:
-        return
-    lines = conflicts + [entry.about(_reason(entry)) for entry in faulty]
-    raise InputError("\n  ".join([headline, *lines]))
+    """Warn of columns that seem to matter and were not read, and of rows that contradict each other."""
+    unwanted, headers = set(chosen), [header for header in extra_columns if header not in rows.settled]
+    if rows.is_our_workbook:
+        # The plan says who goes where, whatever the columns that it carries along still say.
+        unwanted |= {"rep", "weekday"} | ({"route"} - set(headers))
+    listings = list(clients.values())
+    read = {
+        *rows.columns,
+        *(["weekday"] if listings[0].weekdays else []),
+        *(["rep"] if listings[0].rep else []),
+    }
+    hints, explains_orders = overlooked(listings, headers, read, unwanted)
+    warnings.add(*hints)
+    check_ids(clients, warnings)
+    if not explains_orders:
+        check_orders(clients, warnings)
+    check_reps(clients, warnings)

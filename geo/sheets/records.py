@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from geo.clients import Kind
@@ -11,7 +12,7 @@ from geo.sheets.cells import is_blank, short
 
 Slip = Literal["swapped", "sign"]
 
-_LIKE_WARNINGS = 10
+_LIKE_WARNINGS = 3
 _ROWS_NAMED = 40
 
 
@@ -50,6 +51,12 @@ class Table:
     rows: list[Row]
     """The rows below the header, all as wide as `headers`."""
     columns: dict[str, int] = field(default_factory=dict)
+    branch: int | None = None
+    """The column that completes the id, where a chain's shops share a code."""
+    carried: set[int] = field(default_factory=set)
+    """Columns that are read, and kept among the user's own too, since they say more than their field."""
+    settled: set[int] = field(default_factory=set)
+    """Columns that are not read, and need no further warning."""
     warnings: list[Message] = field(default_factory=list)
 
     @cached_property
@@ -57,6 +64,23 @@ class Table:
         """The cells of each row, but for those that are a lone heading or note."""
         most_blanks = max(1, len(self.headers) - 2)
         return [cells for _, cells in self.rows if cells.count("") <= most_blanks]
+
+    @cached_property
+    def own_from(self) -> int | None:
+        """In a visits.xlsx, the first column after those that Roteiro fills. None in any other sheet."""
+        is_ours = {"leg_km", "previous_order"} <= set(self.headers)
+        return self.headers.index("previous_order") + 1 if is_ours else None
+
+    def column(self, column: int) -> list[str]:
+        """Return a column's cell in each row of the body."""
+        return list(map(itemgetter(column), self.body))
+
+    def cells_of(self, *names: str) -> list[tuple[str, ...]]:
+        """Return each row's cells for those of the fields that have a column."""
+        columns = [self.columns[name] for name in names if name in self.columns]
+        if not columns:
+            return [()] * len(self.body)
+        return list(zip(*map(self.column, columns), strict=True))
 
     def header_of(self, name: str) -> str:
         """Return the header of the column that holds a field, or an empty string."""
@@ -77,6 +101,7 @@ class Entry:
     id: str = ""
     client_key: str = ""
     kind: Kind = "client"
+    inactive: bool = False
     placed: bool = False
     lat: float = 0.0
     lon: float = 0.0
@@ -87,7 +112,7 @@ class Entry:
     def value(self, name: str) -> str:
         """Return a field's cell, or an empty string if it holds nothing."""
         text = self.cells.get(name)
-        return text if text and not is_blank(text) else ""
+        return text if text and (len(text) > 4 or not is_blank(text)) else ""
 
     def reject(self, problem: Message) -> None:
         """Leave the row out, for this reason among others."""
@@ -115,33 +140,42 @@ class Entry:
 
 
 class Warnings:
-    """Collects warnings, and folds a flood of like ones into one line."""
+    """Collects warnings, and gives one line for each cause, however many rows have it."""
 
     def __init__(self) -> None:
         self._general: dict[Message, None] = {}
-        self._named: dict[str, list[Message]] = defaultdict(list)
-        self._further_rows: dict[str, list[int]] = defaultdict(list)
+        self._by_template: dict[str, dict[Message, list[Entry]]] = defaultdict(dict)
 
     def add(self, *texts: Message) -> None:
         """Note something about the whole file, once."""
         self._general |= dict.fromkeys(texts)
 
     def add_for(self, entry: Entry, text: Message) -> None:
-        """Note something about one row. Warnings are alike when they share a template."""
-        named = self._named[text.template]
-        if len(named) < _LIKE_WARNINGS:
-            named.append(entry.about(text))
-        else:
-            self._further_rows[text.template].append(entry.row)
+        """Note something about a row, unless it is inactive. Warnings that share a template are alike."""
+        if entry.inactive:
+            return
+        alike = self._by_template[text.template]
+        if len(alike) > _LIKE_WARNINGS:
+            text = next(iter(alike))
+        alike.setdefault(text, []).append(entry)
 
     def all(self) -> tuple[Message, ...]:
         """Return the warnings about the file, then those about rows, kind by kind."""
         texts = list(self._general)
-        for template, named in self._named.items():
-            texts += named
-            if rows := self._further_rows[template]:
-                listed = ", ".join(map(str, rows[:_ROWS_NAMED])) + ("…" if rows[_ROWS_NAMED:] else "")
-                texts.append(
-                    Message("{count} more like the last, in rows {rows}", count=len(rows), rows=listed)
-                )
+        for alike in self._by_template.values():
+            if len(alike) > _LIKE_WARNINGS:
+                texts.append(_for_rows(next(iter(alike)), [e for entries in alike.values() for e in entries]))
+            else:
+                texts += [_for_rows(text, entries) for text, entries in alike.items()]
         return tuple(texts)
+
+
+def _for_rows(text: Message, entries: list[Entry]) -> Message:
+    first, *others = entries
+    if not others:
+        return first.about(text)
+    rows = sorted(entry.row for entry in others)
+    listed = ", ".join(map(str, rows[:_ROWS_NAMED])) + ("…" if rows[_ROWS_NAMED:] else "")
+    return Message(
+        "{text}. More rows like it ({count}): {rows}", text=first.about(text), count=len(rows), rows=listed
+    )

@@ -8,8 +8,10 @@ from functools import lru_cache
 from geo.clients import Kind, Listing
 from geo.messages import Message
 from geo.position import Located, Position
-from geo.sheets.cells import LONGEST_VALUE, short, words
-from geo.sheets.records import Entry, Warnings
+from geo.sheets.cells import LONGEST_VALUE, is_blank, short, words
+from geo.sheets.flags import answer
+from geo.sheets.headers import header_words
+from geo.sheets.records import Entry, Table, Warnings
 
 _ROLES: dict[Kind, re.Pattern[str]] = {
     "depot": re.compile(
@@ -19,6 +21,13 @@ _ROLES: dict[Kind, re.Pattern[str]] = {
     "home": re.compile(r"(?:home|casa|residencia|domicilio|hogar)(?: (?:do |da |del )?(?:vendedora?|rep))?"),
     "client": re.compile(r"cliente?s?|customers?|pdv|stop|parada|visita?"),
 }
+# A quick test that every name of a depot passes, and few names of shops do.
+_MAY_NAME_A_DEPOT = re.compile(
+    r"(?i)dep|cd|dc|distrib|wareh|base|sede|matriz|a[rl]ma[zc]|garag|hq|orig|partida|start"
+)
+_FLAG_HEADER = re.compile(
+    r"(?P<asks>(?:is|e|eh|es|flag|fl) ?)?(?P<role>depot|deposito|warehouse|home)(?: flag)?"
+)
 _SAME_SPOT_DEG = 0.0002
 
 
@@ -30,6 +39,29 @@ def role_of(text: str) -> Kind | None:
         if pattern.fullmatch(plain):
             return kind
     return None
+
+
+def read_flags(table: Table, entries: list[Entry]) -> None:
+    """Give a type to the rows that say yes in a column such as `is_depot`."""
+    free = {column for column in range(len(table.headers)) if column not in table.columns.values()}
+    for column in sorted(free | {table.columns.get("type", -1)} - {-1}):
+        header = table.headers[column]
+        flag = _FLAG_HEADER.fullmatch(" ".join(header_words(header)))
+        if column in free and not (flag and (flag["asks"] or flag["role"] != "home")):
+            continue
+        cells = [entry.extra.get(header, "") for entry in entries]
+        answers = {text: answer(text) for text in set(cells) if not is_blank(text)}
+        marked = [entry for entry, text in zip(entries, cells, strict=True) if answers.get(text)]
+        if None in answers.values() or len(marked) == len(entries):
+            continue
+        # Under `Depósito`, a yes may mean that the shop has a storeroom.
+        spots = {(entry.value("lat"), entry.value("lon"), entry.value("position")) for entry in marked}
+        teams = {(entry.value("rep"), entry.value("route")) for entry in marked}
+        if flag and column in free and not flag["asks"] and len(spots) > len(teams):
+            continue
+        for entry in marked:
+            entry.cells["type"] = "home" if flag and flag["role"] == "home" else "depot"
+        table.columns.setdefault("type", column)
 
 
 def assign_roles(entries: list[Entry], warnings: Warnings) -> None:
@@ -73,7 +105,7 @@ def _find_unmarked_depots(entries: list[Entry], warnings: Warnings) -> None:
         name, weekday = entry.value("name"), entry.value("weekday")
         if weekday and role_of(weekday) == "depot":
             entry.kind, entry.cells["weekday"] = "depot", ""
-        elif entry.kind == "client" and not entry.value("type") and role_of(name) == "depot":
+        elif _is_named_depot(name) and entry.kind == "client" and not entry.value("type"):
             if has_weekdays and not weekday:
                 entry.kind = "depot"
                 warnings.add_for(entry, Message("it was read as the depot, because of its name"))
@@ -82,12 +114,16 @@ def _find_unmarked_depots(entries: list[Entry], warnings: Warnings) -> None:
                 warnings.add_for(entry, text)
 
 
+def _is_named_depot(name: str) -> bool:
+    return bool(_MAY_NAME_A_DEPOT.search(name)) and role_of(name) == "depot"
+
+
 def same_spot(one: Located, other: Located) -> bool:
     """Tell whether two places are within some twenty metres of each other."""
     return abs(one.lat - other.lat) < _SAME_SPOT_DEG and abs(one.lon - other.lon) < _SAME_SPOT_DEG
 
 
-def settle_bases(found: list[Listing], given: Position | None) -> tuple[list[Listing], list[str]]:
+def settle_bases(found: list[Listing], given: Position | None) -> tuple[list[Listing], list[Message]]:
     """Return each depot and home once, and a line for each two that contradict each other."""
     by_rep: dict[tuple[str, str | None], list[Listing]] = defaultdict(list)
     for place in found:
@@ -98,15 +134,15 @@ def settle_bases(found: list[Listing], given: Position | None) -> tuple[list[Lis
         has_fallback = rep is not None and (kind, None) in by_rep
         if all(same_spot(places[0], place) for place in places) and not has_fallback:
             # Sheets repeat the depot at the top of each day, or of the first day only.
-            settled.append(replace(places[0], weeks=(), weekdays=()))
+            settled.append(replace(places[0], weeks=(), weekdays=(), route=None))
             continue
-        by_day: dict[tuple[int | None, str | None], Listing] = {}
+        by_day: dict[tuple[int | None, str | None, str | None], Listing] = {}
         for place in places:
             for day in place.days:
-                first = by_day.setdefault(day, place)
+                first = by_day.setdefault((*day, place.route), place)
                 if not same_spot(first, place):
                     conflicts[place.row] = _conflict(first, place)
-        settled += [_for_one_day(place, *day) for day, place in by_day.items()]
+        settled += [_for_one_day(place, week, weekday) for (week, weekday, _), place in by_day.items()]
     return settled, list(conflicts.values())
 
 
@@ -114,7 +150,15 @@ def _for_one_day(base: Listing, week: int | None, weekday: str | None) -> Listin
     return replace(base, weeks=() if week is None else (week,), weekdays=(weekday,) if weekday else ())
 
 
-def _conflict(first: Listing, second: Listing) -> str:
-    whose = f"of {short(first.rep)}" if first.rep else "of the same routes"
-    fix = "keep one, give each its rep" + (", or pass --depot" if first.kind == "depot" else "")
-    return f"rows {first.row} and {second.row} are both the {first.kind} {whose}; {fix}"
+def _conflict(first: Listing, second: Listing) -> Message:
+    whose = Message("of {rep}", rep=short(first.rep)) if first.rep else Message("of the same routes")
+    values = {"first": first.row, "second": second.row, "whose": whose}
+    if first.kind == "depot":
+        return Message(
+            "rows {first} and {second} are both the depot {whose};"
+            " keep one, give each its rep, or pass --depot",
+            **values,
+        )
+    return Message(
+        "rows {first} and {second} are both the home {whose}; keep one, give each its rep", **values
+    )

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geo.messages import Message
-from geo.sheets.positions import in_open_ocean, looks_swapped
+from geo.sheets.land import in_open_ocean
+from geo.sheets.positions import looks_swapped
 from geo.sheets.records import Entry, Warnings
 
 Floats = NDArray[np.float64]

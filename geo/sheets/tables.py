@@ -3,15 +3,15 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from geo.errors import InputError
-from geo.messages import Message
+from geo.messages import Message, text_of
 from geo.sheets import contents, limits
 from geo.sheets.cells import fold, is_blank, number, short
 from geo.sheets.columns import assign_columns, has_positions, listing
 from geo.sheets.delimited import split_lone_column
-from geo.sheets.headers import claims
+from geo.sheets.fields import claims
 from geo.sheets.labels import read_paths
 from geo.sheets.records import Grid, Row, Table
 from geo.sheets.roles import role_of
@@ -21,6 +21,7 @@ EVERY_SHEET = "*"
 
 _HEADER_WITHIN_ROWS = 60
 _WIDEST_HEADER = 300
+_DITTOS = frozenset('"”“〃')
 
 
 def _place_columns(row: Row) -> list[int]:
@@ -39,18 +40,30 @@ def _header_index(rows: list[Row], chosen: Mapping[str, str]) -> int | None:
         sure = {name for cell in cells for name, claim in claims(cell).items() if not claim.tentative}
         if {"lat", "lon"} <= sure:
             return index
-        merit = sum(_merit(cell, wanted) for cell in set(cells))
+        # A lone `x` ticks a day, and names no axis.
+        named = set(cells) if {"y", "Y"} & set(cells) else set(cells) - {"x", "X"}
+        merit = sum(_merit(cell, wanted) for cell in named)
         merits.append(merit if merit > 2 * sum(number(cell) is not None for cell in cells) else 0)
     first = next((index for index in range(len(top)) if _place_columns(rows[index])), len(top))
     most = max(merits[:first], default=0)
-    if most >= 4 or (most and first == len(top)):
+    if most >= 4 or (most > 1 and first == len(top)):
         return merits.index(most)
-    if not 0 < first < len(top):
+    if first == len(top):
+        return _row_of_words(top)
+    if first == 0:
         return None
     # Headers that mean nothing to us still stand right above the positions, and are words.
     above = top[first - 1] + [""] * _WIDEST_HEADER
     names = [above[column] for column in _place_columns(rows[first])]
     return first - 1 if all(name[:1].isalpha() and not is_blank(name) for name in names) else None
+
+
+def _row_of_words(rows: list[list[str]]) -> int | None:
+    """Return the first of the fullest rows, if it holds only words, in a table that shows no positions."""
+    if not rows or any(sum(map(contents.is_rough_degrees, cells)) > 1 for cells in rows):
+        return None
+    fullest = max(rows, key=lambda cells: len(cells) - cells.count(""))
+    return rows.index(fullest) if all(cell[0].isalpha() for cell in fullest if cell) else None
 
 
 def _merit(cell: str, wanted: set[str]) -> int:
@@ -88,6 +101,12 @@ def _distinct(headers: list[str]) -> list[str]:
     return list(names)
 
 
+def _copy_dittos(rows: list[Row]) -> None:
+    for (_, above), (_, cells) in pairwise(rows):
+        if not _DITTOS.isdisjoint(cells):
+            cells[:] = [upper if cell in _DITTOS else cell for upper, cell in zip(above, cells, strict=True)]
+
+
 def table_of(grid: Grid, chosen: Mapping[str, str]) -> Table:
     """Find a grid's header and its columns' fields."""
     titles: list[Row] = []
@@ -106,6 +125,8 @@ def table_of(grid: Grid, chosen: Mapping[str, str]) -> Table:
     names = header.cells if header else []
     headers = _distinct(names + [""] * (width - len(names)))
     table = Table(grid=grid, titles=titles, header=header, headers=headers, rows=rows)
+    if grid.headers is None and not table.own_from:
+        _copy_dittos(rows)
     assign_columns(table, chosen)
     for title in filter(_place_columns, titles):
         text = Message(
@@ -130,7 +151,13 @@ def _named(grids: list[Grid], sheet: str) -> Grid:
         return grids[int(sheet) - 1]
     folders = dict.fromkeys(name for grid in grids for path in grid.folders.values() for name in path)
     names = _quoted(list(folders) or [grid.name for grid in grids if grid.name])
-    raise InputError(f'--sheet: there is no "{short(sheet)}"; the file has {names or "no sheets"}')
+    raise InputError(
+        Message(
+            '--sheet: there is no "{sheet}"; the file has {names}',
+            sheet=short(sheet),
+            names=names or Message("no sheets"),
+        )
+    )
 
 
 def choose_tables(grids: list[Grid], sheet: str | None, chosen: Mapping[str, str]) -> list[Table]:
@@ -146,7 +173,9 @@ def choose_tables(grids: list[Grid], sheet: str | None, chosen: Mapping[str, str
             tables.append(table_of(split_lone_column(grid), chosen))
         except InputError as error:
             if grid.name in days and len(grid.rows) > 1:
-                raise InputError(f'sheet "{short(grid.name)}": {error}') from None
+                raise InputError(
+                    Message('sheet "{sheet}": {problem}', sheet=short(grid.name), problem=text_of(error))
+                ) from None
             errors[grid.name] = error
     tables = [table for table in tables if table.rows]
     lists = [table for table in tables if has_positions(table) or "address" in table.columns]
@@ -154,7 +183,7 @@ def choose_tables(grids: list[Grid], sheet: str | None, chosen: Mapping[str, str
         if errors:
             raise next(iter(errors.values()))
         if not tables:
-            raise InputError("it has no clients")
+            raise InputError(Message("it has no clients"))
         raise _no_positions(max(tables, key=lambda table: len(table.columns)))
     picked = lists
     if sheet != EVERY_SHEET and len(tables) > 1:
@@ -183,13 +212,16 @@ def given_by_names(tables: list[Table], sheet: str | None) -> list[dict[str, str
 
 
 def _no_positions(table: Table) -> InputError:
-    missing = " and ".join(
-        word for name, word in (("lat", "latitude"), ("lon", "longitude")) if name not in table.columns
-    )
-    how = "HEADER" if table.header else "LETTER"
+    missing = Message("the latitude and longitude")
+    if "lat" in table.columns or "lon" in table.columns:
+        missing = Message("the longitude") if "lat" in table.columns else Message("the latitude")
     return InputError(
-        f"no column holds the {missing}; {listing(table)}."
-        f" Name them with --column lat={how} --column lon={how}"
+        Message(
+            "no column holds {missing}; {columns}. Name them with --column lat={how} --column lon={how}",
+            missing=missing,
+            columns=listing(table),
+            how=Message("HEADER") if table.header else Message("LETTER"),
+        )
     )
 
 
@@ -218,7 +250,10 @@ def _pick(usable: list[Table], days: list[Table]) -> list[Table]:
     rivals = [table.grid.name for table in lists if table.columns.keys() == best.columns.keys()]
     if len(rivals) > 1:
         raise InputError(
-            f"several sheets hold clients: {_quoted(rivals)}. Choose one with --sheet NAME,"
-            f" or pass --sheet '{EVERY_SHEET}' if each is one rep's"
+            Message(
+                "several sheets hold clients: {sheets}. Choose one with --sheet NAME,"
+                " or pass --sheet '*' if each is one rep's",
+                sheets=_quoted(rivals),
+            )
         )
     return [best, *depots]

@@ -36,6 +36,10 @@ _PHRASES = (
 )
 _THROUGH = frozenset(("-", "a", "as", "ate", "to", "through", "thru", "al", "hasta", ".."))
 _FILLERS = frozenset(("e", "and", "y", "ou", "or", "o", "de", "from", "toda", "todas", "every", "feira"))
+PART_OF_DAY = re.compile(
+    r"(?:- ?)?(?:\b(?:de|a|pela|por la|en la) )?"
+    r"\b(?:manha|tarde|noite|manana|noche|morning|afternoon|evening)\b"
+)
 _EVERY_WEEK = re.compile(r"tod[ao]s?(?: [al]+s)?(?: semanas?)?|ambas|semanal|all|both|every(?: week)?|weekly")
 _WEEK_NAMES = {"a": "1", "b": "2", "c": "3", "d": "4", "impar": "1", "odd": "1", "par": "2", "even": "2"}
 
@@ -57,6 +61,7 @@ def day_named(word: str) -> int | None:
 def _terms(text: str) -> tuple[str, ...]:
     """Return a cell's days, bare numbers and range marks. A date or list number beside a name is dropped."""
     text = fold(text.replace("°", "a").replace("º", "a"))
+    text = PART_OF_DAY.sub(" ", text).strip(" -")
     for phrase, days in _PHRASES:
         text = re.sub(rf"\b(?:{phrase})\b", days, text)
     if re.search(r"[a-z]{3}", named := without_dates(text)):
@@ -73,7 +78,10 @@ def _day(term: str, numbers: WeekdayNumbers | None, text: str) -> int:
     if re.fullmatch("[1-7]", term):
         if numbers is None:
             raise InputError(
-                f'"{short(text)}" is ambiguous, since Monday is 1 or 2; write names, as in mon-fri'
+                Message(
+                    '"{text}" is ambiguous, since Monday is 1 or 2; write names, as in mon-fri',
+                    text=short(text),
+                )
             )
         return (int(term) - (1 if numbers == "iso" else 2)) % 7
     if (day := day_named(term)) is None:
@@ -87,6 +95,29 @@ def _not_a_weekday(text: str) -> InputError:
     )
 
 
+def _refuse_nth_weekday(text: str) -> None:
+    """In Portuguese, `2ª` is both Monday and the second. `5ª quinta` only says Thursday twice."""
+    for nth, name in re.findall(r"\b([2-5])\.?[ao] +([a-z]{3,})", fold(text.replace("°", "a"))):
+        if day_named(name) not in (None, int(nth) - 2):
+            raise InputError(
+                Message(
+                    '"{text}" may be two weekdays, or one in a certain week of the month;'
+                    " write days as in Mon/Thu, and weeks in a column week",
+                    text=short(text),
+                )
+            )
+
+
+@lru_cache(maxsize=4096)
+def may_be_two_days(text: str) -> bool:
+    """Tell whether a range such as `Seg-Qui` could be meant as its two ends. `Seg-Sex` hardly is."""
+    terms = day_words(text[:LONGEST_VALUE])
+    if len(terms) != 3 or terms[1] != "-":
+        return False
+    first, last = day_named(terms[0]), day_named(terms[2])
+    return first is not None and last is not None and (last - first) % 7 in (2, 3)
+
+
 @lru_cache(maxsize=4096)
 def parse_weekdays(text: str, numbers: WeekdayNumbers | None = None) -> tuple[str, ...]:
     """Read days such as `Monday`, `2ª feira`, `Seg/Qui` or `Ter-Dom`, and return them from Monday on.
@@ -97,6 +128,7 @@ def parse_weekdays(text: str, numbers: WeekdayNumbers | None = None) -> tuple[st
     shape = "".join("-" if term == "-" else "d" for term in terms)
     if not re.fullmatch(r"(?:d(?:-d)*)+", shape):
         raise _not_a_weekday(text)
+    _refuse_nth_weekday(text)
     days: set[int] = set()
     for run in re.finditer(r"d(?:-d)*", shape):
         named = [_day(term, numbers, text) for term in terms[run.start() : run.end() : 2]]

@@ -1,12 +1,18 @@
 """Spreadsheets: xlsx, xls and ods."""
 
 import io
+import os
+import pickle
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from geo.errors import InputError, UnreadableFileError
+from geo.messages import Message
 from geo.sheets import limits
 from geo.sheets.cells import as_text, tidy
 from geo.sheets.records import Grid, Row
@@ -14,6 +20,8 @@ from geo.sheets.records import Grid, Row
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
+_XLS_MEMORY_BYTES = 3_000_000_000
+_XLS_SECONDS = 300
 _CHUNK_BYTES = 4_000_000
 _FILLED_CELL = rb""" r=["'](%s)(%s)["'][^>]*(?<!/)>(?!</)"""
 _LETTERS_BEYOND_Z = re.compile(_FILLED_CELL % (rb"[A-Z]{2,}", rb"\d+"))
@@ -94,10 +102,12 @@ def check_extent(archive: zipfile.ZipFile) -> None:
         else:
             extents = _xlsx_extents(_chunks(archive, name, b"<") if name.endswith(".xml") else iter(()))
         for filled_rows, last_row, last_column in extents:
-            limits.refuse_above(limits.ROWS, filled_rows, "rows")
+            limits.check_size(filled_rows, 1)
             if (area := last_row * last_column) > limits.CELLS:
                 corner = f"{column_letters(last_column)}{last_row}"
-                limits.refuse_above(limits.CELLS, area, f"cells (its values reach as far as {corner})")
+                limits.refuse_above(
+                    limits.CELLS, area, Message("cells (its values reach as far as {corner})", corner=corner)
+                )
 
 
 def read_workbook(data: bytes) -> list[Grid]:
@@ -116,7 +126,7 @@ def read_workbook(data: bytes) -> list[Grid]:
                 if sheet.typ == calamine.SheetTypeEnum.WorkSheet
             ]
     except calamine.PasswordError:
-        raise InputError("it is protected by a password; save a copy without one") from None
+        raise InputError(Message("it is protected by a password; save a copy without one")) from None
     except BaseException as error:
         # A panic in the library's Rust code is no Exception, and its class cannot be imported.
         if (
@@ -124,19 +134,57 @@ def read_workbook(data: bytes) -> list[Grid]:
             and type(error).__name__ != "PanicException"
         ):
             raise
-        raise UnreadableFileError(f"it is damaged, cut short or not a spreadsheet ({error})") from None
+        raise UnreadableFileError(
+            Message("it is damaged, cut short or not a spreadsheet ({cause})", cause=str(error))
+        ) from None
+
+
+def read_xls(data: bytes) -> list[Grid]:
+    """Return the cells of an xls file, which another process reads.
+
+    The library believes the sizes that a damaged file declares, and aborts when it cannot have that memory.
+    """
+    command = [sys.executable, "-P", "-c", f"import {__name__} as module; module.answer_parent()"]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
+    try:
+        child = subprocess.run(
+            command, input=data, capture_output=True, env=environment, timeout=_XLS_SECONDS, check=True
+        )
+    except (subprocess.CalledProcessError, subprocess.TimeoutExpired):
+        raise UnreadableFileError(
+            Message("it is damaged or cut short; open it in a spreadsheet and save it as xlsx")
+        ) from None
+    answer: list[Grid] | InputError = pickle.loads(child.stdout)
+    if isinstance(answer, InputError):
+        raise answer
+    return answer
+
+
+def answer_parent() -> None:
+    """Read a workbook from standard input, and write its grids or its error to standard output."""
+    with suppress(ImportError, ValueError, OSError):  # Not every system can limit a process.
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (_XLS_MEMORY_BYTES, _XLS_MEMORY_BYTES))
+    answer: list[Grid] | InputError
+    try:
+        answer = read_workbook(sys.stdin.buffer.read())
+    except InputError as error:
+        answer = error
+    pickle.dump(answer, sys.stdout.buffer)
 
 
 def _rows(sheet: "CalamineSheet") -> list[Row]:
     if sheet.start is None:
         return []
     margin = [""] * sheet.start[1]
-    limits.refuse_above(limits.CELLS, sheet.height * (len(margin) + sheet.width), "cells")
+    limits.check_size(1, sheet.height * (len(margin) + sheet.width))
     rows: dict[int, list[str]] = {}
     for index, values in enumerate(sheet.iter_rows()):
         if values.count("") < len(values) and any(cells := [as_text(value) for value in values]):
             rows[index] = margin + cells
-            limits.refuse_above(limits.ROWS, len(rows), "rows")
+            limits.check_size(len(rows), 1)
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         if top in rows and left < len(rows[top]):
             for index in range(top + 1, min(bottom, sheet.start[0] + sheet.height) + 1):

@@ -8,7 +8,7 @@ from rich.console import Console
 from flows.cli.check import as_json, show
 from geo.clients import ClientSheet, Listing
 from geo.sheets import read_clients
-from tests.paths import SAMPLE
+from tests.paths import CASES, SAMPLE
 
 SHEET = """Código;Cliente;Tipo;Vendedor;Semana;Dia;Horário;Latitude;Longitude;[red]Nota
 0;Base;depósito;;;;;-25,48;-49,31;
@@ -24,9 +24,9 @@ def sheet_of(tmp_path):
     return read_clients(tmp_path / "clients.csv")
 
 
-def shown(sheet):
+def shown(sheet, *lang):
     console = Console(file=io.StringIO(), width=100)
-    show(sheet, console)
+    show(sheet, console, *lang)
     return [" ".join(line.split()) for line in console.file.getvalue().splitlines()]
 
 
@@ -42,6 +42,8 @@ def test_json_has_an_entry_per_visit(tmp_path):
         "order": None,
         "rep": "Ana",
         "week": 1,
+        "route": None,
+        "status": "active",
     }
     assert [len(found[key]) for key in ("clients", "depots", "homes", "warnings")] == [3, 1, 1, 1]
     assert found["skipped"] == [
@@ -63,6 +65,26 @@ def test_show_names_columns_counts_rows_left_out_and_warnings(tmp_path):
         'row 5 (Lua): id "007" is repeated: row 4 has it at another place; give each its own',
     ):
         assert line in lines
+
+
+def test_show_speaks_portuguese_and_json_stays_english(tmp_path):
+    sheet = sheet_of(tmp_path)
+    lines = shown(sheet, "pt")
+    for line in (
+        "Vendedor Semana Seg Ter Qui Visitas",
+        "Casa (Ana): Casa, -25.470000, -49.300000 (linha 3)",
+        'linha 6 (Padaria Mar): a latitude "-254,41" está fora do intervalo válido; seria -25.441?',
+        "Visitas a planejar: 3. Linhas de fora: 1.",
+    ):
+        assert line in lines
+    assert as_json(sheet)["skipped"][0]["reason"].startswith("latitude")
+
+
+def test_routes_and_inactive_rows_are_shown():
+    assert {"Route Visits", "R1 3", "R2 3"} <= set(shown(read_clients(CASES / "sheets/03-route-column.csv")))
+    sheet = read_clients(CASES / "sheets/08-frequency.csv")
+    assert {"Inactive (1)", 'row 4 (Loja 3): its status is "Inativo"'} <= set(shown(sheet))
+    assert as_json(sheet)["inactive"] == [{"row": 4, "id": "4", "name": "Loja 3", "status": "inactive"}]
 
 
 def test_users_text_cannot_drive_the_terminal():

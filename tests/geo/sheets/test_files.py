@@ -258,7 +258,7 @@ def test_any_table_gives_clients_or_a_clear_error(read, header, rows):
     [
         (b"%PDF-1.7 ...", "not a client list"),
         (random.Random(0).randbytes(3000), "not a client list"),
-        ("<html><table><tr><td>lat</td></tr></table></html>", "web page"),
+        ("<html><p>Please log in</p></html>", "web page"),
         ('<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "declares entities"),
         ("<kml><Folder></kml>", "line 1"),
     ],

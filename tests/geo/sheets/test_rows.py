@@ -183,10 +183,10 @@ def test_repeated_missing_and_unreadable_orders_are_planned(read):
     ]
 
 
-def test_like_warnings_are_capped_and_skipped_rows_are_not(read):
+def test_one_cause_gives_one_warning_and_every_skipped_row_is_listed(read):
     sheet = read(located("order;weekday", *["1;seg"] * 20, *["1;x"] * 20))
-    assert (len(sheet.skipped), len(sheet.warnings)) == (20, 11)
-    assert sheet.warnings[-1] == "9 more like the last, in rows 13, 14, 15, 16, 17, 18, 19, 20, 21"
+    assert (len(sheet.skipped), len(sheet.warnings)) == (20, 1)
+    assert sheet.warnings[0].endswith(f"More rows like it (18): {', '.join(map(str, range(4, 22)))}")
 
 
 def test_one_rep_under_several_spellings(read):
@@ -232,7 +232,7 @@ def test_two_depots_of_one_rep_are_refused_unless_replaced(read):
         read(text)
     sheet = read(text, depot=DEPOT)
     assert [(d.row, d.rep, d.lat) for d in sheet.bases] == [(0, None, DEPOT.lat)]
-    assert warned(sheet).count("--depot is used instead") == 2
+    assert warned(sheet) == "row 2: --depot is used instead of this depot. More rows like it (1): 3"
 
 
 @pytest.mark.parametrize(("cells", "cause"), [(";", "empty"), ("0;0", "0,0"), ("25.48;-49.31", "minus")])
