@@ -24,6 +24,7 @@ Names = Annotated[tuple[str, ...], BeforeValidator(values.names)]
 ProjectionName = Annotated[str, BeforeValidator(values.projection)]
 TimeOfDay = Annotated[int, BeforeValidator(values.time_of_day)]
 TimeRange = Annotated[tuple[int, int], BeforeValidator(values.time_range)]
+Period = Annotated[tuple[date, date], BeforeValidator(values.period)]
 Weekdays = Annotated[tuple[str, ...], BeforeValidator(values.weekdays)]
 Tiles = Annotated[str, BeforeValidator(values.tiles)]
 
@@ -51,6 +52,7 @@ class Settings(BaseModel):
     weekday_numbers: Literal["iso", "brazil"] | None = _option(
         None, INPUT, "iso|brazil", "Whether Monday is 1 (iso) or 2 (brazil)."
     )
+    period: Period | None = _option(None, INPUT, "FROM..TO", "The days to plan from a dated history.")
     strict: bool = _option(False, INPUT, "", "Refuse to plan if any client would be left out.")
     geocode: str | None = _option(None, INPUT, "PROVIDER", "Look up addresses that have no coordinates.")
     geocode_url: str | None = _option(None, INPUT, "URL", "Your own server for --geocode.")

@@ -5,6 +5,7 @@ Each imports what it needs when it is called, so that `--help` and `roteiro chec
 
 import re
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from geo.position import Position
@@ -44,6 +45,16 @@ def time_range(value: object) -> tuple[int, int]:
     if len(ends) > 2 or ends[0] > ends[-1]:
         raise ValueError(f'"{value}" is not a range of times such as 11:30-13:30')
     return ends[0], ends[-1]
+
+
+def period(value: object) -> tuple[date, date]:
+    try:
+        days = [date.fromisoformat(day.strip()) for day in re.split(r"\.\.|,", _text(value))]
+    except ValueError:
+        days = []
+    if len(days) not in (1, 2) or days[0] > days[-1]:
+        raise ValueError(f'"{value}" is not a day or a period such as 2026-03-02..2026-03-29')
+    return days[0], days[-1]
 
 
 def weekdays(value: object) -> tuple[str, ...]:
