@@ -44,9 +44,10 @@ def _visits_by_slot(sheet: ClientSheet, cycle: Sequence[int | None]) -> dict[Slo
     counts: Counter[str] = Counter()
     for listing in sheet.listings:
         client = sheet.clients[listing.client_key]
+        route = listing.route if sheet.names_routes else None
         for week in listing.weeks or cycle:
             for weekday in listing.weekdays or [None]:
-                slot = Slot(rep=listing.rep, week=week, weekday=weekday, route=listing.route)
+                slot = Slot(rep=listing.rep, week=week, weekday=weekday, route=route)
                 visits.setdefault(slot, []).append(Visit(client, counts[client.key], listing))
                 counts[client.key] += 1
     reps = {rep: rank for rank, rep in enumerate(dict.fromkeys(row.rep for row in sheet.listings))}
@@ -77,16 +78,21 @@ def _ends(slot: Slot, bases: Sequence[Listing], start_at: str | None, end_at: st
 
 
 def _base(kind: str, slot: Slot, bases: Sequence[Listing]) -> Listing | None:
-    """Return the day's depot or home. One that names the rep, weekday or week beats one for everyone."""
+    """Return the day's depot or home. One that names the route, rep or day beats one for everyone."""
     fitting = [
         base
         for base in bases
         if base.kind == kind
         and base.rep in (None, slot.rep)
+        and base.route in (None, slot.route)
         and base.weeks in ((), (slot.week,))
         and base.weekdays in ((), (slot.weekday,))
     ]
-    return min(fitting, key=lambda base: (not base.rep, not base.weekdays, not base.weeks), default=None)
+    return min(
+        fitting,
+        key=lambda base: (not base.route, not base.rep, not base.weekdays, not base.weeks),
+        default=None,
+    )
 
 
 def _missing_depots(days: Sequence[Day]) -> list[Message]:
