@@ -492,7 +492,9 @@ class Plan:
     year: Year
     changes: Changes | None = None
     unused_bases: tuple[Skipped, ...] = ()
-    """Depots and homes that no route uses. They have no reason, and only the workbook shows them."""
+    """Depots and homes that no route uses. They have no reason."""
+    bases: tuple[Skipped, ...] = ()
+    """Every depot and home as the sheet lists it, for the workbook."""
 
 
 @dataclass(frozen=True, kw_only=True)

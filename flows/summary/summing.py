@@ -10,7 +10,7 @@ from flows.route.router import Routed, Router
 from flows.rules import Sharing
 from flows.summary.doubts import doubts_about
 from flows.summary.keys import Keys
-from flows.summary.left_out import inactive_rows, skipped_rows, unused_bases
+from flows.summary.left_out import base_rows, cut_from_workbook, inactive_rows, skipped_rows, unused_bases
 from flows.summary.reps import Rosters, rep_week
 from flows.summary.totals import calendar, week_of, year_of
 from geo.clients import ClientSheet
@@ -56,9 +56,10 @@ def sum_up(
         weeks=tuple(weeks),
         year=year_of(weeks, len(cycle), cost_per_km),
         unused_bases=unused_bases(sheet, routes),
+        bases=base_rows(sheet),
     )
     doubts = doubts_about(plan, sheet)
-    return replace(plan, doubts=doubts, warnings=doubts + plan.warnings)
+    return replace(plan, doubts=doubts, warnings=doubts + plan.warnings + cut_from_workbook(plan))
 
 
 def advice(found: Findings, sharing: Sharing, *, has_hours: bool) -> tuple[str, ...]:
