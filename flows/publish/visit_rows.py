@@ -1,20 +1,19 @@
 """The rows of `visits.xlsx`: the client sheet in its new order, such that it can be read again."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from flows.publish.itinerary import itinerary
 from flows.publish.words import Words
 from flows.result import Place, Plan, Route, Skipped, clock
+from geo.clients import WEEKDAYS
+from geo.sheets.fields import PLAIN_FIELDS
 
 CellValue = str | float | None
 
-FIELDS = (
-    *("id", "name", "address", "type", "rep", "week", "weekday", "vehicle", "order", "lat", "lon"),
-    *("opens", "closes", "opens2", "closes2", "service_min", "allowed_days"),
-)
 COMPUTED = ("leg_km", "arrive", "wait_min", "leave", "previous_order", "note")
+_NUMBERS = ("week", "vehicle", "order", "lat", "lon", "service_min")
 
 
 @dataclass(frozen=True)
@@ -30,14 +29,15 @@ class VisitRow:
 def visit_rows(plan: Plan, t: Words) -> list[VisitRow]:
     """Return the depots and homes, then every visit, then the rows that are on no route."""
     routes = plan.routes
-    rows = [row for kind in ("depot", "home") for row in _bases(plan, kind, t)]
-    rows += [VisitRow(base.cells, base.extra) for base in plan.unused_bases]
+    ids = _SharedIds()
+    rows = [VisitRow(_kept(base, t), base.extra) for base in plan.bases]
     several_vehicles = any(route.vehicle > 1 for route in routes)
     for route in routes:
         slot = _slot(route, t) | {"vehicle": route.vehicle if several_vehicles else None}
         for stop in itinerary(route, route.best):
             if stop.call:
                 computed = {
+                    "id": ids.of_place(stop.place),
                     "order": stop.order,
                     "leg_km": round((stop.leg_m or 0) / 1000, 3),
                     "arrive": t.clock(stop.call.arrive),
@@ -48,56 +48,63 @@ def visit_rows(plan: Plan, t: Words) -> list[VisitRow]:
                 rows.append(
                     VisitRow(_typed(stop.place, t) | slot | computed, stop.place.extra, stop.order == 1)
                 )
-    return rows + [_left_out(row, t) for row in plan.skipped]
+    notes = [(row, t("Left out: {reason}", reason=row.reason)) for row in plan.skipped]
+    notes += [(row, t("Not visited: {reason}", reason=row.reason)) for row in plan.inactive]
+    for row, note in notes:
+        cells = _kept(row, t)
+        cells |= {"id": ids.of_row(row, cells), "note": note}
+        rows.append(VisitRow(cells, row.extra, skipped=True))
+    return rows
 
 
-def _left_out(row: Skipped, t: Words) -> VisitRow:
-    # A cell for which we have no column, such as a link in place of a position, is kept in the note.
-    without_column = [
-        text for name, text in row.cells.items() if name not in FIELDS and text not in row.reason
-    ]
-    note = " · ".join([t("Left out: {reason}", reason=row.reason), *without_column])
-    return VisitRow({"id": row.id, "name": row.name, **row.cells, "note": note}, row.extra, skipped=True)
+class _SharedIds:
+    """One id for all the rows of a client that has none. Each row's own number would part them."""
+
+    def __init__(self) -> None:
+        self._first: dict[tuple[CellValue, ...], str] = {}
+
+    def of_place(self, place: Place) -> str:
+        if not (place.client or "").startswith("name:"):
+            return place.id
+        return self._first.setdefault((place.name, place.lat, place.lon), place.id)
+
+    def of_row(self, row: Skipped, cells: Mapping[str, CellValue]) -> str:
+        lat, lon = cells.get("lat"), cells.get("lon")
+        if row.cells.get("id") or not (row.name and lat and lon):
+            return row.id
+        return self._first.setdefault((row.name, lat, lon), row.id)
+
+
+def _kept(row: Skipped, t: Words) -> dict[str, CellValue]:
+    """Return the cells of a row that is no visit, with numbers and weekdays written as in a visit."""
+    cells: dict[str, CellValue] = {"name": row.name, **row.cells, "id": row.id}
+    for name in _NUMBERS:
+        if re.fullmatch(r"-?\d{1,15}(?:\.\d{1,20})?", text := row.cells.get(name, ""), re.ASCII):
+            cells[name] = float(text)
+    if (weekday := row.cells.get("weekday")) in WEEKDAYS:
+        cells["weekday"] = t.weekday(weekday)
+    return cells
 
 
 def _slot(route: Route, t: Words) -> dict[str, CellValue]:
-    return {"rep": route.rep, "week": route.week, "weekday": route.weekday and t.weekday(route.weekday)}
+    weekday = route.weekday and t.weekday(route.weekday)
+    return {"rep": route.rep, "week": route.week, "weekday": weekday, "route": route.route}
 
 
 def _typed(place: Place, t: Words) -> dict[str, CellValue]:
     cells: dict[str, CellValue] = {
-        "id": place.id,
         "name": place.name,
         "address": place.address,
         "type": place.kind,
         "lat": place.lat,
         "lon": place.lon,
-        "service_min": place.service_min or None,
+        "service_min": place.listed_service_min or None,
         "allowed_days": ", ".join(map(t.weekday, place.allowed_days)),
     }
+    for field in PLAIN_FIELDS:
+        if (value := getattr(place, field.name)) is not None:
+            cells[field.name] = field.write(value)
     for suffix, (opens, closes) in zip(("", "2"), place.windows, strict=False):
         cells[f"opens{suffix}"] = clock(opens).removesuffix(":00")
         cells[f"closes{suffix}"] = clock(closes).removesuffix(":00")
     return cells
-
-
-def _bases(plan: Plan, kind: str, t: Words) -> Iterator[VisitRow]:
-    """Write the depots, or the homes, in as few rows as still give each route its own."""
-    # An unused one that is meant for every rep would compete with any row that is not specific.
-    spell_out = any(b.cells.get("type") == kind and "rep" not in b.cells for b in plan.unused_bases)
-
-    def rows(group: Sequence[Route], named: tuple[str, ...]) -> Iterator[VisitRow]:
-        """Write one row if the group shares a base. If not, split it by rep, then weekday, then week."""
-        bases = [next((place for place in route.places if place.kind == kind), None) for route in group]
-        finer = [name for name in ("rep", "weekday", "week") if name not in named]
-        if finer and (spell_out or any(base != bases[0] for base in bases)):
-            parts = defaultdict(list)
-            for route in group:
-                parts[getattr(route, finer[0])].append(route)
-            for part in parts.values():
-                yield from rows(part, (*named, finer[0]))
-        elif base := bases[0]:
-            slot = _slot(group[0], t)
-            yield VisitRow(_typed(base, t) | {name: slot[name] for name in named}, base.extra)
-
-    return rows(plan.routes, ()) if plan.routes else iter(())

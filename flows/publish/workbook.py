@@ -6,9 +6,10 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from flows.publish.visit_rows import COMPUTED, FIELDS, CellValue, VisitRow, visit_rows
+from flows.publish.visit_rows import COMPUTED, CellValue, VisitRow, visit_rows
 from flows.publish.words import words
 from flows.result import Plan
+from geo.sheets import FIELDS, limits
 
 _ALWAYS = {"id", "name", "address", "type", "order", "lat", "lon", "leg_km", "previous_order"}
 _NUMBER_FORMATS = {"leg_km": "0.00", "wait_min": "0", "lat": "0.000000", "lon": "0.000000"}
@@ -20,10 +21,13 @@ def render(plan: Plan) -> bytes:
 
     about = plan.about
     t = words(about.lang)
-    rows = visit_rows(plan, t)
-    used = _ALWAYS | {name for row in rows for name, value in row.cells.items() if value not in (None, "")}
+    # The plan's warnings say what Excel's limits cut.
+    rows = visit_rows(plan, t)[: limits.EXCEL_ROWS - 1]
+    used = _ALWAYS | {
+        name for row in rows for name, value in row.cells.items() if _says_something(name, value)
+    }
     ours = [name for name in (*FIELDS, *COMPUTED) if name in used]
-    theirs = _own_columns(about.extra_columns)
+    theirs = _own_columns(about.extra_columns[: limits.EXCEL_OWN_COLUMNS], ours)
     headers = [*ours, *theirs.values()]
     table = [[*map(row.cells.get, ours), *map(row.extra.get, theirs)] for row in rows]
 
@@ -44,10 +48,14 @@ def render(plan: Plan) -> bytes:
     return file.getvalue()
 
 
-def _own_columns(extra_columns: Sequence[str]) -> dict[str, str]:
+def _says_something(name: str, value: CellValue) -> bool:
+    return value not in (None, "") and (name, value) != ("status", "active")
+
+
+def _own_columns(extra_columns: Sequence[str], ours: Sequence[str]) -> dict[str, str]:
     """Return the header to write for each of the user's columns."""
     fed_back = {"leg_km", "previous_order"} <= set(extra_columns)
-    taken = {*FIELDS, *COMPUTED}
+    taken = {*ours, *COMPUTED}
     headers = {}
     for name in extra_columns:
         if fed_back and name in COMPUTED:
@@ -77,6 +85,7 @@ def _write(
         return book.add_format({"num_format": number_format, **line, **fill})
 
     def write_text(row: int, column: int, text: str, look: Any) -> None:
+        text = text[: limits.EXCEL_CELL_CHARACTERS]
         if text.startswith("<r>") and text.endswith("</r>"):
             # XlsxWriter would take this for its own XML, and copy it unescaped.
             sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)

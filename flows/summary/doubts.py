@@ -1,14 +1,56 @@
 """Signs that the plan answers the wrong question, because the sheet was not understood."""
 
-from flows.result import Plan
-from geo.clients import ClientSheet
-from geo.messages import Message
+from collections import Counter
 
+from flows.result import Plan, Route
+from geo.clients import ClientSheet
+from geo.messages import Message, joined
+from geo.sheets.unused import flags_that_split
+
+# A parcel van in a dense town makes up to about this many.
+MOST_STOPS_A_DAY = 150
 IMPLAUSIBLE_SAVING = 0.85
+# A shop may well have a morning and an afternoon visit.
+_FEWEST_REPEATS = 4
 
 
 def doubts_about(plan: Plan, sheet: ClientSheet) -> tuple[str, ...]:
-    """Return what a reader must know before believing the saving."""
-    if any(route.saving and route.saving.share > IMPLAUSIBLE_SAVING for route in plan.routes):
-        return (Message("a saving this large usually means that several routes were read as one"),)
-    return ()
+    """Return what a reader must know before believing the saving, once for all the routes that it fits."""
+    doubted = [(route, signs) for route in plan.routes if (signs := _signs(route))]
+    if not doubted:
+        return ()
+    route, signs = max(doubted, key=lambda pair: (len(pair[1]), len(pair[0].best.stops)))
+    text = Message(
+        "route {key} may be several routes that were read as one: {signs}",
+        key=route.key,
+        signs=joined(signs, "; "),
+    )
+    if len(doubted) > 1:
+        text = Message("{text}. Routes like it: {count}", text=text, count=len(doubted) - 1)
+    rows = {(place.row, place.client) for place in route.places}
+    if flags := flags_that_split([row for row in sheet.listings if (row.row, row.client_key) in rows]):
+        return (Message("{text}. To split it, try {flags}", text=text, flags=" / ".join(flags)),)
+    return (Message("{text}. If it is, add a column route, rep or weekday to the sheet", text=text),)
+
+
+def _signs(route: Route) -> list[Message]:
+    signs = []
+    stops = len(route.best.stops)
+    if stops > MOST_STOPS_A_DAY:
+        signs.append(Message("its {count} stops are more than a day holds", count=stops))
+    # A history may give each visit an id of its own.
+    places = (route.places[index] for index in set(route.best.path))
+    clients = Counter((p.name or p.client, p.lat, p.lon) for p in places if p.kind == "client")
+    repeats = clients.total() - len(clients)
+    if repeats >= _FEWEST_REPEATS and repeats * 3 >= stops:
+        signs.append(
+            Message("it has {stops} visits to only {clients} clients", stops=stops, clients=len(clients))
+        )
+    if route.saving and route.saving.comparable and route.saving.share > IMPLAUSIBLE_SAVING:
+        signs.append(
+            Message(
+                "a saving of {share:.0%} suggests that nobody drives it in today's order",
+                share=route.saving.share,
+            )
+        )
+    return signs

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 from flows.findings import LeftOut
-from flows.result import Route, Skipped, Slot, clock
+from flows.result import Plan, Route, Skipped, Slot, clock
 from geo.clients import ClientSheet, Listing, SkippedRow
 from geo.messages import Message
+from geo.sheets import limits
+from geo.sheets.cells import short
+from geo.sheets.fields import PLAIN_FIELDS
 
 _ON_DAY = {
     "monday": Message("on Monday"),
@@ -40,23 +43,39 @@ def _as_typed(row: SkippedRow) -> Skipped:
     return Skipped(row=row.row, id=row.id, name=row.name, reason=row.reason, cells=cells, extra=extra)
 
 
+def base_rows(sheet: ClientSheet) -> tuple[Skipped, ...]:
+    """Return the sheet's depots and homes. `--depot` is among them only if the sheet has no depot."""
+    listed = [base for base in sheet.bases if base.row or not sheet.replaced_depots]
+    rows = [*map(_as_typed, sheet.replaced_depots), *_base_rows(listed)]
+    return tuple(sorted(rows, key=lambda row: row.cells["type"]))
+
+
 def unused_bases(sheet: ClientSheet, routes: Sequence[Route]) -> tuple[Skipped, ...]:
     used = {(place.kind, place.id, place.lat, place.lon) for route in routes for place in route.places}
+    return _base_rows(base for base in sheet.bases if (base.kind, base.id, base.lat, base.lon) not in used)
+
+
+def _base_rows(bases: Iterable[Listing]) -> tuple[Skipped, ...]:
     return tuple(
-        _as_row(base, Slot(rep=base.rep, week=week, weekday=weekday), "")
-        for base in sheet.bases
-        if (base.kind, base.id, base.lat, base.lon) not in used
+        _as_row(base, Slot(rep=base.rep, week=week, weekday=weekday, route=base.route), "")
+        for base in bases
         for week, weekday in base.days
     )
 
 
 def _as_row(listing: Listing, slot: Slot, reason: str) -> Skipped:
+    plain = {field: getattr(listing, field.name) for field in PLAIN_FIELDS}
+    # A client without an id of its own has none here either, so that the workbook can keep its rows together.
+    goes_by_name = listing.client_key.startswith("name:")
     cells: dict[str, object] = {
-        "id": listing.id,
+        "id": None if goes_by_name else listing.id,
         "name": listing.name,
         "address": listing.address,
         "type": listing.kind,
+        **{field.name: field.write(value) for field, value in plain.items() if value is not None},
         **vars(slot),
+        "vehicle": listing.vehicle,
+        "order": None if listing.order is None else f"{listing.order:.15g}",
         "lat": listing.lat,
         "lon": listing.lon,
         "service_min": listing.service_min or None,
@@ -73,3 +92,42 @@ def _as_row(listing: Listing, slot: Slot, reason: str) -> Skipped:
         cells=filled,
         extra={**listing.extra},
     )
+
+
+def cut_from_workbook(plan: Plan) -> tuple[str, ...]:
+    """Return a warning for each of Excel's limits that visits.xlsx meets."""
+    aside = (*plan.bases, *plan.skipped, *plan.inactive)
+    rows = [(row.row, {**row.extra, **row.cells}) for row in aside] + [
+        (place.row or 0, {**place.extra, "id": place.id, "name": place.name, "address": place.address})
+        for route in plan.routes
+        for place in route.places
+    ]
+    most = limits.EXCEL_CELL_CHARACTERS
+    long = sorted(
+        {(row, header) for row, cells in rows for header, text in cells.items() if len(text) > most}
+    )
+    warnings = []
+    if long:
+        warnings.append(
+            Message(
+                'Excel holds {limit:,} characters in a cell, so visits.xlsx cuts column "{header}"'
+                " of row {row}; cells cut: {count}. plan.json has them whole",
+                limit=most,
+                row=long[0][0],
+                header=short(long[0][1]),
+                count=len(long),
+            )
+        )
+    if len(aside) + sum(len(route.best.stops) for route in plan.routes) >= limits.EXCEL_ROWS:
+        text = Message(
+            "Excel holds {limit:,} rows, so visits.xlsx lacks the last ones. plan.json has them all",
+            limit=limits.EXCEL_ROWS,
+        )
+        warnings.append(text)
+    if len(plan.about.extra_columns) > limits.EXCEL_OWN_COLUMNS:
+        text = Message(
+            "visits.xlsx has room for only {limit:,} of your own columns. plan.json has them all",
+            limit=limits.EXCEL_OWN_COLUMNS,
+        )
+        warnings.append(text)
+    return tuple(warnings)
