@@ -79,7 +79,7 @@ def _geocode(
         address = full_address(entry)
         match = geocoder.locate(address)
         if match is None:
-            entry.reject(Message('the address "{address}" was not found', address=short(address)))
+            entry.reject(geocoder.why_no_match(address))
             continue
         entry.lat, entry.lon, entry.placed = match.lat, match.lon, True
         if match.coarse:
