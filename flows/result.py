@@ -97,6 +97,11 @@ class Place:
     route: str | None = None
     status: str = "active"
     allowed_days: tuple[str, ...] = ()
+    frequency: str | None = None
+    last_visit: str | None = None
+    priority: str | None = None
+    pinned: str | None = None
+    demand: float = 0.0
     extra: dict[str, str] = field(default_factory=dict)
 
 

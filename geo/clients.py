@@ -2,12 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Literal
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 Kind = Literal["client", "depot", "home"]
+Pin = Literal["day", "rep", "yes"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frequency:
+    """How often a client is visited. At most one of the two numbers is above 1."""
+
+    every_weeks: int = 1
+    per_week: int = 1
+
+    def __str__(self) -> str:
+        """Return the spelling of the published files, which the reader takes back."""
+        if self.per_week > 1:
+            return f"{self.per_week}x per week"
+        return f"every {self.every_weeks} weeks" if self.every_weeks > 1 else "weekly"
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -43,6 +59,14 @@ class Listing:
     service_min: float = 0.0
     allowed_days: tuple[str, ...] = ()
     """Empty means any working day."""
+    frequency: Frequency | None = None
+    """None: as `weeks` and `weekdays` say. With one, an empty `weeks` is for planning to choose."""
+    last_visit: date | None = None
+    priority: str | None = None
+    """A letter from `A`, which is kept first when not everyone fits."""
+    pinned: Pin | None = None
+    """What planning may not change. `yes` is both the day and the rep."""
+    demand: float = 0.0
     extra: Mapping[str, str] = field(default_factory=dict, hash=False)
     """The user's other columns, by header."""
 

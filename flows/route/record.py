@@ -82,6 +82,11 @@ def _place(listing: Listing, working_day: WorkingDay) -> Place:
         route=listing.route,
         status=listing.status,
         allowed_days=listing.allowed_days,
+        frequency=str(listing.frequency) if listing.frequency else None,
+        last_visit=listing.last_visit.isoformat() if listing.last_visit else None,
+        priority=listing.priority,
+        pinned=listing.pinned,
+        demand=listing.demand,
         extra=dict(listing.extra),
     )
 

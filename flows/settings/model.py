@@ -54,6 +54,9 @@ class Settings(BaseModel):
         None, INPUT, "iso|brazil", "Whether Monday is 1 (iso) or 2 (brazil)."
     )
     period: Period | None = _option(None, INPUT, "FROM..TO", "The days to plan from a dated history.")
+    frequency_unit: Literal["days", "weeks", "per-week", "per-month"] | None = _option(
+        None, INPUT, "UNIT", "What a frequency of 2 or F2 counts: days, weeks, per-week or per-month."
+    )
     strict: bool = _option(False, INPUT, "", "Refuse to plan if any client would be left out.")
     geocode: str | None = _option(None, INPUT, "PROVIDER", "Look up addresses that have no coordinates.")
     geocode_url: str | None = _option(None, INPUT, "URL", "Your own server for --geocode.")
@@ -89,11 +92,17 @@ class Settings(BaseModel):
         None, WEEK, "depot|home|last", "Where routes end. Default: where they start."
     )
     vehicles: int = _option(1, WEEK, "N", "Split each day among N vehicles.", ge=1, le=1000)
+    max_vehicles: int | None = _option(None, WEEK, "N", "Use up to N vehicles a day.", ge=1, le=1000)
+    capacity: float | None = _option(None, WEEK, "X", "Most demand that one vehicle carries.", gt=0)
     max_stops: int | None = _option(None, WEEK, "N", "Most stops per vehicle and day.", ge=1)
     rebalance: bool = _option(False, WEEK, "", "Choose each client's weekday too.")
     max_moves: int | None = _option(None, WEEK, "N", "Most clients per rep who may change day.", ge=0)
     working_days: Weekdays | None = _option(None, WEEK, "DAYS", "Days to rebalance over, such as mon-sat.")
     rebalance_time_limit: float = _option(20.0, WEEK, "S", "Seconds per rep's week. Default: 20.", gt=0)
+    fresh: bool = _option(False, WEEK, "", "Choose days and weeks anew, without regard to the last plan.")
+    cycle_weeks: int | None = _option(
+        None, WEEK, "N", "The cycle's length. Default: the least that fits every frequency.", ge=1, le=52
+    )
     cycle_start: date | None = _option(None, WEEK, "YYYY-MM-DD", "A day in week 1 of the cycle.")
 
     out: Path = _option(Path("outputs"), PAGES, "DIR", "Where runs are published. Default: outputs.")
