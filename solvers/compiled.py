@@ -20,6 +20,7 @@ R = TypeVar("R")
 
 _KERNEL_OPTIONS = {"nogil": True}
 _SUBROUTINE_OPTIONS = {"no_cfunc_wrapper": True}
+_LEAN_OPTIONS = {**_SUBROUTINE_OPTIONS, "_nrt": False, "error_model": "numpy"}
 
 
 class _StampedCode(CompileResultCacheImpl):  # type: ignore[misc]
@@ -59,7 +60,7 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
 
     def _stamp_for(self, signature: Any) -> None:
-        self._impl.stamp = fingerprint(self._function, signature), _KERNEL_OPTIONS, _SUBROUTINE_OPTIONS
+        self._impl.stamp = fingerprint(self._function, signature), _KERNEL_OPTIONS, _LEAN_OPTIONS
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -76,3 +77,13 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 def subroutine(function: Callable[P, R]) -> Callable[P, R]:
     """Let kernels call `function`. It compiles faster than a kernel, and from Python it runs uncompiled."""
     return cast("Callable[P, R]", register_jitable(**_SUBROUTINE_OPTIONS)(function))
+
+
+def lean_subroutine(function: Callable[P, R]) -> Callable[P, R]:
+    """A subroutine that makes no array, and so need not count references to those that it is given."""
+    return cast("Callable[P, R]", register_jitable(**_LEAN_OPTIONS)(function))
+
+
+def inlined(function: Callable[P, R]) -> Callable[P, R]:
+    """A lean subroutine that is built into its callers, since handing over many arrays takes long."""
+    return cast("Callable[P, R]", register_jitable(**_LEAN_OPTIONS, forceinline=True)(function))
