@@ -1,0 +1,30 @@
+"""One search for a cycle of days: which days each client gets, on which vehicle, and in what order.
+
+Describe the work as a `Task`, and call `search`. One day, or one route, is a cycle like any other.
+
+    days = (Day(start=0, end=0, weekday=0), Day(start=0, end=0, weekday=1))
+    either_day = (Pattern((0,)), Pattern((1,)))
+    clients = tuple(Client((Visit(place),), either_day) for place in range(1, len(costs)))
+    answer = search(Task(costs=costs, days=days, clients=clients, max_stops=20), seed=0, time_limit=10)
+
+The method is ruin and recreate under simulated annealing, after Christiaens and Vanden Berghe, "Slack
+induction by string removals for vehicle routing problems" (2020). Its answers are never proven.
+"""
+
+from solvers.cycle.searching import search, warm_up
+from solvers.cycle.task import Answer, Client, Day, LeftOut, Pattern, Plan, Rank, Reason, Task, Visit
+
+__all__ = [
+    "Answer",
+    "Client",
+    "Day",
+    "LeftOut",
+    "Pattern",
+    "Plan",
+    "Rank",
+    "Reason",
+    "Task",
+    "Visit",
+    "search",
+    "warm_up",
+]

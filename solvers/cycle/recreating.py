@@ -1,0 +1,217 @@
+"""Putting the pool's visits back, each client on the pattern and in the gaps where that is cheapest."""
+
+import math
+
+import numpy as np
+
+from solvers.compiled import inlined, lean_subroutine
+from solvers.cycle.clock import late_ms_with, retime
+from solvers.cycle.editing import edit, more_excess, more_idle, more_uneven, outside
+from solvers.cycle.ruining import count_left_out
+from solvers.cycle.state import (
+    BUNCHED,
+    CHANGES,
+    EXTRA_CHANGES,
+    EXTRA_MOVES,
+    EXTRA_STOPS,
+    FULL_LOAD,
+    IDLE,
+    LATE_MS,
+    LEFT_OUT,
+    MOVES,
+    NONE,
+    OVERLOAD,
+    UNEVEN_DAYS,
+    UNEVEN_VEHICLES,
+    Record,
+    State,
+    chance,
+    draw,
+)
+
+CROWDED = 200
+"""On a day with more stops, a step tries only the gaps beside a visit's neighbours and at the routes' ends."""
+MANY_PATTERNS = 8
+"""A client with more is mostly offered the days on which its NEAR neighbours are visited."""
+NEAR = 10
+FAR_DAYS_TRIED = 2
+DAY_EFFORT, ROUTE_EFFORT, TIMING_EFFORT = 10, 3, 6
+
+
+@inlined
+def _route_price(state: State, day: Record, route: Record, visit: Record) -> float:
+    """Return what a visit adds to the priced score of a route, whichever gap it takes."""
+    rules, prices = state.rules, state.prices
+    price = prices[OVERLOAD] * more_excess(route.load, visit.load, FULL_LOAD)
+    price += prices[EXTRA_STOPS] * more_excess(route.size, 1, rules.max_stops)
+    if rules.use_every_vehicle:
+        price += prices[IDLE] * more_idle(rules, day, route, 1)
+    if rules.even_vehicles:
+        before = outside(route.work, day.least_work, day.most_work)
+        after = outside(route.work + visit.work, day.least_work, day.most_work)
+        price += prices[UNEVEN_VEHICLES] * (after - before)
+    return float(price)
+
+
+@inlined
+def _try_gaps(state: State, day: Record, visit: int, before: int, count: int) -> None:
+    """Make the day's offer the best of `count` gaps in a row, from the one after `before`, if it beats it."""
+    links, place = state.links, state.links[visit].place
+    route = state.routes[links[before].route]
+    base, gap = _route_price(state, day, route, state.visits[visit]), np.uint32(before)
+    state.run.effort += ROUTE_EFFORT
+    to_beat = day.offer_price - base
+    if to_beat <= 0:
+        return
+    state.run.effort += count
+    # In a loop, going before the first stop costs what going after the last one does.
+    link = links[links[route.end].previous if route.loop and before == route.start else before]
+    for _ in range(count):
+        price = state.costs_into[place, link.place] + state.costs[place, links[link.next].place] - link.leg
+        if price < to_beat and chance(state.run) >= state.run.blink:
+            if state.rules.timed:
+                if route.stale:
+                    retime(state, route)
+                price += state.prices[LATE_MS] * max(0.0, late_ms_with(state, route, visit, gap) - route.late_ms)
+                state.run.effort += TIMING_EFFORT
+            if price < to_beat:
+                to_beat, day.offer_price, day.offer_gap = price, base + price, gap
+        gap = links[gap].next
+        link = links[gap]
+
+
+@lean_subroutine
+def _make_offer(state: State, visit: int, number: int) -> None:
+    """Find a day's best gap for a visit. It offers NONE where leaving the visit out is cheaper."""
+    links, day, vehicles = state.links, state.days[number], state.rules.vehicles
+    client = links[visit].client
+    day.offer_in, day.offer_kind, day.offer_gap = state.run.turn, state.visits[visit].kind, NONE
+    day.offer_price = state.prices[LEFT_OUT + state.clients[client].rank]
+    state.run.effort += DAY_EFFORT
+    # The first filling of a plan does not blink, and must overlook no gap.
+    crowded, tried_empty = day.stops > CROWDED and state.run.blink > 0, False
+    for index in range(number * vehicles, (number + 1) * vehicles):
+        route = state.routes[index]
+        if route.size or not tried_empty:
+            _try_gaps(state, day, visit, route.start, 1 if crowded else route.size + 1)
+            tried_empty |= route.size == 0
+    for index in range(vehicles + state.neighbours.shape[1] if crowded else 0):
+        if index < vehicles:
+            near = np.int64(state.routes[number * vehicles + index].end)
+        else:
+            near = state.visit_on[state.neighbours[client, index - vehicles], number]
+        if near != NONE:
+            _try_gaps(state, day, visit, np.int64(links[near].previous), 1 if index < vehicles else 2)
+
+
+@inlined
+def _offer(state: State, visit: int, number: int) -> Record:
+    day = state.days[number]
+    if day.offer_in != state.run.turn or day.offer_kind != state.visits[visit].kind:
+        _make_offer(state, visit, number)
+    return day
+
+
+@inlined
+def _pattern_price(state: State, client: Record, pattern: Record, to_beat: float) -> float:
+    """Return what a client adds to the priced score on a pattern, or any price that is not to be beaten."""
+    rules, prices, score = state.rules, state.prices, state.score
+    price = prices[BUNCHED] * pattern.bunched
+    if pattern.moved:
+        price += prices[MOVES] + prices[EXTRA_MOVES] * (score[MOVES] >= rules.max_moves)
+    if pattern.changed:
+        price += prices[CHANGES] + prices[EXTRA_CHANGES] * (score[CHANGES] >= rules.max_changes)
+    for visit in range(client.visits):
+        day = state.pattern_days[pattern.first_day + visit]
+        if day == NONE:
+            price += prices[LEFT_OUT + client.rank]
+        elif state.days[day].group != NONE:
+            price += prices[UNEVEN_DAYS] * more_uneven(state.days[day], 1)
+    for visit in range(client.visits):
+        # Waking an idle vehicle has a negative price, so then the rest of the sum may still win.
+        if price >= to_beat and not rules.use_every_vehicle:
+            break
+        day = state.pattern_days[pattern.first_day + visit]
+        if day != NONE:
+            price += _offer(state, client.first_visit + visit, day).offer_price
+    return float(price)
+
+
+@inlined
+def _mark_near_days(state: State, number: int) -> None:
+    for column in range(min(NEAR, state.neighbours.shape[1])):
+        near = state.clients[state.neighbours[number, column]]
+        for visit in range(near.first_visit, near.first_visit + near.visits):
+            if state.links[visit].route != NONE:
+                state.days[state.routes[state.links[visit].route].day].near_in = state.run.turn
+        state.run.effort += near.visits
+
+
+@inlined
+def _is_promising(state: State, client: Record, pattern: Record) -> bool:
+    number = state.pattern_days[pattern.first_day]
+    if number == NONE or chance(state.run) * client.patterns < FAR_DAYS_TRIED:
+        return True
+    day = state.days[number]
+    return bool(day.near_in == state.run.turn or day.stops < max(1, day.fewest))
+
+
+@inlined
+def _choose_pattern(state: State, number: int) -> bool:
+    """Give a lifted client its cheapest pattern. Tell whether any is better than leaving it out."""
+    run, client = state.run, state.clients[number]
+    choosy = client.patterns > MANY_PATTERNS and run.blink > 0
+    if choosy:
+        _mark_near_days(state, number)
+    # The pattern that it had is likely to be good, which lets the others be given up early.
+    had, shift = client.pattern, draw(run, client.patterns)
+    best_price = math.inf
+    for turn in range(-1, client.patterns):
+        index = had if turn < 0 else client.first_pattern + (turn + shift) % client.patterns
+        pattern = state.patterns[index]
+        if turn >= 0 and (index == had or (choosy and not _is_promising(state, client, pattern))):
+            continue
+        if chance(run) < run.blink:
+            continue
+        price = _pattern_price(state, client, pattern, best_price)
+        if price < best_price:
+            best_price, client.pattern = price, index
+    run.effort += 2 * client.patterns
+    return bool(best_price <= 2 * client.visits * state.prices[LEFT_OUT + client.rank])
+
+
+@inlined
+def _sort_pool(state: State) -> None:
+    """Order the pool at random or by one of the keys. Where some do not fit, priority comes first."""
+    run, pool = state.run, state.pool
+    way = draw(run, len(state.queue_keys))
+    rank_weight = 2.0 if count_left_out(state) else 0.0
+    for index in range(run.pooled):
+        visit = pool[index].visit
+        key = state.queue_keys[way, visit] + 0.01 * chance(run)
+        key += rank_weight * state.clients[state.links[visit].client].rank
+        while index and pool[index - 1].key > key:
+            pool[index].visit, pool[index].key = pool[index - 1].visit, pool[index - 1].key
+            index -= 1
+        pool[index].visit, pool[index].key = visit, key
+
+
+@lean_subroutine
+def recreate(state: State) -> None:
+    """Empty the pool. A visit that finds no gap is left out."""
+    run = state.run
+    _sort_pool(state)
+    for index in range(run.pooled):
+        first = state.pool[index].visit
+        number = state.links[first].client
+        client = state.clients[number]
+        lifted = client.lifted_in == run.step
+        run.turn += 1
+        if lifted and client.patterns > 1 and not _choose_pattern(state, number):
+            continue
+        first_day = state.patterns[client.pattern].first_day - client.first_visit
+        for visit in range(first, first + (client.visits if lifted else 1)):
+            day = state.pattern_days[first_day + visit]
+            if day != NONE and _offer(state, visit, day).offer_gap != NONE:
+                edit(state, visit, state.days[day].offer_gap)
+    run.pooled = 0

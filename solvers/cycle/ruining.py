@@ -1,0 +1,120 @@
+"""Taking strings of neighbouring visits off their routes, into the pool."""
+
+from solvers.compiled import inlined, lean_subroutine
+from solvers.cycle.editing import take_off
+from solvers.cycle.state import CHANGES, LEFT_OUT, MOVES, NONE, PRIORITIES, Record, State, chance, draw
+
+MEAN_REMOVED = 10
+LONGEST_STRING = 10
+MOST_REMOVED = 60
+"""Visits after which no more strings are begun. In a long cycle, a client takes many with it."""
+WITHIN_A_DAY = 0.4
+"""The share of steps that keep everyone's days, and only work on the routes of one."""
+SPLIT = 0.5
+"""The share of strings that leave some stops standing in their middle."""
+SAME_ROUTE_AGAIN = 0.1
+PROBED = 50
+"""How many clients a step looks through for those that are left out, or have used up a cap."""
+
+
+@inlined
+def _pool(state: State, visit: int) -> None:
+    state.pool[state.run.pooled].visit = visit
+    state.run.pooled += 1
+
+
+@lean_subroutine
+def lift(state: State, client: Record) -> None:
+    """Take all of a client's visits off, so that it can have any pattern. The first stands for them all."""
+    client.lifted_in = state.run.step
+    _pool(state, client.first_visit)
+    for visit in range(client.first_visit, client.first_visit + client.visits):
+        if state.links[visit].route != NONE:
+            take_off(state, visit)
+
+
+@inlined
+def count_left_out(state: State) -> float:
+    count = 0.0
+    for rank in range(PRIORITIES):
+        count += state.kept_score[LEFT_OUT + rank]
+    return count
+
+
+@inlined
+def _lift_the_needy(state: State, seed: int) -> int:
+    """Lift a few clients who are left out, and one whose move another may need. Return a new seed, or not."""
+    run, rules, score = state.run, state.rules, state.score
+    capped = score[MOVES] >= max(1, rules.max_moves) or score[CHANGES] >= max(1, rules.max_changes)
+    wanted_movers = 1 if capped and chance(run) < 0.5 else 0
+    wanted_absent = 1 + draw(run, 4) if count_left_out(state) else 0
+    for _ in range(PROBED if wanted_movers or wanted_absent else 0):
+        number = draw(run, len(state.clients))
+        client = state.clients[number]
+        if client.lifted_in == run.step or not client.patterns:
+            continue
+        pattern = state.patterns[client.pattern]
+        if wanted_absent and client.served < client.visits:
+            wanted_absent -= 1
+            seed = number if chance(run) < 0.25 else seed
+        elif wanted_movers and client.served and (pattern.moved or pattern.changed):
+            wanted_movers -= 1
+        else:
+            continue
+        lift(state, client)
+    return seed
+
+
+@inlined
+def _remove_string(state: State, visit: int, length: int, keep_days: bool) -> None:
+    run, links = state.run, state.links
+    route = state.routes[links[visit].route]
+    standing = 0
+    if 1 < length < route.size and chance(run) < SPLIT:
+        standing = 1 + draw(run, min(route.size - length, 2 * LONGEST_STRING))
+    standing_from = 1 + draw(run, length - 1)
+    # Find the string's last stop, and work backwards from there.
+    for _ in range(draw(run, length + standing)):
+        if links[visit].next != route.end:
+            visit = links[visit].next
+    for position in range(length + standing):
+        if visit == route.start:
+            break
+        previous, client = links[visit].previous, state.clients[links[visit].client]
+        if not standing_from <= position < standing_from + standing:
+            if keep_days or client.patterns == 1:
+                _pool(state, visit)
+                take_off(state, visit)
+            else:
+                lift(state, client)
+        visit = previous
+
+
+@inlined
+def _day_of_any_visit(state: State, client: Record) -> int:
+    route = state.links[client.first_visit + draw(state.run, client.visits)].route
+    return NONE if route == NONE else int(state.routes[route].day)
+
+
+@lean_subroutine
+def ruin(state: State) -> None:
+    """Remove a string from each of a few routes that pass near a random client."""
+    run = state.run
+    seed = _lift_the_needy(state, state.links[draw(run, state.rules.visits)].client)
+    only_day = _day_of_any_visit(state, state.clients[seed]) if chance(run) < WITHIN_A_DAY else NONE
+    one_route = state.rules.vehicles == 1 and (only_day != NONE or len(state.days) == 1)
+    strings = 1 + int(chance(run) * (4 * MEAN_REMOVED / (1 + LONGEST_STRING) - 1))
+    for column in range(state.neighbours.shape[1]):
+        near = state.neighbours[seed, column]
+        day = only_day if only_day != NONE else _day_of_any_visit(state, state.clients[near])
+        if day == NONE or state.visit_on[near, day] == NONE:
+            continue
+        visit = state.visit_on[near, day]
+        route = state.routes[state.links[visit].route]
+        if route.ruined_in == run.step and chance(run) >= (0.3 if one_route else SAME_ROUTE_AGAIN):
+            continue
+        route.ruined_in = run.step
+        _remove_string(state, visit, 1 + draw(run, min(route.size, LONGEST_STRING)), only_day != NONE)
+        strings -= 1
+        if not strings or run.edits >= MOST_REMOVED:
+            break

@@ -1,0 +1,106 @@
+"""The search, from top to bottom."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.checking import check_seconds, check_seed
+from solvers.cycle.checking import check_plan, check_task
+from solvers.cycle.naming import renamed
+from solvers.cycle.reasons import is_on_time, left_out
+from solvers.cycle.rounds import Annealer, Pace, Round
+from solvers.cycle.task import Answer, Client, Day, Pattern, Plan, Rank, Task, Visit
+
+SECOND = 400_000_000
+"""About the effort that one core makes in a second."""
+HOT, COLD = 1.0, 0.02
+"""The first and the last heat of a long round, in mean legs."""
+ROUND = 4
+MOST_ROUNDS = 8
+
+
+def search(
+    task: Task,
+    start: Plan | None = None,
+    *,
+    seed: int,
+    time_limit: float,
+    effort: float = 1.0,
+    afresh: bool = False,
+) -> Answer:
+    """Return the best plan that is found. It never ranks below `start`, or the part of it that is lawful.
+
+    The search stops by itself, after an effort that suits the task's size, times `effort`. The same seed then
+    gives the same answer. Compiling does not count towards `time_limit`, and however short that is, every
+    visit is offered a place and the caps hold.
+
+    With `afresh`, it looks at `start`, and at what counts as a move, only at the end. So when its answer is
+    fed back as the start, it finds the same plan again, and not one that is a shade better by luck. That
+    needs the same places and clients in the same order, and does nothing under `max_moves` or `max_changes`.
+    """
+    check_task(task)
+    check_seed(seed)
+    check_seconds("time_limit", time_limit)
+    if not 0 < effort < math.inf:
+        raise ValueError(f"effort must be a number above 0, not {effort!r}")
+    empty = Plan((None,) * len(task.clients), ((),) * len(task.days))
+    check_plan(start or empty, task)
+    if not task.clients:
+        return Answer(empty, (), Rank((), 0, 0, 0, 0, 0, 0.0), cut_short=False)
+    warm_up()
+    visits = sum(len(client.visits) for client in task.clients)
+    pace, annealer = Pace(effort * _usual_effort(visits), time_limit), Annealer(task, seed)
+    repair = int(min(0.05 * pace.effort, 0.1 * SECOND))
+    afresh = afresh and task.max_moves is None and task.max_changes is None
+
+    known = min((annealer.filled(plan, repair) for plan in _outsets(start or empty, task)), key=annealer.rank)
+    plan = annealer.filled(empty, repair, tokens=False) if afresh else known
+    plan = _explored(annealer, plan, pace, visits, tokens=not afresh)
+    plan = min(known, plan, renamed(plan, task), key=annealer.rank)
+    # In the cold, those who were moved for no gain go back.
+    plan = annealer.annealed(plan, Round(1.0, annealer.token / 10, annealer.token / 100), pace)
+
+    if not is_on_time(plan, task):
+        raise RuntimeError("the search took a route to be on time, and the timetable does not")
+    return Answer(plan, left_out(plan, annealer), annealer.rank(plan), pace.cut_short)
+
+
+def warm_up() -> None:
+    """Compile the search, or load it from the disk."""
+    client = Client((Visit(0),), (Pattern((0,)),))
+    task = Task(costs=np.zeros((1, 1)), days=(Day(start=0, end=0),), clients=(client,))
+    Annealer(task, 0).filled(Plan((None,), ((),)))
+
+
+def _usual_effort(visits: int) -> float:
+    """Return a hundredth of a second's worth for 5 visits, 7 seconds' from 130, and more beyond 1,000."""
+    return SECOND * min(0.01 + (visits / 50) ** 2, 7 * max(1, visits / 1000))
+
+
+def _outsets(start: Plan, task: Task) -> list[Plan]:
+    """Return the start, and also the start without what keeps it from `max_changes` or `use_every_vehicle`."""
+    changed = {
+        number
+        for number, (client, pattern) in enumerate(zip(task.clients, start.patterns, strict=True))
+        if pattern is not None and client.patterns[pattern].changed
+    }
+    gone = changed if task.max_changes is not None and len(changed) > task.max_changes else set()
+    days = []
+    for routes in start.routes:
+        kept = [stops for route in routes if (stops := [client for client in route if client not in gone])]
+        while task.use_every_vehicle and len(kept) < min(task.vehicles, sum(map(len, kept))):
+            kept.append([max(kept, key=len).pop()])
+        days.append(tuple(map(tuple, kept)))
+    return list(dict.fromkeys([start, replace(start, routes=tuple(days))]))
+
+
+def _explored(annealer: Annealer, plan: Plan, pace: Pace, visits: int, *, tokens: bool) -> Plan:
+    """Spend nearly all of the effort: in a strict round, some lenient ones, and a strict one again."""
+    near = annealer.nearest_leg
+    plan = annealer.annealed(plan, Round(0.03, near, near / 10), pace, tokens=tokens)
+    leg = annealer.mean_leg(plan)
+    rounds = int(min(MOST_ROUNDS, max(1, ROUND * 100 / visits)))
+    for until in np.linspace(0.03, 0.92, rounds + 1)[1:]:
+        plan = annealer.annealed(plan, Round(until, HOT * leg, COLD * leg, lenient=True), pace, tokens=tokens)
+    return annealer.annealed(plan, Round(0.98, 3 * COLD * leg, COLD * leg / 10), pace, tokens=tokens)

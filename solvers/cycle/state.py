@@ -1,0 +1,136 @@
+"""A task and a plan in the making, as the arrays that the compiled code works on.
+
+Routes are linked lists. The first links are the visits, client by client. After them, each route has a link
+for its start and one for its end. Day `d` has the routes from `d * vehicles` on.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.compiled import inlined
+from solvers.problem import Floats
+
+Records = NDArray[Any]
+Record = Any
+
+NONE = -1
+"""In place of a route, a day, a group, a link or a pattern."""
+
+PRIORITIES = 8
+FULL_LOAD = 2**36
+"""A vehicle's capacity. Loads are whole numbers, so that adding and taking away leaves no rounding."""
+
+# A score is an array with these entries. A plan is lawful when those before LEFT_OUT are zero.
+# From there to COST they are the fields of `Rank`, with an entry for each priority.
+LATE_MS, OVERLOAD, EXTRA_STOPS, EXTRA_MOVES, LEFT_OUT = range(5)
+IDLE, EXTRA_CHANGES, BUNCHED, UNEVEN_DAYS, UNEVEN_VEHICLES, COST, MOVES, CHANGES, ENTRIES = range(
+    LEFT_OUT + PRIORITIES, LEFT_OUT + PRIORITIES + 9
+)
+
+
+def _record(**names_by_type: str) -> np.dtype[Any]:
+    fields = [(name, kind) for kind, names in names_by_type.items() for name in names.split()]
+    return np.dtype(fields, align=True)
+
+
+# Indices that are never NONE are unsigned, which spares numba its test for negative ones.
+LINK = _record(uint32="next previous place client", int32="route drive_s", float64="leg")
+"""`leg` and `drive_s` lead to the next link. `route` is NONE for a visit that is not made."""
+
+VISIT = _record(int64="load work kind best_next best_pattern unsaved")
+"""One for each link. Visits of one `kind` have the same client, place and demand. `work` is what the visit
+adds to its vehicle's. An `unsaved` link may differ from what it is in the best plan so far."""
+
+TIMES = _record(
+    float64="service opens closes reopens recloses hungry fed late_so_far due_hungry due_fed late_from_here"
+)
+"""One for each link: its hours, with both windows, and what `clock.retime` knows of it."""
+
+ROUTE = _record(int64="day start end loop size load work stale ruined_in", float64="late_ms kept_late_ms")
+"""`stale` says that its times are out of date. `kept_late_ms` is its lateness before the present step."""
+
+DAY = _record(
+    int64="group accepted stops used fewest most least_work most_work uneven stale near_in "
+    "offer_in offer_kind offer_gap",
+    float64="offer_price",
+)
+"""`used` counts its routes that have a stop. `fewest` and `most` are its share of stops, `least_work` and
+`most_work` a vehicle's share, and `uneven` how far its vehicles are from that. The offer is its best gap."""
+
+GROUP = _record(int64="first_member members stops shared_stops")
+"""`shared_stops` is the total from which its days' shares were last worked out."""
+
+CLIENT = _record(int64="first_visit visits first_pattern patterns rank pattern served lifted_in")
+"""`rank` is 0 for the highest priority. `served` counts its visits that are on a route."""
+
+PATTERN = _record(int64="first_day bunched moved changed")
+
+EDIT = _record(int64="visit before route pattern attached")
+
+RULES = _record(
+    int64="visits vehicles use_every_vehicle even_vehicles work_is_time work_slack max_stops max_moves "
+    "max_changes timed has_lunch",
+    float64="start_s end_s lunch_from_s lunch_until_s lunch_s",
+)
+
+RUN = _record(uint64="random", int64="step turn effort edits pooled unsaved", float64="token blink")
+"""`step` and `turn` count steps and insertions: a field such as `ruined_in` holds the one that set it.
+`effort` counts the work done, in gaps looked at. `token` is the price of a move, or of a change."""
+
+
+class State(NamedTuple):
+    rules: Record
+    run: Record
+    costs: Floats
+    """With one more place, which is no distance from any: the start or end of a route that has none."""
+    costs_into: Floats
+    """The transpose, so that the legs into a place lie side by side in memory."""
+    travel_s: Floats
+    neighbours: Records
+    """For each client, itself and then the nearest others."""
+    queue_keys: Floats
+    """For each way to order the visits that wait for a place, each visit's key."""
+    patterns: Records
+    pattern_days: Records
+    group_days: Records
+    links: Records
+    visits: Records
+    times: Records
+    routes: Records
+    days: Records
+    groups: Records
+    clients: Records
+    visit_on: Records
+    """By client and day."""
+    edits: Records
+    """What the present step has done, so that it can be undone."""
+    pool: Records
+    """The visits that wait for a place, each with its key."""
+    unsaved: Records
+    score: Floats
+    kept_score: Floats
+    """Before the present step."""
+    best_score: Floats
+    prices: Floats
+    """Of one unit of each entry of the score."""
+
+
+POOLED = _record(int64="visit", float64="key")
+
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)  # Knuth's MMIX
+_LOW_BITS = np.uint64(11)
+
+
+@inlined
+def chance(run: Record) -> float:
+    """Return a random number from 0 up to 1. Each search has a generator of its own, whatever its thread."""
+    run.random = run.random * _MULTIPLIER + _INCREMENT
+    return float(np.int64(run.random >> _LOW_BITS)) / 2.0**53
+
+
+@inlined
+def draw(run: Record, count: int) -> int:
+    """Return a random index below `count`."""
+    return int(chance(run) * count)

@@ -1,0 +1,143 @@
+"""What the search is asked, and what it answers. Places, days, clients and patterns go by their index."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from solvers.fleet import Hours
+from solvers.problem import Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Day:
+    """A working day, and where each of its routes starts and ends. A vehicle without a stop costs nothing."""
+
+    start: int | None
+    """None: at its first client."""
+    end: int | None
+    """None: at its last client, unless it is a loop."""
+    loop: bool = False
+    """A route that has neither a start nor an end drives back to its own first client."""
+    weekday: int = 0
+    week: int = 0
+    rep: int = 0
+    """These three only tell which days can trade names: a rep's whole weekdays, and its whole weeks."""
+    accepted_stops: int | None = None
+    """A number of stops that counts as even, as does any between it and the day's fair share."""
+
+
+@dataclass(frozen=True)
+class Visit:
+    place: int
+    """Its row of the matrices. The place gives it its windows and its service time."""
+    demand: float = 0.0
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """One way to put a client's visits on days. What it counts holds if any one of them is made."""
+
+    days: tuple[int | None, ...]
+    """A different day for each visit. None leaves the visit out."""
+    bunched: int = 0
+    """How many visits follow too soon on another."""
+    moved: bool = False
+    """It is a move against today's roster, and counts towards `max_moves`."""
+    changed: bool = False
+    """It is a change against the last published plan, and counts towards `max_changes`."""
+
+
+@dataclass(frozen=True)
+class Client:
+    visits: tuple[Visit, ...]
+    patterns: tuple[Pattern, ...]
+    priority: int = 0
+    """One visit of a higher priority is worth more than all those of lower ones. Use up to 8 values."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Task:
+    """The hours, `vehicles`, `max_stops`, `capacity` and `max_moves` always hold. The rest is in `Rank`."""
+
+    costs: Floats
+    """Between places: row is from, column is to."""
+    days: tuple[Day, ...]
+    clients: tuple[Client, ...]
+    hours: Hours | None = None
+    """Over the same places. Place 0 is like any other: where a client is visited there, its hours hold."""
+    vehicles: int = 1
+    """The most routes on one day."""
+    use_every_vehicle: bool = False
+    """Each vehicle gets a stop, as far as the day has stops. Without `max_stops`, they also work evenly."""
+    max_stops: int | None = None
+    capacity: float | None = None
+    """The most demand on one route."""
+    max_moves: int | None = None
+    max_changes: int | None = None
+    even_groups: tuple[tuple[int, ...], ...] = ()
+    """Sets of days that should have about as many stops each. A day is in one set at most."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    patterns: tuple[int | None, ...]
+    """Each client's pattern. None where it has no visit on any route."""
+    routes: tuple[tuple[tuple[int, ...], ...], ...]
+    """For each day, and each of its vehicles that has a stop, the clients in driving order.
+
+    A client's pattern tells which of its visits that is: see `visit_on`.
+    """
+
+    def visit_on(self, day: int, client: int, task: Task) -> int:
+        """Return which of a client's visits falls on a day."""
+        pattern = self.patterns[client]
+        if pattern is None or day not in task.clients[client].patterns[pattern].days:
+            raise ValueError(f"client {client} is on a route of day {day}, which its pattern does not hold")
+        return task.clients[client].patterns[pattern].days.index(day)
+
+
+@dataclass(frozen=True, order=True)
+class Rank:
+    """What makes one plan better than another, most important first. Less is better."""
+
+    left_out: tuple[int, ...]
+    """The visits that are not made, for each priority that the task has, from the highest down."""
+    idle_vehicles: int
+    """Under `use_every_vehicle`, those that stay at home while another has two stops."""
+    extra_changes: int
+    """Changes beyond `max_changes`."""
+    bunched: int
+    uneven_days: int
+    """Stops above or below a day's share: within 10% of its group's mean, or the next whole number."""
+    uneven_vehicles: int
+    """The same among a day's vehicles. Where visits have lengths, it is in seconds of driving and visiting,
+    and a share reaches at least one average visit to either side of the mean."""
+    cost: float
+    """With a token price on each move and each change, so that none is made for nothing."""
+
+
+Reason = Literal["unreachable", "no-room", "max-stops", "capacity", "no-allowed-day", "max-moves"]
+"""Why a visit is left out.
+
+- `unreachable`: it cannot be served on time even alone.
+- `no-room`: it does not fit in the hours together with the others.
+- `max-stops`: every route that could take it is full.
+- `capacity`: every route that could take it is full or too heavily loaded.
+- `no-allowed-day`: its client's patterns have no day left for it.
+- `max-moves`: it needs another day, and no more clients may be moved.
+"""
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    client: int
+    visit: int
+    reason: Reason
+
+
+@dataclass(frozen=True)
+class Answer:
+    plan: Plan
+    left_out: tuple[LeftOut, ...]
+    rank: Rank
+    cut_short: bool
+    """The time limit hurried the search, so the same seed may give another answer."""
