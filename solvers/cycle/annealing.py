@@ -60,11 +60,11 @@ def anneal(state: State, clients: Ints, effort: int, heat: float, lowest: Floats
             placed += 1
         else:
             ruin(state)
-        recreate(state)
-        settle_shares(state)
         allowed = -heat * math.log(1.0 - chance(run))
+        hopeless = not recreate(state, allowed)
+        settle_shares(state)
         # Timing takes long, and can only make things worse for a plan that was on time.
-        hopeless = not state.kept_score[LATE_MS] and _worsening(state, LATE_MS + 1) > allowed
+        hopeless |= not state.kept_score[LATE_MS] and _worsening(state, LATE_MS + 1) > allowed
         if not hopeless:
             settle_times(state)
         if not hopeless and _worsening(state, LATE_MS) <= allowed:

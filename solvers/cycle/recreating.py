@@ -11,6 +11,8 @@ from solvers.cycle.ruining import count_left_out
 from solvers.cycle.state import (
     BUNCHED,
     CHANGES,
+    COST,
+    ENTRIES,
     EXTRA_CHANGES,
     EXTRA_MOVES,
     EXTRA_STOPS,
@@ -80,6 +82,16 @@ def _try_gaps(state: State, day: Record, visit: int, before: int, count: int) ->
         link = links[gap]
 
 
+@inlined
+def _nearest_route(state: State, client: int, day: int) -> int:
+    """Return the route to try first. A good offer from it rules out most others at a glance."""
+    for column in range(1, min(NEAR, state.neighbours.shape[1]) if state.rules.vehicles > 1 else 0):
+        near = state.visit_on[state.neighbours[client, column], day]
+        if near != NONE:
+            return int(state.links[near].route)
+    return int(day * state.rules.vehicles)
+
+
 @lean_subroutine
 def _make_offer(state: State, visit: int, number: int) -> None:
     """Find a day's best gap for a visit. It offers NONE where leaving the visit out is cheaper."""
@@ -90,8 +102,10 @@ def _make_offer(state: State, visit: int, number: int) -> None:
     state.run.effort += DAY_EFFORT
     # The first filling of a plan does not blink, and must overlook no gap.
     crowded, tried_empty = day.stops > CROWDED and state.run.blink > 0, False
-    for index in range(number * vehicles, (number + 1) * vehicles):
+    index = _nearest_route(state, client, number)
+    for _ in range(vehicles):
         route = state.routes[index]
+        index = index + 1 if index + 1 < (number + 1) * vehicles else number * vehicles
         if route.size or not tried_empty:
             _try_gaps(state, day, visit, route.start, 1 if crowded else route.size + 1)
             tried_empty |= route.size == 0
@@ -197,11 +211,20 @@ def _sort_pool(state: State) -> None:
 
 
 @lean_subroutine
-def recreate(state: State) -> None:
-    """Empty the pool. A visit that finds no gap is left out."""
-    run = state.run
+def recreate(state: State, allowed: float) -> bool:
+    """Empty the pool. A visit that finds no gap is left out.
+
+    Give up, and say so with False, once the priced score is bound to get worse by more than `allowed`.
+    """
+    run, prices, score, kept = state.run, state.prices, state.score, state.kept_score
     _sort_pool(state)
-    for index in range(run.pooled):
+    pooled, run.pooled = run.pooled, 0
+    # Cost and overload only grow from here on. At best, everything else falls to nothing.
+    for index in range(ENTRIES):
+        allowed += prices[index] * kept[index]
+    for index in range(pooled):
+        if score[COST] + prices[OVERLOAD] * score[OVERLOAD] + prices[EXTRA_STOPS] * score[EXTRA_STOPS] > allowed:
+            return False
         first = state.pool[index].visit
         number = state.links[first].client
         client = state.clients[number]
@@ -214,4 +237,4 @@ def recreate(state: State) -> None:
             day = state.pattern_days[first_day + visit]
             if day != NONE and _offer(state, visit, day).offer_gap != NONE:
                 edit(state, visit, state.days[day].offer_gap)
-    run.pooled = 0
+    return True

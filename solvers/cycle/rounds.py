@@ -9,15 +9,15 @@ import numpy as np
 from solvers.cycle import state as entry
 from solvers.cycle.annealing import anneal
 from solvers.cycle.arrays import best_plan, blank_state, loaded
-from solvers.cycle.state import COST, ENTRIES, FULL_LOAD, LEFT_OUT, PRIORITIES, State
+from solvers.cycle.prices import lenient_tariff, strict_prices, strict_tariff
+from solvers.cycle.state import COST, LEFT_OUT, PRIORITIES, State
 from solvers.cycle.task import Plan, Rank, Task
-from solvers.problem import Floats
 
 BLINK = 0.01
 """The chance that a step overlooks a gap or a pattern, so that it does not always make the same choice."""
 TOKEN = 1e-3
 """The price of a move, in legs to a nearest neighbour."""
-FORBIDDEN = 1e40
+MILD_UNTIL = 0.8
 SLICE = 5_000_000
 """The most effort between two looks at the clock: about a hundredth of a second."""
 HEAD_START = 0.15
@@ -46,10 +46,14 @@ class Pace:
 class Round:
     until: float
     """How far the search has come when it ends."""
+    leg: float
+    """The cost in which heats and prices are counted."""
     first_heat: float
     last_heat: float
     lenient: bool = False
     """It passes through plans that break rules, at a price. That finds much better ones where rules bind."""
+    mild: bool = False
+    """Until near its end, those prices stay low, even if the plan never keeps the rules at them."""
 
 
 class Annealer:
@@ -62,8 +66,6 @@ class Annealer:
         nearest = np.min(legs, axis=1, initial=np.inf, where=legs > 0)
         self.nearest_leg = float(nearest[nearest < np.inf].mean()) if legs.any() else 1.0
         self.token = TOKEN * self.nearest_leg
-        # More than any one visit can cost.
-        self._fault = 4 * float(blank.costs.max()) or 1.0
 
     @property
     def timed(self) -> bool:
@@ -89,7 +91,7 @@ class Annealer:
         A capped move or change is made only where it serves more, since later clients may need the cap.
         """
         state = self._state(plan, 0, tokens)
-        prices = self._strict_prices(state)
+        prices = strict_prices(state)
         for cap, index in ((self.task.max_moves, entry.MOVES), (self.task.max_changes, entry.CHANGES)):
             if cap is not None:
                 prices[index] = prices[entry.EXTRA_CHANGES]
@@ -110,17 +112,16 @@ class Annealer:
         """Return the best plan that a round passes through. Without `tokens`, moves and changes are free."""
         state = self._state(plan, round(1000 * part.until), tokens)
         state.run["blink"], began = BLINK, pace.done
-        if part.lenient:
-            lowest, state.prices[:], highest = self._lenient_prices(state, part.first_heat)
-        else:
-            lowest = state.prices[:] = highest = self._strict_prices(state)
+        tariff = lenient_tariff(state, part.leg) if part.lenient else strict_tariff(state)
+        state.prices[:] = tariff.first
         effort = math.ceil(min(SLICE, (part.until - began) * pace.effort / 20))
         pace.advance(0)
         while pace.done < part.until:
             cooled = (pace.done - began) / (part.until - began)
-            heat = part.first_heat * (part.last_heat / part.first_heat) ** cooled
+            heat = part.leg * part.first_heat * (part.last_heat / part.first_heat) ** cooled
+            highest = tariff.mild if part.mild and cooled < MILD_UNTIL else tariff.highest
             state.run["effort"] = 0
-            anneal(state, NOBODY, effort, heat, lowest, highest)
+            anneal(state, NOBODY, effort, heat, tariff.lowest, highest)
             pace.advance(int(state.run["effort"]))
         return best_plan(state)
 
@@ -129,36 +130,3 @@ class Annealer:
         state.run["random"] = np.random.SeedSequence([self._seed, stream]).generate_state(1, np.uint64)[0]
         state.run["token"] = self.token if tokens else 0.0
         return state
-
-    def _prices(self, state: State, ratio: float) -> Floats:
-        """Price each entry of the rank at `ratio` times the next, down to the cost."""
-        prices = np.zeros(ENTRIES)
-        prices[COST], prices[entry.MOVES :] = 1.0, state.run["token"]
-        ranks = range(LEFT_OUT, LEFT_OUT + 1 + state.clients["rank"].max())
-        ladder = [*ranks, entry.IDLE, entry.EXTRA_CHANGES, entry.BUNCHED, entry.UNEVEN_DAYS]
-        prices[ladder[::-1]] = self._fault * ratio ** np.arange(1, len(ladder) + 1)
-        prices[entry.UNEVEN_VEHICLES] = self._fault / max(1, state.rules["work_slack"])
-        prices[:LEFT_OUT] = FORBIDDEN * self._fault
-        return prices
-
-    def _strict_prices(self, state: State) -> Floats:
-        return self._prices(state, 30.0)
-
-    def _lenient_prices(self, state: State, heat: float) -> tuple[Floats, Floats, Floats]:
-        """Return the lowest, the first and the highest prices. At first, a visit's worth costs a few heats."""
-        highest = self._prices(state, 2.0)
-        visits = state.rules["visits"]
-        one_visit = {
-            entry.LATE_MS: 1000 * (state.times["service"][:visits].mean() + state.travel_s.mean()),
-            entry.OVERLOAD: state.visits["load"][:visits].mean() or FULL_LOAD,
-            entry.EXTRA_STOPS: 1,
-            entry.EXTRA_MOVES: 1,
-            entry.EXTRA_CHANGES: 1,
-            entry.UNEVEN_DAYS: 1,
-            entry.UNEVEN_VEHICLES: state.rules["work_slack"],
-        }
-        lowest, first = highest.copy(), highest.copy()
-        for index, amount in one_visit.items():
-            first[index] = min(10 * heat / max(1, amount), highest[index])
-            lowest[index] = first[index] / 100
-        return lowest, first, highest

@@ -4,15 +4,16 @@ from solvers.compiled import inlined, lean_subroutine
 from solvers.cycle.editing import take_off
 from solvers.cycle.state import CHANGES, LEFT_OUT, MOVES, NONE, PRIORITIES, Record, State, chance, draw
 
-MEAN_REMOVED = 10
-LONGEST_STRING = 10
+MEAN_REMOVED = 11
+LONGEST_STRING = 8
 MOST_REMOVED = 60
 """Visits after which no more strings are begun. In a long cycle, a client takes many with it."""
-WITHIN_A_DAY = 0.4
+WITHIN_A_DAY = 0.1
 """The share of steps that keep everyone's days, and only work on the routes of one."""
-SPLIT = 0.5
+SPLIT = 0.75
 """The share of strings that leave some stops standing in their middle."""
-SAME_ROUTE_AGAIN = 0.1
+SAME_ROUTE_AGAIN, ONLY_ROUTE_AGAIN = 0.1, 0.3
+"""The chance of a second string from one route, and the same where there is no other route."""
 PROBED = 50
 """How many clients a step looks through for those that are left out, or have used up a cap."""
 
@@ -51,7 +52,7 @@ def _lift_the_needy(state: State, seed: int) -> int:
     for _ in range(PROBED if wanted_movers or wanted_absent else 0):
         number = draw(run, len(state.clients))
         client = state.clients[number]
-        if client.lifted_in == run.step or not client.patterns:
+        if client.lifted_in == run.step:
             continue
         pattern = state.patterns[client.pattern]
         if wanted_absent and client.served < client.visits:
@@ -111,7 +112,7 @@ def ruin(state: State) -> None:
             continue
         visit = state.visit_on[near, day]
         route = state.routes[state.links[visit].route]
-        if route.ruined_in == run.step and chance(run) >= (0.3 if one_route else SAME_ROUTE_AGAIN):
+        if route.ruined_in == run.step and chance(run) >= (ONLY_ROUTE_AGAIN if one_route else SAME_ROUTE_AGAIN):
             continue
         route.ruined_in = run.step
         _remove_string(state, visit, 1 + draw(run, min(route.size, LONGEST_STRING)), only_day != NONE)

@@ -12,12 +12,12 @@ from solvers.cycle.reasons import is_on_time, left_out
 from solvers.cycle.rounds import Annealer, Pace, Round
 from solvers.cycle.task import Answer, Client, Day, Pattern, Plan, Rank, Task, Visit
 
-SECOND = 400_000_000
+SECOND = 300_000_000
 """About the effort that one core makes in a second."""
-HOT, COLD = 1.0, 0.02
+HOT, COLD = 1.5, 0.06
 """The first and the last heat of a long round, in mean legs."""
-ROUND = 4
-MOST_ROUNDS = 8
+MOST_ROUNDS, ONE_ROUND_FROM = 8, 400
+"""A small task gains more from several lenient rounds than from a long one. The second number is in visits."""
 
 
 def search(
@@ -50,7 +50,7 @@ def search(
         return Answer(empty, (), Rank((), 0, 0, 0, 0, 0, 0.0), cut_short=False)
     warm_up()
     visits = sum(len(client.visits) for client in task.clients)
-    pace, annealer = Pace(effort * _usual_effort(visits), time_limit), Annealer(task, seed)
+    pace, annealer = Pace(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
     repair = int(min(0.05 * pace.effort, 0.1 * SECOND))
     afresh = afresh and task.max_moves is None and task.max_changes is None
 
@@ -59,7 +59,7 @@ def search(
     plan = _explored(annealer, plan, pace, visits, tokens=not afresh)
     plan = min(known, plan, renamed(plan, task), key=annealer.rank)
     # In the cold, those who were moved for no gain go back.
-    plan = annealer.annealed(plan, Round(1.0, annealer.token / 10, annealer.token / 100), pace)
+    plan = annealer.annealed(plan, Round(1.0, annealer.token, 0.1, 0.01), pace)
 
     if not is_on_time(plan, task):
         raise RuntimeError("the search took a route to be on time, and the timetable does not")
@@ -73,9 +73,13 @@ def warm_up() -> None:
     Annealer(task, 0).filled(Plan((None,), ((),)))
 
 
-def _usual_effort(visits: int) -> float:
-    """Return a hundredth of a second's worth for 5 visits, 7 seconds' from 130, and more beyond 1,000."""
-    return SECOND * min(0.01 + (visits / 50) ** 2, 7 * max(1, visits / 1000))
+def _usual_effort(visits: int, vehicles: int) -> float:
+    """Return a quarter of a second's worth for 25 visits, 7 seconds' from 130 to 1,000, and then more.
+
+    Several vehicles a day leave more to choose, and get some more.
+    """
+    seconds = min(0.01 + (visits / 50) ** 2, 7 * max(1, visits / 1000))
+    return SECOND * seconds * (1.25 if vehicles > 1 else 1)
 
 
 def _outsets(start: Plan, task: Task) -> list[Plan]:
@@ -97,10 +101,11 @@ def _outsets(start: Plan, task: Task) -> list[Plan]:
 
 def _explored(annealer: Annealer, plan: Plan, pace: Pace, visits: int, *, tokens: bool) -> Plan:
     """Spend nearly all of the effort: in a strict round, some lenient ones, and a strict one again."""
-    near = annealer.nearest_leg
-    plan = annealer.annealed(plan, Round(0.03, near, near / 10), pace, tokens=tokens)
-    leg = annealer.mean_leg(plan)
-    rounds = int(min(MOST_ROUNDS, max(1, ROUND * 100 / visits)))
-    for until in np.linspace(0.03, 0.92, rounds + 1)[1:]:
-        plan = annealer.annealed(plan, Round(until, HOT * leg, COLD * leg, lenient=True), pace, tokens=tokens)
-    return annealer.annealed(plan, Round(0.98, 3 * COLD * leg, COLD * leg / 10), pace, tokens=tokens)
+    plan = annealer.annealed(plan, Round(0.03, annealer.nearest_leg, 1.0, 0.1), pace, tokens=tokens)
+    leg, rounds = annealer.mean_leg(plan), min(MOST_ROUNDS, max(1, ONE_ROUND_FROM // visits))
+    for number, until in enumerate(np.linspace(0.03, 0.92, rounds + 1)[1:]):
+        # Mild prices find the cheapest plans, but do not tell whom to leave out where not all fit.
+        mild = number % 2 == any(annealer.rank(plan).left_out)
+        part = Round(until, leg, HOT, COLD, lenient=True, mild=mild)
+        plan = annealer.annealed(plan, part, pace, tokens=tokens)
+    return annealer.annealed(plan, Round(0.98, leg, COLD, COLD / 20), pace, tokens=tokens)
