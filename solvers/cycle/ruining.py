@@ -10,6 +10,9 @@ MOST_REMOVED = 60
 """Visits after which no more strings are begun. In a long cycle, a client takes many with it."""
 WITHIN_A_DAY = 0.1
 """The share of steps that keep everyone's days, and only work on the routes of one."""
+WIDE, WIDEST, LONG_ROUTE = 0.12, 40, 20
+"""The share of steps on long routes that lift a whole district, of up to so many clients. Strings are too
+short to give a far town another day: nothing is saved until the last of its clients has left the old one."""
 SPLIT = 0.75
 """The share of strings that leave some stops standing in their middle."""
 SAME_ROUTE_AGAIN, ONLY_ROUTE_AGAIN = 0.1, 0.3
@@ -92,6 +95,14 @@ def _remove_string(state: State, visit: int, length: int, keep_days: bool) -> No
 
 
 @inlined
+def _lift_district(state: State, seed: int) -> None:
+    for column in range(min(1 + draw(state.run, WIDEST), state.neighbours.shape[1])):
+        client = state.clients[state.neighbours[seed, column]]
+        if client.lifted_in != state.run.step:
+            lift(state, client)
+
+
+@inlined
 def _day_of_any_visit(state: State, client: Record) -> int:
     route = state.links[client.first_visit + draw(state.run, client.visits)].route
     return NONE if route == NONE else int(state.routes[route].day)
@@ -102,6 +113,11 @@ def ruin(state: State) -> None:
     """Remove a string from each of a few routes that pass near a random client."""
     run = state.run
     seed = _lift_the_needy(state, state.links[draw(run, state.rules.visits)].client)
+    seed_route = state.links[state.clients[seed].first_visit].route
+    on_long_route = seed_route != NONE and state.routes[seed_route].size > LONG_ROUTE
+    if on_long_route and len(state.days) > 1 and chance(run) < WIDE:
+        _lift_district(state, seed)
+        return
     only_day = _day_of_any_visit(state, state.clients[seed]) if chance(run) < WITHIN_A_DAY else NONE
     one_route = state.rules.vehicles == 1 and (only_day != NONE or len(state.days) == 1)
     strings = 1 + int(chance(run) * (4 * MEAN_REMOVED / (1 + LONGEST_STRING) - 1))

@@ -16,8 +16,6 @@ SECOND = 300_000_000
 """About the effort that one core makes in a second."""
 HOT, COLD = 1.5, 0.06
 """The first and the last heat of a long round, in mean legs."""
-MOST_ROUNDS, ONE_ROUND_FROM = 8, 400
-"""A small task gains more from several lenient rounds than from a long one. The second number is in visits."""
 
 
 def search(
@@ -74,12 +72,12 @@ def warm_up() -> None:
 
 
 def _usual_effort(visits: int, vehicles: int) -> float:
-    """Return a quarter of a second's worth for 25 visits, 7 seconds' from 130 to 1,000, and then more.
+    """Return a quarter of a second's worth for 25 visits, over 6 seconds' from 130 to 1,000, and then more.
 
     Several vehicles a day leave more to choose, and get some more.
     """
-    seconds = min(0.01 + (visits / 50) ** 2, 7 * max(1, visits / 1000))
-    return SECOND * seconds * (1.25 if vehicles > 1 else 1)
+    seconds = min(0.01 + (visits / 50) ** 2, 6.5 * max(1, visits / 1000))
+    return SECOND * seconds * (1.6 if vehicles > 1 else 1)
 
 
 def _outsets(start: Plan, task: Task) -> list[Plan]:
@@ -102,10 +100,20 @@ def _outsets(start: Plan, task: Task) -> list[Plan]:
 def _explored(annealer: Annealer, plan: Plan, pace: Pace, visits: int, *, tokens: bool) -> Plan:
     """Spend nearly all of the effort: in a strict round, some lenient ones, and a strict one again."""
     plan = annealer.annealed(plan, Round(0.03, annealer.nearest_leg, 1.0, 0.1), pace, tokens=tokens)
-    leg, rounds = annealer.mean_leg(plan), min(MOST_ROUNDS, max(1, ONE_ROUND_FROM // visits))
+    leg, heat = annealer.mean_leg(plan), _first_heat(plan, visits)
+    # Several rounds beat a long one on a small task, and where a few large choices decide the cost.
+    rounds = min(8, max(1, (400 if heat < 2 * HOT else 2500) // visits))
     for number, until in enumerate(np.linspace(0.03, 0.92, rounds + 1)[1:]):
         # Mild prices find the cheapest plans, but do not tell whom to leave out where not all fit.
         mild = number % 2 == any(annealer.rank(plan).left_out)
-        part = Round(until, leg, HOT, COLD, lenient=True, mild=mild)
+        part = Round(until, leg, heat, COLD * min(3, heat / HOT), lenient=True, mild=mild)
         plan = annealer.annealed(plan, part, pace, tokens=tokens)
     return annealer.annealed(plan, Round(0.98, leg, COLD, COLD / 20), pace, tokens=tokens)
+
+
+def _first_heat(plan: Plan, visits: int) -> float:
+    """Return more heat where routes are long and clients have many visits, since days are then hard to undo."""
+    sizes = [len(route) for routes in plan.routes for route in routes]
+    if len(plan.routes) == 1 or not sizes:
+        return HOT
+    return float(np.clip(visits / len(plan.patterns) * (np.mean(sizes) / 18) ** 2, HOT, 10 * HOT))
