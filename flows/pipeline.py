@@ -11,7 +11,7 @@ from flows.assign.weekdays import choose_weekdays
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
-from flows.findings import Findings, gathered
+from flows.findings import gathered
 from flows.preparing import Reading, about, engine_for, read, router_for
 from flows.publish.archive.store import RunStore
 from flows.result import Plan
@@ -20,7 +20,8 @@ from flows.rules import Sharing
 from flows.settings import Settings
 from flows.summary.changes import with_changes
 from flows.summary.reps import Rosters
-from flows.summary.summing import advice, refuse_if_lacking, sum_up
+from flows.summary.summing import refuse_if_lacking, sum_up
+from geo.messages import Message
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,9 @@ class Published:
 
 def run(settings: Settings, tracker: Tracker, watcher: Watcher, *, scheduled: bool = False) -> Published:
     """Plan the week and publish it."""
-    store = RunStore(settings.out)
+    store = RunStore(settings.out, settings.keep, watcher.say)
     store.check()
-    watcher.say(f"Reading {settings.source_name}")
+    watcher.say(Message("Reading {file}", file=settings.source_name))
     reading = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled))
     with engine_for(reading.today, settings, tracker, watcher) as engine:
         plan = with_changes(make_plan(reading, settings, engine), store.latest_of_each_list())
@@ -57,8 +58,6 @@ def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
 
     found = gathered([reading.findings, off_map, stand_ins, assigning, *(day.findings for day in routed)])
     heading = about(reading.sheet, found, settings)
-    remarks = router.ruler.warnings() + advice(found, sharing, has_hours=heading.has_hours)
-    found = gathered([found, Findings(remarks)])
     rosters = Rosters(today, reordered, planned)
     plan = sum_up(heading, reading.sheet, rosters, routed, found, sharing, router, settings.cycle_start)
     refuse_if_lacking(plan, strict=settings.strict)
