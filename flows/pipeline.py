@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from flows import publish
-from flows.assign.starts import with_common_starts
+from flows.assign.evenness import uneven_vehicles
 from flows.assign.vehicles import share_among_vehicles
 from flows.assign.weekdays import choose_weekdays
 from flows.execution.engine import Engine
@@ -46,7 +46,6 @@ def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
     """Plan the week, and publish nothing."""
     sharing, router = settings.part(Sharing), router_for(reading.today, settings, engine)
     today, off_map = on_the_map(reading.today, router.ruler.streets, whole_weeks=sharing.rebalance)
-    today, stand_ins = with_common_starts(today, sharing)
 
     reordered = router.reordered(today, engine) if sharing.rebalance else None
     if reordered:
@@ -55,8 +54,9 @@ def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
         planned, assigning = share_among_vehicles(today, sharing, router, engine)
 
     routed = router.solve_all(planned, today, engine)
+    uneven = uneven_vehicles(routed, sharing, router.working_day)
 
-    found = gathered([reading.findings, off_map, stand_ins, assigning, *(day.findings for day in routed)])
+    found = gathered([reading.findings, off_map, assigning, uneven, *(day.findings for day in routed)])
     heading = about(reading.sheet, found, settings)
     rosters = Rosters(today, reordered, planned)
     plan = sum_up(heading, reading.sheet, rosters, routed, found, sharing, router, settings.cycle_start)

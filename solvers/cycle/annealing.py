@@ -7,7 +7,7 @@ from solvers.cycle.clock import retime
 from solvers.cycle.editing import edit, keep, settle_shares, settle_times, take_off, undo
 from solvers.cycle.recreating import recreate
 from solvers.cycle.ruining import lift, ruin
-from solvers.cycle.state import COST, ENTRIES, FULL_LOAD, LATE_MS, State, chance
+from solvers.cycle.state import COST, ENTRIES, FULL_LOAD, LATE_MS, State, chance, signed
 from solvers.problem import Floats, Ints
 
 STEP_EFFORT = 150
@@ -20,7 +20,7 @@ def load(state: State, visits: Ints, routes: Ints) -> None:
     """Add each visit to the end of its route. Then take off those that make a route break a rule."""
     links = state.links
     for index in range(len(visits)):
-        edit(state, visits[index], links[state.routes[routes[index]].end].previous + 0)
+        edit(state, visits[index], signed(links[state.routes[routes[index]].end].previous))
     for index in range(len(state.routes)):
         route = state.routes[index]
         while True:
@@ -31,7 +31,7 @@ def load(state: State, visits: Ints, routes: Ints) -> None:
             visit = links[route.start].next
             while links[visit].next != route.end and not state.times[visit].late_so_far:
                 visit = links[visit].next
-            take_off(state, visit + 0)
+            take_off(state, signed(visit))
     settle_shares(state)
     keep(state)
 

@@ -36,9 +36,9 @@ def check_plan(plan: Plan, task: Task) -> None:
         clients = [client for route in routes for client in route]
         if len(set(clients)) < len(clients):
             raise ValueError(f"day {day} of the starting plan holds a client twice")
-        for client in clients:
-            _check_index(f"day {day}: a client", client, len(task.clients))
-            plan.visit_on(day, client, task)
+        for number in clients:
+            _check_index(f"day {day}: a client", number, len(task.clients))
+            plan.visit_on(day, number, task)
 
 
 def _check_limits(task: Task) -> None:

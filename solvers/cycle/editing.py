@@ -1,7 +1,5 @@
 """Putting visits on routes and taking them off, with the score kept up to date, and undoing it."""
 
-import numpy as np
-
 from solvers.compiled import inlined, lean_subroutine
 from solvers.cycle.clock import retime
 from solvers.cycle.state import (
@@ -22,6 +20,7 @@ from solvers.cycle.state import (
     UNEVEN_VEHICLES,
     Record,
     State,
+    signed,
 )
 
 EVEN_WITHIN_PERCENT = 10
@@ -130,7 +129,7 @@ def edit(state: State, visit: int, before: int) -> None:
 
 @inlined
 def take_off(state: State, visit: int) -> None:
-    edit(state, visit, np.int64(state.links[visit].previous))
+    edit(state, visit, signed(state.links[visit].previous))
 
 
 @inlined

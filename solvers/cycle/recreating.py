@@ -29,10 +29,11 @@ from solvers.cycle.state import (
     State,
     chance,
     draw,
+    signed,
 )
 
 CROWDED = 200
-"""On a day with more stops, a step tries only the gaps beside a visit's neighbours and at the routes' ends."""
+"""With more stops on a day, a step tries just the gaps beside a visit's neighbours and at the routes' ends."""
 MANY_PATTERNS = 8
 """A client with more is mostly offered the days on which its NEAR neighbours are visited."""
 NEAR = 10
@@ -74,7 +75,9 @@ def _try_gaps(state: State, day: Record, visit: int, before: int, count: int) ->
             if state.rules.timed:
                 if route.stale:
                     retime(state, route)
-                price += state.prices[LATE_MS] * max(0.0, late_ms_with(state, route, visit, gap) - route.late_ms)
+                price += state.prices[LATE_MS] * max(
+                    0.0, late_ms_with(state, route, visit, signed(gap)) - route.late_ms
+                )
                 state.run.effort += TIMING_EFFORT
             if price < to_beat:
                 to_beat, day.offer_price, day.offer_gap = price, base + price, gap
@@ -111,11 +114,11 @@ def _make_offer(state: State, visit: int, number: int) -> None:
             tried_empty |= route.size == 0
     for index in range(vehicles + state.neighbours.shape[1] if crowded else 0):
         if index < vehicles:
-            near = np.int64(state.routes[number * vehicles + index].end)
+            near = state.routes[number * vehicles + index].end
         else:
             near = state.visit_on[state.neighbours[client, index - vehicles], number]
         if near != NONE:
-            _try_gaps(state, day, visit, np.int64(links[near].previous), 1 if index < vehicles else 2)
+            _try_gaps(state, day, visit, signed(links[near].previous), 1 if index < vehicles else 2)
 
 
 @inlined
@@ -223,7 +226,10 @@ def recreate(state: State, allowed: float) -> bool:
     for index in range(ENTRIES):
         allowed += prices[index] * kept[index]
     for index in range(pooled):
-        if score[COST] + prices[OVERLOAD] * score[OVERLOAD] + prices[EXTRA_STOPS] * score[EXTRA_STOPS] > allowed:
+        if (
+            score[COST] + prices[OVERLOAD] * score[OVERLOAD] + prices[EXTRA_STOPS] * score[EXTRA_STOPS]
+            > allowed
+        ):
             return False
         first = state.pool[index].visit
         number = state.links[first].client

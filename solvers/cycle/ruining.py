@@ -128,7 +128,9 @@ def ruin(state: State) -> None:
             continue
         visit = state.visit_on[near, day]
         route = state.routes[state.links[visit].route]
-        if route.ruined_in == run.step and chance(run) >= (ONLY_ROUTE_AGAIN if one_route else SAME_ROUTE_AGAIN):
+        if route.ruined_in == run.step and chance(run) >= (
+            ONLY_ROUTE_AGAIN if one_route else SAME_ROUTE_AGAIN
+        ):
             continue
         route.ruined_in = run.step
         _remove_string(state, visit, 1 + draw(run, min(route.size, LONGEST_STRING)), only_day != NONE)

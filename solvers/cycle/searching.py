@@ -81,7 +81,7 @@ def _usual_effort(visits: int, vehicles: int) -> float:
 
 
 def _outsets(start: Plan, task: Task) -> list[Plan]:
-    """Return the start, and also the start without what keeps it from `max_changes` or `use_every_vehicle`."""
+    """Return the start as it is, and as altered to keep `max_changes` and `use_every_vehicle`."""
     changed = {
         number
         for number, (client, pattern) in enumerate(zip(task.clients, start.patterns, strict=True))
@@ -112,7 +112,7 @@ def _explored(annealer: Annealer, plan: Plan, pace: Pace, visits: int, *, tokens
 
 
 def _first_heat(plan: Plan, visits: int) -> float:
-    """Return more heat where routes are long and clients have many visits, since days are then hard to undo."""
+    """Return more heat where routes are long and clients have many visits, whose days are hard to undo."""
     sizes = [len(route) for routes in plan.routes for route in routes]
     if len(plan.routes) == 1 or not sizes:
         return HOT

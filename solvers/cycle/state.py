@@ -69,6 +69,8 @@ PATTERN = _record(int64="first_day bunched moved changed")
 
 EDIT = _record(int64="visit before route pattern attached")
 
+POOLED = _record(int64="visit", float64="key")
+
 RULES = _record(
     int64="visits vehicles use_every_vehicle even_vehicles work_is_time work_slack max_stops max_moves "
     "max_changes timed has_lunch",
@@ -117,8 +119,6 @@ class State(NamedTuple):
     """Of one unit of each entry of the score."""
 
 
-POOLED = _record(int64="visit", float64="key")
-
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)  # Knuth's MMIX
 _LOW_BITS = np.uint64(11)
 
@@ -134,3 +134,9 @@ def chance(run: Record) -> float:
 def draw(run: Record, count: int) -> int:
     """Return a random index below `count`."""
     return int(chance(run) * count)
+
+
+@inlined
+def signed(index: Any) -> int:
+    """Return an index as a plain integer. A subroutine is compiled again for each type that it is given."""
+    return np.int64(index)  # type: ignore[return-value]

@@ -138,6 +138,7 @@ class LeftOut:
 class Answer:
     plan: Plan
     left_out: tuple[LeftOut, ...]
+    """By client, then by visit."""
     rank: Rank
     cut_short: bool
     """The time limit hurried the search, so the same seed may give another answer."""

@@ -67,7 +67,7 @@ def test_a_new_client_gets_a_day_and_does_not_lengthen_todays_week(plan_of):
     plan = plan_of([*rows, *clients(1, 3, "new", weekday="")], rebalance=True)
     assert sum("new1" in route.best.stops for route in plan.routes) == 1
     assert plan.weeks[0].rebalance.today_m == pytest.approx(plan_of(rows).weeks[0].saving.before_m)
-    assert any("understated" in warning for warning in plan.warnings)
+    assert any("no weekday today" in note for note in plan.weeks[0].reps[0].notes)
 
 
 def test_a_missing_home_is_refused(plan_of):

@@ -1,0 +1,52 @@
+"""Saying so where a day's vehicles are far from even. It judges the routes as they will be driven."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from flows.findings import Findings
+from flows.result import Slot
+from flows.route.router import Routed
+from flows.rules import Sharing, WorkingDay
+from geo.messages import Message
+
+EVEN_SPREAD = 0.3
+"""Of the mean, from the lightest day to the heaviest. The search aims at 0.2, before the final orders."""
+LOPSIDED = 3
+"""With --max-stops, days may be uneven. But one that is this many times another is worth a word."""
+MOST_DAYS_NAMED = 10
+
+
+def uneven_vehicles(routed: Sequence[Routed], sharing: Sharing, working_day: WorkingDay) -> Findings:
+    fleets: dict[Slot, list[Routed]] = {}
+    for entry in routed:
+        if entry.route:
+            fleets.setdefault(entry.day.slot, []).append(entry)
+    warnings = [warning for fleet in fleets.values() if (warning := _warning(fleet, sharing, working_day))]
+    if more := len(warnings[MOST_DAYS_NAMED:]):
+        warnings[MOST_DAYS_NAMED:] = [Message("more days with uneven vehicles: {count}", count=more)]
+    return Findings(tuple(warnings))
+
+
+def _warning(fleet: Sequence[Routed], sharing: Sharing, working_day: WorkingDay) -> Message | None:
+    visits_min = [[working_day.minutes_at(visit.listing) for visit in entry.day.visits] for entry in fleet]
+    if mean_visit := fmean(minutes for visits in visits_min for minutes in visits):
+        driving_min = [entry.route.best.duration_s / 60 for entry in fleet if entry.route]
+        work = [driving + sum(visits) for driving, visits in zip(driving_min, visits_min, strict=True)]
+        least, most, leeway = round(min(work)), round(max(work)), 2 * mean_visit + 1
+        spread = Message("from {least} to {most} minutes of driving and visits", least=least, most=most)
+    else:
+        work = [len(visits) for visits in visits_min]
+        least, most, leeway = round(min(work)), round(max(work)), 1
+        spread = Message("from {least} to {most} stops", least=least, most=most)
+    if most - least <= max(leeway, EVEN_SPREAD * fmean(work)):
+        return None
+    if sharing.max_stops:
+        if most <= LOPSIDED * least:
+            return None
+        cause = Message("with --max-stops they are not evened out, so lower it or leave it out")
+    elif any(visit.listing.windows_s for entry in fleet for visit in entry.day.visits):
+        cause = Message("no more even sharing was found that keeps the opening hours")
+    else:
+        cause = Message("no more even sharing was found, since some visits or drives are long")
+    day = fleet[0].day.slot.label()
+    return Message("{day}: the vehicles are uneven, {spread}; {cause}", day=day, spread=spread, cause=cause)
