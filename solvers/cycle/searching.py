@@ -1,0 +1,119 @@
+"""The search, from top to bottom."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.checking import check_seconds, check_seed
+from solvers.cycle.checking import check_plan, check_task
+from solvers.cycle.naming import renamed
+from solvers.cycle.reasons import is_on_time, left_out
+from solvers.cycle.rounds import Annealer, Pace, Round
+from solvers.cycle.task import Answer, Client, Day, Pattern, Plan, Rank, Task, Visit
+
+SECOND = 300_000_000
+"""About the effort that one core makes in a second."""
+HOT, COLD = 1.5, 0.06
+"""The first and the last heat of a long round, in mean legs."""
+
+
+def search(
+    task: Task,
+    start: Plan | None = None,
+    *,
+    seed: int,
+    time_limit: float,
+    effort: float = 1.0,
+    afresh: bool = False,
+) -> Answer:
+    """Return the best plan that is found. It never ranks below `start`, or the part of it that is lawful.
+
+    The search stops by itself, after an effort that suits the task's size, times `effort`. The same seed then
+    gives the same answer. Compiling does not count towards `time_limit`, and however short that is, every
+    visit is offered a place and the caps hold.
+
+    With `afresh`, it looks at `start`, and at what counts as a move, only at the end. So when its answer is
+    fed back as the start, it finds the same plan again, and not one that is a shade better by luck. That
+    needs the same places and clients in the same order, and does nothing under `max_moves` or `max_changes`.
+    """
+    check_task(task)
+    check_seed(seed)
+    check_seconds("time_limit", time_limit)
+    if not 0 < effort < math.inf:
+        raise ValueError(f"effort must be a number above 0, not {effort!r}")
+    empty = Plan((None,) * len(task.clients), ((),) * len(task.days))
+    check_plan(start or empty, task)
+    if not task.clients:
+        return Answer(empty, (), Rank((), 0, 0, 0, 0, 0, 0.0), cut_short=False)
+    warm_up()
+    visits = sum(len(client.visits) for client in task.clients)
+    pace, annealer = Pace(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
+    repair = int(min(0.05 * pace.effort, 0.1 * SECOND))
+    afresh = afresh and task.max_moves is None and task.max_changes is None
+
+    known = min((annealer.filled(plan, repair) for plan in _outsets(start or empty, task)), key=annealer.rank)
+    plan = annealer.filled(empty, repair, tokens=False) if afresh else known
+    plan = _explored(annealer, plan, pace, visits, tokens=not afresh)
+    plan = min(known, plan, renamed(plan, task), key=annealer.rank)
+    # In the cold, those who were moved for no gain go back.
+    plan = annealer.annealed(plan, Round(1.0, annealer.token, 0.1, 0.01), pace)
+
+    if not is_on_time(plan, task):
+        raise RuntimeError("the search took a route to be on time, and the timetable does not")
+    return Answer(plan, left_out(plan, annealer), annealer.rank(plan), pace.cut_short)
+
+
+def warm_up() -> None:
+    """Compile the search, or load it from the disk."""
+    client = Client((Visit(0),), (Pattern((0,)),))
+    task = Task(costs=np.zeros((1, 1)), days=(Day(start=0, end=0),), clients=(client,))
+    Annealer(task, 0).filled(Plan((None,), ((),)))
+
+
+def _usual_effort(visits: int, vehicles: int) -> float:
+    """Return a quarter of a second's worth for 25 visits, over 6 seconds' from 130 to 1,000, and then more.
+
+    Several vehicles a day leave more to choose, and get some more.
+    """
+    seconds = min(0.01 + (visits / 50) ** 2, 6.5 * max(1, visits / 1000))
+    return SECOND * seconds * (1.6 if vehicles > 1 else 1)
+
+
+def _outsets(start: Plan, task: Task) -> list[Plan]:
+    """Return the start as it is, and as altered to keep `max_changes` and `use_every_vehicle`."""
+    changed = {
+        number
+        for number, (client, pattern) in enumerate(zip(task.clients, start.patterns, strict=True))
+        if pattern is not None and client.patterns[pattern].changed
+    }
+    gone = changed if task.max_changes is not None and len(changed) > task.max_changes else set()
+    days = []
+    for routes in start.routes:
+        kept = [stops for route in routes if (stops := [client for client in route if client not in gone])]
+        while task.use_every_vehicle and len(kept) < min(task.vehicles, sum(map(len, kept))):
+            kept.append([max(kept, key=len).pop()])
+        days.append(tuple(map(tuple, kept)))
+    return list(dict.fromkeys([start, replace(start, routes=tuple(days))]))
+
+
+def _explored(annealer: Annealer, plan: Plan, pace: Pace, visits: int, *, tokens: bool) -> Plan:
+    """Spend nearly all of the effort: in a strict round, some lenient ones, and a strict one again."""
+    plan = annealer.annealed(plan, Round(0.03, annealer.nearest_leg, 1.0, 0.1), pace, tokens=tokens)
+    leg, heat = annealer.mean_leg(plan), _first_heat(plan, visits)
+    # Several rounds beat a long one on a small task, and where a few large choices decide the cost.
+    rounds = min(8, max(1, (400 if heat < 2 * HOT else 2500) // visits))
+    for number, until in enumerate(np.linspace(0.03, 0.92, rounds + 1)[1:]):
+        # Mild prices find the cheapest plans, but do not tell whom to leave out where not all fit.
+        mild = number % 2 == any(annealer.rank(plan).left_out)
+        part = Round(until, leg, heat, COLD * min(3, heat / HOT), lenient=True, mild=mild)
+        plan = annealer.annealed(plan, part, pace, tokens=tokens)
+    return annealer.annealed(plan, Round(0.98, leg, COLD, COLD / 20), pace, tokens=tokens)
+
+
+def _first_heat(plan: Plan, visits: int) -> float:
+    """Return more heat where routes are long and clients have many visits, whose days are hard to undo."""
+    sizes = [len(route) for routes in plan.routes for route in routes]
+    if len(plan.routes) == 1 or not sizes:
+        return HOT
+    return float(np.clip(visits / len(plan.patterns) * (np.mean(sizes) / 18) ** 2, HOT, 10 * HOT))
