@@ -15,6 +15,7 @@ from geo.clients import WEEKDAYS, ClientSheet, Listing, SkippedRow
 from geo.messages import Message, joined, translate
 from geo.sheets.fields import HOURS, PLAIN_FIELDS, Field
 from geo.sheets.flags import status_named
+from geo.sheets.rhythms import in_words
 
 Translator = Callable[[str], str]
 
@@ -103,6 +104,13 @@ def show(sheet: ClientSheet, console: Console, lang: str = "en") -> None:
         Message("Warnings ({count}) ## in check", count=len(sheet.warnings)), "bold yellow", [*sheet.warnings]
     )
     console.print()
+    frequencies = Counter(client.listings[0].frequency for client in sheet.clients.values())
+    for frequency in sorted(filter(None, frequencies), key=lambda one: one.every_weeks / one.per_week):
+        say(
+            Message(
+                "Clients visited {often}: {count}", often=in_words(frequency), count=frequencies[frequency]
+            )
+        )
     visits = sum(len(listing.days) for listing in sheet.listings)
     say(Message("Visits to plan: {visits}. Rows left out: {rows}.", visits=visits, rows=len(skipped)), "bold")
 
@@ -152,6 +160,8 @@ def _value(listing: Listing, field: str) -> str:
     if field in ("weekday", "allowed_days"):
         days = listing.weekdays if field == "weekday" else listing.allowed_days
         return joined(map(_DAY_NAMES.__getitem__, days), ", ")
+    if field == "frequency" and listing.frequency:
+        return in_words(listing.frequency)
     if field == "type":
         return _KINDS[listing.kind]
     derived = {"week": next(iter(listing.weeks), ""), "position": f"{listing.lat}, {listing.lon}"}

@@ -13,7 +13,7 @@ from geo.sheets.fields import PLAIN_FIELDS
 CellValue = str | float | None
 
 COMPUTED = ("leg_km", "arrive", "wait_min", "leave", "previous_order", "note")
-_NUMBERS = ("week", "vehicle", "order", "lat", "lon", "service_min")
+_NUMBERS = ("week", "vehicle", "order", "lat", "lon", "service_min", "demand")
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def render(plan: Plan) -> bytes:
 
 
 def _says_something(name: str, value: CellValue) -> bool:
-    return value not in (None, "") and (name, value) != ("status", "active")
+    return value not in (None, "") and (name, value) not in (("status", "active"), ("demand", 0))
 
 
 def _own_columns(extra_columns: Sequence[str], ours: Sequence[str]) -> dict[str, str]:

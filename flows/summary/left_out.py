@@ -72,7 +72,7 @@ def _as_row(listing: Listing, slot: Slot, reason: str) -> Skipped:
         "name": listing.name,
         "address": listing.address,
         "type": listing.kind,
-        **{field.name: field.write(value) for field, value in plain.items() if value is not None},
+        **{field.name: field.write(value) for field, value in plain.items() if value},
         **vars(slot),
         "vehicle": listing.vehicle,
         "order": None if listing.order is None else f"{listing.order:.15g}",

@@ -137,6 +137,8 @@ def _fit(table: Table, name: str, claim: Claim, column: int, found: list[str]) -
     is_written_by_us = table.own_from is not None and column < table.own_from
     if claim.rank == 0 and (FIELD_NAMED[name].own_name == "certain" or is_written_by_us):
         return 1.0
+    if name == "week" and re.search(r"visita?s", fold(table.headers[column])):
+        return 0.0  # `Visitas por semana` is a frequency.
     if claim.tentative and name in ("id", "name") and len(found) < 0.9 * len(table.rows) - 1:
         return 0.0
     if not found:

@@ -6,12 +6,15 @@ attribute of its name. `--column`, `roteiro check` and visits.xlsx then have it.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
-from geo.sheets import contents
+from geo.sheets import contents, needs
 from geo.sheets.cells import fold
 from geo.sheets.contents import Column
+from geo.sheets.cycle_contents import frequency_fit, priority_fit, spelled_by
+from geo.sheets.frequencies import read_frequency
 from geo.sheets.headers import ideas
 from geo.sheets.systems import plain_header
 from geo.sheets.weekdays import parse_weeks
@@ -161,6 +164,46 @@ _DEFINED = (
         quiet=True,
         read=str,
     ),
+    Field(
+        "frequency",
+        """frequency visit? service? client? days? week? month?, interval visit between? days? week?,
+        days between visit, week between visit, ~visit month count? number?, ~visit week count? number?,
+        ~occasions week, ~occasions month, ~interval days? week?, ~cycle visit? days?, ~visit type?""",
+        frequency_fit,
+        own_name="tentative",
+        read=read_frequency,
+    ),
+    Field(
+        "last_visit",
+        "last visit date? time?, ~last service date?",
+        spelled_by(needs.spell_dates),
+        own_name="likely",
+        read=date.fromisoformat,
+    ),
+    Field(
+        "priority",
+        "priority client? visit? delivery? service?, ~rank client? category?, ~category client?",
+        priority_fit,
+        own_name="likely",
+        read=str,
+    ),
+    Field(
+        "pinned",
+        "~pinned is? client? day? weekday? rep? visit?",
+        spelled_by(needs.spell_pins),
+        own_name="likely",
+        read=str,
+    ),
+    Field(
+        "demand",
+        """demand client? visit? delivery? average? goods? kg? volume?, ~weight goods? delivery? average? kg?,
+        ~load kg, ~kg goods?, ~volume count? goods? delivery?""",
+        spelled_by(needs.spell_demands),
+        own_name="likely",
+        quiet=True,
+        read=float,
+        write=float,
+    ),
 )
 
 FIELD_NAMED = {field.name: field for field in _DEFINED}
@@ -210,6 +253,6 @@ def claims(header: str) -> dict[str, Claim]:
                 break
     if field := FIELD_NAMED.get(fold(header).replace(" ", "_")):
         own = {field.name: Claim(0, tentative=field.own_name == "tentative")}
-        # A `route` may hold weekdays, a `vehicle` plates, and a `position` the order.
+        # A `route` or a `frequency` may hold weekdays, a `vehicle` plates, and a `position` the order.
         return found | own if field.own_name == "tentative" else own
     return found

@@ -61,6 +61,8 @@ def listing_of(entry: Entry, schedule: Schedule, warnings: Warnings) -> Listing 
     service_min = _attempt(entry, parse_minutes, service, otherwise=0.0) if service else 0.0
     plain: dict[str, Any] = {}
     for field in PLAIN_FIELDS:
+        if field.name == "frequency" and entry.kind != "client":
+            continue
         if field.name in entry.cells and field.read and (text := entry.value(field.name)):
             plain[field.name] = _attempt(entry, field.read, text, otherwise=None)
     if entry.problems:

@@ -9,6 +9,7 @@ from typing import Literal
 from geo.position import Position
 
 WeekdayNumbers = Literal["iso", "brazil"]
+FrequencyUnit = Literal["days", "weeks", "per-week", "per-month"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,8 @@ class ReadOptions:
     """Monday is 1 in `iso` and 2 in `brazil`."""
     period: tuple[date, date] | None = None
     """The first and the last day to read from a dated history."""
+    frequency_unit: FrequencyUnit | None = None
+    """What a frequency such as `2` or `F2` counts."""
     geocode: str | None = None
     """The geopy provider that looks up addresses without coordinates."""
     geocode_url: str | None = None

@@ -27,10 +27,12 @@ from geo.sheets.listings import (
     listing_of,
     routes_differ,
 )
+from geo.sheets.needs import NEEDS, read_needs
 from geo.sheets.options import ReadOptions
 from geo.sheets.positions import locate
 from geo.sheets.records import Entry, Table, Warnings
 from geo.sheets.refusals import refuse_if_all_inactive, refuse_if_unplannable, set_aside
+from geo.sheets.rhythms import give_unit, settle_frequencies
 from geo.sheets.roles import assign_roles, read_flags, same_spot, settle_bases
 from geo.sheets.schedule import Schedule, within_period
 from geo.sheets.suspects import check_positions
@@ -99,6 +101,8 @@ def _read(path: Path, options: ReadOptions) -> ClientSheet:
     schedule = Schedule([entry for entry in active if entry.kind == "client"], options, warnings)
     _use_or_carry(rows, "status", is_used=bool(inactive))
     listings = _listings(active, schedule, warnings)
+    if "frequency" in columns:
+        settle_frequencies(listings, columns["frequency"], warnings)
     clients = {entry: listing for entry, listing in listings.items() if listing.kind == "client"}
     names_routes = _names_routes(rows, clients, chosen)
     _use_or_carry(rows, "route", is_used=names_routes)
@@ -135,6 +139,7 @@ def _rows(path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Wa
         warnings.add(*table.grid.warnings, *table.warnings)
         # Whether these two tell anything is known only later: see `_use_or_carry`.
         table.carried |= {table.columns[name] for name in ("route", "status") if name in table.columns}
+        table.carried |= {table.columns[name] for name in NEEDS if name in table.columns}
         found = entries_of(table, given, sheet, turned_off, warnings)
         if "type" not in turned_off and not table.own_from:
             read_flags(table, found)
@@ -142,6 +147,8 @@ def _rows(path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Wa
         read_loads(table, found)
         units.read_clocks(table, found, HOURS, warnings)
         units.read_lengths(table, found, warnings)
+        give_unit(table, found, options.frequency_unit, warnings)
+        read_needs(table, found, warnings)
         locate(table, found, chosen, options, warnings)
         rows.entries += found
         rows.columns = {name: table.header_of(name) for name in table.columns} | rows.columns

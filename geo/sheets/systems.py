@@ -21,6 +21,7 @@ _MEANINGS = {
     "window start": "completeafter completeaftertime",
     "window end": "completebefore completebeforetime",
     "frequency": "temvis",
+    "last visit": "ultvis dtultvis dtultvisita dtultimavisita lastvisited",
 }
 # Protheus puts the table before each name, as in A1_COD. A company's own fields then start with X, Y or Z.
 _PROTHEUS = re.compile(r"(?P<table>[a-z]\d|d[a-z][a-z\d])_(?P<name>[a-z\d_]+)")

@@ -6,14 +6,15 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from geo.clients import Listing
+from geo.clients import Frequency, Listing
 from geo.messages import Message
 from geo.sheets import contents
-from geo.sheets.cells import LONGEST_VALUE, fold, is_blank, parses, short
+from geo.sheets.cells import LONGEST_VALUE, is_blank, parses, short
 from geo.sheets.contents import share
 from geo.sheets.dates import read_date, read_dates, span_days
 from geo.sheets.fields import claims
 from geo.sheets.flags import is_visited, read_status, status_named
+from geo.sheets.frequencies import looks_like_frequency, read_frequency
 from geo.sheets.grouping import count_pairs
 from geo.sheets.headers import header_words, ideas
 from geo.sheets.hours import holds_range, parse_hours, parse_minutes
@@ -36,11 +37,6 @@ _ROUTE_CELL = re.compile(r"(?i)(?:rota|ruta|route|beat|carga|viagem|trip|truck|v
 _REP_CELL = re.compile(r"(?i)(?:vendedor|vend|rep|rca|driver|motorista)[ _-]?\d+\b")
 _OTHER_DATE = re.compile(
     r"cadast|regist|atualiz|actualiz|updat|modif|creat|cria|nasc|birth|valid|venc|\bult|last|compra|alta"
-)
-_WEEKLY = re.compile(r"semanal(?:mente)?|weekly|7(?: d[ia]\w*)?|toda semana|every week")
-_FREQUENCY = re.compile(
-    r"(?:bi-?|tri)?(?:semanal|weekly|mensu?al|monthly|mestral)|quin[zc]enal|fortnightly|quarterly"
-    r"|(?:a cada|cada|every) \d+|\d ?x (?:por|na|ao|a|per|semana|mes)"
 )
 _TIME_OF_DAY = re.compile(r"(?i)\d ?(?::\d\d|h|[ap]m)")
 _MOST_NAMED = 3
@@ -183,8 +179,12 @@ def _is_length(column: _Unused, read: Collection[str]) -> bool:
 
 
 def _is_frequency(column: _Unused, read: Collection[str]) -> bool:
-    looks_so = "frequency" in column.meant or column.mostly(lambda text: _FREQUENCY.match(fold(text)))
-    return looks_so and "week" not in read and not all(_WEEKLY.fullmatch(fold(t)) for t in set(column.sample))
+    if "frequency" in read or "week" in read:
+        return False
+    is_weekly = all(
+        parses(read_frequency, t) and read_frequency(t) == Frequency() for t in set(column.sample)
+    )
+    return ("frequency" in column.meant or column.mostly(looks_like_frequency)) and not is_weekly
 
 
 # What a column may be, the surest sign first.
@@ -196,6 +196,7 @@ _SIGNS: dict[str, tuple[Callable[[_Unused, Collection[str]], bool], Message]] = 
     "opens": (_is_hours, Message("opening hours ## what a column holds")),
     "closes": (_is_closing, Message("closing times")),
     "service_min": (_is_length, Message("lengths of visits")),
+    "frequency": (_is_frequency, Message("how often to visit")),
 }
 
 
@@ -216,15 +217,7 @@ def overlooked(
     warnings = []
     for column in columns:
         name = next((name for name, (looks_so, _) in _SIGNS.items() if looks_so(column, read)), None)
-        if name is None and _is_frequency(column, read):
-            warnings.append(
-                Message(
-                    'column "{header}" looks like how often to visit, and was not read, so every client is'
-                    " visited every week; list each client's weeks in a column week",
-                    header=short(column.header),
-                )
-            )
-        elif name := name or ("route" if column.explains_orders else None):
+        if name := name or ("route" if column.explains_orders else None):
             # A sheet has one rep. A second column of people can still tell routes apart.
             found.setdefault("route" if name == "rep" and "rep" in read else name, []).append(column)
     for name, alike in found.items():

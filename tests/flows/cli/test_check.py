@@ -44,6 +44,11 @@ def test_json_has_an_entry_per_visit(tmp_path):
         "week": 1,
         "route": None,
         "status": "active",
+        "frequency": None,
+        "last_visit": None,
+        "priority": None,
+        "pinned": None,
+        "demand": 0,
     }
     assert [len(found[key]) for key in ("clients", "depots", "homes", "warnings")] == [3, 1, 1, 1]
     assert found["skipped"] == [

@@ -143,3 +143,31 @@ def test_what_excel_cannot_hold_is_said(tmp_path, monkeypatch):
     (tmp_path / "small.xlsx").write_bytes(workbook.render(run.plan))
     header, *kept = openpyxl.load_workbook(tmp_path / "small.xlsx").active.values
     assert (len(kept), header[-1], len(cut_from_workbook(run.plan))) == (4, "remark", 3)
+
+
+def test_the_cycles_fields_come_back_and_stay_as_typed(tmp_path):
+    headers = "Frequência", "dia", "Última visita", "Prioridade", "Dia fixo", "Peso"
+    cells = [
+        ("4", "seg", "25/02/2026", "alta", "x", "12,5"),
+        ("2x semana", "seg/qui", "", "baixa", "", "1.250"),
+        ("Q2", "seg", "", "?", "não", ""),
+        ("2", "nunca", "26/02/2026", "média", "x", "3"),
+    ]
+    rows = [
+        row | dict(zip(headers, typed, strict=True)) for row, typed in zip(clients(4), cells, strict=True)
+    ]
+    first = planned([DEPOT, *rows], tmp_path, frequency_unit="per-month", solvers="exact")
+    second = fed_back(first, tmp_path / "again", solvers="exact")
+    for run in (first, second):
+        sheet = read_clients(run.folder / "visits.xlsx")
+        assert {
+            (str(row.frequency), str(row.last_visit), row.priority, row.pinned, row.demand, row.extra["Peso"])
+            for row in sheet.listings
+        } == {
+            ("weekly", "2026-02-25", "A", "day", 12.5, "12,5"),
+            ("2x per week", "None", "C", None, 1250, "1.250"),
+            ("every 2 weeks", "None", None, None, 0, ""),
+        }
+        assert [row.cells["frequency"] for row in sheet.skipped] == ["2x per month"]
+        assert not sheet.warnings
+    assert list(rows_of(second)[0]) == list(rows_of(first)[0])

@@ -2,6 +2,7 @@
 
 import pytest
 
+from geo.clients import Frequency
 from geo.errors import InputError
 from tests.geo.sheets.making import column, read_file, reasons, warned
 from tests.paths import CASES
@@ -32,6 +33,13 @@ def hours(*pairs):
                 "service_min": [12.5, 10, 10, 15, 10, 10],
             },
         ),
+        (
+            "08",
+            {
+                "name": [name for name in SHOPS if name != "Loja 3"],
+                "frequency": [Frequency(every_weeks=weeks) for weeks in (1, 2, 1, 2, 4)],
+            },
+        ),
         ("09", {"name": ["Loja 1", "Loja 2", "Loja 4", "Loja 5", "Loja 6"]}),
         (
             "12",
@@ -59,10 +67,9 @@ def test_read_without_a_word(number, expected):
     ("number", "expected", "said"),
     [
         ("01", {"lat": [-8.063122, -8.047651, -8.11953, -8.00892]}, "decimal point was lost"),
-        ("04", {"rep": ["10", "11"] * 3, "id": list(map(str, range(100, 106)))}, '"PERIODICIDADE"'),
+        ("04", {"rep": ["10", "11"] * 3, "id": list(map(str, range(100, 106)))}, "rounded to whole weeks"),
         ("06", {"week": [1] * 4 + [2] * 4 + [3] * 4, "weekday": ["monday"] * 12}, "several weeks"),
         ("07", {"name": SHOPS, "weekday": [None] * 6}, '--column "weekday=Visit Date"'),
-        ("08", {"name": [name for name in SHOPS if name != "Loja 3"]}, '"Frequência"'),
         ("16", {"name": SHOPS}, '"41 Ana Souza" / "41 Ana Souza Lima"'),
         ("21", {"service_min": [6, 10, 5, 15, 6, 10]}, "read as seconds"),
     ],

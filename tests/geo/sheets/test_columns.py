@@ -60,7 +60,6 @@ def test_position_headers(read, headers):
     [
         ("Data de cadastro", ("05/01/2026", "06/01/2026")),
         ("Data", ("05/01/2019", "06/01/2026")),
-        ("Última visita", ("05/01/2026", "06/01/2026")),
         ("Dias de atraso", ("2", "3")),
         ("Dias", ("2", "3")),
         ("Rota", ("2", "3")),

@@ -1,0 +1,178 @@
+"""A file's frequencies: the unit of bare numbers, and whether they agree with its weeks and weekdays."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from geo.clients import Frequency, Listing
+from geo.errors import InputError
+from geo.messages import Message
+from geo.sheets.cells import fold, number, short
+from geo.sheets.frequencies import ambiguity, is_ambiguous, parse_frequency, unit_in, with_unit
+from geo.sheets.options import FrequencyUnit
+from geo.sheets.records import Entry, Table, Warnings
+
+
+def give_unit(table: Table, entries: list[Entry], given: FrequencyUnit | None, warnings: Warnings) -> None:
+    """Write codes such as `2` and `F4` in words. Raises InputError if most are codes, and have no unit."""
+    if not (header := table.header_of("frequency")):
+        return
+    rows = [entry for entry in entries if entry.value("frequency")]
+    codes = set(filter(is_ambiguous, {entry.cells["frequency"] for entry in rows}))
+    unit = given or unit_in(header)
+    if unit is None and (days := _counts_of_days(codes, header)):
+        unit, codes = "days", days
+        if not _is_winthors(header):
+            text = Message(
+                'the numbers in column "{header}" were read as days between visits', header=short(header)
+            )
+            warnings.add(text)
+    for entry in rows:
+        if unit and entry.cells["frequency"] in codes:
+            entry.cells["frequency"] = with_unit(entry.cells["frequency"], unit)
+    typed = [entry.cells["frequency"] for entry in rows if not entry.inactive]
+    unclear = list(filter(is_ambiguous, typed)) if codes else []
+    if len(unclear) * 2 > len(typed) and not table.own_from:
+        raise InputError(
+            Message(
+                'column "{header}": {problem}; --column frequency= plans without the column',
+                header=short(header),
+                problem=ambiguity(unclear[0]),
+            )
+        )
+
+
+def _is_winthors(header: str) -> bool:
+    return fold(header).endswith(("periodicidade", "temvis"))
+
+
+def _counts_of_days(codes: set[str], header: str) -> set[str]:
+    """Return the numbers that can only be days: nobody visits every 14 weeks, or 15 times a month."""
+    days = {code: value for code in codes if (value := number(code)) and value >= 7}
+    telling = {14, 15, 21, 28, 30, 45, 60, 90} | ({7} if _is_winthors(header) else set())
+    return set(days) if telling & set(days.values()) else set()
+
+
+def settle_frequencies(listings: dict[Entry, Listing], header: str, warnings: Warnings) -> None:
+    """Give rows the weeks that their frequencies name, and settle what contradicts a frequency."""
+    by_client: dict[tuple[str, str | None], list[Entry]] = defaultdict(list)
+    rounded = None
+    for entry, listing in listings.items():
+        if listing.frequency:
+            by_client[listing.client_key, listing.rep].append(entry)
+            listings[entry] = _with_named_week(entry, listing, warnings)
+            if not rounded and parse_frequency(entry.cells["frequency"]).is_rounded:
+                rounded = Message(
+                    'frequencies were rounded to whole weeks: "{text}" is {frequency}',
+                    text=short(entry.cells["frequency"]),
+                    frequency=in_words(listing.frequency),
+                )
+                warnings.add(rounded)
+    last_week = max((week for listing in listings.values() for week in listing.weeks), default=1)
+    for entries in by_client.values():
+        rows = [listings[entry] for entry in entries]
+        frequency = _agreed(entries, rows, last_week, warnings)
+        for entry, row in zip(entries, rows, strict=True):
+            if row.frequency != frequency:
+                # The cell that was overruled stays among the user's own.
+                entry.extra[header] = entry.cells["frequency"]
+                listings[entry] = replace(row, frequency=frequency)
+
+
+def in_words(frequency: Frequency) -> Message:
+    """Return a frequency for a sentence."""
+    if frequency.per_week > 1:
+        return Message("{count} times a week", count=frequency.per_week)
+    if frequency.every_weeks > 1:
+        return Message("every {count} weeks ## a frequency", count=frequency.every_weeks)
+    return Message("once a week")
+
+
+def _with_named_week(entry: Entry, listing: Listing, warnings: Warnings) -> Listing:
+    typed = entry.cells["frequency"]
+    frequency, named, _ = parse_frequency(typed)
+    if named is None:
+        return listing
+    week = (named - 1) % frequency.every_weeks + 1
+    if listing.weeks:
+        if (listing.weeks[0] - week) % frequency.every_weeks:
+            text = Message(
+                'frequency "{text}" names another week than the row has; the row\'s week was kept',
+                text=short(typed),
+            )
+            warnings.add_for(entry, text)
+        return listing
+    if week != named:
+        text = Message(
+            'frequency "{text}" was read as {frequency}, from week {week}',
+            text=short(typed),
+            frequency=in_words(frequency),
+            week=week,
+        )
+        warnings.add_for(entry, text)
+    return replace(listing, weeks=(week,))
+
+
+def _agreed(
+    entries: list[Entry], rows: list[Listing], last_week: int, warnings: Warnings
+) -> Frequency | None:
+    """Return the frequency of one client's rows, or None if only their weeks and weekdays count."""
+    stated = [row.frequency for row in rows if row.frequency]
+    frequency = max(stated, key=lambda one: one.per_week / one.every_weeks)
+    entry, said = entries[stated.index(frequency)], in_words(frequency)
+    if len(set(stated)) > 1:
+        text = Message(
+            "its rows have different frequencies; the most frequent was kept, {frequency}", frequency=said
+        )
+        warnings.add_for(entry, text)
+    if not _weeks_agree(rows, frequency.every_weeks, last_week):
+        weeks = sorted({week for row in rows for week in row.weeks})
+        text = Message(
+            "its frequency is {frequency}, but its weeks are {weeks}; it is visited in those weeks only",
+            frequency=said,
+            weeks="/".join(map(str, weeks)),
+        )
+        warnings.add_for(entry, text)
+        return None
+    days = _days_a_week(rows)
+    if days in (0, frequency.per_week):
+        return frequency
+    if days < frequency.per_week or frequency.every_weeks > 1:
+        text = Message(
+            "its frequency is {frequency}, but the number of its weekdays is {count}; correct one of them",
+            frequency=said,
+            count=days,
+        )
+        warnings.add_for(entry, text)
+        return frequency
+    # A weekly row for Monday and another for Thursday is how some programs write twice a week.
+    if frequency.per_week > 1 or any(len(row.weekdays) > 1 for row in rows):
+        text = Message(
+            "its frequency is {frequency}, but it has {count} weekdays; it is visited on each of them",
+            frequency=said,
+            count=days,
+        )
+        warnings.add_for(entry, text)
+    return Frequency(per_week=days)
+
+
+def _weeks_agree(rows: list[Listing], every_weeks: int, last_week: int) -> bool:
+    """Tell whether the weeks are the first of a pattern, or all of it: 2, or 2 and 4, for every 2 weeks."""
+
+    def is_pattern(weeks: set[int]) -> bool:
+        first = min(weeks, default=1)
+        whole = set(range(first, last_week + 1, every_weeks))
+        return first <= every_weeks and (len(weeks) <= 1 or weeks == whole)
+
+    by_day: dict[tuple[str, ...], set[int]] = defaultdict(set)
+    for row in rows:
+        by_day[row.weekdays].update(row.weeks)
+    return is_pattern(set().union(*by_day.values())) or all(map(is_pattern, by_day.values()))
+
+
+def _days_a_week(rows: list[Listing]) -> int:
+    """Return the most weekdays that the rows name in one week."""
+    by_week: dict[int | None, set[str]] = defaultdict(set)
+    for row in rows:
+        for week in row.weeks or [None]:
+            by_week[week].update(row.weekdays)
+    return max(len(days | by_week.get(None, set())) for days in by_week.values())
