@@ -21,15 +21,18 @@ def renamed(plan: Plan, task: Task) -> Plan:
     if not any(pattern.moved or pattern.changed for client in task.clients for pattern in client.patterns):
         return plan
     for rep in sorted({day.rep for day in task.days}):
-        for field in ("weekday", "week", "weekday"):
-            plan = _Renaming(plan, task, rep).best(field)
+        # While the weeks are wrong too, the right weekdays would spare nobody a move.
+        plan = _Renaming(plan, task, rep, whatever_the_week=True).best("weekday")
+        if len({day.week for day in task.days}) > 1:
+            plan = _Renaming(plan, task, rep).best("week")
+            plan = _Renaming(plan, task, rep).best("weekday")
     return plan
 
 
 class _Renaming:
     """The ways to rename one rep's days."""
 
-    def __init__(self, plan: Plan, task: Task, rep: int) -> None:
+    def __init__(self, plan: Plan, task: Task, rep: int, *, whatever_the_week: bool = False) -> None:
         self._plan, self._task = plan, task
         self._days = {day: number for number, day in enumerate(task.days) if day.rep == rep}
         self._stops = [sum(map(len, routes)) for routes in plan.routes]
@@ -51,6 +54,7 @@ class _Renaming:
                 _calls(client, index, {}): index for index in range(len(client.patterns))
             }
             self._alike[first] += 1
+        self._tokens = {first: _tokens(task.clients[first], task, whatever_the_week) for first in self._alike}
 
     def best(self, field: str) -> Plan:
         """Return the plan after the best exchange among the weekdays, or among the weeks."""
@@ -87,7 +91,7 @@ class _Renaming:
 
     def _faults(self, names: Names) -> tuple[int, ...] | None:
         """Return what a renaming can alter of the rank, or None if it takes a client off its patterns."""
-        task, moves, changes, bunched = self._task, 0, 0, 0
+        task, moves, changes, bunched, tokens = self._task, 0, 0, 0, 0
         for client, count in self._alike.items():
             if (index := self._pattern(client, names)) is None:
                 return None
@@ -95,9 +99,10 @@ class _Renaming:
             moves += count * pattern.moved
             changes += count * pattern.changed
             bunched += count * pattern.bunched
+            tokens += count * self._tokens[client][index]
         extra_moves = 0 if task.max_moves is None else max(0, moves - task.max_moves)
         extra_changes = 0 if task.max_changes is None else max(0, changes - task.max_changes)
-        return extra_moves, extra_changes, bunched, self._uneven(names), moves + changes
+        return extra_moves, extra_changes, bunched, self._uneven(names), tokens
 
     def _uneven(self, names: Names) -> int:
         stops, uneven = list(self._stops), 0
@@ -110,6 +115,21 @@ class _Renaming:
                 bounds = share if accepted is None else (*share, accepted)
                 uneven += outside(stops[day], min(bounds), max(bounds))
         return uneven
+
+
+def _tokens(client: Client, task: Task, whatever_the_week: bool) -> list[int]:
+    """Return each pattern's moves and changes, or else the fewest of any that has the same weekdays."""
+    tokens = [pattern.moved + pattern.changed for pattern in client.patterns]
+    if not whatever_the_week:
+        return tokens
+    weekdays = [
+        frozenset((task.days[day].rep, task.days[day].weekday) for day in pattern.days if day is not None)
+        for pattern in client.patterns
+    ]
+    fewest: dict[object, int] = {}
+    for days, count in zip(weekdays, tokens, strict=True):
+        fewest[days] = min(count, fewest.get(days, count))
+    return [fewest[days] for days in weekdays]
 
 
 def _plain(day: Day) -> Day:

@@ -33,11 +33,12 @@ from solvers.cycle.state import (
 )
 
 CROWDED = 200
-"""With more stops on a day, a step tries just the gaps beside a visit's neighbours and at the routes' ends."""
+"""With more stops on a day, a step tries just the gaps beside neighbours and at the routes' ends."""
 MANY_PATTERNS = 8
 """A client with more is mostly offered the days on which its NEAR neighbours are visited."""
 NEAR = 10
 FAR_DAYS_TRIED = 2
+BY_PRIORITY = 0.75
 DAY_EFFORT, ROUTE_EFFORT, TIMING_EFFORT = 10, 3, 6
 
 
@@ -188,21 +189,22 @@ def _choose_pattern(state: State, number: int) -> bool:
         pattern = state.patterns[index]
         if turn >= 0 and (index == had or (choosy and not _is_promising(state, client, pattern))):
             continue
-        if chance(run) < run.blink:
+        if client.patterns > 1 and chance(run) < run.blink:
             continue
         price = _pattern_price(state, client, pattern, best_price)
         if price < best_price:
             best_price, client.pattern = price, index
     run.effort += 2 * client.patterns
+    # A pattern that breaks a cap costs far more than all the visits together.
     return bool(best_price <= 2 * client.visits * state.prices[LEFT_OUT + client.rank])
 
 
 @inlined
 def _sort_pool(state: State) -> None:
-    """Order the pool at random or by one of the keys. Where some do not fit, priority comes first."""
+    """Order the pool at random or by one of the keys. Where some do not fit, priority mostly comes first."""
     run, pool = state.run, state.pool
     way = draw(run, len(state.queue_keys))
-    rank_weight = 2.0 if count_left_out(state) else 0.0
+    rank_weight = 2.0 if count_left_out(state) and chance(run) < BY_PRIORITY else 0.0
     for index in range(run.pooled):
         visit = pool[index].visit
         key = state.queue_keys[way, visit] + 0.01 * chance(run)
@@ -236,7 +238,7 @@ def recreate(state: State, allowed: float) -> bool:
         client = state.clients[number]
         lifted = client.lifted_in == run.step
         run.turn += 1
-        if lifted and client.patterns > 1 and not _choose_pattern(state, number):
+        if lifted and not _choose_pattern(state, number):
             continue
         first_day = state.patterns[client.pattern].first_day - client.first_visit
         for visit in range(first, first + (client.visits if lifted else 1)):

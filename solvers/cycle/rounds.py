@@ -13,8 +13,9 @@ from solvers.cycle.prices import lenient_tariff, strict_prices, strict_tariff
 from solvers.cycle.state import COST, LEFT_OUT, PRIORITIES, State
 from solvers.cycle.task import Plan, Rank, Task
 
-BLINK = 0.01
-"""The chance that a step overlooks a gap or a pattern, so that it does not always make the same choice."""
+RARE_BLINK, FREQUENT_BLINK = 0.01, 0.25
+"""The chance that a step overlooks a gap or a pattern, so that it does not always make the same choice.
+A tiny task has few other sources of variety, and gets the second."""
 TOKEN = 1e-3
 """The price of a move, in legs to a nearest neighbour."""
 MILD_UNTIL = 0.8
@@ -66,6 +67,7 @@ class Annealer:
         nearest = np.min(legs, axis=1, initial=np.inf, where=legs > 0)
         self.nearest_leg = float(nearest[nearest < np.inf].mean()) if legs.any() else 1.0
         self.token = TOKEN * self.nearest_leg
+        self._blink = float(np.clip(12 / blank.rules["visits"] ** 2, RARE_BLINK, FREQUENT_BLINK))
 
     @property
     def timed(self) -> bool:
@@ -101,7 +103,7 @@ class Annealer:
         queue = np.lexsort((service_s, clients["patterns"], clients["rank"]))
         anneal(state, queue[(clients["served"] < clients["visits"])[queue]], 0, 0.0, prices, prices)
         if (clients["served"] < clients["visits"]).any():
-            state.run["effort"], state.run["blink"] = 0, BLINK
+            state.run["effort"], state.run["blink"] = 0, self._blink
             anneal(state, NOBODY, repair_effort, self.nearest_leg, prices, prices)
         return best_plan(state)
 
@@ -111,7 +113,7 @@ class Annealer:
     def annealed(self, plan: Plan, part: Round, pace: Pace, *, tokens: bool = True) -> Plan:
         """Return the best plan that a round passes through. Without `tokens`, moves and changes are free."""
         state = self._state(plan, round(1000 * part.until), tokens)
-        state.run["blink"], began = BLINK, pace.done
+        state.run["blink"], began = self._blink, pace.done
         tariff = lenient_tariff(state, part.leg) if part.lenient else strict_tariff(state)
         state.prices[:] = tariff.first
         effort = math.ceil(min(SLICE, (part.until - began) * pace.effort / 20))

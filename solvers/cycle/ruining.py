@@ -86,7 +86,8 @@ def _remove_string(state: State, visit: int, length: int, keep_days: bool) -> No
             break
         previous, client = links[visit].previous, state.clients[links[visit].client]
         if not standing_from <= position < standing_from + standing:
-            if keep_days or client.patterns == 1:
+            # Where no other days are possible, the client's other visits can stay where they are.
+            if keep_days or (client.patterns == 1 and client.visits > 1):
                 _pool(state, visit)
                 take_off(state, visit)
             else:

@@ -1,4 +1,4 @@
-"""Small random cycles, the rank of any plan, and the best rank by trying everything, all in the plainest way."""
+"""Small random cycles, the rank of any plan, and the best rank by trying everything."""
 
 import math
 from dataclasses import astuple, replace

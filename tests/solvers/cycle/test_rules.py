@@ -41,7 +41,7 @@ def test_a_visit_takes_the_cheapest_gap_that_is_on_time_and_none_if_there_is_non
     outcomes = []
     for seed in range(1200):
         rng = np.random.default_rng(seed)
-        costs, hours = random_day(rng, 4, day_hours=6)
+        costs, hours = random_day(rng, 4, day_hours=2)
         clients = tuple(Client((Visit(place),), (Pattern((0,)),)) for place in range(1, 5))
         task = Task(costs=costs, hours=hours, days=random_task(rng, 1, 1).days, clients=clients)
         plan = Plan((0,) * 4, (((0, 1, 2),),))
