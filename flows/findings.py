@@ -18,6 +18,7 @@ REASONS = {
         "see --end-time, --lunch and --ignore-hours"
     ),
     "max-stops": Message("does not fit within --max-stops"),
+    "capacity": Message("does not fit within --capacity"),
     "no-allowed-day": Message("has no allowed day left among the working days; see --working-days"),
     "max-moves": Message("would have to change day, and --max-moves is used up"),
 }
@@ -38,6 +39,8 @@ class Findings:
     left_out: tuple[LeftOut, ...] = ()
     geodesic: bool = False
     """Some stops spread too wide for a flat map, and were measured on the globe."""
+    notes: tuple[str, ...] = ()
+    """Sentences that belong beside every week's saving."""
 
 
 def gathered(parts: Iterable[Findings]) -> Findings:
@@ -45,4 +48,5 @@ def gathered(parts: Iterable[Findings]) -> Findings:
     parts = list(parts)
     warnings = dict.fromkeys(warning for part in parts for warning in part.warnings)
     left_out = (visit for part in parts for visit in part.left_out)
-    return Findings(tuple(warnings), tuple(left_out), any(part.geodesic for part in parts))
+    notes = dict.fromkeys(note for part in parts for note in part.notes)
+    return Findings(tuple(warnings), tuple(left_out), any(part.geodesic for part in parts), tuple(notes))

@@ -1,26 +1,32 @@
 """A whole run: read, assign, route, sum up, publish. It is the same with Prefect and without."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import partial
+from itertools import tee
 from pathlib import Path
 
 from flows import publish
+from flows.assign.choosing import choose
 from flows.assign.evenness import uneven_vehicles
-from flows.assign.vehicles import share_among_vehicles
-from flows.assign.weekdays import choose_weekdays
+from flows.assign.problem import Terms
+from flows.assign.vehicles import share_among_vehicles, with_priorities_kept
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
-from flows.findings import gathered
+from flows.findings import Findings, gathered
 from flows.preparing import Reading, about, engine_for, read, router_for
 from flows.publish.archive.store import RunStore
 from flows.result import Plan
 from flows.route.off_map import on_the_map
 from flows.rules import Sharing
 from flows.settings import Settings
+from flows.summary.anchor import anchor_in, last_plan, start_of_cycle
 from flows.summary.changes import with_changes
 from flows.summary.reps import Rosters
 from flows.summary.summing import refuse_if_lacking, sum_up
+from flows.today import in_chosen_weeks
 from geo.messages import Message
 
 
@@ -37,28 +43,43 @@ def run(settings: Settings, tracker: Tracker, watcher: Watcher, *, scheduled: bo
     watcher.say(Message("Reading {file}", file=settings.source_name))
     reading = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled))
     with engine_for(reading.today, settings, tracker, watcher) as engine:
-        plan = with_changes(make_plan(reading, settings, engine), store.latest_of_each_list())
+        to_follow, to_compare = tee(store.latest_of_each_list())
+        plan = with_changes(make_plan(reading, settings, engine, to_follow), to_compare)
         write = partial(engine.write, publish.jobs(plan))
         return Published(plan, tracker.call("Publish", partial(store.add, plan, write)))
 
 
-def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
-    """Plan the week, and publish nothing."""
-    sharing, router = settings.part(Sharing), router_for(reading.today, settings, engine)
+def make_plan(
+    reading: Reading, settings: Settings, engine: Engine, earlier: Iterable[tuple[str, Plan | None]] = ()
+) -> Plan:
+    """Plan the cycle, and publish nothing. `earlier` has the runs to follow, the newest first."""
+    sheet, sharing = reading.sheet, settings.part(Sharing)
+    router = router_for(reading.today, settings, engine)
     today, off_map = on_the_map(reading.today, router.ruler.streets, whole_weeks=sharing.rebalance)
 
-    reordered = router.reordered(today, engine) if sharing.rebalance else None
-    if reordered:
-        planned, assigning = choose_weekdays(today, reordered, sharing, router, engine)
-    else:
-        planned, assigning = share_among_vehicles(today, sharing, router, engine)
+    last = last_plan(earlier, sheet, settings.source_name, sharing)
+    start = settings.cycle_start or start_of_cycle(last, today, date.today())
+    anchor = anchor_in(last, sheet, sharing)
+    sharing = replace(sharing, fresh=anchor is None)
 
-    routed = router.solve_all(planned, today, engine)
+    # Today's routes can only be put in their best order once their weeks are known.
+    reordered = router.reordered(today, engine) if sharing.rebalance and not today.has_open_weeks else None
+    chosen = choose(today, reordered, Terms(sharing, start, date.today(), anchor), router, engine)
+    if today.has_open_weeks:
+        today = in_chosen_weeks(today, chosen.weeks, sheet, settings.start_at, settings.end_at)
+        reordered = router.reordered(today, engine) if sharing.rebalance else None
+    if sharing.rebalance:
+        planned, shared = chosen.roster(today), Findings()
+    else:
+        planned, shared = share_among_vehicles(today, sharing, router, engine)
+
+    routed = with_priorities_kept(router.solve_all(planned, today, engine), today, sharing, router, engine)
     uneven = uneven_vehicles(routed, sharing, router.working_day)
 
-    found = gathered([reading.findings, off_map, assigning, uneven, *(day.findings for day in routed)])
-    heading = about(reading.sheet, found, settings)
+    days_found = (day.findings for day in routed)
+    found = gathered([reading.findings, off_map, chosen.findings, shared, uneven, *days_found])
+    heading = about(sheet, found, settings)
     rosters = Rosters(today, reordered, planned)
-    plan = sum_up(heading, reading.sheet, rosters, routed, found, sharing, router, settings.cycle_start)
+    plan = sum_up(heading, sheet, rosters, routed, found, sharing, router, start)
     refuse_if_lacking(plan, strict=settings.strict)
-    return plan
+    return chosen.kept_in(plan)

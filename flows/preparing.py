@@ -50,8 +50,8 @@ def read(settings: Settings, *, scheduled: bool = False) -> Reading:
 def engine_for(
     today: Roster, settings: Settings, tracker: Tracker, watcher: Watcher
 ) -> AbstractContextManager[Engine]:
-    # PyVRP holds Python's lock, so its searches only run side by side in processes.
-    searches = settings.vehicles > 1 or (settings.rebalance and len(today.by_rep_week()) > 1)
+    chooses = settings.rebalance or today.has_open_weeks
+    searches = settings.part(Sharing).fleet > 1 or (chooses and len(today.by_rep_week()) > 1)
     heavy = searches or len(today.slots) > MANY_VISITS
     return open_engine(tracker, watcher, workers=settings.workers, cache_dir=settings.cache_dir, heavy=heavy)
 
@@ -104,6 +104,7 @@ def about(sheet: ClientSheet, findings: Findings, settings: Settings) -> About:
         has_hours=working_day.has_hours(sheet.listings),
         has_visit_lengths=any(map(working_day.minutes_at, sheet.listings)),
         list_id=None,
+        vehicles=settings.part(Sharing).fleet,
         tiles=settings.tiles and without_password(settings.tiles),
         extra_columns=sheet.extra_columns,
         credits=sheet.credits,

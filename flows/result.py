@@ -468,6 +468,51 @@ class Changes:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ChosenVisit:
+    """Where the choice of days and weeks put one visit."""
+
+    week: int | None
+    weekday: str | None
+    vehicle: int = 1
+    order: int = 0
+    """Before the day was solved."""
+    left_out: str | None = None
+    """The search's word for why it is not made. Its weekday is then the sheet's."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """What was chosen for a client, and what the sheet said of it then."""
+
+    client: str
+    id: str
+    name: str
+    lat: float
+    lon: float
+    rep: str | None
+    route: str | None = None
+    visits: tuple[ChosenVisit, ...]
+    sheet_weekdays: tuple[str, ...] = ()
+    every_weeks: int = 1
+    last_visit: str | None = None
+    set_by_user: bool = False
+    """Its weekdays were changed in the sheet after a plan, so they are kept."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """The days or weeks that one run chose. The next run of the same client list starts from them."""
+
+    run_id: str
+    cycle: tuple[int | None, ...]
+    cycle_start: str | None = None
+    max_moves: int | None = None
+    digests: tuple[str, ...] = ()
+    """One for each rep's clients and rules, to tell that nothing has changed."""
+    clients: tuple[Choice, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class About:
     """How a plan was made, and how to show it."""
 
@@ -523,6 +568,10 @@ class Plan:
     """Depots and homes that no route uses. They have no reason."""
     bases: tuple[Skipped, ...] = ()
     """Every depot and home as the sheet lists it, for the workbook."""
+    chosen_days: Choices | None = None
+    """Of the list's newest run with `--rebalance`, which may be an earlier one."""
+    chosen_weeks: Choices | None = None
+    """Of its newest run that chose weeks alone."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from flows.result import Slot
+from flows.weeks import has_open_weeks
 from geo.clients import Client, Listing
 
 
@@ -22,6 +23,11 @@ class Visit:
     listing: Listing = field(compare=False)
     """The row that asks for it, which gives its hours and its length."""
 
+    @property
+    def has_open_week(self) -> bool:
+        """Tell whether the sheet says how often it is made, but leaves the weeks to planning."""
+        return has_open_weeks(self.listing, self.client)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Ends:
@@ -32,6 +38,10 @@ class Ends:
     end: Listing | None
     """None: back at its start if it `returns`, and else at its last client."""
     returns: bool
+
+    @property
+    def positions(self) -> tuple[tuple[float, float] | None, ...]:
+        return tuple((base.lat, base.lon) if base else None for base in (self.start, self.end))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +78,10 @@ class Roster:
         """Return every visit, with who makes it and when."""
         return {visit: day.slot for day in self.days for visit in day.visits}
 
+    @cached_property
+    def has_open_weeks(self) -> bool:
+        return any(visit.has_open_week for day in self.days for visit in day.visits)
+
     def with_days(self, days: Iterable[Day]) -> "Roster":
         return Roster(self.cycle, tuple(day for day in days if day.visits))
 
@@ -96,6 +110,13 @@ class Roster:
         return _grouped(
             self.days, lambda slot: replace(slot, weekday=None) if slot.rep in apart else slot.whole_week
         )
+
+    def cycle_pools(self) -> dict[Slot, list[Day]]:
+        """Group the same over the whole cycle, under a slot that has no week."""
+        pools: dict[Slot, list[Day]] = {}
+        for slot, days in self.pools().items():
+            pools.setdefault(replace(slot, week=None), []).extend(days)
+        return pools
 
 
 def _grouped(days: Iterable[Day], group_of: Callable[[Slot], Slot]) -> dict[Slot, list[Day]]:
@@ -127,6 +148,8 @@ def visits_by_client(week: Sequence[Day]) -> list[dict[Visit, str | None]]:
     groups: dict[Client | Visit, dict[Visit, str | None]] = {}
     for day in week:
         for visit in day.visits:
-            is_second = day.slot.weekday in groups.get(visit.client, {}).values()
+            taken, frequency = groups.get(visit.client, {}), visit.listing.frequency
+            awaits_a_day = day.slot.weekday is None and frequency and len(taken) < frequency.per_week
+            is_second = day.slot.weekday in taken.values() and not awaits_a_day
             groups.setdefault(visit if is_second else visit.client, {})[visit] = day.slot.weekday
     return list(groups.values())

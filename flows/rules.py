@@ -42,6 +42,20 @@ class Sharing:
     max_moves: int | None
     working_days: tuple[str, ...] | None
     rebalance_time_limit: float
+    max_vehicles: int | None
+    capacity: float | None
+    fresh: bool
+    cycle_weeks: int | None
+
+    @property
+    def fleet(self) -> int:
+        """Return the most vehicles of one day."""
+        return self.max_vehicles or self.vehicles
+
+    @property
+    def limits_a_day(self) -> bool:
+        """Tell whether the user said what a day may hold. Days then need not be even."""
+        return bool(self.max_stops or self.capacity)
 
 
 @dataclass(frozen=True, kw_only=True)

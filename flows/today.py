@@ -1,13 +1,14 @@
 """Today's roster: the visits that a client sheet asks for, on the days and in the order that it gives."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from flows.findings import Findings
 from flows.result import Slot
 from flows.roster import Day, Ends, Roster, Visit, visits_of
 from flows.rules import Sharing
-from flows.weeks import cycle_of
+from flows.weeks import Cycle, cycle_of, weeks_of
 from geo.clients import WEEKDAYS, ClientSheet, Listing
 from geo.errors import InputError
 from geo.messages import Message
@@ -17,45 +18,94 @@ from solvers.running import MAX_STOPS
 def todays_roster(
     sheet: ClientSheet, sharing: Sharing, start_at: str | None, end_at: str | None
 ) -> tuple[Roster, Findings]:
-    """Return today's routes. Raises InputError at once for one that is too long to plan."""
-    cycle = cycle_of(sheet.listings)
-    days = []
-    for slot, visits in _visits_by_slot(sheet, cycle).items():
-        by_vehicle: dict[int, list[Visit]] = {}
-        for visit in sorted(visits, key=_place_in_the_day):
-            by_vehicle.setdefault(visit.listing.vehicle or 1, []).append(visit)
-        ends = _ends(slot, sheet.bases, start_at, end_at)
-        days += [Day(slot=slot, vehicle=n, ends=ends, visits=tuple(route)) for n, route in by_vehicle.items()]
-    roster = Roster(cycle, tuple(days))
+    """Return today's routes. Raises InputError at once for one that is too long to plan.
+
+    Clients whose weeks are open start in the first week, until `in_chosen_weeks` moves them.
+    """
+    cycle = cycle_of(sheet.listings, sharing.cycle_weeks)
+    slots = _slots(sheet, cycle)
+    lacking = _lacking_a_day(slots)
+    roster = _roster(slots | lacking if sharing.rebalance else slots, cycle, sheet, start_at, end_at)
     _refuse_if_too_long(roster, whole_weeks=sharing.rebalance)
-    warnings = [*sheet.warnings, *_missing_depots(days)]
-    if sharing.vehicles == 1 and len(roster.by_slot()) < len(days):
+    warnings = [*sheet.warnings, *_missing_depots(roster.days)]
+    if sharing.fleet == 1 and len(roster.by_slot()) < len(roster.days):
         warnings.append(
             Message("the sheet shares some days among vehicles, which are planned as one; see --vehicles")
         )
+    if sharing.capacity and not any(listing.demand for listing in sheet.listings):
+        warnings.append(Message("--capacity limits nothing, since no client has a demand"))
     if sharing.rebalance:
         _refuse_changing_depots(roster)
+    elif lacking:
+        warnings.append(
+            Message(
+                "clients with fewer weekdays than visits a week: {count}; "
+                "--rebalance gives their other visits a day",
+                count=len({visit.client for visit in lacking}),
+            )
+        )
     return roster, Findings(tuple(warnings))
 
 
-def _visits_by_slot(sheet: ClientSheet, cycle: Sequence[int | None]) -> dict[Slot, list[Visit]]:
-    """Return the visits of each rep's day, with the days in the roster's order."""
-    visits: dict[Slot, list[Visit]] = {}
+def in_chosen_weeks(
+    today: Roster,
+    weeks: Mapping[Visit, int | None],
+    sheet: ClientSheet,
+    start_at: str | None,
+    end_at: str | None,
+) -> Roster:
+    """Return today's routes with some visits in other weeks, each on its weekday and in its order."""
+    slots = {visit: replace(slot, week=weeks.get(visit, slot.week)) for visit, slot in today.slots.items()}
+    by_row = dict(sorted(slots.items(), key=lambda entry: entry[0].listing.row))
+    return _roster(by_row, today.cycle, sheet, start_at, end_at)
+
+
+def _slots(sheet: ClientSheet, cycle: Cycle) -> dict[Visit, Slot]:
+    """Return the visits that the rows name, in the sheet's order."""
+    slots = {}
     counts: Counter[str] = Counter()
     for listing in sheet.listings:
         client = sheet.clients[listing.client_key]
         route = listing.route if sheet.names_routes else None
-        for week in listing.weeks or cycle:
+        for week in weeks_of(listing, client, cycle):
             for weekday in listing.weekdays or [None]:
-                slot = Slot(rep=listing.rep, week=week, weekday=weekday, route=route)
-                visits.setdefault(slot, []).append(Visit(client, counts[client.key], listing))
+                visit = Visit(client, counts[client.key], listing)
+                slots[visit] = Slot(rep=listing.rep, week=week, weekday=weekday, route=route)
                 counts[client.key] += 1
+    return slots
+
+
+def _lacking_a_day(slots: Mapping[Visit, Slot]) -> dict[Visit, Slot]:
+    """Return the further visits that frequencies ask for, such as the second of `2x per week` on Monday."""
+    weeks: dict[tuple[str, Slot], list[Visit]] = {}
+    for visit, slot in slots.items():
+        if visit.listing.frequency and visit.listing.frequency.per_week > 1:
+            weeks.setdefault((visit.client.key, slot.whole_week), []).append(visit)
+    lacking, counts = {}, Counter(visit.client.key for visit in slots)
+    for first, *others in weeks.values():
+        per_week = first.listing.frequency.per_week if first.listing.frequency else 1
+        for _ in range(per_week - 1 - len(others)):
+            lacking[replace(first, number=counts[first.client.key])] = replace(slots[first], weekday=None)
+            counts[first.client.key] += 1
+    return lacking
+
+
+def _roster(
+    slots: Mapping[Visit, Slot], cycle: Cycle, sheet: ClientSheet, start_at: str | None, end_at: str | None
+) -> Roster:
+    visits: dict[Slot, list[Visit]] = {}
+    for visit, slot in slots.items():
+        visits.setdefault(slot, []).append(visit)
     reps = {rep: rank for rank, rep in enumerate(dict.fromkeys(row.rep for row in sheet.listings))}
     weekdays = (*WEEKDAYS, None)
-    in_order = sorted(
-        visits, key=lambda slot: (cycle.index(slot.week), reps[slot.rep], weekdays.index(slot.weekday))
-    )
-    return {slot: visits[slot] for slot in in_order}
+    days = []
+    for slot in sorted(visits, key=lambda s: (cycle.index(s.week), reps[s.rep], weekdays.index(s.weekday))):
+        by_vehicle: dict[int, list[Visit]] = {}
+        for visit in sorted(visits[slot], key=_place_in_the_day):
+            by_vehicle.setdefault(visit.listing.vehicle or 1, []).append(visit)
+        ends = _ends(slot, sheet.bases, start_at, end_at)
+        days += [Day(slot=slot, vehicle=n, ends=ends, visits=tuple(route)) for n, route in by_vehicle.items()]
+    return Roster(cycle, tuple(days))
 
 
 def _place_in_the_day(visit: Visit) -> tuple[int, bool, float]:
@@ -135,11 +185,8 @@ def _refuse_if_too_long(roster: Roster, *, whole_weeks: bool) -> None:
 
 
 def _refuse_changing_depots(roster: Roster) -> None:
-    def position(base: Listing | None) -> tuple[float, float] | None:
-        return (base.lat, base.lon) if base else None
-
-    for slot, week in roster.pools().items():
-        if len({(position(day.ends.start), position(day.ends.end)) for day in week}) > 1:
+    for slot, days in (roster.cycle_pools() if roster.has_open_weeks else roster.pools()).items():
+        if len({day.ends.positions for day in days}) > 1:
             raise InputError(
                 Message(
                     "{rep} has different depots on different days, and --rebalance needs one; "

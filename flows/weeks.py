@@ -1,15 +1,114 @@
-"""The cycle that a sheet's week numbers stand for. Adding the same number to all of them changes nothing."""
+"""The cycle of weeks that a sheet's week numbers and frequencies stand for, and each row's weeks in it."""
 
+import math
 from collections.abc import Sequence
+from datetime import date, timedelta
 from itertools import pairwise
 
-from geo.clients import Listing
+from geo.clients import Client, Listing
+from geo.errors import InputError
+from geo.messages import Message
 
 WEEKS_A_YEAR = 52
 
+Cycle = tuple[int | None, ...]
 
-def cycle_of(listings: Sequence[Listing]) -> tuple[int | None, ...]:
-    """Return the weeks from the first that the sheet names to the last, and any more that the rows imply."""
+
+def every_weeks(listing: Listing) -> int:
+    return listing.frequency.every_weeks if listing.frequency else 1
+
+
+def cycle_of(listings: Sequence[Listing], length: int | None = None) -> Cycle:
+    """Return the fewest weeks that hold those named and fit every frequency, or else `length` weeks."""
+    intervals = sorted({every_weeks(listing) for listing in listings})
+    period = math.lcm(*intervals)
+    if period == 1 and length is None:
+        return _named_cycle(listings)
+    if period > WEEKS_A_YEAR:
+        raise InputError(
+            Message(
+                "visits every {intervals} weeks only repeat after {period} weeks, and a cycle has at most "
+                "52; change the rarest frequencies so that they divide a shorter one",
+                intervals="/".join(str(interval) for interval in intervals if interval > 1),
+                period=period,
+            )
+        )
+    weeks = _span(sorted({week for listing in listings for week in listing.weeks}) or [1])
+    if weeks[0] <= (length or period) and weeks[0] <= weeks[-1]:
+        weeks = [*range(1, weeks[-1] + 1)]
+    least = period * math.ceil(len(weeks) / period)
+    if length is None:
+        implied = (_period([weeks.index(week) for week in listing.weeks]) for listing in listings)
+        length = period * math.ceil(max(least, *implied) / period)
+        if length > WEEKS_A_YEAR:
+            raise InputError(
+                Message(
+                    "the sheet's weeks and frequencies need a cycle of {length} weeks, and the limit is 52",
+                    length=length,
+                )
+            )
+    elif length % period or length < least:
+        raise InputError(
+            Message(
+                "--cycle-weeks {length} does not fit the sheet's frequencies and weeks; "
+                "give a multiple of {period} that is at least {least}",
+                length=length,
+                period=period,
+                least=least,
+            )
+        )
+    if length == 1:
+        return _named_cycle(listings)[:1]
+    return (*weeks, *range(weeks[-1] + 1, weeks[-1] + 1 + length - len(weeks)))
+
+
+def has_open_weeks(listing: Listing, client: Client) -> bool:
+    """Tell whether a row's weeks are for planning to choose."""
+    return every_weeks(listing) > 1 and not any(row.weeks for row in _fellows(listing, client))
+
+
+def weeks_of(listing: Listing, client: Client, cycle: Cycle) -> Sequence[int | None]:
+    """Return the weeks in which a row asks for a visit. Open weeks start with the first, until chosen.
+
+    A fortnightly row of week 2 stands for week 4 too, unless the client has a row of its own for that.
+    """
+    if listing.frequency is None:
+        return listing.weeks or cycle
+    every, named = every_weeks(listing), {week for row in _fellows(listing, client) for week in row.weeks}
+    if not named or (every == 1 and not listing.weeks):
+        return cycle[::every]
+    own, weeks = set(listing.weeks or named), set[int | None]()
+    for pattern in (cycle[first::every] for first in range(every)):
+        if next((week for week in pattern if week in named), None) in own:
+            weeks.update(week for week in pattern if week not in named)
+    return [week for week in cycle if week in own or week in weeks]
+
+
+def monday_of(day: date) -> date:
+    return day - timedelta(days=day.weekday())
+
+
+def coming_monday(run_date: date) -> date:
+    """Return the start of the week that a run plans: that day if it is a Monday, and else the next."""
+    return run_date + timedelta(days=-run_date.weekday() % 7)
+
+
+def first_due_week(last_visit: date, every: int, cycle_start: date, run_date: date) -> int:
+    """Return a client's first week in the cycle, from 0. One who is overdue gets the coming week."""
+    first = monday_of(cycle_start)
+    due = (last_visit - first).days // 7 + every
+    return max(due, (coming_monday(run_date) - first).days // 7, 0) % every
+
+
+def _fellows(listing: Listing, client: Client) -> list[Listing]:
+    return [row for row in client.listings if row.rep == listing.rep and row.frequency]
+
+
+def _named_cycle(listings: Sequence[Listing]) -> Cycle:
+    """Return the weeks from the first named to the last, and any more that the rows imply.
+
+    Adding the same number to all of them changes nothing.
+    """
     named = sorted({week for listing in listings for week in listing.weeks})
     if not named:
         return (None,)

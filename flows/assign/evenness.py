@@ -17,6 +17,8 @@ MOST_DAYS_NAMED = 10
 
 
 def uneven_vehicles(routed: Sequence[Routed], sharing: Sharing, working_day: WorkingDay) -> Findings:
+    if sharing.max_vehicles:
+        return Findings()
     fleets: dict[Slot, list[Routed]] = {}
     for entry in routed:
         if entry.route:

@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from flows.findings import REASONS, Findings, LeftOut
 from flows.result import Slot
-from flows.roster import Day, Ends, Roster, Visit
+from flows.roster import Day, Ends, Visit
 from flows.route.measuring import Measured, measure
 from flows.route.router import Router
 from flows.route.timing import hours_of
@@ -21,6 +21,11 @@ def likeness(visit: Visit, working_day: WorkingDay) -> Likeness:
     """Return all that a route needs to know of a visit. Sorting by it ignores the sheet's order."""
     listing = visit.listing
     return listing.lat, listing.lon, listing.windows_s, working_day.minutes_at(listing)
+
+
+def priority_of(visits: Iterable[Visit]) -> int:
+    """Return the highest priority among visits, from 7 for `A` to 0 for `H` or none."""
+    return max(ord("H") - ord(visit.listing.priority or "H") for visit in visits)
 
 
 @dataclass(frozen=True)
@@ -49,10 +54,14 @@ class Pool:
             hours=hours_of(measured, self.working_day) if self._has_hours else None,
             days=tuple(days),
             clients=tuple(clients),
-            vehicles=sharing.vehicles,
-            use_every_vehicle=True,
+            vehicles=sharing.fleet,
+            use_every_vehicle=sharing.max_vehicles is None,
+            capacity=sharing.capacity,
             max_stops=sharing.max_stops,
         )
+
+    def for_search(self, visit: Visit) -> cycle.Visit:
+        return cycle.Visit(self.place_of[visit], visit.listing.demand)
 
     @property
     def day(self) -> cycle.Day:
@@ -61,9 +70,9 @@ class Pool:
             return cycle.Day(start=None, end=None, loop=True)
         return cycle.Day(start=0, end=0)
 
-    def findings(self, left_out: Mapping[Visit, str], today: Roster) -> Findings:
+    def findings(self, left_out: Mapping[Visit, str], slots: Mapping[Visit, Slot]) -> Findings:
         """Name the visits that no vehicle makes, given the search's word for why."""
-        lost = (LeftOut(visit, today.slots[visit], REASONS[why]) for visit, why in left_out.items())
+        lost = (LeftOut(visit, slots[visit], REASONS[why]) for visit, why in left_out.items())
         return Findings(self.measured.survey.warnings, tuple(lost), self.measured.survey.geodesic)
 
     def vehicle_days(

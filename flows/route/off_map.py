@@ -32,7 +32,7 @@ def on_the_map(roster: Roster, streets: Streets | None, *, whole_weeks: bool) ->
         raise InputError(_ALL_SWAPPED)
     lost = [_with_hint(entry) if entry.visit.listing in swapped else entry for entry in lost]
     roster = roster.without(entry.visit for entry in lost)
-    for days in (roster.pools() if whole_weeks else roster.by_slot()).values():
+    for days in (roster.cycle_pools() if whole_weeks else roster.by_slot()).values():
         lost += _cut_off(days, streets)
     return roster.without(entry.visit for entry in lost), Findings(left_out=tuple(lost))
 

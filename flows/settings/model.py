@@ -98,7 +98,7 @@ class Settings(BaseModel):
     rebalance: bool = _option(False, WEEK, "", "Choose each client's weekday too.")
     max_moves: int | None = _option(None, WEEK, "N", "Most clients per rep who may change day.", ge=0)
     working_days: Weekdays | None = _option(None, WEEK, "DAYS", "Days to rebalance over, such as mon-sat.")
-    rebalance_time_limit: float = _option(20.0, WEEK, "S", "Seconds per rep's week. Default: 20.", gt=0)
+    rebalance_time_limit: float = _option(20.0, WEEK, "S", "Seconds per rep's cycle. Default: 20.", gt=0)
     fresh: bool = _option(False, WEEK, "", "Choose days and weeks anew, without regard to the last plan.")
     cycle_weeks: int | None = _option(
         None, WEEK, "N", "The cycle's length. Default: the least that fits every frequency.", ge=1, le=52
@@ -125,6 +125,8 @@ class Settings(BaseModel):
     def _agree(self) -> Self:
         if self.end_time is not None and self.end_time <= self.start_time:
             raise ValueError(Message("--end-time must come after --start-time"))
+        if self.vehicles > 1 and self.max_vehicles:
+            raise ValueError(Message("--vehicles is exactly N and --max-vehicles is up to N; give only one"))
         if self.dask and self.no_track:
             raise ValueError(Message("--dask works through Prefect, so it cannot go with --no-track"))
         return self

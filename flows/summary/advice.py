@@ -1,11 +1,13 @@
 """Warnings about the plan as a whole, each with the option that would help."""
 
+import math
 from collections.abc import Sequence
 
 from flows.findings import REASONS, Findings
 from flows.result import Route, hour_and_minute
 from flows.rules import Sharing, WorkingDay
-from geo.messages import Message
+from geo.clients import Listing
+from geo.messages import Message, joined
 
 LONGEST_PLAUSIBLE_DAY_S = 12 * 3600
 MOST_DAYS_NAMED = 10
@@ -13,7 +15,7 @@ _DAY_S = 24 * 3600
 
 
 def on_lack_of_room(found: Findings, sharing: Sharing) -> list[Message]:
-    no_room = (REASONS["no-room"], REASONS["max-stops"])
+    no_room = (REASONS["no-room"], REASONS["max-stops"], REASONS["capacity"])
     if sharing.rebalance or not any(entry.reason in no_room for entry in found.left_out):
         return []
     return [
@@ -22,6 +24,28 @@ def on_lack_of_room(found: Findings, sharing: Sharing) -> list[Message]:
             "and --vehicles shares the day"
         )
     ]
+
+
+def on_missing_room(found: Findings, working_day: WorkingDay) -> list[Message]:
+    """Say how much more the days would have to hold, for each limit that leaves visits out."""
+
+    def lost(reason: str) -> list[Listing]:
+        return [entry.visit.listing for entry in found.left_out if entry.reason is REASONS[reason]]
+
+    amounts = []
+    if too_many := lost("max-stops"):
+        amounts.append(Message("stops beyond --max-stops: {count}", count=len(too_many)))
+    if too_heavy := lost("capacity"):
+        load = f"{sum(listing.demand for listing in too_heavy):.10g}"
+        amounts.append(Message("load beyond --capacity: {load}", load=load))
+    if too_long := lost("no-room"):
+        minutes = math.ceil(sum(map(working_day.minutes_at, too_long)))
+        amounts.append(
+            Message("minutes of visits beyond the hours, driving aside: {count}", count=minutes)
+            if minutes
+            else Message("stops beyond the hours: {count}", count=len(too_long))
+        )
+    return [Message("room is missing; {amounts}", amounts=joined(amounts, "; "))] if amounts else []
 
 
 def on_long_days(routes: Sequence[Route], working_day: WorkingDay) -> list[Message]:

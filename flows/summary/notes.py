@@ -52,6 +52,13 @@ def notes_on(week: Comparison, saving: Saving, saved: float, sharing: Sharing) -
                 "If the reps drive in another order, the real saving is different."
             )
         )
+    if any(visit.has_open_week for visit in visits_of(week.today)):
+        notes.append(
+            Message(
+                "The sheet does not say in which weeks some clients are visited. Today's routes are taken to "
+                "visit them in the planned weeks, on today's weekday and in today's order."
+            )
+        )
     if sum(route.length_m for route in week.whole_today) - saving.before_m > NEGLIGIBLE:
         notes.append(Message("Clients who are left out count on neither side of the saving."))
     if saved < -NEGLIGIBLE:
@@ -75,7 +82,11 @@ def _causes_of_a_longer_plan(week: Comparison, sharing: Sharing) -> list[Message
         )
     if sharing.max_stops and any(len(day.visits) > sharing.max_stops for day in week.today):
         causes.append(Message("The plan is longer because today's routes have more stops than --max-stops."))
-    if len({day.vehicle for day in week.planned}) > 1 and any(not route.saving for route in week.routes):
+    loads = (sum(visit.listing.demand for visit in day.visits) for day in week.today)
+    if sharing.capacity and max(loads, default=0) > sharing.capacity:
+        causes.append(Message("The plan is longer because today's routes carry more than --capacity."))
+    is_shared = sharing.vehicles > 1 and len({day.vehicle for day in week.planned}) > 1
+    if is_shared and any(not route.saving for route in week.routes):
         causes.append(
             Message("The plan is longer because --vehicles shares each day evenly among that many vehicles.")
         )
@@ -95,7 +106,16 @@ def _causes_in_the_days(week: Comparison, sharing: Sharing, *, explained: bool) 
         causes.append(Message("The plan is longer because some of today's days are not --working-days."))
     if causes or explained:
         return causes
-    if not sharing.max_stops:
+    if not sharing.fresh:
+        return [Message("The plan is longer because clients keep the days of the last plan; see --fresh.")]
+    if week.today[0].slot.week is not None:
+        return [
+            Message(
+                "This week is longer because --rebalance plans the cycle as a whole: "
+                "a client keeps the same weekdays in every week, and days are kept within their limits."
+            )
+        ]
+    if not sharing.limits_a_day:
         return [
             Message(
                 "The plan is longer because --rebalance evens out the days and spreads each client's visits. "

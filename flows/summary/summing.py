@@ -52,8 +52,10 @@ def sum_up(
         if team := [rep for slot, rep in reps.items() if slot.week == week]:
             own = [route for route in routes if route.week == week]
             unserved_m = sum(router.time(day).length_m for day in unserved if day.slot.week == week)
-            weeks.append(week_of(week, starts_on, team, own, unserved_m, cost_per_km))
+            total = week_of(week, starts_on, team, own, unserved_m, cost_per_km)
+            weeks.append(replace(total, notes=total.notes + findings.notes))
     warnings = [*findings.warnings, *router.ruler.warnings(), *advice.on_lack_of_room(findings, sharing)]
+    warnings += advice.on_missing_room(findings, router.working_day)
     if about.has_hours:
         warnings += advice.on_long_days(routes, router.working_day)
     best_orders = rosters.planned.with_days(entry.day for entry in routed)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from flows.result import Rebalance, RepWeek, Route, Saving, Week, Year, price
-from flows.weeks import WEEKS_A_YEAR
+from flows.weeks import WEEKS_A_YEAR, coming_monday, monday_of
 
 
 def _total(figures: Iterable[float | None]) -> float | None:
@@ -56,8 +56,8 @@ def calendar(
     """
     if cycle_start is None:
         return dict.fromkeys(cycle)
-    first = cycle_start - timedelta(days=cycle_start.weekday())
-    coming = max(first, run_date + timedelta(days=-run_date.weekday() % 7))
+    first = monday_of(cycle_start)
+    coming = max(first, coming_monday(run_date))
     passed = (coming - first).days // 7
     return {cycle[(passed + n) % len(cycle)]: coming + timedelta(weeks=n) for n in range(len(cycle))}
 

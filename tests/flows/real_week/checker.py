@@ -5,7 +5,7 @@ import math
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import combinations, pairwise, zip_longest
 
 from pyproj import Geod
 
@@ -14,6 +14,7 @@ ELLIPSOID = Geod(ellps="WGS84")
 # A flat map is a little off the ellipsoid, and plan.json rounds times to the second.
 LENGTH_TOLERANCE = 1e-4
 SECOND = 1.0
+INTERVALS = {"weekly": 1, "fortnightly": 2, "monthly": 4}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,10 @@ class Rules:
     minimize: str = "distance"
     service_min: float = 0
     allow_longer_days: bool = False
+    max_vehicles: int | None = None
+    capacity: float | None = None
+    cycle_weeks: int | None = None
+    fresh: bool = False
 
 
 def seconds(text):
@@ -61,6 +66,15 @@ def weeks(row):
     return {int(number) for number in re.findall(r"\d+", row.get("week") or "")}
 
 
+def rhythm(row):
+    """Read `weekly`, `every 3 weeks` or `2x per week` as weeks between visits, and visits in a week."""
+    text = row.get("frequency") or "weekly"
+    if text in INTERVALS:
+        return INTERVALS[text], 1
+    count = int(re.search(r"\d+", text)[0])
+    return (1, count) if "per week" in text else (count, 1)
+
+
 def replay(sheet, plan, rules):
     """Assert that a plan keeps every rule. Return its length in metres and the ids of the clients moved."""
     with sheet.open(encoding="utf-8", newline="") as file:
@@ -70,6 +84,8 @@ def replay(sheet, plan, rules):
     for route in plan["routes"]:
         stops, rep = route["best"]["stops"], route["rep"] or ""
         assert len(stops) <= (rules.max_stops or math.inf), "too many stops"
+        load = sum(float(clients[stop].get("demand") or 0) for stop in stops)
+        assert load <= (rules.capacity or math.inf) + 1e-9, "too heavy"
         # A rep's own depot or home replaces the one for everyone.
         bases = {
             row["type"]: row
@@ -85,30 +101,83 @@ def replay(sheet, plan, rules):
             visited[stop, route["week"]].append(route["weekday"])
     for loads in fleet.values():
         needed = min(rules.vehicles, sum(count for _, count in loads))
+        if rules.max_vehicles:
+            needed = min(rules.max_vehicles, len(loads))
         assert sorted(vehicle for vehicle, _ in loads) == [*range(1, needed + 1)], "wrong vehicles"
+    _priorities(clients, plan, rules)
     return total_m, _moved(clients, visited, plan["skipped"], rules)
+
+
+def _cycle(clients, rules):
+    period = math.lcm(*(rhythm(row)[0] for row in clients.values()))
+    last_week = max((week for row in clients.values() for week in weeks(row)), default=0)
+    length = rules.cycle_weeks or period * math.ceil(max(last_week, period > 1) / period)
+    return list(range(1, length + 1)) or [None]
+
+
+def _due(name, row, cycle, found):
+    """Return a client's weeks. Where the sheet leaves them open, the plan's first one settles the rest."""
+    every = rhythm(row)[0]
+    if every == 1:
+        return weeks(row) or cycle
+    first = min(weeks(row) or [week for who, week in found if who == name], default=math.inf)
+    assert first <= every, f"{name} is not visited often enough"
+    return cycle[first - 1 :: every]
+
+
+def _in_a_row(weekdays):
+    return sum(WEEK[WEEK.index(day) - 1] in weekdays for day in weekdays)
 
 
 def _moved(clients, visited, skipped, rules):
     assert all(entry["reason"] for entry in skipped)
     left_out = Counter((entry["id"], int(entry["cells"].get("week", 0)) or None) for entry in skipped)
-    last_week = max((week for row in clients.values() for week in weeks(row)), default=0)
-    cycle = range(1, last_week + 1) or [None]
-    due = {(name, week) for name, row in clients.items() for week in weeks(row) or cycle}
-    assert set(visited) | set(left_out) <= due, "a visit is in the wrong week"
-    moved = defaultdict(set)
+    cycle, found = _cycle(clients, rules), set(visited) | set(left_out)
+    worked = {day for weekdays in visited.values() for day in weekdays}
+    due = {(name, week) for name, row in clients.items() for week in _due(name, row, cycle, found)}
+    assert found <= due, "a visit is in the wrong week"
+    moved, had = defaultdict(set), defaultdict(set)
     for name, week in due:
         row = clients[name]
         today, planned = days(row.get("weekday")), set(visited[name, week])
+        wanted = max(len(today), rhythm(row)[1] if rules.rebalance else 1)
         assert len(planned) == len(visited[name, week]), f"{name} is visited twice in a day"
-        assert len(planned) + left_out[name, week] == max(1, len(today)), f"{name} lost or gained a visit"
+        assert len(planned) + left_out[name, week] == wanted, f"{name} lost or gained a visit"
+        is_pinned = bool(today) and row.get("pinned") in ("day", "yes")
         if rules.rebalance:
-            assert planned <= (days(row.get("allowed_days")) or set(WEEK)), f"{name} is on a forbidden day"
-        if today and not planned <= today:
-            moved[row.get("rep"), week].add(name)
+            allowed = days(row.get("allowed_days")) or set(WEEK)
+            assert planned <= allowed, f"{name} is on a forbidden day"
+            had[name] |= planned
+            assert len(had[name]) <= wanted, f"{name} has other weekdays in other weeks"
+            # Limits may force visits together, and so may a pin or a cap on moves.
+            is_free = not (is_pinned or skipped or rules.max_moves is not None or rules.end_time)
+            if is_free and not (rules.max_stops or rules.capacity):
+                least = min(map(_in_a_row, combinations(allowed & worked, wanted)))
+                assert _in_a_row(planned) <= least, f"{name}'s visits are bunched"
+        if today and not planned <= today and not today <= planned:
+            assert not is_pinned, f"{name} is pinned"
+            moved[row.get("rep")].add(name)
     cap = 0 if not rules.rebalance else math.inf if rules.max_moves is None else rules.max_moves
     assert all(len(names) <= cap for names in moved.values()), "too many moves"
     return set().union(*moved.values())
+
+
+def _priorities(clients, plan, rules):
+    """Check that no visit is left out whose day holds one of a lower priority that it could replace."""
+    for entry in plan["skipped"]:
+        row, cells = clients[entry["id"]], entry["cells"]
+        if rules.end_time or not re.search("--max-stops|--capacity", entry["reason"]) or rhythm(row)[1] > 1:
+            continue
+        slot = row.get("rep") or None, int(cells.get("week", 0)) or None, cells.get("weekday")
+        is_partly_served = any(entry["id"] in route["best"]["stops"] for route in plan["routes"])
+        if rules.rebalance and (is_partly_served or row.get("allowed_days")):
+            continue  # It may have been given another day than the sheet's.
+        for route in plan["routes"]:
+            if (route["rep"], route["week"], route["weekday"]) == slot:
+                for other in map(clients.get, route["best"]["stops"]):
+                    is_lower = (other.get("priority") or "Z") > (row.get("priority") or "Z")
+                    makes_room = float(other.get("demand") or 0) >= float(row.get("demand") or 0)
+                    assert not (is_lower and makes_room), f"{row['id']} gave way to {other['id']}"
 
 
 def _drive(best, stops, bases, rules):

@@ -10,7 +10,9 @@ from tests.command import latest_plan, roteiro
 from tests.flows.real_week.checker import Rules, replay
 from tests.paths import ROOT
 
-MANUAL = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("hours.md", "real-weeks.md"))
+MANUAL = "".join(
+    (ROOT / "docs" / page).read_text("utf-8") for page in ("hours.md", "real-weeks.md", "cycles.md")
+)
 RECIPES = list(dict.fromkeys(re.findall(r"^roteiro run (data/example.*)", MANUAL, re.M)))
 
 
@@ -51,6 +53,8 @@ def test_the_manual_has_a_recipe_for_each_feature():
         "--vehicles",
         "--rebalance",
         "--max-moves",
+        "--capacity",
+        "--max-vehicles",
     }
 
 
@@ -60,11 +64,13 @@ def test_a_recipe_serves_everyone_within_the_rules(cooked, recipe):
     total_m, moved = replay(sheet, plan, rules)
     assert (ended.status, plan["skipped"]) == (0, [])
     if rules.rebalance:
-        (rep,) = plan["weeks"][0]["reps"]
-        totals = rep["rebalance"]
-        assert totals["rebalanced_m"] == pytest.approx(total_m, rel=1e-4)
-        assert {move["id"] for move in totals["moves"]} == moved != set()
-        assert totals["rebalanced_m"] < totals["reordered_m"] < totals["today_m"]
+        weeks = [rep["rebalance"] for week in plan["weeks"] for rep in week["reps"]]
+        after, reordered, today = (
+            sum(week[total] for week in weeks) for total in ("rebalanced_m", "reordered_m", "today_m")
+        )
+        assert after == pytest.approx(total_m, rel=1e-4)
+        assert {move["id"] for week in weeks for move in week["moves"]} == moved != set()
+        assert after < reordered < today
     assert all(route["best"]["proven_optimal"] for route in plan["routes"])
 
 

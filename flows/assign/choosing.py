@@ -1,0 +1,145 @@
+"""Choosing each client's weeks and, with `--rebalance`, its weekdays, over its rep's whole cycle."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from flows.assign.outcome import Outcome, searched, unchanged
+from flows.assign.pool import Pool
+from flows.assign.problem import Problem, Terms
+from flows.execution.engine import Engine, Job, Step
+from flows.findings import Findings, gathered
+from flows.result import Choice, Choices, Plan, Slot
+from flows.roster import Day, Roster, Visit, visits_of
+from flows.route.router import Router
+from flows.weeks import Cycle
+from geo.clients import WEEKDAYS
+from geo.messages import Message
+from solvers import cycle
+
+USUAL_TIME_LIMIT_S = 20
+"""A longer limit than this buys a longer search, in proportion."""
+EFFORT_FROM_AN_ANCHOR = 0.25
+WORTH_A_FRESH_PLAN = 0.02
+
+_Pool = tuple[Slot, list[Day]]
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """The days and weeks of every rep who had any to choose."""
+
+    outcomes: Sequence[Outcome]
+    findings: Findings
+    cycle: Cycle
+    terms: Terms
+
+    @property
+    def weeks(self) -> Mapping[Visit, int | None]:
+        return {visit: week for outcome in self.outcomes for visit, week in outcome.weeks.items()}
+
+    def roster(self, today: Roster) -> Roster:
+        """Return the rebalanced roster."""
+        weeks = {slot: rank for rank, slot in enumerate(today.by_rep_week())}
+        days = [day for outcome in self.outcomes for day in outcome.days]
+        days.sort(key=lambda day: (weeks[day.slot.whole_week], WEEKDAYS.index(day.slot.weekday)))
+        return today.with_days(days)
+
+    def kept_in(self, plan: Plan) -> Plan:
+        """Return a plan with the record that the next run starts from."""
+        if not self.outcomes:
+            return plan
+        sharing, start = self.terms.sharing, self.terms.cycle_start
+        choices = Choices(
+            run_id=plan.about.run_id,
+            cycle=self.cycle,
+            cycle_start=start.isoformat() if start else None,
+            max_moves=sharing.max_moves if sharing.rebalance else None,
+            digests=tuple(outcome.digest for outcome in self.outcomes),
+            clients=tuple(choice for outcome in self.outcomes for choice in outcome.choices),
+        )
+        return (
+            replace(plan, chosen_days=choices) if sharing.rebalance else replace(plan, chosen_weeks=choices)
+        )
+
+
+def choose(today: Roster, reordered: Roster | None, terms: Terms, router: Router, engine: Engine) -> Chosen:
+    """Choose what is open, close to the anchor. Without one, the plan is no worse than `reordered`."""
+    sharing = terms.sharing
+    best_orders = {(day.slot, day.vehicle): day for day in reordered.days} if reordered else {}
+    effort = max(1.0, sharing.rebalance_time_limit / USUAL_TIME_LIMIT_S)
+    search = partial(cycle.search, seed=router.effort.seed, time_limit=sharing.rebalance_time_limit)
+
+    def problem_of(pool: _Pool, terms: Terms) -> Problem:
+        key, days = pool
+        return Problem(key, days, today.cycle, Pool.of(visits_of(days), days[0].ends, router), terms)
+
+    def afresh(pool: _Pool) -> tuple[Job[cycle.Answer], Problem]:
+        # This job knows nothing of the anchor, so for an unchanged list its answer is in the cache.
+        problem = problem_of(pool, replace(terms, anchor=None))
+        start = problem.start_from_today([best_orders.get((d.slot, d.vehicle), d) for d in problem.today])
+        return partial(search, problem.task, start, effort=effort, afresh=True), problem
+
+    def both(pool: _Pool, problem: Problem, answer: cycle.Answer, _: bool) -> tuple[Outcome, Outcome | None]:
+        """Return the fresh outcome, and the one to publish if that needs no further search."""
+        fresh, anchored = searched(problem, answer), replace(problem, terms=terms)
+        return fresh, unchanged(anchored) if anchored.pasts else fresh
+
+    def from_the_anchor(pool: _Pool) -> tuple[Job[cycle.Answer], Problem]:
+        problem = problem_of(pool, terms)
+        start = problem.start_from_anchor()
+        return partial(search, problem.task, start, effort=EFFORT_FROM_AN_ANCHOR * effort), problem
+
+    what = "days" if sharing.rebalance else "weeks"
+    doing = Message("Choosing each client's day") if sharing.rebalance else Message("Choosing the weeks")
+    pools = _pools(today, rebalance=sharing.rebalance)
+    named = [(f"{pool[0].label()}: choose the {what}", pool) for pool in pools]
+    first = engine.map(Step(doing, cycle.Answer, cycle.warm_up), named, afresh, both)
+
+    changed = [pool for pool, (_, outcome) in zip(pools, first, strict=True) if outcome is None]
+    named = [(f"{pool[0].label()}: follow the last plan", pool) for pool in changed]
+    step = Step(Message("Fitting the changes into the last plan"), cycle.Answer, cycle.warm_up)
+    second = iter(engine.map(step, named, from_the_anchor, lambda _, one, answer, __: searched(one, answer)))
+
+    outcomes = [outcome or next(second) for _, outcome in first]
+    offer = _offer([fresh for fresh, _ in first], outcomes)
+    return Chosen(outcomes, gathered([offer, *(one.findings for one in outcomes)]), today.cycle, terms)
+
+
+def _pools(today: Roster, *, rebalance: bool) -> list[_Pool]:
+    """Return the groups of days in which there is something to choose. A group has one depot."""
+    if not rebalance and not today.has_open_weeks:
+        return []
+    pools = []
+    for key, days in today.cycle_pools().items():
+        usual = {day.slot.weekday: day.ends for day in reversed(days)}
+        by_ends: dict[object, list[Day]] = {}
+        for day in days:
+            # Where only weeks are chosen, a weekday's weeks stay together, even if their depots differ.
+            by_ends.setdefault((day.ends if rebalance else usual[day.slot.weekday]).positions, []).append(day)
+        pools += [(key, own) for own in by_ends.values()]
+    return [pool for pool in pools if rebalance or any(visit.has_open_week for visit in visits_of(pool[1]))]
+
+
+def _offer(fresh: Sequence[Outcome], kept: Sequence[Outcome]) -> Findings:
+    """Offer `--fresh` where it saves enough, and makes as many visits."""
+    fresh_cost, kept_cost = (sum(outcome.cost for outcome in side) for side in (fresh, kept))
+    new, old = ([choice for outcome in side for choice in outcome.choices] for side in (fresh, kept))
+    if fresh_cost >= (1 - WORTH_A_FRESH_PLAN) * kept_cost or sum(map(_made, new)) < sum(map(_made, old)):
+        return Findings()
+    moved = {one.client for one, other in zip(new, old, strict=True) if _days(one) != _days(other)}
+    note = Message(
+        "Clients keep the days and weeks of the last plan. With --fresh, the cycle would have about "
+        "{percent}% less driving. Clients who would change day or week: {count}.",
+        percent=round(100 * (1 - fresh_cost / kept_cost)),
+        count=len(moved),
+    )
+    return Findings(notes=(note,) if moved else ())
+
+
+def _made(choice: Choice) -> int:
+    return sum(not visit.left_out for visit in choice.visits)
+
+
+def _days(choice: Choice) -> set[tuple[int | None, str | None]]:
+    return {(visit.week, visit.weekday) for visit in choice.visits if not visit.left_out}

@@ -1,0 +1,86 @@
+"""The anchor: the earlier choice of days or weeks that a run starts from."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date
+
+from flows.result import Choice, Choices, Plan
+from flows.roster import Roster
+from flows.rules import Sharing
+from flows.summary.changes import SAME_SHOP_M, Known, is_same_list, pairs
+from flows.summary.chosen import days_chosen_in
+from flows.weeks import coming_monday, every_weeks
+from geo.clients import ClientSheet
+from geo.distance import geodesic_length
+
+
+def last_plan(
+    earlier: Iterable[tuple[str, Plan | None]], sheet: ClientSheet, source: str, sharing: Sharing
+) -> Plan | None:
+    """Return the newest plan of the sheet's client list, if this run has any use for one."""
+    if not sharing.rebalance and all(every_weeks(listing) == 1 for listing in sheet.listings):
+        return None
+    clients = _known(sheet)
+    return next((plan for _, plan in earlier if plan and is_same_list(plan, clients, source)), None)
+
+
+def start_of_cycle(last: Plan | None, today: Roster, run_date: date) -> date | None:
+    """Return the start that earlier runs had. The first to choose weeks starts on the coming Monday."""
+    records = (last.chosen_days, last.chosen_weeks) if last and len(today.cycle) > 1 else ()
+    if starts := [(one.run_id, one.cycle_start) for one in records if one and one.cycle_start]:
+        return date.fromisoformat(max(starts)[1])
+    return coming_monday(run_date) if today.has_open_weeks else None
+
+
+def anchor_in(last: Plan | None, sheet: ClientSheet, sharing: Sharing) -> Choices | None:
+    """Return the last choices of this run's kind, under the keys that the sheet's clients have."""
+    if last is None or sharing.fresh:
+        return None
+    choices = days_chosen_in(last) if sharing.rebalance else last.chosen_weeks
+    if choices is None:
+        return None
+    before = {choice.client: Known.of(choice) for choice in choices.clients}
+    now = {old.client: new for old, new in pairs(list(before.values()), _known(sheet)) if old and new}
+    clients = []
+    for choice in choices.clients:
+        if (new := now.get(choice.client)) and new.client:
+            # The day of a shop that has moved across town says nothing of where it belongs.
+            stayed = geodesic_length([choice, new]) <= SAME_SHOP_M
+            clients.append((replace(choice, client=new.client), stayed))
+    edited = _edited([choice for choice, _ in clients], sheet) if sharing.rebalance else set()
+    marked = (
+        replace(one, set_by_user=(one.client, one.rep) in edited, visits=one.visits if stayed else ())
+        for one, stayed in clients
+    )
+    return replace(choices, clients=tuple(marked))
+
+
+def _known(sheet: ClientSheet) -> list[Known]:
+    rows = (client.listings[0] for client in sheet.clients.values())
+    return [Known(row.client_key, row.id, row.name, row.lat, row.lon) for row in rows]
+
+
+def _edited(choices: Sequence[Choice], sheet: ClientSheet) -> set[tuple[str, str | None]]:
+    """Return the clients, each with its rep, whose weekdays the user has set since they were chosen."""
+    said: dict[tuple[str, str | None], set[str]] = defaultdict(set)
+    chosen: dict[tuple[str, str | None], set[str]] = defaultdict(set)
+    for choice in choices:
+        said[choice.client, choice.rep].update(choice.sheet_weekdays)
+        chosen[choice.client, choice.rep].update(visit.weekday for visit in choice.visits if visit.weekday)
+    says = {}
+    for key, rep in said:
+        rows = sheet.clients[key].listings
+        own = [row for row in rows if row.rep == rep] or rows
+        says[key, rep] = {day for row in own for day in row.weekdays}
+    # In the plan's own workbook, a client who is back on its old day was put there by the user.
+    taken_over = [says[who] == chosen[who] for who in said if said[who] != chosen[who]]
+    is_fed_back = 2 * sum(taken_over) > len(taken_over)
+    edited = {
+        who
+        for who, days in says.items()
+        if days and days != chosen[who] and (is_fed_back or days != said[who])
+    }
+    return edited | {
+        (one.client, one.rep) for one in choices if one.set_by_user and says[one.client, one.rep]
+    }

@@ -1,0 +1,48 @@
+"""The days that a stored plan chose."""
+
+from flows.result import Choice, Choices, ChosenVisit, Place, Plan
+from geo.clients import WEEKDAYS
+
+
+def days_chosen_in(plan: Plan) -> Choices | None:
+    """Return a plan's record. Release 1.0 kept none, so a rebalanced plan's routes stand in for it."""
+    if plan.chosen_days or not any(week.rebalance for week in plan.weeks):
+        return plan.chosen_days
+    places: dict[tuple[str, str | None], Place] = {}
+    visits: dict[tuple[str, str | None], list[ChosenVisit]] = {}
+    for route in plan.routes:
+        for order, index in enumerate(dict.fromkeys(route.best.path)):
+            if key := route.places[index].client:
+                places[key, route.rep] = route.places[index]
+                visit = ChosenVisit(
+                    week=route.week, weekday=route.weekday, vehicle=route.vehicle, order=order
+                )
+                visits.setdefault((key, route.rep), []).append(visit)
+    # A moved client's days in the sheet are in the list of moves. Any other's are those that it has.
+    moves = {
+        (rep.rep, week.week, move.lat, move.lon, move.name): move.before
+        for week in plan.weeks
+        for rep in week.reps
+        for move in (rep.rebalance.moves if rep.rebalance else ())
+    }
+    clients = []
+    for (key, rep), place in places.items():
+        said = {
+            day
+            for visit in visits[key, rep]
+            for day in moves.get((rep, visit.week, place.lat, place.lon, place.name), [visit.weekday])
+        }
+        clients.append(
+            Choice(
+                client=key,
+                id=place.id,
+                name=place.name,
+                lat=place.lat,
+                lon=place.lon,
+                rep=rep,
+                visits=tuple(visits[key, rep]),
+                sheet_weekdays=tuple(day for day in WEEKDAYS if day in said),
+            )
+        )
+    cycle = tuple(sorted((week.week for week in plan.weeks), key=lambda week: week or 0))
+    return Choices(run_id=plan.about.run_id, cycle=cycle, clients=tuple(clients))
