@@ -18,7 +18,7 @@ from tests.flows.real_week.checker import Rules, metres, replay
 from tests.paths import SAMPLE
 
 MAX_STOPS = 26
-PEER_SECONDS = 20
+SECONDS = 3
 
 
 def ours(seed, flags, **limits):
@@ -30,7 +30,7 @@ def ours(seed, flags, **limits):
         plan = latest_plan(Path(folder) / "outputs")
     length_m, moved = replay(SAMPLE, plan, Rules(rebalance=True, **limits))
     assert not plan["skipped"]
-    name = " ".join(["--rebalance", *options])
+    name = " ".join(["--rebalance", *options, *(str(flag) for flag in flags if flag != "--no-track")])
     print(f"| `{name}` | {seed} | {length_m:,.0f} | {len(moved)} | {cost.seconds:.1f} | {cost.peak_mb:.0f} |")
 
 
@@ -46,7 +46,7 @@ def peer(seed):
         [centimetres],
         [0 * centimetres],
     )
-    result = pyvrp.solve(data, MaxRuntime(PEER_SECONDS), seed, collect_stats=False)
+    result = pyvrp.solve(data, MaxRuntime(SECONDS), seed, collect_stats=False)
     print(
         f"| PyVRP alone, {MAX_STOPS} stops | {seed} | {result.cost() / 100:,.0f} | | {result.runtime:.1f} | |"
     )
@@ -60,7 +60,8 @@ def main():
     flags = ["--no-track"] if options.no_track else []
     print("| Run | Seed | Metres | Moved | Seconds | Peak MB |\n|---|---|---|---|---|---|")
     for seed in range(options.seeds):
-        ours(seed, flags, max_stops=MAX_STOPS)
+        ours(seed, [*flags, "--rebalance-time-limit", SECONDS], max_stops=MAX_STOPS)
+    ours(0, flags, max_stops=MAX_STOPS)
     ours(0, flags, max_stops=MAX_STOPS, max_moves=10)
     ours(0, flags)
     for seed in range(options.seeds):
