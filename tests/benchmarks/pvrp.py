@@ -1,62 +1,99 @@
-"""The cycle search on the periodic files of Cordeau, Gendreau and Laporte.
+"""The periodic files of Cordeau, Gendreau and Laporte, as client sheets, through the command on one core.
 
-python -m tests.benchmarks.pvrp [--seconds 10] [--seed 0] [--effort 1] [FILE ...]
+python -m tests.benchmarks.pvrp [--seconds 10] [--seed 0] [FILE ...]
 
-The best known costs are second-hand, from a table without routes.
+A file's day is a week with one working day, and its unit is 100 m, which take a minute. The published routes
+are replayed on the file's own numbers. The best known costs are second-hand, from a table without routes.
 """
 
 import argparse
 import csv
-import time
+import math
+import tempfile
+from collections import Counter
+from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
+from statistics import fmean
 
-import numpy as np
-from scipy.spatial.distance import cdist
-
-from solvers.cycle import Client, Day, Pattern, Task, Visit, search, warm_up
-from solvers.fleet import Hours
+from tests.benchmarks.processes import measure
+from tests.command import ROTEIRO, latest_plan, write_sheet
+from tests.flows.real_week.checker import ELLIPSOID
 from tests.paths import PUBLIC_DATA
 
 FOLDER = PUBLIC_DATA / "pvrp"
+UNIT_M = 100
+# The way to latitudes and back is not exact.
+TOLERANCE = 1e-3
+
+
+@dataclass
+class Customer:
+    point: tuple
+    service: float
+    demand: float
+    patterns: list
+
+
+@dataclass
+class Instance:
+    vehicles: int
+    days: int
+    longest: int
+    capacity: float
+    customers: list
+    """The depot is the first."""
 
 
 def read(path):
     lines = [line.split() for line in path.read_text().splitlines() if line.strip()]
     _, vehicles, count, days = map(int, lines[0])
-    longest, capacity = map(float, lines[1])
-    rows = lines[1 + days : 2 + days + count]
-    points = np.array([row[1:3] for row in rows], dtype=float)
-    costs = cdist(points, points)
-    clients = []
-    for place, row in enumerate(rows[1:], start=1):
+    customers = []
+    for row in lines[1 + days : 2 + days + count]:
+        x, y, service, demand = map(float, row[1:5])
         bits = (f"{int(pattern):0{days}b}" for pattern in row[7:])
-        patterns = (Pattern(tuple(day for day in range(days) if one[day] == "1")) for one in bits)
-        clients.append(Client((Visit(place, float(row[4])),) * int(row[5]), tuple(patterns)))
-    return Task(
-        costs=costs,
-        hours=Hours(costs, [float(row[3]) for row in rows], [()] * len(rows), 0.0, longest or np.inf),
-        days=tuple(Day(start=0, end=0, week=week) for week in range(days)),
-        clients=tuple(clients),
-        vehicles=vehicles,
-        capacity=capacity,
-    )
+        patterns = [[day + 1 for day in range(days) if one[day] == "1"] for one in bits]
+        customers.append(Customer((x, y), service, demand, patterns))
+    return Instance(vehicles, days, int(lines[1][0]), float(lines[1][1]), customers)
 
 
-def replayed(task, plan):
+def sheet_rows(instance):
+    for number, customer in enumerate(instance.customers):
+        x, y = customer.point
+        lon, lat, _ = ELLIPSOID.fwd(-49.27, -25.45, math.degrees(math.atan2(x, y)), UNIT_M * math.hypot(x, y))
+        row = {
+            "id": number,
+            "type": "client" if number else "depot",
+            "lat": f"{lat:.10f}",
+            "lon": f"{lon:.10f}",
+        }
+        if number:
+            row["frequency"] = f"every {instance.days // len(customer.patterns[0])} weeks"
+            row |= {"demand": f"{customer.demand:g}", "service_min": f"{customer.service:g}"}
+        yield row
+
+
+def flags(instance):
+    limits = f"--capacity {instance.capacity:g} --max-vehicles {instance.vehicles} --speed-kmh 6"
+    if instance.longest:
+        limits += f" --start-time 00:00 --end-time {instance.longest // 60:02}:{instance.longest % 60:02}"
+    return f"--rebalance --working-days mon --cycle-weeks {instance.days} {limits}".split()
+
+
+def replayed(instance, plan):
     """Assert that a plan makes every visit within the limits, and return its cost."""
-    total, visited = 0.0, [[] for _ in task.clients]
-    for day, routes in enumerate(plan.routes):
-        assert len(routes) <= task.vehicles
-        for route in routes:
-            visits = [task.clients[client].visits[0] for client in route]
-            places = [visit.place for visit in visits]
-            length = sum(task.costs[leg] for leg in pairwise([0, *places, 0]))
-            assert sum(visit.demand for visit in visits) <= task.capacity
-            assert length + sum(task.hours.service_s[place] for place in places) <= task.hours.end_s + 1e-5
-            total += length
-            for client in route:
-                visited[client].append(day)
-    assert all(Pattern(tuple(days)) in one.patterns for days, one in zip(visited, task.clients, strict=True))
+    depot, *customers = instance.customers
+    total, visited = 0.0, {id(customer): [] for customer in customers}
+    assert max(Counter(route["week"] for route in plan["routes"]).values()) <= instance.vehicles
+    for route in plan["routes"]:
+        stops = [instance.customers[int(stop)] for stop in route["best"]["stops"]]
+        length = sum(math.dist(here.point, there.point) for here, there in pairwise([depot, *stops, depot]))
+        assert sum(stop.demand for stop in stops) <= instance.capacity
+        assert length + sum(stop.service for stop in stops) <= (instance.longest or math.inf) + TOLERANCE
+        total += length
+        for stop in stops:
+            visited[id(stop)].append(route["week"])
+    assert all(sorted(visited[id(customer)]) in customer.patterns for customer in customers)
     return total
 
 
@@ -65,23 +102,32 @@ def main():
     parser.add_argument("files", nargs="*")
     parser.add_argument("--seconds", type=float, default=10.0)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--effort", type=float, default=1.0)
     options = parser.parse_args()
     with (FOLDER / "best-known.csv").open() as file:
         best_known = {row["name"]: float(row["best_known"]) for row in csv.DictReader(file)}
-    warm_up()
-    print("| File | Visits | Best known | Roteiro | Above | CPU seconds | Cut short |\n" + "|---" * 7 + "|")
+    print("| File | Visits | Best known | Roteiro | Above | Seconds, whole command |\n" + "|---" * 6 + "|")
     gaps = []
     for name in options.files or best_known:
-        task, started = read(FOLDER / name), time.process_time()
-        answer = search(task, seed=options.seed, time_limit=options.seconds, effort=options.effort)
-        seconds, cost = time.process_time() - started, replayed(task, answer.plan)
+        instance = read(FOLDER / name)
+        with tempfile.TemporaryDirectory() as folder:
+            sheet = write_sheet(Path(folder) / "clients.csv", list(sheet_rows(instance)))
+            command = [
+                ROTEIRO,
+                "run",
+                sheet,
+                *flags(instance),
+                "--no-track",
+                "--no-cache",
+                "--solvers",
+                "exact",
+            ]
+            command += ["--seed", options.seed, "--rebalance-time-limit", options.seconds]
+            seconds = measure(command, cwd=folder, cores=1).seconds
+            plan = latest_plan(Path(folder) / "outputs")
+        cost, visits = replayed(instance, plan), sum(len(route["best"]["stops"]) for route in plan["routes"])
         gaps.append(cost / best_known[name] - 1)
-        print(
-            f"| {name} | {sum(len(client.visits) for client in task.clients)} | {best_known[name]:.2f} "
-            f"| {cost:.2f} | {gaps[-1]:.2%} | {seconds:.1f} | {'yes' if answer.cut_short else 'no'} |"
-        )
-    print(f"| Mean | | | | {np.mean(gaps):.2%} | | |")
+        print(f"| {name} | {visits} | {best_known[name]:.2f} | {cost:.2f} | {gaps[-1]:.2%} | {seconds:.1f} |")
+    print(f"| Mean | | | | {fmean(gaps):.2%} | |")
 
 
 if __name__ == "__main__":
