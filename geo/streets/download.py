@@ -75,6 +75,12 @@ class Download:
                     limit_km2=MAX_AREA_KM2,
                 )
             )
+        for tile in tiles:
+            elements = self._server.ask(self._path, self._read, form={"data": _query(tile)})
+            covered = covered.union(tile)
+            ways = ways.joined(_new_ways(elements, known=set(ways.id.tolist())))
+            self._fetched = covered, ways
+            self._store.save(self, covered, ways)
         if tiles and self._is_public:
             self.notices = (
                 Message(
@@ -82,12 +88,6 @@ class Download:
                     "elsewhere. Give --streets an extract of the region, or --overpass-url another server."
                 ),
             )
-        for tile in tiles:
-            elements = self._server.ask(self._path, self._read, form={"data": _query(tile)})
-            covered = covered.union(tile)
-            ways = ways.joined(_new_ways(elements, known=set(ways.id.tolist())))
-            self._fetched = covered, ways
-            self._store.save(self, covered, ways)
         return ways
 
     def _read(self, response: httpx.Response) -> list[Element]:

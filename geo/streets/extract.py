@@ -1,5 +1,7 @@
 """Ways from an OpenStreetMap file, read with pyosmium."""
 
+import os
+import re
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,8 +11,9 @@ import shapely
 from geo.errors import InputError, UnreadableFileError
 from geo.extras import require
 from geo.messages import Message
-from geo.streets.profile import Rules, blocks_cars, rules_for
+from geo.streets.profile import BLOCKING_KEYS, Rules, blocks_cars, rules_for
 from geo.streets.ways import Node, WayCollector, Ways
+from geo.urls import HIDDEN
 
 if TYPE_CHECKING:
     import osmium
@@ -38,15 +41,11 @@ class Extract:
                 Message("--streets: cannot open the file: {cause}", cause=error.strerror)
             ) from error
         if status is None:
-            # What was meant as a server's address may hold a password.
-            shown = source
-            if self._path.suffix.lower() not in _FORMATS:
-                shown = source.rpartition("@")[2].split("?")[0]
             raise InputError(
                 Message(
                     '--streets: there is no file "{path}". Give an OpenStreetMap extract (.osm.pbf or .osm), '
                     'the word "download", or the address of an OSRM server, starting with http:// or https://',
-                    path=shown,
+                    path=source if looks_like_extract(source) else _up_to_the_host(source),
                 )
             )
         if self._path.suffix.lower() not in _FORMATS:
@@ -90,7 +89,7 @@ class Extract:
         locations.ignore_errors()
         # Nodes get a pass of their own, since some exports list them after the ways.
         nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
-        nodes.with_filter(osmium.filter.KeyFilter("barrier"))
+        nodes.with_filter(osmium.filter.KeyFilter(*BLOCKING_KEYS))
         barriers = [node.id for node in nodes if blocks_cars(dict(node.tags))]
 
         ways: Any = osmium.FileProcessor(file, osmium.osm.WAY)
@@ -126,6 +125,19 @@ class Extract:
                 Message("--streets: {path} holds no street that a car may use", path=str(self._path))
             )
         return collector.finish(barriers)
+
+
+def looks_like_extract(source: str) -> bool:
+    """Tell a file's path from a server's address, even one that was typed without its http://."""
+    has_scheme_query_or_password = re.search(r"://|\?|:[^/\\]*@", source)
+    return Path(source).suffix.lower() in _FORMATS and not has_scheme_query_or_password
+
+
+def _up_to_the_host(source: str) -> str:
+    """Shorten `/srv/maps.example/KEY` to `/srv/maps.example/***`. The host is the first missing folder."""
+    path = Path(source.rpartition("@")[2].split("?")[0])
+    missing = [folder for folder in path.parents if not os.access(folder, os.F_OK)]
+    return str(missing[-1] / HIDDEN if missing else path)
 
 
 def _located(node_id: int, location: "osmium.osm.Location") -> Node | None:

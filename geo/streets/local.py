@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from geo.errors import InputError
+from geo.errors import InputError, PassingError
 from geo.legs import Legs, Minimize
-from geo.messages import Message
+from geo.messages import Message, text_of
 from geo.position import Located, Position
 from geo.streets import reasons
 from geo.streets.area import around, coordinates, span_m
@@ -19,7 +19,7 @@ from geo.streets.network import UNSETTLED, Network, build_network
 from geo.streets.roads import Roads
 from geo.streets.search import Search
 from geo.streets.snapping import Snap, Snapper
-from geo.streets.store import Store
+from geo.streets.store import RELEASE_1_FORMAT, Store
 from geo.streets.ways import Supply
 
 # Less than this of connected streets is a scrap, such as a car park whose entrance was never mapped.
@@ -35,9 +35,24 @@ class LocalStreets:
         self._nearby_m = max(reasons.NEARBY_M, snap_radius_m)
         self._area: shapely.Geometry = shapely.Polygon()
         self._hit_the_limit = False
+        self._notices: list[str] = []
         if stored := store.load(supply, Network):
             self._adopt(*stored)
-        self._cover(places)
+        try:
+            self._cover(places)
+        except (InputError, PassingError) as error:
+            # Whoever planned offline with release 1.0's download can still plan.
+            older = store.load(supply, Network, older_format=RELEASE_1_FORMAT)
+            if older is None or not older[0].covers(around(places, self._nearby_m)):
+                raise
+            self._adopt(*older)
+            self._notices.append(
+                Message(
+                    "The streets are those that release 1.0 stored, in which cars pass some barriers, such "
+                    "as hedges and walls. They could not be renewed: {cause}",
+                    cause=text_of(error),
+                )
+            )
 
     def off_map(self, places: Sequence[Located]) -> Mapping[int, str]:
         """Return the reason, by index, for each place that no car can both reach and leave."""
@@ -91,10 +106,11 @@ class LocalStreets:
 
     def warnings(self) -> Sequence[str]:
         """Return what the user should know about the legs measured so far."""
+        notices = [*self._supply.notices, *self._notices]
         if not self._hit_the_limit:
-            return self._supply.notices
+            return notices
         return [
-            *self._supply.notices,
+            *notices,
             Message(
                 "Streets were downloaded up to {margin_km:.0f} km from the stops. There may be better paths "
                 "beyond that, which an extract or an OSRM server would find.",

@@ -30,8 +30,15 @@ UNPAVED_KMH = 30
 
 _MAIN = ("motorway", "trunk", "primary", "secondary")
 _VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
+BLOCKING_KEYS = ("barrier", *_VEHICLES, "access")
+"""A node with none of these tags stops no car."""
 _OPEN = {"yes", "permissive", "designated", "discouraged"}
 _VISITORS_ONLY = {"destination", "delivery", "customers"}
+# Where there is no barrier, only these stop a car in OSRM's car profile. `private` does not.
+_NOT_FOR_CARS = {
+    *("agricultural", "bus", "emergency", "emergency_vehicle", "foot", "forestry", "military", "minibus"),
+    *("no", "official", "psv", "restricted", "share_taxi", "taxi"),
+}
 _UNPAVED = {"unpaved", "dirt", "earth", "ground", "gravel", "sand", "grass", "mud"}
 # As in OSRM's car profile, a barrier of any other kind stops a car.
 _PASSABLE_BARRIERS = {
@@ -87,12 +94,13 @@ def rules_for(tags: Mapping[str, str]) -> Rules | None:
 
 
 def blocks_cars(tags: Mapping[str, str]) -> bool:
-    """Tell whether a node is a barrier that a car cannot pass. Gates are taken to open unless tagged shut."""
+    """Tell whether a car cannot pass a node. Gates are taken to open unless tagged shut."""
+    access = _access(tags, [*_VEHICLES, "access"])
     if "barrier" not in tags:
-        return False
+        return bool(access) and access <= _NOT_FOR_CARS
     if tags.get("locked") == "yes":
         return True
-    if access := _access(tags, [*_VEHICLES, "access"]):
+    if access:
         return not access & (_OPEN | _VISITORS_ONLY)
     kind = tags["barrier"]
     if kind == "height_restrictor":

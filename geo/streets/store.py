@@ -15,6 +15,8 @@ from geo.streets.ways import Supply, Ways
 
 FORMAT = 2
 """Raise this when the arrays' layout or the car profile changes, so that older entries are not used."""
+RELEASE_1_FORMAT = 1
+"""Its networks have the same layout, but let cars through more kinds of barrier."""
 
 Record = TypeVar("Record", Network, Ways)
 
@@ -25,14 +27,16 @@ class Store:
 
     folder: Path | None
 
-    def load(self, supply: Supply, kind: type[Record]) -> tuple[shapely.Geometry, Record] | None:
+    def load(
+        self, supply: Supply, kind: type[Record], *, older_format: int | None = None
+    ) -> tuple[shapely.Geometry, Record] | None:
         """Return the stored record and the area that it covers."""
         if self.folder is None:
             return None
         try:
             with (self.folder / _file_name(supply, kind)).open("rb") as file:
                 arrays = dict(np.load(file, allow_pickle=False))
-            if arrays.pop("edition").item() != f"{FORMAT} {supply.edition}":
+            if arrays.pop("edition").item() != f"{older_format or FORMAT} {supply.edition}":
                 return None
             return shapely.from_wkb(arrays.pop("area").tobytes()), kind(**arrays)
         except Exception:  # noqa: BLE001  A damaged archive can fail in numpy, zipfile, zlib or the tokenizer.

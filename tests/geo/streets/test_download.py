@@ -214,7 +214,18 @@ def test_streets_stored_under_the_car_profile_of_release_1_0_are_fetched_again(s
         release.setattr(store, "FORMAT", 1)
         assert measured(fetched(server, cache_dir=tmp_path), PLACES).length_m[0, 1] == about(200)
     server.elements = street.barrier((200, 0), barrier="hedge").elements()
-    assert measured(fetched(server, cache_dir=tmp_path), PLACES).length_m[0, 1] == about(1200)
+
+    # While the server refuses, they serve for the area that they cover.
+    server.faults = [(406, "Not Acceptable")] * 2
+    stored = fetched(server, cache_dir=tmp_path)
+    assert measured(stored, PLACES).length_m[0, 1] == about(200)
+    (warning,) = stored.warnings()
+    assert re.search(r"release 1\.0.*HTTP 406", warning)
+    with pytest.raises(InputError, match="HTTP 406"):
+        fetched(server, [at(9000, 0)], tmp_path)
+
+    renewed = fetched(server, cache_dir=tmp_path)
+    assert (measured(renewed, PLACES).length_m[0, 1], renewed.warnings()) == (about(1200), [])
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")

@@ -82,7 +82,8 @@ def test_speeds(text, forward, backward):
 @pytest.mark.parametrize(
     ("text", "blocks"),
     [
-        ("access=no", False),
+        ("access=no", True),
+        ("access=private", False),
         ("barrier=bollard", True),
         ("barrier=bollard, bollard=rising", False),
         ("barrier=bollard, motor_vehicle=yes", False),
@@ -127,6 +128,10 @@ BARRIERS = [
     "barrier=height_restrictor, maxheight=1.8",
     "barrier=height_restrictor, maxheight=2.2 m",
     "barrier=height_restrictor, maxheight=6'2\"",
+    *(f"access={value}" for value in ("no", "private", "destination", "bus", "forestry;agricultural")),
+    *(f"{key}=no" for key in ("motorcar", "motor_vehicle", "vehicle", "bicycle")),
+    "access=no, motorcar=yes",
+    "access=bus;delivery",
 ]
 
 
@@ -158,4 +163,5 @@ def test_cars_go_where_those_of_the_real_osrm_go(tmp_path):
         crossings_s = [source.legs(pairs[-1], "distance").duration_s[0, 1] for source in (ours, theirs)]
     assert passes[0] == passes[1]
     assert (passes[0]["barrier=hedge"], passes[0]["barrier=gate"], passes[0]["link"]) == (False, True, True)
+    assert (passes[0]["access=no"], passes[0]["access=private"]) == (False, True)
     assert crossings_s == pytest.approx([65, 65], abs=3)
