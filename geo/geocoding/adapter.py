@@ -1,5 +1,7 @@
 """How geopy's requests are sent. Import this only once geopy is known to be installed."""
 
+import logging
+import re
 from base64 import b64encode
 from typing import Any
 from urllib.parse import SplitResult
@@ -7,7 +9,17 @@ from urllib.request import Request
 
 from geopy.adapters import URLLibAdapter
 
-from geo.urls import credentials_of, with_query_of
+from geo.urls import credentials_of, masked, with_query_of
+
+
+def _mask_addresses(record: logging.LogRecord) -> bool:
+    """geopy logs each request's whole address, key and all, for programs that turn on logging."""
+    record.msg = re.sub(r"https?://\S+", lambda url: masked(url[0]), record.getMessage())
+    record.args = None
+    return True
+
+
+logging.getLogger("geopy").addFilter(_mask_addresses)
 
 
 class Adapter(URLLibAdapter):  # type: ignore[misc]

@@ -219,6 +219,13 @@ def test_the_address_may_hold_the_endpoint_a_password_and_a_key(server, provider
         assert authorization == "Basic " + base64.b64encode(b"ana:a@b").decode()
 
 
+def test_a_program_that_turns_on_logging_gets_no_key(server, caplog):
+    caplog.set_level("DEBUG", "geopy")
+    server.replies = [(200, {"status": "ZERO_RESULTS", "results": []})]
+    assert Geocoder("google", url=f"{server.url}?key=s3cr3t").locate("Rua A, 10") is None
+    assert (server.url in caplog.text, "s3cr3t" in caplog.text) == (True, False)
+
+
 def test_the_public_servers_pace_cannot_be_raised(monkeypatch, server):
     monkeypatch.setenv("ROTEIRO_GEOCODE_PAUSE_S", "0")
     assert Geocoder("nominatim").pause_s == 1
