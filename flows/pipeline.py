@@ -32,7 +32,7 @@ class Published:
 
 def run(settings: Settings, tracker: Tracker, watcher: Watcher, *, scheduled: bool = False) -> Published:
     """Plan the week and publish it."""
-    store = RunStore(settings.out, settings.keep, watcher.say)
+    store = RunStore(settings.out, settings.keep, watcher.say, settings.client_file)
     store.check()
     watcher.say(f"Reading {settings.source_name}")
     reading = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled))

@@ -35,12 +35,20 @@ def new_run_id(now: datetime) -> str:
 
 
 class RunStore:
-    """The folder OUT. With `keep`, a new run displaces old ones of its client list, and `say` is told."""
+    """The folder OUT. With `keep`, a new run displaces old ones of its client list, and `say` is told.
+
+    `sheet` is the file that the new run was read from. An old run that holds it stays.
+    """
 
     def __init__(
-        self, out: Path, keep: int | None = None, say: Callable[[str], None] = lambda _: None
+        self,
+        out: Path,
+        keep: int | None = None,
+        say: Callable[[str], None] = lambda _: None,
+        sheet: Path | None = None,
     ) -> None:
         self._keep, self._say = keep, say
+        self._folders_of_sheet = sheet.resolve().parents if sheet else ()
         self._out = out.absolute()
         self._private = self._out / ".roteiro"
 
@@ -153,7 +161,7 @@ class RunStore:
         for run in old:
             # On Windows, a folder in which a file is open cannot be renamed. The next run tries again.
             with contextlib.suppress(OSError, ValueError):
-                if checksums.is_untouched(run):
+                if run.resolve() not in self._folders_of_sheet and checksums.is_untouched(run):
                     listing.keep_figures(run, self._private)
                     run.rename(scratch / run.name)
                     deleted += 1

@@ -117,3 +117,10 @@ def test_the_setting_leaves_one_run_which_the_next_compares_with(plan_of, tmp_pa
     page = (tmp_path / "outputs" / "index.html").read_text("utf-8")
     assert set(re.findall(r'href="([\d-]+)/', page)) == {plans[-1].about.run_id}
     assert page.count("clients.csv") >= 3
+
+
+def test_a_run_whose_workbook_is_the_sheet_stays(plan_of, tmp_path):
+    first = tmp_path / "outputs" / plan_of([DEPOT, *clients(4)]).about.run_id
+    again = [plan_of(first / "visits.xlsx", keep=1) for _ in range(2)]
+    assert [run.name for run in runs_beside(first)] == [first.name, again[-1].about.run_id]
+    assert again[-1].about.list_id == first.name
