@@ -31,7 +31,7 @@ def checked_schedule(cron: str, timezone: str | None) -> tuple[Schedule, list[da
     try:
         is_ambiguous = _is_ambiguous(cron)
         times = _prefects_times(cron, zone.key, datetime.now(zone), 3)
-    except (ValueError, CronSimError):
+    except ValueError:
         raise InputError(
             Message(
                 '--cron: "{cron}" names no time; give minute, hour, day, month and weekday, '
@@ -73,8 +73,13 @@ def _is_ambiguous(cron: str) -> bool:
     They do on `0 6 */2 * 1`: odd days *or* Mondays for the one, odd days *that are* Mondays for the other.
     """
     start = datetime.now(UTC).replace(second=30, microsecond=0)
+    try:
+        CronSim(cron, start)
+    except CronSimError:
+        return False  # Prefect's reading, if it has one, is the only one: `@weekly`, `0 6 * * sat-sun`.
     # The days are also compared alone, since a schedule for every minute spends all its times on one day.
-    for text in (cron, " ".join(["0", "0", *cron.split()[2:]])):
+    at_midnight = " ".join(["0", "0", *cron.split()[2:]])
+    for text in (cron, at_midnight):
         crons = islice(CronSim(text, start), _COMPARED_TIMES)
         expected = list(takewhile(lambda time: time < start + _COMPARED_SPAN, crons))
         if _prefects_times(text, "UTC", start, len(expected) or 1) != expected:

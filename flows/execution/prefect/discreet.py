@@ -12,6 +12,7 @@ from prefect.settings import get_current_settings
 from flows.execution.prefect.server import server_for_this_program
 from geo.errors import InputError
 from geo.messages import Message
+from geo.streets.extract import looks_like_extract
 from geo.urls import HIDDEN, URL_OPTIONS, masked, seems_to_hold_key, without_password
 
 P = ParamSpec("P")
@@ -23,7 +24,7 @@ _VARIABLE = "ROTEIRO_SCHEDULED_ADDRESSES"
 
 def _for_the_record(key: str, value: object) -> object:
     text = str(value)
-    is_file = key == "streets" and not any(sign in text for sign in ("://", "@", "?"))
+    is_file = key == "streets" and looks_like_extract(text)
     if value is None or is_file or not (key in URL_OPTIONS or "://" in text):
         return value
     return masked(text) if isinstance(value, str) else HIDDEN

@@ -15,10 +15,11 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
+from http import HTTPStatus
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO, Any, cast
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 from flows.execution.prefect.server_process import SIGN_IN_PATH, STOP_TIMEOUT_S
 from geo.errors import InputError, PassingError
@@ -27,6 +28,7 @@ from geo.urls import host_of, without_password
 
 PREFECT_PORT = 4200
 START_TIMEOUT_S = 120.0
+_ANY_PORT = 0
 
 _TUNING = {
     # The server's process migrates the database itself, under a lock.
@@ -49,11 +51,7 @@ class _Access:
     @property
     def ui_url(self) -> str:
         """Return an address that signs in, unless the password is the user's own, which is never shown."""
-        return (
-            f"{self.origin}{SIGN_IN_PATH}#{quote(self.password, safe=':')}"
-            if self.is_made_up
-            else self.origin
-        )
+        return f"{self.origin}{SIGN_IN_PATH}#{self.password}" if self.is_made_up else self.origin
 
     def in_force(self) -> AbstractContextManager[Any]:
         from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
@@ -83,6 +81,8 @@ def _environment(port: int, access: _Access, *, temporary: bool) -> dict[str, st
     defaults = {**_TUNING, "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui")}
     if temporary:
         defaults["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
+        # Or Prefect would note them as registered, and the user's next server would have no blocks.
+        defaults["PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"
     return {
         **defaults,
         **os.environ,
@@ -132,7 +132,7 @@ def _own_server(port: int, *, temporary: bool) -> Iterator[Callable[[], _Access]
             yield wait
         finally:
             with suppress(OSError, subprocess.TimeoutExpired):
-                orders.write(b".")
+                orders.write(b".")  # The server ends once this file is not empty.
                 process.wait(STOP_TIMEOUT_S if is_ready else 0)
 
 
@@ -153,16 +153,31 @@ def _says_ready(replies: IO[bytes]) -> SimpleQueue[bool]:
 
 def _check_configured() -> None:
     from prefect import get_client
+    from prefect.exceptions import PrefectHTTPStatusError
 
     with get_client(sync_client=True) as client:
+        host = host_of(urlsplit(str(client.api_url)))
         if client.api_healthcheck() is not None:
             raise PassingError(
                 Message(
                     "the Prefect server at {host} (PREFECT_API_URL) does not answer; "
                     "start it, unset that setting, or plan with --no-track",
-                    host=host_of(urlsplit(str(client.api_url))),
+                    host=host,
                 )
             )
+        # The health check needs no password, so ask for something that does.
+        try:
+            client.read_flows(limit=1)
+        except PrefectHTTPStatusError as error:
+            if error.response.status_code == HTTPStatus.UNAUTHORIZED:
+                raise InputError(
+                    Message(
+                        "the Prefect server at {host} (PREFECT_API_URL) wants a password or key; check "
+                        "PREFECT_API_AUTH_STRING. For the server of `roteiro schedule`, set it to what "
+                        "follows the # in the address of the UI",
+                        host=host,
+                    )
+                ) from None
 
 
 def _send_what_is_left() -> None:
@@ -182,7 +197,10 @@ def prefect_server(
     A temporary server has no UI and cannot schedule. `meanwhile` is called while an own server starts.
     """
     with ExitStack() as own, ExitStack() as stack:
-        free = _free_port(port) if port else _free_port(0 if temporary else PREFECT_PORT) or _free_port(0)
+        if port:
+            free = _free_port(port)
+        else:
+            free = _free_port(_ANY_PORT if temporary else PREFECT_PORT) or _free_port(_ANY_PORT)
         wait = None
         if free and not os.environ.get("PREFECT_API_URL"):
             wait = own.enter_context(_own_server(free, temporary=temporary))
@@ -214,7 +232,8 @@ def server_for_this_program() -> AbstractContextManager[Any]:
 @cache
 def _lasting_server() -> _Access:
     with ExitStack() as stack:
-        access = stack.enter_context(_own_server(_free_port(0) or PREFECT_PORT, temporary=True))()
+        wait = stack.enter_context(_own_server(_free_port(_ANY_PORT) or PREFECT_PORT, temporary=True))
+        access = wait()
         stack.callback(_send_what_is_left)
         atexit.register(stack.pop_all().close)
     return access

@@ -14,6 +14,8 @@ from geo.errors import InputError
         ("0 6 */2 * *", lambda time: time.day % 2 == 1),
         ("0 6 1,15 * 1", lambda time: time.day in (1, 15) or time.weekday() == 0),
         ("0 6 29 2 *", lambda time: (time.month, time.day) == (2, 29)),
+        ("@weekly", lambda time: (time.weekday(), time.hour) == (6, 0)),
+        ("0 6 * * sat-sun", lambda time: time.weekday() >= 5),
         ("*/20 * * * *", lambda time: time.minute % 20 == 0),
     ],
 )

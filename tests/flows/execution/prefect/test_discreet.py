@@ -1,8 +1,9 @@
 import pytest
 
 from flows.execution.prefect.discreet import for_deployment, stored_secrets, unmasked
-from flows.settings import load_settings
+from flows.settings import load_settings, portable
 from geo.errors import InputError
+from geo.streets import open_streets
 
 URL = "https://ana:s3cr3t@127.0.0.1/osrm"
 
@@ -50,4 +51,16 @@ def test_a_deployment_of_release_1_0_keeps_its_address_and_is_warned_of():
 def test_a_bad_setting_is_not_repeated_with_its_secret(flags):
     with pytest.raises(InputError, match=f"--{next(iter(flags))}") as caught:
         load_settings(None, flags)
+    assert "s3cr3t" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "address",
+    ["ana:s3cr3t@maps.example/a.osm.pbf", "maps.example/s3cr3t/route/v1", "maps.example?key=s3cr3t"],
+)
+def test_an_address_without_its_scheme_is_neither_recorded_nor_repeated(address):
+    arguments = portable(None, {"streets": address})
+    assert "s3cr3t" not in str(for_deployment(arguments))
+    with pytest.raises(InputError, match=r"there is no file .*maps\.example") as caught:
+        open_streets(arguments["settings"]["streets"], [], cache_dir=None)
     assert "s3cr3t" not in str(caught.value)

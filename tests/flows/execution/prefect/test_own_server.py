@@ -16,9 +16,10 @@ import psutil
 import pytest
 import shapely
 from playwright.sync_api import sync_playwright
+from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from flows.execution.prefect import server
-from geo.errors import PassingError
+from geo.errors import InputError, PassingError
 from tests.command import DEPOT, clients, latest_plan, roteiro, started, wait_for, write_sheet
 from tests.flows.execution.prefect.conftest import Api, free_port
 from tests.flows.publish.browser import NO_CHROMIUM, find_chromium
@@ -49,12 +50,18 @@ def test_a_plain_run_is_quiet_and_is_recorded_whole(tmp_path):
     assert set(query(f"select name, state_type from task_run where flow_run_id = {newest}")) == {
         (name, "COMPLETED") for name in names
     }
+    # This file would tell the user's next server that Prefect's blocks are registered, which they are not.
+    assert not Path(os.environ["PREFECT_HOME"], "memo_store.toml").exists()
 
 
 @contextmanager
 def serving(tmp_path, *options, stop=signal.SIGTERM):
     port = free_port()
     env = {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "TZ": "America/Sao_Paulo"}
+    env["PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS"] = "2"
+    # Registering Prefect's blocks takes seconds, and Roteiro uses none.
+    env["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
+    env["PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"
     arguments = ["schedule", "a.csv", "--solvers", "exact", "--port", port, *options]
     with started(*arguments, cwd=tmp_path, env=env) as process:
         wait_for(
@@ -70,7 +77,7 @@ def serving(tmp_path, *options, stop=signal.SIGTERM):
         assert "Traceback" not in (tmp_path / "log").read_text()
 
 
-SECRET = "s3cr3t"
+SECRET = "n0t-f0r-pr3fect"  # Prefect's database holds "s3cr3t" in an example of its own.
 
 
 class Nominatim(StandIn):
@@ -133,6 +140,16 @@ def assert_the_ui_opens(api, deployment):
         assert api.auth[1] not in page.url
 
 
+def make_due(run, ago):
+    """Move a scheduled run into the past, in its state too, which Prefect would otherwise wait for."""
+    past = datetime.now(UTC) - ago
+    details = "state_details = json_set(state_details, '$.scheduled_time', ?)"
+    query(f"update flow_run_state set {details} where flow_run_id = ?", past.isoformat(), run["id"])
+    times = "expected_start_time = ?, next_scheduled_start_time = ?, idempotency_key = id"
+    stored = f"{past:%Y-%m-%d %H:%M:%S.%f}"
+    query(f"update flow_run set {times} where id = ?", stored, stored, run["id"])
+
+
 def test_the_schedule_fires_restarts_catches_up_once_and_keeps_its_secrets(tmp_path, services):
     rows, out = (
         [DEPOT, *clients(5), {"id": "a", "name": "By address", "address": "Rua A, 1"}],
@@ -157,13 +174,13 @@ def test_the_schedule_fires_restarts_catches_up_once_and_keeps_its_secrets(tmp_p
 
     # Three weeks go by with the machine off, and the sheet and the key change.
     for weeks, run in enumerate(waiting[:3], start=1):
-        past = (datetime.now(UTC) - timedelta(weeks=weeks)).strftime("%Y-%m-%d %H:%M:%S.%f")
-        times = "expected_start_time = ?, next_scheduled_start_time = ?, idempotency_key = id"
-        query(f"update flow_run set {times} where id = ?", past, past, run["id"])
+        make_due(run, ago=timedelta(weeks=weeks))
     write_sheet(tmp_path / "a.csv", [*rows, *clients(1, 9, "new")])
     settings = secret_settings(services, key=f"{SECRET}-2")
 
-    with serving(tmp_path, *as_flags(settings)) as api:
+    with serving(tmp_path, *as_flags(settings), "--cron", "0 7 * * 1") as api:
+        (deployment,) = api.post("deployments/filter")
+        assert [entry["schedule"]["cron"] for entry in deployment["schedules"]] == ["0 7 * * 1"]
         wait_for(
             lambda: re.search("Completed|Failed", (tmp_path / "log").read_text()), "the run that catches up"
         )
@@ -180,12 +197,24 @@ def test_the_schedule_fires_restarts_catches_up_once_and_keeps_its_secrets(tmp_p
         wait_for(lambda: "Skipped: A newer" in (tmp_path / "log").read_text(), "the stale run")
         assert len(list(out.glob("2*"))) == 1
 
-        # A run from the command line, which gets as far as Dask.
+        # The next Monday comes, and the sheet has changed again.
+        write_sheet(tmp_path / "a.csv", rows)
+        coming = wait_for(lambda: api.runs(tmp_path)[3:], "scheduled runs", pause=0.5)
+        make_due(coming[0], ago=timedelta(0))
+        wait_for(lambda: (tmp_path / "log").read_text().count("Completed") == 2, "the schedule to fire")
+        assert [change["id"] for change in latest_plan(out)["changes"]["removed"]] == ["new1"]
+
+        # A run from the command line needs the password, and then gets as far as Dask.
+        with temporary_settings({PREFECT_API_URL: api.url}), pytest.raises(InputError, match="AUTH_STRING"):
+            server._check_configured()
         env = api.env | {"PREFECT_API_AUTH_STRING": ":".join(api.auth)}
         dask = f"--dask=tcp://ana:{SECRET}@127.0.0.1:{free_port()}"
         ended = roteiro("run", "a.csv", *as_flags(settings), dask, cwd=tmp_path, env=env)
         assert (ended.status, "--dask" in ended.stderr) == (2, True)
         logs += [ended.stdout, ended.stderr, (tmp_path / "log").read_text()]
+        kinds = ("deployments", "flow_runs", "task_runs", "logs", "artifacts", "events")
+        wait_for(lambda: "Dask" in str(api.post("task_runs/filter")), "the last task's record", pause=0.3)
+        answers = {kind: str(api.post(f"{kind}/filter")) for kind in kinds}
 
     # A call from Python starts a server too.
     script = (
@@ -197,17 +226,7 @@ def test_the_schedule_fires_restarts_catches_up_once_and_keeps_its_secrets(tmp_p
     assert "Starting temporary server" not in called.stderr
     assert "Traceback" not in called.stderr
 
-    write_sheet(tmp_path / "a.csv", rows)
-    with serving(tmp_path, *as_flags(settings), "--cron", "* * * * *") as api:
-        wait_for(lambda: "Completed" in (tmp_path / "log").read_text(), "the schedule to fire")
-        (deployment,) = api.post("deployments/filter")
-        assert [entry["schedule"]["cron"] for entry in deployment["schedules"]] == ["* * * * *"]
-        kinds = ("deployments", "flow_runs", "task_runs", "logs", "artifacts", "events")
-        answers = {kind: str(api.post(f"{kind}/filter")) for kind in kinds}
-    assert [change["id"] for change in latest_plan(out)["changes"]["removed"]] == ["new1"]
-
     assert f"{services[0].url}/***" in answers["deployments"]
-    assert "Dask" in answers["task_runs"]
     for secret in (SECRET, "f0r-maps"):
         assert [text for text in (*answers.values(), *logs, called.stderr) if secret in text] == []
     assert holding(SECRET, tmp_path, home, os.environ["ROTEIRO_CACHE_DIR"]) == []
