@@ -53,18 +53,18 @@ def make_plan(
     reading: Reading, settings: Settings, engine: Engine, earlier: Iterable[tuple[str, Plan | None]] = ()
 ) -> Plan:
     """Plan the cycle, and publish nothing. `earlier` has the runs to follow, the newest first."""
-    sheet, sharing = reading.sheet, settings.part(Sharing)
+    sheet, sharing, run_date = reading.sheet, settings.part(Sharing), date.today()
     router = router_for(reading.today, settings, engine)
     today, off_map = on_the_map(reading.today, router.ruler.streets, whole_weeks=sharing.rebalance)
 
     last = last_plan(earlier, sheet, settings.source_name, sharing)
-    start = settings.cycle_start or start_of_cycle(last, today, date.today())
+    start = settings.cycle_start or start_of_cycle(last, today, run_date)
     anchor = anchor_in(last, sheet, sharing)
     sharing = replace(sharing, fresh=anchor is None)
 
     # Today's routes can only be put in their best order once their weeks are known.
     reordered = router.reordered(today, engine) if sharing.rebalance and not today.has_open_weeks else None
-    chosen = choose(today, reordered, Terms(sharing, start, date.today(), anchor), router, engine)
+    chosen = choose(today, reordered, Terms(sharing, start, run_date, anchor), router, engine)
     if today.has_open_weeks:
         today = in_chosen_weeks(today, chosen.weeks, sheet, settings.start_at, settings.end_at)
         reordered = router.reordered(today, engine) if sharing.rebalance else None

@@ -182,6 +182,18 @@ def _refuse_if_too_long(roster: Roster, *, whole_weeks: bool) -> None:
                     limit=MAX_STOPS,
                 )
             )
+    for slot, days in roster.cycle_pools().items() if whole_weeks or roster.has_open_weeks else ():
+        clients = len({visit.client for visit in visits_of(days)})
+        if clients > MAX_STOPS:
+            raise InputError(
+                Message(
+                    "{route}: the cycle has {clients:,} clients, and the limit is {limit:,}; "
+                    "share them out with a rep column",
+                    route=slot.label(),
+                    clients=clients,
+                    limit=MAX_STOPS,
+                )
+            )
 
 
 def _refuse_changing_depots(roster: Roster) -> None:

@@ -55,7 +55,14 @@ def pasts_of(clients: Sequence[CycleClient], pool: Slot, anchor: Choices | None)
         choices = by_key.get(key, [])
         choices = [choice for choice in choices if choice.rep == pool.rep] or choices
         choices = [choice for choice in choices if choice.route == pool.route] or choices
+        if len(choices) > 1 and len(client.shifts) == 1:
+            choices = [choice for choice in choices if _shares_a_week(choice, anchor, client)] or choices
         if seen[key] < len(choices):
             pasts[number] = Past(choices[seen[key]], anchor, client)
         seen[key] += 1
     return pasts
+
+
+def _shares_a_week(choice: Choice, anchor: Choices, client: CycleClient) -> bool:
+    """Tell a client's records apart where its weeks have different depots, and so are planned apart."""
+    return any(anchor.cycle.index(visit.week) in client.weeks for visit in choice.visits)

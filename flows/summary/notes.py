@@ -112,7 +112,7 @@ def _causes_in_the_days(week: Comparison, sharing: Sharing, *, explained: bool) 
         return [
             Message(
                 "This week is longer because --rebalance plans the cycle as a whole: "
-                "a client keeps the same weekdays in every week, and days are kept within their limits."
+                "a client keeps the same weekdays in every week, and days are kept even or within limits."
             )
         ]
     if not sharing.limits_a_day:

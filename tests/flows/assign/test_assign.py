@@ -1,18 +1,10 @@
 """Vehicles and weekdays, from a sheet to the published plan."""
 
 from collections import Counter
-from dataclasses import replace
 
 import pytest
 
-from flows.execution.tracker import Untracked
-from flows.execution.watcher import Watcher
-from flows.pipeline import make_plan
-from flows.preparing import Reading, engine_for, read
-from flows.rules import Sharing
-from flows.settings import load_settings
-from flows.today import todays_roster
-from tests.command import DAYS, DEPOT, clients, latest_plan, write_sheet
+from tests.command import DAYS, DEPOT, clients, latest_plan
 from tests.flows.real_week.checker import Rules, replay
 from tests.paths import CASES, ROOT
 
@@ -58,7 +50,7 @@ def test_a_loose_limit_on_stops_leaves_vehicles_uneven_and_says_so(plan_of):
 
 def test_hours_that_keep_vehicles_uneven_are_named(plan_of):
     # Whoever drives out to the far client is back too late for any other.
-    far = clients(1, prefix="far", lat=-25.9, opens="8h", closes="9h40")
+    far = clients(1, prefix="far", lat=-25.9, opens="8h", closes="10h")
     plan = plan_of([DEPOT, *far, *clients(7, opens="8h", closes="9h")], vehicles=2)
     (warning,) = uneven(plan)
     assert stops(plan) == [1, 7]
@@ -96,39 +88,23 @@ def test_rebalancing_its_own_workbook_saves_nothing_more(plan_of, tmp_path, shee
     assert weekdays(second) == weekdays(first)
 
 
-@pytest.fixture
-def rebalanced(tmp_path):
-    """Rebalance rows in which each client's route is the first letter of its id."""
-
-    def run(rows):
-        path = write_sheet(tmp_path / "clients.csv", [DEPOT, *rows])
-        settings = load_settings(None, {"clients": path, "solvers": "exact", "rebalance": True, "workers": 1})
-        sheet = read(settings).sheet
-        sheet = replace(sheet, listings=tuple(replace(row, route=row.id[0]) for row in sheet.listings))
-        reading = Reading(sheet, *todays_roster(sheet, settings.part(Sharing), None, None))
-        with engine_for(reading.today, settings, Untracked(), Watcher()) as engine:
-            return make_plan(reading, settings, engine)
-
-    return run
-
-
-def test_a_new_day_takes_the_route_that_its_weekday_has_today(rebalanced):
-    rows = clients(6, 1, "N", weekday="Mon") + clients(2, 2, "S", weekday="Tue")
-    plan = rebalanced(rows)
+def test_a_new_day_takes_the_route_that_its_weekday_has_today(plan_of):
+    rows = clients(6, 1, "m", weekday="Mon", route="North") + clients(2, 2, "t", weekday="Tue", route="South")
+    plan = plan_of([DEPOT, *rows], rebalance=True)
     assert [(route.weekday, route.route) for route in plan.routes] == [
-        ("monday", "N"),
-        ("tuesday", "S"),
+        ("monday", "North"),
+        ("tuesday", "South"),
     ]
     assert stops(plan) == [4, 4]
 
 
-def test_routes_of_the_same_day_keep_their_own_clients(rebalanced):
+def test_routes_of_the_same_day_keep_their_own_clients(plan_of):
     rows = [
         row
         for seed, (route, day) in enumerate([("A", "Mon"), ("B", "Mon"), ("A", "Tue"), ("B", "Tue")])
-        for row in clients(3, seed, f"{route}{day}", weekday=day)
+        for row in clients(3, seed, f"{route}{day}", weekday=day, route=route)
     ]
-    plan = rebalanced(rows)
+    plan = plan_of([DEPOT, *rows], rebalance=True)
     assert [route.weekday for route in plan.routes] == ["monday"] * 2 + ["tuesday"] * 2
     assert all(stop.startswith(route.route) for route in plan.routes for stop in route.best.stops)
 
