@@ -106,18 +106,27 @@ class CycleClient:
             yield self._seated({week: own[number % len(own)] for week, own in ways.items()})
 
 
-def cycle_clients(days: Sequence[Day], cycle: Cycle) -> list[CycleClient]:
+def cycle_clients(days: Sequence[Day], cycle: Cycle, *, keep_days: bool) -> list[CycleClient]:
     """Return the clients of some days. A second visit on one day makes a client of its own."""
     clients: dict[object, dict[int, Weekdays]] = {}
     for number, week in enumerate(cycle):
         seen: Counter[object] = Counter()
-        for weekday_of in visits_by_client([day for day in days if day.slot.week == week]):
+        groups = visits_by_client([day for day in days if day.slot.week == week])
+        if keep_days:
+            groups = [part for group in groups for part in _apart_if_on_one_day(group)]
+        for weekday_of in groups:
             for is_open in {visit.has_open_week for visit in weekday_of}:
                 own = {visit: day for visit, day in weekday_of.items() if visit.has_open_week == is_open}
                 who = next(iter(own)).client, is_open
                 clients.setdefault((who, seen[who]), {})[number] = own
                 seen[who] += 1
     return [CycleClient(weeks) for weeks in clients.values()]
+
+
+def _apart_if_on_one_day(visits: dict[Visit, str | None]) -> list[dict[Visit, str | None]]:
+    if len(set(visits.values())) == len(visits):
+        return [visits]
+    return [{visit: day} for visit, day in visits.items()]
 
 
 def _shifted(seats: Mapping[Visit, Seat], shift: int) -> dict[Visit, Seat]:

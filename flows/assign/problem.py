@@ -45,7 +45,7 @@ class Problem:
     def clients(self) -> list[CycleClient]:
         """Return them in an order that is not the sheet's, so that the plan's workbook gives the same."""
         return sorted(
-            cycle_clients(self.today, self.weeks),
+            cycle_clients(self.today, self.weeks, keep_days=not self.terms.sharing.rebalance),
             key=lambda one: (sorted(self.pool.place_of[v] for v in one.today), one.listing.client_key),
         )
 
@@ -189,7 +189,8 @@ class Problem:
         if anchor is None or (anchor.max_moves is not None and max_moves is None):
             return None
         more_moves = 0 if anchor.max_moves is None else max(0, (max_moves or 0) - anchor.max_moves)
-        return more_moves + CHANGES_PER_NEW_CLIENT * (len(self.clients) - len(self.pasts))
+        new = {one.listing.client_key for number, one in enumerate(self.clients) if number not in self.pasts}
+        return more_moves + CHANGES_PER_NEW_CLIENT * len(new)
 
     def _shifts(self, client: CycleClient, past: Past | None) -> Sequence[int]:
         """Return the shifts that a client may have. Its last visit leaves only one."""

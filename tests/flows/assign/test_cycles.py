@@ -13,7 +13,7 @@ from flows.weeks import coming_monday
 from geo.errors import InputError
 from tests.command import DAYS, DEPOT, clients, latest_plan
 from tests.flows.real_week.checker import Rules, metres, replay
-from tests.paths import CASES
+from tests.paths import CASES, ROOT
 
 
 def seats(plan):
@@ -199,3 +199,38 @@ def test_a_small_cycle_agrees_with_brute_force(plan_of, tmp_path, seed):
             lengths |= {one: shortest_m([rows[n] for n in one]) for one in routes if one not in lengths}
             best_m = min(best_m, sum(map(lengths.get, routes)))
     assert replayed(tmp_path, **options)[0] == pytest.approx(best_m, rel=1e-4)
+
+
+def test_a_list_without_days_or_a_depot_gets_its_weeks(plan_of):
+    twice = clients(1, 1, "t", frequency="2x per week")
+    plan = plan_of([*twice, *twice, *clients(4, 2, frequency="fortnightly")])
+    assert [len(route.best.stops) for route in plan.routes] == [4, 4]
+
+
+def test_the_workbook_of_a_cycle_holds_the_same_visits_in_another_folder(plan_of, tmp_path):
+    first = plan_of(ROOT / "data" / "example-cycle.csv", rebalance_time_limit=0.2)
+    again = plan_of(tmp_path / "outputs" / "latest" / "visits.xlsx", out=tmp_path / "other")
+    assert (seats(again), again.warnings, again.chosen_weeks) == (seats(first), (), None)
+
+
+def test_a_pin_on_a_day_that_is_not_worked_is_named(plan_of):
+    rows = [DEPOT, *clients(1, 1, "p", weekday="Sat", pinned="day"), *clients(2, weekday="Mon")]
+    (skipped,) = plan_of(rows, rebalance=True, working_days="mon-fri").skipped
+    assert (skipped.id, "--working-days" in skipped.reason) == ("p1", True)
+
+
+def test_a_cap_on_moves_counts_clients_over_the_cycle(plan_of):
+    (shop,) = clients(1, 1, "w")
+    rows = [DEPOT, shop | {"week": 1, "weekday": "Mon"}, shop | {"week": 2, "weekday": "Tue"}]
+    rows += clients(2, 2, weekday="Mon") + clients(2, 3, "t", weekday="Tue")
+    assert seats(plan_of(rows, rebalance=True, max_moves=0))["w1"] == [(1, "monday"), (2, "tuesday")]
+    plan = plan_of(rows, rebalance=True, max_moves=1)
+    assert len({move.id for week in plan.weeks for move in week.reps[0].rebalance.moves}) == 1
+
+
+def test_weeks_with_different_depots_are_still_rebalanced(plan_of):
+    depots = [DEPOT | {"week": 1}, DEPOT | {"id": "00", "week": 2, "lat": -25.4}]
+    rows = [*depots, *clients(4, weekday="Mon", week="1 e 2"), *clients(2, 1, "t", weekday="Tue")]
+    first = plan_of(rows, rebalance=True)
+    assert [route.places[0].lat for route in first.routes] == [-25.48, -25.48, -25.4, -25.4]
+    assert seats(plan_of(rows, rebalance=True, seed=4)) == seats(first)
