@@ -54,7 +54,9 @@ def period(value: object) -> tuple[date, date]:
     except ValueError:
         days = []
     if len(days) not in (1, 2) or days[0] > days[-1]:
-        raise ValueError(f'"{value}" is not a day or a period such as 2026-03-02..2026-03-29')
+        raise ValueError(
+            Message('"{text}" is not a day or a period such as 2026-03-02..2026-03-29', text=str(value))
+        )
     return days[0], days[-1]
 
 

@@ -21,8 +21,10 @@ def doubts_about(plan: Plan, sheet: ClientSheet) -> tuple[str, ...]:
         return ()
     route, signs = max(doubted, key=lambda pair: (len(pair[1]), len(pair[0].best.stops)))
     text = Message(
-        "route {key} may be several routes that were read as one: {signs}",
-        key=route.key,
+        "{route} may be several routes that were read as one: {signs}",
+        route=Message("the route ## in doubt")
+        if route.key == "route"
+        else Message("route {key} ## in doubt", key=route.key),
         signs=joined(signs, "; "),
     )
     if len(doubted) > 1:

@@ -189,6 +189,10 @@ def rep_fit(column: Column) -> float:
     repeats = distinct_share(cells) < 0.8
     if not repeats and (len(cells) >= 12 or ("owner" in meant and "code" not in meant)):
         return 0.0
+    # Under `Responsável`, the first names of the shops' owners repeat too, but only a few times each.
+    names = len(set(cells))
+    if "owner" in meant and names >= 10 and names * 4 > len(cells) and share(has_letters, cells) > 0.5:
+        return 0.0
     # Numbers under `Comissão do vendedor` are not codes.
     may_be_codes = meant <= _ABOUT_A_REP and (repeats or "code" in meant)
     return 1.0 if may_be_codes or not column.tentative else share(has_letters, cells)
@@ -211,7 +215,8 @@ def route_fit(column: Column) -> float:
     names = set(cells)
     has_stops = len(names) <= 0.67 * len(cells) or (fold(column.header) == "route" and len(cells) < 6)
     is_measure = share(partial(re.fullmatch, r"\d+[.,]\d*[1-9]\d*|[\d.,]+ ?(?:kg|km|t|cx|m3)"), cells) > 0.2
-    if not has_stops or is_measure or all(map(has_no_name, names)):
+    # Under a bare `Rota`, 1.2 is the second part of route 1.
+    if not has_stops or (is_measure and meant != {"route"}) or all(map(has_no_name, names)):
         return 0.0
     if meant == {"load"}:
         return float(fold(column.header) != "load" and _numbers_loads(names))

@@ -15,9 +15,16 @@ from geo.sheets.records import Entry, Warnings
 
 Span = tuple[float, float]
 
+_SAME_TOWN_DEG = 0.2
 _NEARBY_DEG = 1.5
 _CONTINENT_DEG = 25
 _AXES: tuple[Axis, ...] = ("lat", "lon")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*", re.ASCII)
+# A number of 14 digits or more was written as precisely as a float allows, and has no set number of decimals.
+_FULL_PRECISION = 1e13
+_ROWS_THAT_SHOW_A_SHAPE = 8
+# Length over width of the area that the rows cover.
+_COMPACT, _STRIP = 2.5, 6
 
 
 def _is_lost(value: float) -> bool:
@@ -32,6 +39,11 @@ def _readings(value: float, axis: Axis, span: Span) -> list[float]:
     return [
         reading for reading in moved if 0.01 <= abs(reading) <= LIMIT[axis] and span[0] <= reading <= span[1]
     ]
+
+
+def _nearest_reading(value: float, axis: Axis, centre: float) -> float:
+    readings = _readings(value, axis, (-LIMIT[axis], LIMIT[axis])) if _is_lost(value) else []
+    return min(readings, key=lambda reading: abs(reading - centre), default=value)
 
 
 def _around(values: list[float]) -> Span:
@@ -58,6 +70,7 @@ def restore_points(entries: list[Entry], depot: Position | None, warnings: Warni
 
     Raises InputError if the whole file could be in two parts of the world.
     """
+    _undo_thousands(entries)
     lost = {axis: [entry for entry in entries if _is_lost(getattr(entry, axis))] for axis in _AXES}
     if not any(lost.values()):
         return
@@ -80,9 +93,26 @@ def restore_points(entries: list[Entry], depot: Position | None, warnings: Warni
         warnings.add_for(entry, text)
 
 
+def _undo_thousands(entries: list[Entry]) -> None:
+    """Take `-80.631` for -80631 where most rows, such as `-349.012`, show that points part thousands."""
+
+    def is_grouped(entry: Entry, axis: Axis) -> bool:
+        return abs(getattr(entry, axis)) > LIMIT["lon"] and bool(_GROUPED.fullmatch(entry.value(axis)))
+
+    damaged = [entry for entry in entries if abs(entry.lat) > LIMIT["lon"] or abs(entry.lon) > LIMIT["lon"]]
+    if sum(is_grouped(entry, "lat") or is_grouped(entry, "lon") for entry in damaged) * 2 <= len(entries):
+        return
+    for axis in _AXES:
+        grouped = [entry for entry in entries if _GROUPED.fullmatch(entry.value(axis))]
+        # A column of ordinary decimals has a few numbers with three of them, too.
+        for entry in grouped if len(grouped) * 2 > len(entries) else ():
+            setattr(entry, axis, float(re.sub(r"[.,]", "", entry.value(axis))))
+
+
 def _decimals_in(entry: Entry) -> list[int]:
     """Return how many decimals each of a row's well-formed numbers has."""
-    matches = (re.fullmatch(r"-?\d+[.,](\d+)", entry.value(axis)) for axis in _AXES)
+    sound = (axis for axis in _AXES if not _is_lost(getattr(entry, axis)))
+    matches = (re.fullmatch(r"-?\d+[.,](\d+)", entry.value(axis)) for axis in sound)
     return [len(match[1]) for match in matches if match]
 
 
@@ -93,8 +123,10 @@ class _Evidence:
         self._entries, self._depot = entries, depot
         self._typed = {entry: (entry.lat, entry.lon) for entry in entries if entry.lat or entry.lon}
         counts = Counter(places for entry in entries for places in _decimals_in(entry))
-        self._decimals = max(counts, key=lambda places: (counts[places], places), default=None)
-        """How many decimals most of the well-formed numbers have."""
+        usual = max(counts, key=lambda places: (counts[places], places), default=0)
+        is_usual = counts[usual] * 2 > counts.total() or counts.total() < _ROWS_THAT_SHOW_A_SHAPE
+        self._decimals = usual if is_usual else 0
+        """How many decimals most of the well-formed numbers have; 0 where they differ too much to tell."""
         # Zeros at the end, or numbers of one length, show that no digit was dropped.
         lost = [pair[1] for pair in self._typed.values() if _is_lost(pair[1])]
         keeps_zeros = any(_is_lost(value) and value % 10 == 0 for p in self._typed.values() for value in p)
@@ -119,6 +151,8 @@ class _Evidence:
             return nearby
         # Places all over a country have no neighbourhood to go by.
         values = self._within(lost, axis, (centre - _CONTINENT_DEG, centre + _CONTINENT_DEG))
+        if axis == "lat" and is_as_guessed and not self._is_even:
+            values |= self._within_decimals(lost)
         for entry in lost if is_as_guessed and self._is_even else ():
             guess = self._guess(entry)
             if is_inhabited(*guess) or not (entry in values or is_polar(guess[0])):
@@ -139,10 +173,29 @@ class _Evidence:
                 and self._decimals
                 and self._decimals in _decimals_in(entry)
             ):
-                readings = [value for value in readings if value == typed / 10**self._decimals]
+                readings = [value for value in readings if value == typed / 10**self._decimals] or readings
+            if len(readings) > 1 and span[1] - span[0] < _CONTINENT_DEG:
+                # Near the equator, -1.42 and -0.142 are both nearby, but only one is among the others.
+                margin = _NEARBY_DEG - _SAME_TOWN_DEG
+                readings = [value for value in readings if span[0] + margin <= value <= span[1] - margin]
             if len(readings) == 1:
                 values[entry] = readings[0]
         return values
+
+    def _within_decimals(self, lost: list[Entry]) -> dict[Entry, float]:
+        """Return the latitudes that have one reading on land with no more decimals than any longitude has."""
+        rows = [entry for entry in lost if not _is_lost(entry.lon)]
+        most = max((len(repr(entry.lon).partition(".")[2]) for entry in rows), default=0)
+        readings = {
+            entry: [
+                lat for places in range(1, most + 1) if is_inhabited(lat := entry.lat / 10**places, entry.lon)
+            ]
+            for entry in rows
+        }
+        # Where many rows have no such reading, the latitudes did have more decimals.
+        if sum(not found for found in readings.values()) * 10 > len(rows):
+            return {}
+        return {entry: found[0] for entry, found in readings.items() if len(found) == 1}
 
     def _guess(self, entry: Entry) -> tuple[float, float]:
         """Return a row with the decimals of its well-formed number, or else the fewest that are in range."""
@@ -169,7 +222,14 @@ class _Evidence:
                 places = [(lat / 10**shift, lon / 10**shift) for shift in (0, 1)]
             elif any(self._has_usual_decimals(entry) for entry in rows):
                 places = [(lat, lon)]
-        places = places or [(lat * a, lon * b) for a in lat_moves for b in lon_moves]
+        every_place = [(lat * a, lon * b) for a in lat_moves for b in lon_moves]
+        compact = [p for p in every_place if is_inhabited(*p) and self._elongation(p) < _COMPACT]
+        is_precise = median_low(max(map(abs, self._typed[entry])) for entry in rows) >= _FULL_PRECISION
+        if is_precise or not places:
+            places = compact or places
+        elif self._elongation(places[0]) > _STRIP:
+            places += compact
+        places = places or every_place
         # A file that is swapped too is turned round afterwards.
         likely = [
             place
@@ -194,8 +254,22 @@ class _Evidence:
             )
         )
 
+    def _elongation(self, place: tuple[float, float]) -> float:
+        """Return how many times longer than wide the rows' area is, if it is near a place; NaN for few rows.
+
+        A point in the wrong place stretches a town to ten times its length.
+        """
+        spreads = []
+        for index, (axis, centre) in enumerate(zip(_AXES, place, strict=True)):
+            typed = {pair[index] for pair in self._typed.values()}
+            if len(typed) < _ROWS_THAT_SHOW_A_SHAPE:
+                return math.nan
+            near = sorted(_nearest_reading(value, axis, centre) for value in typed)
+            spreads.append(near[-1 - len(near) // 10] - near[len(near) // 10])
+        return max(spreads) / max(min(spreads), 1e-9)
+
     def _has_usual_decimals(self, entry: Entry) -> bool:
         pairs = zip(self._typed[entry], self._guess(entry), strict=True)
         return bool(self._decimals) and any(
-            _is_lost(typed) and guess == typed / 10 ** (self._decimals or 0) for typed, guess in pairs
+            _is_lost(typed) and guess == typed / 10**self._decimals for typed, guess in pairs
         )

@@ -82,7 +82,7 @@ _DEFINED = (
     ),
     Field(
         "weekday",
-        """weekday visit? name? number?, day week visit? name? number? code?, day visit, day route,
+        """weekday visit? name? number?, day week visit? name? number? code?, day visit number?, day route,
         day, days visit week?, day service, days week, ~days, date visit, ~day delivery, ~days delivery,
         ~date route?, ~date delivery, ~route, ~visit, ~frequency visit?, ~week,
         ~date planned? visit? delivery? service? route? load?, ~time service? visit? delivery?""",

@@ -19,14 +19,19 @@ _NOT_VISITED = {
     "inactive": re.compile(
         r"(?:in|nao |not |no )ac?tiv[oae]|(?:des?|in)ac?tivad[oa]|deactivated|disabled|des?h?abilitad[oa]"
         r"|cancell?[ae]d[oa]?|excluid[oa]|eliminad[oa]|deleted|archived|ex cliente|churned|perdid[oa]|lost"
-        r"|(?:nao|no) visitar|do not visit"
+        r"|(?:nao|no) visitar|do not visit|desligad[oa]|dormant|paused|pausad[oa]|sem atividade"
     ),
     "blocked": re.compile(r"bloquead[oa]|bloq|blocked|suspens[oa]|suspendid[oa]|suspended|frozen|on hold"),
     "closed": re.compile(
         r"fechad[oa]|fechou|cerrad[oa]|(?:permanently |temporarily )?closed|encerrad[oa]|baixad[oa]|inapta"
-        r"|(?:dad[oa] )?(?:de )?baja|out of business"
+        r"|(?:dad[oa] )?(?:de )?baja|out of business|falid[oa]|extint[oa]|fora de operacao"
     ),
 }
+# What follows `Closed` in a deal that was won, and in a shop's opening days.
+_STILL_A_CLIENT = re.compile(
+    r"\b(?:won|converted|ganh[oa]|ganad[oa]|almoco|lunch|feriados?|holidays?|domingos?|sabados?|segundas?|lunes"
+    r"|(?:sun|satur|mon)days?)\b"
+)
 _BY_LETTER = {"a": "active", "i": "inactive", "b": "blocked"}
 
 
@@ -42,7 +47,7 @@ def status_named(text: str) -> str | None:
     plain = re.sub(r"^(?:\d+ |[a-z] )?(?:cliente? |customer )?", "", " ".join(words(text[:LONGEST_VALUE])))
     for status, pattern in {"active": _ACTIVE, **_NOT_VISITED}.items():
         if (match := pattern.match(plain)) and plain[match.end() :][:1] in ("", " "):
-            return status
+            return None if status == "closed" and _STILL_A_CLIENT.search(plain) else status
     return None
 
 

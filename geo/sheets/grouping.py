@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import pairwise
 
 from geo.sheets import contents
 from geo.sheets.cells import fold, is_blank
 from geo.sheets.contents import Column
 from geo.sheets.dates import read_date, read_dates
 from geo.sheets.fields import FIELD_NAMED, claims
-from geo.sheets.headers import ideas
+from geo.sheets.headers import ideas, names_another_date
 from geo.sheets.records import Table
 from geo.sheets.roles import role_of
 from geo.sheets.weekdays import PART_OF_DAY
@@ -21,6 +22,11 @@ _OF_A_BRANCH = frozenset(("branch", "shop", "code", "number", "client", "address
 def count_pairs(one: Iterable[Hashable], other: Iterable[Hashable]) -> int:
     """Return into how many groups two columns together part the rows."""
     return len(set(zip(one, other, strict=True)))
+
+
+def is_in_blocks(cells: Sequence[str]) -> bool:
+    """Tell whether equal cells mostly stand together, as the rows of a route do in an export."""
+    return sum(one != other for one, other in pairwise(cells)) < 2 * len(set(cells))
 
 
 def _claimants(table: Table, name: str) -> list[int]:
@@ -49,7 +55,7 @@ def drop_sparse_dates(table: Table) -> None:
 def settle_dates(table: Table, chosen: Mapping[str, str]) -> None:
     """Read a history by its dates."""
     if "weekday" not in chosen:
-        for column in _claimants(table, "weekday"):
+        for column in dict.fromkeys([*_claimants(table, "weekday"), *_other_dates(table)]):
             if _holds_dates(table, column) and not _is_sparse(table, column) and _is_history(table, column):
                 if "weekday" in table.columns:
                     table.settled.add(table.columns["weekday"])
@@ -64,6 +70,23 @@ def settle_dates(table: Table, chosen: Mapping[str, str]) -> None:
             table.settled.add(table.columns.pop("week"))
     elif any(PART_OF_DAY.search(fold(text)) for text in set(table.column(days))):
         table.carried.add(days)
+
+
+def _other_dates(table: Table) -> list[int]:
+    """Return the unused columns with dates under any header, such as `Check-in` or `Emissão`."""
+
+    def is_date(text: str) -> bool:
+        # Five digits are a date to a spreadsheet, but more often the number of an order.
+        return not text.isdigit() and bool(read_date(text) or read_date(text, False))
+
+    some = [cells for _, cells in table.rows[:: len(table.rows) // 20 + 1]]
+    return [
+        column
+        for column, header in enumerate(table.headers)
+        if column not in table.columns.values()
+        and not names_another_date(header)
+        and contents.share(is_date, [cells[column] for cells in some]) >= 0.5
+    ]
 
 
 def _holds_dates(table: Table, column: int | None) -> bool:
@@ -98,8 +121,9 @@ def _is_history(table: Table, column: int) -> bool:
     texts = table.column(column)
     dates, _ = read_dates(set(texts))
     if "weekday" not in table.columns:
-        spots = table.cells_of(*_SPOT)
-        return count_pairs(spots, map(dates.get, texts)) >= 1.5 * len(set(spots))
+        # Neighbours in one building share a spot, and are not one client who comes back.
+        clients = table.cells_of(*_SPOT, "name", "address")
+        return count_pairs(clients, map(dates.get, texts)) >= 1.5 * len(set(clients))
     if _holds_dates(table, table.columns["weekday"]) or not _splits_days(table, column):
         return False
     named = zip(texts, table.cells_of("weekday"), strict=True)
@@ -163,11 +187,22 @@ def settle_route(table: Table, chosen: Mapping[str, str]) -> None:
         return
     first = table.columns.pop("route")
     others = [column for column in _claimants(table, "route") if _fits(table, "route", column)]
+    columns = [column for column in dict.fromkeys((first, *others)) if not _may_be_amounts(table, column)]
+    if not columns:
+        return
     slots = table.cells_of(*_SLOT)
-    routes = {column: count_pairs(slots, table.column(column)) for column in (first, *others)}
+    routes = {column: count_pairs(slots, table.column(column)) for column in columns}
     best = max(routes, key=routes.__getitem__)
     if routes[best] == len(set(slots)) or not _days_are_whole(table, slots):
         table.columns["route"] = best
+
+
+def _may_be_amounts(table: Table, column: int) -> bool:
+    """Tell whether small numbers under `Carga` could count boxes: neither blocks nor an order show loads."""
+    if ideas(table.headers[column]) != {"load"} or "order" in table.columns:
+        return False
+    cells = contents.filled(table, column)
+    return all(cell.isdigit() and len(cell) < 3 for cell in cells) and not is_in_blocks(cells)
 
 
 def _days_are_whole(table: Table, slots: Sequence[tuple[str, ...]]) -> bool:

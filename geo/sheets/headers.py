@@ -35,7 +35,7 @@ _IDEAS = {
     "day": "dia",
     "days": "dias",
     "date": "data fecha dt",
-    "visit": "visita visitas visits visitacao call",
+    "visit": "visita visitas visits visitacao call vis",
     "route": "rota ruta roteiro itinerario rotas rutas routes beat recorrido percurso",
     "load": "carga carregamento",
     "trip": "viagem viaje tour romaneio manifesto manifest shipment embarque",
@@ -96,6 +96,9 @@ _PHRASES = (
     (re.compile(r"\b(?:sold|ship) to(?: party)?\b"), "client"),
     (re.compile(r"\bjourney plan\b"), "route"),
 )
+_OTHER_DATE = re.compile(
+    r"cadast|regist|atualiz|actualiz|updat|modif|creat|cria|nasc|birth|valid|venc|\bult|last|compra|alta"
+)
 
 
 def _unglued(word: str) -> list[str]:
@@ -131,3 +134,8 @@ def unit_min(header: str) -> float | None:
     """Return the minutes in the unit of time that a header names, as in `Duração (h)`, or None."""
     units = {"minutes": 1.0, "hours": 60.0, "seconds": 1 / 60}
     return next((minutes for unit, minutes in units.items() if unit in ideas(header)), None)
+
+
+def names_another_date(header: str) -> bool:
+    """Tell whether a header's dates are not those of planned visits, as under `Data de cadastro`."""
+    return bool(_OTHER_DATE.search(" ".join(header_words(header))))

@@ -1,5 +1,6 @@
 """The web pages and Excel 2003 XML that business programs save under the name .xls."""
 
+import html
 import io
 import re
 from collections.abc import Iterator
@@ -19,13 +20,22 @@ _PAGE = re.compile(r"(?i)<(?:!doctype html|html|table|meta|head|body|div|style|h
 _MAP = re.compile(r"<(?:\w+:)?(?:kml|gpx|Document|Folder)[\s>]")
 _WORKBOOK = re.compile(r"<(?:\w+:)?Workbook\b")
 _ARCHIVE = re.compile(r"(?i)\s*MIME-Version:")
+_TITLE_AND_TABLE = re.compile(r'(?i)[^<;,\t|"{]{1,200}(?:<(?:br|hr|/?p|/?b)\b[^<>]*>\s*)*<table\b')
+# Report writers wrap a cell's text in a table of one cell.
+_WRAPPED = re.compile(
+    r"(?is)<table\b[^<>]*>\s*(?:<tbody>\s*)?<tr\b[^<>]*>\s*<td\b[^<>]*>"
+    r"((?:(?!</?t(?:able|[dhr])\b).)*)</td>\s*</tr>\s*(?:</tbody>\s*)?</table>"
+)
+# Programs that write XML by hand leave the & of `Silva & Filhos`, the < of `<3 kg`, and a page's `&nbsp;`.
+_UNESCAPED = re.compile(r"(?s)(?P<verbatim><!\[CDATA\[.*?(?:\]\]>|$))|&(?!#\w+;)(?:\w+;)?|<(?=[\d =])")
 _SPREADSHEET = "{urn:schemas-microsoft-com:office:spreadsheet}"
 
 
 def holds_tables(start: str) -> bool:
     """Tell from the start of a text whether it is a web page or an XML workbook."""
     if not start.lstrip().startswith("<"):
-        return bool(_ARCHIVE.match(start))
+        # A report may print its title before the first tag.
+        return bool(_ARCHIVE.match(start) or _TITLE_AND_TABLE.match(start))
     return not _MAP.search(start) and bool(_WORKBOOK.search(start) or _PAGE.search(start))
 
 
@@ -39,9 +49,11 @@ def read_tables(text: str, data: bytes) -> list[Grid]:
         text = "".join(decode(page)[0] for page in pages if isinstance(page, bytes))
     elif (workbook := _WORKBOOK.search(text[:4096])) and not _PAGE.search(text[: workbook.start()]):
         return _read_workbook(text)
-    page = _Page()
+    page, text = _Page(), _WRAPPED.sub(r"<p>\1<p>", text)
     # The parser stops at a `<![` that is not one of Office's conditions.
     page.feed(re.sub(r"<!\[(?!if |endif\]|CDATA\[)", "&lt;![", text))
+    if page.open and re.search(r"(?i)</(?:body|html)>\s*$", text[-200:]):
+        page.feed("</table>" * page.open)
     if page.open:
         raise UnreadableFileError(Message("it is cut short; is it still being copied?"))
     if not page.grids:
@@ -152,15 +164,20 @@ class _Page(HTMLParser):
                 self._sheet.add(line)
             return
         text = "\n".join(lines)
+        # `="007"` is how a page keeps Excel from dropping the zeros.
+        text = re.sub(r'^="([^"]*)"$', r"\1", text)
         # Excel shows a number rounded, and keeps it whole in `x:num`.
         if (whole := cell.get("x:num")) and re.fullmatch(r"-?\d+[.,]\d+", text):
             text = whole
         self._sheet.add(text, _count(cell.get("colspan"), 1), _count(cell.get("rowspan"), 1))
 
 
+def _escaped(found: re.Match[str]) -> str:
+    return found["verbatim"] or html.escape(html.unescape(found[0]))
+
+
 def _read_workbook(text: str) -> list[Grid]:
-    # Programs that write this format by hand forget to escape the & of `Silva & Filhos`.
-    text = re.sub(r"(?s)(<!\[CDATA\[.*?(?:\]\]>|$))|&(?!#?\w+;)", lambda found: found[1] or "&amp;", text)
+    text = _UNESCAPED.sub(_escaped, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", text))
     try:
         return list(_worksheets(text.lstrip()))
     except ParseError as error:

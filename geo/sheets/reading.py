@@ -10,12 +10,9 @@ from geo.messages import Message, text_of
 from geo.position import Position
 from geo.sheets import limits, units
 from geo.sheets.addresses import place_by_address
-from geo.sheets.cells import is_blank
 from geo.sheets.columns import chosen_columns
 from geo.sheets.fields import FIELDS, HOURS
 from geo.sheets.files import read_grids
-from geo.sheets.flags import is_visited, status_cell
-from geo.sheets.grouping import further_statuses
 from geo.sheets.layout import entries_of
 from geo.sheets.listings import (
     check_ids,
@@ -29,10 +26,11 @@ from geo.sheets.listings import (
 )
 from geo.sheets.options import ReadOptions
 from geo.sheets.positions import locate
-from geo.sheets.records import Entry, Table, Warnings
+from geo.sheets.records import Entry, Warnings
 from geo.sheets.refusals import refuse_if_all_inactive, refuse_if_unplannable, set_aside
 from geo.sheets.roles import assign_roles, read_flags, same_spot, settle_bases
 from geo.sheets.schedule import Schedule, within_period
+from geo.sheets.statuses import read_statuses
 from geo.sheets.suspects import check_positions
 from geo.sheets.tables import choose_tables, given_by_names
 from geo.sheets.teams import check_trucks, read_loads, unify_spellings
@@ -138,7 +136,7 @@ def _rows(path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Wa
         found = entries_of(table, given, sheet, turned_off, warnings)
         if "type" not in turned_off and not table.own_from:
             read_flags(table, found)
-        _read_statuses(table, found, is_guessed="status" not in chosen and not table.own_from)
+        read_statuses(table, found, warnings, is_chosen="status" in chosen)
         read_loads(table, found)
         units.read_clocks(table, found, HOURS, warnings)
         units.read_lengths(table, found, warnings)
@@ -149,18 +147,6 @@ def _rows(path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Wa
     if not rows.entries:
         raise InputError(Message("it has no clients"))
     return rows
-
-
-def _read_statuses(table: Table, entries: list[Entry], *, is_guessed: bool) -> None:
-    if "status" not in table.columns:
-        return
-    further = further_statuses(table) if is_guessed else []
-    table.settled.update(further)
-    for header in (table.header_of("status"), *(table.headers[column] for column in further)):
-        for entry in entries:
-            if not entry.inactive and not is_blank(text := entry.extra.get(header, "")):
-                entry.cells["status"] = status_cell(text, header)
-                entry.inactive = not is_visited(entry.cells["status"])
 
 
 def _replaced_depots(entries: list[Entry], given: Position | None, warnings: Warnings) -> list[Entry]:

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
-from itertools import pairwise
 
 from geo.clients import Listing
 from geo.messages import Message
@@ -14,29 +13,34 @@ from geo.sheets.contents import share
 from geo.sheets.dates import read_date, read_dates, span_days
 from geo.sheets.fields import claims
 from geo.sheets.flags import is_visited, read_status, status_named
-from geo.sheets.grouping import count_pairs
-from geo.sheets.headers import header_words, ideas
+from geo.sheets.grouping import count_pairs, is_in_blocks
+from geo.sheets.headers import header_words, ideas, names_another_date
 from geo.sheets.hours import holds_range, parse_hours, parse_minutes
 from geo.sheets.units import as_clock
 
 _ROUTE_HEADER = re.compile(
     r"(?:\b|cod|num|id|nome|desc)(?:f?rota|ruta|rout|roteir|itiner|beat|circuit)|\b(?:pjp|gira|run|batch|rte?)\b"
 )
+# These are routes only where the rows of each value stand together.
+_BATCH_HEADER = re.compile(
+    r"\b(?:transporte?|mapa|despacho|dispatch|expedicao|cluster|wave|onda|load|unidad|movil|reparto|pasta)\b"
+)
+# About a rep or a vehicle, but not which one it is.
+_DETAIL_HEADER = re.compile(r"\b(?:tipo|type|modelo?|meta|target|comis|commis|capaci)")
 _REP_HEADER = re.compile(
-    r"vend(?![ai])|\bvdd?r?\b|\brepr|\bsalesm|\bpromot|\bconsult[oa]|\bmotori|\bdriver|\bass?ess?or|\busur"
+    r"vend(?![ai])|\bvdd?r?\b|\brepr|\bsalesm|\bpromot|\bmotori|\bdriver|\bass?ess?or|\busur"
+    r"|\bconsult(?:ora?|ant)\b|\b(?:cod|nome?) ?ven\b"
 )
 # These stand for the rep only in a sheet that names none; areas, only where nothing else parts it.
 _STAFF_HEADER = re.compile(
     r"\b(?:usuario|user(?:name)?|employee|emp|funcionario|colaborador|empleado|staff|operador|gestor"
-    r"|executive|resource|equipe|equipo|team|crew|setor|sector|territor\w+|carteira|cartera)\b"
+    r"|executive|resource|equipe|equipo|team|crew|setor|sector|z?terr|territor\w+|carteira|cartera"
+    r"|matricula|sales group|zona de ven[dt]as?)\b"
 )
 _AREA_HEADER = re.compile(r"\b(?:zona|zone|praca|supervisor)\b")
 _PLATE = re.compile(r"[A-Z]{3}-?\d[A-Z\d]\d\d")
 _ROUTE_CELL = re.compile(r"(?i)(?:rota|ruta|route|beat|carga|viagem|trip|truck|van|rt|r)[ _-]?\d+\b")
 _REP_CELL = re.compile(r"(?i)(?:vendedor|vend|rep|rca|driver|motorista)[ _-]?\d+\b")
-_OTHER_DATE = re.compile(
-    r"cadast|regist|atualiz|actualiz|updat|modif|creat|cria|nasc|birth|valid|venc|\bult|last|compra|alta"
-)
 _WEEKLY = re.compile(r"semanal(?:mente)?|weekly|7(?: d[ia]\w*)?|toda semana|every week")
 _FREQUENCY = re.compile(
     r"(?:bi-?|tri)?(?:semanal|weekly|mensu?al|monthly|mestral)|quin[zc]enal|fortnightly|quarterly"
@@ -122,6 +126,8 @@ class _Rows:
 
 
 def _is_rep(column: _Unused, read: Collection[str]) -> bool:
+    if _DETAIL_HEADER.search(column.words):
+        return False
     is_named = column.meant & {"rep", "owner", "agent"} or _REP_HEADER.search(column.words)
     is_staff = _STAFF_HEADER.search(column.words) and "rep" not in read
     is_area = _AREA_HEADER.search(column.words) and not {"rep", "route", "weekday"} & set(read)
@@ -129,22 +135,29 @@ def _is_rep(column: _Unused, read: Collection[str]) -> bool:
 
 
 def _is_route(column: _Unused, read: Collection[str]) -> bool:
+    if _DETAIL_HEADER.search(column.words):
+        return False
     # A bare `load` is most often a weight.
     is_named = column.meant & {"route", "trip", "plate", "vehicle"} or _ROUTE_HEADER.search(column.words)
     is_load = "load" in column.meant and "route" in claims(column.header) and column.words != "load"
     is_batch = column.meant == {"code"} and "id" not in read
     looks_so = column.mostly(_PLATE.fullmatch) or column.mostly(_ROUTE_CELL.match)
+    is_block = _BATCH_HEADER.search(column.words) and column.mostly(contents.is_code)
+    if is_block and is_in_blocks(column.cells):
+        return column.splits
     return bool(is_named or is_load or is_batch or looks_so) and column.splits
 
 
 def _is_day(column: _Unused, read: Collection[str]) -> bool:
     if column.mostly(contents.is_day_name) and max(map(len, column.sample)) > 2:
         return "weekday" not in read
+    if re.search(r"\b(?:dia(?!m|r|s\b)|day\b)", column.words) and set(column.sample) <= set("1234567"):
+        return "weekday" not in read and column.splits
     if not column.holds_dates:
         return False
     if column.brings_clients_back:
         return True
-    if _OTHER_DATE.search(column.words):
+    if names_another_date(column.header):
         return False
     if column.meant & {"visit", "delivery", "route", "planned"} or "visit" in column.words:
         return "weekday" not in read or column.splits
@@ -252,8 +265,7 @@ def flags_that_split(listings: Sequence[Listing]) -> list[str]:
         is_day = column.holds_dates or column.mostly(contents.is_day_name)
         is_rep = _is_rep(column, ())
         signs = (is_day, is_rep, _is_route(column, ()), column.explains_orders, column.brings_clients_back)
-        # Exports keep a route's rows together.
-        is_in_blocks = sum(one != other for one, other in pairwise(column.cells)) < 2 * len(set(column.cells))
         name = "weekday" if is_day else "rep" if is_rep and not listings[0].rep else "route"
-        merits[_flag(name, header)] = 2 * sum(signs) + is_in_blocks
-    return [flag for flag, _ in merits.most_common(_MOST_NAMED)]
+        merits[_flag(name, header)] = 2 * sum(signs) + is_in_blocks(column.cells)
+    best = merits.most_common(_MOST_NAMED)
+    return [flag for flag, merit in best if merit] or [flag for flag, _ in best]
