@@ -7,7 +7,8 @@ from typing import Any
 
 import tomlkit
 
-from flows.cli.terminal import Terminal, console
+from flows.cli.console import console
+from flows.cli.terminal import Terminal
 from flows.execution.tracker import Untracked
 from flows.preparing import read, ruler_for
 from flows.publish.words import Words, words

@@ -72,7 +72,7 @@ def check(
     """Show how a sheet is understood, and plan nothing."""
     choose_language(config, flags)
     from flows.cli import check as report
-    from flows.cli.terminal import console
+    from flows.cli.console import console
     from flows.reading import read_options, read_sheet
 
     settings = load_settings(config, {**flags, "clients": clients})

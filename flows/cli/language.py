@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from flows.cli.ending import translate_with
-from flows.languages import catalogue
 from flows.settings import config_file
 
 
 def choose_language(config: Path | None, flags: Mapping[str, Any]) -> None:
     """Have errors told in the language of --lang, or else of the settings file."""
     if (flags.get("lang") or _stored_language(config)) == "pt":
+        # It brings the records of a whole plan, which would slow the start of every command.
+        from flows.languages import catalogue
+
         translate_with(catalogue("pt"))
 
 

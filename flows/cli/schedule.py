@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from flows.cli.console import console
 from flows.cli.run import refuse_early
-from flows.cli.terminal import console
 from flows.execution.prefect.cron import checked_schedule
 from flows.execution.prefect.schedule import deployment_name, serve
 from flows.execution.prefect.server import prefect_server

@@ -5,10 +5,10 @@ from types import TracebackType
 from typing import Self
 
 from rich import box
-from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from flows.cli.console import console
 from flows.cli.ending import printable
 from flows.execution.watcher import Watcher
 from flows.languages import translated
@@ -20,14 +20,6 @@ from flows.result import Plan
 
 # Scripts read the terminal too, and know only the plain space and minus.
 _PLAIN_MARKS = str.maketrans({"\xa0": " ", "−": "-", DASH: "-"})
-
-
-def console(*, stderr: bool = False) -> Console:
-    """Return a console that takes no text for markup, and breaks no path or message across lines."""
-    plain = Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
-    if not plain.is_terminal:
-        plain.width = 160
-    return plain
 
 
 class Terminal(Watcher):

@@ -2,6 +2,7 @@ import io
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 from rich.console import Console
 
@@ -96,9 +97,9 @@ def test_users_text_cannot_drive_the_terminal():
 
 
 def test_checking_imports_nothing_heavy():
-    script = (
-        "import sys, geo.sheets; from flows.cli.check import as_json;"
-        "as_json(geo.sheets.read_clients(sys.argv[1]));"
-        "print(*{'prefect', 'solvers', 'pandas', 'scipy', 'geopy'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script, SAMPLE], text=True).strip() == ""
+    command = [sys.executable, "-X", "importtime", Path(sys.executable).with_name("roteiro"), "check", SAMPLE]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    imported = {line.rpartition("|")[2].strip() for line in lines}
+    assert "geo.sheets" in imported
+    heavy = {"prefect", "solvers", "pandas", "scipy", "geopy", "shapely", "jinja2", "flows.result"}
+    assert not heavy & imported
