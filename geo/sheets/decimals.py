@@ -148,7 +148,10 @@ class _Evidence:
         middle, is_as_guessed = self._middle
         centre = middle[_AXES.index(axis)]
         if len(nearby := self._within(lost, axis, _around([centre]))) >= 0.9 * len(lost):
-            return nearby
+            # On the equator several readings are nearby, and only the equal decimals choose.
+            rest = [entry for entry in lost if entry not in nearby and is_as_guessed and self._is_even]
+            guesses = {entry: self._guess(entry)[_AXES.index(axis)] for entry in rest}
+            return nearby | {entry: v for entry, v in guesses.items() if abs(v - centre) < _NEARBY_DEG}
         # Places all over a country have no neighbourhood to go by.
         values = self._within(lost, axis, (centre - _CONTINENT_DEG, centre + _CONTINENT_DEG))
         if axis == "lat" and is_as_guessed and not self._is_even:

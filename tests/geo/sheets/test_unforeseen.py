@@ -81,11 +81,13 @@ def test_scattered_small_numbers_under_carga_do_not_split_a_route(read):
     assert '--column "route=Carga"' in warned(sheet)
 
 
-def town(centre, lat_decimals, lon_decimals):
+def town(centre, lat_decimals, lon_decimals, keeps_zeros=False):
     draw = random.Random(1)
     return [
         tuple(
-            f"{degrees + draw.uniform(-0.04, 0.04):.{draw.choice(decimals)}f}".rstrip("0")
+            f"{degrees + draw.uniform(-0.04, 0.04):.{draw.choice(decimals)}f}".rstrip(
+                "" if keeps_zeros else "0"
+            )
             for degrees, decimals in zip(centre, (lat_decimals, lon_decimals), strict=True)
         )
         for _ in range(30)
@@ -109,6 +111,7 @@ def damaged(spots, lat, lon):
     [
         (town(RECIFE, [4], [4]), in_thousands, in_thousands),
         (town(CURITIBA, [4], [4]), in_thousands, in_thousands),
+        (town((0.05, -51.08), [6], [6], keeps_zeros=True), without_point, without_point),
         (town(MANAUS, [14], [13]), without_point, without_point),
         (town(BELEM, [14], [13]), without_point, str),
         (town(RECIFE, [4, 5, 6, 7], [4, 5, 6, 7]), str, without_point),
