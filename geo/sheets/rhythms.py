@@ -6,7 +6,7 @@ from dataclasses import replace
 from geo.clients import Frequency, Listing
 from geo.errors import InputError
 from geo.messages import Message
-from geo.sheets.cells import fold, number, short
+from geo.sheets.cells import fold, number, parses, short
 from geo.sheets.frequencies import ambiguity, is_ambiguous, parse_frequency, unit_in, with_unit
 from geo.sheets.options import FrequencyUnit
 from geo.sheets.records import Entry, Table, Warnings
@@ -26,9 +26,10 @@ def give_unit(table: Table, entries: list[Entry], given: FrequencyUnit | None, w
                 'the numbers in column "{header}" were read as days between visits', header=short(header)
             )
             warnings.add(text)
+    worded = {code: with_unit(code, unit) for code in codes} if unit else {}
+    _say_rounding([entry.cells["frequency"] for entry in rows if not entry.inactive], worded, warnings)
     for entry in rows:
-        if unit and entry.cells["frequency"] in codes:
-            entry.cells["frequency"] = with_unit(entry.cells["frequency"], unit)
+        entry.cells["frequency"] = worded.get(entry.cells["frequency"], entry.cells["frequency"])
     typed = [entry.cells["frequency"] for entry in rows if not entry.inactive]
     unclear = list(filter(is_ambiguous, typed)) if codes else []
     if len(unclear) * 2 > len(typed) and not table.own_from:
@@ -39,6 +40,20 @@ def give_unit(table: Table, entries: list[Entry], given: FrequencyUnit | None, w
                 problem=ambiguity(unclear[0]),
             )
         )
+
+
+def _say_rounding(typed: list[str], worded: dict[str, str], warnings: Warnings) -> None:
+    for text in dict.fromkeys(typed):
+        words = worded.get(text, text)
+        if parses(parse_frequency, words) and (rhythm := parse_frequency(words)).is_rounded:
+            warnings.add(
+                Message(
+                    'frequencies were rounded to whole weeks: "{text}" is {frequency}',
+                    text=short(text),
+                    frequency=in_words(rhythm.frequency),
+                )
+            )
+            return
 
 
 def _is_winthors(header: str) -> bool:
@@ -55,18 +70,10 @@ def _counts_of_days(codes: set[str], header: str) -> set[str]:
 def settle_frequencies(listings: dict[Entry, Listing], header: str, warnings: Warnings) -> None:
     """Give rows the weeks that their frequencies name, and settle what contradicts a frequency."""
     by_client: dict[tuple[str, str | None], list[Entry]] = defaultdict(list)
-    rounded = None
     for entry, listing in listings.items():
         if listing.frequency:
             by_client[listing.client_key, listing.rep].append(entry)
             listings[entry] = _with_named_week(entry, listing, warnings)
-            if not rounded and parse_frequency(entry.cells["frequency"]).is_rounded:
-                rounded = Message(
-                    'frequencies were rounded to whole weeks: "{text}" is {frequency}',
-                    text=short(entry.cells["frequency"]),
-                    frequency=in_words(listing.frequency),
-                )
-                warnings.add(rounded)
     last_week = max((week for listing in listings.values() for week in listing.weeks), default=1)
     for entries in by_client.values():
         rows = [listings[entry] for entry in entries]

@@ -67,7 +67,7 @@ def test_read_without_a_word(number, expected):
     ("number", "expected", "said"),
     [
         ("01", {"lat": [-8.063122, -8.047651, -8.11953, -8.00892]}, "decimal point was lost"),
-        ("04", {"rep": ["10", "11"] * 3, "id": list(map(str, range(100, 106)))}, "rounded to whole weeks"),
+        ("04", {"rep": ["10", "11"] * 3, "id": list(map(str, range(100, 106)))}, '"30" is every 4 weeks'),
         ("06", {"week": [1] * 4 + [2] * 4 + [3] * 4, "weekday": ["monday"] * 12}, "several weeks"),
         ("07", {"name": SHOPS, "weekday": [None] * 6}, '--column "weekday=Visit Date"'),
         ("16", {"name": SHOPS}, '"41 Ana Souza" / "41 Ana Souza Lima"'),
