@@ -11,7 +11,7 @@ import pytest
 
 from flows.weeks import coming_monday
 from geo.errors import InputError
-from tests.command import DAYS, DEPOT, clients, latest_plan
+from tests.command import DAYS, DEPOT, clients, latest_plan, write_sheet
 from tests.flows.real_week.checker import Rules, metres, replay
 from tests.paths import CASES, ROOT
 
@@ -234,3 +234,20 @@ def test_weeks_with_different_depots_are_still_rebalanced(plan_of):
     first = plan_of(rows, rebalance=True)
     assert [route.places[0].lat for route in first.routes] == [-25.48, -25.48, -25.4, -25.4]
     assert seats(plan_of(rows, rebalance=True, seed=4)) == seats(first)
+
+
+@pytest.mark.parametrize(
+    ("planned", "asked", "options", "complaint"),
+    [
+        ({"priority": "C"}, {"priority": "A"}, {"max_stops": 1}, "gave way"),
+        ({"weekday": "Mon/Tue", "pinned": "day"}, {"weekday": "Mon/Tue"}, {"rebalance": True}, "bunched"),
+    ],
+)
+def test_the_checker_catches_a_plan_for_another_sheet(plan_of, tmp_path, planned, asked, options, complaint):
+    (shop,) = clients(1, 1, "s", weekday="Mon")
+    others = [row for n, day in enumerate(DAYS) for row in clients(1, n + 5, day, weekday=day, priority="B")]
+    plan_of([DEPOT, shop | planned, *others], **options)
+    replayed(tmp_path, **options)
+    write_sheet(tmp_path / "clients.csv", [DEPOT, shop | asked, *others])
+    with pytest.raises(AssertionError, match=complaint):
+        replayed(tmp_path, **options)
