@@ -73,11 +73,11 @@ class Annealer:
     def timed(self) -> bool:
         return bool(self._blank.rules["timed"])
 
-    def rank(self, plan: Plan) -> Rank:
+    def rank(self, plan: Plan, *, tokens: bool = True) -> Rank:
         """Rank as much of a plan as keeps the hard rules."""
         score = loaded(self._blank, self.task, plan).score
         counts = [int(count) for count in score[LEFT_OUT:COST]]
-        cost = float(score[COST] + self.token * (score[entry.MOVES] + score[entry.CHANGES]))
+        cost = float(score[COST] + tokens * self.token * (score[entry.MOVES] + score[entry.CHANGES]))
         idle, extra_changes, bunched, uneven_days, uneven_vehicles = counts[PRIORITIES:]
         left_out = tuple(counts[: 1 + self._blank.clients["rank"].max()])
         return Rank(left_out, idle, extra_changes, bunched, uneven_days, uneven_vehicles, cost)

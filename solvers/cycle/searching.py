@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -101,12 +102,21 @@ def _explored(annealer: Annealer, plan: Plan, pace: Pace, visits: int, *, tokens
     """Spend nearly all of the effort: in a strict round, some lenient ones, and a strict one again."""
     plan = annealer.annealed(plan, Round(0.03, annealer.nearest_leg, 1.0, 0.1), pace, tokens=tokens)
     leg, heat = annealer.mean_leg(plan), _first_heat(plan, visits)
-    # Several rounds beat a long one on a small task, and where a few large choices decide the cost.
-    rounds = min(8, max(1, (400 if heat < 2 * HOT else 2500) // visits))
-    for number, until in enumerate(np.linspace(0.03, 0.92, rounds + 1)[1:]):
+    # Where a few large choices decide the cost, one round seldom undoes another's. So several set out from
+    # the same plan, and the best is worked on further.
+    trials = min(6, 4500 // visits) if heat > 2 * HOT else 0
+    ends = np.linspace(0.03, 0.8 if trials else 0.03, trials + 1)
+    mild = not any(annealer.rank(plan).left_out)
+    parts = (Round(until, leg, heat, 3 * COLD, lenient=True, mild=mild) for until in ends[1:])
+    tried = [annealer.annealed(plan, part, pace, tokens=tokens) for part in parts]
+    plan = min(tried, key=partial(annealer.rank, tokens=tokens), default=plan)
+
+    # A small task gains more from several rounds than from a long one.
+    rounds = min(8, max(1, 400 // visits))
+    for number, until in enumerate(np.linspace(ends[-1], 0.92, rounds + 1)[1:]):
         # Mild prices find the cheapest plans, but do not tell whom to leave out where not all fit.
         mild = number % 2 == any(annealer.rank(plan).left_out)
-        part = Round(until, leg, heat, COLD * min(3, heat / HOT), lenient=True, mild=mild)
+        part = Round(until, leg, HOT if trials else heat, COLD, lenient=True, mild=mild)
         plan = annealer.annealed(plan, part, pace, tokens=tokens)
     return annealer.annealed(plan, Round(0.98, leg, COLD, COLD / 20), pace, tokens=tokens)
 
