@@ -8,6 +8,8 @@ from flows import publish
 from flows.assign.evenness import uneven_vehicles
 from flows.assign.vehicles import share_among_vehicles
 from flows.assign.weekdays import choose_weekdays
+from flows.dating import on_the_calendar, start_of_cycle
+from flows.days_off import DaysOff
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
@@ -44,6 +46,8 @@ def run(settings: Settings, tracker: Tracker, watcher: Watcher, *, scheduled: bo
 
 def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
     """Plan the week, and publish nothing."""
+    days_off = settings.part(DaysOff)
+    cycle_start = start_of_cycle(reading.today.cycle, settings.cycle_start, days_off)
     sharing, router = settings.part(Sharing), router_for(reading.today, settings, engine)
     today, off_map = on_the_map(reading.today, router.ruler.streets, whole_weeks=sharing.rebalance)
 
@@ -59,6 +63,7 @@ def make_plan(reading: Reading, settings: Settings, engine: Engine) -> Plan:
     found = gathered([reading.findings, off_map, assigning, uneven, *(day.findings for day in routed)])
     heading = about(reading.sheet, found, settings)
     rosters = Rosters(today, reordered, planned)
-    plan = sum_up(heading, reading.sheet, rosters, routed, found, sharing, router, settings.cycle_start)
+    plan = sum_up(heading, reading.sheet, rosters, routed, found, sharing, router, cycle_start)
+    plan = on_the_calendar(plan, today, routed, days_off, sharing, router, engine)
     refuse_if_lacking(plan, strict=settings.strict)
     return plan

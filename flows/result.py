@@ -4,13 +4,16 @@ Lengths are metres, durations seconds, and shares 0 to 1. Warnings and reasons a
 Stored runs must keep opening, so a new field needs a default, and no field is renamed or removed.
 """
 
+import datetime
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, PlainSerializer
 
+from flows.dates import Calendar, Event, MovedVisit
 from geo.clients import Kind
 from geo.messages import Message, joined
 from geo.urls import masked
@@ -330,10 +333,23 @@ class Route:
     Every step of `current` and `best` has one. On very long routes, other solvers' steps may not.
     """
     cached: bool = False
+    date: datetime.date | None = None
+    """When it is next driven, where it has a weekday and the cycle's start is known."""
+    moved_in: tuple[MovedVisit, ...] = ()
 
     @property
     def slot(self) -> Slot:
         return Slot(rep=self.rep, week=self.week, weekday=self.weekday, route=self.route)
+
+
+def events_of(routes: Iterable[Route]) -> dict[tuple[str | None, Event], Route]:
+    """Return the routes that have a date, by their rep and their event in that rep's calendar."""
+    events, counts = {}, Counter[tuple[str | None, datetime.date]]()
+    for route in routes:
+        if route.date:
+            counts[route.rep, route.date] += 1
+            events[route.rep, Event(route.date, counts[route.rep, route.date])] = route
+    return events
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -434,6 +450,8 @@ class Skipped:
     cells: dict[str, str] = field(default_factory=dict)
     """What to write back under each field's header, so that the workbook loses nobody."""
     extra: dict[str, str] = field(default_factory=dict)
+    date: datetime.date | None = None
+    """Set where days off cost just this one visit, and the client keeps its place in the regular plan."""
 
     @property
     def described(self) -> Message:
@@ -504,6 +522,15 @@ class About:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Regular:
+    """What a plan would be without its days off."""
+
+    routes: tuple[Route, ...]
+    """Only those that days off take or change."""
+    weeks: tuple[Week, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan:
     """A whole run. `weeks` starts with the week that the report leads with."""
 
@@ -523,6 +550,23 @@ class Plan:
     """Depots and homes that no route uses. They have no reason."""
     bases: tuple[Skipped, ...] = ()
     """Every depot and home as the sheet lists it, for the workbook."""
+    calendar: Calendar = field(default_factory=Calendar)
+    regular: Regular | None = None
+    """Only where days off change a route."""
+
+    def without_days_off(self) -> "Plan":
+        """Return the plan that repeats: what the workbook holds, and what the next run starts from."""
+        if self.regular is None:
+            return self
+        by_key = {route.key: route for route in (*self.routes, *self.regular.routes)}
+        routes = (by_key[key] for week in self.regular.weeks for rep in week.reps for key in rep.routes)
+        return replace(
+            self,
+            routes=tuple(sorted(routes, key=lambda route: route.week or 0)),
+            weeks=self.regular.weeks,
+            skipped=tuple(row for row in self.skipped if row.date is None),
+            regular=None,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from flows.result import Objective
 from geo.clients import Listing
 
+LONGEST_PLAUSIBLE_DAY_S = 12 * 3600
+
 
 @dataclass(frozen=True, kw_only=True)
 class WorkingDay:

@@ -99,5 +99,7 @@ def _table(overview: Overview, width: int) -> Table:
         table.add_column(title, justify="right", no_wrap=True)
     table.add_column(last, overflow="fold")
     for (name, *cells), is_total in rows:
-        table.add_row(printable(name), *map(_plain, cells), style="bold" if is_total else None)
+        table.add_row(
+            printable(name).replace("\xa0", " "), *map(_plain, cells), style="bold" if is_total else None
+        )
     return table

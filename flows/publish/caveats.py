@@ -14,7 +14,7 @@ def other_warnings(plan: Plan) -> list[str]:
 
 
 def has_yearly_figure(plan: Plan) -> bool:
-    return all(week.saving.comparable for week in plan.weeks)
+    return all(week.saving.comparable for week in plan.without_days_off().weeks)
 
 
 def leaves_out_part_of_today(week: Week | RepWeek) -> bool:

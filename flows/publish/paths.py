@@ -6,6 +6,7 @@ _PATTERNS = {
     "map": "maps/{}.html",
     "sheet": "sheets/{}.html",
     "rep": "reps/{}.html",
+    "calendar": "calendars/{}.ics",
     "gpx": "gpx/{}.gpx",
     "kml": "kml/{}.kml",
 }

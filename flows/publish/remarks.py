@@ -1,5 +1,7 @@
 """What the overview's table leaves unsaid, as plain sentences. The plan must have been translated."""
 
+from collections import Counter
+
 from flows.publish.caveats import Caveats, has_yearly_figure
 from flows.publish.verdicts import NEGLIGIBLE
 from flows.publish.words import words
@@ -61,7 +63,7 @@ def _longer_days(plan: Plan) -> list[str]:
 def remarks(plan: Plan) -> list[str]:
     """Return the rest: what the leading week compares with, and how the run went."""
     t, caveats, about = words(plan.about.lang), Caveats(plan.about), plan.about
-    lines = [caveats.inactive(plan)]
+    lines = [*_days_off(plan), caveats.inactive(plan)]
     if about.has_hours or about.minimize == "day":
         lines.append(caveats.visit_lengths())
     lines += _comparisons(plan)
@@ -82,6 +84,22 @@ def remarks(plan: Plan) -> list[str]:
     if about.synthetic:
         lines.append(t("This is the sample week, which is synthetic: its clients are made up."))
     return [line for line in lines if line]
+
+
+def _days_off(plan: Plan) -> list[str]:
+    t = words(plan.about.lang)
+    moved = Counter(visit.day_off.date for route in plan.routes for visit in route.moved_in)
+    left_out = Counter(row.date for row in plan.skipped)
+    return [
+        t(
+            "{day}: no routes. Visits moved to nearby days: {moved}; left out: {left_out}.",
+            day=t.day_off(off),
+            moved=moved[off.date],
+            left_out=left_out[off.date],
+        )
+        for off in plan.calendar.days_off
+        if moved[off.date] or left_out[off.date]
+    ]
 
 
 def _comparisons(plan: Plan) -> list[str]:

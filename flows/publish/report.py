@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from flows.publish.caveats import has_yearly_figure, other_warnings
+from flows.publish.grid import Grid
 from flows.publish.templating import render
 from flows.result import About, Plan, RepWeek, Route, Skipped, Week
 from geo.errors import InputError
@@ -36,12 +37,12 @@ def for_index(plan: Plan) -> Plan:
     return replace(plan, routes=routes, weeks=weeks)
 
 
-def index(plan: Plan) -> str:
+def index(plan: Plan, grid: Grid | None = None) -> str:
     """Return the run's front page."""
     by_key = {route.key: route for route in plan.routes}
     routes = {rep.key: [by_key[key] for key in rep.routes] for week in plan.weeks for rep in week.reps}
     lead_routes = [route for rep in plan.weeks[0].reps for route in routes[rep.key]]
-    shown = {"plan": plan, "routes_of": routes, "lead_routes": lead_routes}
+    shown = {"plan": plan, "routes_of": routes, "lead_routes": lead_routes, "grid": grid}
     year, warnings = plan.year if has_yearly_figure(plan) else None, other_warnings(plan)
     return render(
         "index.html", plan.about, **shown, year=year, warnings=warnings, rep_pages=has_rep_pages(plan)
@@ -63,6 +64,13 @@ def _is_due(row: Skipped, week: int | None) -> bool:
     return week is None or not weeks or week in weeks
 
 
-def rep_page(rep: RepWeek, week: Week, routes: Sequence[Route], notices: Notices, about: About) -> str:
+def rep_page(
+    rep: RepWeek,
+    week: Week,
+    routes: Sequence[Route],
+    notices: Notices,
+    about: About,
+    grid: Grid | None = None,
+) -> str:
     """Return one rep's week."""
-    return render("rep.html", about, rep=rep, week=week, routes=routes, **notices._asdict())
+    return render("rep.html", about, rep=rep, week=week, routes=routes, grid=grid, **notices._asdict())

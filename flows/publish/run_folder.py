@@ -5,8 +5,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from flows.dates import Calendar, RepCalendar
 from flows.languages import translated
-from flows.publish import geojson, plan_json, report, results_csv, workbook
+from flows.publish import geojson, ics, plan_json, report, results_csv, workbook
+from flows.publish.grid import Grid, reps_grids, whole_grid
 from flows.publish.paths import path
 from flows.publish.route_files import route_files
 from flows.result import About, Backdrop, Plan, RepWeek, Route, Week
@@ -21,11 +23,11 @@ def jobs(plan: Plan) -> list[Writer]:
     """
     plan = translated(plan)
     about = plan.about
-    bare = tuple(replace(route, results=(), lines={}) for route in plan.routes)
+    regular, grids = plan.without_days_off(), reps_grids(plan)
     whole_run: list[Writer] = [
-        partial(_write_workbook, replace(plan, routes=bare, weeks=(), changes=None)),
+        partial(_write_workbook, replace(regular, routes=_bare(regular.routes), weeks=(), changes=None)),
         partial(_write_data, plan),
-        partial(_write_index, report.for_index(plan)),
+        partial(_write_index, report.for_index(plan), whole_grid(plan)),
     ]
     by_key = {route.key: route for route in plan.routes}
     with_page = report.has_rep_pages(plan)
@@ -38,9 +40,18 @@ def jobs(plan: Plan) -> list[Writer]:
             if with_page:
                 notices = report.notices_for(plan, rep, week)
                 bare_rep, bare_week = replace(rep, backdrop=None), replace(week, reps=())
-                per_rep.append(partial(_write_rep_page, bare_rep, bare_week, routes, notices, about))
+                per_rep.append(
+                    partial(_write_rep_page, bare_rep, bare_week, routes, notices, about, grids[rep.rep])
+                )
             per_route += [partial(_write_route, route, rep.backdrop, about) for route in routes]
+    for file in plan.calendar.reps:
+        own = _bare([route for route in plan.routes if route.rep == file.rep])
+        per_rep.append(partial(_write_calendar, file, own, replace(plan.calendar, reps=()), about))
     return whole_run + per_rep + per_route
+
+
+def _bare(routes: Sequence[Route]) -> tuple[Route, ...]:
+    return tuple(replace(route, results=(), lines={}) for route in routes)
 
 
 def _save(file: Path, content: str | bytes) -> None:
@@ -58,8 +69,8 @@ def _write_data(plan: Plan, folder: Path) -> None:
     _save(folder / "routes.geojson", geojson.render(plan.routes, plan.about))
 
 
-def _write_index(plan: Plan, folder: Path) -> None:
-    _save(folder / "index.html", report.index(plan))
+def _write_index(plan: Plan, grid: Grid | None, folder: Path) -> None:
+    _save(folder / "index.html", report.index(plan, grid))
 
 
 def _write_week_map(rep: RepWeek, routes: Sequence[Route], about: About, folder: Path) -> None:
@@ -69,9 +80,21 @@ def _write_week_map(rep: RepWeek, routes: Sequence[Route], about: About, folder:
 
 
 def _write_rep_page(
-    rep: RepWeek, week: Week, routes: Sequence[Route], notices: report.Notices, about: About, folder: Path
+    rep: RepWeek,
+    week: Week,
+    routes: Sequence[Route],
+    notices: report.Notices,
+    about: About,
+    grid: Grid | None,
+    folder: Path,
 ) -> None:
-    _save(folder / path("rep", rep.key), report.rep_page(rep, week, routes, notices, about))
+    _save(folder / path("rep", rep.key), report.rep_page(rep, week, routes, notices, about, grid))
+
+
+def _write_calendar(
+    rep: RepCalendar, routes: Sequence[Route], calendar: Calendar, about: About, folder: Path
+) -> None:
+    _save(folder / path("calendar", rep.key), ics.render(rep, routes, calendar, about))
 
 
 def _write_route(route: Route, backdrop: Backdrop | None, about: About, folder: Path) -> None:

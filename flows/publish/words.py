@@ -1,10 +1,11 @@
 """Sentences, numbers, dates and names in one language."""
 
+import datetime
 import tomllib
-from datetime import datetime
 from functools import cache
 from importlib.resources import files
 
+from flows.dates import DayOff
 from flows.languages import catalogue
 from flows.publish.day_ends import Ends
 from flows.result import About, Place, Route
@@ -112,8 +113,21 @@ class Words:
         return f"{DASH if ends.today is None else self.clock(ends.today)} → {self.clock(ends.planned)}"
 
     def date(self, iso: str, pattern: str = "date") -> str:
-        moment = datetime.fromisoformat(iso)
+        moment = datetime.datetime.fromisoformat(iso)
         return str(self._formats[pattern].format(d=moment, month=self._formats["months"][moment.month - 1]))
+
+    def short_date(self, day: datetime.date) -> str:
+        return self.date(day.isoformat(), "short_date")
+
+    def day_off(self, off: DayOff) -> str:
+        return f"{self.short_date(off.date)} ({self.text(off.title)})"
+
+    def moved(self, route: Route, place: Place) -> str:
+        """Say which day off a route's client was moved from, if any."""
+        days_off = (
+            visit.day_off for visit in route.moved_in if (visit.row, visit.id) == (place.row, place.id)
+        )
+        return next((self("Moved from {day}", day=self.day_off(off)) for off in days_off), "")
 
     def weekday(self, weekday: str | None) -> str:
         return str(self._formats["weekdays"][weekday]) if weekday else self("No weekday")
@@ -148,6 +162,8 @@ class Words:
     def day(self, route: Route, vehicles: int) -> str:
         """Return what tells a route from the others in its rep's week."""
         weekday = route.weekday and self.weekday(route.weekday)
+        if route.date:
+            weekday = f"{weekday}, {self.short_date(route.date)}"
         vehicle = self("Vehicle {vehicle}", vehicle=route.vehicle) if vehicles > 1 else None
         return _dotted(weekday, self.route_name(route.route), vehicle) or self("Route")
 
@@ -159,7 +175,8 @@ class Words:
 
     def route_label(self, route: Route, vehicles: int) -> str:
         """Return a route's name as warnings give it, such as `Ana, week 2, Monday`."""
-        return self.text(route.slot.label(route.vehicle if vehicles > 1 else None))
+        label = self.text(route.slot.label(route.vehicle if vehicles > 1 else None))
+        return f"{label} ({self.short_date(route.date)})" if route.date else label
 
     def route(self, route: Route, vehicles: int) -> str:
         """Return what tells a route from all others."""

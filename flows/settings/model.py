@@ -26,6 +26,8 @@ ProjectionName = Annotated[str, BeforeValidator(values.projection)]
 TimeOfDay = Annotated[int, BeforeValidator(values.time_of_day)]
 TimeRange = Annotated[tuple[int, int], BeforeValidator(values.time_range)]
 Period = Annotated[tuple[date, date], BeforeValidator(values.period)]
+Periods = Annotated[tuple[tuple[date, date], ...], BeforeValidator(values.periods)]
+HolidayCode = Annotated[str, BeforeValidator(values.holidays)]
 Weekdays = Annotated[tuple[str, ...], BeforeValidator(values.weekdays)]
 Tiles = Annotated[str, BeforeValidator(values.tiles)]
 
@@ -104,6 +106,8 @@ class Settings(BaseModel):
         None, WEEK, "N", "The cycle's length. Default: the least that fits every frequency.", ge=1, le=52
     )
     cycle_start: date | None = _option(None, WEEK, "YYYY-MM-DD", "A day in week 1 of the cycle.")
+    holidays: HolidayCode | None = _option(None, WEEK, "CODE", "Keep the public holidays of, say, BR-PR.")
+    days_off: Periods = _option((), WEEK, "DATES", "Dates, or ranges FROM..TO, on which nobody works.")
 
     out: Path = _option(Path("outputs"), PAGES, "DIR", "Where runs are published. Default: outputs.")
     keep: int | None = _option(None, PAGES, "N", "Keep only the newest N runs. Default: all.", ge=1)

@@ -58,6 +58,27 @@ def period(value: object) -> tuple[date, date]:
     return days[0], days[-1]
 
 
+def periods(value: object) -> tuple[tuple[date, date], ...]:
+    found = []
+    for text in filter(None, map(str.strip, re.split("[,;]", _text(value)))):
+        try:
+            found.append(period(text))
+        except ValueError:
+            raise ValueError(
+                Message(
+                    '"{text}" is not a date or a range, such as 2027-02-08 or 2027-12-24..2027-12-31',
+                    text=text,
+                )
+            ) from None
+    return tuple(found)
+
+
+def holidays(value: object) -> str:
+    from flows.days_off import holiday_code
+
+    return holiday_code(str(value))
+
+
 def weekdays(value: object) -> tuple[str, ...]:
     from geo.sheets import parse_weekdays
 

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from flows.findings import REASONS, Findings
 from flows.result import Route, hour_and_minute
-from flows.rules import Sharing, WorkingDay
+from flows.rules import LONGEST_PLAUSIBLE_DAY_S, Sharing, WorkingDay
 from geo.messages import Message
 
-LONGEST_PLAUSIBLE_DAY_S = 12 * 3600
 MOST_DAYS_NAMED = 10
 _DAY_S = 24 * 3600
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from flows.result import Change, Changes, Place, Plan, Slot
+from flows.summary.events import with_events
 from geo.distance import geodesic_length
 from geo.identity import label_of
 from geo.messages import Message
@@ -71,11 +72,12 @@ def with_changes(plan: Plan, earlier: Iterable[tuple[str, Plan | None]]) -> Plan
     for run_id, previous in earlier:
         if previous is None:
             warnings = warnings or (Message("run {run} cannot be read, so no changes are shown", run=run_id),)
-        elif _is_same_list(previous, plan):
+        elif _is_same_list(previous.without_days_off(), plan.without_days_off()):
             about = replace(plan.about, list_id=previous.about.list_id or previous.about.run_id)
-            return replace(plan, about=about, changes=_changes_between(previous, plan))
+            changes = _changes_between(previous.without_days_off(), plan.without_days_off())
+            return with_events(replace(plan, about=about, changes=changes), previous)
     about = replace(plan.about, list_id=plan.about.run_id)
-    return replace(plan, about=about, warnings=plan.warnings + warnings)
+    return with_events(replace(plan, about=about, warnings=plan.warnings + warnings), None)
 
 
 def _is_same_list(previous: Plan, plan: Plan) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from flows.result import Slot
 from flows.roster import Day
@@ -19,9 +20,9 @@ def _slug(text: str) -> str:
 class Keys:
     """Hands out readable names that differ on every file system, whatever the reps are called."""
 
-    def __init__(self, vehicles: int) -> None:
+    def __init__(self, vehicles: int, taken: Iterable[str] = ()) -> None:
         self._vehicles = vehicles
-        self._taken = set(_RESERVED)
+        self._taken = {*_RESERVED, *taken}
 
     def route(self, day: Day) -> str:
         vehicle = [f"vehicle-{day.vehicle}"] if self._vehicles > 1 else []

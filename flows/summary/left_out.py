@@ -30,7 +30,7 @@ def skipped_rows(sheet: ClientSheet, left_out: Iterable[LeftOut]) -> tuple[Skipp
             reason = Message("{reason} ({day})", reason=reason, day=_ON_DAY[slot.weekday])
         if slot.week is not None:
             reason = Message("{reason} (week {week})", reason=reason, week=slot.week)
-        rows.append(_as_row(entry.visit.listing, slot, reason))
+        rows.append(as_row(entry.visit.listing, slot, reason))
     return tuple(sorted(rows, key=lambda row: (row.row, row.reason)))
 
 
@@ -57,13 +57,13 @@ def unused_bases(sheet: ClientSheet, routes: Sequence[Route]) -> tuple[Skipped, 
 
 def _base_rows(bases: Iterable[Listing]) -> tuple[Skipped, ...]:
     return tuple(
-        _as_row(base, Slot(rep=base.rep, week=week, weekday=weekday, route=base.route), "")
+        as_row(base, Slot(rep=base.rep, week=week, weekday=weekday, route=base.route), "")
         for base in bases
         for week, weekday in base.days
     )
 
 
-def _as_row(listing: Listing, slot: Slot, reason: str) -> Skipped:
+def as_row(listing: Listing, slot: Slot, reason: str) -> Skipped:
     plain = {field: getattr(listing, field.name) for field in PLAIN_FIELDS}
     # A client without an id of its own has none here either, so that the workbook can keep its rows together.
     goes_by_name = listing.client_key.startswith("name:")

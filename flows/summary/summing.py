@@ -15,7 +15,7 @@ from flows.summary.keys import Keys
 from flows.summary.left_out import base_rows, cut_from_workbook, inactive_rows, skipped_rows, unused_bases
 from flows.summary.reasons import explained
 from flows.summary.reps import Rosters, rep_week
-from flows.summary.totals import calendar, week_of, year_of
+from flows.summary.totals import calendar, calendar_of, week_of, year_of
 from geo.clients import ClientSheet
 from geo.errors import InputError
 from geo.messages import Message, joined
@@ -67,6 +67,7 @@ def sum_up(
         year=year_of(weeks, len(cycle), cost_per_km),
         unused_bases=unused_bases(sheet, routes),
         bases=base_rows(sheet),
+        calendar=calendar_of(calendar(cycle, cycle_start, run_date)),
     )
     doubts = doubts_about(plan, sheet)
     return replace(plan, doubts=doubts, warnings=doubts + plan.warnings + cut_from_workbook(plan))

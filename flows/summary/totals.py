@@ -1,10 +1,11 @@
 """Adding routes up: the team's week, and the year."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
+from flows.dates import Calendar, CalendarWeek
 from flows.result import Rebalance, RepWeek, Route, Saving, Week, Year, price
 from flows.weeks import WEEKS_A_YEAR
 
@@ -60,6 +61,10 @@ def calendar(
     coming = max(first, run_date + timedelta(days=-run_date.weekday() % 7))
     passed = (coming - first).days // 7
     return {cycle[(passed + n) % len(cycle)]: coming + timedelta(weeks=n) for n in range(len(cycle))}
+
+
+def calendar_of(mondays: Mapping[int | None, date | None]) -> Calendar:
+    return Calendar(weeks=tuple(CalendarWeek(week=week, starts_on=day) for week, day in mondays.items()))
 
 
 def year_of(weeks: Sequence[Week], cycle_weeks: int, cost_per_km: float | None) -> Year:

@@ -19,6 +19,7 @@ _ADAPTER = TypeAdapter(RunSummary)
 
 
 def write_summary(plan: Plan, run: Path) -> None:
+    skipped, plan = len(plan.skipped), plan.without_days_off()
     summary = RunSummary(
         run_id=plan.about.run_id,
         created_at=plan.about.created_at,
@@ -27,7 +28,7 @@ def write_summary(plan: Plan, run: Path) -> None:
         comparable=all(week.saving.comparable for week in plan.weeks),
         routes=len(plan.routes),
         stops=sum(week.stops for week in plan.weeks),
-        skipped=len(plan.skipped),
+        skipped=skipped,
         current_m=math.fsum(week.saving.before_m for week in plan.weeks) / len(plan.weeks),
         best_m=math.fsum(week.saving.after_m for week in plan.weeks) / len(plan.weeks),
     )

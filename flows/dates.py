@@ -1,0 +1,81 @@
+"""The cycle on a real calendar, as the result holds it. `plan.json` writes a date as YYYY-MM-DD."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from geo.clients import WEEKDAYS
+from geo.messages import Message
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayOff:
+    """A date on which nobody works."""
+
+    date: date
+    name: str
+    """The public holiday's, in the run's language. Empty for one of `--days-off`."""
+
+    @property
+    def title(self) -> str:
+        return self.name or Message("day off")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MovedVisit:
+    """A visit that a route takes over from a day off, which may be before or after the route's own date."""
+
+    id: str
+    name: str
+    row: int
+    day_off: DayOff
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalendarWeek:
+    week: int | None
+    starts_on: date | None
+    """Its next Monday, where the cycle's start is known."""
+
+
+@dataclass(frozen=True, order=True)
+class Event:
+    """What a calendar app knows a rep's route by. Routes' names and vehicles may change from run to run."""
+
+    date: date
+    number: int
+    """Counts the rep's routes of that date from 1."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RepCalendar:
+    """One rep's .ics file."""
+
+    key: str
+    """Safe as a file name."""
+    rep: str | None
+    cancelled: tuple[Event, ...]
+    """Routes that a day off takes, and those of earlier runs that are gone."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calendar:
+    weeks: tuple[CalendarWeek, ...] = ()
+    """Every week of the cycle, the coming one first. One without a route is among them."""
+    days_off: tuple[DayOff, ...] = ()
+    revision: int = 0
+    """Counts the runs of the client list from 0."""
+    reps: tuple[RepCalendar, ...] = ()
+
+    @property
+    def first_day(self) -> date | None:
+        return self.weeks[0].starts_on if self.weeks else None
+
+    def holds(self, day: date) -> bool:
+        return self.first_day is not None and 0 <= (day - self.first_day).days < 7 * len(self.weeks)
+
+    def date_of(self, week: int | None, weekday: str | None) -> date | None:
+        monday = next((one.starts_on for one in self.weeks if one.week == week), None)
+        return monday + timedelta(days=WEEKDAYS.index(weekday)) if monday and weekday else None
+
+    def day_off(self, day: date | None) -> DayOff | None:
+        return next((off for off in self.days_off if off.date == day), None)
