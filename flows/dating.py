@@ -17,12 +17,14 @@ from geo.errors import InputError
 from geo.messages import Message
 
 
-def start_of_cycle(cycle: Sequence[int | None], cycle_start: date | None, off: DaysOff) -> date | None:
+def first_week(
+    cycle: Sequence[int | None], cycle_start: date | None, off: DaysOff, run_date: date
+) -> date | None:
     """Return a day of the cycle's first week. Days off need one, and any day will do for a single week."""
     if cycle_start or not off.asked_for:
         return cycle_start
     if len(cycle) == 1:
-        return date.today()
+        return run_date
     raise InputError(
         Message(
             "--holidays and --days-off need to know which of the {count} weeks comes when; "

@@ -1,14 +1,14 @@
 """Moving the visits of days off to nearby working days. Everyone else keeps their day."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from flows.assign.nearby import Gap, gaps_in, is_pinned, same_week
-from flows.assign.pool import Pool
+from flows.assign.pool import Pool, priority_of
 from flows.dates import Calendar
 from flows.execution.engine import Engine, Job, Step
 from flows.result import Slot, hour_and_minute
@@ -25,6 +25,7 @@ EFFORT = 0.1
 """Of the search's usual effort: most visits have no choice of day, and each day is solved afterwards."""
 MODEST_STOPS = 20
 """A day of up to this many stops is never too long by their number alone."""
+NO_ROOM = Message("no nearby day has time for it within the opening hours and the working day")
 
 
 @dataclass(frozen=True)
@@ -86,17 +87,16 @@ def _work(gap: Gap, sharing: Sharing, router: Router) -> _Work:
     first, *others = measured.values()
 
     def client(visit: Visit, patterns: Sequence[cycle.Pattern], priority: int) -> cycle.Client:
-        place = cycle.Visit(first.place_of[visit], visit.listing.demand)
-        return cycle.Client((place,), tuple(patterns), priority)
+        return cycle.Client((first.for_search(visit),), tuple(patterns), priority)
 
     def patterns(visit: Visit) -> list[cycle.Pattern]:
         # The search accepts a bunched pattern only to serve someone, so other weeks are a last resort.
         off = gap.lost[visit]
         return [cycle.Pattern((n,), int(not same_week(gap.hosts[n].date, off))) for n in gap.offers[visit]]
 
-    priority = _priorities(moving)
+    # Those who stay rank above all who move. That takes one priority, so the lowest two count as one.
     clients = [client(visit, [cycle.Pattern((host,))], PRIORITIES) for visit, host in staying.items()]
-    clients += [client(visit, patterns(visit), priority[visit]) for visit in moving]
+    clients += [client(visit, patterns(visit), max(1, priority_of([visit]))) for visit in moving]
     task = first.task(clients, (), sharing)
     day_from = {_position(first.measured.ends): first.day}
     for pool in others:
@@ -134,12 +134,6 @@ def _with_a_longest_day(gap: Gap, sharing: Sharing, router: Router) -> tuple[Sha
         return sharing, replace(router, working_day=replace(hours, end_time=end_time))
     fullest = max([*(len(day.visits) for day in days), *Counter(gap.lost.values()).values()])
     return replace(sharing, max_stops=max(2 * fullest, MODEST_STOPS)), router
-
-
-def _priorities(visits: Sequence[Visit]) -> Mapping[Visit, int]:
-    """Number the priorities, all below that of the clients who stay. Those without one come last."""
-    letters = sorted({visit.listing.priority for visit in visits}, key=lambda letter: (not letter, letter))
-    return {visit: max(1, PRIORITIES - 1 - letters.index(visit.listing.priority)) for visit in visits}
 
 
 def _position(ends: Ends) -> tuple[tuple[float, float] | None, ...]:
@@ -185,9 +179,6 @@ def _in_order(slots: Sequence[Slot], regular: Roster) -> list[Slot]:
         slots,
         key=lambda slot: (regular.cycle.index(slot.week), reps.index(slot.rep), weekdays.index(slot.weekday)),
     )
-
-
-NO_ROOM = Message("no nearby day has time for it within the opening hours and the working day")
 
 
 def _no_day(visit: Visit) -> Message:

@@ -114,9 +114,11 @@ def _weeks(
         if team := [rep for slot, rep in reps.items() if slot.week == week.week]:
             usual_week = regular_weeks.get(week.week)
             own = [route for route in routes if route.week == week.week]
-            whole_today_m = usual_week.today_m or 0.0 if usual_week else 0.0
+            whole_today_m = (usual_week.today_m if usual_week else None) or 0.0
             unserved_m = max(0.0, whole_today_m - sum(rep.today_m or 0.0 for rep in team))
-            weeks.append(week_of(week.week, week.starts_on, team, own, unserved_m, cost_per_km))
+            total = week_of(week.week, week.starts_on, team, own, unserved_m, cost_per_km)
+            notes = dict.fromkeys((*(usual_week.notes if usual_week else ()), *total.notes))
+            weeks.append(replace(total, notes=tuple(notes)))
     return weeks
 
 

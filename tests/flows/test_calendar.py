@@ -248,3 +248,15 @@ def test_the_grid_needs_dates_or_several_weeks(plan_of, tmp_path):
     page = (weeks / "index.html").read_text()
     assert (page.count('<td><a href="maps/'), page.count('<td class="free">')) == (10, 5)
     assert not (weeks / "calendars").exists()
+
+
+@pytest.mark.parametrize("options", [{}, {"rebalance": True, "max_vehicles": 2, "max_stops": 3}])
+def test_days_off_leave_a_cycle_of_frequencies_as_it_is(plan_of, tmp_path, options):
+    rows = [DEPOT, *clients(1, frequency="weekly"), *clients(2, prefix="b", frequency="quinzenal")]
+    regular = plan_of(rows, **options)
+    lost = regular.routes[0].date
+    plan = plan_of(rows, days_off=str(lost), **options)
+    assert lost not in {route.date for route in plan.routes}
+    assert Counter(stop for stop, _ in visits(plan)) == Counter(stop for stop, _ in visits(regular))
+    assert not plan.changes.moved
+    assert visits(plan_of(folder(plan, tmp_path) / "visits.xlsx", **options)) == visits(regular)

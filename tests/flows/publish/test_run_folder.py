@@ -37,8 +37,10 @@ def test_only_the_whole_run_files_carry_other_reps_clients(team):
 
 def test_every_link_inside_a_run_leads_to_a_file(sample, team, hostile):
     for page in (page for run in (sample, team, hostile) for page in run.folder.rglob("*.html")):
-        links = re.findall(r'<a [^>]*?href="(?!https:)([^"]+)"', page.read_text(encoding="utf-8"))
+        text = page.read_text(encoding="utf-8")
+        links = re.findall(r'<a [^>]*?href="(?!https:|#)([^"]+)"', text)
         assert links
+        assert all(f'id="{anchor}"' in text for anchor in re.findall(r'<a [^>]*?href="#([^"]+)"', text))
         assert [link for link in links if not (page.parent / unquote(unescape(link))).is_file()] == [], page
 
 
