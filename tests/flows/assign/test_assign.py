@@ -50,7 +50,7 @@ def test_a_loose_limit_on_stops_leaves_vehicles_uneven_and_says_so(plan_of):
 
 def test_hours_that_keep_vehicles_uneven_are_named(plan_of):
     # Whoever drives out to the far client is back too late for any other.
-    far = clients(1, prefix="far", lat=-25.9, opens="8h", closes="10h")
+    far = clients(1, prefix="far", lat=-25.9, opens="8h", closes="9h40")
     plan = plan_of([DEPOT, *far, *clients(7, opens="8h", closes="9h")], vehicles=2)
     (warning,) = uneven(plan)
     assert stops(plan) == [1, 7]
@@ -90,7 +90,7 @@ def test_rebalancing_its_own_workbook_saves_nothing_more(plan_of, tmp_path, shee
 
 def test_a_new_day_takes_the_route_that_its_weekday_has_today(plan_of):
     rows = clients(6, 1, "m", weekday="Mon", route="North") + clients(2, 2, "t", weekday="Tue", route="South")
-    plan = plan_of([DEPOT, *rows], rebalance=True)
+    plan = plan_of([DEPOT, *rows], rebalance=True, column=["route=route"])
     assert [(route.weekday, route.route) for route in plan.routes] == [
         ("monday", "North"),
         ("tuesday", "South"),
