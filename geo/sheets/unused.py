@@ -13,14 +13,9 @@ from geo.sheets.contents import share
 from geo.sheets.dates import read_date, read_dates, span_days
 from geo.sheets.fields import claims
 from geo.sheets.flags import is_visited, read_status, status_named
-<<<<<<< HEAD
 from geo.sheets.frequencies import looks_like_frequency, read_frequency
-from geo.sheets.grouping import count_pairs
-from geo.sheets.headers import header_words, ideas
-=======
 from geo.sheets.grouping import count_pairs, is_in_blocks
 from geo.sheets.headers import header_words, ideas, names_another_date
->>>>>>> main
 from geo.sheets.hours import holds_range, parse_hours, parse_minutes
 from geo.sheets.units import as_clock
 
@@ -47,16 +42,6 @@ _AREA_HEADER = re.compile(r"\b(?:zona|zone|praca|supervisor)\b")
 _PLATE = re.compile(r"[A-Z]{3}-?\d[A-Z\d]\d\d")
 _ROUTE_CELL = re.compile(r"(?i)(?:rota|ruta|route|beat|carga|viagem|trip|truck|van|rt|r)[ _-]?\d+\b")
 _REP_CELL = re.compile(r"(?i)(?:vendedor|vend|rep|rca|driver|motorista)[ _-]?\d+\b")
-<<<<<<< HEAD
-_OTHER_DATE = re.compile(
-    r"cadast|regist|atualiz|actualiz|updat|modif|creat|cria|nasc|birth|valid|venc|\bult|last|compra|alta"
-=======
-_WEEKLY = re.compile(r"semanal(?:mente)?|weekly|7(?: d[ia]\w*)?|toda semana|every week")
-_FREQUENCY = re.compile(
-    r"(?:bi-?|tri)?(?:semanal|weekly|mensu?al|monthly|mestral)|quin[zc]enal|fortnightly|quarterly"
-    r"|(?:a cada|cada|every) \d+|\d ?x (?:por|na|ao|a|per|semana|mes)"
->>>>>>> main
-)
 _TIME_OF_DAY = re.compile(r"(?i)\d ?(?::\d\d|h|[ap]m)")
 _MOST_NAMED = 3
 
