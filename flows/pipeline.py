@@ -12,6 +12,8 @@ from flows.assign.choosing import choose
 from flows.assign.evenness import uneven_vehicles
 from flows.assign.problem import Terms
 from flows.assign.vehicles import share_among_vehicles, with_priorities_kept
+from flows.dating import first_week, on_the_calendar
+from flows.days_off import DaysOff
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
@@ -59,6 +61,8 @@ def make_plan(
 
     last = last_plan(earlier, sheet, settings.source_name, sharing)
     start = settings.cycle_start or start_of_cycle(last, today, run_date)
+    days_off = settings.part(DaysOff)
+    dated_from = first_week(today.cycle, start, days_off, run_date)
     anchor = anchor_in(last, sheet, sharing)
     sharing = replace(sharing, fresh=anchor is None)
 
@@ -80,6 +84,7 @@ def make_plan(
     found = gathered([reading.findings, off_map, chosen.findings, shared, uneven, *days_found])
     heading = about(sheet, found, settings)
     rosters = Rosters(today, reordered, planned)
-    plan = sum_up(heading, sheet, rosters, routed, found, sharing, router, start)
+    plan = sum_up(heading, sheet, rosters, routed, found, sharing, router, dated_from)
+    plan = on_the_calendar(plan, today, routed, days_off, sharing, router, engine)
     refuse_if_lacking(plan, strict=settings.strict)
     return chosen.kept_in(plan)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from flows.result import Change, Changes, Choice, Place, Plan, Slot
 from flows.summary.chosen import days_chosen_in
+from flows.summary.events import with_events
 from geo.distance import geodesic_length
 from geo.identity import label_of
 from geo.messages import Message
@@ -70,15 +71,16 @@ def with_changes(plan: Plan, earlier: Iterable[tuple[str, Plan | None]]) -> Plan
         if previous is None:
             warnings = warnings or (Message("run {run} cannot be read, so no changes are shown", run=run_id),)
         elif is_same_list(previous, _listed(plan), plan.about.source):
-            return replace(
+            plan = replace(
                 plan,
                 about=replace(plan.about, list_id=previous.about.list_id or previous.about.run_id),
-                changes=_changes_between(previous, plan),
+                changes=_changes_between(previous.without_days_off(), plan.without_days_off()),
                 chosen_days=plan.chosen_days or days_chosen_in(previous),
                 chosen_weeks=plan.chosen_weeks or previous.chosen_weeks,
             )
+            return with_events(plan, previous)
     about = replace(plan.about, list_id=plan.about.run_id)
-    return replace(plan, about=about, warnings=plan.warnings + warnings)
+    return with_events(replace(plan, about=about, warnings=plan.warnings + warnings), None)
 
 
 def is_same_list(previous: Plan, clients: Sequence[Known], source: str) -> bool:
@@ -98,7 +100,7 @@ def _listed(plan: Plan) -> list[Known]:
     """Return the clients of the planned routes, of today's and of the choices, so options matter little."""
     chosen = [one for one in (plan.chosen_days, plan.chosen_weeks) if one and one.run_id == plan.about.run_id]
     clients: list[Place | Choice] = [client for choices in chosen for client in choices.clients]
-    clients += [place for route in plan.routes for place in route.places]
+    clients += [place for route in plan.without_days_off().routes for place in route.places]
     return list({client.client: Known.of(client) for client in clients if client.client}.values())
 
 
