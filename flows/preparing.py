@@ -50,7 +50,6 @@ def read(settings: Settings, *, scheduled: bool = False) -> Reading:
 def engine_for(
     today: Roster, settings: Settings, tracker: Tracker, watcher: Watcher
 ) -> AbstractContextManager[Engine]:
-    # PyVRP holds Python's lock, so its searches only run side by side in processes.
     searches = settings.vehicles > 1 or (settings.rebalance and len(today.by_rep_week()) > 1)
     heavy = searches or len(today.slots) > MANY_VISITS
     return open_engine(tracker, watcher, workers=settings.workers, cache_dir=settings.cache_dir, heavy=heavy)

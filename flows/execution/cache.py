@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 FORMAT = 1
 KEEP_UNUSED_S = 180 * 24 * 3600
-_LIBRARIES = ("numpy", "numba", "scipy", "highspy", "pyvrp")
+_LIBRARIES = ("numpy", "numba", "scipy", "highspy")
 
 
 @cache

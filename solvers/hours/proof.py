@@ -64,7 +64,9 @@ class _Steps(NamedTuple):
         return _Steps(*(column[chosen] for column in self))
 
 
-def examine(problem: DayProblem, known: Order, deadline: Deadline, *, beam: bool = False) -> Verdict:
+def examine(
+    problem: DayProblem, known: Order, deadline: Deadline, *, beam: bool = False, effort: float = 1.0
+) -> Verdict:
     """Return a route of the best value, if the work allowed suffices; or else the best seen.
 
     `known` is on time. A `beam` also looks for the winner among routes of the same value. It never gives
@@ -91,7 +93,7 @@ def examine(problem: DayProblem, known: Order, deadline: Deadline, *, beam: bool
             promise = np.lexsort((steps.finish_s, steps.cost, steps.value.round(3), -steps.spare))
             steps, whole = steps.where(promise[:width]), False
         work += len(steps.node) * len(problem.costs)
-        if (work > MOST_WORK and not beam) or (len(steps.node) and deadline.passed()):
+        if (work > effort * MOST_WORK and not beam) or (len(steps.node) and deadline.passed()):
             return Verdict(best, bound, False)
         following = day.extended(labels, steps, is_first=not served)
         enough = served + 1 + _count(following.open_stops) >= len(best) - 1

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from solvers import one_tree
 from solvers.checking import check_seconds, check_seed
-from solvers.fleet.answers import Reason
-from solvers.fleet.search import Budget
 from solvers.fleet.timing import legs_of
 from solvers.hours import proof
+from solvers.hours.budget import Budget
 from solvers.hours.departure import SAME_S
 from solvers.hours.problem import DayProblem, Order
 from solvers.hours.reach import Reach
@@ -22,6 +22,11 @@ FEW_STOPS = 10
 """Up to here, trying every order takes less time than a search."""
 MOST_STOPS_TO_TOLL = 300
 """Finding the legs that the hours rule out takes time by the cube of the stops."""
+BRIEF = 0.05
+"""The share of a proof's work that is tried before the search, which may have to be compiled first."""
+
+Reason = Literal["unreachable", "no-room"]
+"""A stop cannot be served on time even alone, or does not fit in the hours together with the others."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +65,12 @@ def keep_hours(
     if not work.proven and not problem.loop and problem.stops <= MOST_STOPS_TO_TOLL:
         orders.insert(0, work.tolled_tour(seed))
     if not work.proven and search:
-        work.consider(searched(problem, [*orders, work.best], seed, work.budget))
-    if not work.proven and (problem.shortest_day or problem.loop):  # which the search only approximates
+        work.examine(beam=False, effort=BRIEF)
+    if not work.proven and search:
+        # A late order of everyone is a better start than an on-time order of a few.
+        start = orders[0] if orders and problem.score(work.best).left_out else work.best
+        work.consider([searched(problem, start, seed, work.budget)])
+    if not work.proven and problem.shortest_day:  # of which the search knows nothing
         work.examine(beam=True)
     if not work.proven:
         work.examine(beam=False)
@@ -113,12 +122,12 @@ class _Work:
         self.consider([tuple(tour.order)])
         return tuple(tour.order)
 
-    def examine(self, *, beam: bool) -> None:
+    def examine(self, *, beam: bool, effort: float = 1.0) -> None:
         if self._problem.stops > proof.MOST_STOPS:
             return
         one_tree.warm_up()
         with self.budget.part(1.0) as deadline:
-            verdict = proof.examine(self._problem, self.best, deadline, beam=beam)
+            verdict = proof.examine(self._problem, self.best, deadline, beam=beam, effort=effort)
         self.best, self._exhausted = verdict.order, self._exhausted or verdict.proven
         self._beamed = self.best if beam else self._beamed
         self._raise_bound(verdict.lower_bound)

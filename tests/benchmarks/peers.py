@@ -68,7 +68,7 @@ def run_peer(peer, matrices, seconds, python):
     """Return the order, or None, and the seconds for each matrix of whole numbers."""
     with tempfile.TemporaryDirectory() as folder:
         np.savez(Path(folder, "matrices.npz"), *(matrix.astype(np.int64) for matrix in matrices))
-        # PyVRP is one of our own dependencies. -P keeps this folder's modules from hiding the peers'.
+        # PyVRP comes with the dev extra. -P keeps this folder's modules from hiding the peers'.
         command = [sys.executable if peer == "PyVRP" else python, "-P", __file__, peer, str(seconds), folder]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode:

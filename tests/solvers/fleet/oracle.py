@@ -1,8 +1,7 @@
-"""Small random days, and their answers by trying everything. Nothing here calls the code under test."""
+"""Small random days, and a slow judge of what is on time. Nothing here calls the code under test."""
 
 import math
-from functools import cache
-from itertools import pairwise, permutations, product
+from itertools import pairwise
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -46,10 +45,6 @@ def random_day(rng, stops, day_hours=None):
     return matrix, Hours(travel_s, 300.0 * rng.integers(0, 6, stops + 1), windows, 8 * HOUR, end_s, lunch)
 
 
-def cost(matrix, stops):
-    return sum(matrix[a][b] for a, b in pairwise([0, *stops, 0])) if stops else 0.0
-
-
 def on_time(hours, stops):
     return not stops or any(_finishes(hours, stops, leg) for leg in [None, *range(len(stops) + 1)])
 
@@ -72,32 +67,8 @@ def _finishes(hours, stops, lunch_leg):
     return now < math.inf and now <= hours.end_s and not skipped
 
 
-def route_costs(matrix, hours):
-    """Return a function from a sorted tuple of stops to the cost of their best on-time route."""
-
-    @cache
-    def cheapest(stops):
-        orders = sorted(permutations(stops), key=lambda order: cost(matrix, order))
-        return next((cost(matrix, order) for order in orders if on_time(hours, order)), math.inf)
-
-    return cheapest
-
-
-def sharings(matrix, hours, routes, max_stops=None):
-    """Yield each way to put stops on routes, or on none, that keeps the limits, with its least cost."""
-    cheapest = route_costs(matrix, hours)
-    for places in product(range(-1, routes), repeat=len(matrix) - 1):
-        groups = [tuple(n for n, place in enumerate(places, 1) if place == route) for route in range(routes)]
-        if (
-            max(map(len, groups)) <= (max_stops or math.inf)
-            and (total := sum(map(cheapest, groups))) < math.inf
-        ):
-            yield groups, total
-
-
-def assert_lawful(hours, orders, left_out, max_stops=None):
+def assert_lawful(hours, orders, left_out):
     assert sorted([*left_out, *(node for order in orders for node in order[1:])]) == list(hours.stops)
     for order in orders:
         assert order[0] == 0
-        assert len(order) - 1 <= (max_stops or math.inf)
         assert on_time(hours, order[1:])

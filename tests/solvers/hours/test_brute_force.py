@@ -65,7 +65,7 @@ def test_small_days_get_the_best_route_and_a_proof():
 def test_the_methods_for_long_days_agree_too(monkeypatch):
     monkeypatch.setattr(solving, "FEW_STOPS", 0)
     # Without a search, the proof has to find the best route by itself.
-    monkeypatch.setattr(solving, "searched", lambda *_: [])
+    monkeypatch.setattr(solving, "searched", lambda *_: (0,))
     for seed in range(1000, 1080):
         case, _, end_s, solved, truth = solved_beside_the_truth(seed, 4 + seed % 2)
         assert solved.best.proven_optimal, seed

@@ -22,15 +22,24 @@ def test_pruning_by_a_nearly_best_route_never_loses_the_best(seed):
     assert (len(again.order), again.value) == pytest.approx((len(order), best.value))
 
 
+@pytest.mark.parametrize("loop", [False, True])
 @pytest.mark.parametrize("seed", range(8))
-def test_the_search_alone_finds_what_the_proof_finds(seed, monkeypatch):
+def test_the_search_alone_finds_what_the_proof_finds(seed, loop, monkeypatch):
     matrix, hours = random_day(np.random.default_rng(seed), 10, day_hours=5)
-    best = keep_hours(DayProblem(matrix, hours), **UNHURRIED)
+    if loop:
+        matrix[0] = matrix[:, 0] = hours.travel_s[0] = hours.travel_s[:, 0] = 0
+    best = keep_hours(DayProblem(matrix, hours, loop=loop), **UNHURRIED)
     monkeypatch.setattr(proof, "MOST_STOPS", 0)
     monkeypatch.setattr(solving, "MOST_STOPS_TO_TOLL", 0)
-    found = keep_hours(DayProblem(matrix, hours), **UNHURRIED)
+    found = keep_hours(DayProblem(matrix, hours, loop=loop), **UNHURRIED)
     assert not found.proven_optimal
     assert (len(found.order), found.value) == pytest.approx((len(best.order), best.value))
+
+
+def test_a_day_that_a_brief_proof_settles_needs_no_search(monkeypatch):
+    monkeypatch.setattr(solving, "searched", lambda *_: pytest.fail("the search was called"))
+    matrix, windows = tsptw.read(public_file("tsptw/rc_201.1.txt"))
+    assert tsptw.ours(matrix, windows, 600, 0).proven_optimal
 
 
 def test_a_proof_that_is_given_up_leaves_a_true_bound(monkeypatch):
