@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from solvers import Tour, fleet, solve
-from solvers.hours import DayProblem, Order, Served
+from solvers.hours import DayProblem, Order, Served, as_driven_today
 from solvers.hours.solving import best_of_equals
 from solvers.hours.ties import backwards, opened_by
 from solvers.hours.today import held_and_free
@@ -207,8 +207,9 @@ def _with_hours(job: RouteJob, hours: fleet.Hours, attempts: Sequence[Attempt]) 
     started, effort = perf_counter(), job.effort
     free = DayProblem(job.costs, hours, shortest_day=job.shortest_day, loop=job.start == "loop")
     limit_s = None
-    if job.no_later_than_today and job.today and not free.score(job.today).late:
-        limit_s = free.score(job.today).finish_s
+    if job.no_later_than_today and job.today:
+        today = as_driven_today(job.today, hours, shortest_day=free.shortest_day, loop=free.loop)
+        limit_s = today.finish_s if today.on_time else None
     problem = free if limit_s is None else free.ending_by(limit_s)
 
     # On most days, the hours let the rep drive a cheapest tour one way or another.

@@ -9,7 +9,7 @@ from flows.result import Best, LongerDay, Objective, Place, Route, Saving, Solve
 from flows.roster import Day, Visit
 from flows.route.measuring import Measured
 from flows.route.rivals import formula_check
-from flows.route.timing import stops_of, timed_trip
+from flows.route.timing import stops_of, timed_trip, todays_trip
 from flows.rules import WorkingDay
 from geo.clients import Listing
 from geo.ruler import Ruler
@@ -26,6 +26,8 @@ class MeasuredDay:
     day: Day
     measured: Measured
     today: tuple[Visit, ...]
+    usual: tuple[Visit, ...]
+    """The order in which the day's visits are made today, by whichever vehicle. Else `today`."""
     rearranged: bool
     """It gained or lost visits to another day or vehicle, so today's route is no measure for it."""
 
@@ -38,13 +40,13 @@ def route_of(
     best = _best(measured, solved, working_day, minimize)
     current = saving = None
     if work.today:
-        current = timed_trip(measured, measured.order_of(work.today), working_day, minimize)
+        current = todays_trip(measured, work.today, working_day, minimize)
     if not work.rearranged:
         served = set(measured.visits_in(solved.best.order))
         before = current
         if before is None or served != set(work.today):
-            kept = measured.order_of(visit for visit in work.today if visit in served)
-            before = timed_trip(measured, kept, working_day, minimize)
+            kept = [visit for visit in work.today if visit in served]
+            before = todays_trip(measured, kept, working_day, minimize)
         saving = Saving.between([before.travel], [best.travel])
     straight = measured.travel(solved.rival_order) if ruler.streets and solved.rival_order else None
     route = Route(

@@ -12,7 +12,7 @@ from flows.route.jobs import job_for, over_places
 from flows.route.measuring import Measured, measure
 from flows.route.record import MeasuredDay, route_of
 from flows.route.rivals import rival_view
-from flows.route.timing import timed_trip
+from flows.route.timing import todays_trip
 from flows.rules import Aim, WorkingDay
 from geo.messages import Message
 from geo.ruler import Ruler
@@ -39,21 +39,23 @@ class Router:
     def time(self, day: Day) -> TimedTrip:
         """Measure and time a day in the order that it has."""
         measured = measure(self.ruler, day.ends, day.visits)
-        return timed_trip(measured, measured.order_of(day.visits), self.working_day, self.aim.minimize)
+        return todays_trip(measured, day.visits, self.working_day, self.aim.minimize)
 
     def solve(self, day: Day) -> Routed:
         """Find a day's best order, here and now, and compare it with the order that it has."""
-        work = self._measured(day, day.visits, rearranged=False)
+        work = self._measured(day, day.visits, day.visits, rearranged=False)
         return self._routed(day, work, solve_route(self._job(work)), cached=False)
 
     def solve_all(self, planned: Roster, today: Roster, engine: Engine) -> list[Routed]:
         """Solve every planned day, and compare each with the route that its vehicle drives today."""
         todays_visits = {(day.slot, day.vehicle): day.visits for day in today.days}
+        todays_orders = {(day.slot, frozenset(day.visits)): day.visits for day in today.days}
 
         def prepare(day: Day) -> tuple[Job[Solved], MeasuredDay]:
             before = todays_visits.get((day.slot, day.vehicle), ())
             still_planned = {visit for visit in before if visit in planned.slots}
-            work = self._measured(day, before, rearranged=still_planned != set(day.visits))
+            usual = todays_orders.get((day.slot, frozenset(day.visits)), before)
+            work = self._measured(day, before, usual, rearranged=still_planned != set(day.visits))
             return partial(solve_route, self._job(work)), work
 
         step = _solving(Message("Solving routes"), self.effort.solvers)
@@ -82,15 +84,17 @@ class Router:
         step = _solving(Message("Reordering today's routes"), ["exact"])
         return today.with_days(engine.map(step, days, prepare, finish))
 
-    def _measured(self, day: Day, today: tuple[Visit, ...], *, rearranged: bool) -> MeasuredDay:
+    def _measured(
+        self, day: Day, today: tuple[Visit, ...], usual: tuple[Visit, ...], *, rearranged: bool
+    ) -> MeasuredDay:
         planned = set(day.visits)
         others = [visit for visit in today if visit not in planned]
         measured = measure(self.ruler, day.ends, day.visits, others)
-        return MeasuredDay(day=day, measured=measured, today=today, rearranged=rearranged)
+        return MeasuredDay(day=day, measured=measured, today=today, usual=usual, rearranged=rearranged)
 
     def _job(self, work: MeasuredDay) -> RouteJob:
         rival = rival_view(work.measured, self.ruler)
-        return job_for(work.measured, work.today, self.working_day, self.aim, self.effort, rival)
+        return job_for(work.measured, work.usual, self.working_day, self.aim, self.effort, rival)
 
     def _routed(self, day: Day, work: MeasuredDay, solved: Solved, cached: bool) -> Routed:
         measured, solved = work.measured, over_places(solved)

@@ -1,18 +1,19 @@
 """Opening hours and the working day as the solvers take them, and an order's timetable."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from flows.result import Call, Objective, TimedTrip, Timetable
+from flows.roster import Visit
 from flows.route.measuring import Measured, closed, steps, with_any_first
 from flows.rules import WorkingDay
 from geo.clients import Listing
 from geo.projection import Floats
 from solvers import fleet
-from solvers.hours import schedule
+from solvers.hours import as_driven_today, schedule
 
 
 def _hours(clients: Sequence[Listing], travel_s: Floats, day: WorkingDay) -> fleet.Hours:
@@ -46,11 +47,25 @@ def timed_trip(
     no_later_than_s: float | None = None,
 ) -> TimedTrip:
     """Measure and time any order over the places. The rep leaves in time to end by `no_later_than_s`."""
-    path, travel = measured.path(order), measured.travel(order)
     hours = _hours_along(measured, order, day)
     if no_later_than_s is not None:
         hours = replace(hours, end_s=min(hours.end_s, no_later_than_s))
     timing = schedule(range(len(hours.service_s)), hours, shortest_day=minimize == "day")
+    return _trip(measured, order, timing)
+
+
+def todays_trip(
+    measured: Measured, visits: Iterable[Visit], day: WorkingDay, minimize: Objective
+) -> TimedTrip:
+    """Measure and time visits in today's order. What is minimized does not make them end later."""
+    order = measured.order_of(visits)
+    hours = _hours_along(measured, order, day)
+    timing = as_driven_today(range(len(hours.service_s)), hours, shortest_day=minimize == "day")
+    return _trip(measured, order, timing)
+
+
+def _trip(measured: Measured, order: Sequence[int], timing: fleet.Timing) -> TimedTrip:
+    path, travel = measured.path(order), measured.travel(order)
     return TimedTrip(
         stops=stops_of(measured, order),
         path=path,

@@ -4,8 +4,8 @@
 tries the methods in turn, cheapest first. Orders start with node 0, as in `solvers.fleet`.
 """
 
-from solvers.hours.departure import schedule
+from solvers.hours.departure import as_driven_today, schedule
 from solvers.hours.problem import DayProblem, Order
 from solvers.hours.solving import Served, keep_hours
 
-__all__ = ["DayProblem", "Order", "Served", "keep_hours", "schedule"]
+__all__ = ["DayProblem", "Order", "Served", "as_driven_today", "keep_hours", "schedule"]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,6 +27,18 @@ def schedule(order: Sequence[int], hours: Hours, *, shortest_day: bool = False, 
         return table
     depart_s = _best_departure(order, legs_s, hours)
     return table if depart_s is None else timetable_from(depart_s, order, legs_s, hours)
+
+
+def as_driven_today(
+    order: Sequence[int], hours: Hours, *, shortest_day: bool = False, loop: bool = False
+) -> Timing:
+    """Time today's order. Its rep may leave later for a `shortest_day`, but not so late as to end later."""
+    table = schedule(order, hours, loop=loop)
+    if not shortest_day:
+        return table
+    if table.on_time:
+        hours = replace(hours, end_s=min(hours.end_s, table.finish_s))
+    return schedule(order, hours, shortest_day=True, loop=loop)
 
 
 def _without_first_wait(order: Sequence[int], legs_s: Sequence[float], hours: Hours) -> Timing:

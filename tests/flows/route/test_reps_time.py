@@ -1,6 +1,7 @@
 """The rep's time counts: when days leave and end, from a sheet to plan.json."""
 
 import copy
+import csv
 import itertools
 import random
 
@@ -74,6 +75,22 @@ def test_the_shortest_day_leaves_later_to_avoid_a_wait_further_on(plan_of):
     assert (best.lower_bound_s, best.lower_bound_m, best.gap) == (best.day_s, None, 0)
     assert shortest.saving == pytest.approx(1 - shortest.day_s / route.current.day_s)
     assert shortest.share_of_optimum == pytest.approx(best.day_s / shortest.day_s)
+
+
+def test_the_shortest_day_does_not_move_todays_end_into_a_second_window(plan_of):
+    rows = [DEPOT, *clients(2, service_min=30)]
+    rows[1] |= {"opens": "8h; 14h", "closes": "9h; 18h"}
+    rows[2] |= {"opens": "11h"}
+    (plain,), (route,) = plan_of(rows).routes, plan_of(rows, minimize="day").routes
+    assert route.best.timetable.finish <= route.current.timetable.finish == plain.current.timetable.finish
+    assert route.best.longer_day.finish > 14 * 3600
+
+
+def test_todays_end_holds_when_the_vehicle_gets_another_number(plan_of):
+    with (DAYS / "wait-order.csv").open() as file:
+        rows = [row | {"vehicle": 2 if row["type"] != "depot" else ""} for row in csv.DictReader(file)]
+    (route,) = plan_of(rows).routes
+    assert (route.vehicle, hhmm(route.best.timetable.finish)) == (1, "16:28")
 
 
 def test_the_shortest_day_does_not_start_in_the_afternoon_just_to_skip_lunch(plan_of):

@@ -21,7 +21,10 @@ def solved_beside_the_truth(seed, stops):
     # The one that ends first, so that the rule often bites.
     today = min(orders, key=lambda order: day.finish_s if (day := judge(case, order)) else math.inf)
     held = bool(rng.random() < 0.7)
-    end_s = todays.finish_s if held and (todays := judge(case, today)) else math.inf
+    # What is minimized does not make today's day end later.
+    plain = judge(case._replace(shortest_day=False), today)
+    todays = judge(case, today, plain.finish_s if plain else math.inf)
+    end_s = todays.finish_s if held and todays else math.inf
     job = RouteJob(
         **case._asdict(),
         points=np.zeros((stops + 1, 2)),
