@@ -6,7 +6,7 @@ from dataclasses import replace
 from flows.findings import REASONS, LeftOut
 from flows.result import hour_and_minute
 from flows.roster import Day, Roster, Visit
-from flows.route.measuring import measure
+from flows.route.measuring import Measured, measure
 from flows.route.router import Router
 from flows.route.timing import timed_trip
 from flows.rules import WorkingDay
@@ -24,13 +24,18 @@ def explained(
     todays_days, planned_days, planned_weeks = today.by_slot(), planned.by_slot(), planned.by_rep_week()
     entries = []
     for number, entry in enumerate(left_out):
-        reason = entry.reason
+        reason, tried = entry.reason, number < MOST_VISITS_TRIED
+        days = planned_days.get(entry.slot) or planned_weeks.get(entry.slot.whole_week, [])
         if reason is REASONS["unreachable"] and entry.slot in todays_days:
             alone = replace(todays_days[entry.slot][0], visits=())
-            reason = _why_not_alone(entry.visit, alone, router, tried=number < MOST_VISITS_TRIED)
+            reason = _why_not_alone(entry.visit, alone, router, tried=tried)
         elif reason is REASONS["no-room"]:
-            days = planned_days.get(entry.slot) or planned_weeks.get(entry.slot.whole_week, [])
-            reason = _why_no_room(entry.visit, days, router, tried=number < MOST_VISITS_TRIED)
+            reason = _why_no_room(entry.visit, days, router, tried=tried)
+        elif reason is REASONS["max-stops"] and tried and _is_late_anywhere(entry.visit, days, router):
+            reason = Message(
+                "does not fit within --max-stops; and in the planned order it also {reason}",
+                reason=_why_no_room(entry.visit, days, router, tried=True),
+            )
         entries.append(replace(entry, reason=reason))
     return tuple(entries)
 
@@ -91,15 +96,29 @@ def _lifted(hours: WorkingDay) -> Iterator[tuple[str, WorkingDay]]:
 
 def _rule_that_binds(visit: Visit, days: Sequence[Day], router: Router) -> str | None:
     """Return the first rule without which the visit would fit into one of the days, as they are ordered."""
+    trials = _trials(visit, days, router)
+    return next((rule for rule, hours in _lifted(router.working_day) if _any_on_time(trials, hours)), None)
+
+
+def _is_late_anywhere(visit: Visit, days: Sequence[Day], router: Router) -> bool:
+    hours, places = router.working_day, (visit.listing, *(place for day in days for place in day.places))
+    if not days or (hours.end_time is None and not any(place.windows_s for place in places)):
+        return False
+    return not _any_on_time(_trials(visit, days, router), hours)
+
+
+def _any_on_time(trials: Sequence[tuple[Measured, list[int]]], hours: WorkingDay) -> bool:
+    return any(timed_trip(measured, order, hours).on_time for measured, order in trials)
+
+
+def _trials(visit: Visit, days: Sequence[Day], router: Router) -> list[tuple[Measured, list[int]]]:
+    """Return the days' orders, with the visit put into each of their gaps in turn."""
     trials = []
     for day in days:
         measured, visits = measure(router.ruler, day.ends, (*day.visits, visit)), day.visits
         orders = [measured.order_of((*visits[:gap], visit, *visits[gap:])) for gap in _gaps(len(visits))]
         trials += [(measured, order) for order in orders]
-    for rule, hours in _lifted(router.working_day):
-        if any(timed_trip(measured, order, hours).on_time for measured, order in trials):
-            return rule
-    return None
+    return trials
 
 
 def _gaps(stops: int) -> range:

@@ -153,6 +153,11 @@ def test_the_lunch_break_is_named_where_it_binds(plan_of):
             {"end_time": "10:00"},
             "does not fit in a day that ends at 10",
         ),
+        (
+            {"service_min": 60},
+            {"end_time": "10:00", "max_stops": 2},
+            "--max-stops; and in the planned order it also does not fit in a day that ends at 10:00",
+        ),
         ({"service_min": 60, "closes": "09:00"}, {"end_time": "18:00"}, "opening hours; --ignore-hours"),
         (
             {"service_min": 60, "opens": "11:00", "closes": "12:20"},
@@ -167,6 +172,12 @@ def test_a_visit_left_out_names_the_rule_and_its_option(plan_of, columns, option
     )
     assert plan.skipped
     assert all(reason in row.reason for row in plan.skipped)
+
+
+def test_hours_that_leave_room_are_not_named_beside_max_stops(plan_of):
+    (row,) = plan_of([DEPOT, *clients(3)], service_min=60, end_time="18:00", max_stops=2).skipped
+    assert "--max-stops" in row.reason
+    assert "--end-time" not in row.reason
 
 
 def test_each_implausibly_long_day_is_named_with_the_remedy(plan_of):
