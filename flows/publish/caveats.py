@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from flows.publish.day_ends import shows_timetable
 from flows.publish.verdicts import NEGLIGIBLE, Verdicts
 from flows.publish.words import words
-from flows.result import About, Plan, RepWeek, Route, Travel, Week
+from flows.result import About, Plan, RepWeek, Route, TimedTrip, Travel, Week
+
+# A later end is not offered for less time than this.
+_WORTH_A_LATER_END_S = 60
 
 
 def other_warnings(plan: Plan) -> list[str]:
@@ -19,6 +22,11 @@ def has_yearly_figure(plan: Plan) -> bool:
 
 def leaves_out_part_of_today(week: Week | RepWeek) -> bool:
     return week.today_m is not None and abs(week.today_m - week.saving.before_m) >= NEGLIGIBLE
+
+
+def _ends_sooner(best: TimedTrip, today: TimedTrip) -> bool:
+    """Pages show times to the minute."""
+    return best.timetable.finish // 60 < today.timetable.finish // 60
 
 
 class Caveats:
@@ -38,6 +46,20 @@ class Caveats:
             part=t.km(week.saving.before_m),
         )
         return [*week.notes, whole]
+
+    def no_saving(self, routes: Sequence[Route]) -> str:
+        """Say what is known of today's routes where the plan costs as much as they do."""
+        t = self.t
+        pairs = [(route.current, route.best) for route in routes if route.current and route.saving]
+        if any(not today.on_time for today, _ in pairs):
+            return t("But the planned routes are on time, and today's are not.")
+        if self._about.has_hours and any(_ends_sooner(best, today) for today, best in pairs):
+            return t("But the planned order of visits ends the day sooner.")
+        if any(route.best.longer_day for route in routes):
+            return t("No better order of visits was found that ends as early as today's.")
+        if all(route.best.proven_optimal for route in routes):
+            return t("The current order of visits cannot be improved.")
+        return t("No better order of visits was found.")
 
     def cycle(self, weeks: int) -> str:
         return self.t.plural("a cycle of {n} week", "a cycle of {n} weeks", weeks)
@@ -75,7 +97,8 @@ class Caveats:
             return 0.0
         cost = route.best.travel.cost(minimize)
         cost -= Travel(other.length_m, other.duration_s, other.day_s).cost(minimize)
-        return cost if cost >= NEGLIGIBLE else 0.0
+        least = _WORTH_A_LATER_END_S if self._verdicts.by_time else NEGLIGIBLE
+        return cost if cost >= least else 0.0
 
     def _amount(self, cost: float) -> str:
         amount = self._verdicts.amount(cost)

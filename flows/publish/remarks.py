@@ -88,13 +88,15 @@ def _comparisons(plan: Plan) -> list[str]:
     t, week, lines = words(plan.about.lang), plan.weeks[0], []
     if week.rebalance:
         lines.append(
-            t(
-                "Today {today} km, reordered {reordered} km, rebalanced {rebalanced} km, with {moved} "
+            t.plural(
+                "Today {today} km, reordered {reordered} km, rebalanced {rebalanced} km, with {n} "
+                "client on another day. Proofs cover each day's order, not the choice of days.",
+                "Today {today} km, reordered {reordered} km, rebalanced {rebalanced} km, with {n} "
                 "clients on another day. Proofs cover each day's order, not the choice of days.",
+                sum(len(rep.rebalance.moves) for rep in week.reps if rep.rebalance),
                 today=t.bare_km(week.rebalance.today_m),
                 reordered=t.bare_km(week.rebalance.reordered_m),
                 rebalanced=t.bare_km(week.rebalance.rebalanced_m),
-                moved=sum(len(rep.rebalance.moves) for rep in week.reps if rep.rebalance),
             )
         )
     if week.straight_plan_m is not None:
@@ -110,4 +112,6 @@ def _comparisons(plan: Plan) -> list[str]:
             scale=t.percent(min(check.north_south_scale for check in checks), 0),
         )
     )
+    if len(plan.weeks) > 1:
+        return [t("In week {weeks}: {note}", weeks=week.week, note=line) for line in lines]
     return lines

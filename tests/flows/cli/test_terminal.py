@@ -45,6 +45,11 @@ def test_each_days_end_the_notes_the_year_and_the_price_of_ending_early(timed, s
     assert re.search(r"km \(R\$ [\d,.]+\) saved per year: 52 weeks, in a cycle of 1 week\.", out)
 
 
+def test_a_figure_of_one_week_among_several_names_its_week(plan_of, timed, shown):
+    assert "In week 1: In straight lines" in shown(plan_of(CASES / "days/odd-weeks.csv")).out
+    assert "In week" not in shown(timed).out
+
+
 def test_the_shortest_day_is_measured_from_leaving_to_returning(timed, shown):
     today, best = timed.routes[0].current.day_s, timed.routes[0].best.day_s
     out = shown(with_about(timed, minimize="day")).out

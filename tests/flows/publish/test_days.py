@@ -6,11 +6,13 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from flows.publish.caveats import Caveats
 from flows.publish.charts import progress_charts
 from flows.publish.day_ends import latest_ends
 from flows.result import Saving, Travel, hour_and_minute
 from tests.command import DEPOT, clients, sales_force
 from tests.flows.publish.runs import ending_early, planned, published, with_about, with_first_route
+from tests.paths import CASES
 
 CLOCK = re.compile(r"\d\d:\d\d")
 
@@ -32,6 +34,33 @@ def test_the_proof_and_the_price_of_ending_no_later(tab, timed, tmp_path, minimi
 
     page = tab.open(run.map_of(run.plan.routes[0]))
     expect(page.locator(".summary")).to_contain_text(f"costs {cost}")
+
+
+def test_a_later_end_is_not_offered_for_a_few_seconds(timed):
+    plan = ending_early(with_about(timed.plan, minimize="day"))
+    route = plan.routes[0]
+
+    def said(saved_s):
+        other = replace(route.best.longer_day, day_s=route.best.day_s - saved_s)
+        return Caveats(plan.about).longer_day(replace(route, best=replace(route.best, longer_day=other)))
+
+    assert said(2) == ""
+    assert "costs 2\xa0min of work" in said(120)
+
+
+@pytest.mark.parametrize(
+    ("case", "lede"),
+    [
+        ("wait-direction", "ends the day sooner"),
+        ("nodepot-hours", "the planned routes are on time"),
+        ("wait", "cannot be improved"),
+    ],
+)
+def test_a_route_that_is_no_shorter_may_still_be_better(plan_of, tmp_path, case, lede):
+    plan_of(CASES / "days" / f"{case}.csv")
+    page = (tmp_path / "outputs/latest/index.html").read_text("utf-8")
+    assert "Nothing to save" in page
+    assert lede in page
 
 
 def test_a_proof_among_all_routes_has_no_such_label(sample):
