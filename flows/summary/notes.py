@@ -37,6 +37,11 @@ def why_not_comparable(week: Comparison) -> Message | None:
             "Some clients have no weekday today, so they are on the planned routes only. "
             "The two lengths do not cover the same visits."
         )
+    if len(week.planned) > len(week.today) and any(day.ends.start is None for day in week.planned):
+        return Message(
+            "There is no depot, so the way to a route's first client is not counted, and the plan has more "
+            "routes than today. Give --depot to compare the two fairly."
+        )
     return None
 
 
@@ -89,6 +94,10 @@ def _causes_of_a_longer_plan(week: Comparison, sharing: Sharing) -> list[Message
     if is_shared and any(not route.saving for route in week.routes):
         causes.append(
             Message("The plan is longer because --vehicles shares each day evenly among that many vehicles.")
+        )
+    if any(day.vehicle > sharing.fleet for day in week.today):
+        causes.append(
+            Message("The plan is longer because it has fewer vehicles than today's routes; see --vehicles.")
         )
     if sharing.rebalance:
         causes += _causes_in_the_days(week, sharing, explained=bool(causes))

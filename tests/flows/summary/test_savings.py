@@ -131,6 +131,23 @@ def test_a_longer_plan_names_its_cause(plan_of, columns, options, cause):
     assert cause in note
 
 
+def test_more_routes_without_a_depot_are_no_saving(plan_of):
+    plan = plan_of(DAYS / "nodepot-rebalance.csv", vehicles=2)
+    assert not plan.weeks[0].saving.comparable
+    assert "--depot" in notes(plan)
+
+
+def test_todays_vehicles_planned_as_one_are_named_as_the_cause(plan_of):
+    # One vehicle must go to and fro between the two towns, to keep the hours that two keep in their own.
+    towns = {1: -49.35, 2: -49.27}
+    rows = [
+        {"id": hour, "lat": -25.48, "lon": towns[vehicle], "vehicle": vehicle, "order": hour}
+        | {"opens": f"{hour}:00", "closes": f"{hour}:10"}
+        for hour, vehicle in zip((9, 10, 11, 12), (1, 2, 1, 2), strict=True)
+    ]
+    assert "fewer vehicles" in notes(plan_of([DEPOT, *rows]))
+
+
 def test_the_lunch_break_is_named_where_it_binds(plan_of):
     with pytest.raises(ValueError, match="around the lunch break; see --lunch") as refusal:
         plan_of(DAYS / "lunch.csv", lunch="11:30-13:30")
