@@ -43,7 +43,7 @@ def search(
     check_seconds("time_limit", time_limit)
     if not 0 < effort < math.inf:
         raise ValueError(f"effort must be a number above 0, not {effort!r}")
-    empty = Plan((None,) * len(task.clients), ((),) * len(task.days))
+    empty = _empty(task)
     check_plan(start or empty, task)
     if not task.clients:
         return Answer(empty, (), Rank((), 0, 0, 0, 0, 0, 0.0), cut_short=False)
@@ -51,7 +51,7 @@ def search(
     visits = sum(len(client.visits) for client in task.clients)
     pace, annealer = Pace(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
     repair = int(min(0.05 * pace.effort, 0.1 * SECOND))
-    afresh = afresh and task.max_moves is None and task.max_changes is None
+    afresh = afresh and not _is_capped(task)
 
     known = min((annealer.filled(plan, repair) for plan in _outsets(start or empty, task)), key=annealer.rank)
     plan = annealer.filled(empty, repair, tokens=False) if afresh else known
@@ -69,7 +69,15 @@ def warm_up() -> None:
     """Compile the search, or load it from the disk."""
     client = Client((Visit(0),), (Pattern((0,)),))
     task = Task(costs=np.zeros((1, 1)), days=(Day(start=0, end=0),), clients=(client,))
-    Annealer(task, 0).filled(Plan((None,), ((),)))
+    Annealer(task, 0).filled(_empty(task))
+
+
+def _empty(task: Task) -> Plan:
+    return Plan((None,) * len(task.clients), ((),) * len(task.days))
+
+
+def _is_capped(task: Task) -> bool:
+    return task.max_moves is not None or task.max_changes is not None
 
 
 def _usual_effort(visits: int, vehicles: int) -> float:
@@ -102,14 +110,16 @@ def _explored(annealer: Annealer, plan: Plan, pace: Pace, visits: int, *, tokens
     """Spend nearly all of the effort: in a strict round, some lenient ones, and a strict one again."""
     plan = annealer.annealed(plan, Round(0.03, annealer.nearest_leg, 1.0, 0.1), pace, tokens=tokens)
     leg, heat = annealer.mean_leg(plan), _first_heat(plan, visits)
-    # Where a few large choices decide the cost, one round seldom undoes another's. So several set out from
-    # the same plan, and the best is worked on further.
-    trials = min(6, 4500 // visits) if heat > 2 * HOT else 0
-    ends = np.linspace(0.03, 0.8 if trials else 0.03, trials + 1)
-    mild = not any(annealer.rank(plan).left_out)
-    parts = (Round(until, leg, heat, 3 * COLD, lenient=True, mild=mild) for until in ends[1:])
-    tried = [annealer.annealed(plan, part, pace, tokens=tokens) for part in parts]
-    plan = min(tried, key=partial(annealer.rank, tokens=tokens), default=plan)
+    # Where a few large choices decide the cost, one round seldom undoes another's. So several set out anew,
+    # each at its own heat, and the best is worked on further.
+    trials = min(7, 5000 // visits) if heat > 2 * HOT else 0
+    ends = np.linspace(0.03, 0.82 if trials else 0.03, trials + 1)
+    outset = plan if _is_capped(annealer.task) else _empty(annealer.task)
+    mild, tried = not any(annealer.rank(plan).left_out), [plan]
+    for until, own_heat in zip(ends[1:], np.geomspace(heat, heat / 3, trials), strict=True):
+        part = Round(until, leg, own_heat, 3 * COLD, lenient=True, mild=mild)
+        tried.append(annealer.annealed(outset, part, pace, tokens=tokens))
+    plan = min(tried, key=partial(annealer.rank, tokens=tokens))
 
     # A small task gains more from several rounds than from a long one.
     rounds = min(8, max(1, 400 // visits))
