@@ -12,7 +12,7 @@ from flows.rules import Sharing
 from flows.summary import advice
 from flows.summary.doubts import doubts_about
 from flows.summary.keys import Keys
-from flows.summary.left_out import inactive_rows, skipped_rows, unused_bases
+from flows.summary.left_out import base_rows, cut_from_workbook, inactive_rows, skipped_rows, unused_bases
 from flows.summary.reasons import explained
 from flows.summary.reps import Rosters, rep_week
 from flows.summary.totals import calendar, week_of, year_of
@@ -66,9 +66,10 @@ def sum_up(
         weeks=tuple(weeks),
         year=year_of(weeks, len(cycle), cost_per_km),
         unused_bases=unused_bases(sheet, routes),
+        bases=base_rows(sheet),
     )
     doubts = doubts_about(plan, sheet)
-    return replace(plan, doubts=doubts, warnings=doubts + plan.warnings)
+    return replace(plan, doubts=doubts, warnings=doubts + plan.warnings + cut_from_workbook(plan))
 
 
 def refuse_if_lacking(plan: Plan, *, strict: bool) -> None:
