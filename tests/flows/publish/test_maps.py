@@ -152,10 +152,14 @@ def test_the_timetable_and_the_late_visits_of_the_current_route(tab, hours):
     expect(page.locator(".verdict")).to_contain_text(f"late at {route.current.late_visits} clients")
     expect(page.locator("#solver option", has_text="Nearest neighbour")).to_contain_text("late visit")
 
+    expect(page.locator("#stops .only-best", has_text="wait").first).to_be_visible()
+
     choose(page, "Current route")
     expect(page.locator(".marker.is-late")).to_have_count(route.current.late_visits)
     expect(page.locator("#stops .only-best").first).to_be_hidden()
-    expect(page.locator("#stops .only-current", has_text="wait").first).to_be_visible()
+    # Today's first client opens at 15:00, so the rep leaves late.
+    expect(page.locator("#stops .first .only-current")).to_have_text("14:45")
+    expect(page.locator("#stops .first .only-current")).to_be_visible()
 
 
 def test_street_lines_backdrop_and_credit(tab, streets):

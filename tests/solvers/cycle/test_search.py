@@ -176,9 +176,29 @@ def test_a_seed_repeats_also_in_threads_and_the_cache_keeps_the_answer(tmp_path)
     assert Cache(tmp_path).get(key_of(again), Answer) == first
 
 
+def periodic_task(name):
+    instance = pvrp.read(public_file(f"pvrp/{name}"))
+    points = [customer.point for customer in instance.customers]
+    costs, service_s = cdist(points, points), [customer.service for customer in instance.customers]
+    clients = (
+        Client(
+            (Visit(place, customer.demand),) * len(customer.patterns[0]),
+            tuple(Pattern(tuple(day - 1 for day in days)) for days in customer.patterns),
+        )
+        for place, customer in enumerate(instance.customers[1:], start=1)
+    )
+    return Task(
+        costs=costs,
+        hours=free_hours(costs, service_s=service_s, start_s=0.0, end_s=instance.longest),
+        days=tuple(Day(start=0, end=0, week=week) for week in range(instance.days)),
+        clients=tuple(clients),
+        vehicles=instance.vehicles,
+        capacity=instance.capacity,
+    )
+
+
 def test_public_files_reach_their_best_known_costs():
-    task = pvrp.read(public_file("pvrp/pr01"))
-    assert pvrp.replayed(task, solved(task, effort=0.1).plan) < 1.01 * 2209.02
+    assert 2209.01 < solved(periodic_task("pr01"), effort=0.1).rank.cost < 1.01 * 2209.02
     costs, windows = tsptw.read(public_file("tsptw/rc_204.1.txt"))
     hours = free_hours(costs, windows_s=[(tuple(window),) for window in windows], end_s=windows[0][1])
     assert solved(week(costs, [None] * 45, 1, hours=hours)).rank.cost == pytest.approx(878.64, abs=0.01)
