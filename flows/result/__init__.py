@@ -1,0 +1,66 @@
+"""The result of planning: what `plan.json` holds, and all that publishers read.
+
+Lengths are metres, durations seconds, and shares 0 to 1. Warnings and reasons are untranslated messages.
+Stored runs must keep opening, so a new field needs a default, and no field is renamed or removed.
+"""
+
+from flows.result.history import Change, Changes, Choice, Choices, ChosenVisit, RunSummary
+from flows.result.places import WEEKDAY_NAMES, Place, Slot
+from flows.result.plan import FORMAT, About, Distances, Plan, Regular, Skipped
+from flows.result.routes import (
+    Best,
+    Call,
+    FormulaCheck,
+    LongerDay,
+    Route,
+    SolverResult,
+    TimedTrip,
+    Timetable,
+    Trip,
+    events_of,
+)
+from flows.result.savings import Objective, Saving, Travel, price
+from flows.result.times import Clock, clock, hour_and_minute
+from flows.result.totals import Backdrop, Move, Rebalance, RepWeek, Territory, Week, Year
+
+__all__ = [
+    "FORMAT",
+    "WEEKDAY_NAMES",
+    "About",
+    "Backdrop",
+    "Best",
+    "Call",
+    "Change",
+    "Changes",
+    "Choice",
+    "Choices",
+    "ChosenVisit",
+    "Clock",
+    "Distances",
+    "FormulaCheck",
+    "LongerDay",
+    "Move",
+    "Objective",
+    "Place",
+    "Plan",
+    "Rebalance",
+    "Regular",
+    "RepWeek",
+    "Route",
+    "RunSummary",
+    "Saving",
+    "Skipped",
+    "Slot",
+    "SolverResult",
+    "Territory",
+    "TimedTrip",
+    "Timetable",
+    "Travel",
+    "Trip",
+    "Week",
+    "Year",
+    "clock",
+    "events_of",
+    "hour_and_minute",
+    "price",
+]

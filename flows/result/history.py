@@ -1,0 +1,92 @@
+"""What ties a run to the others: the changes since the last, and the choices that the next starts from."""
+
+from dataclasses import dataclass
+
+from flows.result.places import Slot
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """A client who was added, removed, or moved to another slot or place."""
+
+    id: str
+    name: str
+    before: tuple[Slot, ...]
+    after: tuple[Slot, ...]
+    moved_m: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Changes:
+    """This run against the one before. Lengths are the best routes' over the whole cycle."""
+
+    previous_run: str
+    previous_created_at: str
+    added: tuple[Change, ...]
+    removed: tuple[Change, ...]
+    moved: tuple[Change, ...]
+    before_m: float
+    after_m: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChosenVisit:
+    """Where the choice of days and weeks put one visit."""
+
+    week: int | None
+    weekday: str | None
+    vehicle: int = 1
+    order: int = 0
+    """Before the day was solved."""
+    left_out: str | None = None
+    """The search's word for why it is not made. Its weekday is then the sheet's."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """What was chosen for a client, and what the sheet said of it then."""
+
+    client: str
+    id: str
+    name: str
+    lat: float
+    lon: float
+    rep: str | None
+    route: str | None = None
+    visits: tuple[ChosenVisit, ...]
+    sheet_weekdays: tuple[str, ...] = ()
+    every_weeks: int = 1
+    last_visit: str | None = None
+    set_by_user: bool = False
+    """Its weekdays were changed in the sheet after a plan, so they are kept."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """The days or weeks that one run chose. The next run of the same client list starts from them."""
+
+    run_id: str
+    cycle: tuple[int | None, ...]
+    cycle_start: str | None = None
+    max_moves: int | None = None
+    digests: tuple[str, ...] = ()
+    """One for each rep's clients and rules, to tell that nothing has changed."""
+    clients: tuple[Choice, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSummary:
+    """A run's line in the list of past runs. Lengths are the mean of the cycle's weeks."""
+
+    run_id: str
+    created_at: str
+    source: str
+    list_id: str | None = None
+    routes: int
+    stops: int
+    skipped: int
+    current_m: float
+    best_m: float
+    comparable: bool = True
+    deleted: bool = False
+    """`--keep` deleted the run's folder, and only these figures remain."""
