@@ -1,11 +1,13 @@
 """From the settings to what the pipeline's steps work with. Below here, nothing sees the settings whole."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from functools import partial
 from importlib import metadata
 
+from flows.assign.problem import Terms
 from flows.execution.engine import Engine, open_engine
 from flows.execution.streets import TrackedStreets
 from flows.execution.tracker import Tracker
@@ -13,13 +15,14 @@ from flows.execution.watcher import Watcher
 from flows.findings import Findings, gathered
 from flows.publish.archive.store import new_run_id
 from flows.reading import read_options, read_sheet
-from flows.result import About, Distances
+from flows.result import About, Distances, Plan
 from flows.roster import Roster, places_of
 from flows.route.router import Router
 from flows.rules import Aim, Sharing, WorkingDay
 from flows.sample import is_sample
 from flows.settings import Settings
 from flows.settings.solver_choice import chosen_effort
+from flows.summary.anchor import anchor_in, last_plan, start_of_cycle
 from flows.today import todays_roster
 from geo.clients import ClientSheet
 from geo.legs import Streets
@@ -84,6 +87,17 @@ def router_for(today: Roster, settings: Settings, engine: Engine) -> Router:
     has_hours = working_day.has_hours(visit.listing for visit in today.slots)
     aim = settings.part(Aim, no_later_than_today=has_hours and not settings.allow_longer_days)
     return Router(ruler, working_day, aim, chosen_effort(settings))
+
+
+def terms_for(
+    sheet: ClientSheet, today: Roster, earlier: Iterable[tuple[str, Plan | None]], settings: Settings
+) -> Terms:
+    """Return the terms on which days and weeks are chosen, with the last plan of the list to follow."""
+    sharing, run_date = settings.part(Sharing), date.today()
+    last = last_plan(earlier, sheet, settings.source_name, sharing)
+    start = settings.cycle_start or start_of_cycle(last, today, run_date)
+    anchor = anchor_in(last, sheet, sharing)
+    return Terms(replace(sharing, fresh=anchor is None), start, run_date, anchor)
 
 
 def about(sheet: ClientSheet, findings: Findings, settings: Settings) -> About:
