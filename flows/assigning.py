@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from flows.assign.choosing import Chosen, choose
+from flows.assign.due import not_visited_when_due
 from flows.assign.problem import Terms
 from flows.assign.vehicles import share_among_vehicles
 from flows.execution.engine import Engine
@@ -52,4 +53,5 @@ def assign(
         planned, shared = chosen.roster(today), Findings()
     else:
         planned, shared = share_among_vehicles(today, sharing, router, engine)
-    return Assigned(Rosters(today, reordered, planned), chosen, gathered([chosen.findings, shared]))
+    findings = gathered([not_visited_when_due(today, terms), chosen.findings, shared])
+    return Assigned(Rosters(today, reordered, planned), chosen, findings)

@@ -8,7 +8,7 @@ from flows.findings import Findings
 from flows.result import Slot
 from flows.roster import Day, Ends, Roster, Visit, visits_of
 from flows.rules import Sharing
-from flows.weeks import Cycle, cycle_of, weeks_of
+from flows.weeks import Cycle, cycle_of, every_weeks, weeks_of
 from geo.clients import WEEKDAYS, ClientSheet, Listing
 from geo.errors import InputError
 from geo.messages import Message
@@ -34,6 +34,7 @@ def todays_roster(
         )
     if sharing.capacity and not any(listing.demand for listing in sheet.listings):
         warnings.append(Message("--capacity limits nothing, since no client has a demand"))
+    warnings += _weeks_that_do_not_repeat(sheet, cycle)
     if sharing.rebalance:
         _refuse_changing_depots(roster)
     elif lacking:
@@ -164,6 +165,26 @@ def _missing_depots(days: Sequence[Day]) -> list[Message]:
         Message(
             "there is no depot, so each route starts at one of its clients; "
             'add a row of type "depot", or give --depot=LAT,LON'
+        )
+    ]
+
+
+def _weeks_that_do_not_repeat(sheet: ClientSheet, cycle: Cycle) -> list[Message]:
+    """Name the clients whose weeks were meant for a shorter cycle than the others' frequencies make."""
+    rows = [row for row in sheet.listings if row.weeks and not row.frequency]
+    if not rows or all(every_weeks(row) == 1 for row in sheet.listings):
+        return []
+    # A single week stands for every other week, as it does beside weekly clients.
+    own_length = max(2, len(cycle_of(rows)))
+    if len(cycle) < 2 * own_length:
+        return []
+    names = list({row.client_key: row.name or row.id for row in rows}.values())
+    return [
+        Message(
+            "the cycle has {length} weeks, and clients with weeks but no frequency are visited in those "
+            "weeks only; give them a frequency to repeat their visits: {clients}",
+            length=len(cycle),
+            clients=", ".join(names[:10]) + (", …" if len(names) > 10 else ""),
         )
     ]
 

@@ -29,7 +29,7 @@ from geo.sheets.options import ReadOptions
 from geo.sheets.positions import locate
 from geo.sheets.records import Entry, Warnings
 from geo.sheets.refusals import refuse_if_all_inactive, refuse_if_unplannable, set_aside
-from geo.sheets.rhythms import give_unit, settle_frequencies
+from geo.sheets.rhythms import follow_edited_frequencies, give_unit, settle_frequencies
 from geo.sheets.roles import assign_roles, read_flags, same_spot, settle_bases
 from geo.sheets.schedule import Schedule, within_period
 from geo.sheets.statuses import read_statuses
@@ -100,6 +100,8 @@ def _read(path: Path, options: ReadOptions) -> ClientSheet:
     _use_or_carry(rows, "status", is_used=bool(inactive))
     listings = _listings(active, schedule, warnings)
     if "frequency" in columns:
+        if rows.is_our_workbook:
+            follow_edited_frequencies(listings, warnings)
         settle_frequencies(listings, columns["frequency"], warnings)
     clients = {entry: listing for entry, listing in listings.items() if listing.kind == "client"}
     names_routes = _names_routes(rows, clients, chosen)

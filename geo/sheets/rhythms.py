@@ -67,15 +67,44 @@ def _counts_of_days(codes: set[str], header: str) -> set[str]:
     return set(days) if telling & set(days.values()) else set()
 
 
+def follow_edited_frequencies(listings: dict[Entry, Listing], warnings: Warnings) -> None:
+    """In our own workbook, drop the weeks that were written for a frequency which the user has changed.
+
+    A fortnightly client has rows for weeks 1 and 3. Made monthly, it keeps one row, and that has no week.
+    """
+    named = {week for listing in listings.values() for week in listing.weeks}
+    if min(named, default=None) != 1:
+        return
+    last_week = max(named)
+    intervals = [every for every in range(1, last_week + 1) if last_week % every == 0]
+    for entries in _by_client(listings):
+        rows = [listings[entry] for entry in entries]
+        frequency, weeks = _most_frequent(rows), {week for row in rows for week in row.weeks}
+        if not all(row.weeks for row in rows) or _weeks_agree(rows, frequency.every_weeks, last_week):
+            continue
+        # Uneven weeks were not written by us: there, it is the weeks that the user has changed.
+        if any(_weeks_agree(rows, every, last_week) for every in intervals):
+            text = Message(
+                "its frequency is {frequency}, so its weeks {weeks} are planned anew; "
+                "to keep them, empty its frequency",
+                frequency=in_words(frequency),
+                weeks="/".join(map(str, sorted(weeks))),
+            )
+            warnings.add_for(entries[0], text)
+            for entry, row in zip(entries, rows, strict=True):
+                if min(weeks) in row.weeks:
+                    listings[entry] = replace(row, weeks=(), frequency=frequency)
+                else:
+                    del listings[entry]
+
+
 def settle_frequencies(listings: dict[Entry, Listing], header: str, warnings: Warnings) -> None:
     """Give rows the weeks that their frequencies name, and settle what contradicts a frequency."""
-    by_client: dict[tuple[str, str | None], list[Entry]] = defaultdict(list)
     for entry, listing in listings.items():
         if listing.frequency:
-            by_client[listing.client_key, listing.rep].append(entry)
             listings[entry] = _with_named_week(entry, listing, warnings)
     last_week = max((week for listing in listings.values() for week in listing.weeks), default=1)
-    for entries in by_client.values():
+    for entries in _by_client(listings):
         rows = [listings[entry] for entry in entries]
         frequency = _agreed(entries, rows, last_week, warnings)
         for entry, row in zip(entries, rows, strict=True):
@@ -92,6 +121,20 @@ def in_words(frequency: Frequency) -> Message:
     if frequency.every_weeks > 1:
         return Message("every {count} weeks ## a frequency", count=frequency.every_weeks)
     return Message("once a week")
+
+
+def _by_client(listings: dict[Entry, Listing]) -> list[list[Entry]]:
+    """Group the rows that have a frequency by client and rep."""
+    groups: dict[tuple[str, str | None], list[Entry]] = defaultdict(list)
+    for entry, listing in listings.items():
+        if listing.frequency:
+            groups[listing.client_key, listing.rep].append(entry)
+    return list(groups.values())
+
+
+def _most_frequent(rows: list[Listing]) -> Frequency:
+    stated = (row.frequency for row in rows if row.frequency)
+    return max(stated, key=lambda one: one.per_week / one.every_weeks)
 
 
 def _with_named_week(entry: Entry, listing: Listing, warnings: Warnings) -> Listing:
@@ -124,7 +167,7 @@ def _agreed(
 ) -> Frequency | None:
     """Return the frequency of one client's rows, or None if only their weeks and weekdays count."""
     stated = [row.frequency for row in rows if row.frequency]
-    frequency = max(stated, key=lambda one: one.per_week / one.every_weeks)
+    frequency = _most_frequent(rows)
     entry, said = entries[stated.index(frequency)], in_words(frequency)
     if len(set(stated)) > 1:
         text = Message(

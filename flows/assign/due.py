@@ -1,0 +1,39 @@
+"""Saying so where a client's stated weeks overrule its last visit."""
+
+from datetime import timedelta
+
+from flows.assign.problem import Terms
+from flows.findings import Findings
+from flows.roster import Roster
+from flows.weeks import coming_monday, every_weeks, first_due_week
+from geo.clients import Client
+from geo.messages import Message
+
+MOST_CLIENTS_NAMED = 10
+
+
+def not_visited_when_due(today: Roster, terms: Terms) -> Findings:
+    """Name the clients whose `last_visit` makes them due in a coming week that is not among their own."""
+    if terms.cycle_start is None:
+        return Findings()
+    weeks: dict[Client, set[int]] = {}
+    for visit, slot in today.slots.items():
+        if every_weeks(visit.listing) > 1 and not visit.has_open_week:
+            weeks.setdefault(visit.client, set()).add(today.cycle.index(slot.week))
+    names = []
+    for client, own in weeks.items():
+        every = max(map(every_weeks, client.listings))
+        last_visit = max((row.last_visit for row in client.listings if row.last_visit), default=None)
+        # An old date says nothing: the client has been visited in its weeks since then.
+        if last_visit is None or last_visit + timedelta(weeks=every) < coming_monday(terms.run_date):
+            continue
+        if first_due_week(last_visit, every, terms.cycle_start, terms.run_date) not in own:
+            names.append(client.listings[0].name or client.listings[0].id)
+    if not names:
+        return Findings()
+    warning = Message(
+        "some clients keep the weeks that the sheet states, though their last_visit makes them due in "
+        "another; to follow it, keep one week's rows and empty their week: {clients}",
+        clients=", ".join(names[:MOST_CLIENTS_NAMED]) + (", …" if names[MOST_CLIENTS_NAMED:] else ""),
+    )
+    return Findings((warning,))
