@@ -1,5 +1,6 @@
 """A file's frequencies: the unit of bare numbers, and whether they agree with its weeks and weekdays."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 
@@ -72,18 +73,17 @@ def follow_edited_frequencies(listings: dict[Entry, Listing], warnings: Warnings
 
     A fortnightly client has rows for weeks 1 and 3. Made monthly, it keeps one row, and that has no week.
     """
-    named = {week for listing in listings.values() for week in listing.weeks}
-    if min(named, default=None) != 1:
+    cycle = _named_weeks(listings)
+    intervals = [every for every in range(1, len(cycle) + 1) if len(cycle) % every == 0]
+    if not any(cycle[0] in listing.weeks for listing in listings.values()):
         return
-    last_week = max(named)
-    intervals = [every for every in range(1, last_week + 1) if last_week % every == 0]
     for entries in _by_client(listings):
         rows = [listings[entry] for entry in entries]
         frequency, weeks = _most_frequent(rows), {week for row in rows for week in row.weeks}
-        if not all(row.weeks for row in rows) or _weeks_agree(rows, frequency.every_weeks, last_week):
+        if not all(row.weeks for row in rows) or _weeks_agree(rows, frequency.every_weeks, cycle):
             continue
         # Uneven weeks were not written by us: there, it is the weeks that the user has changed.
-        if any(_weeks_agree(rows, every, last_week) for every in intervals):
+        if any(_weeks_agree(rows, every, cycle) for every in intervals):
             text = Message(
                 "its frequency is {frequency}, so its weeks {weeks} are planned anew; "
                 "to keep them, empty its frequency",
@@ -103,10 +103,10 @@ def settle_frequencies(listings: dict[Entry, Listing], header: str, warnings: Wa
     for entry, listing in listings.items():
         if listing.frequency:
             listings[entry] = _with_named_week(entry, listing, warnings)
-    last_week = max((week for listing in listings.values() for week in listing.weeks), default=1)
+    cycle = _named_weeks(listings)
     for entries in _by_client(listings):
         rows = [listings[entry] for entry in entries]
-        frequency = _agreed(entries, rows, last_week, warnings)
+        frequency = _agreed(entries, rows, cycle, warnings)
         for entry, row in zip(entries, rows, strict=True):
             if row.frequency != frequency:
                 # The cell that was overruled stays among the user's own.
@@ -130,6 +130,14 @@ def _by_client(listings: dict[Entry, Listing]) -> list[list[Entry]]:
         if listing.frequency:
             groups[listing.client_key, listing.rep].append(entry)
     return list(groups.values())
+
+
+def _named_weeks(listings: dict[Entry, Listing]) -> range:
+    """Return the weeks from 1 to the last one named. Calendar weeks, such as 10 to 13, start later."""
+    named = {week for listing in listings.values() for week in listing.weeks}
+    period = math.lcm(*(row.frequency.every_weeks for row in listings.values() if row.frequency))
+    first = min(named) if len(named) > 1 and min(named) > period else 1
+    return range(first, max(named, default=1) + 1)
 
 
 def _most_frequent(rows: list[Listing]) -> Frequency:
@@ -162,9 +170,7 @@ def _with_named_week(entry: Entry, listing: Listing, warnings: Warnings) -> List
     return replace(listing, weeks=(week,))
 
 
-def _agreed(
-    entries: list[Entry], rows: list[Listing], last_week: int, warnings: Warnings
-) -> Frequency | None:
+def _agreed(entries: list[Entry], rows: list[Listing], cycle: range, warnings: Warnings) -> Frequency | None:
     """Return the frequency of one client's rows, or None if only their weeks and weekdays count."""
     stated = [row.frequency for row in rows if row.frequency]
     frequency = _most_frequent(rows)
@@ -174,7 +180,7 @@ def _agreed(
             "its rows have different frequencies; the most frequent was kept, {frequency}", frequency=said
         )
         warnings.add_for(entry, text)
-    if not _weeks_agree(rows, frequency.every_weeks, last_week):
+    if not _weeks_agree(rows, frequency.every_weeks, cycle):
         weeks = sorted({week for row in rows for week in row.weeks})
         text = Message(
             "its frequency is {frequency}, but its weeks are {weeks}; it is visited in those weeks only",
@@ -205,13 +211,13 @@ def _agreed(
     return Frequency(per_week=days)
 
 
-def _weeks_agree(rows: list[Listing], every_weeks: int, last_week: int) -> bool:
+def _weeks_agree(rows: list[Listing], every_weeks: int, cycle: range) -> bool:
     """Tell whether the weeks are the first of a pattern, or all of it: 2, or 2 and 4, for every 2 weeks."""
 
     def is_pattern(weeks: set[int]) -> bool:
-        first = min(weeks, default=1)
-        whole = set(range(first, last_week + 1, every_weeks))
-        return first <= every_weeks and (len(weeks) <= 1 or weeks == whole)
+        first = min(weeks, default=cycle.start)
+        whole = set(range(first, cycle.stop, every_weeks))
+        return first in cycle[:every_weeks] and (len(weeks) <= 1 or weeks == whole)
 
     by_day: dict[tuple[str, ...], set[int]] = defaultdict(set)
     for row in rows:

@@ -69,3 +69,12 @@ def test_a_last_visit_that_the_stated_week_overrules_is_named(plan_of, tmp_path)
     plan = plan_of(edited(tmp_path, "c2", "last_visit", str(MONDAY - timedelta(weeks=1))))
     [warning] = warned(plan, "last_visit")
     assert warning.endswith(": Shop c2")
+
+
+def test_calendar_weeks_keep_their_frequencies(plan_of, tmp_path):
+    rows = shops("weekly", "fortnightly", "monthly", "monthly")
+    for row, week in zip(rows[2:], (11, 10, 13), strict=True):
+        row["week"] = week
+    expected = {"c1": [10, 11, 12, 13], "c2": [11, 13], "c3": [10], "c4": [13]}
+    for plan in (plan_of(rows), plan_of(edited(tmp_path, "c1", "name", "Renamed"))):
+        assert (weeks(plan), warned(plan, "frequency")) == (expected, [])
