@@ -37,6 +37,15 @@ def why_not_comparable(week: Comparison) -> Message | None:
             "Some clients have no weekday today, so they are on the planned routes only. "
             "The two lengths do not cover the same visits."
         )
+    weekday_today = {visit: day.slot.weekday for day in week.today for visit in day.visits}
+    if any(visit.has_open_week for visit in weekday_today) and any(
+        weekday_today[visit] != day.slot.weekday for day in week.planned for visit in day.visits
+    ):
+        # Weeks that suit the new weekdays would make today's routes look longer than they need be.
+        return Message(
+            "The sheet does not say in which weeks some clients are visited, and the planned weeks suit the "
+            "new weekdays. Today's length in those weeks is no fair measure; give today's weeks to have one."
+        )
     if len(week.planned) > len(week.today) and any(day.ends.start is None for day in week.planned):
         return Message(
             "There is no depot, so the way to a route's first client is not counted, and the plan has more "

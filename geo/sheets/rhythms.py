@@ -194,7 +194,8 @@ def _agreed(entries: list[Entry], rows: list[Listing], cycle: range, warnings: W
         return frequency
     if days < frequency.per_week or frequency.every_weeks > 1:
         text = Message(
-            "its frequency is {frequency}, but the number of its weekdays is {count}; correct one of them",
+            "its frequency is {frequency}, but the number of its weekdays is {count}; "
+            "correct one of them, or let --rebalance add missing days",
             frequency=said,
             count=days,
         )

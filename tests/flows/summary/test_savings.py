@@ -131,6 +131,13 @@ def test_a_longer_plan_names_its_cause(plan_of, columns, options, cause):
     assert cause in note
 
 
+def test_weeks_chosen_for_new_weekdays_are_no_measure_of_today(plan_of):
+    rows = clients(8, frequency="fortnightly")
+    rows = [DEPOT, *(row | {"weekday": "mon" if n < 6 else "tue"} for n, row in enumerate(rows))]
+    assert all(week.saving.comparable for week in plan_of(rows).weeks)
+    assert not all(week.saving.comparable for week in plan_of(rows, rebalance=True).weeks)
+
+
 def test_more_routes_without_a_depot_are_no_saving(plan_of):
     plan = plan_of(DAYS / "nodepot-rebalance.csv", vehicles=2)
     assert not plan.weeks[0].saving.comparable
