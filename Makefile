@@ -14,7 +14,7 @@ install: $(VENV)/.all
 
 # Compiling first keeps the test processes from each doing it.
 test: $(VENV)/.dev
-	$(BIN)/python -c "from solvers import registry, running; running.warm_up(registry.expand(['all']))"
+	$(BIN)/python -c "from solvers import cycle, running; running.warm_up(['all']); cycle.warm_up()"
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.dev

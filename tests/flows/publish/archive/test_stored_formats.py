@@ -32,3 +32,10 @@ def test_a_stored_sheet_settings_and_run_carry_on(plan_of, tmp_path):
     assert (plan.changes.previous_run, plan.changes.added, plan.changes.moved) == (RUN.name, (), ())
     assert plan.about.cost_per_km == 1.2
     assert RUN.name in (tmp_path / "outputs" / "index.html").read_text("utf-8")
+
+
+def test_a_stored_workbook_gives_the_same_visits_and_no_further_saving(plan_of, tmp_path):
+    shutil.copy(STORED / "roteiro.toml", tmp_path)
+    plan, stored = plan_of(STORED / "visits.xlsx"), plan_json.loads((RUN / "plan.json").read_bytes())
+    assert [route.current.stops for route in plan.routes] == [route.best.stops for route in stored.routes]
+    assert plan.weeks[0].saving.saved_m == 0
