@@ -12,7 +12,7 @@ from flows.assign.pool import Pool, priority_of
 from flows.dates import Calendar
 from flows.execution.engine import Engine, Job, Step
 from flows.result import Slot, hour_and_minute
-from flows.roster import Day, Ends, Roster, Visit, visits_of
+from flows.roster import Day, Roster, Visit, visits_of
 from flows.route.router import Router
 from flows.rules import LONGEST_PLAUSIBLE_DAY_S, Sharing
 from geo.clients import WEEKDAYS
@@ -82,7 +82,7 @@ def _work(gap: Gap, sharing: Sharing, router: Router) -> _Work:
     staying = {visit: number for number, host in enumerate(gap.hosts) for visit in visits_of(host.days)}
     moving = [visit for visit, hosts in gap.offers.items() if hosts]
     visits = [*staying, *moving]
-    ends = {_position(host.days[0].ends): host.days[0].ends for host in gap.hosts}
+    ends = {host.days[0].ends.positions: host.days[0].ends for host in gap.hosts}
     measured = {position: Pool.of(visits, own, router) for position, own in ends.items()}
     first, *others = measured.values()
 
@@ -98,11 +98,11 @@ def _work(gap: Gap, sharing: Sharing, router: Router) -> _Work:
     clients = [client(visit, [cycle.Pattern((host,))], PRIORITIES) for visit, host in staying.items()]
     clients += [client(visit, patterns(visit), max(1, priority_of([visit]))) for visit in moving]
     task = first.task(clients, (), sharing)
-    day_from = {_position(first.measured.ends): first.day}
+    day_from = {first.measured.ends.positions: first.day}
     for pool in others:
-        task, day_from[_position(pool.measured.ends)] = _with_ends_of(pool, task, sharing)
+        task, day_from[pool.measured.ends.positions] = _with_ends_of(pool, task, sharing)
 
-    positions = [_position(host.days[0].ends) for host in gap.hosts]
+    positions = [host.days[0].ends.positions for host in gap.hosts]
     weeks = [host.slot.week for host in gap.hosts]
     task = replace(
         task,
@@ -134,10 +134,6 @@ def _with_a_longest_day(gap: Gap, sharing: Sharing, router: Router) -> tuple[Sha
         return sharing, replace(router, working_day=replace(hours, end_time=end_time))
     fullest = max([*(len(day.visits) for day in days), *Counter(gap.lost.values()).values()])
     return replace(sharing, max_stops=max(2 * fullest, MODEST_STOPS)), router
-
-
-def _position(ends: Ends) -> tuple[tuple[float, float] | None, ...]:
-    return tuple((base.lat, base.lon) if base else None for base in (ends.start, ends.end))
 
 
 def _with_ends_of(pool: Pool, task: cycle.Task, sharing: Sharing) -> tuple[cycle.Task, cycle.Day]:

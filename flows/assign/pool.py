@@ -48,9 +48,8 @@ class Pool:
         self, clients: Iterable[cycle.Client], days: Iterable[cycle.Day], sharing: Sharing
     ) -> cycle.Task:
         measured = self.measured
-        fold = measured.closed if measured.ends.start else measured.with_any_first
         return cycle.Task(
-            costs=fold(measured.survey.costs),
+            costs=measured.from_node_zero(measured.survey.costs),
             hours=hours_of(measured, self.working_day) if self._has_hours else None,
             days=tuple(days),
             clients=tuple(clients),

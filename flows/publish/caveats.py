@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from flows.publish.day_ends import shows_timetable
-from flows.publish.verdicts import NEGLIGIBLE, Verdicts
+from flows.publish.verdicts import Verdicts
 from flows.publish.words import words
-from flows.result import About, Plan, RepWeek, Route, TimedTrip, Travel, Week
+from flows.result import NEGLIGIBLE, About, Plan, RepWeek, Route, TimedTrip, Travel, Week
 
 # A later end is not offered for less time than this.
 _WORTH_A_LATER_END_S = 60

@@ -3,9 +3,8 @@
 from collections import Counter
 
 from flows.publish.caveats import Caveats, has_yearly_figure
-from flows.publish.verdicts import NEGLIGIBLE
 from flows.publish.words import words
-from flows.result import Plan
+from flows.result import NEGLIGIBLE, Plan
 
 # With more routes that pay for ending early, one sentence sums them up.
 _MOST_LONGER_DAYS = 5

@@ -9,9 +9,9 @@ from markupsafe import Markup
 
 from flows.publish import charts, colours, day_ends, drawings, geometry, itinerary, navigation, paths
 from flows.publish.caveats import Caveats, leaves_out_part_of_today
-from flows.publish.verdicts import NEGLIGIBLE, Verdicts
+from flows.publish.verdicts import Verdicts
 from flows.publish.words import DASH, words
-from flows.result import About
+from flows.result import NEGLIGIBLE, About
 
 _ILLEGAL_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

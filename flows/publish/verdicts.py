@@ -3,10 +3,7 @@
 from math import ceil
 
 from flows.publish.words import words
-from flows.result import About, Route, Saving, SolverResult, Travel, Trip
-
-# Below half a metre or half a second, the pages would print a difference of zero.
-NEGLIGIBLE = 0.5
+from flows.result import NEGLIGIBLE, About, Route, Saving, SolverResult, Travel, Trip
 
 
 class Verdicts:

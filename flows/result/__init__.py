@@ -19,12 +19,13 @@ from flows.result.routes import (
     Trip,
     events_of,
 )
-from flows.result.savings import Objective, Saving, Travel, price
+from flows.result.savings import NEGLIGIBLE, Objective, Saving, Travel, price
 from flows.result.times import Clock, clock, hour_and_minute
 from flows.result.totals import Backdrop, Move, Rebalance, RepWeek, Territory, Week, Year
 
 __all__ = [
     "FORMAT",
+    "NEGLIGIBLE",
     "WEEKDAY_NAMES",
     "About",
     "Backdrop",

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
+# Below half a metre or half a second, a difference would be printed as zero.
+NEGLIGIBLE = 0.5
+
 Objective = Literal["distance", "time", "day"]
 """What is made least: the length, the driving time, or the working day from leaving to returning."""
 

@@ -84,6 +84,10 @@ class Measured:
         """Return the matrix of a route that has no start. A loop's last leg is not in it."""
         return with_any_first(matrix, len(self.nodes), len(self.nodes) if self.ends.end else None)
 
+    def from_node_zero(self, matrix: Floats) -> Floats:
+        """Return the matrix in which row 0 is from the start and column 0 to the end, with a depot or not."""
+        return self.closed(matrix) if self.ends.start else self.with_any_first(matrix)
+
     def travel(self, order: Sequence[int]) -> Drive:
         path, legs = self.path(order), self.survey.legs
         return Drive(math.fsum(steps(legs.length_m, path)), math.fsum(steps(legs.duration_s, path)))

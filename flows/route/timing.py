@@ -30,8 +30,8 @@ def _hours(clients: Sequence[Listing], travel_s: Floats, day: WorkingDay) -> fle
 
 def hours_of(measured: Measured, day: WorkingDay) -> fleet.Hours:
     """Return the hours of a route's start and visits. With no start, node 0 is that of `with_any_first`."""
-    fold = measured.closed if measured.ends.start else measured.with_any_first
-    return _hours(measured.nodes[measured.first_visit :], fold(measured.survey.legs.duration_s), day)
+    travel_s = measured.from_node_zero(measured.survey.legs.duration_s)
+    return _hours(measured.nodes[measured.first_visit :], travel_s, day)
 
 
 def stops_of(measured: Measured, order: Sequence[int]) -> tuple[str, ...]:

@@ -3,13 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flows.result import Route, Saving, Travel
+from flows.result import NEGLIGIBLE, Route, Saving, Travel
 from flows.roster import Day, driven, visits_by_client, visits_of
 from flows.rules import Sharing
 from geo.messages import Message
-
-# Half a metre, or half a second: less is printed as zero.
-NEGLIGIBLE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)

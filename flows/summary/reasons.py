@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from flows.findings import REASONS, LeftOut
 from flows.result import hour_and_minute
-from flows.roster import Day, Roster, Visit
+from flows.roster import Day, Roster, Visit, places_of
 from flows.route.measuring import Measured, measure
 from flows.route.router import Router
 from flows.route.timing import timed_trip
@@ -62,8 +62,7 @@ def _why_not_alone(visit: Visit, day: Day, router: Router, *, tried: bool) -> Me
 
 def _why_no_room(visit: Visit, days: Sequence[Day], router: Router, *, tried: bool) -> Message:
     hours = router.working_day
-    has_windows = any(place.windows_s for place in (visit.listing, *(p for day in days for p in day.places)))
-    if hours.end_time is not None and not has_windows:
+    if hours.end_time is not None and not _has_windows(visit, days):
         lifted: str | None = "end"
     elif hours.end_time is None and hours.lunch is None:
         lifted = None
@@ -101,10 +100,14 @@ def _rule_that_binds(visit: Visit, days: Sequence[Day], router: Router) -> str |
 
 
 def _is_late_anywhere(visit: Visit, days: Sequence[Day], router: Router) -> bool:
-    hours, places = router.working_day, (visit.listing, *(place for day in days for place in day.places))
-    if not days or (hours.end_time is None and not any(place.windows_s for place in places)):
+    hours = router.working_day
+    if not days or (hours.end_time is None and not _has_windows(visit, days)):
         return False
     return not _any_on_time(_trials(visit, days, router), hours)
+
+
+def _has_windows(visit: Visit, days: Sequence[Day]) -> bool:
+    return any(place.windows_s for place in (visit.listing, *places_of(days)))
 
 
 def _any_on_time(trials: Sequence[tuple[Measured, list[int]]], hours: WorkingDay) -> bool:
