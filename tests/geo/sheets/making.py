@@ -40,6 +40,10 @@ def located(header, *rows):
     return "\n".join([f"{header};lat;lon", *lines])
 
 
+def listing(*names):
+    return [["Nome", "lat", "lon"], *([name, *spot] for name, spot in zip(names, SPOTS, strict=False))]
+
+
 def with_positions(*cells, sound=6):
     """Return text whose first rows hold the given `lat;lon` cells, followed by sound rows."""
     rows = [*cells, *(f"{lat};{lon}" for lat, lon in SPOTS[:sound])]
