@@ -1,17 +1,26 @@
-"""From today's roster to the planned one: each visit gets its week, its weekday and its vehicle."""
+"""From today's roster to the planned one: each visit gets its rep, its week, its weekday and its vehicle."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
-from flows.assign.choosing import Chosen, choose
+from flows.assign.choosing import choose
 from flows.assign.due import not_visited_when_due
 from flows.assign.problem import Terms
+from flows.assign.territories.cycles import handed_over
+from flows.assign.territories.portfolio import Brief, Portfolio
+from flows.assign.territories.record import with_territories
+from flows.assign.territories.redrawing import redraw
+from flows.assign.territories.rounds import Trader
+from flows.assign.territories.staff import Staff
 from flows.assign.vehicles import share_among_vehicles
 from flows.execution.engine import Engine
 from flows.findings import Findings, gathered
+from flows.result import Plan
 from flows.roster import Roster
 from flows.route.router import Router
 from flows.summary.reps import Rosters
-from flows.today import in_chosen_weeks
+from flows.today import EndsOf, in_chosen_weeks, on_routes_today
 from geo.clients import ClientSheet
 
 
@@ -19,21 +28,28 @@ from geo.clients import ClientSheet
 class Assigned:
     rosters: Rosters
     """All of them have each visit in the same week, so that savings compare the same visits."""
-    chosen: Chosen
+    sheet: ClientSheet
+    """With the rows that say where new reps start."""
+    kept_in: Callable[[Plan], Plan]
+    """Adds to a plan what was chosen."""
     findings: Findings
 
 
 def assign(
     sheet: ClientSheet,
     today: Roster,
+    ends_of: EndsOf,
+    staff: Staff | None,
     terms: Terms,
     router: Router,
     engine: Engine,
-    *,
-    start_at: str | None,
-    end_at: str | None,
 ) -> Assigned:
-    """Choose the weeks that the sheet leaves open, the weekdays with `--rebalance`, and the vehicles."""
+    """Choose the weeks that the sheet leaves open, the weekdays with `--rebalance`, and the vehicles.
+
+    With a `staff`, choose the reps too.
+    """
+    if staff and today.days:
+        return _in_new_territories(sheet, today, ends_of, staff, terms, Trader(router, engine))
     sharing = terms.sharing
 
     def in_best_order(roster: Roster) -> Roster | None:
@@ -43,7 +59,7 @@ def assign(
     if today.has_open_weeks:
         # Today's routes can only be put in their best order once their weeks are known.
         chosen = choose(today, None, terms, router, engine)
-        today = in_chosen_weeks(today, chosen.weeks, sheet, start_at, end_at)
+        today = in_chosen_weeks(today, chosen.weeks, sheet, ends_of)
         reordered = in_best_order(today)
     else:
         reordered = in_best_order(today)
@@ -54,4 +70,25 @@ def assign(
     else:
         planned, shared = share_among_vehicles(today, sharing, router, engine)
     findings = gathered([not_visited_when_due(today, terms), chosen.findings, shared])
-    return Assigned(Rosters(today, reordered, planned), chosen, findings)
+    return Assigned(Rosters(today, reordered, planned), sheet, chosen.kept_in, findings)
+
+
+def _in_new_territories(
+    sheet: ClientSheet, today: Roster, ends_of: EndsOf, staff: Staff, terms: Terms, trader: Trader
+) -> Assigned:
+    router, driven = trader.router, on_routes_today(today)
+    brief = Brief(
+        Portfolio(today, terms, router.working_day), staff.team(len(staff.ends) or 1), staff.staffing
+    )
+    redrawn = redraw(brief, staff, trader, has_territories=bool(driven.days))
+    draft, chosen = redrawn.cycles.draft, redrawn.cycles.chosen
+    planned = chosen.roster(handed_over(draft.brief, draft.owners, chosen.weeks))
+    driven = in_chosen_weeks(driven, chosen.weeks, sheet, ends_of)
+    has_weekdays = any(day.slot.weekday for day in driven.days)
+    rosters = Rosters(driven, router.reordered(driven, trader.engine) if has_weekdays else None, planned)
+    return Assigned(
+        rosters,
+        replace(sheet, bases=(*sheet.bases, *draft.brief.team.shared_bases)),
+        partial(with_territories, redrawn=redrawn, today=driven, router=router),
+        gathered([not_visited_when_due(today, terms), chosen.findings]),
+    )

@@ -20,6 +20,7 @@ from flows.preparing import Reading, about, engine_for, read, router_for, terms_
 from flows.publish.archive.store import RunStore
 from flows.result import Plan
 from flows.route.off_map import on_the_map
+from flows.rules import Sharing
 from flows.settings import Settings
 from flows.summary.changes import with_changes
 from flows.summary.summing import refuse_if_lacking, sum_up
@@ -51,14 +52,14 @@ def make_plan(
     """Plan the cycle, and publish nothing. `earlier` has the runs to follow, the newest first."""
     # Read: what the sheet, the map and the last plan give to start from.
     sheet, days_off = reading.sheet, settings.part(DaysOff)
-    router = router_for(reading.today, settings, engine)
-    today, off_map = on_the_map(reading.today, router.ruler.streets, whole_weeks=settings.rebalance)
+    router = router_for(reading, settings, engine)
+    today, off_map = on_the_map(reading.today, reading.bases, router.ruler.streets, settings.part(Sharing))
     terms = terms_for(sheet, today, earlier, settings)
     dated_from = first_week(today.cycle, terms.cycle_start, days_off, terms.run_date)
 
-    # Assign: each visit's week, weekday and vehicle.
-    assigned = assign(sheet, today, terms, router, engine, start_at=settings.start_at, end_at=settings.end_at)
-    rosters, sharing = assigned.rosters, terms.sharing
+    # Assign: each visit's rep, week, weekday and vehicle.
+    assigned = assign(sheet, today, reading.ends_of, reading.staff, terms, router, engine)
+    sheet, rosters, sharing = assigned.sheet, assigned.rosters, terms.sharing
 
     # Route: each day's order.
     routed = router.solve_all(rosters.planned, rosters.today, engine)
@@ -70,4 +71,4 @@ def make_plan(
     plan = sum_up(about(sheet, found, settings), sheet, rosters, routed, found, sharing, router, dated_from)
     plan = on_the_calendar(plan, rosters.today, routed, days_off, sharing, router, engine)
     refuse_if_lacking(plan, strict=settings.strict)
-    return assigned.chosen.kept_in(plan)
+    return assigned.kept_in(plan)

@@ -8,6 +8,7 @@ from functools import partial
 from importlib import metadata
 
 from flows.assign.problem import Terms
+from flows.assign.territories.staff import Staff, staff_of
 from flows.execution.engine import Engine, open_engine
 from flows.execution.streets import TrackedStreets
 from flows.execution.tracker import Tracker
@@ -18,13 +19,13 @@ from flows.reading import read_options, read_sheet
 from flows.result import About, Distances, Plan
 from flows.roster import Roster, places_of
 from flows.route.router import Router
-from flows.rules import Aim, Sharing, WorkingDay
+from flows.rules import Aim, Sharing, Staffing, WorkingDay
 from flows.sample import is_sample
 from flows.settings import Settings
 from flows.settings.solver_choice import chosen_effort
 from flows.summary.anchor import anchor_in, last_plan, start_of_cycle
-from flows.today import todays_roster
-from geo.clients import ClientSheet
+from flows.today import EndsOf, ends_in, todays_roster
+from geo.clients import ClientSheet, Listing
 from geo.legs import Streets
 from geo.messages import Message
 from geo.ruler import Ruler
@@ -39,15 +40,27 @@ MANY_VISITS = 400
 class Reading:
     sheet: ClientSheet
     today: Roster
+    ends_of: EndsOf
+    staff: Staff | None
+    """Only with `--territories`."""
     findings: Findings
+
+    @property
+    def bases(self) -> list[Listing]:
+        """Return where reps may start and end who have no route today."""
+        return self.staff.bases if self.staff else []
 
 
 def read(settings: Settings, *, scheduled: bool = False) -> Reading:
     """Read the sheet and today's roster. Nearly all bad input is refused here."""
     chosen_effort(settings)  # An unknown solver is refused before any time is spent.
     sheet = read_sheet(settings.client_file, read_options(settings, scheduled=scheduled))
-    today, findings = todays_roster(sheet, settings.part(Sharing), settings.start_at, settings.end_at)
-    return Reading(sheet, today, gathered([findings, Findings(basemap_warnings(settings.tiles))]))
+    ends_of = ends_in(sheet, settings.start_at, settings.end_at)
+    today, findings = todays_roster(sheet, settings.part(Sharing), ends_of)
+    staff = staff_of(sheet, today, settings.part(Staffing), ends_of) if settings.territories else None
+    return Reading(
+        sheet, today, ends_of, staff, gathered([findings, Findings(basemap_warnings(settings.tiles))])
+    )
 
 
 def engine_for(
@@ -55,17 +68,17 @@ def engine_for(
 ) -> AbstractContextManager[Engine]:
     chooses = settings.rebalance or today.has_open_weeks
     searches = settings.part(Sharing).fleet > 1 or (chooses and len(today.by_rep_week()) > 1)
-    heavy = searches or len(today.slots) > MANY_VISITS
+    heavy = searches or settings.territories or len(today.slots) > MANY_VISITS
     return open_engine(tracker, watcher, workers=settings.workers, cache_dir=settings.cache_dir, heavy=heavy)
 
 
-def ruler_for(today: Roster, settings: Settings, tracker: Tracker) -> Ruler:
+def ruler_for(reading: Reading, settings: Settings, tracker: Tracker) -> Ruler:
     streets: Streets | None = None
     if settings.streets:
         opening = partial(
             open_streets,
             settings.streets,
-            places_of(today.days),
+            list(dict.fromkeys([*places_of(reading.today.days), *reading.bases])),
             cache_dir=settings.cache_dir,
             snap_radius_m=settings.snap_radius or SNAP_RADIUS_M,
             overpass_url=settings.overpass_url,
@@ -78,13 +91,13 @@ def ruler_for(today: Roster, settings: Settings, tracker: Tracker) -> Ruler:
     )
 
 
-def router_for(today: Roster, settings: Settings, engine: Engine) -> Router:
+def router_for(reading: Reading, settings: Settings, engine: Engine) -> Router:
     if settings.streets:
         engine.watcher.say(Message("Preparing the streets"))
-    ruler = ruler_for(today, settings, engine.tracker)
+    ruler = ruler_for(reading, settings, engine.tracker)
     working_day = settings.part(WorkingDay)
     # Without hours or visit lengths, nobody knows when a day ends.
-    has_hours = working_day.has_hours(visit.listing for visit in today.slots)
+    has_hours = working_day.has_hours(visit.listing for visit in reading.today.slots)
     aim = settings.part(Aim, no_later_than_today=has_hours and not settings.allow_longer_days)
     return Router(ruler, working_day, aim, chosen_effort(settings))
 

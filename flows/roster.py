@@ -10,7 +10,7 @@ from functools import cached_property
 
 from flows.result import Slot
 from flows.weeks import has_open_weeks
-from geo.clients import Client, Listing
+from geo.clients import WEEKDAYS, Client, Listing
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +38,10 @@ class Ends:
     end: Listing | None
     """None: back at its start if it `returns`, and else at its last client."""
     returns: bool
+
+    @property
+    def bases(self) -> list[Listing]:
+        return [base for base in (self.start, self.end) if base]
 
     @property
     def positions(self) -> tuple[tuple[float, float] | None, ...]:
@@ -124,6 +128,12 @@ def _grouped(days: Iterable[Day], group_of: Callable[[Slot], Slot]) -> dict[Slot
     for day in days:
         groups.setdefault(group_of(day.slot), []).append(day)
     return groups
+
+
+def in_order(slots: Iterable[Slot], cycle: Sequence[int | None], reps: Iterable[str | None]) -> list[Slot]:
+    """Sort slots as a roster has them: by week, by rep and by weekday."""
+    ranks, weekdays = {rep: rank for rank, rep in enumerate(reps)}, (*WEEKDAYS, None)
+    return sorted(slots, key=lambda s: (cycle.index(s.week), ranks[s.rep], weekdays.index(s.weekday)))
 
 
 def visits_of(days: Iterable[Day]) -> tuple[Visit, ...]:

@@ -5,6 +5,7 @@ Each field is the setting of the same name: see `Settings.part`.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 from flows.result import Objective
 from geo.clients import Listing
@@ -41,6 +42,7 @@ class Sharing:
     vehicles: int
     max_stops: int | None
     rebalance: bool
+    territories: bool
     max_moves: int | None
     working_days: tuple[str, ...] | None
     rebalance_time_limit: float
@@ -58,6 +60,20 @@ class Sharing:
     def limits_a_day(self) -> bool:
         """Tell whether the user said what a day may hold. Days then need not be even."""
         return bool(self.max_stops or self.capacity)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Staffing:
+    """How clients may be shared among reps."""
+
+    reps: int | Literal["auto"] | None
+    balance: float | Literal["off"]
+    max_handovers: int | None
+
+    @property
+    def leeway(self) -> float | None:
+        """Return the share of the mean workload by which a rep's may differ from it."""
+        return None if self.balance == "off" else self.balance / 100
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,23 +1,32 @@
 """Today's roster: the visits that a client sheet asks for, on the days and in the order that it gives."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from flows.findings import Findings
 from flows.result import Slot
-from flows.roster import Day, Ends, Roster, Visit, visits_of
+from flows.roster import Day, Ends, Roster, Visit, in_order, visits_of
 from flows.rules import Sharing
 from flows.weeks import Cycle, cycle_of, every_weeks, weeks_of
-from geo.clients import WEEKDAYS, ClientSheet, Listing
+from geo.clients import ClientSheet, Listing
 from geo.errors import InputError
 from geo.messages import Message
 from solvers.running import MAX_STOPS
 
+# A parcel van in a dense town makes up to about this many.
+MOST_STOPS_A_DAY = 150
 
-def todays_roster(
-    sheet: ClientSheet, sharing: Sharing, start_at: str | None, end_at: str | None
-) -> tuple[Roster, Findings]:
+EndsOf = Callable[[Slot], Ends]
+
+
+def ends_in(sheet: ClientSheet, start_at: str | None, end_at: str | None) -> EndsOf:
+    """Return what tells where a slot's routes start and end. That raises InputError if a base is missing."""
+    return partial(_ends, bases=sheet.bases, start_at=start_at, end_at=end_at)
+
+
+def todays_roster(sheet: ClientSheet, sharing: Sharing, ends_of: EndsOf) -> tuple[Roster, Findings]:
     """Return today's routes. Raises InputError at once for one that is too long to plan.
 
     Clients whose weeks are open start in the first week, until `in_chosen_weeks` moves them.
@@ -25,18 +34,27 @@ def todays_roster(
     cycle = cycle_of(sheet.listings, sharing.cycle_weeks)
     slots = _slots(sheet, cycle)
     lacking = _lacking_a_day(slots)
-    roster = _roster(slots | lacking if sharing.rebalance else slots, cycle, sheet, start_at, end_at)
-    _refuse_if_too_long(roster, whole_weeks=sharing.rebalance)
-    warnings = [*sheet.warnings, *_missing_depots(roster.days)]
+    slots = slots | lacking if sharing.rebalance else slots
+    roster = roster_of(slots, cycle, _reps(sheet), _lenient(ends_of) if sharing.territories else ends_of)
+    routes = on_routes_today(roster) if sharing.territories else roster
+    _refuse_if_too_long(routes, whole_weeks=sharing.rebalance)
+    warnings = [*sheet.warnings, *_missing_depots(routes.days if sheet.bases else roster.days)]
     if sharing.fleet == 1 and len(roster.by_slot()) < len(roster.days):
         warnings.append(
             Message("the sheet shares some days among vehicles, which are planned as one; see --vehicles")
         )
     if sharing.capacity and not any(listing.demand for listing in sheet.listings):
         warnings.append(Message("--capacity limits nothing, since no client has a demand"))
+    if sharing.territories and any(slot.route for slot in routes.pools()):
+        warnings.append(
+            Message(
+                "some reps have several routes a day, which --territories plans as one; see --max-vehicles, "
+                "or make each route a territory with --column rep=HEADER"
+            )
+        )
     warnings += _weeks_that_do_not_repeat(sheet, cycle)
     if sharing.rebalance:
-        _refuse_changing_depots(roster)
+        _refuse_changing_depots(routes)
     elif lacking:
         warnings.append(
             Message(
@@ -49,16 +67,37 @@ def todays_roster(
 
 
 def in_chosen_weeks(
-    today: Roster,
-    weeks: Mapping[Visit, int | None],
-    sheet: ClientSheet,
-    start_at: str | None,
-    end_at: str | None,
+    today: Roster, weeks: Mapping[Visit, int | None], sheet: ClientSheet, ends_of: EndsOf
 ) -> Roster:
     """Return today's routes with some visits in other weeks, each on its weekday and in its order."""
     slots = {visit: replace(slot, week=weeks.get(visit, slot.week)) for visit, slot in today.slots.items()}
     by_row = dict(sorted(slots.items(), key=lambda entry: entry[0].listing.row))
-    return _roster(by_row, today.cycle, sheet, start_at, end_at)
+    return roster_of(by_row, today.cycle, _reps(sheet), ends_of)
+
+
+def on_routes_today(today: Roster) -> Roster:
+    """Return the reps' routes. Clients without a rep are on none, unless they are plainly one rep's week."""
+    owned = [day for day in today.days if day.slot.rep]
+    is_one_reps = all(day.slot.weekday and len(day.visits) <= MOST_STOPS_A_DAY for day in today.days)
+    return today if is_one_reps and not owned else today.with_days(owned)
+
+
+def _reps(sheet: ClientSheet) -> Iterable[str | None]:
+    return dict.fromkeys(row.rep for row in sheet.listings)
+
+
+def _lenient(ends_of: EndsOf) -> EndsOf:
+    """Ask no depot or home of clients who have no rep yet."""
+
+    def ends(slot: Slot) -> Ends:
+        try:
+            return ends_of(slot)
+        except InputError:
+            if slot.rep:
+                raise
+            return Ends(start=None, end=None, returns=True)
+
+    return ends
 
 
 def _slots(sheet: ClientSheet, cycle: Cycle) -> dict[Visit, Slot]:
@@ -91,20 +130,19 @@ def _lacking_a_day(slots: Mapping[Visit, Slot]) -> dict[Visit, Slot]:
     return lacking
 
 
-def _roster(
-    slots: Mapping[Visit, Slot], cycle: Cycle, sheet: ClientSheet, start_at: str | None, end_at: str | None
+def roster_of(
+    slots: Mapping[Visit, Slot], cycle: Cycle, reps: Iterable[str | None], ends_of: EndsOf
 ) -> Roster:
+    """Return the roster in which each visit has its slot, and the order and vehicle of its row."""
     visits: dict[Slot, list[Visit]] = {}
     for visit, slot in slots.items():
         visits.setdefault(slot, []).append(visit)
-    reps = {rep: rank for rank, rep in enumerate(dict.fromkeys(row.rep for row in sheet.listings))}
-    weekdays = (*WEEKDAYS, None)
     days = []
-    for slot in sorted(visits, key=lambda s: (cycle.index(s.week), reps[s.rep], weekdays.index(s.weekday))):
+    for slot in in_order(visits, cycle, reps):
         by_vehicle: dict[int, list[Visit]] = {}
         for visit in sorted(visits[slot], key=_place_in_the_day):
             by_vehicle.setdefault(visit.listing.vehicle or 1, []).append(visit)
-        ends = _ends(slot, sheet.bases, start_at, end_at)
+        ends = ends_of(slot)
         days += [Day(slot=slot, vehicle=n, ends=ends, visits=tuple(route)) for n, route in by_vehicle.items()]
     return Roster(cycle, tuple(days))
 

@@ -1,5 +1,6 @@
 """What a client file says, once it is understood."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -71,6 +72,10 @@ class Listing:
     """The user's other columns, by header."""
 
     @property
+    def pins_rep(self) -> bool:
+        return bool(self.rep) and self.pinned in ("rep", "yes")
+
+    @property
     def days(self) -> list[tuple[int | None, str | None]]:
         """Return each week and weekday that the row names. None stands for a cell that names none."""
         return [(week, weekday) for week in self.weeks or [None] for weekday in self.weekdays or [None]]
@@ -83,6 +88,13 @@ class Client:
     key: str
     listings: tuple[Listing, ...] = field(compare=False)
     """Its rows, in file order. They all have the same position."""
+
+    @property
+    def rep(self) -> str | None:
+        """Return the rep to whom it is pinned, or else the one who has most of its visits."""
+        rows = [row for row in self.listings if row.pins_rep] or self.listings
+        visits = Counter(row.rep for row in rows if row.rep for _ in row.days)
+        return max(visits, key=visits.__getitem__, default=None)
 
 
 @dataclass(frozen=True, kw_only=True)

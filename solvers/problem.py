@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,18 @@
 """Choosing each client's weeks and, with `--rebalance`, its weekdays, over its rep's whole cycle."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from flows.assign.outcome import Outcome, searched, unchanged
 from flows.assign.pool import Pool
-from flows.assign.problem import Problem, Terms
+from flows.assign.problem import Problem, SeatedRoutes, Terms
 from flows.execution.engine import Engine, Job, Step
 from flows.findings import Findings, gathered
 from flows.result import Choice, Choices, Plan, Slot
 from flows.roster import Day, Roster, Visit, visits_of
 from flows.route.router import Router
+from flows.rules import Sharing
 from flows.weeks import Cycle
 from geo.clients import WEEKDAYS
 from geo.messages import Message
@@ -30,9 +31,19 @@ class Chosen:
     """The days and weeks of every rep who had any to choose."""
 
     outcomes: Sequence[Outcome]
-    findings: Findings
+    fresh: Sequence[Outcome]
+    """What each would have been without the anchor."""
     cycle: Cycle
     terms: Terms
+
+    @property
+    def findings(self) -> Findings:
+        return gathered([_offer(self.fresh, self.outcomes), *(one.findings for one in self.outcomes)])
+
+    def with_those_of(self, other: "Chosen", reps: Collection[str]) -> "Chosen":
+        """Add some reps' outcomes from another choice."""
+        outcomes, fresh = ([one for one in side if one.rep in reps] for side in (other.outcomes, other.fresh))
+        return replace(self, outcomes=[*self.outcomes, *outcomes], fresh=[*self.fresh, *fresh])
 
     @property
     def weeks(self) -> Mapping[Visit, int | None]:
@@ -45,30 +56,47 @@ class Chosen:
         days.sort(key=lambda day: (weeks[day.slot.whole_week], WEEKDAYS.index(day.slot.weekday)))
         return today.with_days(days)
 
-    def kept_in(self, plan: Plan) -> Plan:
-        """Return a plan with the record that the next run starts from."""
-        if not self.outcomes:
-            return plan
+    def record(self, run_id: str) -> Choices:
+        """Return what the next run starts from."""
         sharing, start = self.terms.sharing, self.terms.cycle_start
-        choices = Choices(
-            run_id=plan.about.run_id,
+        return Choices(
+            run_id=run_id,
             cycle=self.cycle,
             cycle_start=start.isoformat() if start else None,
             max_moves=sharing.max_moves if sharing.rebalance else None,
             digests=tuple(outcome.digest for outcome in self.outcomes),
             clients=tuple(choice for outcome in self.outcomes for choice in outcome.choices),
         )
-        return (
-            replace(plan, chosen_days=choices) if sharing.rebalance else replace(plan, chosen_weeks=choices)
-        )
+
+    def kept_in(self, plan: Plan) -> Plan:
+        if not self.outcomes:
+            return plan
+        if self.terms.sharing.rebalance:
+            return replace(plan, chosen_days=self.record(plan.about.run_id))
+        return replace(plan, chosen_weeks=self.record(plan.about.run_id))
 
 
-def choose(today: Roster, reordered: Roster | None, terms: Terms, router: Router, engine: Engine) -> Chosen:
-    """Choose what is open, close to the anchor. Without one, the plan is no worse than `reordered`."""
+def effort_for(sharing: Sharing) -> float:
+    return max(1.0, sharing.rebalance_time_limit / USUAL_TIME_LIMIT_S)
+
+
+def choose(
+    today: Roster,
+    reordered: Roster | None,
+    terms: Terms,
+    router: Router,
+    engine: Engine,
+    *,
+    starts: Mapping[str, SeatedRoutes] | None = None,
+) -> Chosen:
+    """Choose what is open, close to the anchor. Without one, the plan is no worse than `reordered`.
+
+    Where `starts` has routes for a rep, it is no worse than those.
+    """
     sharing = terms.sharing
     best_orders = {(day.slot, day.vehicle): day for day in reordered.days} if reordered else {}
-    effort = max(1.0, sharing.rebalance_time_limit / USUAL_TIME_LIMIT_S)
-    search = partial(cycle.search, seed=router.effort.seed, time_limit=sharing.rebalance_time_limit)
+    effort, time_limit = terms.effort * effort_for(sharing), terms.effort * sharing.rebalance_time_limit
+    search = partial(cycle.search, seed=router.effort.seed, time_limit=time_limit)
 
     def problem_of(pool: _Pool, terms: Terms) -> Problem:
         key, days = pool
@@ -77,7 +105,10 @@ def choose(today: Roster, reordered: Roster | None, terms: Terms, router: Router
     def afresh(pool: _Pool) -> tuple[Job[cycle.Answer], Problem]:
         # This job knows nothing of the anchor, so for an unchanged list its answer is in the cache.
         problem = problem_of(pool, replace(terms, anchor=None))
-        start = problem.start_from_today([best_orders.get((d.slot, d.vehicle), d) for d in problem.today])
+        if routes := (starts or {}).get(problem.key.rep or ""):
+            start = problem.start_from(routes)
+        else:
+            start = problem.start_from_today([best_orders.get((d.slot, d.vehicle), d) for d in problem.today])
         return partial(search, problem.task, start, effort=effort, afresh=True), problem
 
     def both(pool: _Pool, problem: Problem, answer: cycle.Answer, _: bool) -> tuple[Outcome, Outcome | None]:
@@ -102,8 +133,7 @@ def choose(today: Roster, reordered: Roster | None, terms: Terms, router: Router
     second = iter(engine.map(step, named, from_the_anchor, lambda _, one, answer, __: searched(one, answer)))
 
     outcomes = [outcome or next(second) for _, outcome in first]
-    offer = _offer([fresh for fresh, _ in first], outcomes)
-    return Chosen(outcomes, gathered([offer, *(one.findings for one in outcomes)]), today.cycle, terms)
+    return Chosen(outcomes, [fresh for fresh, _ in first], today.cycle, terms)
 
 
 def _pools(today: Roster, *, rebalance: bool) -> list[_Pool]:
@@ -123,7 +153,7 @@ def _pools(today: Roster, *, rebalance: bool) -> list[_Pool]:
 
 def _offer(fresh: Sequence[Outcome], kept: Sequence[Outcome]) -> Findings:
     """Offer `--fresh` where it saves enough, and makes as many visits."""
-    fresh_cost, kept_cost = (sum(outcome.cost for outcome in side) for side in (fresh, kept))
+    fresh_cost, kept_cost = (sum(outcome.tally.cost for outcome in side) for side in (fresh, kept))
     new, old = ([choice for outcome in side for choice in outcome.choices] for side in (fresh, kept))
     if fresh_cost >= (1 - WORTH_A_FRESH_PLAN) * kept_cost or sum(map(_made, new)) < sum(map(_made, old)):
         return Findings()

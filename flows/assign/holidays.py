@@ -12,10 +12,9 @@ from flows.assign.pool import Pool, priority_of
 from flows.dates import Calendar
 from flows.execution.engine import Engine, Job, Step
 from flows.result import Slot, hour_and_minute
-from flows.roster import Day, Roster, Visit, visits_of
+from flows.roster import Day, Roster, Visit, in_order, visits_of
 from flows.route.router import Router
 from flows.rules import LONGEST_PLAUSIBLE_DAY_S, Sharing
-from geo.clients import WEEKDAYS
 from geo.messages import Message
 from solvers import cycle
 from solvers.cycle.state import PRIORITIES
@@ -169,12 +168,7 @@ def _fuller_days(gap: Gap, work: _Work, answer: cycle.Answer) -> list[Day]:
 
 
 def _in_order(slots: Sequence[Slot], regular: Roster) -> list[Slot]:
-    reps = list(dict.fromkeys(slot.rep for slot in regular.by_rep_week()))
-    weekdays = (*WEEKDAYS, None)
-    return sorted(
-        slots,
-        key=lambda slot: (regular.cycle.index(slot.week), reps.index(slot.rep), weekdays.index(slot.weekday)),
-    )
+    return in_order(slots, regular.cycle, dict.fromkeys(day.slot.rep for day in regular.days))
 
 
 def _no_day(visit: Visit) -> Message:

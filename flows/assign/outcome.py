@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from flows.assign.choices import CycleClient, Seat
-from flows.assign.problem import Problem
+from flows.assign.problem import Problem, SeatedRoutes
+from flows.assign.tally import Tally
 from flows.findings import Findings, gathered
 from flows.result import Choice, ChosenVisit, Slot
 from flows.roster import Day, Visit
@@ -20,12 +20,16 @@ from solvers import cycle
 class Outcome:
     """What was chosen for the days that trade clients."""
 
+    rep: str | None
     days: Sequence[Day]
+    routes: SeatedRoutes
+    left_out: Mapping[Visit, str]
+    """With the search's word for why."""
     weeks: Mapping[Visit, int | None]
     """Also of the visits that are left out."""
     choices: Sequence[Choice]
     digest: str
-    cost: float
+    tally: Tally
     findings: Findings
 
 
@@ -108,11 +112,14 @@ def _outcome(problem: Problem, plan: cycle.Plan, reasons: Mapping[int, Sequence[
     # Where only weeks are chosen, each day settles later whom it has room for.
     findings = problem.pool.findings(left_out if problem.terms.sharing.rebalance else {}, slots)
     return Outcome(
+        rep=problem.key.rep,
         days=days,
+        routes=routes,
+        left_out=left_out,
         weeks={visit: slot.week for visit, slot in slots.items()},
         choices=[_choice(problem, number, records) for number in range(len(problem.clients))],
         digest=problem.digest,
-        cost=sum(_cost(problem, route) for own in routes.values() for route in own),
+        tally=problem.pool.tally(route for own in routes.values() for route in own),
         findings=findings,
     )
 
@@ -136,12 +143,6 @@ def _slot(pool: Slot, week: int | None, weekday: str | None, today: Sequence[Day
     return replace(pool, week=week, weekday=weekday, route=routes.get(weekday, of_all))
 
 
-def _cost(problem: Problem, route: Sequence[Visit]) -> float:
-    places = [problem.pool.place_of[visit] for visit in route]
-    path = [*places, places[0]] if problem.pool.day.loop else [0, *places, 0]
-    return float(sum(problem.task.costs[leg] for leg in pairwise(path)))
-
-
 def _choice(problem: Problem, number: int, records: Mapping[Visit, ChosenVisit]) -> Choice:
     client, past = problem.clients[number], problem.pasts.get(number)
     row, last_visit = client.listing, client.last_visit
@@ -152,7 +153,7 @@ def _choice(problem: Problem, number: int, records: Mapping[Visit, ChosenVisit])
         name=row.name,
         lat=row.lat,
         lon=row.lon,
-        rep=row.rep,
+        rep=problem.key.rep,
         route=problem.key.route,
         visits=tuple(visits),
         sheet_weekdays=_sheet_weekdays(client),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from scipy.optimize import linear_sum_assignment
 
+from flows.assign.tally import Tally, tally
 from flows.findings import REASONS, Findings, LeftOut
 from flows.result import Slot
 from flows.roster import Day, Ends, Visit
@@ -12,7 +13,10 @@ from flows.route.measuring import Measured, measure
 from flows.route.router import Router
 from flows.route.timing import hours_of
 from flows.rules import Sharing, WorkingDay
+from geo.clients import Listing
+from geo.projection import Floats
 from solvers import cycle
+from solvers.fleet import Hours
 
 Likeness = tuple[float, float, tuple[tuple[int, int], ...], float]
 
@@ -26,6 +30,33 @@ def likeness(visit: Visit, working_day: WorkingDay) -> Likeness:
 def priority_of(visits: Iterable[Visit]) -> int:
     """Return the highest priority among visits, from 7 for `A` to 0 for `H` or none."""
     return max(ord("H") - ord(visit.listing.priority or "H") for visit in visits)
+
+
+def task_of(
+    costs: Floats,
+    hours: Hours | None,
+    clients: Iterable[cycle.Client],
+    days: Iterable[cycle.Day],
+    sharing: Sharing,
+) -> cycle.Task:
+    return cycle.Task(
+        costs=costs,
+        hours=hours,
+        days=tuple(days),
+        clients=tuple(clients),
+        vehicles=sharing.fleet,
+        use_every_vehicle=sharing.max_vehicles is None,
+        capacity=sharing.capacity,
+        max_stops=sharing.max_stops,
+    )
+
+
+def day_between(ends: Ends, places: Sequence[Listing]) -> cycle.Day:
+    """Return a day of a task whose matrices are over these places."""
+    start, end = (places.index(base) if base else None for base in (ends.start, ends.end))
+    if end is None and ends.returns:
+        return cycle.Day(start=start, end=start, loop=start is None)
+    return cycle.Day(start=start, end=end)
 
 
 @dataclass(frozen=True)
@@ -48,16 +79,19 @@ class Pool:
         self, clients: Iterable[cycle.Client], days: Iterable[cycle.Day], sharing: Sharing
     ) -> cycle.Task:
         measured = self.measured
-        return cycle.Task(
-            costs=measured.from_node_zero(measured.survey.costs),
-            hours=hours_of(measured, self.working_day) if self._has_hours else None,
-            days=tuple(days),
-            clients=tuple(clients),
-            vehicles=sharing.fleet,
-            use_every_vehicle=sharing.max_vehicles is None,
-            capacity=sharing.capacity,
-            max_stops=sharing.max_stops,
+        hours = hours_of(measured, self.working_day) if self._has_hours else None
+        return task_of(measured.from_node_zero(measured.survey.costs), hours, clients, days, sharing)
+
+    def tally(self, routes: Iterable[Sequence[Visit]]) -> Tally:
+        measured, minutes_at = self.measured, self.working_day.minutes_at
+        driven = (
+            (
+                [self.place_of[visit] - 1 + measured.first_visit for visit in route],
+                60 * sum(minutes_at(visit.listing) for visit in route),
+            )
+            for route in routes
         )
+        return tally(measured.survey, day_between(measured.ends, measured.places), driven)
 
     def for_search(self, visit: Visit) -> cycle.Visit:
         return cycle.Visit(self.place_of[visit], visit.listing.demand)

@@ -1,14 +1,15 @@
 """A rep's cycle as the search takes it: its days, each client's options, and a plan to start from."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
 from flows.assign.choices import CycleClient, Option, Seat, cycle_clients
 from flows.assign.following import Past, pasts_of
 from flows.assign.pool import Pool, priority_of
+from flows.assign.workdays import even_groups, fullest_week, weeks_can_be_even, working_days
 from flows.execution.cache import key_of
 from flows.result import Choices, Slot
 from flows.roster import Day, Visit, visits_of
@@ -17,8 +18,10 @@ from flows.weeks import Cycle, first_due_week
 from geo.clients import WEEKDAYS
 from solvers import cycle
 
-MONDAY_TO_FRIDAY = WEEKDAYS[:5]
 CHANGES_PER_NEW_CLIENT = 3
+
+SeatedRoutes = Mapping[Seat, Sequence[Sequence[Visit]]]
+"""Each day's routes, in driving order."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,10 @@ class Terms:
     cycle_start: date | None
     run_date: date
     anchor: Choices | None
+    weekdays: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Reps' working days, where they do not follow from the days that their clients have today."""
+    effort: float = 1.0
+    """The share of the search's usual effort, and of its time limit."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +94,9 @@ class Problem:
             self.pool.task(map(self._for_search, range(len(self.clients))), days, sharing),
             max_moves=sharing.max_moves if capped else None,
             max_changes=self._max_changes(),
-            even_groups=self._even_groups(),
+            even_groups=even_groups(
+                self.seats, sharing, across_weeks=weeks_can_be_even(self.clients, len(self.weeks))
+            ),
         )
 
     @cached_property
@@ -110,6 +119,12 @@ class Problem:
                 seats = options[pattern].seats.items()
                 stops += [(seat, *places[v], number) for v, seat in seats if seat == client.today[v]]
         return self._plan(patterns, stops)
+
+    def start_from(self, routes: SeatedRoutes) -> cycle.Plan:
+        """Return the plan of some routes, in which any of a client's visits stands for the client."""
+        number_of = {visit: number for number, client in enumerate(self.clients) for visit in client.today}
+        days = [[[number_of[v] for v in route] for route in routes.get(seat, ())] for seat in self.seats]
+        return cycle.plan_of(days, self.task)
 
     def start_from_anchor(self) -> cycle.Plan:
         """Return the last plan's routes, without the clients who cannot stay where they were."""
@@ -144,44 +159,14 @@ class Problem:
         return sharing.rebalance and sharing.max_moves is not None and sharing.max_moves < movable
 
     @cached_property
-    def _fullest_week(self) -> float:
-        """Return the visits of the fullest week, were the open weeks chosen to make it least."""
-        stated = Counter(w for one in self.clients if len(one.shifts) == 1 for w, _ in one.today.values())
-        return max([len(self.pool.place_of) / len(self.weeks), *stated.values()])
-
-    @cached_property
     def _weekdays(self) -> list[str | None]:
-        """Return the days given, or else the rep's own, with Monday to Friday added where those cannot do."""
-        sharing, days = self.terms.sharing, {day.slot.weekday for day in self.today}
-        if sharing.rebalance and sharing.working_days:
-            days = set(sharing.working_days)
-        elif sharing.rebalance:
-            days.discard(None)
-            rows, routes = [visit.listing for visit in visits_of(self.today)], len(days) * sharing.fleet
-            load = sum(row.demand for row in rows) * self._fullest_week / len(rows)
-            too_many = sharing.max_stops and self._fullest_week > routes * sharing.max_stops
-            too_heavy = sharing.capacity and load > routes * sharing.capacity
-            shut_out = any(row.allowed_days and days.isdisjoint(row.allowed_days) for row in rows)
-            too_often = any(row.frequency and row.frequency.per_week > len(days) for row in rows)
-            if len(days) < 2 or too_many or too_heavy or shut_out or too_often:
-                days.update(MONDAY_TO_FRIDAY)
-        return [day for day in (*WEEKDAYS, None) if day in days]
-
-    def _even_groups(self) -> tuple[tuple[int, ...], ...]:
-        """Return the days that should be even: each weekday's weeks, each week's days, or all of them."""
-        sharing = self.terms.sharing
-        if sharing.rebalance and sharing.limits_a_day:
-            return ()
-        weeks_can_be_even = self._fullest_week <= 1.1 * len(self.pool.place_of) / len(self.weeks)
-        groups: dict[object, list[int]] = {}
-        for (week, weekday), number in self.seats.items():
-            if not sharing.rebalance:
-                groups.setdefault(weekday, []).append(number)
-            else:
-                groups.setdefault(None if self._has_open_weeks and weeks_can_be_even else week, []).append(
-                    number
-                )
-        return tuple(map(tuple, groups.values()))
+        sharing, today = self.terms.sharing, {day.slot.weekday for day in self.today}
+        if not sharing.rebalance:
+            return [day for day in (*WEEKDAYS, None) if day in today]
+        if given := self.terms.weekdays.get(self.key.rep or ""):
+            return list(given)
+        rows = [visit.listing for visit in visits_of(self.today)]
+        return list(working_days(today, rows, fullest_week(self.clients, len(self.weeks)), sharing))
 
     def _max_changes(self) -> int | None:
         """Return how many clients may leave the anchor: some for each new one, and for a looser cap."""
@@ -192,20 +177,8 @@ class Problem:
         new = {one.listing.client_key for number, one in enumerate(self.clients) if number not in self.pasts}
         return more_moves + CHANGES_PER_NEW_CLIENT * len(new)
 
-    def _shifts(self, client: CycleClient, past: Past | None) -> Sequence[int]:
-        """Return the shifts that a client may have. Its last visit leaves only one."""
-        start, last_visit = self.terms.cycle_start, client.last_visit
-        if last_visit is None or start is None:
-            return client.shifts
-        # Otherwise an overdue client would move on with the calendar, in a list that has not changed.
-        if past and past.shift is not None:
-            then = past.choice.last_visit, past.anchor.cycle_start
-            if then == (last_visit.isoformat(), start.isoformat()):
-                return [past.shift]
-        return [first_due_week(last_visit, len(client.shifts), start, self.terms.run_date)]
-
     def _options(self, client: CycleClient, past: Past | None) -> list[Option]:
-        shifts = self._shifts(client, past)
+        shifts = shifts_of(client, past, self.terms)
         if not self.terms.sharing.rebalance:
             return client.on_todays_days(shifts)
         allowed, held = client.allowed(self._weekdays), client.pinned
@@ -227,8 +200,28 @@ class Problem:
         return cycle.Client(visits, tuple(patterns), priority_of(client.today))
 
     def _days(self, client: CycleClient, option: Option) -> tuple[int | None, ...]:
-        day_of: dict[Visit, int] = {visit: self.seats[seat] for visit, seat in option.seats.items()}
-        if len(set(map(self.pool.for_search, client.today))) > 1:
-            return tuple(map(day_of.get, client.today))
-        # Visits that can stand for each other go in order, whatever days they have today.
-        return (*sorted(day_of.values()), *[None] * (len(client.today) - len(day_of)))
+        alike = len(set(map(self.pool.for_search, client.today))) == 1
+        return days_of(client, option, self.seats, alike=alike)
+
+
+def days_of(
+    client: CycleClient, option: Option, seats: Mapping[Seat, int], *, alike: bool
+) -> tuple[int | None, ...]:
+    """Return the number of each visit's day. Visits that are `alike` go in order, whatever days they have today."""
+    day_of = {visit: seats[seat] for visit, seat in option.seats.items()}
+    if not alike:
+        return tuple(map(day_of.get, client.today))
+    return (*sorted(day_of.values()), *[None] * (len(client.today) - len(day_of)))
+
+
+def shifts_of(client: CycleClient, past: Past | None, terms: Terms) -> Sequence[int]:
+    """Return the shifts that a client may have. Its last visit leaves only one."""
+    start, last_visit = terms.cycle_start, client.last_visit
+    if last_visit is None or start is None:
+        return client.shifts
+    # Otherwise an overdue client would move on with the calendar, in a list that has not changed.
+    if past and past.shift is not None:
+        then = past.choice.last_visit, past.anchor.cycle_start
+        if then == (last_visit.isoformat(), start.isoformat()):
+            return [past.shift]
+    return [first_due_week(last_visit, len(client.shifts), start, terms.run_date)]

@@ -14,6 +14,7 @@ from flows.preparing import read, ruler_for
 from flows.publish.words import Words, words
 from flows.route.measuring import measure
 from flows.route.off_map import on_the_map
+from flows.rules import Sharing
 from flows.settings import Settings, config_file, load_settings
 from flows.settings.loading import DEFAULT_FILE
 from flows.summary.left_out import skipped_rows
@@ -104,8 +105,8 @@ def _outcome(found: Calibration, unit: str, t: Words) -> list[str]:
 
 def _matrices(settings: Settings, terminal: Terminal) -> list[Floats]:
     reading = read(settings)
-    ruler = ruler_for(reading.today, settings, Untracked())
-    today, off_map = on_the_map(reading.today, ruler.streets, whole_weeks=False)
+    ruler = ruler_for(reading, settings, Untracked())
+    today, off_map = on_the_map(reading.today, (), ruler.streets, settings.part(Sharing, rebalance=False))
     for row in skipped_rows(reading.sheet, off_map.left_out):
         terminal.say(Message("Left out: {row}", row=row.described))
     days = [day for day in today.days if len(day.visits) >= FEWEST_STOPS]

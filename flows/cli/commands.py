@@ -12,7 +12,7 @@ from flows.cli.ending import CLIENTS_LEFT_OUT, DONE, stop_within_two_seconds
 from flows.cli.language import choose_language
 from flows.cli.options import with_flags
 from flows.settings import load_settings
-from flows.settings.model import INPUT, PAGES, RUNNING, SOLVING, STREETS, WEEK
+from flows.settings.model import INPUT, PAGES, RUNNING, SOLVING, STREETS, TERRITORIES, WEEK
 
 app = typer.Typer(
     add_completion=False,
@@ -43,7 +43,7 @@ def _roteiro(
 
 
 @app.command()
-@with_flags(INPUT, SOLVING, STREETS, WEEK, PAGES, RUNNING)
+@with_flags(INPUT, SOLVING, STREETS, WEEK, TERRITORIES, PAGES, RUNNING)
 def run(
     clients: Annotated[
         Path | None,
@@ -62,7 +62,7 @@ def run(
 
 
 @app.command()
-@with_flags(INPUT, also=["ignore_hours", "rebalance", "cache", "no_cache", "lang"])
+@with_flags(INPUT, also=["ignore_hours", "rebalance", "territories", "cache", "no_cache", "lang"])
 def check(
     clients: Clients,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
@@ -87,7 +87,7 @@ def check(
 
 
 @app.command()
-@with_flags(INPUT, SOLVING, STREETS, WEEK, PAGES, RUNNING, but=["open", "no_track"])
+@with_flags(INPUT, SOLVING, STREETS, WEEK, TERRITORIES, PAGES, RUNNING, but=["open", "no_track"])
 def schedule(
     clients: Clients,
     cron: Annotated[

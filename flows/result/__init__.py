@@ -4,7 +4,7 @@ Lengths are metres, durations seconds, and shares 0 to 1. Warnings and reasons a
 Stored runs must keep opening, so a new field needs a default, and no field is renamed or removed.
 """
 
-from flows.result.history import Change, Changes, Choice, Choices, ChosenVisit, RunSummary
+from flows.result.history import Change, Changes, Choice, Choices, ChosenTeam, ChosenVisit, RunSummary
 from flows.result.places import WEEKDAY_NAMES, Place, Slot
 from flows.result.plan import FORMAT, About, Distances, Plan, Regular, Skipped
 from flows.result.routes import (
@@ -20,6 +20,7 @@ from flows.result.routes import (
     events_of,
 )
 from flows.result.savings import NEGLIGIBLE, Objective, Saving, Travel, price
+from flows.result.territories import Holding, Measure, TeamMember, TeamSize, Territories, Workload
 from flows.result.times import Clock, clock, hour_and_minute
 from flows.result.totals import Backdrop, Move, Rebalance, RepWeek, Territory, Week, Year
 
@@ -35,11 +36,14 @@ __all__ = [
     "Changes",
     "Choice",
     "Choices",
+    "ChosenTeam",
     "ChosenVisit",
     "Clock",
     "Distances",
     "FormulaCheck",
+    "Holding",
     "LongerDay",
+    "Measure",
     "Move",
     "Objective",
     "Place",
@@ -53,12 +57,16 @@ __all__ = [
     "Skipped",
     "Slot",
     "SolverResult",
+    "TeamMember",
+    "TeamSize",
+    "Territories",
     "Territory",
     "TimedTrip",
     "Timetable",
     "Travel",
     "Trip",
     "Week",
+    "Workload",
     "Year",
     "clock",
     "events_of",

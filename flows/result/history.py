@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from flows.result.places import Slot
+from flows.result.territories import TeamSize
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +60,19 @@ class Choice:
     last_visit: str | None = None
     set_by_user: bool = False
     """Its weekdays were changed in the sheet after a plan, so they are kept."""
+    sheet_rep: str | None = None
+    """Only with `--territories`, where `rep` is the chosen one."""
+    rep_set_by_user: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChosenTeam:
+    """The reps among whom territories were drawn, and on what terms."""
+
+    reps: tuple[str, ...]
+    balance: float | None
+    max_handovers: int | None
+    sizes: tuple[TeamSize, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +86,7 @@ class Choices:
     digests: tuple[str, ...] = ()
     """One for each rep's clients and rules, to tell that nothing has changed."""
     clients: tuple[Choice, ...]
+    team: ChosenTeam | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,10 +8,9 @@ from pydantic import PlainSerializer
 
 from flows.dates import Calendar
 from flows.result.history import Changes, Choices
-from flows.result.routes import (
-    Route,
-)
+from flows.result.routes import Route
 from flows.result.savings import Objective
+from flows.result.territories import Territories
 from flows.result.totals import Week, Year
 from geo.messages import Message
 from geo.urls import masked
@@ -111,6 +110,9 @@ class Plan:
     """Of the list's newest run with `--rebalance`, which may be an earlier one."""
     chosen_weeks: Choices | None = None
     """Of its newest run that chose weeks alone."""
+    chosen_reps: Choices | None = None
+    """Of its newest run with `--territories`, with that run's days."""
+    territories: Territories | None = None
     calendar: Calendar = field(default_factory=Calendar)
     regular: Regular | None = None
     """Only where days off change a route."""

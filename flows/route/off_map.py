@@ -1,10 +1,11 @@
 """Finding the stops that the streets do not reach."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from flows.findings import Findings, LeftOut
-from flows.roster import Day, Roster, places_of
+from flows.roster import Day, Ends, Roster, places_of
+from flows.rules import Sharing
 from geo.clients import Listing
 from geo.errors import InputError
 from geo.legs import Streets
@@ -12,29 +13,47 @@ from geo.messages import Message, joined
 from geo.position import Position
 from geo.sheets.positions import looks_swapped
 
+CHECKED_AT_ONCE = 90
+"""Clients who have no rep yet. Each check is a full matrix."""
+
 _ALL_SWAPPED = Message(
     "every place is off the street map, and would be on it with latitude and longitude swapped;"
     " swap the two headers, or name the columns with --column lat=HEADER --column lon=HEADER"
 )
 
 
-def on_the_map(roster: Roster, streets: Streets | None, *, whole_weeks: bool) -> tuple[Roster, Findings]:
+def on_the_map(
+    roster: Roster, bases: Sequence[Listing], streets: Streets | None, sharing: Sharing
+) -> tuple[Roster, Findings]:
     """Leave out the clients that cannot be driven to, and refuse a depot that cannot.
 
-    With `whole_weeks`, a rep's clients must all reach each other, since they may change day.
+    `bases` are the depots and homes of reps who may have no route yet.
     """
     if streets is None:
         return roster, Findings()
-    places = places_of(roster.days)
+    places = list(dict.fromkeys([*places_of(roster.days), *bases]))
     lost = _left_out(roster.days, places, streets.off_map(places), streets)
     swapped = _swapped(lost, streets)
     if swapped and len(swapped) == len(places):
         raise InputError(_ALL_SWAPPED)
     lost = [_with_hint(entry) if entry.visit.listing in swapped else entry for entry in lost]
     roster = roster.without(entry.visit for entry in lost)
-    for days in (roster.cycle_pools() if whole_weeks else roster.by_slot()).values():
+    for days in _must_reach_each_other(roster, bases, sharing):
         lost += _cut_off(days, streets)
     return roster.without(entry.visit for entry in lost), Findings(left_out=tuple(lost))
+
+
+def _must_reach_each_other(roster: Roster, bases: Sequence[Listing], sharing: Sharing) -> Iterator[list[Day]]:
+    """Yield each route's days, or each rep's where clients may change day."""
+    for slot, days in (roster.cycle_pools() if sharing.rebalance else roster.by_slot()).items():
+        if slot.rep or not sharing.territories:
+            yield days
+            continue
+        # Those who can all reach one depot, and return, can reach each other.
+        ends = Ends(start=days[0].ends.start or next(iter(bases), None), end=None, returns=True)
+        for day in days:
+            for first in range(0, len(day.visits), CHECKED_AT_ONCE):
+                yield [replace(day, ends=ends, visits=day.visits[first : first + CHECKED_AT_ONCE])]
 
 
 def _swapped(lost: Sequence[LeftOut], streets: Streets) -> set[Listing]:

@@ -18,10 +18,14 @@ from solvers.hours import as_driven_today, schedule
 
 def _hours(clients: Sequence[Listing], travel_s: Floats, day: WorkingDay) -> fleet.Hours:
     """Return the hours of a start, which is node 0, and of the clients that follow it."""
+    return hours_at([None, *clients], travel_s, day)
+
+
+def hours_at(places: Sequence[Listing | None], travel_s: Floats, day: WorkingDay) -> fleet.Hours:
     return fleet.Hours(
         travel_s=travel_s,
-        service_s=(0.0, *(60 * day.minutes_at(client) for client in clients)),
-        windows_s=((), *(client.windows_s for client in clients)),
+        service_s=tuple(60 * day.minutes_at(place) if place else 0.0 for place in places),
+        windows_s=tuple(place.windows_s if place else () for place in places),
         start_s=float(day.start_time),
         end_s=math.inf if day.end_time is None else float(day.end_time),
         lunch=fleet.Lunch(*day.lunch, 60 * day.lunch_min) if day.lunch else None,

@@ -17,7 +17,7 @@ from geo.position import Position
 Part = TypeVar("Part")
 
 INPUT, SOLVING, STREETS, WEEK = "Input", "Solving", "Streets", "Real weeks"
-PAGES, RUNNING = "Pages", "Running"
+TERRITORIES, PAGES, RUNNING = "Territories", "Pages", "Running"
 
 Columns = Annotated[dict[str, str], BeforeValidator(values.columns)]
 Point = Annotated[Position, BeforeValidator(values.position)]
@@ -29,6 +29,8 @@ Period = Annotated[tuple[date, date], BeforeValidator(values.period)]
 Periods = Annotated[tuple[tuple[date, date], ...], BeforeValidator(values.periods)]
 HolidayCode = Annotated[str, BeforeValidator(values.holidays)]
 Weekdays = Annotated[tuple[str, ...], BeforeValidator(values.weekdays)]
+Reps = Annotated[int | Literal["auto"], BeforeValidator(values.reps)]
+Balance = Annotated[float | Literal["off"], BeforeValidator(values.balance)]
 Tiles = Annotated[str, BeforeValidator(values.tiles)]
 
 
@@ -109,6 +111,15 @@ class Settings(BaseModel):
     holidays: HolidayCode | None = _option(None, WEEK, "CODE", "Keep the public holidays of, say, BR-PR.")
     days_off: Periods = _option((), WEEK, "DATES", "Dates, or ranges FROM..TO, on which nobody works.")
 
+    territories: bool = _option(False, TERRITORIES, "", "Choose each client's rep too. Implies --rebalance.")
+    reps: Reps | None = _option(
+        None, TERRITORIES, "N|auto", "The size of the team, or the least that fits. Default: the sheet's."
+    )
+    balance: Balance = _option(
+        10.0, TERRITORIES, "PERCENT|off", "How far a workload may be from the mean. Default: 10."
+    )
+    max_handovers: int | None = _option(None, TERRITORIES, "N", "Most clients who may change rep.", ge=0)
+
     out: Path = _option(Path("outputs"), PAGES, "DIR", "Where runs are published. Default: outputs.")
     keep: int | None = _option(None, PAGES, "N", "Keep only the newest N runs. Default: all.", ge=1)
     lang: Literal["en", "pt"] = _option(
@@ -133,6 +144,14 @@ class Settings(BaseModel):
             raise ValueError(Message("--vehicles is exactly N and --max-vehicles is up to N; give only one"))
         if self.dask and self.no_track:
             raise ValueError(Message("--dask works through Prefect, so it cannot go with --no-track"))
+        if self.reps and not self.territories:
+            raise ValueError(Message("--reps draws new territories, so it needs --territories"))
+        if self.reps == "auto" and not (self.end_time or self.max_stops or self.capacity):
+            raise ValueError(
+                Message("--reps auto needs a limit on the day: give --end-time, --max-stops or --capacity")
+            )
+        if self.territories:
+            object.__setattr__(self, "rebalance", True)  # The model is frozen for everyone else.
         return self
 
     def part(self, kind: type[Part], **others: object) -> Part:

@@ -87,6 +87,25 @@ def weekdays(value: object) -> tuple[str, ...]:
     return parse_weekdays(_text(value))
 
 
+def reps(value: object) -> int | str:
+    text = str(value).strip().lower()
+    if text == "auto":
+        return text
+    if not re.fullmatch(r"0*[1-9]\d{0,8}", text, re.ASCII):
+        raise ValueError(Message('"{text}" is not a number of reps from 1, or auto', text=str(value)))
+    return int(text)
+
+
+def balance(value: object) -> float | str:
+    text = str(value).strip().lower()
+    if text in ("off", "false"):
+        return "off"
+    percent = re.fullmatch(r"(\d{1,3}(?:[.,]\d+)?) ?%?", text, re.ASCII)
+    if not percent or (number := float(percent[1].replace(",", "."))) > 100:
+        raise ValueError(Message('"{text}" is not a percentage from 0 to 100, or off', text=str(value)))
+    return number
+
+
 def columns(value: Any) -> dict[str, str]:
     if isinstance(value, Mapping):
         return {str(field): str(header) for field, header in value.items()}

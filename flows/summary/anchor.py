@@ -27,7 +27,7 @@ def last_plan(
 
 def start_of_cycle(last: Plan | None, today: Roster, run_date: date) -> date | None:
     """Return the start that earlier runs had. The first to choose weeks starts on the coming Monday."""
-    records = (last.chosen_days, last.chosen_weeks) if last and len(today.cycle) > 1 else ()
+    records = (last.chosen_days, last.chosen_weeks, last.chosen_reps) if last and len(today.cycle) > 1 else ()
     if starts := [(one.run_id, one.cycle_start) for one in records if one and one.cycle_start]:
         return date.fromisoformat(max(starts)[1])
     return coming_monday(run_date) if today.has_open_weeks else None
@@ -37,7 +37,19 @@ def anchor_in(last: Plan | None, sheet: ClientSheet, sharing: Sharing) -> Choice
     """Return the last choices of this run's kind, under the keys that the sheet's clients have."""
     if last is None or sharing.fresh:
         return None
-    choices = days_chosen_in(last) if sharing.rebalance else last.chosen_weeks
+    if not sharing.rebalance:
+        return _for_sheet(last.chosen_weeks, sheet, sharing)
+    with_reps = _for_sheet(last.chosen_reps, sheet, sharing)
+    if sharing.territories:
+        return with_reps and _with_edited_reps(with_reps, sheet)
+    days = days_chosen_in(last)
+    # Once the sheet has the new territories, it is their days that the reps drive.
+    if with_reps and (days is None or days.run_id < with_reps.run_id) and _has_the_reps(sheet, with_reps):
+        return with_reps
+    return _for_sheet(days, sheet, sharing)
+
+
+def _for_sheet(choices: Choices | None, sheet: ClientSheet, sharing: Sharing) -> Choices | None:
     if choices is None:
         return None
     before = {choice.client: Known.of(choice) for choice in choices.clients}
@@ -54,6 +66,26 @@ def anchor_in(last: Plan | None, sheet: ClientSheet, sharing: Sharing) -> Choice
         for one, stayed in clients
     )
     return replace(choices, clients=tuple(marked))
+
+
+def _has_the_reps(sheet: ClientSheet, choices: Choices) -> bool:
+    """Tell whether the sheet has taken over most of the reps that a plan changed."""
+    taken = [sheet.clients[one.client].rep == one.rep for one in choices.clients if one.sheet_rep != one.rep]
+    return not taken or 2 * sum(taken) > len(taken)
+
+
+def _with_edited_reps(choices: Choices, sheet: ClientSheet) -> Choices:
+    """Mark the clients whose rep the user has set since it was chosen."""
+    is_fed_back = _has_the_reps(sheet, choices)
+
+    def is_set(choice: Choice) -> bool:
+        says = sheet.clients[choice.client].rep
+        is_edited = says != choice.rep and (is_fed_back or says != choice.sheet_rep)
+        return says is not None and (is_edited or choice.rep_set_by_user)
+
+    return replace(
+        choices, clients=tuple(replace(one, rep_set_by_user=is_set(one)) for one in choices.clients)
+    )
 
 
 def _known(sheet: ClientSheet) -> list[Known]:

@@ -77,6 +77,7 @@ def with_changes(plan: Plan, earlier: Iterable[tuple[str, Plan | None]]) -> Plan
                 changes=_changes_between(previous.without_days_off(), plan.without_days_off()),
                 chosen_days=plan.chosen_days or days_chosen_in(previous),
                 chosen_weeks=plan.chosen_weeks or previous.chosen_weeks,
+                chosen_reps=plan.chosen_reps or previous.chosen_reps,
             )
             return with_events(plan, previous)
     about = replace(plan.about, list_id=plan.about.run_id)
@@ -98,7 +99,8 @@ def is_same_list(previous: Plan, clients: Sequence[Known], source: str) -> bool:
 
 def _listed(plan: Plan) -> list[Known]:
     """Return the clients of the planned routes, of today's and of the choices, so options matter little."""
-    chosen = [one for one in (plan.chosen_days, plan.chosen_weeks) if one and one.run_id == plan.about.run_id]
+    records = plan.chosen_days, plan.chosen_weeks, plan.chosen_reps
+    chosen = [one for one in records if one and one.run_id == plan.about.run_id]
     clients: list[Place | Choice] = [client for choices in chosen for client in choices.clients]
     clients += [place for route in plan.without_days_off().routes for place in route.places]
     return list({client.client: Known.of(client) for client in clients if client.client}.values())

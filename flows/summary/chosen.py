@@ -6,7 +6,7 @@ from geo.clients import WEEKDAYS
 
 def days_chosen_in(plan: Plan) -> Choices | None:
     """Return a plan's record. Release 1.0 kept none, so a rebalanced plan's routes stand in for it."""
-    if plan.chosen_days or not any(week.rebalance for week in plan.weeks):
+    if plan.chosen_days or plan.territories or not any(week.rebalance for week in plan.weeks):
         return plan.chosen_days
     places: dict[tuple[str, str | None], Place] = {}
     visits: dict[tuple[str, str | None], list[ChosenVisit]] = {}

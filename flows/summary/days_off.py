@@ -10,7 +10,7 @@ from flows.route.router import Routed, Router
 from flows.rules import Sharing
 from flows.summary.keys import Keys
 from flows.summary.left_out import as_row
-from flows.summary.reps import RepDays, rep_week
+from flows.summary.reps import Rosters, comparisons, rep_week
 from flows.summary.totals import week_of
 from geo.messages import Message
 
@@ -92,16 +92,17 @@ def _weeks(
     router: Router,
 ) -> list[Week]:
     """Add up anew the weeks that days off touch. What `--rebalance` did is told of the regular week."""
-    regular, today, cost_per_km = _rep_weeks(plan), detour.today.by_rep_week(), plan.about.cost_per_km
+    regular, cost_per_km = _rep_weeks(plan), plan.about.cost_per_km
+    anew = [slot for slot in detour.dated.by_rep_week() if slot in touched or slot not in regular]
+    compared = comparisons(Rosters(detour.today, None, detour.dated), routes, router, anew)
     reps: dict[Slot, RepWeek] = {}
     for slot, days in detour.dated.by_rep_week().items():
         usual = regular.get(slot)
         if usual and slot not in touched:
             reps[slot] = usual
             continue
-        own = [route for route in routes if route.slot.whole_week == slot]
         key = usual.key if usual else keys.rep_week(slot)
-        rep = rep_week(key, RepDays(today.get(slot, []), None, days), own, sharing, router, cost_per_km)
+        rep = rep_week(key, compared[slot], sharing, router, cost_per_km)
         from_afar = any(detour.regular.slots[visit].week != slot.week for visit in visits_of(days))
         reps[slot] = replace(
             rep,
@@ -111,8 +112,10 @@ def _weeks(
         )
     weeks, regular_weeks = [], {week.week: week for week in plan.weeks}
     for week in plan.calendar.weeks:
-        if team := [rep for slot, rep in reps.items() if slot.week == week.week]:
-            usual_week = regular_weeks.get(week.week)
+        usual_week = regular_weeks.get(week.week)
+        if usual_week and all(slot.week != week.week for slot in touched):
+            weeks.append(usual_week)
+        elif team := [rep for slot, rep in reps.items() if slot.week == week.week]:
             own = [route for route in routes if route.week == week.week]
             whole_today_m = (usual_week.today_m if usual_week else None) or 0.0
             unserved_m = max(0.0, whole_today_m - sum(rep.today_m or 0.0 for rep in team))

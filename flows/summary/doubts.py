@@ -3,12 +3,11 @@
 from collections import Counter
 
 from flows.result import Plan, Route
+from flows.today import MOST_STOPS_A_DAY
 from geo.clients import ClientSheet
 from geo.messages import Message, joined
 from geo.sheets.unused import flags_that_split
 
-# A parcel van in a dense town makes up to about this many.
-MOST_STOPS_A_DAY = 150
 IMPLAUSIBLE_SAVING = 0.85
 # A shop may well have a morning and an afternoon visit.
 _FEWEST_REPEATS = 4

@@ -18,11 +18,37 @@ class Comparison:
     routes: Sequence[Route]
     whole_today: Sequence[Travel]
     """Today's routes, with the clients whom the plan leaves out."""
+    served_today: Sequence[Travel]
+    reordered: Sequence[Travel] | None
+    """The same in their best order, where that was found."""
     is_late_today: bool
+    trades_clients: bool = False
+    """The rep hands a visit over to another, or takes one on."""
+    is_team: bool = False
+
+    @classmethod
+    def of_team(cls, reps: Sequence["Comparison"]) -> "Comparison":
+        has_best_orders = all(rep.reordered is not None for rep in reps)
+        return cls(
+            today=[day for rep in reps for day in rep.today],
+            planned=[day for rep in reps for day in rep.planned],
+            routes=[route for rep in reps for route in rep.routes],
+            whole_today=[trip for rep in reps for trip in rep.whole_today],
+            served_today=[trip for rep in reps for trip in rep.served_today],
+            reordered=[trip for rep in reps for trip in rep.reordered or ()] if has_best_orders else None,
+            is_late_today=any(rep.is_late_today for rep in reps),
+            is_team=True,
+        )
 
 
 def why_not_comparable(week: Comparison) -> Message | None:
     """Say why a percentage would mislead: today's routes do not make the same visits in as many days."""
+    if week.trades_clients:
+        return Message("This rep's clients change, so the two lengths do not cover the same visits.")
+    if week.is_team and set(visits_of(week.planned)) - set(visits_of(week.today)):
+        return Message(
+            "Some clients are on no rep's route today, so the two lengths do not cover the same visits."
+        )
     has_weekdays = any(day.slot.weekday for day in week.today)
     if not has_weekdays and any(day.slot.weekday for day in week.planned):
         return Message(
@@ -121,6 +147,13 @@ def _causes_in_the_days(week: Comparison, sharing: Sharing, *, explained: bool) 
         causes.append(Message("The plan is longer because some of today's days are not --working-days."))
     if causes or explained:
         return causes
+    if week.is_team:
+        return [
+            Message(
+                "The plan is longer because --territories gives each rep of the team a compact territory, "
+                "and evens out workloads and days. See --balance and --reps."
+            )
+        ]
     if not sharing.fresh:
         return [Message("The plan is longer because clients keep the days of the last plan; see --fresh.")]
     if week.today[0].slot.week is not None:

@@ -1,87 +1,121 @@
 """Each rep's week: its routes, what they save together, and who changes day."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import polyline
 
-from flows.result import Backdrop, Move, Rebalance, RepWeek, Route, Saving, Slot, Territory, Travel, Trip
-from flows.roster import Day, Roster, driven, places_of, visits_by_client, visits_of
+from flows.result import (
+    Backdrop,
+    Move,
+    Rebalance,
+    RepWeek,
+    Route,
+    Saving,
+    Slot,
+    Territory,
+    Travel,
+    Trip,
+    Week,
+)
+from flows.roster import Day, Roster, Visit, driven, places_of, visits_by_client, visits_of
 from flows.route.router import Router
 from flows.rules import Sharing
 from flows.summary.notes import Comparison, notes_on, why_not_comparable
 from geo.clients import WEEKDAYS
 from geo.legs import Streets
-
-
-@dataclass(frozen=True)
-class RepDays:
-    """One rep's week at each stage of planning."""
-
-    today: Sequence[Day]
-    reordered: Sequence[Day] | None
-    """Today's routes in their best order. Only where the weekdays were chosen anew."""
-    planned: Sequence[Day]
+from geo.messages import Message
 
 
 @dataclass(frozen=True)
 class Rosters:
     today: Roster
     reordered: Roster | None
+    """Today's routes in their best order. Only where the weekdays were chosen anew."""
     planned: Roster
 
-    def by_rep_week(self) -> dict[Slot, RepDays]:
-        """Return each rep's week in which anyone is visited."""
-        today = self.today.by_rep_week()
-        reordered = self.reordered.by_rep_week() if self.reordered else {}
-        return {
-            slot: RepDays(today.get(slot, []), reordered.get(slot), planned)
-            for slot, planned in self.planned.by_rep_week().items()
-        }
+
+def comparisons(
+    rosters: Rosters, routes: Iterable[Route], router: Router, only: Collection[Slot] | None = None
+) -> dict[Slot, Comparison]:
+    """Return each rep's week, or `only` some. The planned ones come first, and then those with no route left."""
+    today, planned = rosters.today.by_rep_week(), rosters.planned.by_rep_week()
+    reordered = rosters.reordered.by_rep_week() if rosters.reordered else {}
+    routes_of: dict[Slot, list[Route]] = {}
+    for route in routes:
+        routes_of.setdefault(route.slot.whole_week, []).append(route)
+    weeks = {}
+    for slot in dict.fromkeys([*planned, *today]) if only is None else only:
+        own, days = routes_of.get(slot, []), driven(today.get(slot, []))
+        current = {(route.slot, route.vehicle): route.current for route in own}
+        whole = [current.get((day.slot, day.vehicle)) or router.time(day) for day in days]
+        # A visit that another rep takes over in this week still counts.
+        served = partial(_served_part, planned=rosters.planned, router=router)
+        visits = visits_of([*today.get(slot, []), *planned.get(slot, [])])
+        weeks[slot] = Comparison(
+            today=today.get(slot, []),
+            planned=planned.get(slot, []),
+            routes=own,
+            whole_today=[trip.travel for trip in whole],
+            served_today=served(days, whole=whole),
+            reordered=served(reordered.get(slot, [])) if rosters.reordered else None,
+            is_late_today=not all(trip.on_time for trip in whole),
+            trades_clients=any(_changes_rep(visit, rosters) for visit in visits),
+        )
+    return weeks
+
+
+def _changes_rep(visit: Visit, rosters: Rosters) -> bool:
+    before, after = rosters.today.slots.get(visit), rosters.planned.slots.get(visit)
+    return after is not None and (before is None or before.rep != after.rep)
 
 
 def rep_week(
-    key: str,
-    days: RepDays,
-    routes: Sequence[Route],
-    sharing: Sharing,
-    router: Router,
-    cost_per_km: float | None,
+    key: str, week: Comparison, sharing: Sharing, router: Router, cost_per_km: float | None
 ) -> RepWeek:
-    current = {(route.slot, route.vehicle): route.current for route in routes}
-    whole_today = [current.get((day.slot, day.vehicle)) or router.time(day) for day in driven(days.today)]
-    week = Comparison(
-        today=days.today,
-        planned=days.planned,
-        routes=routes,
-        whole_today=[trip.travel for trip in whole_today],
-        is_late_today=not all(trip.on_time for trip in whole_today),
-    )
-    before = _served_part(driven(days.today), days.planned, router, whole_today)
-    saving = Saving.between(before, [route.best.travel for route in routes]).priced(cost_per_km)
-    saving = replace(saving, comparable=why_not_comparable(week) is None)
+    saving, notes = judged(week, sharing, router, cost_per_km)
     return RepWeek(
         key=key,
-        rep=routes[0].rep,
-        routes=tuple(route.key for route in routes),
-        stops=sum(len(route.best.stops) for route in routes),
-        proven_routes=sum(route.best.proven_optimal for route in routes),
-        today_m=math.fsum(trip.length_m for trip in whole_today),
+        rep=week.routes[0].rep,
+        routes=tuple(route.key for route in week.routes),
+        stops=sum(len(route.best.stops) for route in week.routes),
+        proven_routes=sum(route.best.proven_optimal for route in week.routes),
+        today_m=math.fsum(trip.length_m for trip in week.whole_today),
         saving=saving,
-        notes=notes_on(week, saving, saving.saved(router.aim.minimize), sharing),
-        rebalance=_rebalance(days, saving, router),
-        backdrop=_backdrop(days.today or days.planned, router.ruler.streets),
+        notes=notes,
+        rebalance=_rebalance(week, saving),
+        backdrop=_backdrop(
+            week.planned if sharing.territories else week.today or week.planned, router.ruler.streets
+        ),
     )
+
+
+def as_one_team(
+    total: Week, reps: Sequence[Comparison], sharing: Sharing, router: Router, cost_per_km: float | None
+) -> Week:
+    """Compare a week anew for the team as a whole, as is needed where clients change rep."""
+    team = Comparison.of_team(reps)
+    saving, notes = judged(team, sharing, router, cost_per_km)
+    return replace(total, saving=saving, notes=notes, rebalance=_totals(team, saving))
+
+
+def judged(
+    week: Comparison, sharing: Sharing, router: Router, cost_per_km: float | None
+) -> tuple[Saving, tuple[Message, ...]]:
+    saving = Saving.between(week.served_today, [route.best.travel for route in week.routes])
+    saving = replace(saving.priced(cost_per_km), comparable=why_not_comparable(week) is None)
+    return saving, notes_on(week, saving, saving.saved(router.aim.minimize), sharing)
 
 
 def _served_part(
-    days: Sequence[Day], planned: Sequence[Day], router: Router, whole: Sequence[Trip] = ()
+    days: Sequence[Day], planned: Roster, router: Router, whole: Sequence[Trip] = ()
 ) -> list[Travel]:
-    """Measure days without the visits that the plan leaves out. `whole` has them with those, if known."""
-    served, parts = set(visits_of(planned)), []
+    """Measure days without the visits that the plan lacks in their week. `whole` has them with those, if known."""
+    parts = []
     for number, day in enumerate(days):
-        kept = tuple(visit for visit in day.visits if visit in served)
+        kept = tuple(v for v in day.visits if v in planned.slots and planned.slots[v].week == day.slot.week)
         if whole and kept == day.visits:
             parts.append(whole[number].travel)
         elif kept:
@@ -89,24 +123,25 @@ def _served_part(
     return parts
 
 
-def _rebalance(days: RepDays, saving: Saving, router: Router) -> Rebalance | None:
-    if days.reordered is None:
+def _totals(week: Comparison, saving: Saving) -> Rebalance | None:
+    if week.reordered is None:
         return None
-    return Rebalance(
-        today_m=saving.before_m,
-        reordered_m=math.fsum(part.length_m for part in _served_part(days.reordered, days.planned, router)),
-        rebalanced_m=saving.after_m,
-        moves=_moves(days),
-        before=_territories(days.today),
-        after=_territories(days.planned),
+    reordered_m = math.fsum(part.length_m for part in week.reordered)
+    return Rebalance(today_m=saving.before_m, reordered_m=reordered_m, rebalanced_m=saving.after_m)
+
+
+def _rebalance(week: Comparison, saving: Saving) -> Rebalance | None:
+    totals = _totals(week, saving) if week.today else None
+    return totals and replace(
+        totals, moves=_moves(week), before=_territories(week.today), after=_territories(week.planned)
     )
 
 
-def _moves(days: RepDays) -> tuple[Move, ...]:
+def _moves(week: Comparison) -> tuple[Move, ...]:
     """Return the clients who had a day and get another."""
-    new_day = {visit: day.slot.weekday for day in days.planned for visit in day.visits}
+    new_day = {visit: day.slot.weekday for day in week.planned for visit in day.visits}
     moves = []
-    for weekday_of in visits_by_client(days.today):
+    for weekday_of in visits_by_client(week.today):
         before = tuple(day for day in WEEKDAYS if day in weekday_of.values())
         after = tuple(day for day in WEEKDAYS if day in map(new_day.get, weekday_of))
         if before and not set(after) <= set(before):

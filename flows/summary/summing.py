@@ -5,8 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime
 
 from flows.findings import Findings
-from flows.result import About, Plan, Route, Slot
-from flows.roster import driven
+from flows.result import About, Plan
 from flows.route.router import Routed, Router
 from flows.rules import Sharing
 from flows.summary import advice
@@ -14,7 +13,7 @@ from flows.summary.doubts import doubts_about
 from flows.summary.keys import Keys
 from flows.summary.left_out import base_rows, cut_from_workbook, inactive_rows, skipped_rows, unused_bases
 from flows.summary.reasons import explained
-from flows.summary.reps import Rosters, rep_week
+from flows.summary.reps import Rosters, as_one_team, comparisons, rep_week
 from flows.summary.totals import calendar, calendar_of, week_of, year_of
 from geo.clients import ClientSheet
 from geo.errors import InputError
@@ -32,27 +31,28 @@ def sum_up(
     cycle_start: date | None,
 ) -> Plan:
     keys, cost_per_km = Keys(about.vehicles), about.cost_per_km
-    routes_of: dict[Slot, list[Route]] = {}
-    for entry in routed:
-        if route := entry.route:
-            saving = route.saving and route.saving.priced(cost_per_km)
-            route = replace(route, key=keys.route(entry.day), saving=saving)
-            routes_of.setdefault(route.slot.whole_week, []).append(route)
-    routes = [route for own in routes_of.values() for route in own]
+    routes = [
+        replace(route, key=keys.route(entry.day), saving=route.saving and route.saving.priced(cost_per_km))
+        for entry in routed
+        if (route := entry.route)
+    ]
     served = replace(rosters, planned=rosters.planned.without(entry.visit for entry in findings.left_out))
+    compared = comparisons(served, routes, router)
     reps = {
-        slot: rep_week(keys.rep_week(slot), days, routes_of[slot], sharing, router, cost_per_km)
-        for slot, days in served.by_rep_week().items()
+        slot: rep_week(keys.rep_week(slot), one, sharing, router, cost_per_km)
+        for slot, one in compared.items()
+        if one.planned
     }
     cycle, run_date = rosters.today.cycle, datetime.fromisoformat(about.created_at).date()
-    todays_weeks = rosters.today.by_rep_week().items()
-    unserved = [day for slot, days in todays_weeks if slot not in reps for day in driven(days)]
     weeks = []
     for week, starts_on in calendar(cycle, cycle_start, run_date).items():
         if team := [rep for slot, rep in reps.items() if slot.week == week]:
             own = [route for route in routes if route.week == week]
-            unserved_m = sum(router.time(day).length_m for day in unserved if day.slot.week == week)
+            everyone = [one for slot, one in compared.items() if slot.week == week]
+            unserved_m = sum(trip.length_m for one in everyone if not one.planned for trip in one.whole_today)
             total = week_of(week, starts_on, team, own, unserved_m, cost_per_km)
+            if sharing.territories:
+                total = as_one_team(total, everyone, sharing, router, cost_per_km)
             weeks.append(replace(total, notes=total.notes + findings.notes))
     warnings = [*findings.warnings, *router.ruler.warnings(), *advice.on_lack_of_room(findings, sharing)]
     warnings += advice.on_missing_room(findings, router.working_day)

@@ -38,7 +38,13 @@ _LEAST_EMPTY = 0.4
 
 
 def entries_of(
-    table: Table, given: Mapping[str, str], sheet: str, turned_off: set[str], warnings: Warnings
+    table: Table,
+    given: Mapping[str, str],
+    sheet: str,
+    turned_off: set[str],
+    warnings: Warnings,
+    *,
+    reps_may_be_empty: bool,
 ) -> list[Entry]:
     """Return the table's places. `given` holds the fields that the sheet's name sets for all its rows."""
     ticked = {} if "weekday" in turned_off else _tick_columns(table, warnings)
@@ -95,7 +101,7 @@ def entries_of(
             Message("headings between the rows gave these fields: {fields}", fields=", ".join(headings))
         )
     if table.grid.headers is None and not table.own_from:
-        _fill_down(entries, warnings)
+        _fill_down(entries, warnings, reps_may_be_empty=reps_may_be_empty)
     return entries
 
 
@@ -188,11 +194,13 @@ def _tick_columns(table: Table, warnings: Warnings) -> dict[int, str]:
     return dict(sorted(days.items(), key=lambda item: WEEKDAYS.index(item[1])))
 
 
-def _fill_down(entries: list[Entry], warnings: Warnings) -> None:
+def _fill_down(entries: list[Entry], warnings: Warnings, *, reps_may_be_empty: bool) -> None:
     """Give rows the rep, week, weekday and route that are written once above them."""
     bases = {entry for entry in entries if role_of(entry.value("type")) in ("depot", "home")}
     filled = []
-    if _is_outline(entries, bases, "rep", ()):
+    if _is_outline(entries, bases, "rep", ()) and (
+        not reps_may_be_empty or _has_a_block_per_rep(entries, bases)
+    ):
         # A single depot under the last rep's clients is everyone's.
         _fill(entries, "rep", bases if len(bases) == 1 else set())
         filled.append("rep")
@@ -229,6 +237,19 @@ def _is_outline(entries: list[Entry], bases: set[Entry], name: str, within: tupl
         [fold(entry.value(part)) for part in (name, *(within or ()))] for entry in heads if entry not in bases
     ]
     return within is None or all(key != following for key, following in pairwise(keys))
+
+
+def _has_a_block_per_rep(entries: list[Entry], bases: set[Entry]) -> bool:
+    """Tell whether several reps each head one block of clients. A list of depots above them all does not."""
+    blocks: list[tuple[str, list[Entry]]] = []
+    for entry in entries:
+        rep = fold(entry.value("rep"))
+        if rep and (not blocks or blocks[-1][0] != rep):
+            blocks.append((rep, []))
+        if blocks and entry not in bases:
+            blocks[-1][1].append(entry)
+    reps = [rep for rep, clients in blocks if clients]
+    return 1 < len(set(reps)) == len(reps)
 
 
 def _starts_blocks(entries: list[Entry], name: str) -> bool:

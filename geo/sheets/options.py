@@ -40,3 +40,5 @@ class ReadOptions:
     """Whether the run is unattended, for which public geocoders ask a slower pace."""
     rebalance: bool = False
     """Whether the run chooses weekdays, so that a client may have none yet beside others who do."""
+    territories: bool = False
+    """Whether the run chooses reps, so that an empty cell is more likely a client who has none yet."""

@@ -140,7 +140,7 @@ def _rows(path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Wa
         # Whether these two tell anything is known only later: see `_use_or_carry`.
         table.carried |= {table.columns[name] for name in ("route", "status") if name in table.columns}
         table.carried |= {table.columns[name] for name in NEEDS if name in table.columns}
-        found = entries_of(table, given, sheet, turned_off, warnings)
+        found = entries_of(table, given, sheet, turned_off, warnings, reps_may_be_empty=options.territories)
         if "type" not in turned_off and not table.own_from:
             read_flags(table, found)
         read_statuses(table, found, warnings, is_chosen="status" in chosen)

@@ -11,7 +11,8 @@ The method is ruin and recreate under simulated annealing, after Christiaens and
 induction by string removals for vehicle routing problems" (2020). Its answers are never proven.
 """
 
-from solvers.cycle.searching import search, warm_up
+from solvers.cycle.searching import refine, search, warm_up
+from solvers.cycle.starts import plan_of
 from solvers.cycle.task import Answer, Client, Day, LeftOut, Pattern, Plan, Rank, Reason, Task, Visit
 
 __all__ = [
@@ -25,6 +26,8 @@ __all__ = [
     "Reason",
     "Task",
     "Visit",
+    "plan_of",
+    "refine",
     "search",
     "warm_up",
 ]

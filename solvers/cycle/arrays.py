@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.cycle import state as records
 from solvers.cycle.annealing import load
-from solvers.cycle.state import ENTRIES, FULL_LOAD, LEFT_OUT, NONE, Record, Records, State
+from solvers.cycle.state import ENTRIES, FULL_LOAD, LEFT_OUT, NONE, UNEVEN_REPS, Record, Records, State
 from solvers.cycle.task import Pattern, Plan, Task
 from solvers.fleet.hours import GRACE_S, Hours
 from solvers.neighbours import nearest_nodes
@@ -33,6 +33,8 @@ def blank_state(task: Task) -> State:
     visits["best_next"] = links["next"]
     score = np.zeros(ENTRIES)
     np.add.at(score, LEFT_OUT + clients["rank"], clients["visits"])
+    reps = np.array([(0, *bounds) for bounds in task.workloads], records.REP)
+    score[UNEVEN_REPS] = reps["least"].sum()
     patterns, pattern_days = _patterns(task)
     needs_times = task.hours and (rules["timed"] or rules["work_is_time"])
     return State(
@@ -52,6 +54,7 @@ def blank_state(task: Task) -> State:
         routes=routes,
         days=days,
         groups=groups,
+        reps=reps,
         clients=clients,
         visit_on=np.full((len(clients), len(days)), NONE, dtype=np.int32),
         edits=np.zeros(2 * rules["visits"], records.EDIT),
@@ -115,6 +118,7 @@ def _rules(task: Task) -> Record:
     for name in ("max_stops", "max_moves", "max_changes"):
         # A limit that nobody can reach stands for none.
         rules[name] = clients + 1 if getattr(task, name) is None else min(getattr(task, name), clients + 1)
+    rules["even_reps"] = bool(task.workloads)
     rules["lunch_until_s"] = -math.inf
     if hours:
         mean_service_s = np.mean([hours.service_s[place] for place in places])
@@ -133,6 +137,7 @@ def _rules(task: Task) -> Record:
 def _clients(task: Task) -> Records:
     clients = np.zeros(len(task.clients), records.CLIENT)
     clients["visits"] = [len(client.visits) for client in task.clients]
+    clients["workload"] = [client.workload for client in task.clients]
     clients["patterns"] = [max(1, len(client.patterns)) for client in task.clients]
     clients["first_visit"] = np.cumsum(clients["visits"]) - clients["visits"]
     clients["first_pattern"] = clients["pattern"] = np.cumsum(clients["patterns"]) - clients["patterns"]
@@ -145,7 +150,7 @@ def _patterns(task: Task) -> tuple[Records, Records]:
     rows, days = [], list[int]()
     for client in task.clients:
         for pattern in client.patterns or [Pattern((None,) * len(client.visits))]:
-            rows.append((len(days), pattern.bunched, pattern.moved, pattern.changed))
+            rows.append((len(days), pattern.bunched, pattern.moved, pattern.changed, pattern.price))
             days += [NONE if day is None else day for day in pattern.days]
     return np.array(rows, records.PATTERN), np.array(days, dtype=np.int64)
 
@@ -154,7 +159,7 @@ def _days(task: Task) -> tuple[Records, Records]:
     days, groups = np.zeros(len(task.days), records.DAY), np.zeros(len(task.even_groups), records.GROUP)
     days["accepted"] = [NONE if day.accepted_stops is None else day.accepted_stops for day in task.days]
     days["most"] = np.maximum(0, days["accepted"])
-    days["group"] = NONE
+    days["rep"], days["group"] = [day.rep for day in task.days], NONE
     for number, group in enumerate(task.even_groups):
         days["group"][list(group)] = number
     groups["members"] = [len(group) for group in task.even_groups]

@@ -58,6 +58,8 @@ def _check_days(task: Task) -> None:
         _check_index(f"day {number}: the end", day.end, len(task.costs))
         if day.loop and (day.start, day.end) != (None, None):
             raise ValueError(f"day {number}: a loop has no start and no end")
+        if task.workloads:
+            _check_index(f"day {number}: the rep", day.rep, len(task.workloads))
     grouped = [day for group in task.even_groups for day in group]
     if len(set(grouped) & set(range(len(task.days)))) < len(grouped):
         raise ValueError("even_groups must hold days of the task, each at most once")
@@ -76,6 +78,8 @@ def _check_client(who: str, client: Client, task: Task) -> None:
             raise ValueError(f"{who}: a pattern needs a different day, or None, for each visit")
         if days and not 0 <= min(days) <= max(days) < len(task.days):
             raise ValueError(f"{who}: the pattern {pattern.days} holds a day that the task lacks")
+        if not 0 <= pattern.price < math.inf:
+            raise ValueError(f"{who}: a price must be 0 or more, not {pattern.price!r}")
         if pattern.bunched < 0:
             raise ValueError(f"{who}: bunched must be 0 or more, not {pattern.bunched!r}")
 

@@ -17,6 +17,7 @@ from solvers.cycle.state import (
     NONE,
     OVERLOAD,
     UNEVEN_DAYS,
+    UNEVEN_REPS,
     UNEVEN_VEHICLES,
     Record,
     State,
@@ -51,6 +52,11 @@ def more_uneven(day: Record, added: int) -> int:
 
 
 @inlined
+def more_uneven_rep(rep: Record, added: int) -> int:
+    return outside(rep.workload + added, rep.least, rep.most) - outside(rep.workload, rep.least, rep.most)
+
+
+@inlined
 def more_idle(rules: Record, day: Record, route: Record, added: int) -> int:
     """Return how many more vehicles are idle once a route has a stop more, or one less."""
     wanted = min(rules.vehicles, day.stops + added) - min(rules.vehicles, day.stops)
@@ -82,8 +88,12 @@ def _count(state: State, visit: int, route: Record, added: int) -> None:
     if day.group != NONE:
         score[UNEVEN_DAYS] += more_uneven(day, added)
         state.groups[day.group].stops += added
+    if rules.even_reps:
+        score[UNEVEN_REPS] += more_uneven_rep(state.reps[day.rep], added * client.workload)
+        state.reps[day.rep].workload += added * client.workload
     if client.served == 0 or client.served + added == 0:
         pattern = state.patterns[client.pattern]
+        score[COST] += added * pattern.price
         score[BUNCHED] += added * pattern.bunched
         score[MOVES] += added * pattern.moved
         score[CHANGES] += added * pattern.changed

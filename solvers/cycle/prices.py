@@ -41,6 +41,7 @@ def lenient_tariff(state: State, leg: float) -> Tariff:
         entry.OVERLOAD: state.visits["load"][:visits].mean() or FULL_LOAD,
         entry.EXTRA_STOPS: 1,
         entry.EXTRA_MOVES: 1,
+        entry.UNEVEN_REPS: state.clients["workload"].mean(),
         entry.EXTRA_CHANGES: 1,
         entry.UNEVEN_DAYS: 1,
         entry.UNEVEN_VEHICLES: state.rules["work_slack"],
@@ -58,12 +59,14 @@ def lenient_tariff(state: State, leg: float) -> Tariff:
 
 def _ladder(state: State, ratio: float) -> Floats:
     """Price each entry of the rank at `ratio` times the next. The least is more than any visit can cost."""
-    fault = 4 * float(state.costs.max()) or 1.0
+    fault = 4 * float(state.costs.max()) + float(state.patterns["price"].max()) or 1.0
     prices = np.zeros(ENTRIES)
     prices[COST], prices[entry.MOVES :] = 1.0, state.run["token"]
     ranks = range(LEFT_OUT, LEFT_OUT + 1 + state.clients["rank"].max())
-    ladder = [*ranks, entry.IDLE, entry.EXTRA_CHANGES, entry.BUNCHED, entry.UNEVEN_DAYS]
+    reps = [entry.UNEVEN_REPS] if state.rules["even_reps"] else []
+    ladder = [*ranks, entry.IDLE, *reps, entry.EXTRA_CHANGES, entry.BUNCHED, entry.UNEVEN_DAYS]
     prices[ladder[::-1]] = fault * ratio ** np.arange(1, len(ladder) + 1)
+    prices[entry.UNEVEN_REPS] /= max(1, state.clients["workload"].max())
     prices[entry.UNEVEN_VEHICLES] = fault / max(1, state.rules["work_slack"])
     prices[:LEFT_OUT] = FORBIDDEN * fault
     return prices

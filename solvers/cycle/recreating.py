@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.compiled import inlined, lean_subroutine
 from solvers.cycle.clock import late_ms_with, retime
-from solvers.cycle.editing import edit, more_excess, more_idle, more_uneven, outside
+from solvers.cycle.editing import edit, more_excess, more_idle, more_uneven, more_uneven_rep, outside
 from solvers.cycle.ruining import count_left_out
 from solvers.cycle.state import (
     BUNCHED,
@@ -24,6 +24,7 @@ from solvers.cycle.state import (
     NONE,
     OVERLOAD,
     UNEVEN_DAYS,
+    UNEVEN_REPS,
     UNEVEN_VEHICLES,
     Record,
     State,
@@ -134,7 +135,11 @@ def _offer(state: State, visit: int, number: int) -> Record:
 def _pattern_price(state: State, client: Record, pattern: Record, to_beat: float) -> float:
     """Return what a client adds to the priced score on a pattern, or any price that is not to be beaten."""
     rules, prices, score = state.rules, state.prices, state.score
-    price = prices[BUNCHED] * pattern.bunched
+    price = pattern.price + prices[BUNCHED] * pattern.bunched
+    first_day = state.pattern_days[pattern.first_day]
+    if rules.even_reps and first_day != NONE:
+        rep = state.reps[state.days[first_day].rep]
+        price += prices[UNEVEN_REPS] * more_uneven_rep(rep, client.visits * client.workload)
     if pattern.moved:
         price += prices[MOVES] + prices[EXTRA_MOVES] * (score[MOVES] >= rules.max_moves)
     if pattern.changed:

@@ -78,9 +78,9 @@ class Annealer:
         score = loaded(self._blank, self.task, plan).score
         counts = [int(count) for count in score[LEFT_OUT:COST]]
         cost = float(score[COST] + tokens * self.token * (score[entry.MOVES] + score[entry.CHANGES]))
-        idle, extra_changes, bunched, uneven_days, uneven_vehicles = counts[PRIORITIES:]
+        idle, reps, extra_changes, bunched, days, vehicles = counts[PRIORITIES:]
         left_out = tuple(counts[: 1 + self._blank.clients["rank"].max()])
-        return Rank(left_out, idle, extra_changes, bunched, uneven_days, uneven_vehicles, cost)
+        return Rank(left_out, idle, reps, extra_changes, bunched, days, vehicles, cost)
 
     def mean_leg(self, plan: Plan) -> float:
         """Return a plan's cost for each visit that it makes: the scale of a change to it."""

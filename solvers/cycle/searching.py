@@ -46,7 +46,7 @@ def search(
     empty = _empty(task)
     check_plan(start or empty, task)
     if not task.clients:
-        return Answer(empty, (), Rank((), 0, 0, 0, 0, 0, 0.0), cut_short=False)
+        return Answer(empty, (), Rank((), 0, 0, 0, 0, 0, 0, 0.0), cut_short=False)
     warm_up()
     visits = sum(len(client.visits) for client in task.clients)
     pace, annealer = Pace(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
@@ -56,11 +56,33 @@ def search(
     known = min((annealer.filled(plan, repair) for plan in _outsets(start or empty, task)), key=annealer.rank)
     plan = annealer.filled(empty, repair, tokens=False) if afresh else known
     plan = _explored(annealer, plan, pace, visits, tokens=not afresh)
-    plan = min(known, plan, renamed(plan, task), key=annealer.rank)
+    plan = min(known, plan, renamed(plan, task), renamed(known, task), key=annealer.rank)
     # In the cold, those who were moved for no gain go back.
     plan = annealer.annealed(plan, Round(1.0, annealer.token, 0.1, 0.01), pace)
+    return _answer(plan, annealer, pace)
 
-    if not is_on_time(plan, task):
+
+def refine(
+    task: Task, start: Plan, *, seed: int, time_limit: float, effort: float, leg: float, heat: float
+) -> Answer:
+    """Improve a plan in one round, which starts at `heat` times the cost `leg`. The cooler, the less changes.
+
+    It suits a caller who alters the task between rounds. The other arguments are those of `search`.
+    """
+    check_task(task)
+    check_plan(start, task)
+    warm_up()
+    visits = sum(len(client.visits) for client in task.clients)
+    pace, annealer = Pace(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
+    plan = annealer.filled(start, int(0.05 * pace.effort))
+    mild = not any(annealer.rank(plan).left_out)
+    plan = annealer.annealed(plan, Round(0.93, leg, heat, COLD, lenient=True, mild=mild), pace)
+    plan = annealer.annealed(plan, Round(1.0, leg, COLD, COLD / 20), pace)
+    return _answer(plan, annealer, pace)
+
+
+def _answer(plan: Plan, annealer: Annealer, pace: Pace) -> Answer:
+    if not is_on_time(plan, annealer.task):
         raise RuntimeError("the search took a route to be on time, and the timetable does not")
     return Answer(plan, left_out(plan, annealer), annealer.rank(plan), pace.cut_short)
 

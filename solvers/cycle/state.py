@@ -25,9 +25,10 @@ FULL_LOAD = 2**36
 # A score is an array with these entries. A plan is lawful when those before LEFT_OUT are zero.
 # From there to COST they are the fields of `Rank`, with an entry for each priority.
 LATE_MS, OVERLOAD, EXTRA_STOPS, EXTRA_MOVES, LEFT_OUT = range(5)
-IDLE, EXTRA_CHANGES, BUNCHED, UNEVEN_DAYS, UNEVEN_VEHICLES, COST, MOVES, CHANGES, ENTRIES = range(
+IDLE, UNEVEN_REPS, EXTRA_CHANGES, BUNCHED, UNEVEN_DAYS, UNEVEN_VEHICLES, COST, MOVES, CHANGES = range(
     LEFT_OUT + PRIORITIES, LEFT_OUT + PRIORITIES + 9
 )
+ENTRIES = CHANGES + 1
 
 
 def _record(**names_by_type: str) -> np.dtype[Any]:
@@ -52,7 +53,7 @@ ROUTE = _record(int64="day start end loop size load work stale ruined_in", float
 """`stale` says that its times are out of date. `kept_late_ms` is its lateness before the present step."""
 
 DAY = _record(
-    int64="group accepted stops used fewest most least_work most_work uneven stale near_in "
+    int64="rep group accepted stops used fewest most least_work most_work uneven stale near_in "
     "offer_in offer_kind offer_gap",
     float64="offer_price",
 )
@@ -62,10 +63,12 @@ DAY = _record(
 GROUP = _record(int64="first_member members stops shared_stops")
 """`shared_stops` is the total from which its days' shares were last worked out."""
 
-CLIENT = _record(int64="first_visit visits first_pattern patterns rank pattern served lifted_in")
+REP = _record(int64="workload least most")
+
+CLIENT = _record(int64="first_visit visits first_pattern patterns rank workload pattern served lifted_in")
 """`rank` is 0 for the highest priority. `served` counts its visits that are on a route."""
 
-PATTERN = _record(int64="first_day bunched moved changed")
+PATTERN = _record(int64="first_day bunched moved changed", float64="price")
 
 EDIT = _record(int64="visit before route pattern attached")
 
@@ -73,7 +76,7 @@ POOLED = _record(int64="visit", float64="key")
 
 RULES = _record(
     int64="visits vehicles use_every_vehicle even_vehicles work_is_time work_slack max_stops max_moves "
-    "max_changes timed has_lunch",
+    "max_changes timed has_lunch even_reps",
     float64="start_s end_s lunch_from_s lunch_until_s lunch_s",
 )
 
@@ -103,6 +106,7 @@ class State(NamedTuple):
     routes: Records
     days: Records
     groups: Records
+    reps: Records
     clients: Records
     visit_on: Records
     """By client and day."""

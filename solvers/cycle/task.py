@@ -20,7 +20,7 @@ class Day:
     weekday: int = 0
     week: int = 0
     rep: int = 0
-    """These three only tell which days can trade names: a rep's whole weekdays, and its whole weeks."""
+    """These three tell which days can trade names: a rep's whole weekdays, and its whole weeks."""
     accepted_stops: int | None = None
     """A number of stops that counts as even, as does any between it and the day's fair share."""
 
@@ -44,6 +44,8 @@ class Pattern:
     """It is a move against today's roster, and counts towards `max_moves`."""
     changed: bool = False
     """It is a change against the last published plan, and counts towards `max_changes`."""
+    price: float = 0.0
+    """What it adds to the cost."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class Client:
     patterns: tuple[Pattern, ...]
     priority: int = 0
     """One visit of a higher priority is worth more than all those of lower ones. Use up to 8 values."""
+    workload: int = 0
+    """What each of its visits adds to the workload of the rep who makes it."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -75,6 +79,8 @@ class Task:
     max_changes: int | None = None
     even_groups: tuple[tuple[int, ...], ...] = ()
     """Sets of days that should have about as many stops each. A day is in one set at most."""
+    workloads: tuple[tuple[int, int], ...] = ()
+    """The least and the most workload that is even, for each `rep` of the days. Empty where any will do."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +109,8 @@ class Rank:
     """The visits that are not made, for each priority that the task has, from the highest down."""
     idle_vehicles: int
     """Under `use_every_vehicle`, those that stay at home while another has two stops."""
+    uneven_reps: int
+    """The workload above or below the reps' `workloads`."""
     extra_changes: int
     """Changes beyond `max_changes`."""
     bunched: int
@@ -112,7 +120,7 @@ class Rank:
     """The same among a day's vehicles. Where visits have lengths, it is in seconds of driving and visiting,
     and a share reaches at least one average visit to either side of the mean."""
     cost: float
-    """With a token price on each move and each change, so that none is made for nothing."""
+    """With the patterns' prices, and a token price on each move and change, so none is made for nothing."""
 
 
 Reason = Literal["unreachable", "no-room", "max-stops", "capacity", "no-allowed-day", "max-moves"]

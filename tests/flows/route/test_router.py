@@ -21,7 +21,7 @@ def planned(tmp_path, monkeypatch):
     settings = load_settings(None, {"clients": sheet, "solvers": "exact", "no_cache": True})
     reading = preparing.read(settings)
     with preparing.engine_for(reading.today, settings, Untracked(), Watcher()) as engine:
-        router = preparing.router_for(reading.today, settings, engine)
+        router = preparing.router_for(reading, settings, engine)
         return reading.today.days[0], router, pipeline.make_plan(reading, settings, engine)
 
 

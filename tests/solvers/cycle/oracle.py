@@ -122,7 +122,13 @@ def _rank(task, patterns, made, day_ranks):
             uneven_days += off_share(count, stops, *([] if accepted is None else [accepted]))
     idle, uneven_vehicles, cost = map(sum, zip(*day_ranks, strict=True))
     extra = 0 if task.max_changes is None else max(0, changes - task.max_changes)
-    return left_out, idle, extra, sum(one.bunched for one in chosen), uneven_days, uneven_vehicles, cost
+    uneven_reps = 0
+    for rep, (least, most) in enumerate(task.workloads):
+        visits = [sum(task.days[day].rep == rep for day in days) for days in made]
+        workload = sum(count * client.workload for count, client in zip(visits, task.clients, strict=True))
+        uneven_reps += max(0, least - workload, workload - most)
+    bunched, cost = sum(one.bunched for one in chosen), cost + sum(one.price for one in chosen)
+    return left_out, idle, uneven_reps, extra, bunched, uneven_days, uneven_vehicles, cost
 
 
 def _visit(task, client, pattern, day):

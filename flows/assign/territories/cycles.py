@@ -1,0 +1,98 @@
+"""Each rep's cycle in a draft, chosen as `--rebalance` does: with its moves, its anchor and its record."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from flows.assign.choosing import Chosen, choose
+from flows.assign.outcome import Outcome
+from flows.assign.problem import SeatedRoutes
+from flows.assign.territories.draft import Beat, Draft
+from flows.assign.territories.portfolio import Brief
+from flows.execution.engine import Engine
+from flows.result import Choices
+from flows.roster import Roster, Visit
+from flows.route.router import Router
+from flows.today import roster_of
+from solvers.problem import Ints
+from solvers.territories.trading import FOR_LACK_OF_ROOM
+
+MOST_EFFORT, LEAST_EFFORT, EFFORT_OF_A_TEAM = 0.4, 0.12, 8.0
+"""Shares of the cycle search's usual effort. The reps of a large team get less each."""
+
+
+def handed_over(brief: Brief, owners: Ints, weeks: Mapping[Visit, int | None] | None = None) -> Roster:
+    """Return today's roster with each client's visits by its new rep, and perhaps in other weeks."""
+    today, reps, number_of = brief.portfolio.today, brief.team.reps, brief.portfolio.number_of
+    slots = {
+        visit: replace(
+            slot, rep=reps[owners[number_of[visit]]], week=(weeks or {}).get(visit, slot.week), route=None
+        )
+        for visit, slot in today.slots.items()
+    }
+    return roster_of(slots, today.cycle, reps, lambda slot: brief.team.ends[slot.rep or ""])
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """The cycles of a draft's reps. The draft has their routes and figures."""
+
+    draft: Draft
+    chosen: Chosen
+
+
+def cycles_of(
+    draft: Draft, anchor: Choices | None, router: Router, engine: Engine, known: Cycles | None = None
+) -> Cycles:
+    """Choose each rep's days, no worse than the draft's. Reps who have the clients of `known` keep those."""
+    brief, portfolio = draft.brief, draft.brief.portfolio
+    reps = brief.team.reps
+    changed = (
+        set(reps) if known is None else {reps[rep] for rep in changed_reps(known.draft.owners, draft.owners)}
+    )
+    roster = handed_over(brief, draft.owners)
+    terms = replace(
+        portfolio.terms,
+        anchor=anchor,
+        weekdays=brief.weekdays,
+        effort=float(np.clip(EFFORT_OF_A_TEAM / brief.size, LEAST_EFFORT, MOST_EFFORT)),
+    )
+    starts = {
+        rep: _seated(brief, beat) for rep, beat in zip(reps, draft.beats, strict=True) if len(beat.stops)
+    }
+    roster = roster.with_days(day for day in roster.days if day.slot.rep in changed)
+    chosen = choose(roster, None, terms, router, engine, starts=starts)
+    if known:
+        chosen = chosen.with_those_of(known.chosen, set(reps) - changed)
+    outcomes = {outcome.rep: outcome for outcome in chosen.outcomes}
+    empty = Draft.unrouted(brief, draft.owners)
+    beats = {n: _beat(brief, outcomes[rep], draft.beats[n]) for n, rep in enumerate(reps) if rep in outcomes}
+    return Cycles(empty.with_beats(beats), chosen)
+
+
+def changed_reps(before: Ints, after: Ints) -> set[int]:
+    """Return the reps who gain or lose a client."""
+    return {rep for side in (before, after) for rep in side[before != after].tolist() if rep >= 0}
+
+
+def _seated(brief: Brief, beat: Beat) -> SeatedRoutes:
+    clients = brief.portfolio.clients
+    return {
+        seat: [[next(iter(clients[client].today)) for client in route] for route in day]
+        for seat, day in zip(brief.seats, beat.routes, strict=True)
+    }
+
+
+def _beat(brief: Brief, outcome: Outcome, drafted: Beat) -> Beat:
+    number_of, capacity = brief.portfolio.number_of, brief.portfolio.terms.sharing.capacity or np.inf
+    days = (outcome.routes.get(seat, ()) for seat in brief.seats)
+    return Beat(
+        routes=tuple(tuple(tuple(number_of[visit] for visit in route) for route in day) for day in days),
+        tally=outcome.tally,
+        crowded_out=sum(
+            why in FOR_LACK_OF_ROOM and visit.listing.demand <= capacity
+            for visit, why in outcome.left_out.items()
+        ),
+        cut_short=drafted.cut_short,
+    )

@@ -1,0 +1,182 @@
+"""The reps that a sheet has, and the team of any size that can be made of them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count, islice
+
+from flows.result import Slot
+from flows.roster import Ends, Roster
+from flows.rules import Staffing
+from flows.today import EndsOf
+from geo.clients import Client, ClientSheet, Listing
+from geo.errors import InputError
+from geo.messages import Message
+
+MOST_CLIENTS, MOST_REPS, MOST_CLIENTS_PER_REP = 30_000, 300, 1_000
+
+
+def pinned_rep(client: Client) -> str | None:
+    rows = {row.rep: row for row in client.listings if row.pins_rep}
+    if len(rows) > 1:
+        first, second, *_ = rows.values()
+        raise InputError(
+            Message(
+                "rows {first} and {second} ({name}) pin one client to {rep} and to {other}, and "
+                "--territories gives a client one rep; remove one of the pins",
+                first=first.row,
+                second=second.row,
+                name=first.name or first.id,
+                rep=first.rep,
+                other=second.rep,
+            )
+        )
+    return next(iter(rows), None)
+
+
+@dataclass(frozen=True)
+class Team:
+    ends: Mapping[str, Ends]
+    """By rep: those of the sheet in its order, and then the new ones."""
+    leavers: tuple[str, ...] = ()
+    hosts: Mapping[str, str] | None = None
+    """For each new rep who has no depot or home, the rep whose it shares."""
+
+    @cached_property
+    def reps(self) -> tuple[str, ...]:
+        return tuple(self.ends)
+
+    @property
+    def shared_bases(self) -> tuple[Listing, ...]:
+        """Return the rows that the sheet lacks, to say where the new reps start."""
+        ends = ((rep, self.ends[rep]) for rep in self.hosts or ())
+        return tuple(replace(base, rep=rep) for rep, own in ends for base in own.bases if base.rep)
+
+
+@dataclass(frozen=True)
+class Staff:
+    """Every rep who has a client, a depot or a home in the sheet."""
+
+    ends: Mapping[str, Ends]
+    shared: Ends | None
+    """Where a new rep starts. None where all the depots and homes are somebody's own."""
+    clients: Mapping[str | None, int]
+    pinned: frozenset[str]
+    staffing: Staffing
+
+    @property
+    def bases(self) -> list[Listing]:
+        ends = [*self.ends.values(), *filter(None, [self.shared])]
+        return list(dict.fromkeys(base for own in ends for base in own.bases))
+
+    @property
+    def sizes(self) -> range:
+        """Return the sizes that a team can have."""
+        total = sum(self.clients.values())
+        fewest = max(1, len(self.pinned), -(-total // MOST_CLIENTS_PER_REP))
+        while (
+            self.staffing.max_handovers is not None
+            and self._handed_over(fewest) > self.staffing.max_handovers
+        ):
+            fewest += 1
+        return range(fewest, min(total, MOST_REPS) + 1)
+
+    def team(self, size: int) -> Team:
+        leavers = self._leavers(size)
+        ends = {rep: own for rep, own in self.ends.items() if rep not in leavers}
+        names = (f"Rep {number}" for number in count(len(ends) + 1))
+        taken = {rep.casefold() for rep in self.ends}
+        hosts: dict[str, str] = {}
+        for new in islice((name for name in names if name.casefold() not in taken), size - len(ends)):
+            if self.shared is None:
+                guests = Counter(hosts.values())
+                hosts[new] = max(self.ends, key=lambda rep: self.clients.get(rep, 0) / (1 + guests[rep]))
+            ends[new] = self.shared or self.ends[hosts[new]]
+        return Team(ends, leavers, hosts)
+
+    def _leavers(self, size: int) -> tuple[str, ...]:
+        """Return the reps who have the fewest clients, and none that is pinned."""
+        free = [rep for rep in reversed(list(self.ends)) if rep not in self.pinned]
+        return tuple(sorted(free, key=lambda rep: self.clients.get(rep, 0))[: max(0, len(self.ends) - size)])
+
+    def _handed_over(self, size: int) -> int:
+        return sum(self.clients.get(rep, 0) for rep in self._leavers(size))
+
+    def refuse_unless_possible(self, size: int) -> None:
+        total = sum(self.clients.values())
+        if size > MOST_REPS:
+            text = Message("--territories takes up to {limit} reps, not {size:,}", limit=MOST_REPS, size=size)
+        elif size > total:
+            text = Message("{size} reps cannot share {total} clients; lower --reps", size=size, total=total)
+        elif total > size * MOST_CLIENTS_PER_REP:
+            text = Message(
+                "--territories takes up to {limit:,} clients per rep, so these {total:,} need --reps {least} "
+                "or more",
+                limit=MOST_CLIENTS_PER_REP,
+                total=total,
+                least=-(-total // MOST_CLIENTS_PER_REP),
+            )
+        elif size < len(self.pinned):
+            text = Message(
+                "--reps {size} is too few, since clients are pinned to {count} reps; remove the pins of "
+                "those who leave",
+                size=size,
+                count=len(self.pinned),
+            )
+        elif size not in self.sizes:
+            text = Message(
+                "--reps {size} hands over the {count} clients of {reps}, and --max-handovers is {cap}; raise "
+                "it, or empty the rep cells of whoever leaves",
+                size=size,
+                count=self._handed_over(size),
+                reps=", ".join(self._leavers(size)),
+                cap=self.staffing.max_handovers,
+            )
+        else:
+            return
+        raise InputError(text)
+
+
+def staff_of(sheet: ClientSheet, today: Roster, staffing: Staffing, ends_of: EndsOf) -> Staff:
+    """Return the sheet's reps. Raises InputError at once for a team that cannot be planned."""
+    clients = sheet.clients.values()
+    if len(clients) > MOST_CLIENTS:
+        raise InputError(
+            Message(
+                "--territories takes up to {limit:,} clients, and the sheet has {count:,}; plan each region "
+                "from a sheet of its own",
+                limit=MOST_CLIENTS,
+                count=len(clients),
+            )
+        )
+    names = dict.fromkeys(row.rep for row in (*sheet.listings, *sheet.bases) if row.rep)
+    if not names and not staffing.reps:
+        raise InputError(Message("the sheet names no reps; say how many with --reps N, or --reps auto"))
+    driven = {day.slot.rep: day.ends for day in reversed(today.days)}
+    ends = {rep: driven.get(rep) or ends_of(Slot(rep=rep, week=None, weekday=None)) for rep in names}
+    staff = Staff(
+        ends=ends,
+        shared=_shared(ends, driven.get(None), ends_of),
+        clients=Counter(client.rep for client in clients),
+        pinned=frozenset(filter(None, map(pinned_rep, clients))),
+        staffing=staffing,
+    )
+    if staffing.reps != "auto":
+        staff.refuse_unless_possible(staffing.reps or len(names))
+    elif not staff.sizes:
+        staff.refuse_unless_possible(staff.sizes.start)
+    return staff
+
+
+def _shared(own: Mapping[str, Ends], nobodys: Ends | None, ends_of: EndsOf) -> Ends | None:
+    """Return the ends of the depot or home that is everyone's."""
+    try:
+        shared = ends_of(Slot(rep=None, week=None, weekday=None))
+    except InputError:
+        if not own:
+            raise
+        return None
+    if shared.start is None and nobodys and nobodys.start:
+        return nobodys  # The sheet has it for each weekday.
+    return shared if shared.start or not any(ends.start for ends in own.values()) else None

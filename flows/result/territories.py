@@ -1,0 +1,89 @@
+"""What `--territories` decided. All figures cover the whole cycle, without its days off."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Measure = Literal["time", "visits"]
+"""What a workload counts: seconds of visiting and driving or, where visits have no length, visits."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Workload:
+    """What one rep does in a cycle."""
+
+    clients: int
+    visits: int
+    visiting_s: float
+    driving_s: float
+    length_m: float
+    above_mean: float
+    """The share by which the workload is above the team's mean. Below it, it is negative."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TeamMember:
+    rep: str | None
+    """None for the one rep of a sheet that names none."""
+    start: tuple[float, float] | None
+    """The depot or home, as [lon, lat]."""
+    before: Workload | None
+    """None for a rep who has no clients today."""
+    after: Workload | None
+    """None for a rep who leaves."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Holding:
+    """One client's rep, in the sheet and in the plan."""
+
+    client: str
+    id: str
+    name: str
+    lat: float
+    lon: float
+    before: str | None
+    after: str
+
+    @property
+    def is_handed_over(self) -> bool:
+        """Tell whether the client loses its rep. A first rep is no hand-over."""
+        return self.before not in (None, self.after)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TeamSize:
+    """What a team of some size would mean, as `--reps auto` tried it."""
+
+    reps: int
+    length_m: float
+    left_out: int
+    """The visits for which the days have no room."""
+    longest_day_s: float
+    """Visiting and driving, without waits and lunch."""
+    mean_day_s: float
+    """The same, over all of the team's working days."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Territories:
+    """The territories are a heuristic's, and are never proven."""
+
+    measure: Measure
+    balance: float | None
+    """The share of the mean by which a workload may differ from it. None with `--balance off`."""
+    balanced: bool
+    reps: tuple[TeamMember, ...]
+    clients: tuple[Holding, ...]
+    today_m: float | None
+    """None, like the next two, where no client is on a route today."""
+    reordered_m: float | None
+    """Today's routes in their best order."""
+    new_days_m: float | None
+    """Today's reps with the best days that were found. None also where some clients have no rep."""
+    planned_m: float
+    comparable: bool
+    """False where `today_m` and `reordered_m` are no fair measure for the plan, so no share is shown."""
+    sizes: tuple[TeamSize, ...] = ()
+    """With `--reps auto`: one rep fewer, the team, and one more, as far as they are possible."""
+    notes: tuple[str, ...] = ()
+    """Sentences that belong beside the workloads."""

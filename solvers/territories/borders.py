@@ -1,0 +1,74 @@
+"""Who lies next to whom: what keeps territories compact, and which reps can trade clients."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from solvers.problem import Floats, Ints
+
+NEIGHBOURS, WITHIN_REACH = 14, 40
+"""The nearest clients whom a client should share its rep with, and those whose reps it may be offered."""
+MOST_REPS, MOST_CLIENTS = 4, 900
+"""In one group. Two reps may always trade."""
+
+
+@dataclass(frozen=True, eq=False)
+class Borders:
+    points: Floats
+
+    @cached_property
+    def _nearest(self) -> Ints:
+        """Return, for each client, itself or its double, and then the nearest others."""
+        columns = list(range(1, min(WITHIN_REACH + 1, len(self.points)) + 1))
+        return np.asarray(KDTree(self.points).query(self.points, columns)[1])
+
+    def _neighbours(self, reps: int) -> Ints:
+        """Small territories get fewer, or else most of everyone's neighbours would be across a border."""
+        count = np.clip(len(self.points) // reps // 3, 2, NEIGHBOURS)
+        return self._nearest[:, 1 : count + 1] if len(self.points) > 1 else self._nearest
+
+    def straying(self, owners: Ints, reps: int) -> Floats:
+        """Return, by client and rep, the share of the client's neighbours that belong to other reps.
+
+        A price on it dissolves islands and straightens borders, as surface tension does.
+        """
+        return 1.0 - _shares(owners[self._neighbours(reps)], reps)
+
+    def within_reach(self, owners: Ints, reps: int) -> Floats:
+        """Return, by client and rep, the share of a wider neighbourhood that belongs to the rep."""
+        return _shares(owners[self._nearest], reps)
+
+
+def _shares(owners_nearby: Ints, reps: int) -> Floats:
+    clients, count = owners_nearby.shape
+    shares = np.zeros((clients, reps))
+    np.add.at(shares, (np.arange(clients)[:, None], owners_nearby), 1 / count)
+    return shares
+
+
+def trading_groups(
+    ties: Floats, clients: Ints, first: Sequence[int], draw: np.random.Generator
+) -> list[tuple[int, ...]]:
+    """Split the reps into groups that have much to trade. The groups of the `first` reps get first pick.
+
+    `ties` is how much each two reps have to trade, and `clients` how many each has.
+    """
+    reps = len(clients)
+    if reps <= MOST_REPS and clients.sum() <= MOST_CLIENTS:
+        return [tuple(range(reps))]
+    ties = ties * draw.uniform(0.3, 1.0, ties.shape)
+    free, groups = np.ones(reps, dtype=bool), []
+    for rep in (*first, *draw.permutation(reps).tolist()):
+        group = [rep] if free[rep] else []
+        while group:
+            free[group] = False
+            fits = clients[group].sum() + clients <= MOST_CLIENTS if len(group) > 1 else True
+            pull = ties[group].sum(axis=0) * (free & fits)
+            if len(group) == MOST_REPS or not pull.any():
+                groups.append(tuple(sorted(group)))
+                break
+            group.append(int(pull.argmax()))
+    return groups
