@@ -25,6 +25,12 @@ class Borders:
         columns = list(range(1, min(WITHIN_REACH + 1, len(self.points)) + 1))
         return np.asarray(KDTree(self.points).query(self.points, columns)[1])
 
+    @property
+    def spacing_m(self) -> Floats:
+        """Return the mean distance from each client to its few nearest: about a leg of a route."""
+        nearest = self.points[self._nearest[:, :5]]
+        return np.asarray(np.linalg.norm(nearest - self.points[:, None], axis=2).mean(axis=1))
+
     def _neighbours(self, reps: int) -> Ints:
         """Small territories get fewer, or else most of everyone's neighbours would be across a border."""
         count = np.clip(len(self.points) // reps // 3, 2, NEIGHBOURS)

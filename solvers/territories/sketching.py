@@ -17,6 +17,8 @@ SETTLING_STEPS = 12
 NEAR_EVEN, NEAR_THE_LIMIT = 0.3, 0.7
 """The shares of the leeway that a sketch may use. Routes will show the workloads to be a little off."""
 USUAL_LEEWAY = 0.1
+HANDOVER_REACH = 1.0
+"""In distances from a client to its territory's middle."""
 LEGS_FROM_THE_START = 10
 """In a week: out and back on each day."""
 
@@ -81,11 +83,14 @@ def _squared(points: Floats, others: Floats) -> Floats:
 def _grown(layout: Layout, middles: Floats) -> Sketch:
     """A rep who takes on clients takes those nearest to its own. One who has none starts at its middle."""
     costs = _squared(layout.points, middles)
+    # What a hand-over costs however near, so that clients are not passed along from rep to rep for nothing.
+    least = 1.0 + HANDOVER_REACH**2 * np.median(costs.min(axis=1))
+    costs += least
     for rep in np.unique(layout.today[layout.today >= 0]):
         own = layout.today == rep
         nearest = list(range(1, min(3, own.sum()) + 1))
         away = KDTree(layout.points[own]).query(layout.points, nearest)[0].mean(axis=1)
-        costs[:, rep] = np.where(own, 0.0, 1.0 + away**2)
+        costs[:, rep] = np.where(own, 0.0, least + away**2)
     return _sketch(costs, layout, None if layout.leeway is None else NEAR_THE_LIMIT * layout.leeway)
 
 

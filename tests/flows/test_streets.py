@@ -129,3 +129,20 @@ def test_real_osrm_plans_the_rep_of_a_small_unconnected_town_and_is_not_asked_ag
     assert [route.best for route in plan_of(sheet, streets=url).routes] == [
         route.best for route in first.routes
     ]
+
+
+def test_territories_follow_the_bridge_and_not_the_straight_line(tmp_path):
+    """Two banks of a river, 200 m apart, which meet only at their far ends."""
+    banks = Map().way((0, 0), (4000, 0), (4000, 200), (0, 200))
+    homes = [("South", (0, 0)), ("North", (2000, 200))]
+    sheet = [{"id": rep, "type": "home", "rep": rep, **vars(at(*point))} for rep, point in homes]
+    sheet += [{"id": f"{x}-{y}", **vars(at(x, y))} for x in (100, 300, 500, 700) for y in (0, 200)]
+    sheet += [{"id": "lost", **vars(at(200, -1500))}]
+    flags = ["--territories", "--start-at", "home", "--balance", "off", "--working-days", "mon"]
+    assert run(tmp_path, sheet, banks.write(tmp_path), *flags, "--workers", 1).status == 3
+    plan = latest_plan(tmp_path / "outputs")
+    banks_of = {
+        route["rep"]: {stop.split("-")[1] for stop in route["best"]["stops"]} for route in plan["routes"]
+    }
+    assert banks_of == {"South": {"0"}, "North": {"200"}}
+    assert [row["id"] for row in plan["skipped"]] == ["lost"]

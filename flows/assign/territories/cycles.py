@@ -18,8 +18,8 @@ from flows.today import roster_of
 from solvers.problem import Ints
 from solvers.territories.trading import FOR_LACK_OF_ROOM
 
-MOST_EFFORT, LEAST_EFFORT, EFFORT_OF_A_TEAM = 0.4, 0.12, 8.0
-"""Shares of the cycle search's usual effort. The reps of a large team get less each."""
+EFFORT = 0.4
+"""The share of the cycle search's usual effort and time limit. Trading has had the rest."""
 
 
 def handed_over(brief: Brief, owners: Ints, weeks: Mapping[Visit, int | None] | None = None) -> Roster:
@@ -56,7 +56,7 @@ def cycles_of(
         portfolio.terms,
         anchor=anchor,
         weekdays=brief.weekdays,
-        effort=float(np.clip(EFFORT_OF_A_TEAM / brief.size, LEAST_EFFORT, MOST_EFFORT)),
+        effort=EFFORT * brief.thrift,
     )
     starts = {
         rep: _seated(brief, beat) for rep, beat in zip(reps, draft.beats, strict=True) if len(beat.stops)

@@ -1,6 +1,5 @@
 """Territories in the making: each client's rep, the routes that this gives, and how good they are."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,12 +12,10 @@ from geo.projection import Floats
 from solvers.problem import Ints
 from solvers.territories.trading import Routes
 
-STRAYING = float(os.environ.get("T_STRAY", 4.0))
+STRAYING = 2.5
 """What a visit pays, in legs, if all of its client's neighbours belong to other reps."""
 HANDOVER = 1.0
 """What a hand-over must save, in legs for each visit of an average client."""
-SAME_START = float(os.environ.get("T_SAME", 1.0))
-"""Depots and homes that are fewer legs apart do nothing to keep their reps' territories apart."""
 AIM, MARGIN = 0.8, 0.96
 """Driving time is only estimated until the routes are final. So a rep is brought to within the first share of
 the leeway, and is left alone within the second."""
@@ -85,15 +82,18 @@ class Draft:
     def workloads(self) -> Floats:
         return np.array([self.per_visit[beat.stops].sum() for beat in self.beats])
 
-    def band(self, share: float) -> tuple[float, float]:
-        """Return the least and the most workload, within a share of the leeway. Visits use all of it."""
-        mean, leeway = self.workloads.mean(), self.brief.staffing.leeway
+    def band(self, share: float) -> tuple[Floats, Floats]:
+        """Return each rep's least and most workload, within a share of the leeway. Visits use all of it."""
+        brief, mean, leeway = self.brief, self.workloads.mean(), self.brief.staffing.leeway
+        everyone = np.ones(brief.size)
         if leeway is None:
-            return 1.0, float(self.per_client.sum())
-        if self.brief.portfolio.measure == "time":
-            return mean * (1 - share * leeway), mean * (1 + share * leeway)
+            # Any work will do. A rep who has none today, and whom --reps does not ask for, may stay idle.
+            needs_work = np.isin(np.arange(brief.size), brief.today) | bool(brief.staffing.reps)
+            return everyone * needs_work, everyone * self.per_client.sum()
+        if brief.portfolio.measure == "time":
+            return everyone * mean * (1 - share * leeway), everyone * mean * (1 + share * leeway)
         least, most = np.ceil(mean * (1 - leeway) - 1e-9), np.floor(mean * (1 + leeway) + 1e-9)
-        return min(least, np.floor(mean)), max(most, np.ceil(mean))
+        return everyone * min(least, np.floor(mean)), everyone * max(most, np.ceil(mean))
 
     @cached_property
     def excess(self) -> Floats:
@@ -133,11 +133,12 @@ class Draft:
 
     @property
     def _share_a_start(self) -> Floats:
-        """Return 1 for each two different reps who start from the same place, or from none."""
-        starts, cost = self.brief.layout(self.owners).starts, sum(beat.tally.cost for beat in self.beats)
-        leg_m = self.leg * sum(beat.tally.length_m for beat in self.beats) / (cost or 1.0)
-        are_apart = np.linalg.norm(starts[:, None] - starts, axis=2) > SAME_START * leg_m
-        return np.asarray(~are_apart & ~np.eye(len(starts), dtype=bool), dtype=float)
+        """Return 1 for each two reps who have the same start, or none. It fades to 0 at a leg apart."""
+        starts = self.brief.starts
+        length_m, cost = np.sum([(beat.tally.length_m, beat.tally.cost) for beat in self.beats], axis=0)
+        leg_m = self.leg * length_m / cost if cost and length_m else 1.0
+        apart_m = np.nan_to_num(np.linalg.norm(starts[:, None] - starts, axis=2))
+        return np.asarray(np.maximum(0.0, 1.0 - apart_m / leg_m) - np.eye(len(starts)))
 
     def cost(self, leg: float) -> float:
         """Return the driving, and the prices at so much a leg."""

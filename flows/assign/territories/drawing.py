@@ -1,6 +1,7 @@
 """The territories of one team: sketch them, judge the sketches by their routes, and trade at the borders."""
 
-import os
+import os, time
+from functools import partial
 
 import numpy as np
 
@@ -13,60 +14,89 @@ from solvers.problem import Ints
 from solvers.territories.allotting import within_cap
 from solvers.territories.sketching import NEAR_THE_LIMIT, Sketch, sketches
 
-ROUNDS = tuple(
-    Round(effort=effort, heat=heat)
-    for effort, heat in eval(
-        os.environ.get(
-            "T_ROUNDS", "((0.25, 1.5), (0.25, 1.2), (0.2, 1.0), (0.2, 0.7), (0.15, 0.5), (0.1, 0.3))"
-        )
-    )
+TRIAL = Round(effort=0.2, heat=2.0)
+ROUNDS = (
+    Round(effort=0.2, heat=1.5),
+    Round(effort=0.2, heat=1.2),
+    Round(effort=0.15, heat=0.9),
+    Round(effort=0.15, heat=0.6),
+    Round(effort=0.1, heat=0.3),
 )
 MENDING = Round(effort=0.05, heat=0.2)
 MOST_MENDING_ROUNDS, ROUNDS_WITHOUT_GAIN = 12, 3
 MOST_SKETCHES, CLIENTS_SKETCHED = 8, 8_000
 """A long list gets fewer sketches, since its territories' luck evens out."""
+MOST_TRIALS, VISITS_TRIED = 4, 1_500
 CORRECTIONS = 3
 FAULT_LEGS = 6.0
 """What it is likely to cost to mend one visit's worth of imbalance, or of missing room."""
 
+_TRYING = Message("Trying out a sketch")
+
 
 def drawn(brief: Brief, trader: Trader) -> Draft:
-    portfolio = brief.portfolio
-    trader.engine.watcher.say(Message("Sketching the territories of {count} reps", count=brief.size))
-    tries = int(np.clip(CLIENTS_SKETCHED // len(portfolio.clients), 1, MOST_SKETCHES))
-    workloads, doing = first_workloads(brief), Message("Trying out a sketch")
-    tried: dict[bytes, tuple[Sketch, Draft]] = {}
-    for sketch in sketches(brief.layout(brief.known), workloads, trader.router.effort.seed, tries):
-        owners = _owners(sketch, brief, workloads)
-        if (shape := owners.tobytes()) not in tried:
-            tried[shape] = sketch, trader.routed(Draft.unrouted(brief, owners), doing)
-    leg = min(draft.leg for _, draft in tried.values())
-    sketch, draft = min(tried.values(), key=lambda pair: _promise(pair[1], leg))
-    if os.environ.get("T_LOG"):
-        print(
-            [
-                (round(sum(b.tally.cost for b in d.beats)), round(d.cost(leg)), d.faults)
-                for _, d in tried.values()
-            ]
-        )
-    draft = corrected(draft, sketch, trader)
-    for number, part in enumerate(ROUNDS if brief.size > 1 else (), start=1):
+    if brief.size == 1:
+        alone = Draft.unrouted(brief, np.zeros(len(brief.portfolio.clients), dtype=np.int64))
+        return trader.traded(trader.routed(alone, _TRYING), TRIAL, _TRYING)
+    trials = int(np.clip(VISITS_TRIED // brief.portfolio.visits.sum(), 1, MOST_TRIALS))
+    drafts = [corrected(draft, sketch, trader) for sketch, draft in _sketched(brief, trader)[:trials]]
+    drafts = [trader.traded(draft, TRIAL, _TRYING) for draft in drafts]
+    draft = min(drafts, key=partial(_promise, leg=drafts[0].leg))
+    for number, part in enumerate(ROUNDS, start=1):
         doing = Message("Drawing territories, round {number} of {rounds}", number=number, rounds=len(ROUNDS))
         draft = trader.traded(draft, part, doing)
         if os.environ.get("T_LOG"):
-            print(round(sum(b.tally.cost for b in draft.beats)), round(draft.cost(leg)), draft.faults)
+            print(
+                round(sum(b.tally.cost for b in draft.beats)),
+                draft.faults,
+                int(brief.handed_over(draft.owners).sum()),
+                time.process_time(),
+            )
     return mended(draft, trader, MENDING)
 
 
-def first_workloads(brief: Brief) -> Floats:
-    """Return each client's workload before there are routes, when all are taken to need the same drive."""
-    portfolio = brief.portfolio
-    return np.asarray(
-        portfolio.visits * (portfolio.visit_s + max(1.0, portfolio.visit_s.mean() / 2))
-        if portfolio.measure == "time"
-        else portfolio.visits,
-        dtype=float,
+def _sketched(brief: Brief, trader: Trader) -> list[tuple[Sketch, Draft]]:
+    """Return the different sketches, each with quick routes, the most promising first."""
+    trader.engine.watcher.say(Message("Sketching territories for a team of {count}", count=brief.size))
+    tries = int(np.clip(CLIENTS_SKETCHED // len(brief.portfolio.clients), 1, MOST_SKETCHES))
+    workloads, tried = (
+        first_workloads(brief, trader.router.ruler.speed_kmh),
+        dict[bytes, tuple[Sketch, Draft]](),
     )
+    for sketch in sketches(brief.layout(brief.known), workloads, trader.router.effort.seed, tries):
+        owners = _owners(sketch, brief, workloads)
+        if owners.tobytes() not in tried:
+            tried[owners.tobytes()] = sketch, trader.routed(Draft.unrouted(brief, owners), _TRYING)
+    leg = min(draft.leg for _, draft in tried.values())
+    if os.environ.get("T_LOG"):
+        print(
+            [
+                (
+                    round(sum(b.tally.cost for b in d.beats)),
+                    round(_promise(d, leg)),
+                    d.faults,
+                    int(brief.handed_over(d.owners).sum()),
+                )
+                for _, d in tried.values()
+            ],
+            time.process_time(),
+        )
+    return sorted(tried.values(), key=lambda pair: _promise(pair[1], leg))
+
+
+def first_workloads(brief: Brief, speed_kmh: float) -> Floats:
+    """Estimate each client's workload before there are routes.
+
+    A visit takes a leg from a neighbour, and its part of the day's way from the nearest start and back.
+    """
+    portfolio = brief.portfolio
+    if portfolio.measure == "visits":
+        return portfolio.visits.astype(float)
+    stops_a_day = max(1.0, portfolio.visits.sum() / brief.days_worked / portfolio.terms.sharing.fleet)
+    drive_m = (
+        portfolio.borders.spacing_m + 2 * np.nan_to_num(brief.away_m.min(axis=1), posinf=0.0) / stops_a_day
+    )
+    return np.asarray(portfolio.visits * (1.0 + portfolio.visit_s + drive_m / (speed_kmh / 3.6)))
 
 
 def corrected(draft: Draft, sketch: Sketch, trader: Trader) -> Draft:

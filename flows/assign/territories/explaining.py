@@ -72,6 +72,8 @@ def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
             "empty that rep's cells, and remove its depot or home.",
             reps=_some(team.leavers),
         )
+    if idle := [rep for rep, beat in zip(team.reps, draft.beats, strict=True) if not len(beat.stops)]:
+        yield Message("Reps who get no visits: {reps}.", reps=_some(idle))
     if team.hosts:
         yield Message(
             "New reps have no depot or home in the sheet, so each starts from another's: {reps}. To change "

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from flows.assign.choices import CycleClient, Seat, cycle_clients
 from flows.assign.pool import Likeness, likeness
@@ -23,6 +24,7 @@ from solvers.territories.borders import Borders
 from solvers.territories.sketching import Layout
 
 NOBODY = -1
+SMALL_TEAM, LEAST_THRIFT = 25, 0.3
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,11 @@ class Brief:
     @property
     def size(self) -> int:
         return len(self.team.reps)
+
+    @property
+    def thrift(self) -> float:
+        """Return the share of the usual search that each rep gets. A large team would take too long."""
+        return float(np.clip(SMALL_TEAM / self.size, LEAST_THRIFT, 1.0))
 
     def _numbered(self, reps: Sequence[str | None]) -> Ints:
         numbers: dict[str | None, int] = {rep: number for number, rep in enumerate(self.team.reps)}
@@ -224,10 +231,26 @@ class Brief:
         held = self.held[:, None]
         return np.asarray(np.where(held != NOBODY, held != np.arange(self.size), barred))
 
-    def layout(self, owners: Ints) -> Layout:
-        """Return the map on which to sketch, where the clients have these reps to begin with."""
+    @property
+    def days_worked(self) -> int:
+        """Return the days of all reps together, over the cycle."""
+        return len(self.portfolio.today.cycle) * sum(map(len, self.weekdays.values()))
+
+    @cached_property
+    def starts(self) -> Floats:
+        """Return each rep's depot or home on the flat map, or NaN."""
         starts = np.full((self.size, 2), np.nan)
         if placed := {n: ends.start for n, ends in enumerate(self.team.ends.values()) if ends.start}:
             starts[list(placed)] = self.portfolio.projection.points(list(placed.values()))
+        return starts
+
+    @cached_property
+    def away_m(self) -> Floats:
+        """Return, by client and rep, the straight line from the rep's start. Without one, it is infinite."""
+        away_m = cdist(self.portfolio.borders.points, self.starts)
+        return np.asarray(np.where(np.isnan(away_m), np.inf, away_m))
+
+    def layout(self, owners: Ints) -> Layout:
+        """Return the map on which to sketch, where the clients have these reps to begin with."""
         points, leeway = self.portfolio.borders.points, self.staffing.leeway
-        return Layout(points=points, starts=starts, today=owners, barred=self.barred, leeway=leeway)
+        return Layout(points=points, starts=self.starts, today=owners, barred=self.barred, leeway=leeway)

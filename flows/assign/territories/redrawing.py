@@ -6,7 +6,7 @@ import numpy as np
 
 from flows.assign.territories.cycles import Cycles, changed_reps, cycles_of
 from flows.assign.territories.draft import Draft
-from flows.assign.territories.drawing import MENDING, corrected, drawn, first_workloads, mended
+from flows.assign.territories.drawing import MENDING, corrected, drawn, mended
 from flows.assign.territories.portfolio import NOBODY, Brief
 from flows.assign.territories.rounds import Trader
 from flows.assign.territories.sizing import first_guess, size_of, smallest_team
@@ -139,7 +139,7 @@ def _with_the_nearest(brief: Brief, owners: Ints) -> Ints:
     """Give each client who has no rep the one whose territory is nearest."""
     if (owners == NOBODY).all() or (owners != NOBODY).all():
         return np.maximum(owners, 0)
-    sketch = todays(brief.layout(owners), first_workloads(brief), seed=0)
+    sketch = todays(brief.layout(owners), np.ones(len(owners)), seed=0)
     return np.where(owners == NOBODY, sketch.costs.argmin(axis=1), owners)
 
 

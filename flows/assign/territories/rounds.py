@@ -10,7 +10,7 @@ import numpy as np
 from flows.assign.choosing import effort_for
 from flows.assign.pool import Likeness, day_between, priority_of, task_of
 from flows.assign.tally import tally
-from flows.assign.territories.draft import AIM, MARGIN, Beat, Draft
+from flows.assign.territories.draft import AIM, Beat, Draft
 from flows.assign.territories.portfolio import NOBODY, Brief
 from flows.assign.workdays import even_groups
 from flows.execution.engine import Engine, Job, Step
@@ -85,12 +85,10 @@ class Trader:
             leg = _leg(draft, group, ground)
             job = partial(
                 trade,
-                self._trade(
-                    draft, group, ground, leg * prices[ground.clients][:, group], spare[group], part
-                ),
+                self._trade(draft, group, ground, leg * prices[ground.clients][:, group], spare[group], part),
                 seed=(self.router.effort.seed + self._rounds) % 2**32,
                 time_limit=sharing.rebalance_time_limit / 2 * len(group) * max(part.effort, 0.05),
-                effort=part.effort * effort_for(sharing),
+                effort=part.effort * effort_for(sharing) * (1.0 if part is FIRST_ROUTES else brief.thrift),
                 leg=leg,
                 heat=part.heat,
             )
@@ -182,21 +180,17 @@ def _is_whole(brief: Brief) -> Bools:
 
 def _offered(draft: Draft) -> Floats:
     """Return, by client and rep, how much the rep has to do with the client. At 0, it may not take it."""
-    brief, clients = draft.brief, np.arange(len(draft.owners))
+    brief, clients, points = draft.brief, np.arange(len(draft.owners)), draft.brief.portfolio.borders.points
     offered = brief.portfolio.borders.within_reach(draft.owners, brief.size)
-    layout = brief.layout(draft.owners)
-    away = np.nan_to_num(np.linalg.norm(layout.points[:, None] - layout.starts, axis=2), nan=np.inf)
-    nearest = away == away.min(axis=1, keepdims=True)
-    offered += 0.1 * nearest * (nearest.sum(axis=1, keepdims=True) == 1)
+    starts_nearest = brief.away_m == brief.away_m.min(axis=1, keepdims=True)
+    offered += 0.1 * starts_nearest * (starts_nearest.sum(axis=1, keepdims=True) == 1)
     offered[clients, brief.known] += 0.1 * (brief.known != NOBODY)
     # A town that one rep has to itself borders on nobody. In trouble, that rep must still trade.
     for rep in draft.troubled:
         own = draft.owners == rep
-        middle = layout.points[own].mean(axis=0) if own.any() else np.nan_to_num(layout.starts[rep])
+        middle = points[own].mean(axis=0) if own.any() else np.nan_to_num(brief.starts[rep])
         others = np.flatnonzero(~own)
-        near = others[
-            np.argsort(np.linalg.norm(layout.points[others] - middle, axis=1))[: 1 + own.sum() // 2]
-        ]
+        near = others[np.argsort(np.linalg.norm(points[others] - middle, axis=1))[: 1 + own.sum() // 2]]
         offered[near, rep] += 0.01
         offered[np.ix_(own, np.unique(draft.owners[near]))] += 0.01
     offered[brief.barred | ~_is_whole(brief)[:, None]] = 0.0
@@ -214,13 +208,13 @@ def _spare_handovers(draft: Draft, groups: int) -> list[int | None]:
 
 def _bounds(draft: Draft, group: Group) -> tuple[tuple[int, int], ...]:
     """Return the least and the most workload of each rep. What a group cannot mend, it shares evenly."""
-    workloads = draft.workloads[list(group)]
-    (least, most), allowed = draft.band(AIM), draft.band(MARGIN)
-    mean, visit = workloads.mean(), draft.per_visit.mean()
-    least, most = (mean - visit if mean < least else least), (mean + visit if mean > most else most)
-    present = np.clip(workloads, *allowed)
-    kept = np.where(present == workloads, present, np.clip(present, least, most))
-    return tuple((math.floor(min(least, now)), math.ceil(max(most, now))) for now in kept)
+    reps, workloads = list(group), draft.workloads
+    (least, most), mean, visit = draft.band(AIM), workloads[reps].mean(), draft.per_visit.mean()
+    least, most = np.where(mean < least, mean - visit, least), np.where(mean > most, mean + visit, most)
+    is_even = draft.excess == 0
+    least = np.where(is_even, np.minimum(least, workloads), least)
+    most = np.where(is_even, np.maximum(most, workloads), most)
+    return tuple((math.floor(least[rep]), math.ceil(most[rep])) for rep in reps)
 
 
 def _leg(draft: Draft, group: Group, ground: _Ground) -> float:

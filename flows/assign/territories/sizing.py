@@ -46,7 +46,7 @@ def smallest_team(draw: Callable[[int], Draft], first: int, sizes: range) -> tup
 def first_guess(brief: Brief) -> int:
     """Return the reps that the stops, the loads and the visits' lengths ask for. Any brief will do."""
     portfolio, sharing = brief.portfolio, brief.portfolio.terms.sharing
-    hours, routes = portfolio.working_day, _days_worked(brief) / brief.size * sharing.fleet
+    hours, routes = portfolio.working_day, brief.days_worked / brief.size * sharing.fleet
     needs = [1.0]
     if sharing.max_stops:
         needs.append(portfolio.visits.sum() / sharing.max_stops / routes)
@@ -67,9 +67,5 @@ def size_of(draft: Draft) -> TeamSize:
         length_m=math.fsum(beat.tally.length_m for beat in beats),
         left_out=int(draft.crowded_out),
         longest_day_s=max(beat.tally.longest_day_s for beat in beats),
-        mean_day_s=float(work_s) / _days_worked(draft.brief) / portfolio.terms.sharing.fleet,
+        mean_day_s=float(work_s) / draft.brief.days_worked / portfolio.terms.sharing.fleet,
     )
-
-
-def _days_worked(brief: Brief) -> int:
-    return len(brief.portfolio.today.cycle) * sum(map(len, brief.weekdays.values()))

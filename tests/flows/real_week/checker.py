@@ -9,6 +9,8 @@ from itertools import combinations, pairwise, zip_longest
 
 from pyproj import Geod
 
+from tests.flows.real_week.territories import check_territories
+
 WEEK = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 ELLIPSOID = Geod(ellps="WGS84")
 # A flat map is a little off the ellipsoid, and plan.json rounds times to the second.
@@ -39,6 +41,10 @@ class Rules:
     capacity: float | None = None
     cycle_weeks: int | None = None
     fresh: bool = False
+    territories: bool = False
+    reps: int | str | None = None
+    balance: float | str = 10
+    max_handovers: int | None = None
 
 
 def seconds(text):
@@ -80,7 +86,8 @@ def replay(sheet, plan, rules):
     with sheet.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     clients = {row["id"]: row for row in rows if row.get("type") not in ("depot", "home")}
-    visited, fleet, total_m = defaultdict(list), defaultdict(list), 0.0
+    visited, fleet, lengths_m, rep_of = defaultdict(list), defaultdict(list), defaultdict(float), {}
+    base_rows = [row for row in rows if row["id"] not in clients]
     for route in plan["routes"]:
         stops, rep = route["best"]["stops"], route["rep"] or ""
         assert len(stops) <= (rules.max_stops or math.inf), "too many stops"
@@ -88,24 +95,36 @@ def replay(sheet, plan, rules):
         assert load <= (rules.capacity or math.inf) + 1e-9, "too heavy"
         # A rep's own depot or home replaces the one for everyone.
         bases = {
-            row["type"]: row
-            for owner in ("", rep)
-            for row in rows
-            if row["id"] not in clients and (row.get("rep") or "") == owner
+            row["type"]: row for owner in ("", rep) for row in base_rows if (row.get("rep") or "") == owner
         }
-        total_m += _drive(route["best"], [clients[stop] for stop in stops], bases, rules)
+        if rules.territories and not bases and base_rows:
+            bases = _borrowed(route, base_rows)
+        lengths_m[rep] += _drive(route["best"], [clients[stop] for stop in stops], bases, rules)
         _beside_today(route, rules)
         fleet[rep, route["week"], route["weekday"]].append((route["vehicle"], len(stops)))
         for stop in stops:
-            assert rep == (clients[stop].get("rep") or ""), f"{stop} is visited by another rep"
+            own = rep if rules.territories else clients[stop].get("rep") or ""
+            assert rep == rep_of.setdefault(stop, own), f"{stop} is visited by another rep"
             visited[stop, route["week"]].append(route["weekday"])
     for loads in fleet.values():
         needed = min(rules.vehicles, sum(count for _, count in loads))
         if rules.max_vehicles:
             needed = min(rules.max_vehicles, len(loads))
         assert sorted(vehicle for vehicle, _ in loads) == [*range(1, needed + 1)], "wrong vehicles"
+    if rules.territories:
+        check_territories(rows, plan, rep_of, lengths_m, rules)
+        clients |= {
+            one["id"]: clients[one["id"]] | {"rep": one["after"]} for one in plan["territories"]["clients"]
+        }
     _priorities(clients, plan, rules)
-    return total_m, _moved(clients, visited, plan["skipped"], rules)
+    return sum(lengths_m.values()), _moved(clients, visited, plan["skipped"], rules)
+
+
+def _borrowed(route, base_rows):
+    """Return the depot and home of a new rep: those of the rep from whose it starts."""
+    start = route["places"][route["best"]["path"][0]]
+    (host,) = (row["rep"] for row in base_rows if row["id"] == start["id"])
+    return {row["type"]: row for row in base_rows if row["rep"] == host}
 
 
 def _cycle(clients, rules):
@@ -115,12 +134,12 @@ def _cycle(clients, rules):
     return list(range(1, length + 1)) or [None]
 
 
-def _due(name, row, cycle, found):
+def _due(name, row, cycle, found_in):
     """Return a client's weeks. Where the sheet leaves them open, the plan's first one settles the rest."""
     every = rhythm(row)[0]
     if every == 1:
         return weeks(row) or cycle
-    first = min(weeks(row) or [week for who, week in found if who == name], default=math.inf)
+    first = min(weeks(row) or found_in[name], default=math.inf)
     assert first <= every, f"{name} is not visited often enough"
     return cycle[first - 1 :: every]
 
@@ -134,7 +153,10 @@ def _moved(clients, visited, skipped, rules):
     left_out = Counter((entry["id"], int(entry["cells"].get("week", 0)) or None) for entry in skipped)
     cycle, found = _cycle(clients, rules), set(visited) | set(left_out)
     worked = {day for weekdays in visited.values() for day in weekdays}
-    due = {(name, week) for name, row in clients.items() for week in _due(name, row, cycle, found)}
+    found_in = defaultdict(list)
+    for name, week in found:
+        found_in[name].append(week)
+    due = {(name, week) for name, row in clients.items() for week in _due(name, row, cycle, found_in)}
     assert found <= due, "a visit is in the wrong week"
     moved, had = defaultdict(set), defaultdict(set)
     for name, week in due:

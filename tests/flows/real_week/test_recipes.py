@@ -11,7 +11,8 @@ from tests.flows.real_week.checker import Rules, replay
 from tests.paths import ROOT
 
 MANUAL = "".join(
-    (ROOT / "docs" / page).read_text("utf-8") for page in ("hours.md", "real-weeks.md", "cycles.md")
+    (ROOT / "docs" / page).read_text("utf-8")
+    for page in ("hours.md", "real-weeks.md", "cycles.md", "territories.md")
 )
 RECIPES = list(dict.fromkeys(re.findall(r"^roteiro run (data/example.*)", MANUAL, re.M)))
 
@@ -23,7 +24,7 @@ def rules_of(flags):
         options[name.replace("-", "_")] = (
             (int(value[0]) if value[0].isdigit() else value[0]) if value else True
         )
-    return Rules(**options)
+    return Rules(**{"rebalance": "territories" in options} | options)
 
 
 @pytest.fixture(scope="module")
@@ -55,6 +56,9 @@ def test_the_manual_has_a_recipe_for_each_feature():
         "--max-moves",
         "--capacity",
         "--max-vehicles",
+        "--territories",
+        "--reps",
+        "--max-handovers",
     }
 
 
@@ -63,7 +67,7 @@ def test_a_recipe_serves_everyone_within_the_rules(cooked, recipe):
     sheet, rules, ended, plan = cooked(recipe)
     total_m, moved = replay(sheet, plan, rules)
     assert (ended.status, plan["skipped"]) == (0, [])
-    if rules.rebalance:
+    if rules.rebalance and not rules.territories:
         weeks = [rep["rebalance"] for week in plan["weeks"] for rep in week["reps"]]
         after, reordered, today = (
             sum(week[total] for week in weeks) for total in ("rebalanced_m", "reordered_m", "today_m")

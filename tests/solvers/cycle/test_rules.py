@@ -64,3 +64,21 @@ def test_a_larger_answer_is_lawful_and_no_worse_as_a_start(seed, time_limit):
     checked(task, second)
     assert astuple(second.rank) <= (*astuple(first.rank)[:-1], first.rank.cost + 1e-6)
     assert first.cut_short == (time_limit < 1)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_reps_workloads_and_patterns_prices_agree_with_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    task = random_task(rng, 4, 2)
+
+    def for_one_rep(client):
+        patterns = (Pattern((rep,), price=float(rng.choice([0, 3000]))) for rep in range(2))
+        return Client(client.visits[:1], tuple(patterns), client.priority, workload=int(rng.integers(1, 4)))
+
+    task = replace(
+        task,
+        days=tuple(replace(day, rep=rep) for rep, day in enumerate(task.days)),
+        clients=tuple(map(for_one_rep, task.clients)),
+        workloads=((3, 4), (2, 5)),
+    )
+    assert_same(checked(task, search(task, seed=seed, time_limit=600)), best_rank(task))
