@@ -20,6 +20,8 @@ from geo.sheets.workbooks import column_number
 Cells = Callable[[int], list[str]]
 
 _SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "day": "weekday", "geometry": "position"}
+PREVIOUS_REP = "previous_rep"
+"""The column of a visits.xlsx that tells who had a client before `--territories`. It is never read."""
 
 
 def chosen_columns(columns: Mapping[str, str]) -> dict[str, str]:
@@ -118,6 +120,9 @@ def _bids(table: Table, chosen: Mapping[str, str]) -> list[tuple[Claim, int, str
     assert table.header is not None
     bids = []
     for column, header in enumerate(table.header.cells):
+        if header == PREVIOUS_REP and column < (table.own_from or 0):
+            table.settled.add(column)
+            continue
         is_carried = table.own_from is not None and column >= table.own_from
         for name, claim in claims(header).items():
             # In a visits.xlsx the plan says who goes where. Only hours may have been carried along unread.
