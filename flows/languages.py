@@ -36,8 +36,10 @@ def translated(plan: Plan) -> Plan:
         reps = tuple(replace(rep, notes=tuple(map(plain, rep.notes))) for rep in week.reps)
         return replace(week, reps=reps, notes=tuple(map(plain, week.notes)))
 
+    territories = plan.territories
     return replace(
         plan,
+        territories=territories and replace(territories, notes=tuple(map(plain, territories.notes))),
         warnings=tuple(map(plain, plan.warnings)),
         doubts=tuple(map(plain, plan.doubts)),
         skipped=rows(plan.skipped),
