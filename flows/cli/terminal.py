@@ -15,6 +15,7 @@ from flows.languages import translated
 from flows.publish.caveats import other_warnings
 from flows.publish.overview import Overview
 from flows.publish.remarks import on_the_saving, remarks
+from flows.publish.territories.digest import Digest
 from flows.publish.words import DASH, words
 from flows.result import Plan
 
@@ -72,11 +73,28 @@ class Terminal(Watcher):
         results.print(_table(overview, results.width), soft_wrap=False)
         for line in filter(None, (overview.footnote(), *on_the_saving(plan), *remarks(plan))):
             results.print(_plain(line), soft_wrap=False)
+        if plan.territories:
+            digest = Digest(plan, plan.territories)
+            results.print("\n" + _plain(digest.lead()), style="bold", soft_wrap=False)
+            results.print(_workloads(digest), soft_wrap=False)
+            for line in digest.lines():
+                results.print(_plain(line), soft_wrap=False)
         results.print(t("Report: {path}", path=folder / "index.html"), style="bold")
 
 
 def _plain(text: str) -> str:
     return printable(text).translate(_PLAIN_MARKS)
+
+
+def _workloads(digest: Digest) -> Table:
+    first, *figures = digest.header()
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table.add_column(first, overflow="fold")
+    for title in figures:
+        table.add_column(title, justify="right", overflow="fold")
+    for name, *cells in digest.rows():
+        table.add_row(printable(name), *map(_plain, cells))
+    return table
 
 
 def _table(overview: Overview, width: int) -> Table:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flows.publish.day_ends import shows_timetable
 from flows.publish.verdicts import Verdicts
 from flows.publish.words import words
-from flows.result import NEGLIGIBLE, About, Plan, RepWeek, Route, TimedTrip, Travel, Week
+from flows.result import NEGLIGIBLE, About, Plan, RepWeek, Route, Saving, TimedTrip, Travel, Week
 
 # A later end is not offered for less time than this.
 _WORTH_A_LATER_END_S = 60
@@ -22,6 +22,11 @@ def has_yearly_figure(plan: Plan) -> bool:
 
 def leaves_out_part_of_today(week: Week | RepWeek) -> bool:
     return week.today_m is not None and abs(week.today_m - week.saving.before_m) >= NEGLIGIBLE
+
+
+def current_m(saving: Saving) -> float | None:
+    """Return today's length, or None where there are no routes today, as for a new rep."""
+    return saving.before_m if saving.comparable or saving.before_m else None
 
 
 def _ends_sooner(best: TimedTrip, today: TimedTrip) -> bool:

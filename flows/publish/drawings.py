@@ -21,24 +21,28 @@ _FILL = 0.86
 class Frame:
     """Fits positions into a box, with north up and one scale in both directions."""
 
-    def __init__(self, vertices: Sequence[Vertex], width: int, height: int) -> None:
+    def __init__(self, vertices: Sequence[Vertex], width: int, height: int, fill: float = _FILL) -> None:
         self.width, self.height = width, height
         lons = [unwrap(vertex.lon, vertices[0].lon) for vertex in vertices]
         lats = [vertex.lat for vertex in vertices]
         self._centre = Vertex((min(lons) + max(lons)) / 2, (min(lats) + max(lats)) / 2)
         self._squeeze = cos(radians(self._centre.lat))
         across = (max(lons) - min(lons)) * self._squeeze / width
-        self.scale = _FILL / max(across, (max(lats) - min(lats)) / height, 1e-9)
+        self.scale = fill / max(across, (max(lats) - min(lats)) / height, 1e-9)
+
+    def pixels(self, vertices: Iterable[Vertex]) -> list[tuple[int, int]]:
+        lon, lat = self._centre
+        return [
+            (
+                round(self.width / 2 + (unwrap(v.lon, lon) - lon) * self._squeeze * self.scale),
+                round(self.height / 2 - (v.lat - lat) * self.scale),
+            )
+            for v in vertices
+        ]
 
     def points(self, vertices: Iterable[Vertex]) -> list[str]:
         """Return each vertex as `x,y`, without those that repeat the one before."""
-        lon, lat = self._centre
-        pixels = (
-            f"{self.width / 2 + (unwrap(v.lon, lon) - lon) * self._squeeze * self.scale:.0f},"
-            f"{self.height / 2 - (v.lat - lat) * self.scale:.0f}"
-            for v in vertices
-        )
-        return [pixel for pixel, _ in groupby(pixels)]
+        return [f"{x},{y}" for (x, y), _ in groupby(self.pixels(vertices))]
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,13 @@
 
 import re
 import string
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from flows.publish.caveats import Caveats, other_warnings
 from flows.publish.overview import Overview, headline
 from flows.publish.remarks import on_the_saving
+from flows.publish.territories.digest import Digest
 from flows.publish.words import words
 from flows.result import Plan
 
@@ -24,16 +25,23 @@ def _paragraphs(texts: Iterable[str]) -> list[str]:
     return [line for text in texts if text for line in (_text(text), "")]
 
 
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
+    body = ("| " + " | ".join(map(_text, cells)) + " |" for cells in rows)
+    return ["| " + " | ".join(header) + " |", "|---" * len(header) + "|", *body, ""]
+
+
 def markdown(plan: Plan, folder: Path) -> str:
     """Return the page in the plan's language. The plan must have been translated."""
     t, overview = words(plan.about.lang), Overview(plan)
-    header = overview.header()
     lines = _paragraphs(t("Warning: {text}", text=doubt) for doubt in plan.doubts)
     lines += [f"# {_text(headline(plan))}", ""]
     lines += _paragraphs([*on_the_saving(plan), t("Report: {path}", path=folder / "index.html")])
-    lines += ["| " + " | ".join(header) + " |", "|---" * len(header) + "|"]
-    lines += ["| " + " | ".join(map(_text, row.cells)) + " |" for row in overview.rows()]
-    lines += ["", *_paragraphs([overview.footnote(), Caveats(plan.about).inactive(plan)])]
+    if plan.territories:
+        digest = Digest(plan, plan.territories)
+        lines += _paragraphs([digest.lead()]) + _table(digest.header(), digest.rows())
+        lines += _paragraphs(digest.lines())
+    lines += _table(overview.header(), [row.cells for row in overview.rows()])
+    lines += _paragraphs([overview.footnote(), Caveats(plan.about).inactive(plan)])
     left_out = [t.text(row.described) for row in plan.skipped]
     for title, items in ((t("Left out"), left_out), (t("Warnings ## a heading"), other_warnings(plan))):
         if items:

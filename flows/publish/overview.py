@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from flows.publish.caveats import current_m
 from flows.publish.day_ends import latest_ends
+from flows.publish.territories.story import Story
 from flows.publish.verdicts import Verdicts
 from flows.publish.words import words
 from flows.result import Best, Plan, RepWeek, Route, Saving, Week
@@ -85,7 +87,8 @@ class Overview:
         t, verdicts = self.t, self._verdicts
         minutes = " → ".join(t.number(verdicts.cost(side) / 60) for side in (saving.before, saving.after))
         share = t.percent(verdicts.gain(saving)[1]) if saving.comparable else NO_FIGURE
-        lengths = t.bare_km(saving.before_m), t.bare_km(saving.after_m)
+        today_m = current_m(saving)
+        lengths = NO_FIGURE if today_m is None else t.bare_km(today_m), t.bare_km(saving.after_m)
         return *lengths, *([minutes] if verdicts.by_time else []), share
 
     def _ends(self, routes: Sequence[Route], today_m: float | None = None) -> list[str]:
@@ -127,6 +130,9 @@ def headline(plan: Plan) -> str:
     else:
         lead = t("{change} less this week", change=change)
     parts = [lead, t("{count} routes proven", count=_proofs(plan.routes, plan.about.lang))]
+    if plan.territories:
+        title = Story(plan.about, plan.territories).title()
+        parts.insert(0, t("{territories}, not proven", territories=title))
     if plan.skipped:
         parts.append(t("{count} left out", count=len(plan.skipped)))
     return "; ".join(parts)

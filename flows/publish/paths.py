@@ -2,6 +2,8 @@
 
 from urllib.parse import quote
 
+# No key has an underscore, so no rep's map can take this name.
+TERRITORY_MAP = "maps/all_territories.html"
 _PATTERNS = {
     "map": "maps/{}.html",
     "sheet": "sheets/{}.html",

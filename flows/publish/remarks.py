@@ -103,7 +103,8 @@ def _days_off(plan: Plan) -> list[str]:
 
 def _comparisons(plan: Plan) -> list[str]:
     t, week, lines = words(plan.about.lang), plan.weeks[0], []
-    if week.rebalance:
+    # With territories, the week's last figure has new reps in it too, and their own summary tells the steps.
+    if week.rebalance and not plan.territories:
         lines.append(
             t.plural(
                 "Today {today} km, reordered {reordered} km, rebalanced {rebalanced} km, with {n} "

@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 from flows.publish.caveats import has_yearly_figure, other_warnings
 from flows.publish.grid import Grid
+from flows.publish.paths import TERRITORY_MAP
 from flows.publish.templating import render
-from flows.result import About, Plan, RepWeek, Route, Skipped, Week
+from flows.publish.territories.atlas import Atlas
+from flows.publish.territories.drawing import pictures
+from flows.publish.territories.story import Story
+from flows.result import About, Holding, Plan, RepWeek, Route, Skipped, Week
 from geo.errors import InputError
 from geo.sheets.weekdays import parse_weeks
 
@@ -17,6 +21,8 @@ class Notices(NamedTuple):
 
     doubts: Sequence[str]
     skipped: Sequence[Skipped]
+    trades: Sequence[Holding] | None = None
+    """The clients whom the rep takes or hands over. None in a run without `--territories`."""
 
 
 def has_rep_pages(plan: Plan) -> bool:
@@ -34,25 +40,42 @@ def for_index(plan: Plan) -> Plan:
     weeks = tuple(
         replace(week, reps=tuple(replace(rep, backdrop=None) for rep in week.reps)) for week in plan.weeks
     )
-    return replace(plan, routes=routes, weeks=weeks)
+    return replace(plan, routes=routes, weeks=weeks, chosen_reps=None)
 
 
-def index(plan: Plan, grid: Grid | None = None) -> str:
-    """Return the run's front page."""
+def index(plan: Plan, grid: Grid | None = None, atlas: Atlas | None = None) -> str:
+    """Return the run's front page. With an atlas, it leads with the territories."""
     by_key = {route.key: route for route in plan.routes}
     routes = {rep.key: [by_key[key] for key in rep.routes] for week in plan.weeks for rep in week.reps}
     lead_routes = [route for rep in plan.weeks[0].reps for route in routes[rep.key]]
-    shown = {"plan": plan, "routes_of": routes, "lead_routes": lead_routes, "grid": grid}
+    shown: dict[str, object] = {"plan": plan, "routes_of": routes, "lead_routes": lead_routes, "grid": grid}
     year, warnings = plan.year if has_yearly_figure(plan) else None, other_warnings(plan)
+    if atlas:
+        shown |= {"story": Story(plan.about, atlas.territories), "pictures": pictures(atlas)}
+        shown |= {"territory_map": TERRITORY_MAP}
+        warnings = [warning for warning in warnings if warning not in atlas.territories.notes]
     return render(
-        "index.html", plan.about, **shown, year=year, warnings=warnings, rep_pages=has_rep_pages(plan)
+        "index.html",
+        plan.about,
+        **shown,
+        atlas=atlas,
+        year=year,
+        warnings=warnings,
+        rep_pages=has_rep_pages(plan),
     )
 
 
 def notices_for(plan: Plan, rep: RepWeek, week: Week) -> Notices:
-    """Return the run's doubts, and the rows left out of this rep's week alone."""
+    """Return the run's doubts, the rows left out of this rep's week alone, and the rep's hand-overs."""
     own = [row for row in plan.skipped if (row.cells.get("rep") or None) == rep.rep]
-    return Notices(plan.doubts, [row for row in own if _is_due(row, week.week)])
+    trades = _trades(plan.territories.clients, rep.rep) if plan.territories else None
+    return Notices(plan.doubts, [row for row in own if _is_due(row, week.week)], trades)
+
+
+def _trades(clients: Sequence[Holding], rep: str | None) -> list[Holding]:
+    """Return the clients whom a rep takes over, and then those whom it hands over."""
+    own = [client for client in clients if rep in (client.before, client.after) and client.is_handed_over]
+    return sorted(own, key=lambda client: client.before == rep)
 
 
 def _is_due(row: Skipped, week: int | None) -> bool:

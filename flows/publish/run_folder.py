@@ -9,8 +9,9 @@ from flows.dates import Calendar, RepCalendar
 from flows.languages import translated
 from flows.publish import geojson, ics, plan_json, report, results_csv, workbook
 from flows.publish.grid import Grid, reps_grids, whole_grid
-from flows.publish.paths import path
+from flows.publish.paths import TERRITORY_MAP, path
 from flows.publish.route_files import route_files
+from flows.publish.territories.atlas import Atlas
 from flows.result import About, Backdrop, Plan, RepWeek, Route, Week
 
 Writer = Callable[[Path], None]
@@ -70,7 +71,14 @@ def _write_data(plan: Plan, folder: Path) -> None:
 
 
 def _write_index(plan: Plan, grid: Grid | None, folder: Path) -> None:
-    _save(folder / "index.html", report.index(plan, grid))
+    """The territories' shapes are costly, so one job writes all the files that show them."""
+    atlas = Atlas(plan.territories) if plan.territories else None
+    _save(folder / "index.html", report.index(plan, grid, atlas))
+    if atlas:
+        from flows.publish.territories import zoom_map
+
+        _save(folder / "territories.geojson", atlas.geojson(plan.about))
+        _save(folder / TERRITORY_MAP, zoom_map.render(plan.about, atlas))
 
 
 def _write_week_map(rep: RepWeek, routes: Sequence[Route], about: About, folder: Path) -> None:

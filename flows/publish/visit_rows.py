@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from flows.publish.itinerary import itinerary
 from flows.publish.words import Words
-from flows.result import Place, Plan, Route, Skipped, clock
+from flows.result import Place, Plan, Route, Skipped, Territories, clock
 from geo.clients import WEEKDAYS
+from geo.sheets.columns import PREVIOUS_REP
 from geo.sheets.fields import PLAIN_FIELDS
 
 CellValue = str | float | None
@@ -29,7 +30,7 @@ class VisitRow:
 def visit_rows(plan: Plan, t: Words) -> list[VisitRow]:
     """Return the depots and homes, then every visit, then the rows that are on no route."""
     routes = plan.routes
-    ids = _SharedIds()
+    ids, previous = _SharedIds(), _PreviousReps(plan.territories)
     rows = [VisitRow(_kept(base, t), base.extra) for base in plan.bases]
     several_vehicles = any(route.vehicle > 1 for route in routes)
     for route in routes:
@@ -44,6 +45,7 @@ def visit_rows(plan: Plan, t: Words) -> list[VisitRow]:
                     "wait_min": round(stop.call.wait_s / 60, 1),
                     "leave": t.clock(stop.call.leave),
                     "previous_order": stop.current_order,
+                    PREVIOUS_REP: previous.of_place(stop.place),
                 }
                 rows.append(
                     VisitRow(_typed(stop.place, t) | slot | computed, stop.place.extra, stop.order == 1)
@@ -52,7 +54,7 @@ def visit_rows(plan: Plan, t: Words) -> list[VisitRow]:
     notes += [(row, t("Not visited: {reason}", reason=row.reason)) for row in plan.inactive]
     for row, note in notes:
         cells = _kept(row, t)
-        cells |= {"id": ids.of_row(row, cells), "note": note}
+        cells |= {"id": ids.of_row(row, cells), "note": note, PREVIOUS_REP: previous.of_row(row)}
         rows.append(VisitRow(cells, row.extra, skipped=True))
     return rows
 
@@ -73,6 +75,28 @@ class _SharedIds:
         if row.cells.get("id") or not (row.name and lat and lon):
             return row.id
         return self._first.setdefault((row.name, lat, lon), row.id)
+
+
+class _PreviousReps:
+    """Each client's rep in the sheet, in a run that draws territories."""
+
+    def __init__(self, territories: Territories | None) -> None:
+        clients = territories.clients if territories else ()
+        self._by_key: dict[str | None, str | None] = {one.client: one.before for one in clients}
+        self._by_id = {(one.id, str(one.lat), str(one.lon)): one.before for one in clients}
+        self._by_name = {(one.name, str(one.lat), str(one.lon)): one.before for one in clients}
+
+    def of_place(self, place: Place) -> str | None:
+        return self._by_key.get(place.client)
+
+    def of_row(self, row: Skipped) -> str | None:
+        """A row that was never planned still has the sheet's rep."""
+        spot = row.cells.get("lat", ""), row.cells.get("lon", "")
+        if (row.id, *spot) in self._by_id:
+            return self._by_id[row.id, *spot]
+        if not row.cells.get("id") and (row.name, *spot) in self._by_name:
+            return self._by_name[row.name, *spot]
+        return row.cells.get("rep")
 
 
 def _kept(row: Skipped, t: Words) -> dict[str, CellValue]:

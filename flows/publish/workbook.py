@@ -4,12 +4,14 @@ import io
 from collections.abc import Sequence
 from datetime import datetime
 from functools import cache
+from itertools import takewhile
 from typing import Any
 
 from flows.publish.visit_rows import COMPUTED, CellValue, VisitRow, visit_rows
 from flows.publish.words import words
 from flows.result import Plan
 from geo.sheets import FIELDS, limits
+from geo.sheets.columns import PREVIOUS_REP
 
 _ALWAYS = {"id", "name", "address", "type", "order", "lat", "lon", "leg_km", "previous_order"}
 _NUMBER_FORMATS = {"leg_km": "0.00", "wait_min": "0", "lat": "0.000000", "lon": "0.000000"}
@@ -27,6 +29,8 @@ def render(plan: Plan) -> bytes:
         name for row in rows for name, value in row.cells.items() if _says_something(name, value)
     }
     ours = [name for name in (*FIELDS, *COMPUTED) if name in used]
+    if plan.territories and "rep" in ours:
+        ours.insert(ours.index("rep") + 1, PREVIOUS_REP)
     theirs = _own_columns(about.extra_columns[: limits.EXCEL_OWN_COLUMNS], ours)
     headers = [*ours, *theirs.values()]
     table = [[*map(row.cells.get, ours), *map(row.extra.get, theirs)] for row in rows]
@@ -55,10 +59,12 @@ def _says_something(name: str, value: CellValue) -> bool:
 def _own_columns(extra_columns: Sequence[str], ours: Sequence[str]) -> dict[str, str]:
     """Return the header to write for each of the user's columns."""
     fed_back = {"leg_km", "previous_order"} <= set(extra_columns)
+    # Ours stands among the fields. After them, a column of that name is the user's.
+    stale = {*COMPUTED, *({PREVIOUS_REP} & set(takewhile(lambda name: name != "leg_km", extra_columns)))}
     taken = {*ours, *COMPUTED}
     headers = {}
     for name in extra_columns:
-        if fed_back and name in COMPUTED:
+        if fed_back and name in stale:
             continue
         header, copy = name, 1
         while header.casefold() in taken:
@@ -92,8 +98,9 @@ def _write(
         else:
             sheet.write_string(row, column, text, look)
 
+    computed = {*COMPUTED, *({PREVIOUS_REP} & set(headers[: headers.index("leg_km")]))}
     for column, header in enumerate(headers):
-        colour = "#0B5CD1" if header in COMPUTED else "#12233D"
+        colour = "#0B5CD1" if header in computed else "#12233D"
         write_text(
             0, column, header, book.add_format({"bold": True, "font_color": "white", "bg_color": colour})
         )

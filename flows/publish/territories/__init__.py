@@ -1,0 +1,1 @@
+"""What a run with `--territories` publishes besides its routes."""

@@ -1,0 +1,175 @@
+"""The territories in words and figures, once for the report, the terminal and Prefect's UI."""
+
+from collections import Counter
+from collections.abc import Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from flows.publish.words import DASH, words
+from flows.result import NEGLIGIBLE, About, TeamMember, Territories, Workload
+
+
+class Step(NamedTuple):
+    """The cycle's length after one more kind of change, and what that change saves."""
+
+    label: str
+    length_m: float
+    saving: str = ""
+
+
+class Transfer(NamedTuple):
+    giver: str | None
+    taker: str
+    clients: int
+
+
+class Story:
+    """Sentences in the plan's language. Each is empty where there is nothing to say."""
+
+    def __init__(self, about: About, territories: Territories) -> None:
+        self.t, self.territories = words(about.lang), territories
+        self.by_time = territories.measure == "time"
+        self.had_reps = any(client.before for client in territories.clients)
+        self.members = [
+            member for member in territories.reps if member.rep or (self.had_reps and member.before)
+        ]
+        self.before = [member.before for member in self.members if member.before and self.had_reps]
+        self.after = [member.after for member in self.members if member.after]
+        self.handed_over = sorted(
+            (client for client in territories.clients if client.is_handed_over),
+            key=lambda client: (client.before or "", client.after),
+        )
+        self.first_timers = sum(client.before is None for client in territories.clients)
+        today_m = territories.today_m
+        self.today_m = today_m if territories.comparable and today_m else None
+        """None where today's length is no fair measure for the plan."""
+
+    def title(self) -> str:
+        return self.t.plural("{n} territory", "{n} territories", len(self.after))
+
+    def answer(self) -> str:
+        """Return the one sentence for a manager: who changes rep, how even the work is, and the driving."""
+        return self.t(
+            "{clients}, {workloads}, and {driving}.",
+            clients=self.who_changes(),
+            workloads=self._evenness(),
+            driving=self._driving(),
+        )
+
+    def who_changes(self) -> str:
+        t, count = self.t, len(self.handed_over)
+        if not self.had_reps:
+            return t.plural("{n} client gets a first rep", "{n} clients get a first rep", self.first_timers)
+        if not count:
+            return t("No client changes rep")
+        return t.plural("{n} client changes rep", "{n} clients change rep", count)
+
+    def _evenness(self) -> str:
+        t, now = self.t, self.t.percent(_widest(self.after))
+        if len(self.after) == 1:
+            return t("one rep does all the work")
+        if len(self.before) > 1 and not self.first_timers:
+            before = t.percent(_widest(self.before))
+            return t("workloads are up to {gap} from the mean ({before} before)", gap=now, before=before)
+        return t("workloads are up to {gap} from the mean", gap=now)
+
+    def _driving(self) -> str:
+        t, planned_m = self.t, self.territories.planned_m
+        if self.today_m is None:
+            return t("the team drives {length}", length=t.km(planned_m))
+        saved_m = self.today_m - planned_m
+        if abs(saved_m) < NEGLIGIBLE:
+            return t("the team drives as far as today")
+        length, share = t.km(abs(saved_m)), t.percent(abs(saved_m) / self.today_m)
+        if saved_m > 0:
+            return t("the team drives {length} less ({share})", length=length, share=share)
+        return t("the team drives {length} more ({share})", length=length, share=share)
+
+    def span(self, cycle_weeks: int) -> str:
+        """Say what time the figures cover."""
+        return self.t.plural(
+            "The territories' figures cover {n} week.",
+            "The territories' figures cover the whole cycle of {n} weeks.",
+            cycle_weeks,
+        )
+
+    def unproven(self) -> str:
+        return self.t(
+            "The territories come from a heuristic search, and are not proven: better ones may exist."
+        )
+
+    def amount(self, work: Workload) -> float:
+        return work.visiting_s + work.driving_s if self.by_time else work.visits
+
+    def mean(self, team: Sequence[Workload]) -> float:
+        return fmean(map(self.amount, team))
+
+    def worded(self, amount: float) -> str:
+        t = self.t
+        return t.duration(amount) if self.by_time else t.plural("{n} visit", "{n} visits", round(amount))
+
+    def against_mean(self, work: Workload) -> str:
+        return ("+" if round(work.above_mean, 3) > 0 else "") + self.t.percent(work.above_mean)
+
+    def is_off_balance(self, work: Workload) -> bool:
+        balance = self.territories.balance
+        return balance is not None and abs(work.above_mean) > balance + 1e-9
+
+    def status(self, member: TeamMember) -> str:
+        if member.rep and member.after is None:
+            return self.t("leaves the team")
+        return self.t("new ## a rep") if self.had_reps and member.before is None else ""
+
+    def clients(self, member: TeamMember) -> str:
+        """Return a rep's number of clients, as in `52 → 40`."""
+        sides = (member.before, member.after) if self.had_reps else (member.after,)
+        return " → ".join(self.t.number(side.clients) if side else DASH for side in sides)
+
+    def transfers(self) -> list[Transfer]:
+        """Return who hands clients to whom, the largest number first."""
+        counts = Counter((client.before, client.after) for client in self.handed_over)
+        return [Transfer(giver, taker, count) for (giver, taker), count in counts.most_common()]
+
+    def first_reps(self) -> str:
+        if not self.first_timers:
+            return ""
+        return self.t.plural(
+            "{n} client had no rep and gets one, which is no hand-over.",
+            "{n} clients had no rep and get one, which is no hand-over.",
+            self.first_timers,
+        )
+
+    def steps(self) -> list[Step]:
+        """Return the way from today's length to the plan's, as far as its steps compare like with like."""
+        t, plan = self.t, self.territories
+        lengths = []
+        if self.today_m is not None:
+            lengths = [(t("Today"), self.today_m), (t("Reordering the visits"), plan.reordered_m)]
+        if plan.new_days_m is not None and self.had_reps:
+            label = t("New days") if lengths else t("Today's territories, with the best days found")
+            lengths += [(label, plan.new_days_m), (t("New territories"), plan.planned_m)]
+        elif lengths:
+            lengths.append((t("New days and territories together"), plan.planned_m))
+        steps: list[Step] = []
+        for label, length_m in lengths:
+            if length_m is not None:
+                steps.append(
+                    Step(label, length_m, self._saving(steps[-1].length_m - length_m) if steps else "")
+                )
+        return steps
+
+    def _saving(self, saved_m: float) -> str:
+        t, length = self.t, self.t.km(abs(saved_m))
+        if abs(saved_m) < NEGLIGIBLE:
+            return t("saves nothing")
+        text = t("saves {length}", length=length) if saved_m > 0 else t("adds {length}", length=length)
+        return f"{text} ({t.percent(abs(saved_m) / self.today_m)})" if self.today_m else text
+
+    def on_the_steps(self) -> str:
+        if self.today_m is not None:
+            return self.t("Each step builds on the one before. Shares are of today's length.")
+        return self.t("Today's routes are no fair measure for the plan, so no saving on them is given.")
+
+
+def _widest(team: Sequence[Workload]) -> float:
+    return max(abs(work.above_mean) for work in team)
