@@ -66,6 +66,11 @@ class Caveats:
             return t("The current order of visits cannot be improved.")
         return t("No better order of visits was found.")
 
+    def territories(self) -> str:
+        return self.t(
+            "The territories come from a heuristic search, and are not proven: better ones may exist."
+        )
+
     def cycle(self, weeks: int) -> str:
         return self.t.plural("a cycle of {n} week", "a cycle of {n} weeks", weeks)
 

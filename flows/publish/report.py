@@ -6,11 +6,7 @@ from typing import NamedTuple
 
 from flows.publish.caveats import has_yearly_figure, other_warnings
 from flows.publish.grid import Grid
-from flows.publish.paths import TERRITORY_MAP
 from flows.publish.templating import render
-from flows.publish.territories.atlas import Atlas
-from flows.publish.territories.drawing import pictures
-from flows.publish.territories.story import Story
 from flows.result import About, Holding, Plan, RepWeek, Route, Skipped, Week
 from geo.errors import InputError
 from geo.sheets.weekdays import parse_weeks
@@ -43,25 +39,18 @@ def for_index(plan: Plan) -> Plan:
     return replace(plan, routes=routes, weeks=weeks, chosen_reps=None)
 
 
-def index(plan: Plan, grid: Grid | None = None, atlas: Atlas | None = None) -> str:
-    """Return the run's front page. With an atlas, it leads with the territories."""
+def index(plan: Plan, grid: Grid | None = None, **territories: object) -> str:
+    """Return the run's front page. `territories` are the values that `territories.html` needs."""
     by_key = {route.key: route for route in plan.routes}
     routes = {rep.key: [by_key[key] for key in rep.routes] for week in plan.weeks for rep in week.reps}
     lead_routes = [route for rep in plan.weeks[0].reps for route in routes[rep.key]]
-    shown: dict[str, object] = {"plan": plan, "routes_of": routes, "lead_routes": lead_routes, "grid": grid}
+    shown = {"plan": plan, "routes_of": routes, "lead_routes": lead_routes, "grid": grid}
     year, warnings = plan.year if has_yearly_figure(plan) else None, other_warnings(plan)
-    if atlas:
-        shown |= {"story": Story(plan.about, atlas.territories), "pictures": pictures(atlas)}
-        shown |= {"territory_map": TERRITORY_MAP}
-        warnings = [warning for warning in warnings if warning not in atlas.territories.notes]
+    if plan.territories:
+        warnings = [warning for warning in warnings if warning not in plan.territories.notes]
+    values = {"atlas": None, **shown, **territories}
     return render(
-        "index.html",
-        plan.about,
-        **shown,
-        atlas=atlas,
-        year=year,
-        warnings=warnings,
-        rep_pages=has_rep_pages(plan),
+        "index.html", plan.about, **values, year=year, warnings=warnings, rep_pages=has_rep_pages(plan)
     )
 
 

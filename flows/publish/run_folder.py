@@ -9,9 +9,8 @@ from flows.dates import Calendar, RepCalendar
 from flows.languages import translated
 from flows.publish import geojson, ics, plan_json, report, results_csv, workbook
 from flows.publish.grid import Grid, reps_grids, whole_grid
-from flows.publish.paths import TERRITORY_MAP, path
+from flows.publish.paths import path
 from flows.publish.route_files import route_files
-from flows.publish.territories.atlas import Atlas
 from flows.result import About, Backdrop, Plan, RepWeek, Route, Week
 
 Writer = Callable[[Path], None]
@@ -71,14 +70,13 @@ def _write_data(plan: Plan, folder: Path) -> None:
 
 
 def _write_index(plan: Plan, grid: Grid | None, folder: Path) -> None:
-    """The territories' shapes are costly, so one job writes all the files that show them."""
-    atlas = Atlas(plan.territories) if plan.territories else None
-    _save(folder / "index.html", report.index(plan, grid, atlas))
-    if atlas:
-        from flows.publish.territories import zoom_map
+    if plan.territories is None:
+        _save(folder / "index.html", report.index(plan, grid))
+        return
+    from flows.publish.territories.files import files  # It needs Folium and geopandas, which load slowly.
 
-        _save(folder / "territories.geojson", atlas.geojson(plan.about))
-        _save(folder / TERRITORY_MAP, zoom_map.render(plan.about, atlas))
+    for name, text in files(plan, plan.territories, grid).items():
+        _save(folder / name, text)
 
 
 def _write_week_map(rep: RepWeek, routes: Sequence[Route], about: About, folder: Path) -> None:

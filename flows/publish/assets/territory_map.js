@@ -25,7 +25,7 @@ function drawMap(map) {
     const view = map.getBounds();
     const count = clients.filter(({ lat, lon }) => view.contains([lat, lon])).length;
     const room = Math.sqrt((map.getSize().x * map.getSize().y) / (count + 1));
-    return Math.max(1, Math.min(6, Math.round(room / 3) / 2));
+    return Math.max(1, Math.min(6, Math.round(room / 4) / 2));
   }
 
   let size = radius();
@@ -77,6 +77,7 @@ function drawMap(map) {
       const outline = rings.map((ring) => decodeLine(ring, 5, clients[0].lon));
       areas.set(rep, L.polygon(outline, { ...look, renderer, interactive: false }).addTo(land).bringToBack());
     }
+    document.body.classList.toggle("many-starts", data[shown()].starts.length > 5);
     data[shown()].starts.forEach((start) => land.addLayer(baseMarker(start, text.start)));
     paintClients();
     placeLabels();

@@ -26,7 +26,8 @@ class Atlas:
         reps = [rep for rep in dict.fromkeys([*members, *self.after, *self.before]) if rep]
         self.numbers = {rep: number for number, rep in enumerate(reps, 1)}
         self.is_numbered = len(reps) > MOST_NAMES
-        self.colours = {None: NO_COLOUR} | rep_colours(reps, neighbours(self.after), neighbours(self.before))
+        self.colours = rep_colours(reps, neighbours(self.after), neighbours(self.before))
+        self.colours[None] = NO_COLOUR
 
     def geojson(self, about: About) -> str:
         """Return the text of `territories.geojson`."""

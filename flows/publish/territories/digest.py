@@ -1,5 +1,6 @@
 """The territories as a short table and a few lines, for the terminal and for Prefect's UI."""
 
+from flows.publish.caveats import Caveats
 from flows.publish.territories.story import Story
 from flows.publish.words import DASH
 from flows.result import Plan, TeamMember, Territories, Workload
@@ -23,14 +24,7 @@ class Digest:
         return t("Rep"), t("Clients"), *sides
 
     def rows(self) -> list[tuple[str, ...]]:
-        """Of a large team, list those who come or go, and those furthest from the mean."""
-        story = self._story
-
-        def interest(member: TeamMember) -> tuple[bool, float]:
-            return bool(story.status(member)), abs(member.after.above_mean) if member.after else 0
-
-        listed = sorted(story.members, key=interest, reverse=True)[:MOST_REPS]
-        return [self._row(member) for member in story.members if member in listed]
+        return [self._row(member) for member in self._story.notable(MOST_REPS)]
 
     def _row(self, member: TeamMember) -> tuple[str, ...]:
         story = self._story
@@ -53,12 +47,12 @@ class Digest:
             self._steps(),
             *self._sizes(),
             *(note for note in story.territories.notes if note not in self._plan.warnings),
-            f"{story.span(self._plan.year.cycle_weeks)} {story.unproven()}",
+            f"{story.span(self._plan.year.cycle_weeks)} {Caveats(self._plan.about).territories()}",
         ]
         return [line for line in lines if line]
 
     def _transfers(self) -> str:
-        transfers = [f"{one.giver} → {one.taker}: {one.clients}" for one in self._story.transfers()]
+        transfers = [f"{one.giver} → {one.taker}: {one.clients}" for one in self._story.transfers]
         listed = "; ".join(transfers[:MOST_TRANSFERS]) + ("; …" if transfers[MOST_TRANSFERS:] else ".")
         return self._story.t("Hand-overs: {transfers}", transfers=listed) if transfers else ""
 

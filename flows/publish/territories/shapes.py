@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from math import cos, radians, tau
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -13,7 +14,7 @@ from geo.lines import unwrap
 from geo.position import Located
 from geo.projection import Floats, centre
 
-Area = shapely.Polygon | shapely.MultiPolygon
+Area: TypeAlias = shapely.Polygon | shapely.MultiPolygon
 
 _METRES_A_DEGREE = 111_320
 _LEAST_MARGIN_M = 100

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from flows.publish.words import DASH, words
+from flows.publish.words import words
 from flows.result import NEGLIGIBLE, About, TeamMember, Territories, Workload
 
 
@@ -35,10 +35,12 @@ class Story:
         ]
         self.before = [member.before for member in self.members if member.before and self.had_reps]
         self.after = [member.after for member in self.members if member.after]
-        self.handed_over = sorted(
-            (client for client in territories.clients if client.is_handed_over),
-            key=lambda client: (client.before or "", client.after),
-        )
+        traded = [client for client in territories.clients if client.is_handed_over]
+        pairs = Counter((client.before, client.after) for client in traded).most_common()
+        self.transfers = [Transfer(giver, taker, count) for (giver, taker), count in pairs]
+        """Who hands clients to whom, the largest number first."""
+        rank = {pair: number for number, (pair, _) in enumerate(pairs)}
+        self.handed_over = sorted(traded, key=lambda client: rank[client.before, client.after])
         self.first_timers = sum(client.before is None for client in territories.clients)
         today_m = territories.today_m
         self.today_m = today_m if territories.comparable and today_m else None
@@ -85,17 +87,22 @@ class Story:
             return t("the team drives {length} less ({share})", length=length, share=share)
         return t("the team drives {length} more ({share})", length=length, share=share)
 
+    def own_part(self) -> str:
+        """Keep the answer from crediting the territories with what reordering and new days save."""
+        t, new_days_m = self.t, self.territories.new_days_m
+        if new_days_m is None or not self.handed_over:
+            return ""
+        saved_m = new_days_m - self.territories.planned_m
+        if saved_m > -NEGLIGIBLE:
+            return t("By themselves, the new territories save {length}.", length=t.km(abs(saved_m)))
+        return t("By themselves, the new territories add {length}.", length=t.km(-saved_m))
+
     def span(self, cycle_weeks: int) -> str:
         """Say what time the figures cover."""
         return self.t.plural(
             "The territories' figures cover {n} week.",
             "The territories' figures cover the whole cycle of {n} weeks.",
             cycle_weeks,
-        )
-
-    def unproven(self) -> str:
-        return self.t(
-            "The territories come from a heuristic search, and are not proven: better ones may exist."
         )
 
     def amount(self, work: Workload) -> float:
@@ -120,15 +127,19 @@ class Story:
             return self.t("leaves the team")
         return self.t("new ## a rep") if self.had_reps and member.before is None else ""
 
+    def notable(self, most: int) -> list[TeamMember]:
+        """Of a large team, return those who come or go, and those furthest from the mean."""
+
+        def interest(member: TeamMember) -> tuple[bool, float]:
+            return bool(self.status(member)), abs(member.after.above_mean) if member.after else 0
+
+        listed = sorted(self.members, key=interest, reverse=True)[:most]
+        return [member for member in self.members if member in listed]
+
     def clients(self, member: TeamMember) -> str:
         """Return a rep's number of clients, as in `52 → 40`."""
         sides = (member.before, member.after) if self.had_reps else (member.after,)
-        return " → ".join(self.t.number(side.clients) if side else DASH for side in sides)
-
-    def transfers(self) -> list[Transfer]:
-        """Return who hands clients to whom, the largest number first."""
-        counts = Counter((client.before, client.after) for client in self.handed_over)
-        return [Transfer(giver, taker, count) for (giver, taker), count in counts.most_common()]
+        return " → ".join(self.t.number(side.clients) if side else "0" for side in sides)
 
     def first_reps(self) -> str:
         if not self.first_timers:
@@ -161,8 +172,8 @@ class Story:
     def _saving(self, saved_m: float) -> str:
         t, length = self.t, self.t.km(abs(saved_m))
         if abs(saved_m) < NEGLIGIBLE:
-            return t("saves nothing")
-        text = t("saves {length}", length=length) if saved_m > 0 else t("adds {length}", length=length)
+            return t("nothing saved")
+        text = t("{length} saved", length=length) if saved_m > 0 else t("{length} added", length=length)
         return f"{text} ({t.percent(abs(saved_m) / self.today_m)})" if self.today_m else text
 
     def on_the_steps(self) -> str:

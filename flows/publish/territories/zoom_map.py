@@ -12,9 +12,9 @@ from flows.publish.territories.story import Story
 from flows.result import About
 
 
-def render(about: About, atlas: Atlas) -> str:
+def render(about: About, atlas: Atlas, story: Story) -> str:
     """Return the map as one self-contained page. Its data refers to a rep by the place in `reps`."""
-    story, territories, lon = Story(about, atlas.territories), atlas.territories, atlas.land.lon
+    territories, lon = atlas.territories, atlas.land.lon
     t, index_of = story.t, {rep: index for index, rep in enumerate(atlas.colours)}
 
     def side(areas: Mapping[str | None, Area]) -> dict[str, object]:

@@ -10,11 +10,13 @@ from flows.result import Holding, TeamMember, Territories, Workload
 
 def holding(number, lat, lon, before, after):
     name = f"Shop {number}"
-    return Holding(client=str(number), id=str(number), name=name, lat=lat, lon=lon, before=before, after=after)
+    return Holding(
+        client=str(number), id=str(number), name=name, lat=lat, lon=lon, before=before, after=after
+    )
 
 
 def large_team(reps, clients, drift=0.02):
-    """Each client belongs to the nearest of some random homes. Before, they were about `drift` degrees away."""
+    """Each client belongs to the nearest of some random homes. Before, those were `drift` degrees off."""
     random = np.random.default_rng(1)
     homes, spots = (random.uniform((-25.7, -49.5), (-25.3, -49.0), (count, 2)) for count in (reps, clients))
     before, after = (
