@@ -19,7 +19,7 @@ _WIDTH, _LEAST_HEIGHT, _MOST_HEIGHT = 900, 480, 900
 _NAME_BOX, _NUMBER_BOX = (190, 56), (44, 36)
 # Where the starts would shrink the territories to less than this share, they are left outside the frame.
 _LEAST_SHARE = 0.7
-_NUDGES = sorted(product((-1, 0, 1), range(-3, 4)), key=lambda step: 2 * abs(step[0]) + abs(step[1]))
+_NUDGES = sorted(product(range(-2, 3), range(-5, 6)), key=lambda step: 2 * abs(step[0]) + abs(step[1]))
 
 
 @dataclass(frozen=True)
