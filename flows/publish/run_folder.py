@@ -70,7 +70,13 @@ def _write_data(plan: Plan, folder: Path) -> None:
 
 
 def _write_index(plan: Plan, grid: Grid | None, folder: Path) -> None:
-    _save(folder / "index.html", report.index(plan, grid))
+    if plan.territories is None:
+        _save(folder / "index.html", report.index(plan, grid))
+        return
+    from flows.publish.territories.files import files  # It needs Folium and geopandas, which load slowly.
+
+    for name, text in files(plan, plan.territories, grid).items():
+        _save(folder / name, text)
 
 
 def _write_week_map(rep: RepWeek, routes: Sequence[Route], about: About, folder: Path) -> None:
