@@ -6,6 +6,7 @@ from functools import partial
 
 from flows.assign.choosing import choose
 from flows.assign.due import not_visited_when_due
+from flows.assign.outcome import HURRIED
 from flows.assign.problem import Terms
 from flows.assign.territories.cycles import handed_over
 from flows.assign.territories.portfolio import Brief, Portfolio
@@ -76,7 +77,7 @@ def assign(
 def _in_new_territories(
     sheet: ClientSheet, today: Roster, ends_of: EndsOf, staff: Staff, terms: Terms, trader: Trader
 ) -> Assigned:
-    router, driven = trader.router, on_routes_today(today)
+    router, driven = trader.router, on_routes_today(today, sheet)
     brief = Brief(
         Portfolio(today, terms, router.working_day), staff.team(len(staff.ends) or 1), staff.staffing
     )
@@ -86,9 +87,10 @@ def _in_new_territories(
     driven = in_chosen_weeks(driven, chosen.weeks, sheet, ends_of)
     has_weekdays = any(day.slot.weekday for day in driven.days)
     rosters = Rosters(driven, router.reordered(driven, trader.engine) if has_weekdays else None, planned)
+    hurried = Findings((HURRIED,) if any(beat.cut_short for beat in draft.beats) else ())
     return Assigned(
         rosters,
         replace(sheet, bases=(*sheet.bases, *draft.brief.team.shared_bases)),
         partial(with_territories, redrawn=redrawn, today=driven, router=router),
-        gathered([not_visited_when_due(today, terms), chosen.findings]),
+        gathered([not_visited_when_due(today, terms), chosen.findings, hurried]),
     )

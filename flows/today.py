@@ -36,7 +36,7 @@ def todays_roster(sheet: ClientSheet, sharing: Sharing, ends_of: EndsOf) -> tupl
     lacking = _lacking_a_day(slots)
     slots = slots | lacking if sharing.rebalance else slots
     roster = roster_of(slots, cycle, _reps(sheet), _lenient(ends_of) if sharing.territories else ends_of)
-    routes = on_routes_today(roster) if sharing.territories else roster
+    routes = on_routes_today(roster, sheet) if sharing.territories else roster
     _refuse_if_too_long(routes, whole_weeks=sharing.rebalance)
     warnings = [*sheet.warnings, *_missing_depots(routes.days if sheet.bases else roster.days)]
     if sharing.fleet == 1 and len(roster.by_slot()) < len(roster.days):
@@ -75,11 +75,12 @@ def in_chosen_weeks(
     return roster_of(by_row, today.cycle, _reps(sheet), ends_of)
 
 
-def on_routes_today(today: Roster) -> Roster:
+def on_routes_today(today: Roster, sheet: ClientSheet) -> Roster:
     """Return the reps' routes. Clients without a rep are on none, unless they are plainly one rep's week."""
     owned = [day for day in today.days if day.slot.rep]
     is_one_reps = all(day.slot.weekday and len(day.visits) <= MOST_STOPS_A_DAY for day in today.days)
-    return today if is_one_reps and not owned else today.with_days(owned)
+    names_reps = owned or any(base.rep for base in sheet.bases)
+    return today if is_one_reps and not names_reps else today.with_days(owned)
 
 
 def _reps(sheet: ClientSheet) -> Iterable[str | None]:

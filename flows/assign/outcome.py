@@ -15,6 +15,8 @@ from geo.clients import WEEKDAYS
 from geo.messages import Message
 from solvers import cycle
 
+HURRIED = Message("rebalancing stopped at its time limit; a longer --rebalance-time-limit may save more")
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -40,7 +42,7 @@ def searched(problem: Problem, answer: cycle.Answer) -> Outcome:
     outcome = _outcome(problem, answer.plan, reasons)
     if not answer.cut_short:
         return outcome
-    hurried = Message("rebalancing stopped at its time limit; a longer --rebalance-time-limit may save more")
+    hurried = HURRIED
     if not problem.terms.sharing.rebalance:
         hurried = Message("the choice of weeks stopped at its time limit; see --rebalance-time-limit")
     return replace(outcome, findings=gathered([outcome.findings, Findings((hurried,))]))

@@ -207,7 +207,7 @@ class Problem:
 def days_of(
     client: CycleClient, option: Option, seats: Mapping[Seat, int], *, alike: bool
 ) -> tuple[int | None, ...]:
-    """Return the number of each visit's day. Visits that are `alike` go in order, whatever days they have today."""
+    """Return the number of each visit's day. Visits that are `alike` go in order, whatever today's days."""
     day_of = {visit: seats[seat] for visit, seat in option.seats.items()}
     if not alike:
         return tuple(map(day_of.get, client.today))

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import hashlib
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
@@ -21,6 +21,7 @@ T = TypeVar("T")
 FORMAT = 1
 KEEP_UNUSED_S = 180 * 24 * 3600
 _LIBRARIES = ("numpy", "numba", "scipy", "highspy")
+_PLAIN = {int, float, bool, type(None)}
 
 
 @cache
@@ -32,32 +33,41 @@ def _code_digest() -> bytes:
     return digest.digest()
 
 
-def _pieces(value: object) -> Iterator[bytes | memoryview]:
+def _spell(value: object, write: Callable[[bytes | memoryview], None]) -> None:
     """Spell out a job, field by field, so that no field can be forgotten in the key."""
+    parts: Iterable[object] = ()
     if isinstance(value, np.ndarray):
-        yield f"array{value.shape}{value.dtype}".encode()
-        yield np.ascontiguousarray(value).data
-    elif isinstance(value, partial):
-        yield from _pieces((value.func.__qualname__, value.args, value.keywords))
-    elif dataclasses.is_dataclass(value):
-        yield type(value).__qualname__.encode()
-        for field in dataclasses.fields(value):
-            yield from _pieces(getattr(value, field.name))
-    elif isinstance(value, dict | frozenset):
-        yield from _pieces(sorted(value.items() if isinstance(value, dict) else value))
+        write(f"array{value.shape}{value.dtype}".encode())
+        write(np.ascontiguousarray(value).data)
     elif isinstance(value, list | tuple):
-        yield f"[{len(value)}]".encode()
-        for item in value:
-            yield from _pieces(item)
+        write(f"[{len(value)}]".encode())
+        parts = value
+    elif isinstance(value, partial):
+        parts = [(value.func.__qualname__, value.args, value.keywords)]
+    elif isinstance(value, dict | frozenset):
+        parts = [sorted(value.items() if isinstance(value, dict) else value)]
+    elif dataclasses.is_dataclass(value):
+        write(type(value).__qualname__.encode())
+        parts = [getattr(value, name) for name in _field_names(type(value))]
     else:
-        yield f"{value!r};".encode()
+        write(f"{value!r};".encode())
+    for part in parts:
+        # A team's cycles hold millions of plain numbers, which are spared a call each.
+        if type(part) in _PLAIN:
+            write(f"{part!r};".encode())
+        else:
+            _spell(part, write)
+
+
+@cache
+def _field_names(kind: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind)]
 
 
 def key_of(job: object) -> str:
     """Return a name for all that decides a job's answer: its data, its settings and the code."""
     digest = hashlib.sha256(_code_digest())
-    for piece in _pieces(job):
-        digest.update(piece)
+    _spell(job, digest.update)
     return digest.hexdigest()
 
 

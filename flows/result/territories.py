@@ -79,7 +79,7 @@ class Territories:
     reordered_m: float | None
     """Today's routes in their best order."""
     new_days_m: float | None
-    """Today's reps with the best days that were found. None also where some clients have no rep."""
+    """Today's reps with the best days that were found. None also where that makes other visits."""
     planned_m: float
     comparable: bool
     """False where `today_m` and `reordered_m` are no fair measure for the plan, so no share is shown."""

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from flows.dates import Calendar, DayOff, MovedVisit
 from flows.result import Plan, Regular, RepWeek, Route, Skipped, Slot, Week
-from flows.roster import Roster, Visit, visits_of
+from flows.roster import Day, Roster, Visit
 from flows.route.router import Routed, Router
 from flows.rules import Sharing
 from flows.summary.keys import Keys
 from flows.summary.left_out import as_row
-from flows.summary.reps import Rosters, comparisons, rep_week
+from flows.summary.reps import Rosters, as_one_team, comparisons, rep_week
 from flows.summary.totals import week_of
 from geo.messages import Message
 
@@ -25,6 +25,10 @@ class Detour:
     solved: Sequence[Routed]
     """The days of `dated` that are not the regular ones."""
     left_out: Mapping[Visit, str]
+
+    def comes_from_afar(self, days: Sequence[Day]) -> bool:
+        """Tell whether some dated days take over a visit of another week."""
+        return any(self.regular.slots[visit].week != day.slot.week for day in days for visit in day.visits)
 
     def day_off(self, visit: Visit, calendar: Calendar) -> DayOff | None:
         slot = self.regular.slots[visit]
@@ -93,8 +97,12 @@ def _weeks(
 ) -> list[Week]:
     """Add up anew the weeks that days off touch. What `--rebalance` did is told of the regular week."""
     regular, cost_per_km = _rep_weeks(plan), plan.about.cost_per_km
-    anew = [slot for slot in detour.dated.by_rep_week() if slot in touched or slot not in regular]
-    compared = comparisons(Rosters(detour.today, None, detour.dated), routes, router, anew)
+    rosters, touched_weeks = Rosters(detour.today, None, detour.dated), {slot.week for slot in touched}
+    everyone = dict.fromkeys([*detour.dated.by_rep_week(), *detour.today.by_rep_week()])
+    anew = [
+        slot for slot in everyone if slot in touched or (sharing.territories and slot.week in touched_weeks)
+    ]
+    compared = comparisons(rosters, routes, router, anew)
     reps: dict[Slot, RepWeek] = {}
     for slot, days in detour.dated.by_rep_week().items():
         usual = regular.get(slot)
@@ -103,7 +111,7 @@ def _weeks(
             continue
         key = usual.key if usual else keys.rep_week(slot)
         rep = rep_week(key, compared[slot], sharing, router, cost_per_km)
-        from_afar = any(detour.regular.slots[visit].week != slot.week for visit in visits_of(days))
+        from_afar = detour.comes_from_afar(days)
         reps[slot] = replace(
             rep,
             saving=replace(rep.saving, comparable=bool(usual and usual.saving.comparable and not from_afar)),
@@ -113,16 +121,28 @@ def _weeks(
     weeks, regular_weeks = [], {week.week: week for week in plan.weeks}
     for week in plan.calendar.weeks:
         usual_week = regular_weeks.get(week.week)
-        if usual_week and all(slot.week != week.week for slot in touched):
+        if usual_week and week.week not in touched_weeks:
             weeks.append(usual_week)
         elif team := [rep for slot, rep in reps.items() if slot.week == week.week]:
             own = [route for route in routes if route.week == week.week]
             whole_today_m = (usual_week.today_m if usual_week else None) or 0.0
             unserved_m = max(0.0, whole_today_m - sum(rep.today_m or 0.0 for rep in team))
             total = week_of(week.week, week.starts_on, team, own, unserved_m, cost_per_km)
+            if sharing.territories:
+                whole_team = [one for slot, one in compared.items() if slot.week == week.week]
+                total = _as_a_team(
+                    as_one_team(total, whole_team, sharing, router, cost_per_km), usual_week, detour
+                )
             notes = dict.fromkeys((*(usual_week.notes if usual_week else ()), *total.notes))
             weeks.append(replace(total, notes=tuple(notes)))
     return weeks
+
+
+def _as_a_team(total: Week, usual: Week | None, detour: Detour) -> Week:
+    from_afar = detour.comes_from_afar([day for day in detour.dated.days if day.slot.week == total.week])
+    comparable = bool(usual and usual.saving.comparable and not from_afar)
+    saving, rebalance = replace(total.saving, comparable=comparable), usual and usual.rebalance
+    return replace(total, saving=saving, notes=(_note(from_afar=from_afar),), rebalance=rebalance)
 
 
 def _note(*, from_afar: bool) -> Message:

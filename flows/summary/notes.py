@@ -47,7 +47,7 @@ def why_not_comparable(week: Comparison) -> Message | None:
         return Message("This rep's clients change, so the two lengths do not cover the same visits.")
     if week.is_team and set(visits_of(week.planned)) - set(visits_of(week.today)):
         return Message(
-            "Some clients are on no rep's route today, so the two lengths do not cover the same visits."
+            "Some clients are on no rep's route today, so today's routes are no measure for the plan."
         )
     has_weekdays = any(day.slot.weekday for day in week.today)
     if not has_weekdays and any(day.slot.weekday for day in week.planned):

@@ -40,7 +40,7 @@ class Rosters:
 def comparisons(
     rosters: Rosters, routes: Iterable[Route], router: Router, only: Collection[Slot] | None = None
 ) -> dict[Slot, Comparison]:
-    """Return each rep's week, or `only` some. The planned ones come first, and then those with no route left."""
+    """Return each rep's week, or `only` some. The planned ones come first, then those with no route left."""
     today, planned = rosters.today.by_rep_week(), rosters.planned.by_rep_week()
     reordered = rosters.reordered.by_rep_week() if rosters.reordered else {}
     routes_of: dict[Slot, list[Route]] = {}
@@ -112,7 +112,7 @@ def judged(
 def _served_part(
     days: Sequence[Day], planned: Roster, router: Router, whole: Sequence[Trip] = ()
 ) -> list[Travel]:
-    """Measure days without the visits that the plan lacks in their week. `whole` has them with those, if known."""
+    """Measure days without the visits that the plan lacks in their week. `whole` has them all, if known."""
     parts = []
     for number, day in enumerate(days):
         kept = tuple(v for v in day.visits if v in planned.slots and planned.slots[v].week == day.slot.week)

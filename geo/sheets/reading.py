@@ -111,6 +111,8 @@ def _read(path: Path, options: ReadOptions) -> ClientSheet:
     refuse_if_unplannable(given + active, bool(clients), conflicts, options.strict, columns)
     extra_columns = tuple({header: None for entry in entries for header in entry.extra})
     _check(rows, clients, extra_columns, chosen, warnings)
+    if not options.territories:
+        check_reps(clients, warnings)
     if names_routes:
         check_routes(clients, warnings)
         check_trucks(list(clients), columns, warnings)
@@ -214,4 +216,3 @@ def _check(
     check_ids(clients, warnings)
     if not explains_orders:
         check_orders(clients, warnings)
-    check_reps(clients, warnings)

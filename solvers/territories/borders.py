@@ -11,6 +11,7 @@ from solvers.problem import Floats, Ints
 
 NEIGHBOURS, WITHIN_REACH = 14, 40
 """The nearest clients whom a client should share its rep with, and those whose reps it may be offered."""
+BULK = 0.7
 MOST_REPS, MOST_CLIENTS = 4, 900
 """In one group. Two reps may always trade."""
 
@@ -25,7 +26,7 @@ class Borders:
         columns = list(range(1, min(WITHIN_REACH + 1, len(self.points)) + 1))
         return np.asarray(KDTree(self.points).query(self.points, columns)[1])
 
-    @property
+    @cached_property
     def spacing_m(self) -> Floats:
         """Return the mean distance from each client to its few nearest: about a leg of a route."""
         nearest = self.points[self._nearest[:, :5]]
@@ -42,6 +43,18 @@ class Borders:
         A price on it dissolves islands and straightens borders, as surface tension does.
         """
         return 1.0 - _shares(owners[self._neighbours(reps)], reps)
+
+    def remoteness(self, owners: Ints, reps: int) -> Floats:
+        """Return, by client and rep, how far the client is beyond the bulk of the territory, from 0 to 1.
+
+        Neighbours say nothing against a whole village that lies beyond another rep's territory.
+        """
+        remoteness = np.zeros((len(self.points), reps))
+        for rep in np.unique(owners):
+            away = np.linalg.norm(self.points - np.median(self.points[owners == rep], axis=0), axis=1)
+            reach = np.quantile(away[owners == rep], BULK) + self.spacing_m[owners == rep].mean()
+            remoteness[:, rep] = 1 - reach / np.maximum(away, reach) if reach else away > 0
+        return remoteness
 
     def within_reach(self, owners: Ints, reps: int) -> Floats:
         """Return, by client and rep, the share of a wider neighbourhood that belongs to the rep."""

@@ -119,14 +119,18 @@ class Draft:
 
     @cached_property
     def prices(self) -> Floats:
+        return self.prices_against(self.brief.known)
+
+    def prices_against(self, before: Ints) -> Floats:
         """Return what each client pays with each rep, in legs: for straying, and for being handed over."""
         brief, portfolio = self.brief, self.brief.portfolio
         straying = portfolio.borders.straying(self.owners, brief.size)
         if brief.staffing.leeway is None:
             # Nothing then pushes a rep away from its start, so only those who share one would interleave.
             straying = (1.0 - straying) @ self._share_a_start
-        known = brief.known[:, None]
-        is_handover = (known != NOBODY) & (known != np.arange(brief.size))
+        else:
+            straying += portfolio.borders.remoteness(self.owners, brief.size)
+        is_handover = (before[:, None] != NOBODY) & (before[:, None] != np.arange(brief.size))
         return np.asarray(
             STRAYING * portfolio.visits[:, None] * straying + HANDOVER * portfolio.visits.mean() * is_handover
         )

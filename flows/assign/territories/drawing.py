@@ -1,6 +1,5 @@
 """The territories of one team: sketch them, judge the sketches by their routes, and trade at the borders."""
 
-import os, time
 from functools import partial
 
 import numpy as np
@@ -27,7 +26,8 @@ MOST_MENDING_ROUNDS, ROUNDS_WITHOUT_GAIN = 12, 3
 MOST_SKETCHES, CLIENTS_SKETCHED = 8, 8_000
 """A long list gets fewer sketches, since its territories' luck evens out."""
 MOST_TRIALS, VISITS_TRIED = 4, 1_500
-CORRECTIONS = 3
+CORRECTIONS, LEFT_TO_TRADING = 3, 0.01
+"""Trading mends a small imbalance better than a sketch does: up to this share of all visits."""
 FAULT_LEGS = 6.0
 """What it is likely to cost to mend one visit's worth of imbalance, or of missing room."""
 
@@ -45,13 +45,6 @@ def drawn(brief: Brief, trader: Trader) -> Draft:
     for number, part in enumerate(ROUNDS, start=1):
         doing = Message("Drawing territories, round {number} of {rounds}", number=number, rounds=len(ROUNDS))
         draft = trader.traded(draft, part, doing)
-        if os.environ.get("T_LOG"):
-            print(
-                round(sum(b.tally.cost for b in draft.beats)),
-                draft.faults,
-                int(brief.handed_over(draft.owners).sum()),
-                time.process_time(),
-            )
     return mended(draft, trader, MENDING)
 
 
@@ -68,19 +61,6 @@ def _sketched(brief: Brief, trader: Trader) -> list[tuple[Sketch, Draft]]:
         if owners.tobytes() not in tried:
             tried[owners.tobytes()] = sketch, trader.routed(Draft.unrouted(brief, owners), _TRYING)
     leg = min(draft.leg for _, draft in tried.values())
-    if os.environ.get("T_LOG"):
-        print(
-            [
-                (
-                    round(sum(b.tally.cost for b in d.beats)),
-                    round(_promise(d, leg)),
-                    d.faults,
-                    int(brief.handed_over(d.owners).sum()),
-                )
-                for _, d in tried.values()
-            ],
-            time.process_time(),
-        )
     return sorted(tried.values(), key=lambda pair: _promise(pair[1], leg))
 
 
@@ -102,7 +82,7 @@ def first_workloads(brief: Brief, speed_kmh: float) -> Floats:
 def corrected(draft: Draft, sketch: Sketch, trader: Trader) -> Draft:
     """Move a sketch's borders, now that routes have shown how much each rep drives."""
     for _ in range(CORRECTIONS):
-        if not draft.excess.any():
+        if draft.excess.sum() <= LEFT_TO_TRADING * draft.brief.portfolio.visits.sum():
             break
         owners = _owners(sketch, draft.brief, draft.per_client)
         if np.array_equal(owners, draft.owners):

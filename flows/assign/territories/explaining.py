@@ -93,8 +93,6 @@ def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
         yield Message(
             "No team was found that has room for every visit. This is the smallest that leaves out fewest."
         )
-    if any(beat.cut_short for beat in draft.beats):
-        yield Message("The search stopped at its time limit. A longer --rebalance-time-limit may save more.")
 
 
 def _some(names: Sequence[str]) -> str:

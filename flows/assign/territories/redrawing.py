@@ -89,7 +89,7 @@ def _following(brief: Brief, anchor: Choices, trader: Trader) -> Cycles:
 
     cycles = cycles_for(Draft.unrouted(brief, owners), None)
     for attempt in range(0 if _is_unchanged(cycles, anchor) else MOST_MENDS):
-        draft = mended(cycles.draft, trader, replace(MENDING, effort=0.15, only_for_rules=True))
+        draft = mended(cycles.draft, trader, replace(MENDING, effort=0.15, following=True))
         if attempt and draft.excess.any():
             # Trading only reaches the neighbours, which may be full too.
             sketch = todays(brief.layout(draft.owners), draft.per_client, trader.router.effort.seed)

@@ -9,6 +9,7 @@ import numpy as np
 
 from flows.assign.choosing import effort_for
 from flows.assign.pool import Likeness, day_between, priority_of, task_of
+from flows.assign.problem import CHANGES_PER_NEW_CLIENT
 from flows.assign.tally import tally
 from flows.assign.territories.draft import AIM, Beat, Draft
 from flows.assign.territories.portfolio import NOBODY, Brief
@@ -33,8 +34,8 @@ class Round:
     """A share of the cycle search's usual effort, and of half the time limit."""
     heat: float
     """In legs. The hotter, the more of the routes is undone."""
-    only_for_rules: bool = False
-    """Clients keep the last plan's reps, unless a change makes room or evens the workloads out."""
+    following: bool = False
+    """Clients keep the last plan's reps, but for a few for each new client, and those that the rules need."""
 
 
 FIRST_ROUTES = Round(effort=0.015, heat=0.5)
@@ -73,7 +74,8 @@ class Trader:
         draw = np.random.default_rng([self.router.effort.seed, self._rounds])
         groups = trading_groups(ties + ties.T, clients, troubled, draw)
         groups = [group for group in groups if not only_troubled or set(group) & set(troubled)]
-        return self._run(draft, groups, np.where(offered, draft.prices, np.inf), part, doing)
+        prices = draft.prices_against(brief.last) if part.following else draft.prices
+        return self._run(draft, groups, np.where(offered, prices, np.inf), part, doing)
 
     def _run(self, draft: Draft, groups: Sequence[Group], prices: Floats, part: Round, doing: str) -> Draft:
         brief, sharing = draft.brief, draft.brief.portfolio.terms.sharing
@@ -153,10 +155,11 @@ class Trader:
             for reps in (brief.today[ground.clients], brief.last[ground.clients])
         )
         own = draft.owners[ground.clients][:, None] == group
+        new = int((brief.last[ground.clients] == NOBODY).sum())
         task = replace(
             task_of(ground.survey.costs, hours, clients, (), portfolio.terms.sharing),
             max_moves=None if spare is None else int((moved & own).sum()) + spare,
-            max_changes=0 if part.only_for_rules else None,
+            max_changes=CHANGES_PER_NEW_CLIENT * new if part.following else None,
             workloads=_bounds(draft, group) if len(group) > 1 else (),
         )
         menus, menu_of = brief.menus
@@ -168,7 +171,7 @@ class Trader:
             reps=tuple(_rep(draft, rep, ground) for rep in group),
             prices=prices - prices.min(axis=1, keepdims=True),
             moved=moved,
-            changed=changed & part.only_for_rules,
+            changed=changed & part.following,
         )
 
 

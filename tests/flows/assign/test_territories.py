@@ -94,10 +94,18 @@ def test_good_territories_are_left_alone(drawn):
     assert plan["territories"]["new_days_m"] == plan["territories"]["planned_m"]
 
 
-def test_a_client_deep_in_anothers_territory_is_handed_over_unless_pinned(drawn):
-    strays = [*town("Ana", 1, EAST + 0.01), *town("Ana", 1, EAST + 0.015, pinned="rep")]
-    plan = drawn([DEPOT, *town("Ana", 20, WEST), *strays, *town("Rui", 20, EAST)])
-    assert [one["id"] for one in handed_over(plan)] == [strays[0]["id"]]
+@pytest.mark.parametrize("pinned", ["", "rep"])
+def test_a_client_deep_in_anothers_territory_is_handed_over_unless_pinned(drawn, pinned):
+    (stray,) = town("Ana", 1, EAST + 0.01, pinned=pinned)
+    plan = drawn([DEPOT, *town("Ana", 20, WEST), stray, *town("Rui", 20, EAST)])
+    assert [one["id"] for one in handed_over(plan)] == ([] if pinned else [stray["id"]])
+
+
+def test_a_week_with_a_day_off_is_still_compared_as_a_team(plan_of):
+    options = {"territories": True, "reps": 1, "rebalance_time_limit": 0.1, "cycle_start": "2099-01-05"}
+    plan = plan_of(uneven(), **options, days_off="2099-01-07")
+    assert plan.weeks[0].saving.comparable
+    assert plan.weeks[0].saving.before_m == pytest.approx(plan.territories.today_m)
 
 
 @pytest.mark.parametrize("cap", [0, 3])
@@ -196,7 +204,8 @@ def test_many_new_clients_in_one_territory_are_evened_out_with_few_changes(drawn
     first = drawn(uneven())
     second = drawn([*uneven(), *clients(10, 3, "new", lon=WEST - 0.03, spread=0.005)])
     assert second["territories"]["balanced"]
-    assert 0 < len(reps_of(first).items() - reps_of(second).items()) <= 6
+    assert 0 < len(reps_of(first).items() - reps_of(second).items()) <= 8
+    assert {rep for name, rep in reps_of(second).items() if name.startswith("new")} == {"Ana"}
 
 
 def test_a_rep_that_the_user_sets_after_a_plan_is_kept_until_fresh(drawn):

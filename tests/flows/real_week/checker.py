@@ -243,7 +243,10 @@ def _beside_today(route, rules):
     best, today = route["best"], route["current"]
     timed = rules.end_time or rules.lunch or any(p["windows"] or p["service_min"] for p in route["places"])
     same = today and today["on_time"] and sorted(today["stops"]) == sorted(best["stops"])
-    if not same or rules.allow_longer_days:
+    if not same and best["no_later_than"] and (rules.max_vehicles or rules.vehicles) > 1:
+        # Another vehicle of the day has these clients today.
+        assert seconds(best["timetable"]["finish"]) <= seconds(best["no_later_than"]), "ends later than today"
+    elif not same or rules.allow_longer_days:
         assert (best["no_later_than"], best["longer_day"]) == (None, None), (
             "held to a day that does not count"
         )
