@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -48,7 +48,7 @@ def _spell(value: object, write: Callable[[bytes | memoryview], None]) -> None:
         parts = [sorted(value.items() if isinstance(value, dict) else value)]
     elif dataclasses.is_dataclass(value):
         write(type(value).__qualname__.encode())
-        parts = [getattr(value, name) for name in _field_names(type(value))]
+        parts = [getattr(value, name) for name in _field_names(cast("Any", type(value)))]
     else:
         write(f"{value!r};".encode())
     for part in parts:

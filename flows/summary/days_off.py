@@ -141,7 +141,7 @@ def _weeks(
 def _as_a_team(total: Week, usual: Week | None, detour: Detour) -> Week:
     from_afar = detour.comes_from_afar([day for day in detour.dated.days if day.slot.week == total.week])
     comparable = bool(usual and usual.saving.comparable and not from_afar)
-    saving, rebalance = replace(total.saving, comparable=comparable), usual and usual.rebalance
+    saving, rebalance = replace(total.saving, comparable=comparable), usual.rebalance if usual else None
     return replace(total, saving=saving, notes=(_note(from_afar=from_afar),), rebalance=rebalance)
 
 

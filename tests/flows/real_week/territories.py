@@ -11,7 +11,7 @@ TOLERANCE = 1e-3
 
 
 def check_territories(rows, plan, rep_of, lengths_m, rules):
-    """Assert the rules on reps. `rep_of` has each visited client's rep, and `lengths_m` each rep's driving."""
+    """Assert the rules on reps. `rep_of` has each visited client's rep, and `lengths_m` its driving."""
     clients = {row["id"]: row for row in rows if row.get("type") not in ("depot", "home")}
     named, told = {row["rep"] for row in rows if row.get("rep")}, plan["territories"]
     team = {member["rep"]: member["after"] for member in told["reps"] if member["after"]}
