@@ -166,7 +166,7 @@ class Problem:
         if given := self.terms.weekdays.get(self.key.rep or ""):
             return list(given)
         rows = [visit.listing for visit in visits_of(self.today)]
-        return list(working_days(today, rows, fullest_week(self.clients, len(self.weeks)), sharing))
+        return list(working_days(today, rows, sharing, fullest_week(self.clients, len(self.weeks))))
 
     def _max_changes(self) -> int | None:
         """Return how many clients may leave the anchor: some for each new one, and for a looser cap."""

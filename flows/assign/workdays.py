@@ -17,22 +17,33 @@ def fullest_week(clients: Sequence[CycleClient], weeks: int) -> float:
 
 
 def working_days(
-    today: Iterable[str | None], rows: Collection[Listing], visits_a_week: float, sharing: Sharing
+    today: Iterable[str | None], rows: Collection[Listing], sharing: Sharing, visits_a_week: float = 0.0
 ) -> tuple[str, ...]:
     """Return the days given, or else today's, with Monday to Friday added where those cannot do.
 
-    `rows` has the row of each visit.
+    `rows` has the row of each visit. Without `visits_a_week`, a lack of room adds no days.
     """
     days = {day for day in sharing.working_days or today if day}
     if not sharing.working_days:
-        routes, load = len(days) * sharing.fleet, sum(row.demand for row in rows) * visits_a_week / len(rows)
-        too_many = sharing.max_stops and visits_a_week > routes * sharing.max_stops
-        too_heavy = sharing.capacity and load > routes * sharing.capacity
-        shut_out = any(row.allowed_days and days.isdisjoint(row.allowed_days) for row in rows)
-        too_often = any(row.frequency and row.frequency.per_week > len(days) for row in rows)
-        if len(days) < 2 or too_many or too_heavy or shut_out or too_often:
+        is_full = lacks_room(len(days), rows, visits_a_week, sharing)
+        if len(days) < 2 or is_full or not all(suits(days, row) for row in rows):
             days.update(MONDAY_TO_FRIDAY)
     return tuple(day for day in WEEKDAYS if day in days)
+
+
+def lacks_room(days: int, rows: Collection[Listing], visits_a_week: float, sharing: Sharing) -> bool:
+    """Tell whether a week's visits are more than `--max-stops` or `--capacity` allow in so many days."""
+    routes, load = days * sharing.fleet, sum(row.demand for row in rows) * visits_a_week / max(1, len(rows))
+    too_many = sharing.max_stops and visits_a_week > routes * sharing.max_stops
+    too_heavy = sharing.capacity and load > routes * sharing.capacity
+    return bool(too_many or too_heavy)
+
+
+def suits(days: Collection[str], row: Listing) -> bool:
+    """Tell whether a client can be visited on some of these days, and they are as many as its visits."""
+    is_shut_out = row.allowed_days and set(days).isdisjoint(row.allowed_days)
+    is_too_often = row.frequency and row.frequency.per_week > len(days)
+    return not (is_shut_out or is_too_often)
 
 
 def weeks_can_be_even(clients: Sequence[CycleClient], weeks: int) -> bool:

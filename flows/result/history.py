@@ -70,6 +70,8 @@ class ChosenTeam:
     """The reps among whom territories were drawn, and on what terms."""
 
     reps: tuple[str, ...]
+    weekdays: tuple[tuple[str, ...], ...] = ()
+    """Each rep's working days, also those that the plan leaves empty."""
     balance: float | None
     max_handovers: int | None
     sizes: tuple[TeamSize, ...] = ()

@@ -112,6 +112,7 @@ def _beside_the_starts(layout: Layout, workloads: Floats, draw: np.random.Genera
 def _middles(points: Floats, workloads: Floats, count: int, draw: np.random.Generator) -> Floats:
     """Return the middles of round territories with equal workloads: k-means, with even clusters."""
     sample = draw.permutation(len(points))[: max(SAMPLED_PER_REP * count, SAMPLED_AT_LEAST)]
+    sample = np.resize(sample, max(len(sample), count))  # With fewer clients than reps, some count twice.
     points, workloads = points[sample], workloads[sample]
     middles = np.array(list(_halved(points, workloads, count, draw)))
     for _ in range(SETTLING_STEPS):

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from flows.assign.territories.draft import Draft
 from flows.assign.territories.portfolio import NOBODY
 from flows.assign.territories.redrawing import Redrawn
 from flows.result import Workload
 from geo.messages import Message, joined
+from solvers.problem import Bools
 
 MOST_REPS_NAMED = 6
 ROUNDING = 1e-9
@@ -34,28 +36,65 @@ def why_uneven(workloads: Mapping[str | None, Workload], draft: Draft) -> Messag
 
 
 def _causes(draft: Draft, leeway: float) -> list[Message]:
+    """Return the rules that surely stand in the way or, without any, the likely causes."""
     brief, causes = draft.brief, []
-    mean, sharing = draft.workloads.mean(), brief.portfolio.terms.sharing
     if brief.free_handovers is not None and brief.handed_over(draft.owners).sum() >= brief.free_handovers:
         causes.append(Message("--max-handovers is used up"))
-    held = np.bincount(draft.owners, draft.per_client * (brief.held != NOBODY), brief.size)
-    lacking = np.maximum(0.0, (1 - leeway) * mean - held).sum()
-    if held.max() > (1 + leeway) * mean or lacking > draft.workloads.sum() - held.sum():
+    if _is_ruled_out(draft, brief.barred & (brief.held != NOBODY)[:, None], leeway):
         causes.append(
             Message(
                 "too many clients are pinned to their rep, or were given one by you after a plan; see "
                 "the column pinned, and --fresh"
             )
         )
-    if not causes and draft.per_client.max() > leeway * mean:
-        share = draft.per_client.max() / (mean or 1.0)
-        causes.append(Message("one client alone is {share:.1%} of a rep's workload", share=share))
-    has_hours = any(visit.listing.windows_s for visit in brief.portfolio.number_of)
-    if not causes and (sharing.limits_a_day or has_hours or brief.portfolio.working_day.end_time):
-        causes.append(Message("no more even territories were found whose visits fit in the days' limits"))
-    if not causes and brief.barred.any():
+    elif _is_ruled_out(draft, brief.barred, leeway):
         causes.append(Message("pins and working days leave too few clients who may change rep"))
-    return causes or [Message("no more even territories were found; see --rebalance-time-limit and --seed")]
+    return (
+        causes
+        or list(_likely_causes(draft, leeway))
+        or [Message("no more even territories were found; see --rebalance-time-limit and --seed")]
+    )
+
+
+def _is_ruled_out(draft: Draft, barred: Bools, leeway: float) -> bool:
+    """Tell whether some reps must keep too much, or cannot get enough, where these pairs are kept apart."""
+    mean, work = draft.workloads.mean(), draft.per_client
+    least, most = (1 - leeway) * mean, (1 + leeway) * mean
+    is_bound = (~barred).sum(axis=1) == 1
+    bound = np.bincount(draft.owners, work * is_bound, draft.brief.size)
+    too_little_is_free = np.maximum(0.0, least - bound).sum() > work[~is_bound].sum()
+    return bool(barred.any() and (bound.max() > most or too_little_is_free or (work @ ~barred).min() < least))
+
+
+def _likely_causes(draft: Draft, leeway: float) -> Iterator[Message]:
+    portfolio, mean = draft.brief.portfolio, draft.workloads.mean()
+    allowed, beyond = leeway * mean, abs(draft.workloads - mean) - leeway * mean
+    worst, largest = int(beyond.argmax()), draft.per_client.max()
+    if portfolio.measure == "time" and (trip_s := _trip_to_the_others_s(draft, worst)) > max(
+        allowed, largest
+    ):
+        yield Message(
+            "{rep} works so far from the others that one trip between them is {share:.0%} of a workload",
+            rep=draft.brief.team.reps[worst],
+            share=trip_s / mean,
+        )
+    elif largest > max(allowed, beyond[worst]):
+        yield Message("one client alone is {share:.1%} of a rep's workload", share=largest / (mean or 1.0))
+        return
+    has_hours = portfolio.working_day.end_time or any(v.listing.windows_s for v in portfolio.number_of)
+    if has_hours or portfolio.terms.sharing.limits_a_day:
+        yield Message("no more even territories were found whose visits fit in the days' limits")
+
+
+def _trip_to_the_others_s(draft: Draft, rep: int) -> float:
+    """Estimate the drive from a rep's territory to the nearest client of another rep, and back."""
+    points, is_own = draft.brief.portfolio.borders.points, draft.owners == rep
+    length_m, driving_s = np.sum(
+        [(beat.tally.length_m, beat.tally.driving_s) for beat in draft.beats], axis=0
+    )
+    if is_own.all() or not is_own.any() or not length_m:
+        return 0.0
+    return float(2 * KDTree(points[~is_own]).query(points[is_own])[0].min() * driving_s / length_m)
 
 
 def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
@@ -66,6 +105,8 @@ def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
             "Visits have no length, so a workload is the number of visits. With --service-min or a column "
             "service_min, it is the time of visiting and driving."
         )
+        if redrawn.sizes and brief.portfolio.working_day.end_time:
+            yield Message("So --end-time limits only driving and waiting, and the team may be far too small.")
     if team.leavers:
         yield Message(
             "Leaving the team, for having the fewest clients and none pinned: {reps}. To choose who leaves, "

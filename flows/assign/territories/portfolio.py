@@ -1,6 +1,5 @@
 """All the clients of a list, and a team to share them. Both go by their number."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +11,8 @@ from flows.assign.choices import CycleClient, Seat, cycle_clients
 from flows.assign.pool import Likeness, likeness
 from flows.assign.problem import Terms, days_of, shifts_of
 from flows.assign.territories.staff import Team, pinned_rep
-from flows.assign.workdays import fullest_week, weeks_can_be_even, working_days
+from flows.assign.territories.weekdays import weekdays_of
+from flows.assign.workdays import fullest_week, weeks_can_be_even
 from flows.result import Choice, Measure
 from flows.roster import Roster, Visit
 from flows.rules import Staffing, WorkingDay
@@ -52,6 +52,11 @@ class Portfolio:
     def first_part(self) -> Ints:
         firsts: dict[Client, int] = {}
         return np.array([firsts.setdefault(shop, number) for number, shop in enumerate(self.shops)])
+
+    @cached_property
+    def is_whole(self) -> Bools:
+        """Tell for each client whether it is all of its shop."""
+        return np.asarray(np.bincount(self.first_part)[self.first_part] == 1)
 
     @cached_property
     def number_of(self) -> dict[Visit, int]:
@@ -156,27 +161,9 @@ class Brief:
 
     @cached_property
     def weekdays(self) -> dict[str, tuple[str, ...]]:
-        """Return each rep's working days. A rep who has no clients today takes the most common."""
-        roster, sharing = self.portfolio.today, self.portfolio.terms.sharing
-        days: dict[str | None, set[str | None]] = {}
-        visits: dict[str | None, list[Visit]] = {}
-        for day in roster.days:
-            rep = day.slot.rep if day.slot.rep in self.team.ends else None
-            days.setdefault(rep, set()).add(day.slot.weekday)
-            visits.setdefault(rep, []).extend(day.visits)
-        ((usual, _),) = Counter(map(frozenset, days.values())).most_common(1)
-        visits_a_week = fullest_week(self.portfolio.clients, len(roster.cycle)) / self.size
-        unowned = [visit.listing for visit in visits.get(None, ())]
-        everyone = [visit.listing for visit in roster.slots]
-        of_new_reps = working_days(usual, everyone, visits_a_week, sharing)
-        return {
-            rep: working_days(
-                days[rep], [*(v.listing for v in visits[rep]), *unowned], visits_a_week, sharing
-            )
-            if rep in days
-            else of_new_reps
-            for rep in self.team.reps
-        }
+        portfolio, may_hire = self.portfolio, self.staffing.reps == "auto"
+        visits_a_week = fullest_week(portfolio.clients, len(portfolio.today.cycle))
+        return weekdays_of(self.team.reps, portfolio.today, portfolio.terms, visits_a_week, may_hire=may_hire)
 
     @cached_property
     def anyones_days(self) -> list[str]:

@@ -89,6 +89,7 @@ def _remembered(plan: Plan, redrawn: Redrawn) -> Plan:
     )
     team = ChosenTeam(
         reps=brief.team.reps,
+        weekdays=tuple(brief.weekdays.values()),
         balance=brief.staffing.leeway,
         max_handovers=brief.staffing.max_handovers,
         sizes=redrawn.sizes,
@@ -140,14 +141,16 @@ def _driven(today: Roster, router: Router) -> dict[str | None, _Work]:
 
 
 def _drafted(draft: Draft | None) -> dict[str | None, _Work]:
+    """Add up the clients whom the sheet gives to each rep, with their part of that rep's driving."""
     works: dict[str | None, _Work] = defaultdict(_Work)
     if draft:
         portfolio = draft.brief.portfolio
-        named = {shop.rep for shop in portfolio.shops}
+        shops, names_reps = portfolio.shops, any(shop.rep for shop in portfolio.shops)
         for rep, beat in zip(draft.brief.team.reps, draft.beats, strict=True):
-            if len(beat.stops):
-                stops = ((portfolio.shops[client], float(portfolio.visit_s[client])) for client in beat.stops)
-                works[rep if rep in named else None].add(stops, beat.tally.driving_s, beat.tally.length_m)
+            if own := [client for client in beat.stops if shops[client].rep or not names_reps]:
+                stops = ((shops[client], float(portfolio.visit_s[client])) for client in own)
+                share, tally = len(own) / len(beat.stops), beat.tally
+                works[rep if names_reps else None].add(stops, share * tally.driving_s, share * tally.length_m)
     return works
 
 

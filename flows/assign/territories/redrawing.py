@@ -52,6 +52,7 @@ def redraw(todays_brief: Brief, staff: Staff, trader: Trader, *, has_territories
     kept = _with_todays_territories(todays_brief, draft, trader) if has_territories else None
     if cycles is None:
         cycles = _settled(kept if kept and _is_as_good(kept, draft) else draft, trader)
+        sizes = tuple(size_of(cycles.draft) if one.reps == draft.brief.size else one for one in sizes)
     return Redrawn(cycles, sizes, (kept or cycles.draft) if has_territories else None)
 
 

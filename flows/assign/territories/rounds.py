@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -21,7 +21,7 @@ from geo.clients import Listing
 from geo.projection import Floats
 from geo.ruler import Survey
 from solvers import cycle
-from solvers.problem import Bools, Ints
+from solvers.problem import Ints
 from solvers.territories.borders import trading_groups
 from solvers.territories.trading import Rep, Routes, Trade, Traded, trade
 
@@ -56,7 +56,7 @@ class Trader:
     router: Router
     engine: Engine
     _rounds: int = 0
-    _last: _Ground | None = field(default=None)
+    _last: _Ground | None = None
     """A small team is one group in every round, and is measured once."""
 
     def routed(self, draft: Draft, doing: str, reps: Sequence[int] | None = None) -> Draft:
@@ -108,7 +108,7 @@ class Trader:
         # Nobody is handed over to a rep who makes none of the visits.
         back = [client for client in draft.unserved if brief.today[client] != NOBODY]
         owners = draft.owners.copy()
-        owners[back] = np.where(_is_whole(brief)[back], brief.today[back], owners[back])
+        owners[back] = np.where(brief.portfolio.is_whole[back], brief.today[back], owners[back])
         return replace(draft, owners=owners)
 
     def _ground(self, draft: Draft, group: Group) -> _Ground:
@@ -149,9 +149,10 @@ class Trader:
         hours = None
         if working_day.has_hours(ground.places):
             hours = hours_at(ground.places, ground.survey.legs.duration_s, working_day)
-        # A hand-over that this group cannot undo is no choice of its own.
+        # A hand-over that this group cannot undo is no choice of its own, and frees nothing if left out.
+        is_whole = portfolio.is_whole[ground.clients]
         moved, changed = (
-            np.isin(reps, group)[:, None] & (reps[:, None] != group)
+            (is_whole & np.isin(reps, group))[:, None] & (reps[:, None] != group)
             for reps in (brief.today[ground.clients], brief.last[ground.clients])
         )
         own = draft.owners[ground.clients][:, None] == group
@@ -175,12 +176,6 @@ class Trader:
         )
 
 
-def _is_whole(brief: Brief) -> Bools:
-    """Tell for each client whether it is all of its shop."""
-    first_part = brief.portfolio.first_part
-    return np.asarray(np.bincount(first_part)[first_part] == 1)
-
-
 def _offered(draft: Draft) -> Floats:
     """Return, by client and rep, how much the rep has to do with the client. At 0, it may not take it."""
     brief, clients, points = draft.brief, np.arange(len(draft.owners)), draft.brief.portfolio.borders.points
@@ -196,7 +191,7 @@ def _offered(draft: Draft) -> Floats:
         near = others[np.argsort(np.linalg.norm(points[others] - middle, axis=1))[: 1 + own.sum() // 2]]
         offered[near, rep] += 0.01
         offered[np.ix_(own, np.unique(draft.owners[near]))] += 0.01
-    offered[brief.barred | ~_is_whole(brief)[:, None]] = 0.0
+    offered[brief.barred | ~brief.portfolio.is_whole[:, None]] = 0.0
     offered[clients, draft.owners] = 1.0
     return offered
 

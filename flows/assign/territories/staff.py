@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count, islice
 
 from flows.result import Slot
 from flows.roster import Ends, Roster
@@ -40,7 +39,7 @@ class Team:
     ends: Mapping[str, Ends]
     """By rep: those of the sheet in its order, and then the new ones."""
     leavers: tuple[str, ...] = ()
-    hosts: Mapping[str, str] | None = None
+    hosts: Mapping[str, str] = field(default_factory=dict)
     """For each new rep who has no depot or home, the rep whose it shares."""
 
     @cached_property
@@ -50,7 +49,7 @@ class Team:
     @property
     def shared_bases(self) -> tuple[Listing, ...]:
         """Return the rows that the sheet lacks, to say where the new reps start."""
-        ends = ((rep, self.ends[rep]) for rep in self.hosts or ())
+        ends = ((rep, self.ends[rep]) for rep in self.hosts)
         return tuple(replace(base, rep=rep) for rep, own in ends for base in own.bases if base.rep)
 
 
@@ -85,15 +84,19 @@ class Staff:
     def team(self, size: int) -> Team:
         leavers = self._leavers(size)
         ends = {rep: own for rep, own in self.ends.items() if rep not in leavers}
-        names = (f"Rep {number}" for number in count(len(ends) + 1))
-        taken = {rep.casefold() for rep in self.ends}
         hosts: dict[str, str] = {}
-        for new in islice((name for name in names if name.casefold() not in taken), size - len(ends)):
+        for new in self._hires(size):
             if self.shared is None:
                 guests = Counter(hosts.values())
                 hosts[new] = max(self.ends, key=lambda rep: self.clients.get(rep, 0) / (1 + guests[rep]))
             ends[new] = self.shared or self.ends[hosts[new]]
         return Team(ends, leavers, hosts)
+
+    def _hires(self, size: int) -> list[str]:
+        """Return the new reps' names: the highest free numbers up to `size`, so that gaps are filled."""
+        taken = {rep.casefold() for rep in self.ends}
+        free = [name for number in range(size, 0, -1) if (name := f"Rep {number}").casefold() not in taken]
+        return free[: max(0, size - len(self.ends))][::-1]
 
     def _leavers(self, size: int) -> tuple[str, ...]:
         """Return the reps who have the fewest clients, and none that is pinned."""

@@ -3,62 +3,14 @@
 import json
 import random
 from collections import Counter
-from dataclasses import fields
 
 import pytest
 
 from geo.errors import InputError
 from geo.ruler import Ruler
-from tests.command import DAYS, clients, latest_plan, roteiro, write_sheet
-from tests.flows.real_week.checker import Rules, replay
+from tests.command import DAYS, clients, roteiro, write_sheet
+from tests.flows.assign.towns import DEPOT, EAST, WEST, handed_over, home, reps_of, said, seats, town, uneven
 from tests.flows.real_week.territories import inside_anothers_hull
-
-DEPOT = {"id": "D", "type": "depot", "lat": -25.45, "lon": -49.27}
-WEST, EAST = -49.31, -49.23
-
-
-@pytest.fixture
-def drawn(plan_of, tmp_path):
-    """Draw territories quickly, have the checker replay them, and return plan.json."""
-
-    def draw(rows, **options):
-        plan_of(rows, **{"territories": True, "rebalance_time_limit": 0.3} | options)
-        plan = latest_plan(tmp_path / "outputs")
-        rules = {field.name: options[field.name] for field in fields(Rules) if field.name in options}
-        if isinstance(rows, list):
-            replay(tmp_path / "clients.csv", plan, Rules(rebalance=True, territories=True, **rules))
-        return plan
-
-    return draw
-
-
-def town(rep, count, lon, **columns):
-    rows = clients(count, count, f"{rep}{lon}-", lon=lon, rep=rep, **columns)
-    return [row | {"weekday": DAYS[number % 5]} for number, row in enumerate(rows)]
-
-
-def home(rep, lon):
-    return {"id": f"H-{rep}", "type": "home", "rep": rep, "lat": -25.45, "lon": lon}
-
-
-def uneven():
-    return [DEPOT, *town("Ana", 28, WEST), *town("Rui", 12, EAST)]
-
-
-def reps_of(plan):
-    return {one["id"]: one["after"] for one in plan["territories"]["clients"]}
-
-
-def handed_over(plan):
-    return [one for one in plan["territories"]["clients"] if one["before"] not in (None, one["after"])]
-
-
-def seats(plan):
-    return {(s, r["rep"], r["week"], r["weekday"]) for r in plan["routes"] for s in r["best"]["stops"]}
-
-
-def said(plan):
-    return " ".join([*plan["territories"]["notes"], *plan["warnings"]])
 
 
 def test_a_list_without_reps_gets_even_compact_territories_from_one_depot(drawn):
@@ -148,18 +100,46 @@ def test_the_rep_with_the_fewest_clients_leaves_unless_one_is_pinned(drawn):
 def test_a_client_of_two_reps_gets_one(plan_of):
     rows = uneven()
     rows.append(rows[1] | {"rep": "Rui"})
-    plan = plan_of(rows, territories=True, rebalance_time_limit=0.3)
+    plan = plan_of(rows, territories=True, rebalance_time_limit=0.1)
     visits = [route.rep for route in plan.routes for stop in route.best.stops if stop == rows[1]["id"]]
     assert len(visits) == 2
     assert len(set(visits)) == 1
 
 
-def test_a_rep_keeps_her_own_working_days(drawn):
+@pytest.mark.parametrize("options", [{}, {"max_stops": 7}])
+def test_a_rep_keeps_her_own_working_days(drawn, options):
     rows = uneven()
     for row in rows[29:]:
         row["weekday"] = "saturday" if row["weekday"] in DAYS[:2] else "friday"
-    days = {(rep, weekday) for _, rep, _, weekday in seats(drawn(rows))}
-    assert days == {("Rui", "friday"), ("Rui", "saturday"), *(("Ana", day) for day in DAYS)}
+    plan = drawn([*rows, *clients(1, 1, "new", lon=EAST, allowed_days="Mon")], **options)
+    assert {weekday for _, rep, _, weekday in seats(plan) if rep == "Rui"} == {"friday", "saturday"}
+    assert {weekday for _, rep, _, weekday in seats(plan) if rep == "Ana"} <= set(DAYS)
+    assert plan["skipped"] == []
+
+
+@pytest.mark.parametrize(("reps", "size", "days"), [(1, 1, 4), ("auto", 2, 2)])
+def test_a_team_that_lacks_room_works_more_days_unless_it_may_hire(drawn, reps, size, days):
+    rows = [row | {"weekday": DAYS[n % 2]} for n, row in enumerate(clients(12, rep="Ana"))]
+    plan = drawn([DEPOT, *rows], reps=reps, max_stops=3)
+    assert len(set(reps_of(plan).values())) == size
+    assert len({weekday for *_, weekday in seats(plan)}) == days
+
+
+def test_working_days_that_prevent_balance_are_named_before_other_limits(drawn):
+    weekend = town("Ana", 9, WEST, pinned="day")
+    weekend = [row | {"weekday": ("saturday", "sunday")[n % 2]} for n, row in enumerate(weekend)]
+    assert "pins and working days" in said(drawn([DEPOT, *weekend, *town("Rui", 5, EAST)], max_stops=9))
+
+
+def test_a_far_town_is_named_as_the_cause(drawn):
+    rows = [home("Ana", WEST), home("Rui", EAST + 1), *town("Ana", 10, WEST), *town("Rui", 5, EAST + 1)]
+    told = said(drawn(rows, start_at="home", service_min=30, end_time="12:00"))
+    assert "so far from the others" in told
+    assert "one client alone" not in told
+
+
+def test_auto_warns_that_an_end_time_says_little_without_visit_lengths(drawn):
+    assert "the team may be far too small" in said(drawn([DEPOT, *clients(4)], reps="auto", end_time="17:00"))
 
 
 @pytest.mark.parametrize(("options", "reps"), [({"max_stops": 3}, 3), ({"capacity": 5}, 4)])
@@ -177,54 +157,12 @@ def test_auto_hires_nobody_for_a_client_whom_nobody_could_serve(drawn):
     assert len(set(reps_of(plan).values())) == 2
 
 
-@pytest.mark.parametrize("options", [{}, {"max_handovers": 2}, {"reps": "auto", "max_stops": 3}])
-def test_a_rerun_and_the_workbook_give_the_same_plan(drawn, tmp_path, plan_of, options):
-    rows = [row | {"frequency": "fortnightly"} if n % 4 == 1 else row for n, row in enumerate(uneven())]
-    first = drawn(rows, **options)
-    workbook = (tmp_path / "outputs" / "latest" / "visits.xlsx").resolve()
-    plan_of(rows, rebalance=True, rebalance_time_limit=0.05)
-    assert seats(drawn(rows, **options, seed=5)) == seats(first)
-    assert seats(drawn(workbook, **options, seed=6)) == seats(first)
-
-
-def test_rebalancing_the_adopted_workbook_keeps_its_days(drawn, plan_of, tmp_path):
-    first = drawn(uneven())
-    plan_of(tmp_path / "outputs" / "latest" / "visits.xlsx", rebalance=True, rebalance_time_limit=0.3)
-    assert seats(latest_plan(tmp_path / "outputs")) == seats(first)
-
-
-def test_a_new_client_joins_its_neighbours_and_changes_few_others(drawn):
-    first = drawn(uneven())
-    second = drawn([*uneven(), {"id": "new", "lat": -25.45, "lon": WEST - 0.02}])
-    assert reps_of(second)["new"] == "Ana"
-    assert len(seats(first) - seats(second)) <= 3
-
-
-def test_many_new_clients_in_one_territory_are_evened_out_with_few_changes(drawn):
-    first = drawn(uneven())
-    second = drawn([*uneven(), *clients(10, 3, "new", lon=WEST - 0.03, spread=0.005)])
-    assert second["territories"]["balanced"]
-    assert 0 < len(reps_of(first).items() - reps_of(second).items()) <= 8
-    assert {rep for name, rep in reps_of(second).items() if name.startswith("new")} == {"Ana"}
-
-
-def test_a_rep_that_the_user_sets_after_a_plan_is_kept_until_fresh(drawn):
-    rows = [DEPOT, *town("Ana", 20, WEST), *town("Rui", 20, EAST)]
-    drawn(rows)
-    westmost = min(rows[1:], key=lambda row: row["lon"])
-    westmost["rep"] = "Rui"
-    assert [reps_of(drawn(rows))[westmost["id"]] for _ in range(2)] == ["Rui", "Rui"]
-    assert reps_of(drawn(rows, fresh=True))[westmost["id"]] == "Ana"
-
-
 def test_no_matrix_holds_the_whole_of_a_long_list(drawn, monkeypatch):
     sizes, survey = [], Ruler.survey
     monkeypatch.setattr(
         Ruler, "survey", lambda self, places: sizes.append(len(places)) or survey(self, places)
     )
     monkeypatch.setattr("solvers.territories.borders.MOST_CLIENTS", 40)
-    monkeypatch.setattr("flows.assign.territories.drawing.MOST_SKETCHES", 1)
-    monkeypatch.setattr("flows.assign.territories.drawing.MOST_TRIALS", 1)
     drawn([DEPOT, *clients(96, spread=0.05)], reps=8, rebalance_time_limit=0.05, working_days="mon")
     assert max(sizes) <= 41
 
@@ -247,7 +185,7 @@ def test_any_mix_of_rules_is_kept(drawn, seed):
     options = {"max_stops": 3, "capacity": 8, "end_time": "11:00", "max_moves": 2, "max_handovers": 4}
     options |= {"balance": "off", "reps": 4, "max_vehicles": 2, "end_at": "last", "minimize": "time"}
     plan = drawn(
-        rows, rebalance_time_limit=0.1, **{key: value for key, value in options.items() if maybe(True)}
+        rows, rebalance_time_limit=0.04, **{key: value for key, value in options.items() if maybe(True)}
     )
     assert len(reps_of(plan)) == 24
 

@@ -17,7 +17,7 @@ from tests.flows.publish.browser import LEAFLET_MAP
 from tests.flows.publish.runs import HOSTILE, planned, published
 from tests.flows.publish.teams import large_team
 
-QUICK = {"territories": True, "rebalance_time_limit": 0.2, "solvers": "exact"}
+QUICK = {"territories": True, "rebalance_time_limit": 0.05, "solvers": "exact"}
 REPS = (HOSTILE[2], HOSTILE[3])
 
 

@@ -76,3 +76,9 @@ def test_each_rep_is_in_one_group_with_neighbours_only():
     assert all(group[-1] - group[0] + 1 == len(group) <= 3 for group in groups)
     assert 17 in groups[0]
     assert len(groups[0]) == 3
+
+
+def test_fewer_clients_than_reps_get_one_each():
+    """The street map may leave out most of a list."""
+    for sketch in sketches(layout_of(np.array([[0.0, 0.0], [900.0, 0.0]]), 4), np.ones(2), seed=0, tries=2):
+        assert len(set(sketch.owners(np.ones(2)))) == 2
