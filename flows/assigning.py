@@ -12,6 +12,7 @@ from flows.assign.territories.cycles import handed_over
 from flows.assign.territories.portfolio import Brief, Portfolio
 from flows.assign.territories.record import with_territories
 from flows.assign.territories.redrawing import redraw
+from flows.assign.territories.regions import Regions
 from flows.assign.territories.rounds import Trader
 from flows.assign.territories.staff import Staff
 from flows.assign.vehicles import share_among_vehicles
@@ -78,9 +79,11 @@ def _in_new_territories(
     sheet: ClientSheet, today: Roster, ends_of: EndsOf, staff: Staff, terms: Terms, trader: Trader
 ) -> Assigned:
     router, driven = trader.router, on_routes_today(today, sheet)
-    brief = Brief(
-        Portfolio(today, terms, router.working_day), staff.team(len(staff.ends) or 1), staff.staffing
+    portfolio = Portfolio(
+        today, terms, router.working_day, Regions.of(today, staff.bases, router.ruler.streets)
     )
+    staff = replace(staff, pinned=staff.pinned | portfolio.regions.indispensable)
+    brief = Brief(portfolio, staff.team(len(staff.ends) or 1), staff.staffing)
     redrawn = redraw(brief, staff, trader, has_territories=bool(driven.days))
     draft, chosen = redrawn.cycles.draft, redrawn.cycles.chosen
     planned = chosen.roster(handed_over(draft.brief, draft.owners, chosen.weeks))

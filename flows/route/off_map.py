@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from flows.findings import Findings, LeftOut
-from flows.roster import Day, Ends, Roster, places_of
+from flows.roster import Day, Roster, places_of
 from flows.rules import Sharing
 from geo.clients import Listing
 from geo.errors import InputError
@@ -38,22 +38,35 @@ def on_the_map(
         raise InputError(_ALL_SWAPPED)
     lost = [_with_hint(entry) if entry.visit.listing in swapped else entry for entry in lost]
     roster = roster.without(entry.visit for entry in lost)
-    for days in _must_reach_each_other(roster, bases, sharing):
-        lost += _cut_off(days, streets)
+    pools = roster.cycle_pools() if sharing.rebalance else roster.by_slot()
+    for slot, days in pools.items():
+        if slot.rep or not sharing.territories:
+            lost += _cut_off(days, streets)
+    roster = roster.without(entry.visit for entry in lost)
+    if sharing.territories:
+        lost += _beyond_every_rep(roster, bases, streets)
     return roster.without(entry.visit for entry in lost), Findings(left_out=tuple(lost))
 
 
-def _must_reach_each_other(roster: Roster, bases: Sequence[Listing], sharing: Sharing) -> Iterator[list[Day]]:
-    """Yield each route's days, or each rep's where clients may change day."""
-    for slot, days in (roster.cycle_pools() if sharing.rebalance else roster.by_slot()).items():
-        if slot.rep or not sharing.territories:
-            yield days
-            continue
-        # Those who can all reach one depot, and return, can reach each other.
-        ends = Ends(start=days[0].ends.start or next(iter(bases), None), end=None, returns=True)
-        for day in days:
-            for first in range(0, len(day.visits), CHECKED_AT_ONCE):
-                yield [replace(day, ends=ends, visits=day.visits[first : first + CHECKED_AT_ONCE])]
+def _beyond_every_rep(roster: Roster, bases: Sequence[Listing], streets: Streets) -> Iterator[LeftOut]:
+    """Yield the clients without a rep whom no road joins to a depot, a home or a rep's clients."""
+    one_of_each_rep = {slot.rep: visit.listing for visit, slot in roster.slots.items() if slot.rep}
+    starts = [*bases, *one_of_each_rep.values()]
+    for day in (day for day in roster.days if not day.slot.rep):
+        for first in range(0, len(day.visits), CHECKED_AT_ONCE):
+            some = replace(day, visits=day.visits[first : first + CHECKED_AT_ONCE])
+            yield from _cut_off_from_all(some, starts, streets) if starts else _cut_off([some], streets)
+
+
+def _cut_off_from_all(day: Day, starts: Sequence[Listing], streets: Streets) -> list[LeftOut]:
+    reasons = dict.fromkeys((visit.listing for visit in day.visits), "")
+    for start in starts:
+        if reasons:
+            places = [start, *reasons]
+            reasons = {places[index]: reason for index, reason in streets.cut_off(places).items()}
+    return [
+        LeftOut(visit, day.slot, reasons[visit.listing]) for visit in day.visits if visit.listing in reasons
+    ]
 
 
 def _swapped(lost: Sequence[LeftOut], streets: Streets) -> set[Listing]:

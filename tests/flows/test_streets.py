@@ -1,11 +1,13 @@
 """Planning on streets, from the command line to the published files."""
 
+import csv
 import json
 from xml.etree import ElementTree
 
 import pytest
 import shapely
 
+from geo.errors import InputError
 from geo.streets.area import GEOD
 from tests.command import latest_plan, roteiro, write_sheet
 from tests.geo.streets.maps import BLOCK, Map, about, at
@@ -146,3 +148,22 @@ def test_territories_follow_the_bridge_and_not_the_straight_line(tmp_path):
     }
     assert banks_of == {"South": {"0"}, "North": {"200"}}
     assert [row["id"] for row in plan["skipped"]] == ["lost"]
+
+
+def test_territories_keep_a_rep_in_a_town_that_no_road_joins(plan_of):
+    sheet = CASES / "streets" / "two-towns.csv"
+    options = {"streets": str(sheet.with_suffix(".osm")), "territories": True, "rebalance_time_limit": 0.05}
+    plan = plan_of(sheet, reps=3, **options)
+    assert plan.skipped == ()
+    assert len({(one.after, one.name[0]) for one in plan.territories.clients}) == 3
+    assert "no street joins some reps" in plan.territories.notes[0]
+    assert len(plan_of(sheet, reps="auto", max_stops=9, **options).territories.sizes) == 2
+    with pytest.raises(InputError, match="no street joins it to any rep of a team of 1"):
+        plan_of(sheet, reps=1, **options)
+
+    listed = list(csv.DictReader(sheet.read_text(encoding="utf-8").splitlines()))
+    listed[2]["rep"] = listed[-2]["rep"] = ""
+    given = {
+        (one.name[0], one.after) for one in plan_of(listed, **options).territories.clients if not one.before
+    }
+    assert given == {("M", "Ana"), ("I", "Bia")}

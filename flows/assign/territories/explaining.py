@@ -40,7 +40,9 @@ def _causes(draft: Draft, leeway: float) -> list[Message]:
     brief, causes = draft.brief, []
     if brief.free_handovers is not None and brief.handed_over(draft.owners).sum() >= brief.free_handovers:
         causes.append(Message("--max-handovers is used up"))
-    if _is_ruled_out(draft, brief.barred & (brief.held != NOBODY)[:, None], leeway):
+    if _is_ruled_out(draft, brief.out_of_reach, leeway):
+        causes.append(Message("no street joins some reps to the others' clients"))
+    elif _is_ruled_out(draft, brief.barred & (brief.held != NOBODY)[:, None], leeway):
         causes.append(
             Message(
                 "too many clients are pinned to their rep, or were given one by you after a plan; see "

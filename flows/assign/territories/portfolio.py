@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 from flows.assign.choices import CycleClient, Seat, cycle_clients
 from flows.assign.pool import Likeness, likeness
 from flows.assign.problem import Terms, days_of, shifts_of
+from flows.assign.territories.regions import Regions
 from flows.assign.territories.staff import Team, pinned_rep
 from flows.assign.territories.weekdays import weekdays_of
 from flows.assign.workdays import fullest_week, weeks_can_be_even
@@ -37,6 +38,7 @@ class Portfolio:
     today: Roster
     terms: Terms
     working_day: WorkingDay
+    regions: Regions
 
     @cached_property
     def clients(self) -> list[CycleClient]:
@@ -202,8 +204,18 @@ class Brief:
         return tuple(dict.fromkeys(patterns))
 
     @cached_property
+    def regions(self) -> list[int]:
+        return self.portfolio.regions.of_reps(self.team.ends)
+
+    @cached_property
+    def out_of_reach(self) -> Bools:
+        """Return, by client and rep, whether no street joins them."""
+        of_shop = self.portfolio.regions.of_shop
+        return np.not_equal.outer([of_shop[shop] for shop in self.portfolio.shops], self.regions)
+
+    @cached_property
     def barred(self) -> Bools:
-        """Return, by client and rep, whether a pin or the rep's working days keep them apart."""
+        """Return, by client and rep, whether a pin, the streets or the rep's working days keep them apart."""
         menus, menu_of = self.menus
         weekday_of = {number: day for (_, day), number in self.seats.items()}
 
@@ -214,7 +226,8 @@ class Brief:
 
         by_days = {days: [lost(menu, days) for menu in menus] for days in set(self.weekdays.values())}
         losses = np.array([by_days[days] for days in self.weekdays.values()]).T
-        barred = (losses > losses.min(axis=1, keepdims=True))[menu_of]
+        losses = np.where(self.out_of_reach, np.inf, losses[menu_of])
+        barred = losses > losses.min(axis=1, keepdims=True)
         held = self.held[:, None]
         return np.asarray(np.where(held != NOBODY, held != np.arange(self.size), barred))
 

@@ -34,7 +34,9 @@ def redraw(todays_brief: Brief, staff: Staff, trader: Trader, *, has_territories
     anchor, size = portfolio.terms.anchor, _first_size(todays_brief, staff)
 
     def brief_for(size: int) -> Brief:
-        return todays_brief if size == todays_brief.size else Brief(portfolio, staff.team(size), staffing)
+        brief = todays_brief if size == todays_brief.size else Brief(portfolio, staff.team(size), staffing)
+        portfolio.regions.refuse_unless_covered(brief.regions)
+        return brief
 
     brief = brief_for(size)
     cycles = _following(brief, anchor, trader) if anchor and _may_follow(brief, anchor) else None

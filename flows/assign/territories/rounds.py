@@ -72,7 +72,11 @@ class Trader:
         clients = np.bincount(draft.owners, minlength=brief.size)
         self._rounds += 1
         draw = np.random.default_rng([self.router.effort.seed, self._rounds])
-        groups = trading_groups(ties + ties.T, clients, troubled, draw)
+        groups = [
+            tuple(rep for rep in group if brief.regions[rep] == region)
+            for group in trading_groups(ties + ties.T, clients, troubled, draw)
+            for region in sorted({brief.regions[rep] for rep in group})
+        ]
         groups = [group for group in groups if not only_troubled or set(group) & set(troubled)]
         prices = draft.prices_against(brief.last) if part.following else draft.prices
         return self._run(draft, groups, np.where(offered, prices, np.inf), part, doing)

@@ -62,6 +62,7 @@ class Staff:
     """Where a new rep starts. None where all the depots and homes are somebody's own."""
     clients: Mapping[str | None, int]
     pinned: frozenset[str]
+    """The reps who should stay: for a pin, or since no other can reach their clients."""
     staffing: Staffing
 
     @property
@@ -99,9 +100,10 @@ class Staff:
         return free[: max(0, size - len(self.ends))][::-1]
 
     def _leavers(self, size: int) -> tuple[str, ...]:
-        """Return the reps who have the fewest clients, and none that is pinned."""
-        free = [rep for rep in reversed(list(self.ends)) if rep not in self.pinned]
-        return tuple(sorted(free, key=lambda rep: self.clients.get(rep, 0))[: max(0, len(self.ends) - size)])
+        """Return the reps who have the fewest clients. Those who should stay come last."""
+        last_first = list(self.ends)[::-1]
+        reps = sorted(last_first, key=lambda rep: (rep in self.pinned, self.clients.get(rep, 0)))
+        return tuple(reps[: max(0, len(self.ends) - size)])
 
     def _handed_over(self, size: int) -> int:
         return sum(self.clients.get(rep, 0) for rep in self._leavers(size))
