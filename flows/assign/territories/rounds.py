@@ -110,10 +110,9 @@ class Trader:
         if part is FIRST_ROUTES:
             return draft
         # Nobody is handed over to a rep who makes none of the visits.
-        back = [client for client in draft.unserved if brief.today[client] != NOBODY]
-        owners = draft.owners.copy()
-        owners[back] = np.where(brief.portfolio.is_whole[back], brief.today[back], owners[back])
-        return replace(draft, owners=owners)
+        shop = brief.portfolio.first_part
+        goes_back = ~np.isin(shop, np.delete(shop, draft.unserved)) & (brief.today[shop] != NOBODY)
+        return replace(draft, owners=np.where(goes_back, brief.today[shop], draft.owners))
 
     def _ground(self, draft: Draft, group: Group) -> _Ground:
         portfolio, ends = draft.brief.portfolio, list(draft.brief.team.ends.values())

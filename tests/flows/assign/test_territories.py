@@ -68,6 +68,14 @@ def test_a_cap_is_spent_on_balance_and_named_as_the_cause(drawn, cap):
     assert "--max-handovers is used up" in said(plan)
 
 
+def test_a_shop_with_two_visits_a_day_that_nobody_can_make_neither_spends_nor_widens_the_cap(plan_of):
+    (shut,) = town("Ana", 1, EAST, opens="05:00", closes="06:00")
+    rows = [DEPOT, *town("Ana", 14, WEST), shut, shut | {"closes": "07:00"}, *town("Rui", 5, EAST)]
+    plan = plan_of(rows, territories=True, max_handovers=1, rebalance_time_limit=0.05)
+    (moved,) = (one for one in plan.territories.clients if one.is_handed_over)
+    assert moved.id != shut["id"]
+
+
 def test_pins_that_prevent_balance_are_named_as_the_cause(drawn):
     assert "pinned" in said(drawn([DEPOT, *town("Ana", 28, WEST, pinned="yes"), *town("Rui", 12, EAST)]))
 
