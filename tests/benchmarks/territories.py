@@ -58,7 +58,7 @@ def by_equal_k_means(rows, reps, seed):
 
 
 def company(count):
-    """Return a depot and clients in districts, with mixed frequencies. Today's reps are uneven and mingled."""
+    """Return a depot, and clients of mixed frequencies in districts. Today's reps are uneven and mingled."""
     draw, reps = random.Random(count), count // CLIENTS_PER_REP
     spread = 0.02 * math.sqrt(reps)
     districts = [(draw.gauss(-25.45, spread), draw.gauss(-49.7, spread)) for _ in range(3 * reps)]
