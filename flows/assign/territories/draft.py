@@ -16,6 +16,7 @@ STRAYING = 2.5
 """What a visit pays, in legs, if all of its client's neighbours belong to other reps."""
 HANDOVER = 1.0
 """What a hand-over must save, in legs for each visit of an average client."""
+SMALL_EXCESS = 0.03
 AIM, MARGIN = 0.8, 0.96
 """Driving time is only estimated until the routes are final. So a rep is brought to within the first share of
 the leeway, and is left alone within the second."""
@@ -102,6 +103,11 @@ class Draft:
         return np.asarray(abs(self.workloads - np.clip(self.workloads, least, most)) / self.per_visit.mean())
 
     @property
+    def small_excess(self) -> float:
+        """Return the excess of one rep that trading can be trusted to mend."""
+        return max(1.0, SMALL_EXCESS * int(self.brief.portfolio.visits.sum()) / self.brief.size)
+
+    @property
     def faults(self) -> tuple[int, float]:
         return self.crowded_out, float(self.excess.sum())
 
@@ -118,6 +124,10 @@ class Draft:
         return legs / max(1, int(self._made.sum())) or 1.0
 
     @cached_property
+    def remoteness(self) -> Floats:
+        return self.brief.portfolio.borders.remoteness(self.owners, self.brief.size)
+
+    @cached_property
     def prices(self) -> Floats:
         return self.prices_against(self.brief.known)
 
@@ -129,7 +139,7 @@ class Draft:
             # Nothing then pushes a rep away from its start, so only those who share one would interleave.
             straying = (1.0 - straying) @ self._share_a_start
         else:
-            straying += portfolio.borders.remoteness(self.owners, brief.size)
+            straying += self.remoteness
         is_handover = (before[:, None] != NOBODY) & (before[:, None] != np.arange(brief.size))
         return np.asarray(
             STRAYING * portfolio.visits[:, None] * straying + HANDOVER * portfolio.visits.mean() * is_handover

@@ -26,8 +26,7 @@ MOST_MENDING_ROUNDS, ROUNDS_WITHOUT_GAIN = 12, 3
 MOST_SKETCHES, CLIENTS_SKETCHED = 8, 8_000
 """A long list gets fewer sketches, since its territories' luck evens out."""
 MOST_TRIALS, VISITS_TRIED = 4, 1_500
-CORRECTIONS, LEFT_TO_TRADING = 3, 0.01
-"""Trading mends a small imbalance better than a sketch does: up to this share of all visits."""
+CORRECTIONS = 4
 FAULT_LEGS = 6.0
 """What it is likely to cost to mend one visit's worth of imbalance, or of missing room."""
 
@@ -82,7 +81,7 @@ def first_workloads(brief: Brief, speed_kmh: float) -> Floats:
 def corrected(draft: Draft, sketch: Sketch, trader: Trader) -> Draft:
     """Move a sketch's borders, now that routes have shown how much each rep drives."""
     for _ in range(CORRECTIONS):
-        if draft.excess.sum() <= LEFT_TO_TRADING * draft.brief.portfolio.visits.sum():
+        if draft.excess.max() <= draft.small_excess:
             break
         owners = _owners(sketch, draft.brief, draft.per_client)
         if np.array_equal(owners, draft.owners):

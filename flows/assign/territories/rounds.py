@@ -27,6 +27,9 @@ from solvers.territories.trading import Rep, Routes, Trade, Traded, trade
 
 Group = tuple[int, ...]
 
+FAR = 0.5
+"""A client goes back to the rep whom it knows only from within twice the reach of that rep's territory."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Round:
@@ -106,6 +109,8 @@ class Trader:
         names = [", ".join(brief.team.reps[rep] for rep in group) for group in groups]
         named = [(f"{name}: draw the territory", group) for name, group in zip(names, groups, strict=True)]
         answers = self.engine.map(Step(doing, Traded, cycle.warm_up), named, prepare, finish)
+        if part is not FIRST_ROUTES:
+            answers = [beats for beats in answers if not _backfires(beats, draft)]
         draft = draft.with_beats({rep: beat for beats in answers for rep, beat in beats.items()})
         if part is FIRST_ROUTES:
             return draft
@@ -179,13 +184,25 @@ class Trader:
         )
 
 
+def _backfires(beats: dict[int, Beat], draft: Draft) -> bool:
+    """Tell whether a trade leaves its reps far less even than it meant to, and makes no room for that.
+
+    The search takes a client's share of the driving to go with the client, which a far town belies.
+    """
+    after, reps = draft.with_beats(beats), list(beats)
+    more_excess = after.excess[reps].sum() - draft.excess[reps].sum()
+    return bool(more_excess > draft.small_excess and after.crowded_out >= draft.crowded_out)
+
+
 def _offered(draft: Draft) -> Floats:
     """Return, by client and rep, how much the rep has to do with the client. At 0, it may not take it."""
     brief, clients, points = draft.brief, np.arange(len(draft.owners)), draft.brief.portfolio.borders.points
     offered = brief.portfolio.borders.within_reach(draft.owners, brief.size)
     starts_nearest = brief.away_m == brief.away_m.min(axis=1, keepdims=True)
     offered += 0.1 * starts_nearest * (starts_nearest.sum(axis=1, keepdims=True) == 1)
-    offered[clients, brief.known] += 0.1 * (brief.known != NOBODY)
+    offered[clients, brief.known] += (
+        0.1 * (brief.known != NOBODY) * (draft.remoteness[clients, brief.known] < FAR)
+    )
     # A town that one rep has to itself borders on nobody. In trouble, that rep must still trade.
     for rep in draft.troubled:
         own = draft.owners == rep
