@@ -9,15 +9,20 @@ from geo.errors import PassingError
 from geo.messages import Message
 from geo.sheets import ReadOptions, read_clients
 from geo.sheets.fields import HOURS
+from geo.sheets.options import Correction
 
 # A text file that is half copied looks whole. Only its age can tell.
 SETTLED_AFTER_S = 3.0
 
 
-def read_options(settings: Settings, *, scheduled: bool = False) -> ReadOptions:
+def read_options(
+    settings: Settings, *, scheduled: bool = False, corrections: tuple[Correction, ...] = ()
+) -> ReadOptions:
     # Hours that are ignored are carried along as the user's own columns, so a bad one costs no client.
     unread = dict.fromkeys(HOURS, "") if settings.ignore_hours else {}
-    return settings.part(ReadOptions, columns={**settings.column, **unread}, scheduled=scheduled)
+    return settings.part(
+        ReadOptions, columns={**settings.column, **unread}, scheduled=scheduled, corrections=corrections
+    )
 
 
 def read_sheet(path: Path, options: ReadOptions) -> ClientSheet:

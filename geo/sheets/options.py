@@ -13,6 +13,20 @@ FrequencyUnit = Literal["days", "weeks", "per-week", "per-month"]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Correction:
+    """The right position of a client, depot or home. It holds while the sheet still has the wrong one."""
+
+    id: str
+    """As typed, like the next three. Empty where the row has none."""
+    name: str
+    address: str = ""
+    was: str
+    """The row's position cells."""
+    lat: float
+    lon: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """Answers to what a client file leaves open. An ordinary file needs none."""
 
@@ -24,6 +38,7 @@ class ReadOptions:
     """The coordinate system of positions that are not WGS84 degrees, such as `EPSG:31982`."""
     depot: Position | None = None
     """The depot for all routes. It replaces the file's."""
+    corrections: tuple[Correction, ...] = ()
     strict: bool = False
     """Refuse the file rather than leave a row out."""
     weekday_numbers: WeekdayNumbers | None = None

@@ -1,0 +1,52 @@
+"""What `edits.json` holds. Stored files must keep opening, so a new field needs a default."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from geo.sheets.options import Correction
+
+FORMAT = 1
+
+SAVED_SETTINGS = frozenset(
+    {
+        *("depot", "crs", "column", "sheet", "weekday_numbers", "period", "frequency_unit", "minimize"),
+        *("start_time", "end_time", "lunch", "lunch_min", "service_min", "speed_kmh", "ignore_hours"),
+        *("allow_longer_days", "start_at", "end_at", "vehicles", "max_vehicles", "capacity", "max_stops"),
+        *("rebalance", "max_moves", "working_days", "territories", "reps", "balance", "max_handovers"),
+    }
+)
+"""All that the page may set. None of them names a file or a server."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Who:
+    """What a client is known by, also in a sheet that was exported anew."""
+
+    client: str
+    """Its key."""
+    id: str
+    name: str
+    lat: float
+    lon: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pin(Who):
+    """Where a client stays, whatever the sheet and the search say."""
+
+    weekdays: tuple[str, ...] = ()
+    """Empty leaves its days free."""
+    rep: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edits:
+    format: int = FORMAT
+    source: str
+    """The client file's name."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    """Under the keys of `roteiro.toml`, as they would be typed there. None takes back that file's value."""
+    positions: tuple[Correction, ...] = ()
+    pins: tuple[Pin, ...] = ()
+    clients: tuple[Who, ...] = ()
+    """A sample of the list, by which it is known under another name, and told from one that took its name."""
