@@ -5,10 +5,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run install test lint peers constraints
+.PHONY: run ui install test lint peers constraints
 
 run: $(VENV)/.all
 	$(BIN)/roteiro run $(ARGS)
+
+ui: $(VENV)/.all
+	$(BIN)/roteiro ui $(ARGS)
 
 install: $(VENV)/.all
 

@@ -83,10 +83,10 @@ def _geocode(
             continue
         entry.lat, entry.lon, entry.placed = match.lat, match.lon, True
         if match.coarse:
-            text = Message(
+            entry.doubt = Message(
                 'its address has only a coarse match, "{place}"; check its position', place=short(match.label)
             )
-            warnings.add_for(entry, text)
+            warnings.add_for(entry, entry.doubt)
     if found := sum(entry.placed for entry in entries):
         warnings.add(
             Message("positions found from addresses: {count} ({credit})", count=found, credit=geocoder.credit)

@@ -11,6 +11,7 @@ from geo.position import Position
 from geo.sheets import limits, units
 from geo.sheets.addresses import place_by_address
 from geo.sheets.columns import chosen_columns
+from geo.sheets.corrections import Corrector, correct
 from geo.sheets.fields import FIELDS, HOURS
 from geo.sheets.files import read_grids
 from geo.sheets.layout import entries_of
@@ -33,6 +34,7 @@ from geo.sheets.rhythms import follow_edited_frequencies, give_unit, settle_freq
 from geo.sheets.roles import assign_roles, read_flags, same_spot, settle_bases
 from geo.sheets.schedule import Schedule, within_period
 from geo.sheets.statuses import read_statuses
+from geo.sheets.survey import Survey
 from geo.sheets.suspects import check_positions
 from geo.sheets.tables import choose_tables, given_by_names
 from geo.sheets.teams import check_trucks, read_loads, unify_spellings
@@ -41,7 +43,7 @@ from geo.sheets.unused import overlooked
 _NO_OPTIONS = ReadOptions()
 
 
-def read_clients(path: str | Path, options: ReadOptions = _NO_OPTIONS) -> ClientSheet:
+def read_clients(path: str | Path, options: ReadOptions = _NO_OPTIONS, survey: Survey | None = None) -> ClientSheet:
     """Read a client file in any of the formats and layouts of docs/client-sheets.md.
 
     A row that cannot be planned is listed in `skipped`. InputError is raised, with every problem, if nothing
@@ -53,7 +55,7 @@ def read_clients(path: str | Path, options: ReadOptions = _NO_OPTIONS) -> Client
     if is_paused:
         gc.disable()
     try:
-        return _read(Path(path), options)
+        return _read(Path(path), options, survey)
     except InputError as error:
         raise type(error)(Message("{file}: {problem}", file=str(path), problem=text_of(error))) from None
     finally:
@@ -73,9 +75,9 @@ class _Rows:
     is_our_workbook: bool = False
 
 
-def _read(path: Path, options: ReadOptions) -> ClientSheet:
+def _read(path: Path, options: ReadOptions, survey: Survey | None) -> ClientSheet:
     warnings, chosen = Warnings(), chosen_columns(options.columns)
-    rows = _rows(path, chosen, options, warnings)
+    rows = _rows(path, chosen, options, warnings, survey)
     entries, columns = rows.entries, rows.columns
     give_ids(entries)
     unify_spellings(entries, warnings)
@@ -86,6 +88,8 @@ def _read(path: Path, options: ReadOptions) -> ClientSheet:
     replaced = _replaced_depots(entries, options.depot, warnings)
     aside = {*inactive, *replaced}
     active = [entry for entry in entries if entry not in aside]
+    if survey:
+        survey.entries = active
     refuse_if_all_inactive(active, inactive, columns)
 
     sources = place_by_address(active, options, warnings)
@@ -130,10 +134,13 @@ def _read(path: Path, options: ReadOptions) -> ClientSheet:
     )
 
 
-def _rows(path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Warnings) -> _Rows:
+def _rows(path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Warnings, survey: Survey | None) -> _Rows:
     """Return the rows, placed, with their cells as they would be under the fields' own names."""
     turned_off = {name for name, header in chosen.items() if not header}
-    tables = choose_tables(read_grids(path), options.sheet, chosen)
+    survey = survey or Survey()
+    survey.grids = read_grids(path)
+    tables = survey.tables = choose_tables(survey.grids, options.sheet, chosen)
+    corrector = Corrector(options.corrections)
     limits.check_size(sum(len(table.rows) for table in tables), 1)
     rows = _Rows(is_our_workbook=all(table.own_from for table in tables))
     for table, given in zip(tables, given_by_names(tables, options.sheet), strict=True):
@@ -151,12 +158,15 @@ def _rows(path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Wa
         units.read_lengths(table, found, warnings)
         give_unit(table, found, options.frequency_unit, warnings)
         read_needs(table, found, warnings)
+        to_correct = corrector.find(found)
         locate(table, found, chosen, options, warnings)
+        correct(to_correct)
         rows.entries += found
         rows.columns = {name: table.header_of(name) for name in table.columns} | rows.columns
         rows.settled |= {table.headers[column] for column in (*table.columns.values(), *table.settled)}
     if not rows.entries:
         raise InputError(Message("it has no clients"))
+    corrector.warn_of_unused(warnings)
     return rows
 
 

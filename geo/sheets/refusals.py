@@ -11,7 +11,8 @@ from geo.sheets.records import Entry
 from geo.sheets.schedule import Schedule
 
 
-def _problems(entry: Entry) -> Message:
+def problems_of(entry: Entry) -> Message:
+    """Return all of a row's problems as one sentence."""
     return reduce(
         lambda first, then: Message("{first}; also, {then}", first=first, then=then), entry.problems
     )
@@ -29,7 +30,7 @@ def set_aside(entry: Entry, schedule: Schedule) -> SkippedRow:
     if entry.inactive and entry.kind == "client":
         reason = entry.on_sheet(Message('its status is "{status}"', status=short(cells["status"])))
     elif entry.problems:
-        reason = entry.on_sheet(_problems(entry))
+        reason = entry.on_sheet(problems_of(entry))
     name = cells.get("name", "")
     return SkippedRow(row=entry.row, id=entry.id, name=name, reason=reason, cells=cells, extra=entry.extra)
 
@@ -78,5 +79,5 @@ def refuse_if_unplannable(
         headline = Message("--strict refuses it, because these rows would be left out")
     else:
         return
-    lines = conflicts + [entry.about(_problems(entry)) for entry in faulty]
+    lines = conflicts + [entry.about(problems_of(entry)) for entry in faulty]
     raise InputError(joined([headline, *lines], "\n  "))

@@ -72,8 +72,8 @@ def check_positions(entries: list[Entry], warnings: Warnings) -> None:
     for group in groups:
         far |= _far_stops([entry for entry in group if entry.placed])
     for entry, km in far.items():
-        text = Message("it is {km} km from the other stops; check its position", km=km)
-        warnings.add_for(entry, text)
+        entry.doubt = Message("it is {km} km from the other stops; check its position", km=km)
+        warnings.add_for(entry, entry.doubt)
 
 
 def _doubt(entry: Entry) -> tuple[bool, int]:
