@@ -61,6 +61,34 @@ def run(
     raise typer.Exit(CLIENTS_LEFT_OUT if plan.skipped else DONE)
 
 
+# A flag would outrank the page's own field, so what can be set there has no flag here.
+_BESIDE_THE_PAGE = (
+    *("geocode", "geocode_url", "projection", "seed", "time_limit", "rebalance_time_limit", "fresh"),
+    *("cycle_weeks", "cycle_start", "holidays", "days_off", "workers", "cache", "no_cache", "edits"),
+)
+
+
+@app.command()
+@with_flags(STREETS, PAGES, also=_BESIDE_THE_PAGE, but=["minimize", "open"])
+def ui(
+    clients: Annotated[
+        Path | None,
+        typer.Argument(metavar="CLIENTS", help="The client sheet. Default: ask for one.", readable=False),
+    ] = None,
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, show_default=False, help="Default: any free one.")
+    ] = 0,
+    no_open: Annotated[bool, typer.Option("--no-open", help="Only print the address.")] = False,
+    config: Config = None,
+    **flags: Any,
+) -> None:
+    """Open a page in the browser: bring a sheet, plan it, change it and publish it."""
+    choose_language(config, flags)
+    from flows.cli.ui import serve_page
+
+    serve_page(config, {**flags, "clients": clients}, port, opens_browser=not no_open)
+
+
 @app.command()
 @with_flags(INPUT, also=["ignore_hours", "rebalance", "territories", "cache", "no_cache", "lang"])
 def check(

@@ -1,0 +1,50 @@
+"""The web application: the screens' routes behind the guard, and errors in words."""
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp
+
+from flows.publish.words import words
+from flows.ui import page
+from flows.ui.desk import Desk, StaleError
+from flows.ui.fields import problem
+from flows.ui.guards import Guard
+from flows.ui.screens import board, plan, publish, sheet, shell
+from geo.errors import InputError, PassingError
+from geo.messages import Message, text_of
+
+
+def application(desk: Desk, token: str, port: int) -> ASGIApp:
+    app = FastAPI(openapi_url=None, docs_url=None, redoc_url=None, redirect_slashes=False)
+    app.state.desk = desk
+    for module in (page, shell, sheet, plan, board, publish):
+        app.include_router(module.router)
+    expected = InputError, PassingError, StaleError, OSError, RequestValidationError, ClientDisconnect
+    for kind in (*expected, Exception):
+        app.add_exception_handler(kind, _refusal)
+    return Guard(app, token, port)
+
+
+def _refusal(request: Request, error: Exception) -> JSONResponse:
+    status, text = _explained(error)
+    return JSONResponse({"error": problem(text, words(shell.language_of(request)))}, status)
+
+
+def _explained(error: Exception) -> tuple[int, str]:
+    match error:
+        case StaleError():
+            return 409, Message(
+                "That was not done, because the list had changed elsewhere, perhaps in another tab. "
+                "This tab is now up to date: please do it again."
+            )
+        case InputError():
+            return 400, text_of(error)
+        case PassingError():
+            return 503, text_of(error)
+        case RequestValidationError() | ClientDisconnect():
+            return 400, Message("the request was not understood; reload the page")
+        case OSError():
+            return 507, Message("it could not be saved: {cause}", cause=error.strerror or str(error))
+    return 500, Message("Roteiro could not finish ({cause})", cause=type(error).__name__)

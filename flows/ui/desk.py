@@ -1,0 +1,207 @@
+"""What one server has open: a client list, its job, and the child that reads sheets. All tabs share it."""
+
+import hashlib
+import re
+import threading
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from flows.edits import store
+from flows.settings import Settings, with_saved
+from flows.ui import sheet_view
+from flows.ui.child import Child
+from flows.ui.disk import quick_digest_of
+from flows.ui.history import Delta
+from flows.ui.jobs import Job
+from flows.ui.saved import COPIES, SavedList
+from flows.ui.uploads import Uploads
+from geo.errors import InputError, PassingError
+from geo.messages import Message, text_of
+from geo.sheets.cells import fold
+from geo.sheets.features import SHAPEFILE_PARTS
+
+# Settings that change how a plan is made known, and nothing in it.
+_NOT_IN_A_PLAN = {"clients", "out", "keep", "lang", "tiles", "open", "workers", "cache", "no_cache", "edits"}
+
+
+class StaleError(Exception):
+    """The change was made on a revision that is no longer the newest."""
+
+
+class Desk:
+    """`base` is the settings without the page's own. Work with it under `turn` or `changing`."""
+
+    def __init__(self, base: Settings, root: Path, reader: Child) -> None:
+        self.base, self.root, self.reader = base, root.absolute(), reader
+        self.uploads = Uploads()
+        self.job: Job | None = None
+        self.notices: deque[tuple[str, str]] = deque(maxlen=5)
+        self.saved: SavedList | None = None
+        self._first_file = base.clients
+        self._sheet_digest = ""
+        self._view: tuple[str, sheet_view.SheetView] | None = None
+        self._lock = threading.RLock()
+
+    def close(self) -> None:
+        self.reader.close()
+        if self.job:
+            self.job.cancel()
+        self.uploads.close()
+
+    def tell(self, text: str) -> None:
+        self.notices.append((uuid.uuid4().hex, text))
+
+    @property
+    def revision(self) -> str:
+        """Return a name for all that a change rests on, the sheet's contents included."""
+        return f"{self.saved.history.revision}-{self._sheet_digest[:12]}" if self.saved else ""
+
+    @property
+    def open_list(self) -> SavedList:
+        if self.saved is None:
+            raise InputError(Message("bring a sheet first"))
+        return self.saved
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Have the desk alone, and up to date with the disk."""
+        with self._lock:
+            self._catch_up()
+            yield
+
+    @contextmanager
+    def changing(self, revision: str) -> Iterator[None]:
+        """The same, for a change that was made on this revision. Raises StaleError if there is a newer."""
+        with self.turn():
+            if revision != self.revision:
+                raise StaleError
+            try:
+                yield
+            finally:
+                self._sheet_digest = self._digest_of_sheet()
+
+    def change(self, kind: str, deltas: Iterable[Delta]) -> None:
+        """Save one step that can be undone."""
+        self.open_list.save(self.open_list.history.after(kind, deltas))
+
+    def settings(self) -> Settings:
+        """Return the settings that `roteiro run` would have for the open list."""
+        saved = self.open_list
+        if saved.damage:
+            raise InputError(saved.damage)
+        if saved.sheet is None:
+            raise InputError(Message("the page has no sheet for this list; bring it again"))
+        return with_saved(self.base, saved.edits.settings).model_copy(update={"clients": saved.sheet})
+
+    def basis(self) -> str:
+        """Return a digest of all that a plan is made from. A plan with another is out of date."""
+        edits, settings = self.open_list.edits, self.settings()
+        values = [value for name, value in sorted(settings) if name not in _NOT_IN_A_PLAN]
+        made_from = self._sheet_digest, values, sorted(map(repr, (*edits.positions, *edits.pins)))
+        return hashlib.sha256(ascii(made_from).encode()).hexdigest()
+
+    def start(self, kind: str, task: Callable[..., object], *arguments: object) -> None:
+        self._refuse_while_busy()
+        self.job = Job(kind, task, *arguments)
+
+    def sheet_view(self) -> sheet_view.SheetView:
+        """Return the sheet as it is read. Call it outside a turn, since others need not wait for it."""
+        with self.turn():
+            saved, settings, digest = self.open_list, self.settings(), self._sheet_digest
+            edits = saved.edits
+        key = ascii((digest, settings.clients, sheet_view.options_of(settings, edits)))
+        if not (known := self._view) or known[0] != key:
+            known = self._view = key, self.reader.call(sheet_view.look, settings, edits)
+        with self.turn():
+            if self.saved is saved and self._sheet_digest == digest:
+                saved.recognise_by(settings.source_name, known[1].sample)
+        return known[1]
+
+    def lists(self) -> list[Path]:
+        """Return the folders of earlier lists, the last changed first."""
+        files = self.root.glob(f"*/{store.NAME}")
+        return [file.parent for file in sorted(files, key=lambda file: -file.stat().st_mtime)]
+
+    def reopen(self, folder: Path, source: str = "") -> None:
+        if self.saved and self.saved.folder == folder:
+            return
+        self._refuse_while_busy()
+        opened = SavedList(folder, source or folder.name, self.tell)
+        if self.saved:
+            self.saved.close()
+        self.saved, self.job, self._view = opened, None, None
+        self._sheet_digest = self._digest_of_sheet()
+
+    def bring(self, file: Path, *, copy: bool = False, same_list: bool = False) -> None:
+        """Open the list that this file belongs to, or a new one. `same_list` says that it is the open one."""
+        file = file.absolute()
+        settings = self.base.model_copy(update={"clients": file})
+        if copy:
+            self.reader.call(sheet_view.check_format, file)
+        if not same_list:
+            found = self.reader.call(sheet_view.folder_of, settings)
+            self.reopen(found.absolute() if found else self._new_folder(file), settings.source_name)
+        saved = self.open_list
+        if saved.sheet == file or saved.damage:
+            return
+        if copy:
+            file = self.uploads.keep(file, saved.folder / COPIES).relative_to(saved.folder)
+        history = saved.history.after("sheet", [Delta("sheet", "path", str(file))])
+        if saved.sheet is None:
+            saved.save(replace(history, done=saved.history.done))  # There is no earlier sheet to go back to.
+        else:
+            saved.save(history)
+            saved.drop_unused_copies()
+            self.tell(Message("{file} is now this list's sheet. Your edits are kept.", file=settings.source_name))
+        saved.recognise_by(settings.source_name, ())
+        self._sheet_digest = self._digest_of_sheet()
+
+    def _new_folder(self, file: Path) -> Path:
+        name = re.sub(r"[^a-z0-9]+", "-", fold(file.name))[:60].strip("-") or "list"
+        folders = (self.root / (name if number == 1 else f"{name}-{number}") for number in count(1))
+        return next(folder for folder in folders if not folder.exists())
+
+    def _refuse_while_busy(self) -> None:
+        if self.job and self.job.status == "running":
+            raise InputError(Message("Roteiro is still working on this list; wait for it, or cancel it"))
+
+    def _digest_of_sheet(self) -> str:
+        sheet = self.saved.sheet if self.saved else None
+        if sheet is None:
+            return ""
+        parts = SHAPEFILE_PARTS if sheet.suffix.lower() == ".shp" else ()
+        digests = map(quick_digest_of, [sheet, *map(sheet.with_suffix, parts)])
+        return hashlib.sha256(" ".join(digests).encode()).hexdigest()
+
+    def _catch_up(self) -> None:
+        if file := self._first_file:
+            self._first_file = None
+            try:
+                self.bring(file)
+            except (InputError, PassingError) as error:
+                self.tell(Message("{file}: {problem}", file=str(file), problem=text_of(error)))
+        if not (saved := self.saved):
+            return
+        sheet = saved.sheet
+        saved.catch_up()
+        if (digest := self._digest_of_sheet()) == self._sheet_digest:
+            return
+        self._sheet_digest = digest
+        if sheet and sheet == saved.sheet and sheet.is_file():
+            self.tell(Message("{file} has changed on disk, and was read again.", file=sheet.name))
+            self._leave_if_another_list(saved, sheet)
+
+    def _leave_if_another_list(self, saved: SavedList, sheet: Path) -> None:
+        """Another list may have been saved under the sheet's name. It must not inherit these edits."""
+        with suppress(InputError, PassingError):
+            found = self.reader.call(sheet_view.folder_of, self.base.model_copy(update={"clients": sheet}))
+            if saved.edits.clients and (found is None or found.absolute() != saved.folder):
+                if self.job:
+                    self.job.cancel()
+                self.bring(sheet)
+                self.tell(Message("It holds other clients, so it is opened as another list."))

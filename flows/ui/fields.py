@@ -1,0 +1,118 @@
+"""The page's names for settings and columns, and the engine's messages in those names."""
+
+import re
+from typing import Any
+
+from flows.publish.words import Words
+from flows.settings import Settings
+from geo.messages import Message
+
+LANGUAGES = ("en", "pt")
+
+LABELS = {
+    "column": Message("Columns ## on the page"),
+    "sheet": Message("Sheet or layer"),
+    "crs": Message("Coordinate system"),
+    "weekday_numbers": Message("Weekdays written as numbers"),
+    "frequency_unit": Message("Frequencies written as numbers"),
+    "period": Message("Dates to use"),
+    "depot": Message("Depot"),
+    "rebalance": Message("Choose the days"),
+    "territories": Message("Draw territories"),
+    "start_time": Message("Leave at"),
+    "end_time": Message("Be back by"),
+    "service_min": Message("Minutes per visit"),
+    "working_days": Message("Working days ## a setting"),
+    "max_moves": Message("Most clients to change day, per rep"),
+    "reps": Message("Number of reps"),
+    "balance": Message("Workloads may differ by (%)"),
+    "max_handovers": Message("Most clients to change rep"),
+    "minimize": Message("What to save"),
+    "lunch": Message("Lunch starts between"),
+    "lunch_min": Message("Minutes of lunch"),
+    "speed_kmh": Message("Average speed (km/h)"),
+    "start_at": Message("Routes start at"),
+    "end_at": Message("Routes end at"),
+    "max_stops": Message("Most visits per day"),
+    "vehicles": Message("Vehicles per day, exactly"),
+    "max_vehicles": Message("Vehicles per day, at most"),
+    "capacity": Message("Load per vehicle"),
+    "ignore_hours": Message("Ignore opening hours"),
+    "allow_longer_days": Message("Allow days to end later than today"),
+}
+
+COLUMNS = {
+    "id": Message("Client code ## a column"),
+    "name": Message("Name ## a column"),
+    "address": Message("Address ## a column"),
+    "lat": Message("Latitude ## a column"),
+    "lon": Message("Longitude ## a column"),
+    "position": Message("Position in one cell ## a column"),
+    "type": Message("Client, depot or home ## a column"),
+    "rep": Message("Rep ## a column"),
+    "week": Message("Week ## a column"),
+    "weekday": Message("Weekday ## a column"),
+    "order": Message("Order of visits ## a column"),
+    "route": Message("Route ## a column"),
+    "vehicle": Message("Vehicle ## a column"),
+    "opens": Message("Opens at ## a column"),
+    "closes": Message("Closes at ## a column"),
+    "opens2": Message("Opens again at ## a column"),
+    "closes2": Message("Closes again at ## a column"),
+    "service_min": Message("Minutes per visit"),
+    "allowed_days": Message("Allowed days ## a column"),
+    "status": Message("Active or not ## a column"),
+    "frequency": Message("Frequency ## a column"),
+    "last_visit": Message("Last visit ## a column"),
+    "priority": Message("Priority ## a column"),
+    "pinned": Message("Pinned ## a column"),
+    "demand": Message("Load ## a column"),
+}
+
+_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?:[= ](?:LAT,LON|NAME|NOME|FROM\.\.TO|DE\.\.ATÉ)\b)?")
+_COLUMN = re.compile(r"""--column (?:(["'])(\w+)=(.*?)\1|(\w+)=([^\s,;]*))""")
+_ANY_COLUMN = re.compile(r"--column lat=([A-ZÇ]+) --column lon=\1")
+
+
+def plainly(text: str, t: Words) -> str:
+    """Translate a message, and put the page's names in place of the flags that it has a field for."""
+
+    def column(match: re.Match[str]) -> str:
+        name, header = match[2] or match[4], match[3] or match[5]
+        label = t.text(COLUMNS.get(name, name))
+        return f"“{header} → {label}”" if header else f"“{label} → {t('Not used')}”"
+
+    def flag(match: re.Match[str]) -> str:
+        label = LABELS.get(match[1].replace("-", "_"))
+        return f"“{t.text(label)}”" if label else match[0]
+
+    return _FLAG.sub(flag, _COLUMN.sub(column, _ANY_COLUMN.sub("--column", t.text(text))))
+
+
+def problem(text: str, t: Words) -> dict[str, Any]:
+    """Return an error for the page: its text, and the settings that it names, in order."""
+    named = (flag.replace("-", "_") for flag in _FLAG.findall(text))
+    return {"text": plainly(text, t), "fields": [key for key in dict.fromkeys(named) if key in LABELS]}
+
+
+def as_typed(settings: Settings) -> dict[str, Any]:
+    """Return each setting of the page as its field shows it."""
+
+    def clock(seconds: int) -> str:
+        return f"{seconds // 3600:02}:{seconds % 3600 // 60:02}"
+
+    def typed(key: str, value: Any) -> Any:
+        if value is None:
+            return ""
+        match key:
+            case "start_time" | "end_time":
+                return clock(value)
+            case "lunch":
+                return "-".join(map(clock, value))
+            case "period":
+                return "..".join(map(str, value))
+            case "depot":
+                return f"{value.lat}, {value.lon}"
+        return f"{value:.12g}" if isinstance(value, float) else value
+
+    return {key: typed(key, getattr(settings, key)) for key in LABELS}

@@ -1,0 +1,45 @@
+"""Long work that the page follows: planning and publishing. It belongs to the server, not to a tab."""
+
+import threading
+import uuid
+from collections.abc import Callable
+from typing import Literal
+
+from flows.execution.watcher import Watcher
+from flows.ui.child import Child
+from geo.errors import InputError, PassingError
+from geo.messages import Message, text_of
+
+
+class Job(Watcher):
+    """Starts a task in a child of its own, and remembers how far it is. `kind` names its screen."""
+
+    def __init__(self, kind: str, task: Callable[..., object], *arguments: object) -> None:
+        self.id, self.kind = uuid.uuid4().hex, kind
+        self.status: Literal["running", "done", "failed", "cancelled"] = "running"
+        self.progress: tuple[str, int, int] = (Message("Starting"), 0, 0)
+        self.answer: object = None
+        self.error = ""
+        self._child = Child(task.__module__)
+        threading.Thread(target=self._work, args=(task, arguments), daemon=True).start()
+
+    def _work(self, task: Callable[..., object], arguments: tuple[object, ...]) -> None:
+        try:
+            self.answer = self._child.call(task, *arguments, watcher=self)
+            self.status = "done"
+        except (InputError, PassingError, OSError) as error:
+            if self.status == "running":
+                self.error, self.status = text_of(error), "failed"
+        finally:
+            self._child.close()
+
+    def say(self, text: str) -> None:
+        self.progress = text, 0, 0
+
+    def count(self, what: str, done: int, total: int) -> None:
+        self.progress = what, done, total
+
+    def cancel(self) -> None:
+        if self.status == "running":
+            self.status = "cancelled"
+            self._child.close()

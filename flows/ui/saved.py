@@ -1,0 +1,177 @@
+"""One client list's folder, held by one server: `edits.json` for every run, and `page.json` for the page.
+
+`edits.json` is written first. After a kill between the two, it differs from what `page.json` remembers, just
+as after an edit by hand. Both are taken in the same way: as one more step that can be undone.
+"""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from pydantic import TypeAdapter
+
+from flows.edits import store
+from flows.edits.record import Edits, Who
+from flows.ui.disk import digest_of, flush_folder, keep_a_copy, write_for_good
+from flows.ui.history import FORMAT, Delta, Document, History
+from geo.errors import InputError
+from geo.messages import Message, text_of
+from geo.sheets.corrections import subject_of
+from geo.sheets.options import Correction
+
+PAGE = "page.json"
+COPIES = "sheets"
+
+_HISTORY, _EDITS = TypeAdapter(History), TypeAdapter(Edits)
+
+
+def position_key(correction: Correction) -> str:
+    return "\n".join(subject_of(correction))
+
+
+def _parts_of(edits: Edits) -> Document:
+    pins = _EDITS.dump_python(edits, mode="json", include={"pins"})["pins"]
+    return {
+        "settings": edits.settings,
+        "positions": {position_key(correction): asdict(correction) for correction in edits.positions},
+        "pins": {pin["client"]: pin for pin in pins},
+    }
+
+
+def _with_parts(edits: Edits, history: History) -> Edits:
+    lists = {name: list(history.part(name).values()) for name in ("positions", "pins")}
+    return _EDITS.validate_python(vars(edits) | lists | {"settings": history.part("settings")})
+
+
+class SavedList:
+    """Raises InputError if another server has the folder. `tell` hears of whatever it finds changed."""
+
+    def __init__(self, folder: Path, source: str, tell: Callable[[str], None]) -> None:
+        self.folder, self._tell = folder, tell
+        folder.mkdir(parents=True, exist_ok=True)
+        self._lock = FileLock(folder / "page.lock", thread_local=False)
+        try:
+            self._lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(
+                Message("this list is open in another Roteiro; use that one's page, or stop it first")
+            ) from None
+        self.history, self._page_digest = History(), ""
+        self.edits = Edits(source=source)
+        self.damage = ""
+        """Why `edits.json` cannot be used. Nothing is saved until that is mended."""
+        try:
+            self._load_page()
+            self._take_in_edits()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._lock.release()
+
+    @property
+    def sheet(self) -> Path | None:
+        """Return the client file: the user's own, or the page's copy of one that was dropped."""
+        path = self.history.part("sheet").get("path")
+        return self.folder / str(path) if path else None
+
+    def catch_up(self) -> None:
+        """Take in whatever has happened to the files behind the page's back."""
+        if digest_of(self.folder / PAGE) != self._page_digest:
+            self._load_page()
+            self.history = self.history.revised()
+            self._take_in_edits()
+        elif self.damage or digest_of(self.folder / store.NAME) != self.history.edits_digest:
+            self._take_in_edits()
+
+    def edits_after(self, history: History) -> Edits:
+        return _with_parts(self.edits, history)
+
+    def save(self, history: History) -> None:
+        """Make this the list's history. It is on disk when this returns."""
+        if self.damage:
+            raise InputError(self.damage)
+        if history is not self.history:
+            self._write(self.edits_after(history), history)
+
+    def recognise_by(self, source: str, clients: tuple[Who, ...]) -> None:
+        """Keep up what tells a run that these edits are its list's. That is no step of the user's."""
+        edits = replace(self.edits, source=source, clients=clients or self.edits.clients)
+        if edits != self.edits and not self.damage:
+            self._write(edits, self.history)
+
+    def mend(self) -> None:
+        """Put a damaged `edits.json` aside, and write what the page last knew."""
+        if self.damage:
+            copy = keep_a_copy(self.folder / store.NAME)
+            self._write(self.edits_after(self.history), self.history.revised())
+            self.damage = ""
+            self._tell(Message("The damaged file was kept as {name}.", name=copy))
+
+    def drop_unused_copies(self) -> None:
+        """Delete the copies of dropped sheets that no step leads back to."""
+        steps = (*self.history.done, *self.history.undone)
+        paths = [d.value for step in steps for d in (*step.forth, *step.back) if d.part == "sheet" and d.value]
+        used = {(self.folder / path).parent for path in (*paths, self.sheet or "")}
+        for copy in set((self.folder / COPIES).glob("*")) - used:
+            shutil.rmtree(copy, ignore_errors=True)
+
+    def _load_page(self) -> None:
+        path = self.folder / PAGE
+        if path.exists():
+            try:
+                history = _HISTORY.validate_json(path.read_bytes())
+                if history.format <= FORMAT:
+                    self.edits = self.edits_after(history)
+            except ValueError:
+                text = Message(
+                    "{name} was damaged, and was kept as {copy}. Your edits are safe, but older steps may no "
+                    "longer be undone.",
+                    name=PAGE,
+                    copy=keep_a_copy(path),
+                )
+                self._tell(text)
+                self._write_page(self.history)
+                return
+            if history.format > FORMAT:
+                raise InputError(Message("{path} was saved by a newer Roteiro; upgrade to use it", path=str(path)))
+            self.history = history
+        self._page_digest = digest_of(path)
+
+    def _take_in_edits(self) -> None:
+        path, known = self.folder / store.NAME, self.history.edits_digest
+        digest = digest_of(path)
+        try:
+            self.edits = store.load(self.folder) if path.exists() else Edits(source=self.edits.source)
+        except InputError as error:
+            self.damage = text_of(error)
+            return
+        self.damage = ""
+        if digest == known:
+            return
+        deltas: list[Delta] = []
+        for part, entries in _parts_of(self.edits).items():
+            deltas += self.history.deltas_to(part, entries)
+        history = self.history.after("outside", deltas)
+        if digest:
+            keep_a_copy(path)  # The next save would drop its layout, and any keys of the user's own.
+        if known:
+            self._tell(Message("{name} was changed outside this page, and is used as it is.", name=store.NAME))
+        else:
+            history = replace(history, done=self.history.done)  # The page's steps begin here.
+        self._write_page(replace(history, edits_digest=digest))
+
+    def _write(self, edits: Edits, history: History) -> None:
+        if edits != self.edits or self.damage or not history.edits_digest:
+            store.save(self.folder, edits)
+            flush_folder(self.folder)
+            history = replace(history, edits_digest=digest_of(self.folder / store.NAME))
+        self._write_page(history)
+        self.edits = edits
+
+    def _write_page(self, history: History) -> None:
+        write_for_good(self.folder / PAGE, _HISTORY.dump_json(history))
+        self.history, self._page_digest = history, digest_of(self.folder / PAGE)

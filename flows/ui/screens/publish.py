@@ -1,0 +1,61 @@
+"""Step 4: publish a run, list the past ones, and serve their files."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from fastapi import APIRouter, HTTPException
+from fastapi.responses import FileResponse
+
+from flows.publish.archive import listing
+from flows.publish.archive.store import RUN_ID, RunStore
+from flows.publish.words import words
+from flows.ui import tasks
+from flows.ui.guards import PUBLISHED_POLICY
+from flows.ui.screens.shell import Change, Json, Language, TheDesk, state
+
+router = APIRouter()
+
+
+@router.post("/api/publish")
+def publish(change: Change, desk: TheDesk, lang: Language) -> Json:
+    with desk.changing(change.revision):
+        settings = desk.settings().model_copy(update={"lang": lang})
+        desk.start("publish", tasks.publish, settings, desk.open_list.edits)
+    return state(desk, lang)
+
+
+@router.get("/api/runs")
+def runs(desk: TheDesk, lang: Language) -> list[Json]:
+    t = words(lang)
+    summaries = {run.name: listing.summary_of(run) for run in reversed(RunStore(desk.base.out).runs())}
+    return [
+        {
+            "id": run_id,
+            "when": t.date(run.created_at, "moment") if run else run_id,
+            "about": f"{run.source} · {t.stops(run.stops)} · {t.km(run.best_m)}" if run else "",
+        }
+        for run_id, run in summaries.items()
+    ]
+
+
+@router.get("/runs/{path:path}")
+def published_file(path: str, desk: TheDesk) -> FileResponse:
+    with suppress(OSError, ValueError, RuntimeError):
+        if file := _published(desk.base.out.resolve(), path):
+            if file.suffix == ".html":
+                return FileResponse(file, headers={"Content-Security-Policy": PUBLISHED_POLICY})
+            return FileResponse(file, filename=file.name)
+    raise HTTPException(404)
+
+
+def _published(out: Path, path: str) -> Path | None:
+    """Return a file that is really inside a run, or the list of runs. OUT may hold the user's own files."""
+    if path == "index.html":
+        page = listing.place_for_page(out)
+        return page if page.is_file() and not page.is_symlink() else None
+    run_id = path.partition("/")[0]
+    if not (RUN_ID.fullmatch(run_id) or run_id == "latest"):
+        return None
+    run, file = (out / run_id).resolve(), (out / path).resolve()
+    is_a_run = run.parent == out and (run / "plan.json").is_file()
+    return file if is_a_run and file.is_relative_to(run) and file.is_file() else None

@@ -1,0 +1,114 @@
+"""The tasks of the child that reads sheets."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from flows.edits.record import Edits, Who, sample_of
+from flows.execution.watcher import Watcher
+from flows.reading import find_edits, read_options
+from flows.settings import Settings
+from geo.errors import InputError
+from geo.messages import Message, text_of
+from geo.sheets import ReadOptions, read_clients
+from geo.sheets.columns import chosen_columns
+from geo.sheets.corrections import position_cells
+from geo.sheets.files import read_grids
+from geo.sheets.records import Entry
+from geo.sheets.refusals import problems_of
+from geo.sheets.survey import SeenColumn, Survey
+
+
+class Row(NamedTuple):
+    """A row of the sheet. The page gets it as an array, which `static/sheet.js` names again."""
+
+    number: int
+    kind: str
+    id: str
+    name: str
+    address: str
+    was: str
+    lat: float | None
+    lon: float | None
+    rep: str
+    weekday: str
+    is_corrected: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class SheetView:
+    refusal: str
+    """Why the file cannot be planned. The rest is then as far as the reader got."""
+    sheets: list[str]
+    columns: list[SeenColumn]
+    rows: list[Row]
+    left_out: list[tuple[int, str]]
+    """An index into `rows` and a reason, like `doubts`."""
+    doubts: list[tuple[int, str]]
+    warnings: list[str]
+    clients: int
+    inactive: int
+    sample: tuple[Who, ...]
+
+
+def options_of(settings: Settings, edits: Edits) -> ReadOptions:
+    return read_options(settings, corrections=edits.positions)
+
+
+def check_format(_: Watcher, file: Path) -> None:
+    """Raise InputError for a file that no setting would make readable."""
+    try:
+        read_grids(file)
+    except InputError as error:
+        raise InputError(Message("{file}: {problem}", file=file.name, problem=text_of(error))) from None
+
+
+def folder_of(_: Watcher, settings: Settings) -> Path | None:
+    return find_edits(settings)
+
+
+def look(_: Watcher, settings: Settings, edits: Edits) -> SheetView:
+    options, survey = options_of(settings, edits), Survey()
+    sheet, refusal = None, ""
+    try:
+        sheet = read_clients(settings.client_file, options, survey)
+    except InputError as error:
+        refusal = without_path(text_of(error))
+    entries = survey.entries
+    days = {(row.row, row.id): row.weekdays[0] for row in (sheet.listings if sheet else ()) if row.weekdays}
+    doubts = [(index, e.doubt) for index, e in enumerate(entries) if e.doubt and not e.problems]
+    said = {entries[index].about(doubt) for index, doubt in doubts}
+    warnings = sheet.warnings if sheet else ()
+    return SheetView(
+        refusal=refusal,
+        sheets=survey.sheet_names,
+        columns=survey.columns(options.sheet, _known(options)),
+        rows=[_row(entry, days.get((entry.row, entry.id), "")) for entry in entries],
+        left_out=[(index, e.on_sheet(problems_of(e))) for index, e in enumerate(entries) if e.problems],
+        doubts=list(doubts),
+        warnings=[warning for warning in warnings if warning not in said],
+        clients=len(sheet.clients) if sheet else 0,
+        inactive=len(sheet.inactive) if sheet else 0,
+        sample=sample_of(sheet) if sheet else (),
+    )
+
+
+def without_path(text: str) -> str:
+    """Drop the path that the reader puts before an error. For a dropped file it would mean nothing."""
+    if isinstance(text, Message) and text.template == "{file}: {problem}":
+        return without_path(text.values["problem"])  # type: ignore[arg-type]
+    return text
+
+
+def _known(options: ReadOptions) -> dict[str, str]:
+    try:
+        return chosen_columns(options.columns)
+    except InputError:
+        return {}
+
+
+def _row(entry: Entry, weekday: str) -> Row:
+    lat, lon = (entry.lat, entry.lon) if entry.placed else (None, None)
+    typed_id, name, address, rep = map(entry.value, ("id", "name", "address", "rep"))
+    was = position_cells(entry)
+    return Row(entry.row, entry.kind, typed_id, name, address, was, lat, lon, rep, weekday, entry.corrected)
