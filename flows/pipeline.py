@@ -12,6 +12,7 @@ from flows.assign.vehicles import with_priorities_kept
 from flows.assigning import assign
 from flows.dating import first_week, on_the_calendar
 from flows.days_off import DaysOff
+from flows.edits.record import Edits
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
@@ -33,12 +34,20 @@ class Published:
     folder: Path
 
 
-def run(settings: Settings, tracker: Tracker, watcher: Watcher, *, scheduled: bool = False) -> Published:
-    """Plan the week and publish it."""
+def run(
+    settings: Settings,
+    tracker: Tracker,
+    watcher: Watcher,
+    *,
+    scheduled: bool = False,
+    edits: Edits | None = None,
+) -> Published:
+    """Plan the week and publish it. Given `edits` are used in place of the stored ones."""
     store = RunStore(settings.out, settings.keep, watcher.say, settings.client_file)
     store.check()
     watcher.say(Message("Reading {file}", file=settings.source_name))
-    reading = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled))
+    reading = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled, edits=edits))
+    settings = reading.settings
     with engine_for(reading.today, settings, tracker, watcher) as engine:
         to_follow, to_compare = tee(store.latest_of_each_list())
         plan = with_changes(make_plan(reading, settings, engine, to_follow), to_compare)
@@ -68,7 +77,16 @@ def make_plan(
     # Sum up: warnings, savings and dates.
     uneven = uneven_vehicles(routed, sharing, router.working_day)
     found = gathered([reading.findings, off_map, assigned.findings, uneven, *(d.findings for d in routed)])
-    plan = sum_up(about(sheet, found, settings), sheet, rosters, routed, found, sharing, router, dated_from)
+    plan = sum_up(
+        about(sheet, found, settings, reading.used),
+        sheet,
+        rosters,
+        routed,
+        found,
+        sharing,
+        router,
+        dated_from,
+    )
     plan = on_the_calendar(plan, rosters.today, routed, days_off, sharing, router, engine)
     refuse_if_lacking(plan, strict=settings.strict)
     return assigned.kept_in(plan)

@@ -9,13 +9,14 @@ from importlib import metadata
 
 from flows.assign.problem import Terms
 from flows.assign.territories.staff import Staff, staff_of
+from flows.edits.record import Edits, Pin, Used
 from flows.execution.engine import Engine, open_engine
 from flows.execution.streets import TrackedStreets
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
 from flows.findings import Findings, gathered
 from flows.publish.archive.store import new_run_id
-from flows.reading import read_options, read_sheet
+from flows.reading import read_edited
 from flows.result import About, Distances, Plan
 from flows.roster import Roster, places_of
 from flows.route.router import Router
@@ -44,6 +45,10 @@ class Reading:
     staff: Staff | None
     """Only with `--territories`."""
     findings: Findings
+    settings: Settings
+    """With those that the page saved. All that follows reading goes by these."""
+    pins: dict[str, Pin]
+    used: Used | None
 
     @property
     def bases(self) -> list[Listing]:
@@ -51,16 +56,19 @@ class Reading:
         return self.staff.bases if self.staff else []
 
 
-def read(settings: Settings, *, scheduled: bool = False) -> Reading:
-    """Read the sheet and today's roster. Nearly all bad input is refused here."""
+def read(settings: Settings, *, scheduled: bool = False, edits: Edits | None = None) -> Reading:
+    """Read the sheet and today's roster. Nearly all bad input is refused here.
+
+    Given `edits` are used in place of the stored ones.
+    """
     chosen_effort(settings)  # An unknown solver is refused before any time is spent.
-    sheet = read_sheet(settings.client_file, read_options(settings, scheduled=scheduled))
+    edited = read_edited(settings, scheduled=scheduled, edits=edits)
+    sheet, settings = edited.sheet, edited.settings
     ends_of = ends_in(sheet, settings.start_at, settings.end_at)
     today, findings = todays_roster(sheet, settings.part(Sharing), ends_of)
     staff = staff_of(sheet, today, settings.part(Staffing), ends_of) if settings.territories else None
-    return Reading(
-        sheet, today, ends_of, staff, gathered([findings, Findings(basemap_warnings(settings.tiles))])
-    )
+    findings = gathered([findings, Findings(basemap_warnings(settings.tiles))])
+    return Reading(sheet, today, ends_of, staff, findings, settings, edited.pins, edited.used)
 
 
 def engine_for(
@@ -113,7 +121,7 @@ def terms_for(
     return Terms(replace(sharing, fresh=anchor is None), start, run_date, anchor)
 
 
-def about(sheet: ClientSheet, findings: Findings, settings: Settings) -> About:
+def about(sheet: ClientSheet, findings: Findings, settings: Settings, edits: Used | None) -> About:
     now, working_day = datetime.now().astimezone(), settings.part(WorkingDay)
     distances: Distances = "geodesic" if findings.geodesic else "projected"
     if settings.streets:
@@ -135,4 +143,5 @@ def about(sheet: ClientSheet, findings: Findings, settings: Settings) -> About:
         tiles=settings.tiles and without_password(settings.tiles),
         extra_columns=sheet.extra_columns,
         credits=sheet.credits,
+        edits=edits,
     )

@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from flows.edits.record import Used
 from geo.clients import WEEKDAYS, ClientSheet, Listing, SkippedRow
 from geo.messages import Message, joined, translate
 from geo.sheets.fields import HOURS, PLAIN_FIELDS, Field
@@ -39,7 +41,7 @@ _INACTIVE_NAMED = 10
 _OVERRIDES = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066, 0x206A))))
 
 
-def as_json(sheet: ClientSheet) -> dict[str, Any]:
+def as_json(sheet: ClientSheet, edits: Used | None = None) -> dict[str, Any]:
     """Return the clients, depots, homes, rows not planned, warnings and columns, ready for `json.dumps`."""
 
     def listed(listings: tuple[Listing, ...], kind: str) -> list[dict[str, Any]]:
@@ -63,14 +65,14 @@ def as_json(sheet: ClientSheet) -> dict[str, Any]:
         ],
         "warnings": [str(warning) for warning in sheet.warnings],
         "columns": dict(sheet.columns),
-    }
+    } | ({"edits": asdict(edits)} if edits else {})
 
 
 def _for_json(field: Field, value: object) -> object:
     return None if value is None else field.write(value)
 
 
-def show(sheet: ClientSheet, console: Console, lang: str = "en") -> None:
+def show(sheet: ClientSheet, console: Console, lang: str = "en", edits: Used | None = None) -> None:
     """Print the columns, the clients per rep and day, the depots, the rows not planned and the warnings."""
     words = _translator(lang)
 
@@ -111,6 +113,8 @@ def show(sheet: ClientSheet, console: Console, lang: str = "en") -> None:
                 "Clients visited {often}: {count}", often=in_words(frequency), count=frequencies[frequency]
             )
         )
+    if edits:
+        say(edits.described)
     visits = sum(len(listing.days) for listing in sheet.listings)
     say(Message("Visits to plan: {visits}. Rows left out: {rows}.", visits=visits, rows=len(skipped)), "bold")
 

@@ -73,16 +73,17 @@ def check(
     choose_language(config, flags)
     from flows.cli import check as report
     from flows.cli.console import console
-    from flows.reading import read_options, read_sheet
+    from flows.reading import read_edited
 
     settings = load_settings(config, {**flags, "clients": clients})
-    sheet = read_sheet(settings.client_file, read_options(settings))
+    edited = read_edited(settings)
+    sheet = edited.sheet
     if as_json:
         sys.stdout.buffer.write(
-            json.dumps(report.as_json(sheet), ensure_ascii=False, indent=1).encode() + b"\n"
+            json.dumps(report.as_json(sheet, edited.used), ensure_ascii=False, indent=1).encode() + b"\n"
         )
     else:
-        report.show(sheet, console(), settings.lang)
+        report.show(sheet, console(), settings.lang, edited.used)
     raise typer.Exit(CLIENTS_LEFT_OUT if sheet.skipped else DONE)
 
 

@@ -14,7 +14,7 @@ from flows.execution.prefect.schedule import deployment_name, serve
 from flows.execution.prefect.server import prefect_server
 from flows.flow import weekly_routes
 from flows.publish.words import words
-from flows.settings import load_settings, portable
+from flows.settings import config_file, load_settings, portable
 from geo.clients import WEEKDAYS
 from geo.urls import basemap_warnings
 
@@ -23,6 +23,9 @@ def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
     settings = load_settings(config, flags)
     schedule, times = checked_schedule(settings.cron, settings.timezone)
     refuse_early(settings)
+    if config_file(config) is None:
+        # With a settings file, the folder of edits is found from that file's, in any working folder.
+        flags = {**flags, "edits": settings.edits_dir or "none"}
     name, out, errors = deployment_name(settings.client_file), console(), console(stderr=True)
     t = words(settings.lang)
     for warning in basemap_warnings(settings.tiles):

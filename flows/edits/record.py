@@ -1,11 +1,16 @@
 """What `edits.json` holds. Stored files must keep opening, so a new field needs a default."""
 
+import hashlib
+import heapq
 from dataclasses import dataclass, field
 from typing import Any
 
+from geo.clients import Client, ClientSheet
+from geo.messages import Message
 from geo.sheets.options import Correction
 
 FORMAT = 1
+SAMPLE_SIZE = 200
 
 SAVED_SETTINGS = frozenset(
     {
@@ -37,6 +42,8 @@ class Pin(Who):
     weekdays: tuple[str, ...] = ()
     """Empty leaves its days free."""
     rep: str | None = None
+    route: str | None = None
+    """Which of the day's routes, where the rep has several."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,3 +57,38 @@ class Edits:
     pins: tuple[Pin, ...] = ()
     clients: tuple[Who, ...] = ()
     """A sample of the list, by which it is known under another name, and told from one that took its name."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Used:
+    """What a run took from a list's edits."""
+
+    file: str
+    settings: tuple[str, ...]
+    positions: int
+    pins: int
+
+    @property
+    def described(self) -> Message:
+        return Message(
+            "Edits from the page are in use ({file}). Settings: {settings}. Corrected positions: "
+            "{positions}. Pinned clients: {pins}.",
+            file=self.file,
+            settings=", ".join(self.settings) or Message("none ## of the saved settings"),
+            positions=self.positions,
+            pins=self.pins,
+        )
+
+
+def who_is(client: Client) -> Who:
+    row = client.listings[0]
+    return Who(client=client.key, id=row.id, name=row.name, lat=row.lat, lon=row.lon)
+
+
+def lot_of(who: Who) -> bytes:
+    """Return a client's place in a shuffle that is the same for every export."""
+    return hashlib.sha256(f"{who.name} {who.lat:.3f} {who.lon:.3f}".encode(errors="replace")).digest()
+
+
+def sample_of(sheet: ClientSheet) -> tuple[Who, ...]:
+    return tuple(heapq.nsmallest(SAMPLE_SIZE, map(who_is, sheet.clients.values()), key=lot_of))

@@ -80,6 +80,8 @@ def remarks(plan: Plan) -> list[str]:
     if cached := sum(route.cached for route in plan.routes):
         counts = {"part": cached, "whole": len(plan.routes)}
         lines.append(t("{part} of {whole} routes had not changed, and were not solved again.", **counts))
+    if about.edits:
+        lines.append(t.text(about.edits.described))
     if about.synthetic:
         lines.append(t("This is the sample week, which is synthetic: its clients are made up."))
     return [line for line in lines if line]

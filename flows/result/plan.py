@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import PlainSerializer
 
 from flows.dates import Calendar
+from flows.edits.record import Used
 from flows.result.history import Changes, Choices
 from flows.result.routes import Route
 from flows.result.savings import Objective
@@ -75,6 +76,8 @@ class About:
     currency: str
     extra_columns: tuple[str, ...]
     credits: tuple[str, ...] = ()
+    edits: Used | None = None
+    """What was taken from the page's edits."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,13 +3,15 @@
 import difflib
 import tomllib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from flows.settings import values
+from flows.edits.record import SAVED_SETTINGS
+from flows.settings.layers import ENTANGLED, Layers
 from flows.settings.model import Settings
 from geo.errors import InputError
 from geo.messages import Message, joined, text_of
@@ -28,10 +30,10 @@ def config_file(config: str | Path | None) -> Path | None:
 def _anchored(options: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """Return the options with their relative paths taken from `folder`."""
     result = dict(options)
-    for key in ("clients", "out", "cache", "streets"):
+    for key in ("clients", "out", "cache", "streets", "edits"):
         value = result.get(key)
         names_no_file = key == "streets" and (value == "download" or "://" in str(value))
-        if isinstance(value, str | Path) and not names_no_file:
+        if isinstance(value, str | Path) and not names_no_file and (key, value) != ("edits", "none"):
             result[key] = str(folder / Path(value).expanduser())
     return result
 
@@ -55,18 +57,33 @@ def load_settings(config: str | Path | None = None, flags: Mapping[str, Any] | N
     """Read and check the settings. A flag whose value is None was not given."""
     path = config_file(config)
     stored = _anchored(_read(path), path.parent) if path else {}
-    given = _given(flags or {}, Path())
-    merged = stored | given
+    return _checked(Layers(path, stored, _given(flags or {}, Path())))
+
+
+def with_saved(settings: Settings, saved: Mapping[str, Any]) -> Settings:
+    """Return the settings with what the page saved, in place of anything that it saved before.
+
+    Where a saved setting cannot go with another, that of the lower layer gives way. Raises InputError.
+    """
+    if unknown := sorted(saved.keys() - SAVED_SETTINGS):
+        raise InputError(Message("{key} cannot be set from the page", key=unknown[0]))
+    before = settings._layers
+    if not saved and not before.saved:
+        return settings
+    loaded = _checked(replace(before, saved=dict(saved)))
+    changed = {key: getattr(loaded, key) for key in (*saved, *before.saved, *ENTANGLED)}
+    return loaded.model_copy(update=dict(settings) | changed)
+
+
+def _checked(layers: Layers) -> Settings:
     try:
-        if "column" in stored and "column" in given:
-            merged["column"] = values.columns(stored["column"]) | values.columns(given["column"])
-        return Settings.model_validate(merged)
+        settings = Settings.model_validate(layers.merged())
     except ValidationError as error:
-        raise InputError(
-            joined((_explain(problem, given, path) for problem in error.errors()), "\n")
-        ) from None
+        raise InputError(joined((_explain(problem, layers) for problem in error.errors()), "\n")) from None
     except ValueError as error:
         raise InputError(joined(["--column", text_of(error)], ": ")) from None
+    settings._layers = layers
+    return settings
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -85,11 +102,13 @@ def _read(path: Path) -> dict[str, Any]:
     return {key.replace("-", "_"): value for key, value in table.items()}
 
 
-def _explain(problem: ErrorDetails, given: Mapping[str, Any], path: Path | None) -> str:
+def _explain(problem: ErrorDetails, layers: Layers) -> str:
     if not problem["loc"]:
         return _cause(problem, "")
     key = str(problem["loc"][0])
-    place = f"--{key.replace('_', '-')}" if key in given else f"{path}: {'.'.join(map(str, problem['loc']))}"
+    place = f"{layers.path}: {'.'.join(map(str, problem['loc']))}"
+    if key in layers.given or key in layers.saved:
+        place = f"--{key.replace('_', '-')}"
     return joined([place, _cause(problem, key)], ": ")
 
 

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 import platformdirs
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
 from flows.sample import sample_week
 from flows.settings import values
+from flows.settings.layers import Layers
 from geo.messages import Message
 from geo.position import Position
 
@@ -43,6 +44,8 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
+    _layers: Layers = PrivateAttr(default_factory=Layers)
+
     clients: Path | None = None
     parameters: dict[str, dict[str, Any]] = {}
     retry_delays: tuple[Annotated[float, Field(ge=0)], ...] | None = Field(None, max_length=50)
@@ -64,6 +67,9 @@ class Settings(BaseModel):
     strict: bool = _option(False, INPUT, "", "Refuse to plan if any client would be left out.")
     geocode: str | None = _option(None, INPUT, "PROVIDER", "Look up addresses that have no coordinates.")
     geocode_url: str | None = _option(None, INPUT, "URL", "Your own server for --geocode.")
+    edits: str | None = _option(
+        None, INPUT, "DIR|none", "Where the page keeps settings, positions and pins. Default: roteiro-edits."
+    )
 
     solvers: Names = _option(("all",), SOLVING, "A,B", "Solvers to run. Default: all.")
     projection: ProjectionName = _option("local", SOLVING, "NAME", "local (default), utm, thesis or EPSG:N.")
@@ -167,6 +173,17 @@ class Settings(BaseModel):
     def source_name(self) -> str:
         """Return the sheet's name as text, also where the file system's bytes are not UTF-8."""
         return self.client_file.name.encode(errors="replace").decode()
+
+    @property
+    def edits_dir(self) -> Path | None:
+        if self.edits:
+            return None if self.edits == "none" else Path(self.edits)
+        return (self._layers.path.parent if self._layers.path else Path()) / "roteiro-edits"
+
+    @property
+    def saved_keys(self) -> tuple[str, ...]:
+        """Return the settings whose values are the page's."""
+        return self._layers.saved_in_force
 
     @property
     def cache_dir(self) -> Path | None:
