@@ -1,5 +1,6 @@
 """The folder of edits. Each client list has a folder in it, with `edits.json` and the page's own files."""
 
+import os
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
@@ -37,3 +38,5 @@ def load(folder: Path) -> Edits:
 def save(folder: Path, edits: Edits) -> None:
     with replacing(folder / NAME) as file:
         file.write(_EDITS.dump_json(edits, indent=1) + b"\n")
+        file.flush()
+        os.fsync(file.fileno())
