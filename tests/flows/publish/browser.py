@@ -16,9 +16,10 @@ def find_chromium():
 
 
 @contextmanager
-def chromium():
+def chromium(loopback=False):
     with sync_playwright() as playwright:
-        arguments = ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
+        rules = "MAP * ~NOTFOUND" + (", EXCLUDE 127.0.0.1" if loopback else "")
+        arguments = [f"--host-resolver-rules={rules}", "--no-proxy-server"]
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=arguments)
         yield browser
         browser.close()
