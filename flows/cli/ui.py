@@ -62,7 +62,9 @@ def serve_page(config: Path | None, flags: Mapping[str, Any], port: int, *, open
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
     thread.start()
     t = words(settings.lang)
-    console(stderr=True).print(t("Open that address in your browser, and keep this window open. Ctrl-C stops it."))
+    console(stderr=True).print(
+        t("Open that address in your browser, and keep this window open. Ctrl-C stops it.")
+    )
     while thread.is_alive() and not stops:
         time.sleep(0.1)
     server.should_exit = server.force_exit = True
@@ -76,7 +78,15 @@ def _listen(port: int) -> socket.socket:
     try:
         return socket.create_server((_HOST, port))
     except OSError as error:
-        cause = Message("another program uses it") if error.errno == errno.EADDRINUSE else os.strerror(error.errno or 0)
+        cause = (
+            Message("another program uses it")
+            if error.errno == errno.EADDRINUSE
+            else os.strerror(error.errno or 0)
+        )
         raise InputError(
-            Message("cannot listen on port {port}: {cause}; choose another, or leave --port out", port=port, cause=cause)
+            Message(
+                "cannot listen on port {port}: {cause}; choose another, or leave --port out",
+                port=port,
+                cause=cause,
+            )
         ) from None

@@ -102,7 +102,9 @@ def _outcome(task: Callable[..., Any], arguments: tuple[Any, ...], watcher: Watc
         return "error", PassingError(text_of(error))
     except Exception as error:  # noqa: BLE001
         traceback.print_exc()
-        cause = Message("out of memory") if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
+        cause = (
+            Message("out of memory") if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
+        )
         return "error", PassingError(Message("Roteiro could not finish ({cause})", cause=cause))
 
 

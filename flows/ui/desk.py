@@ -144,8 +144,7 @@ class Desk:
         if copy:
             self.reader.call(sheet_view.check_format, file)
         if not same_list:
-            found = self.reader.call(sheet_view.folder_of, settings)
-            self.reopen(found.absolute() if found else self._new_folder(file), settings.source_name)
+            self.reopen(self._folder_for(settings), settings.source_name)
         saved = self.open_list
         if saved.sheet == file or saved.damage:
             return
@@ -157,9 +156,21 @@ class Desk:
         else:
             saved.save(history)
             saved.drop_unused_copies()
-            self.tell(Message("{file} is now this list's sheet. Your edits are kept.", file=settings.source_name))
+            self.tell(
+                Message("{file} is now this list's sheet. Your edits are kept.", file=settings.source_name)
+            )
         saved.recognise_by(settings.source_name, ())
         self._sheet_digest = self._digest_of_sheet()
+
+    def _folder_for(self, settings: Settings) -> Path:
+        try:
+            found = self.reader.call(sheet_view.folder_of, settings)
+        except InputError as error:
+            # The error names a damaged file. With its list open, the page can offer to put it aside.
+            found = next((one for one in self.lists() if str(Path(one.name, store.NAME)) in str(error)), None)
+            if found is None:
+                raise
+        return found.absolute() if found else self._new_folder(settings.client_file)
 
     def _new_folder(self, file: Path) -> Path:
         name = re.sub(r"[^a-z0-9]+", "-", fold(file.name))[:60].strip("-") or "list"

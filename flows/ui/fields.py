@@ -69,7 +69,9 @@ COLUMNS = {
     "demand": Message("Load ## a column"),
 }
 
-_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?:[= ](?:LAT,LON|NAME|NOME|FROM\.\.TO|DE\.\.ATÉ)\b)?")
+# What follows a flag only to show what may be typed there. The page's field shows that itself.
+_SAMPLE_VALUE = r"LAT,LON|NAME|NOME|iso|brazil|days, weeks, per-week \w+ per-month"
+_FLAG = re.compile(rf"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?:[= ](?:{_SAMPLE_VALUE})\b)?")
 _COLUMN = re.compile(r"""--column (?:(["'])(\w+)=(.*?)\1|(\w+)=([^\s,;]*))""")
 _ANY_COLUMN = re.compile(r"--column lat=([A-ZÇ]+) --column lon=\1")
 
@@ -80,6 +82,8 @@ def plainly(text: str, t: Words) -> str:
     def column(match: re.Match[str]) -> str:
         name, header = match[2] or match[4], match[3] or match[5]
         label = t.text(COLUMNS.get(name, name))
+        if header == t("HEADER"):
+            return f"“{t.text(LABELS['column'])}”"
         return f"“{header} → {label}”" if header else f"“{label} → {t('Not used')}”"
 
     def flag(match: re.Match[str]) -> str:

@@ -71,7 +71,9 @@ class Guard:
             )
         if not path:
             return RedirectResponse(f"/{self._token}/")
-        is_large = "transfer-encoding" in headers or int(headers.get("content-length", 0)) > _LARGEST_REQUEST_BYTES
+        is_large = (
+            "transfer-encoding" in headers or int(headers.get("content-length", 0)) > _LARGEST_REQUEST_BYTES
+        )
         if is_large and not path.startswith(UPLOADS):
             return PlainTextResponse("The request is too large.\n", 413)
         return None

@@ -114,7 +114,9 @@ class SavedList:
     def drop_unused_copies(self) -> None:
         """Delete the copies of dropped sheets that no step leads back to."""
         steps = (*self.history.done, *self.history.undone)
-        paths = [d.value for step in steps for d in (*step.forth, *step.back) if d.part == "sheet" and d.value]
+        paths = [
+            d.value for step in steps for d in (*step.forth, *step.back) if d.part == "sheet" and d.value
+        ]
         used = {(self.folder / path).parent for path in (*paths, self.sheet or "")}
         for copy in set((self.folder / COPIES).glob("*")) - used:
             shutil.rmtree(copy, ignore_errors=True)
@@ -137,7 +139,9 @@ class SavedList:
                 self._write_page(self.history)
                 return
             if history.format > FORMAT:
-                raise InputError(Message("{path} was saved by a newer Roteiro; upgrade to use it", path=str(path)))
+                raise InputError(
+                    Message("{path} was saved by a newer Roteiro; upgrade to use it", path=str(path))
+                )
             self.history = history
         self._page_digest = digest_of(path)
 
@@ -159,7 +163,9 @@ class SavedList:
         if digest:
             keep_a_copy(path)  # The next save would drop its layout, and any keys of the user's own.
         if known:
-            self._tell(Message("{name} was changed outside this page, and is used as it is.", name=store.NAME))
+            self._tell(
+                Message("{name} was changed outside this page, and is used as it is.", name=store.NAME)
+            )
         else:
             history = replace(history, done=self.history.done)  # The page's steps begin here.
         self._write_page(replace(history, edits_digest=digest))

@@ -32,7 +32,6 @@ class Row(NamedTuple):
     lon: float | None
     rep: str
     weekday: str
-    is_corrected: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,4 +110,4 @@ def _row(entry: Entry, weekday: str) -> Row:
     lat, lon = (entry.lat, entry.lon) if entry.placed else (None, None)
     typed_id, name, address, rep = map(entry.value, ("id", "name", "address", "rep"))
     was = position_cells(entry)
-    return Row(entry.row, entry.kind, typed_id, name, address, was, lat, lon, rep, weekday, entry.corrected)
+    return Row(entry.row, entry.kind, typed_id, name, address, was, lat, lon, rep, weekday)

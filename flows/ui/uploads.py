@@ -27,7 +27,9 @@ def harmless(name: str) -> str:
     'Região_ sul.csv'
     """
     last = re.split(r"[/\\]", name)[-1]
-    plain = Path("".join(c if c.isprintable() and c not in '<>:"|?*' else "_" for c in last).strip(". ") or "sheet")
+    plain = Path(
+        "".join(c if c.isprintable() and c not in '<>:"|?*' else "_" for c in last).strip(". ") or "sheet"
+    )
     short = plain.stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore") + plain.suffix[:12]
     return f"_{short}" if _DEVICE.match(short) else short
 

@@ -79,4 +79,4 @@ def correct(found: list[tuple[Entry, Correction, tuple[Message, ...]]]) -> None:
     """Place the rows that `Corrector.find` gave, and drop whatever was wrong with their own positions."""
     for entry, correction, problems in found:
         entry.lat, entry.lon, entry.placed = correction.lat, correction.lon, True
-        entry.problems, entry.slip, entry.corrected = problems, None, True
+        entry.problems, entry.slip = problems, None

@@ -43,7 +43,9 @@ from geo.sheets.unused import overlooked
 _NO_OPTIONS = ReadOptions()
 
 
-def read_clients(path: str | Path, options: ReadOptions = _NO_OPTIONS, survey: Survey | None = None) -> ClientSheet:
+def read_clients(
+    path: str | Path, options: ReadOptions = _NO_OPTIONS, survey: Survey | None = None
+) -> ClientSheet:
     """Read a client file in any of the formats and layouts of docs/client-sheets.md.
 
     A row that cannot be planned is listed in `skipped`. InputError is raised, with every problem, if nothing
@@ -134,7 +136,9 @@ def _read(path: Path, options: ReadOptions, survey: Survey | None) -> ClientShee
     )
 
 
-def _rows(path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Warnings, survey: Survey | None) -> _Rows:
+def _rows(
+    path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Warnings, survey: Survey | None
+) -> _Rows:
     """Return the rows, placed, with their cells as they would be under the fields' own names."""
     turned_off = {name for name, header in chosen.items() if not header}
     survey = survey or Survey()

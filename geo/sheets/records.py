@@ -110,7 +110,6 @@ class Entry:
     """The slip of the hand that its position looks like, if that is its first problem."""
     doubt: Message | None = None
     """Why its position should be checked, although it is used."""
-    corrected: bool = False
 
     def value(self, name: str) -> str:
         """Return a field's cell, or an empty string if it holds nothing."""

@@ -47,7 +47,9 @@ class Survey:
         seen = []
         for column, header in enumerate(table.headers):
             cells = dict.fromkeys(row.cells[column] for row in rows if row.cells[column])
-            seen.append(SeenColumn(header, tuple(map(short, islice(cells, _EXAMPLES))), fields.get(column, "")))
+            seen.append(
+                SeenColumn(header, tuple(map(short, islice(cells, _EXAMPLES))), fields.get(column, ""))
+            )
         return seen
 
     def _likeliest(self, sheet: str | None, chosen: Mapping[str, str]) -> Table | None:

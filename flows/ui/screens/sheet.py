@@ -80,7 +80,9 @@ def lists(desk: TheDesk, lang: Language) -> list[Json]:
         moment = datetime.fromtimestamp((folder / store.NAME).stat().st_mtime)
         return words(lang).date(moment.isoformat(), "moment")
 
-    return [{"id": folder.name, "file": _source(folder), "changed": changed(folder)} for folder in desk.lists()]
+    return [
+        {"id": folder.name, "file": _source(folder), "changed": changed(folder)} for folder in desk.lists()
+    ]
 
 
 def _source(folder: Path) -> str:
@@ -119,7 +121,9 @@ def sheet(desk: TheDesk, lang: Language) -> JSONResponse:
 @router.post("/positions")
 def place(change: Placing, desk: TheDesk, lang: Language) -> Json:
     if not (change.id or change.name or change.address or change.was):
-        raise InputError(Message("this row has no code, name or address to know it by; give it one in the sheet"))
+        raise InputError(
+            Message("this row has no code, name or address to know it by; give it one in the sheet")
+        )
     spot = parse_position(change.position)
     correction = Correction(
         id=change.id, name=change.name, address=change.address, was=change.was, lat=spot.lat, lon=spot.lon

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Request
 from pydantic import BaseModel, ConfigDict
 
-from flows.edits import store
 from flows.edits.record import SAVED_SETTINGS
 from flows.publish.words import Words, words
 from flows.settings import Settings, with_saved
@@ -101,7 +100,7 @@ def state(desk: TheDesk, lang: Language) -> Json:
 @router.post("/settings")
 def change_settings(change: SettingsChange, desk: TheDesk, lang: Language) -> Json:
     if unknown := sorted(change.values.keys() - SAVED_SETTINGS):
-        raise InputError(Message("{path}: {key} cannot be set here", path=store.NAME, key=unknown[0]))
+        raise InputError(Message("{key} cannot be set from the page", key=unknown[0]))
     with desk.changing(change.revision):
         saved = desk.open_list
         deltas = [_delta(key, value, desk.base) for key, value in change.values.items()]

@@ -1,0 +1,33 @@
+// Step 4: publish a run, and open past ones.
+
+import { change, request } from "./api.js";
+import { $, element, fill, listRow, say } from "./dom.js";
+import { showJob } from "./job.js";
+import { t } from "./texts.js";
+
+function linksTo(run, tone = "") {
+  return [
+    element("a", { className: `button ${tone}`, href: `runs/${run}/index.html`, target: "_blank", rel: "noopener" }, t("report")),
+    element("a", { className: "button", href: `runs/${run}/visits.xlsx` }, t("workbook")),
+  ];
+}
+
+export async function show({ list, job, fault }) {
+  const own = job?.kind === "publish" ? job : null;
+  showJob($("#publish-job"), own);
+  $("#do-publish").disabled = !list || job?.status === "running" || Boolean(fault);
+  $("#published").hidden = own?.status !== "done";
+  if (own?.status === "done") $("#published .actions").replaceChildren(...linksTo(own.answer, "primary"));
+  if (own?.status === "running" && $("#runs").childElementCount) return;
+  const runs = await request("runs").catch(() => null);
+  if (!runs) return;
+  $("#no-runs").hidden = runs.length > 0;
+  $("#runs").hidden = !runs.length;
+  fill($("#runs"), runs, ({ id, when, about }) => listRow(when, about, ...linksTo(id)));
+}
+
+$("#do-publish").onclick = async () => {
+  say($("#publish-error"), "");
+  await change("publish", {}, ({ text }) => say($("#publish-error"), text));
+  $("#publish-job .running button").focus();
+};

@@ -1,0 +1,127 @@
+// Step 1's map: find a client, move or place it, and set the depot.
+
+import { change, state } from "./api.js";
+import { $, button, element, fill, listRow, say } from "./dom.js";
+import { Dots, PLAIN, baseMarker, fit, makeMap, repColour } from "./map.js";
+import { data, dotted, t } from "./texts.js";
+
+let map, dots, bases, pin, fittedTo;
+let rows = [];
+let chosen = null;
+let cameFrom = null;
+
+export const nameOf = (row) => row.name || row.id || row.address || row.was || t("row", { number: row.number });
+const identity = ({ id, name, address, was }) => ({ id, name, address, was });
+const typed = (spot) => `${spot.lat.toFixed(6)}, ${spot.wrap().lng.toFixed(6)}`;
+const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const isPickingDepot = () => $("#pick-depot").ariaPressed === "true";
+
+function setUp() {
+  map = makeMap($("#sheet-map"));
+  dots = new Dots(map);
+  bases = L.layerGroup().addTo(map);
+  const icon = L.divIcon({ className: "chosen-pin", iconSize: [30, 30] });
+  pin = L.marker([0, 0], { icon, draggable: true, autoPan: true, keyboard: false, zIndexOffset: 1000 });
+  pin.on("dragend", () => place(chosen, typed(pin.getLatLng())));
+  map.on("click", ({ latlng, containerPoint }) => {
+    if (isPickingDepot()) setDepot(latlng);
+    else if (chosen?.lat === null) place(chosen, typed(latlng));
+    else showChosen(dots.at(containerPoint)?.row ?? null);
+  });
+}
+
+export function showRows(all) {
+  if (!map) setUp();
+  rows = all;
+  const placed = rows.filter((row) => row.lat !== null);
+  const reps = new Map([...new Set(rows.map((row) => row.rep))].map((rep, index) => [rep, repColour(index)]));
+  const colourOf = (row) => (reps.size > 2 ? reps.get(row.rep) : data.weekdays[row.weekday]?.colour ?? PLAIN);
+  const clients = placed.filter((row) => row.kind === "client");
+  dots.set(clients.map((row) => ({ lat: row.lat, lon: row.lon, colour: colourOf(row), ringed: Boolean(row.reason), row })));
+  bases.clearLayers();
+  for (const row of placed) if (row.kind !== "client") bases.addLayer(baseMarker(row).on("click", () => showChosen(row)));
+  const trusted = placed.filter((row) => !row.reason);
+  if (state.settings.depot) {
+    const [lat, lon] = state.settings.depot.split(",").map(Number);
+    const marker = baseMarker({ lat, lon, kind: "depot" }, { draggable: true });
+    bases.addLayer(marker.on("dragend", () => setDepot(marker.getLatLng())));
+    trusted.push({ lat, lon });
+  }
+  say($("#map-help"), t(placed.length ? "map_help" : "map_empty"));
+  $("#find").hidden = !rows.length;
+  const reading = JSON.stringify([state.list, state.settings.sheet, state.settings.crs, state.settings.column]);
+  if (placed.length && fittedTo !== reading && map.getContainer().offsetWidth) {
+    fit(map, trusted.length ? trusted : placed);
+    fittedTo = reading;
+  }
+  const isChosen = (row) => ["id", "name", "address", "was"].every((key) => row[key] === chosen[key]);
+  showChosen((chosen && rows.find(isChosen)) ?? null);
+}
+
+// Lead from a list to the row on the map.
+export function choose(row) {
+  cameFrom = document.activeElement;
+  pickDepot(false);
+  $("#find").value = "";
+  $("#found").hidden = true;
+  showChosen(row);
+  if (row.lat !== null) {
+    // A doubtful place is shown with the view that was there, where it more likely belongs.
+    if (row.reason) map.fitBounds(map.getBounds().extend([row.lat, row.lon]), { paddingTopLeft: [40, 300], paddingBottomRight: [60, 60], animate: false });
+    else map.setView([row.lat, row.lon], Math.max(map.getZoom(), 15), { animate: false });
+  }
+  $("#position").focus();
+}
+
+function showChosen(row) {
+  chosen = row;
+  $("#chosen").hidden = !row;
+  map.getContainer().classList.toggle("is-placing", row?.lat === null || isPickingDepot());
+  pin.remove();
+  if (!row) return;
+  const isPlaced = row.lat !== null;
+  say($("#chosen h2"), nameOf(row));
+  say($("#chosen-about"), dotted(t("row", { number: row.number }), row.address, row.rep, data.weekdays[row.weekday]?.name));
+  say($("#chosen-help"), t(isPlaced ? "how_to_move" : "how_to_place"));
+  say($("#position-error"), "");
+  $("#position").value = isPlaced ? typed(L.latLng(row.lat, row.lon)) : "";
+  if (isPlaced) pin.setLatLng([row.lat, row.lon]).addTo(map);
+}
+
+async function place(row, position) {
+  const isSaved = await change("positions", { ...identity(row), position }, ({ text }) => say($("#position-error"), text));
+  if (!isSaved && chosen === row && row.lat !== null) pin.setLatLng([row.lat, row.lon]);
+}
+
+function pickDepot(isOn) {
+  $("#pick-depot").ariaPressed = String(isOn);
+  $("#depot-help").hidden = !isOn;
+  if (map) showChosen(null);
+  if (isOn) $("#depot-help").scrollIntoView({ block: "nearest" });
+}
+
+async function setDepot(spot) {
+  pickDepot(false);
+  if (!(await change("settings", { values: { depot: typed(spot) } }))) showRows(rows);
+}
+
+function close() {
+  pickDepot(false);
+  (cameFrom?.offsetParent ? cameFrom : $("#find")).focus();
+}
+
+$("#pick-depot").onclick = () => pickDepot(!isPickingDepot());
+$("#unchoose").onclick = close;
+addEventListener("keydown", (event) => event.key === "Escape" && (chosen || isPickingDepot()) && close());
+$("#chosen").onsubmit = (event) => {
+  event.preventDefault();
+  place(chosen, $("#position").value);
+};
+$("#find").oninput = () => {
+  const wanted = plain($("#find").value.trim());
+  const found = wanted ? rows.filter((row) => (row.words ??= plain(`${row.id} ${row.name} ${row.address}`)).includes(wanted)) : [];
+  showChosen(null);
+  $("#found").hidden = !wanted;
+  fill($("#found"), found, (row) => listRow(nameOf(row), row.address, button(t("show"), nameOf(row), () => choose(row))));
+  if (!found.length) $("#found").append(element("li", {}, t("none_found")));
+};

@@ -1,0 +1,119 @@
+"""Edits, when files change behind the page's back."""
+
+import json
+
+import geopandas
+import pytest
+
+from flows.ui.history import Delta
+from flows.ui.saved import SavedList
+from geo.errors import InputError
+from tests.command import clients, write_sheet
+from tests.flows.ui.served import serving
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("edits")) as server:
+        yield server
+
+
+def set_stops(saved, count):
+    saved.save(saved.history.after("settings", [Delta("settings", "max_stops", count)]))
+
+
+@pytest.fixture
+def told():
+    return []
+
+
+@pytest.fixture
+def saved(tmp_path, told):
+    one = SavedList(tmp_path, "a.csv", told.append)
+    set_stops(one, 5)
+    yield one
+    one.close()
+
+
+def test_a_list_has_one_writer(saved):
+    with pytest.raises(InputError, match="open in another Roteiro"):
+        SavedList(saved.folder, "a.csv", print)
+
+
+def test_an_edit_by_hand_is_used_kept_and_can_be_undone(saved, told):
+    typed = json.dumps({"source": "a.csv", "settings": {"max_stops": 9}, "note": "mine"})
+    (saved.folder / "edits.json").write_text(typed)
+    revision = saved.history.revision
+    saved.catch_up()
+    assert (saved.edits.settings, len(told)) == ({"max_stops": 9}, 1)
+    assert saved.history.revision != revision
+    saved.save(saved.history.undo())
+    assert json.loads((saved.folder / "edits.json").read_text())["settings"] == {"max_stops": 5}
+    assert [file.read_text() for file in saved.folder.glob("edits-kept-*")] == [typed]
+
+
+def test_a_kill_between_the_two_files_loses_nothing(saved, told):
+    page = (saved.folder / "page.json").read_bytes()
+    set_stops(saved, 6)
+    saved.close()
+    (saved.folder / "page.json").write_bytes(page)
+    again = SavedList(saved.folder, "a.csv", told.append)
+    again.close()
+    assert (again.edits.settings, len(again.history.done)) == ({"max_stops": 6}, 2)
+
+
+def test_damaged_files_are_not_overwritten_in_silence(saved, told):
+    (saved.folder / "edits.json").write_text("{oops")
+    saved.catch_up()
+    with pytest.raises(InputError, match=r"edits\.json"):
+        set_stops(saved, 6)
+    saved.mend()
+    (saved.folder / "page.json").write_text("[oops")
+    saved.catch_up()
+    assert sorted(file.read_text() for file in saved.folder.glob("*-kept-*")) == ["[oops", "{oops"]
+    assert (saved.edits.settings, len(told)) == ({"max_stops": 5}, 2)
+
+
+def test_a_newer_export_keeps_the_edits_and_another_list_does_not(served, tmp_path):
+    shops = clients(20)
+    served.drop(write_sheet(tmp_path / "march.csv", shops))
+    first = served.get("sheet")["rows"][0]
+    served.change(
+        "positions", id=first[2], name=first[3], address="", was=first[5], position="-25.45, -49.27"
+    )
+    state = served.drop(write_sheet(tmp_path / "april.csv", [*clients(2, 1, "new"), *shops[:-1]])).json()
+    assert state["list"] == {"id": "march-csv", "file": "april.csv"}
+    assert served.get("sheet")["rows"][2][6:8] == [-25.45, -49.27]
+    assert served.change("undo")["list"]["file"] == "march.csv"
+    served.drop(write_sheet(tmp_path / "march.csv", clients(20, 2, "other", lat=-23.5)))
+    assert served.get("sheet")["corrections"] == []
+
+
+def test_a_shapefile_comes_in_several_files(served, tmp_path):
+    points = geopandas.points_from_xy([673000, 673500, 674000], [7186000, 7186400, 7186100])
+    geopandas.GeoDataFrame({"name": list("abc")}, geometry=points, crs=31982).to_file(tmp_path / "shops.shp")
+    assert served.drop(*tmp_path.iterdir()).json()["list"]["file"] == "shops.shp"
+    assert served.get("sheet")["clients"] == 3
+
+
+def test_a_refusal_names_the_field_that_mends_it(served, tmp_path):
+    rows = [{"name": f"m{n}", "x": 673000 + 90 * n, "y": 7186000 + 70 * n} for n in range(5)]
+    served.drop(write_sheet(tmp_path / "utm.csv", rows))
+    view = served.get("sheet")
+    assert view["refusal"]["fields"] == ["crs"]
+    assert [column["field"] for column in view["columns"]] == ["name", "lon", "lat"]
+    served.change("settings", values={"crs": "EPSG:31982"})
+    assert served.get("sheet")["clients"] == 5
+
+
+def test_a_sheet_that_changes_on_disk_is_noticed(tmp_path):
+    sheet = write_sheet(tmp_path / "list.csv", clients(10))
+    with serving(tmp_path, sheet) as served:
+        assert served.get("sheet")["clients"] == 10
+        before = served.change("settings", values={"max_stops": "7"})
+        write_sheet(sheet, clients(11))
+        assert served.http.post("api/undo", json={"revision": before["revision"]}).status_code == 409
+        assert "changed on disk" in served.get("state")["notices"][-1]["text"]
+        assert (served.get("sheet")["clients"], served.edits()["settings"]) == (11, {"max_stops": "7"})
+        write_sheet(sheet, clients(10, 2, "other", lat=-23.5))
+        assert served.edits()["settings"] == {}

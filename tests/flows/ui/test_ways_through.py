@@ -1,0 +1,165 @@
+"""The page in real Chromium, as a new user meets it."""
+
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.command import clients, latest_plan, roteiro, wait_for, write_sheet
+from tests.flows.ui.served import serving
+
+HOSTILE = "<img src=x onerror=alert(1)>"
+expect.set_options(timeout=60_000)
+
+
+def messy_sheet(path):
+    """No header names the positions, one client has none, and one is far from the rest."""
+    shops = clients(12, weekday="seg")
+    shops[2] |= {"name": HOSTILE, "lat": "", "lon": ""}
+    shops[5] |= {"lat": -24.51, "lon": -49.27}
+    rows = [
+        {
+            "Cód": s["id"],
+            "Nome": s["name"],
+            "Dia": s["weekday"],
+            "P1": s["lat"],
+            "P2": s["lon"],
+            "P3": s["lat"],
+        }
+        for s in shops
+    ]
+    return write_sheet(path, rows)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def go_to(page, step):
+    page.get_by_role("navigation").get_by_role("link", name=step).click()
+
+
+def type_in(page, label, text):
+    page.get_by_label(label, exact=True).fill(text)
+    page.keyboard.press("Enter")
+
+
+def test_from_a_messy_sheet_to_a_published_run(tabs, tmp_path):
+    sheet = messy_sheet(tmp_path / "carteira.csv")
+    before = sheet.read_bytes()
+    with serving(tmp_path) as served:
+        page = tabs(served.address)
+        expect(page.get_by_role("button", name="Try the sample")).to_be_visible()
+        page.locator("#file").set_input_files(sheet)
+        expect(page.locator("#columns .error")).to_contain_text("no column holds the latitude and longitude")
+        expect(page.locator("#columns .error")).not_to_contain_text("--")
+        page.get_by_label("P1", exact=True).select_option(label="Latitude")
+        page.get_by_label("P2", exact=True).select_option(label="Longitude")
+        expect(page.locator("#sheet-counts")).to_contain_text("Clients: 11")
+
+        expect(page.locator("#left-out")).to_contain_text(HOSTILE)
+        press(page, "Place on map")
+        type_in(page, "Latitude, longitude", "somewhere")
+        expect(page.locator("#position-error")).to_contain_text("somewhere")
+        type_in(page, "Latitude, longitude", "-25.44, -49.26")
+        expect(page.locator("#sheet-counts")).to_contain_text("Clients: 12")
+
+        press(page, "Show on map: Shop c6")
+        area = page.locator("#sheet-map").bounding_box()
+        page.locator(".chosen-pin").hover()
+        page.mouse.down()
+        page.mouse.move(area["x"] + area["width"] / 2, area["y"] + area["height"] - 80, steps=4)
+        page.mouse.up()
+        expect(page.locator("#doubts")).to_be_hidden()
+        press(page, "Set the depot on the map")
+        page.locator("#sheet-map").click(position={"x": area["width"] / 2 + 20, "y": area["height"] - 80})
+        expect(page.locator("#sheet-counts")).to_have_text("Clients: 12")
+
+        go_to(page, "Plan")
+        type_in(page, "Be back by", "07:00")
+        expect(page.locator("[data-setting=end_time]")).to_contain_text(
+            "“Be back by” must come after “Leave at”"
+        )
+        press(page, "Plan the routes")
+        expect(page.get_by_label("Be back by")).to_be_focused()
+        type_in(page, "Be back by", "08:01")
+        press(page, "Plan the routes")
+        expect(page.locator("#plan-job .failed")).to_be_visible()
+        type_in(page, "Be back by", "18:00")
+        press(page, "Plan the routes")
+        press(page, "Cancel")
+        expect(page.locator("#plan-job .cancelled")).to_be_visible()
+        press(page, "Plan the routes")
+        expect(page.locator("#plan-job .running")).to_be_visible()
+        page.reload()
+        expect(page.locator("#routes")).to_contain_text("12 stops")
+    expect(page.locator("#lost")).to_be_visible()
+
+    with serving(tmp_path) as served:
+        page = tabs(served.address)
+        press(page, "Open: carteira.csv")
+        expect(page.locator("#corrections .pill")).to_have_text("2")
+        go_to(page, "Routes")
+        expect(page.locator("#proven")).to_have_text("1 of 1")
+        expect(page.locator("#board-outdated")).to_be_hidden()
+        press(page, "Undo")
+        expect(page.locator("#board-outdated")).to_be_visible()
+        press(page, "Redo")
+        expect(page.locator("#board-outdated")).to_be_hidden()
+
+        page.get_by_role("link", name="Português").click()
+        go_to(page, "Publicar")
+        press(page, "Publicar")
+        with page.expect_download() as download:
+            page.locator("#published").get_by_role("link", name="Baixar a planilha").click()
+        assert download.value.path().read_bytes() == (tmp_path / "outputs/latest/visits.xlsx").read_bytes()
+        with page.context.expect_page() as opened:
+            page.locator("#runs").get_by_role("link", name="Abrir o relatório").click()
+        opened.value.get_by_role("link", name="Mapa", exact=True).first.click()
+        expect(opened.value.locator(".leaflet-marker-icon").first).to_be_visible()
+
+    published = latest_plan(tmp_path / "outputs")["routes"][0]["best"]
+    assert roteiro("run", sheet, "--no-track", "--solvers", "exact", cwd=tmp_path).status == 0
+    assert latest_plan(tmp_path / "outputs")["routes"][0]["best"]["length_m"] == published["length_m"]
+    assert sheet.read_bytes() == before
+
+
+@pytest.fixture
+def basemap():
+    """A tile server that has no tiles, and notes what it is told."""
+    heard = []
+
+    class Tiles(BaseHTTPRequestHandler):
+        def do_GET(self):
+            heard.append(f"{self.path}\n{self.headers}")
+            self.send_error(404)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/{{z}}/{{x}}/{{y}}.png", heard
+        server.shutdown()
+
+
+def test_a_stale_tab_is_refused_and_the_basemap_learns_no_token(tabs, tmp_path, basemap):
+    tiles, heard = basemap
+    with serving(tmp_path, tiles=tiles) as served:
+        page = tabs(served.address)
+        press(page, "Try the sample")
+        expect(page.locator("#sheet-counts")).to_contain_text("Clients: 127")
+        wait_for(lambda: heard, "a tile to be asked for")
+        assert not any(served.token in request for request in heard)
+
+        go_to(page, "Plan")
+        held = []
+        page.route("**/api/state*", lambda route: route.continue_() if held else held.append(route))
+        wait_for(lambda: page.wait_for_timeout(50) or held, "the tab to stop hearing of changes")
+        served.change("settings", values={"start_time": "09:00"})
+        type_in(page, "Leave at", "07:00")
+        expect(page.locator("#notices")).to_contain_text("That was not done")
+        expect(page.get_by_label("Leave at")).to_have_value("09:00")
+        assert served.edits()["settings"] == {"start_time": "09:00"}
+        held[0].continue_()
