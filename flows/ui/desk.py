@@ -205,14 +205,20 @@ class Desk:
         self._sheet_digest = digest
         if sheet and sheet == saved.sheet and sheet.is_file():
             self.tell(Message("{file} has changed on disk, and was read again.", file=sheet.name))
-            self._leave_if_another_list(saved, sheet)
+            self.leave_if_another_list()
 
-    def _leave_if_another_list(self, saved: SavedList, sheet: Path) -> None:
+    def leave_if_another_list(self) -> None:
         """Another list may have been saved under the sheet's name. It must not inherit these edits."""
+        saved = self.open_list
+        sheet = saved.sheet
+        if not (sheet and sheet.is_file() and saved.edits.clients) or sheet.is_relative_to(saved.folder):
+            return
         with suppress(InputError, PassingError):
             found = self.reader.call(sheet_view.folder_of, self.base.model_copy(update={"clients": sheet}))
-            if saved.edits.clients and (found is None or found.absolute() != saved.folder):
+            if found is None or found.absolute() != saved.folder:
                 if self.job:
                     self.job.cancel()
                 self.bring(sheet)
-                self.tell(Message("It holds other clients, so it is opened as another list."))
+                self.tell(
+                    Message("{file} holds other clients, so it is opened as another list.", file=sheet.name)
+                )

@@ -8,6 +8,8 @@ from flows.settings import Settings
 from geo.messages import Message
 
 LANGUAGES = ("en", "pt")
+# An error may have a line for every row of the sheet.
+_LINES_SHOWN = 4
 
 LABELS = {
     "column": Message("Columns ## on the page"),
@@ -48,7 +50,7 @@ COLUMNS = {
     "lat": Message("Latitude ## a column"),
     "lon": Message("Longitude ## a column"),
     "position": Message("Position in one cell ## a column"),
-    "type": Message("Client, depot or home ## a column"),
+    "type": Message("Kind of place ## a column"),
     "rep": Message("Rep ## a column"),
     "week": Message("Week ## a column"),
     "weekday": Message("Weekday ## a column"),
@@ -93,10 +95,16 @@ def plainly(text: str, t: Words) -> str:
     return _FLAG.sub(flag, _COLUMN.sub(column, _ANY_COLUMN.sub("--column", t.text(text))))
 
 
-def problem(text: str, t: Words) -> dict[str, Any]:
-    """Return an error for the page: its text, and the settings that it names, in order."""
+def settings_named(text: str) -> list[str]:
     named = (flag.replace("-", "_") for flag in _FLAG.findall(text))
-    return {"text": plainly(text, t), "fields": [key for key in dict.fromkeys(named) if key in LABELS]}
+    return [key for key in dict.fromkeys(named) if key in LABELS]
+
+
+def problem(text: str, t: Words) -> dict[str, Any]:
+    """Return an error for the page: its first lines, and the settings that they name, in order."""
+    lines = t.text(text).splitlines()
+    shown = "\n".join(lines[:_LINES_SHOWN] + (["…"] if lines[_LINES_SHOWN:] else []))
+    return {"text": plainly(shown, t), "fields": settings_named(shown)}
 
 
 def as_typed(settings: Settings) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from fastapi.responses import JSONResponse
 from flows.edits import store
 from flows.publish.words import words
 from flows.sample import sample_week
-from flows.ui.fields import plainly, problem
+from flows.ui.fields import plainly, problem, settings_named
 from flows.ui.history import Delta
 from flows.ui.saved import position_key
 from flows.ui.screens.shell import Change, Json, Language, TheDesk, state
@@ -71,6 +71,7 @@ def open_earlier(change: Named, desk: TheDesk, lang: Language) -> Json:
         if change.id not in folders:
             raise InputError(Message("that list is no longer there"))
         desk.reopen(folders[change.id])
+        desk.leave_if_another_list()
     return state(desk, lang)
 
 
@@ -96,15 +97,11 @@ def _source(folder: Path) -> str:
 def sheet(desk: TheDesk, lang: Language) -> JSONResponse:
     t, view = words(lang), desk.sheet_view()
     positions = desk.open_list.history.part("positions")
-    # Once rows are listed with their problems, only the refusal's first line is news.
-    headline = view.refusal
-    if view.left_out and isinstance(headline, Message) and "part0" in headline.values and "\n" in headline:
-        lines = list(headline.values.values())
-        headline = lines[0] if len(lines) == len(view.left_out) + 1 else headline  # type: ignore[assignment]
     # FastAPI's own encoder would take a second over a large sheet.
     return JSONResponse(
         {
-            "refusal": problem(headline, t) if headline else None,
+            "refusal": problem(view.refusal, t) if view.refusal else None,
+            "settings_named": settings_named(" ".join([*view.warnings, *dict(view.left_out).values()])),
             "sheets": view.sheets,
             "columns": list(map(asdict, view.columns)),
             "rows": view.rows,

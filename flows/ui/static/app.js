@@ -40,7 +40,7 @@ function showShell() {
     $(`#${way}`).title = state[way] ? t(way, { what: t(`step_${state[way]}`) }) : "";
   }
   $("#fault").hidden = !state.fault;
-  say($("#fault span"), state.fault ?? "");
+  say($("#fault-text"), state.fault ?? "");
   $("#mend").hidden = !state.can_mend;
   for (const { id, text } of state.notices) {
     if (!sessionStorage.getItem(id)) notify(text);

@@ -2,7 +2,7 @@
 
 import { complain, request } from "./api.js";
 import { $, element, fill, fillSection, listRow, say } from "./dom.js";
-import { Dots, baseMarker, fit, makeMap, repColour } from "./map.js";
+import { Dots, baseMarker, fit, makeMap, repColour, swatch } from "./map.js";
 import { data, dotted, km, number, percent, t } from "./texts.js";
 
 let map, dots, lines, plan, reps, asked;
@@ -61,10 +61,8 @@ function routeRow(route) {
   const name = dotted(data.weekdays[route.weekday]?.name, route.route, vehicle, route.rep) || t("route");
   const figures = dotted(t(route.stops === 1 ? "stop" : "stops", { n: number(route.stops) }), km(route.length_m));
   const verdict = element("span", { className: route.is_proven ? "pill good" : "pill" }, t(route.is_proven ? "proven" : "unproven"));
-  const swatch = element("span", { className: "swatch" });
-  swatch.style.background = route.colour;
   const row = listRow(name, figures, verdict);
-  row.prepend(swatch);
+  row.prepend(swatch(route.colour));
   return row;
 }
 

@@ -4,7 +4,7 @@ import { $, element } from "./dom.js";
 import { data, t } from "./texts.js";
 
 const REACH_PX = 14;
-export const PLAIN = "#0b5cd1";
+export const PLAIN = "#7b8798";
 
 export function makeMap(container) {
   const options = { zoomControl: false, preferCanvas: true, zoomAnimation: false, zoomSnap: 0.25, minZoom: 1, maxZoom: 20 };
@@ -19,7 +19,7 @@ export function makeMap(container) {
 
 export function fit(map, places) {
   map.invalidateSize();
-  if (places.length) map.fitBounds(places.map(({ lat, lon }) => [lat, lon]), { padding: [56, 56], maxZoom: 16, animate: false });
+  if (places.length) map.fitBounds(places.map(({ lat, lon }) => [lat, lon]), { paddingTopLeft: [40, 60], paddingBottomRight: [56, 80], maxZoom: 16, animate: false });
 }
 
 export function baseMarker({ lat, lon, kind }, options = {}) {
@@ -28,6 +28,12 @@ export function baseMarker({ lat, lon, kind }, options = {}) {
 }
 
 export const repColour = (index) => data.repColours[index % data.repColours.length];
+
+export function swatch(colour) {
+  const made = element("span", { className: "swatch" });
+  made.style.background = colour;
+  return made;
+}
 
 // Each dot has `lat`, `lon` and `colour`, and `ringed` to stand out. It may carry anything else.
 export class Dots {

@@ -55,10 +55,10 @@ async function save(key) {
   await change("settings", { values: { [key]: value } }, (refusal) => {
     isRefused = true;
     // The field's own name is just above.
-    const text = refusal.text.replace(/^“[^”]+”: /, "");
-    mark(field, text[0].toUpperCase() + text.slice(1));
+    mark(field, refusal.text.replace(/^“[^”]+”: /, ""));
   });
-  if (isRefused || valueOf(field) !== value && field.contains(document.activeElement) && unsaved.has(key)) return;
+  const isTypedOn = valueOf(field) !== value && unsaved.has(key);
+  if (isRefused || isTypedOn) return;
   unsaved.delete(key);
   showSettings();
   // What was refused because of this setting may be right after all.

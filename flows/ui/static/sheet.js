@@ -24,7 +24,8 @@ export async function show({ revision, list, fault }) {
   $("#sheet-counts").replaceChildren(pill(t("reading")));
   const view = fault ? NOTHING : await request("sheet").catch((refusal) => ({ ...NOTHING, refusal }));
   if (asked !== wanted) return;
-  if (view.refusal?.status === 0) asked = null;
+  // A hidden map has no size to fit the clients in.
+  if (view.refusal?.status === 0 || $("#sheet").hidden) asked = null;
   draw(view, !fault && !view.refusal);
   $("#sheet").ariaBusy = null;
 }
@@ -56,6 +57,7 @@ function draw(view, canBePlanned) {
   drawColumns(view.columns);
   drawSheets(view.sheets);
   drawRefusal(view.refusal);
+  if (view.settings_named?.some((key) => $(`#reading [data-setting=${key}]`))) $("#reading").open = true;
   showRows(rows);
 }
 

@@ -2,8 +2,10 @@
 
 import { change, state } from "./api.js";
 import { $, button, element, fill, listRow, say } from "./dom.js";
-import { Dots, PLAIN, baseMarker, fit, makeMap, repColour } from "./map.js";
+import { Dots, PLAIN, baseMarker, fit, makeMap, repColour, swatch } from "./map.js";
 import { data, dotted, t } from "./texts.js";
+
+const LONGEST_LEGEND = 8;
 
 let map, dots, bases, pin, fittedTo;
 let rows = [];
@@ -30,13 +32,23 @@ function setUp() {
   });
 }
 
+// A team is coloured by rep, and one rep's clients by weekday. Returns what gives a row's colour.
+function drawLegend(clients) {
+  const reps = [...new Set(clients.map((row) => row.rep))].filter(Boolean);
+  const days = Object.entries(data.weekdays).filter(([day]) => clients.some((row) => row.weekday === day));
+  const byRep = reps.length > 1;
+  const keys = new Map(byRep ? reps.map((name, index) => [name, { name, colour: repColour(index) }]) : days);
+  const shown = keys.size <= LONGEST_LEGEND ? [...keys.values()] : [];
+  $("#legend").replaceChildren(...shown.map(({ name, colour }) => element("li", {}, swatch(colour), name)));
+  return (row) => keys.get(byRep ? row.rep : row.weekday)?.colour ?? PLAIN;
+}
+
 export function showRows(all) {
   if (!map) setUp();
   rows = all;
   const placed = rows.filter((row) => row.lat !== null);
-  const reps = new Map([...new Set(rows.map((row) => row.rep))].map((rep, index) => [rep, repColour(index)]));
-  const colourOf = (row) => (reps.size > 2 ? reps.get(row.rep) : data.weekdays[row.weekday]?.colour ?? PLAIN);
   const clients = placed.filter((row) => row.kind === "client");
+  const colourOf = drawLegend(clients);
   dots.set(clients.map((row) => ({ lat: row.lat, lon: row.lon, colour: colourOf(row), ringed: Boolean(row.reason), row })));
   bases.clearLayers();
   for (const row of placed) if (row.kind !== "client") bases.addLayer(baseMarker(row).on("click", () => showChosen(row)));
@@ -67,7 +79,7 @@ export function choose(row) {
   showChosen(row);
   if (row.lat !== null) {
     // A doubtful place is shown with the view that was there, where it more likely belongs.
-    if (row.reason) map.fitBounds(map.getBounds().extend([row.lat, row.lon]), { paddingTopLeft: [40, 300], paddingBottomRight: [60, 60], animate: false });
+    if (row.reason) map.fitBounds(map.getBounds().extend([row.lat, row.lon]), { paddingTopLeft: [360, 40], paddingBottomRight: [60, 70], animate: false });
     else map.setView([row.lat, row.lon], Math.max(map.getZoom(), 15), { animate: false });
   }
   $("#position").focus();
