@@ -54,3 +54,16 @@ def joined(parts: Iterable[str], separator: str) -> Message:
 def text_of(error: Exception) -> str:
     """Return an error's text. Where it was raised with a message, that can still be translated."""
     return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], str) else str(error)
+
+
+def for_json(text: object) -> object:
+    """Return a message as its template and values, from which `from_json` makes it again."""
+    if not isinstance(text, Message):
+        return text
+    return {"template": text.template, "values": {name: for_json(one) for name, one in text.values.items()}}
+
+
+def from_json(stored: Any) -> Any:
+    if not isinstance(stored, dict):
+        return stored
+    return Message(stored["template"], **{name: from_json(one) for name, one in stored["values"].items()})

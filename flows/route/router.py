@@ -35,6 +35,8 @@ class Router:
     working_day: WorkingDay
     aim: Aim
     effort: Effort
+    with_rival: bool = True
+    """Also find what planning by straight lines, or by the thesis's formula, would cost."""
 
     def time(self, day: Day) -> TimedTrip:
         """Measure and time a day in the order that it has."""
@@ -93,7 +95,7 @@ class Router:
         return MeasuredDay(day=day, measured=measured, today=today, usual=usual, rearranged=rearranged)
 
     def _job(self, work: MeasuredDay) -> RouteJob:
-        rival = rival_view(work.measured, self.ruler)
+        rival = rival_view(work.measured, self.ruler) if self.with_rival else None
         return job_for(work.measured, work.usual, self.working_day, self.aim, self.effort, rival)
 
     def _routed(self, day: Day, work: MeasuredDay, solved: Solved, cached: bool) -> Routed:
