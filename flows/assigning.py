@@ -7,7 +7,6 @@ from functools import partial
 from flows.assign.choosing import choose
 from flows.assign.due import not_visited_when_due
 from flows.assign.outcome import HURRIED
-from flows.assign.problem import Terms
 from flows.assign.territories.cycles import handed_over
 from flows.assign.territories.portfolio import Brief, Portfolio
 from flows.assign.territories.record import with_territories
@@ -17,6 +16,7 @@ from flows.assign.territories.staff import Staff
 from flows.assign.vehicles import share_among_vehicles
 from flows.execution.engine import Engine
 from flows.findings import Findings, gathered
+from flows.pinning.applying import Start
 from flows.result import Plan
 from flows.roster import Roster
 from flows.route.router import Router
@@ -37,21 +37,15 @@ class Assigned:
 
 
 def assign(
-    sheet: ClientSheet,
-    today: Roster,
-    ends_of: EndsOf,
-    staff: Staff | None,
-    terms: Terms,
-    router: Router,
-    engine: Engine,
+    sheet: ClientSheet, today: Roster, start: Start, ends_of: EndsOf, router: Router, engine: Engine
 ) -> Assigned:
     """Choose the weeks that the sheet leaves open, the weekdays with `--rebalance`, and the vehicles.
 
-    With a `staff`, choose the reps too.
+    With a staff, choose the reps too. Choices are made from `start`, and compared with `today`.
     """
-    if staff and today.days:
-        return _in_new_territories(sheet, today, ends_of, staff, terms, Trader(router, engine))
-    sharing = terms.sharing
+    if start.staff and today.days:
+        return _in_new_territories(sheet, today, start, ends_of, start.staff, Trader(router, engine))
+    pinned, terms, sharing = start.roster, start.terms, start.terms.sharing
 
     def in_best_order(roster: Roster) -> Roster | None:
         """Return what ordering alone would give, which only a rebalanced plan is compared with."""
@@ -59,27 +53,34 @@ def assign(
 
     if today.has_open_weeks:
         # Today's routes can only be put in their best order once their weeks are known.
-        chosen = choose(today, None, terms, router, engine)
+        chosen = choose(pinned, None, terms, router, engine)
         today = in_chosen_weeks(today, chosen.weeks, sheet, ends_of)
+        pinned = in_chosen_weeks(pinned, chosen.weeks, sheet, ends_of) if start.listed else today
         reordered = in_best_order(today)
     else:
         reordered = in_best_order(today)
-        chosen = choose(today, reordered, terms, router, engine)
+        chosen = choose(pinned, reordered and _untouched(reordered, pinned), terms, router, engine)
 
     if sharing.rebalance:
-        planned, shared = chosen.roster(today), Findings()
+        planned, shared = chosen.roster(pinned), Findings()
     else:
-        planned, shared = share_among_vehicles(today, sharing, router, engine)
+        planned, shared = share_among_vehicles(pinned, sharing, router, engine)
     findings = gathered([not_visited_when_due(today, terms), chosen.findings, shared])
     return Assigned(Rosters(today, reordered, planned), sheet, chosen.kept_in, findings)
 
 
+def _untouched(reordered: Roster, pinned: Roster) -> Roster:
+    """Return the days in their best order that pins have left with the same visits."""
+    visits = {(day.slot, day.vehicle): set(day.visits) for day in pinned.days}
+    return reordered.with_days(d for d in reordered.days if visits.get((d.slot, d.vehicle)) == set(d.visits))
+
+
 def _in_new_territories(
-    sheet: ClientSheet, today: Roster, ends_of: EndsOf, staff: Staff, terms: Terms, trader: Trader
+    sheet: ClientSheet, today: Roster, start: Start, ends_of: EndsOf, staff: Staff, trader: Trader
 ) -> Assigned:
-    router, driven = trader.router, on_routes_today(today, sheet)
+    router, terms, driven = trader.router, start.terms, on_routes_today(today, sheet)
     brief = Brief(
-        Portfolio(today, terms, router.working_day), staff.team(len(staff.ends) or 1), staff.staffing
+        Portfolio(start.roster, terms, router.working_day), staff.team(len(staff.ends) or 1), staff.staffing
     )
     redrawn = redraw(brief, staff, trader, has_territories=bool(driven.days))
     draft, chosen = redrawn.cycles.draft, redrawn.cycles.chosen

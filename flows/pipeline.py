@@ -1,6 +1,6 @@
 """A whole run: read, assign, route, sum up, publish. It is the same with Prefect and without."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import tee
@@ -9,23 +9,41 @@ from pathlib import Path
 from flows import publish
 from flows.assign.evenness import uneven_vehicles
 from flows.assign.vehicles import with_priorities_kept
-from flows.assigning import assign
+from flows.assigning import Assigned, assign
 from flows.dating import first_week, on_the_calendar
 from flows.days_off import DaysOff
 from flows.edits.record import Edits
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
-from flows.findings import gathered
+from flows.findings import Findings, gathered
+from flows.pinning.applying import Start, with_pins
 from flows.preparing import Reading, about, engine_for, read, router_for, terms_for
 from flows.publish.archive.store import RunStore
 from flows.result import Plan
+from flows.roster import Roster
 from flows.route.off_map import on_the_map
+from flows.route.router import Routed, Router
 from flows.rules import Sharing
 from flows.settings import Settings
 from flows.summary.changes import with_changes
 from flows.summary.summing import refuse_if_lacking, sum_up
+from flows.today import EndsOf
+from geo.clients import ClientSheet
 from geo.messages import Message
+
+Assign = Callable[[ClientSheet, Roster, Start, EndsOf, Router, Engine], Assigned]
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A plan, with the rosters and routes that it tells of, before any days off."""
+
+    plan: Plan
+    assigned: Assigned
+    routed: Sequence[Routed]
+    findings: Findings
+    router: Router
 
 
 @dataclass(frozen=True)
@@ -43,31 +61,39 @@ def run(
     edits: Edits | None = None,
 ) -> Published:
     """Plan the week and publish it. Given `edits` are used in place of the stored ones."""
-    store = RunStore(settings.out, settings.keep, watcher.say, settings.client_file)
-    store.check()
+    RunStore(settings.out).check()
     watcher.say(Message("Reading {file}", file=settings.source_name))
     reading = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled, edits=edits))
+    return plan_and_publish(reading, tracker, watcher)
+
+
+def plan_and_publish(
+    reading: Reading, tracker: Tracker, watcher: Watcher, assign: Assign = assign
+) -> Published:
     settings = reading.settings
+    store = RunStore(settings.out, settings.keep, watcher.say, settings.client_file)
     with engine_for(reading.today, settings, tracker, watcher) as engine:
         to_follow, to_compare = tee(store.latest_of_each_list())
-        plan = with_changes(make_plan(reading, settings, engine, to_follow), to_compare)
+        plan = with_changes(make_plan(reading, engine, to_follow, assign).plan, to_compare)
         write = partial(engine.write, publish.jobs(plan))
         return Published(plan, tracker.call("Publish", partial(store.add, plan, write)))
 
 
 def make_plan(
-    reading: Reading, settings: Settings, engine: Engine, earlier: Iterable[tuple[str, Plan | None]] = ()
-) -> Plan:
+    reading: Reading, engine: Engine, earlier: Iterable[tuple[str, Plan | None]] = (), assign: Assign = assign
+) -> Planned:
     """Plan the cycle, and publish nothing. `earlier` has the runs to follow, the newest first."""
-    # Read: what the sheet, the map and the last plan give to start from.
+    # Read: what the sheet, the map, the pins and the last plan give to start from.
+    settings = reading.settings
     sheet, days_off = reading.sheet, settings.part(DaysOff)
     router = router_for(reading, settings, engine)
     today, off_map = on_the_map(reading.today, reading.bases, router.ruler.streets, settings.part(Sharing))
     terms = terms_for(sheet, today, earlier, settings)
+    start = with_pins(today, reading.pins, reading.ends_of, reading.staff, terms, router.working_day)
     dated_from = first_week(today.cycle, terms.cycle_start, days_off, terms.run_date)
 
     # Assign: each visit's rep, week, weekday and vehicle.
-    assigned = assign(sheet, today, reading.ends_of, reading.staff, terms, router, engine)
+    assigned = assign(sheet, today, start, reading.ends_of, router, engine)
     sheet, rosters, sharing = assigned.sheet, assigned.rosters, terms.sharing
 
     # Route: each day's order.
@@ -76,7 +102,8 @@ def make_plan(
 
     # Sum up: warnings, savings and dates.
     uneven = uneven_vehicles(routed, sharing, router.working_day)
-    found = gathered([reading.findings, off_map, assigned.findings, uneven, *(d.findings for d in routed)])
+    before = reading.findings, off_map, start.findings, assigned.findings
+    found = gathered([*before, uneven, *(day.findings for day in routed)])
     plan = sum_up(
         about(sheet, found, settings, reading.used),
         sheet,
@@ -89,4 +116,4 @@ def make_plan(
     )
     plan = on_the_calendar(plan, rosters.today, routed, days_off, sharing, router, engine)
     refuse_if_lacking(plan, strict=settings.strict)
-    return assigned.kept_in(plan)
+    return Planned(start.told_from_the_sheet(assigned.kept_in(plan)), assigned, routed, found, router)

@@ -48,6 +48,7 @@ class Reading:
     settings: Settings
     """With those that the page saved. All that follows reading goes by these."""
     pins: dict[str, Pin]
+    gone_pins: tuple[Pin, ...]
     used: Used | None
 
     @property
@@ -68,7 +69,9 @@ def read(settings: Settings, *, scheduled: bool = False, edits: Edits | None = N
     today, findings = todays_roster(sheet, settings.part(Sharing), ends_of)
     staff = staff_of(sheet, today, settings.part(Staffing), ends_of) if settings.territories else None
     findings = gathered([findings, Findings(basemap_warnings(settings.tiles))])
-    return Reading(sheet, today, ends_of, staff, findings, settings, edited.pins, edited.used)
+    return Reading(
+        sheet, today, ends_of, staff, findings, settings, edited.pins, edited.gone_pins, edited.used
+    )
 
 
 def engine_for(
@@ -102,7 +105,11 @@ def ruler_for(reading: Reading, settings: Settings, tracker: Tracker) -> Ruler:
 def router_for(reading: Reading, settings: Settings, engine: Engine) -> Router:
     if settings.streets:
         engine.watcher.say(Message("Preparing the streets"))
-    ruler = ruler_for(reading, settings, engine.tracker)
+    return router_with(ruler_for(reading, settings, engine.tracker), reading)
+
+
+def router_with(ruler: Ruler, reading: Reading) -> Router:
+    settings = reading.settings
     working_day = settings.part(WorkingDay)
     # Without hours or visit lengths, nobody knows when a day ends.
     has_hours = working_day.has_hours(visit.listing for visit in reading.today.slots)

@@ -48,6 +48,8 @@ class EditedSheet:
     """With the saved ones."""
     pins: dict[str, Pin]
     """By the keys of the sheet's clients."""
+    gone_pins: tuple[Pin, ...]
+    """Those whose clients the sheet lacks."""
     used: Used | None
 
 
@@ -74,6 +76,7 @@ def read_edited(settings: Settings, *, scheduled: bool = False, edits: Edits | N
             raise type(sheet)(text)
         raise sheet
     pins: dict[str, Pin] = {}
+    gone: list[Pin] = []
     used = None
     if edits and (edits.settings or edits.positions or edits.pins):
         from flows.recognizing import pins_by_client  # See `_Reader.find`.
@@ -87,7 +90,7 @@ def read_edited(settings: Settings, *, scheduled: bool = False, edits: Edits | N
         ]
     if warnings:
         sheet = replace(sheet, warnings=(*sheet.warnings, *warnings))
-    return EditedSheet(sheet, settings, pins, used)
+    return EditedSheet(sheet, settings, pins, tuple(gone), used)
 
 
 class _Reader:

@@ -84,7 +84,7 @@ class CycleClient:
             staying = [seats for seats in self._staying(allowed) if seats not in seatings]
             seatings += [seats for seats in staying if seats or not seatings]
         return [
-            Option(_shifted(seats, shift), shift, max(0, _bunched(seats) - tolerated), self._is_move(seats))
+            Option(_shifted(seats, shift), shift, max(0, _bunched(seats) - tolerated), self.is_move(seats))
             for seats in seatings
             for shift in shifts
         ]
@@ -96,7 +96,7 @@ class CycleClient:
             for visit, day in _seated(today, days[week]).items()
         }
 
-    def _is_move(self, seats: Mapping[Visit, Seat]) -> bool:
+    def is_move(self, seats: Mapping[Visit, Seat]) -> bool:
         """Tell whether a visit loses its day for another. A first day is no move."""
         return any(self.today[visit][1] not in (None, day) for visit, (_, day) in seats.items())
 

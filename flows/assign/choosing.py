@@ -123,7 +123,7 @@ def choose(
 
     what = "days" if sharing.rebalance else "weeks"
     doing = Message("Choosing each client's day") if sharing.rebalance else Message("Choosing the weeks")
-    pools = _pools(today, rebalance=sharing.rebalance)
+    pools = pools_of(today, rebalance=sharing.rebalance)
     named = [(f"{pool[0].label()}: choose the {what}", pool) for pool in pools]
     first = engine.map(Step(doing, cycle.Answer, cycle.warm_up), named, afresh, both)
 
@@ -136,7 +136,7 @@ def choose(
     return Chosen(outcomes, [fresh for fresh, _ in first], today.cycle, terms)
 
 
-def _pools(today: Roster, *, rebalance: bool) -> list[_Pool]:
+def pools_of(today: Roster, *, rebalance: bool) -> list[_Pool]:
     """Return the groups of days in which there is something to choose. A group has one depot."""
     if not rebalance and not today.has_open_weeks:
         return []

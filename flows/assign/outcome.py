@@ -119,7 +119,7 @@ def _outcome(problem: Problem, plan: cycle.Plan, reasons: Mapping[int, Sequence[
         routes=routes,
         left_out=left_out,
         weeks={visit: slot.week for visit, slot in slots.items()},
-        choices=[_choice(problem, number, records) for number in range(len(problem.clients))],
+        choices=[choice_of(problem, number, records) for number in range(len(problem.clients))],
         digest=problem.digest,
         tally=problem.pool.tally(route for own in routes.values() for route in own),
         findings=findings,
@@ -145,7 +145,7 @@ def _slot(pool: Slot, week: int | None, weekday: str | None, today: Sequence[Day
     return replace(pool, week=week, weekday=weekday, route=routes.get(weekday, of_all))
 
 
-def _choice(problem: Problem, number: int, records: Mapping[Visit, ChosenVisit]) -> Choice:
+def choice_of(problem: Problem, number: int, records: Mapping[Visit, ChosenVisit]) -> Choice:
     client, past = problem.clients[number], problem.pasts.get(number)
     row, last_visit = client.listing, client.last_visit
     visits = sorted(map(records.__getitem__, client.today), key=lambda one: problem.weeks.index(one.week))

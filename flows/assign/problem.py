@@ -12,7 +12,7 @@ from flows.assign.pool import Pool, priority_of
 from flows.assign.workdays import even_groups, fullest_week, weeks_can_be_even, working_days
 from flows.execution.cache import key_of
 from flows.result import Choices, Slot
-from flows.roster import Day, Visit, visits_of
+from flows.roster import Day, Roster, Visit, visits_of
 from flows.rules import Sharing
 from flows.weeks import Cycle, first_due_week
 from geo.clients import WEEKDAYS
@@ -36,6 +36,12 @@ class Terms:
     """Reps' working days, where they do not follow from the days that their clients have today."""
     effort: float = 1.0
     """The share of the search's usual effort, and of its time limit."""
+    unpinned: Roster | None = None
+    """The sheet's own roster, where pins from the page are planned around."""
+    pinned: frozenset[str] = frozenset()
+    """The keys of the clients who have such a pin."""
+    moved_by_pins: frozenset[str] = frozenset()
+    handed_over_by_pins: int = 0
 
 
 @dataclass(frozen=True)
@@ -92,7 +98,7 @@ class Problem:
         )
         return replace(
             self.pool.task(map(self._for_search, range(len(self.clients))), days, sharing),
-            max_moves=sharing.max_moves if capped else None,
+            max_moves=self._max_moves if capped else None,
             max_changes=self._max_changes(),
             even_groups=even_groups(
                 self.seats, sharing, across_weeks=weeks_can_be_even(self.clients, len(self.weeks))
@@ -156,7 +162,15 @@ class Problem:
     def _is_capped(self) -> bool:
         sharing = self.terms.sharing
         movable = sum(any(day for _, day in client.today.values()) for client in self.clients)
-        return sharing.rebalance and sharing.max_moves is not None and sharing.max_moves < movable
+        return sharing.rebalance and self._max_moves is not None and self._max_moves < movable
+
+    @cached_property
+    def _max_moves(self) -> int | None:
+        """Return what `--max-moves` leaves, after the pins."""
+        cap = self.terms.sharing.max_moves
+        return cap and max(
+            0, cap - len(self.terms.moved_by_pins & {c.listing.client_key for c in self.clients})
+        )
 
     @cached_property
     def _weekdays(self) -> list[str | None]:
@@ -175,6 +189,14 @@ class Problem:
             return None
         more_moves = 0 if anchor.max_moves is None else max(0, (max_moves or 0) - anchor.max_moves)
         new = {one.listing.client_key for number, one in enumerate(self.clients) if number not in self.pasts}
+        if self.terms.sharing.limits_a_day or self.pool.working_day.end_time:
+            # Others may have to make room on the day to which a client was pinned since.
+            new |= {
+                past.choice.client
+                for number, past in self.pasts.items()
+                if past.choice.client in self.terms.pinned
+                and all(past.is_changed_by(one, sheet_sets_days=False) for one in self.options[number])
+            }
         return more_moves + CHANGES_PER_NEW_CLIENT * len(new)
 
     def _options(self, client: CycleClient, past: Past | None) -> list[Option]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 from flows.assign.pool import Pool, priority_of
 from flows.execution.engine import Engine, Job, Step
@@ -57,10 +58,15 @@ def _passes_over(entry: Routed) -> bool:
 
 def _needs_sharing(days: list[Day], sharing: Sharing) -> bool:
     """Tell whether a rep's day, given as its vehicles' routes, must be shared out anew."""
-    visits = visits_of(days)
-    too_many = sharing.max_stops is not None and len(visits) > sharing.max_stops
+    return sharing.fleet > 1 or broken_limit(visits_of(days), sharing) is not None
+
+
+def broken_limit(visits: Sequence[Visit], sharing: Sharing) -> Literal["max-stops", "capacity"] | None:
+    """Return the limit that keeps one vehicle from making all of these visits."""
+    if sharing.max_stops is not None and len(visits) > sharing.max_stops:
+        return "max-stops"
     too_heavy = sharing.capacity is not None and sum(v.listing.demand for v in visits) > sharing.capacity
-    return sharing.fleet > 1 or too_many or too_heavy
+    return "capacity" if too_heavy else None
 
 
 def _shared(

@@ -105,6 +105,7 @@ def _outcome(found: Calibration, unit: str, t: Words) -> list[str]:
 
 def _matrices(settings: Settings, terminal: Terminal) -> list[Floats]:
     reading = read(settings)
+    settings = reading.settings
     ruler = ruler_for(reading, settings, Untracked())
     today, off_map = on_the_map(reading.today, (), ruler.streets, settings.part(Sharing, rebalance=False))
     for row in skipped_rows(reading.sheet, off_map.left_out):

@@ -99,9 +99,9 @@ def _weeks(
     regular, cost_per_km = _rep_weeks(plan), plan.about.cost_per_km
     rosters, touched_weeks = Rosters(detour.today, None, detour.dated), {slot.week for slot in touched}
     everyone = dict.fromkeys([*detour.dated.by_rep_week(), *detour.today.by_rep_week()])
-    anew = [
-        slot for slot in everyone if slot in touched or (sharing.territories and slot.week in touched_weeks)
-    ]
+    rep_today = {visit: slot.rep for visit, slot in detour.today.slots.items()}
+    is_team = sharing.territories or any(rep_today[v] != slot.rep for v, slot in detour.regular.slots.items())
+    anew = [slot for slot in everyone if slot in touched or (is_team and slot.week in touched_weeks)]
     compared = comparisons(rosters, routes, router, anew)
     reps: dict[Slot, RepWeek] = {}
     for slot, days in detour.dated.by_rep_week().items():
@@ -128,7 +128,7 @@ def _weeks(
             whole_today_m = (usual_week.today_m if usual_week else None) or 0.0
             unserved_m = max(0.0, whole_today_m - sum(rep.today_m or 0.0 for rep in team))
             total = week_of(week.week, week.starts_on, team, own, unserved_m, cost_per_km)
-            if sharing.territories:
+            if is_team:
                 whole_team = [one for slot, one in compared.items() if slot.week == week.week]
                 total = _as_a_team(
                     as_one_team(total, whole_team, sharing, router, cost_per_km), usual_week, detour

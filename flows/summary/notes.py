@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flows.result import NEGLIGIBLE, Route, Saving, Travel
-from flows.roster import Day, driven, visits_by_client, visits_of
+from flows.result import NEGLIGIBLE, Route, Saving, Slot, Travel
+from flows.roster import Day, Visit, driven, visits_by_client, visits_of
 from flows.rules import Sharing
 from geo.messages import Message
 
@@ -131,9 +131,19 @@ def _causes_of_a_longer_plan(week: Comparison, sharing: Sharing) -> list[Message
         causes.append(
             Message("The plan is longer because it has fewer vehicles than today's routes; see --vehicles.")
         )
+    slots = {visit: day.slot for day in week.today for visit in day.visits}
+    if any(_is_pinned_away(v, day.slot, slots.get(v)) for day in week.planned for v in day.visits):
+        causes.append(Message("The plan is longer because some clients are pinned to another day or rep."))
     if sharing.rebalance:
         causes += _causes_in_the_days(week, sharing, explained=bool(causes))
     return causes
+
+
+def _is_pinned_away(visit: Visit, planned: Slot, today: Slot | None) -> bool:
+    if today is None:
+        return False
+    has_another_day = visit.listing.pinned in ("day", "yes") and today.weekday not in (None, planned.weekday)
+    return has_another_day or (visit.listing.pins_rep and today.rep != planned.rep)
 
 
 def _causes_in_the_days(week: Comparison, sharing: Sharing, *, explained: bool) -> list[Message]:

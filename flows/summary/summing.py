@@ -51,7 +51,7 @@ def sum_up(
             everyone = [one for slot, one in compared.items() if slot.week == week]
             unserved_m = sum(trip.length_m for one in everyone if not one.planned for trip in one.whole_today)
             total = week_of(week, starts_on, team, own, unserved_m, cost_per_km)
-            if sharing.territories:
+            if sharing.territories or any(one.trades_clients for one in everyone):
                 total = as_one_team(total, everyone, sharing, router, cost_per_km)
             weeks.append(replace(total, notes=total.notes + findings.notes))
     warnings = [*findings.warnings, *router.ruler.warnings(), *advice.on_lack_of_room(findings, sharing)]

@@ -67,7 +67,9 @@ def cycles_of(
         chosen = chosen.with_those_of(known.chosen, set(reps) - changed)
     outcomes = {outcome.rep: outcome for outcome in chosen.outcomes}
     empty = Draft.unrouted(brief, draft.owners)
-    beats = {n: _beat(brief, outcomes[rep], draft.beats[n]) for n, rep in enumerate(reps) if rep in outcomes}
+    beats = {
+        n: beat_of(brief, outcomes[rep], draft.beats[n]) for n, rep in enumerate(reps) if rep in outcomes
+    }
     return Cycles(empty.with_beats(beats), chosen)
 
 
@@ -84,7 +86,7 @@ def _seated(brief: Brief, beat: Beat) -> SeatedRoutes:
     }
 
 
-def _beat(brief: Brief, outcome: Outcome, drafted: Beat) -> Beat:
+def beat_of(brief: Brief, outcome: Outcome, drafted: Beat) -> Beat:
     number_of, capacity = brief.portfolio.number_of, brief.portfolio.terms.sharing.capacity or np.inf
     days = (outcome.routes.get(seat, ()) for seat in brief.seats)
     return Beat(

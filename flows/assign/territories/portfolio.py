@@ -149,7 +149,7 @@ class Brief:
         if self.staffing.max_handovers is None:
             return None
         forced = sum(shop.rep in self.team.leavers for shop in set(self.portfolio.shops))
-        return self.staffing.max_handovers - forced
+        return max(0, self.staffing.max_handovers - forced - self.portfolio.terms.handed_over_by_pins)
 
     def handed_over(self, owners: Ints) -> Bools:
         return np.asarray((self.today != NOBODY) & (owners != self.today))
@@ -157,7 +157,7 @@ class Brief:
     @cached_property
     def weekdays(self) -> dict[str, tuple[str, ...]]:
         """Return each rep's working days. A rep who has no clients today takes the most common."""
-        roster, sharing = self.portfolio.today, self.portfolio.terms.sharing
+        roster, sharing = self.portfolio.terms.unpinned or self.portfolio.today, self.portfolio.terms.sharing
         days: dict[str | None, set[str | None]] = {}
         visits: dict[str | None, list[Visit]] = {}
         for day in roster.days:

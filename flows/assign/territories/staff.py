@@ -1,7 +1,7 @@
 """The reps that a sheet has, and the team of any size that can be made of them."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, islice
@@ -64,6 +64,8 @@ class Staff:
     clients: Mapping[str | None, int]
     pinned: frozenset[str]
     staffing: Staffing
+    least: int = 1
+    """The smallest team that has every new rep to whom a client is pinned."""
 
     @property
     def bases(self) -> list[Listing]:
@@ -74,13 +76,21 @@ class Staff:
     def sizes(self) -> range:
         """Return the sizes that a team can have."""
         total = sum(self.clients.values())
-        fewest = max(1, len(self.pinned), -(-total // MOST_CLIENTS_PER_REP))
+        fewest = max(self.least, len(self.pinned), -(-total // MOST_CLIENTS_PER_REP))
         while (
             self.staffing.max_handovers is not None
             and self._handed_over(fewest) > self.staffing.max_handovers
         ):
             fewest += 1
         return range(fewest, min(total, MOST_REPS) + 1)
+
+    def keeping(self, reps: Collection[str]) -> "Staff":
+        """Return the staff of which these reps do not leave, as far as `--reps` has room for them."""
+        size = self.sizes[-1] if self.staffing.reps == "auto" else self.staffing.reps or len(self.ends)
+        wanted = [rep for rep in self.ends if rep in reps and rep not in self.pinned]
+        new = (n for n, rep in enumerate(self.team(size).reps, 1) if rep in reps and rep not in self.ends)
+        pinned = self.pinned.union(wanted[: size - len(self.pinned)])
+        return replace(self, pinned=pinned, least=max(new, default=1))
 
     def team(self, size: int) -> Team:
         leavers = self._leavers(size)

@@ -22,7 +22,7 @@ def planned(tmp_path, monkeypatch):
     reading = preparing.read(settings)
     with preparing.engine_for(reading.today, settings, Untracked(), Watcher()) as engine:
         router = preparing.router_for(reading, settings, engine)
-        return reading.today.days[0], router, pipeline.make_plan(reading, settings, engine)
+        return reading.today.days[0], router, pipeline.make_plan(reading, engine).plan
 
 
 @pytest.mark.usefixtures("planned")

@@ -1,0 +1,88 @@
+"""What a move does to a rep's cycle or to the team: the caps that it breaks, and the aims that it spoils."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from statistics import fmean
+
+from flows.assign.evenness import EVEN_SPREAD
+from flows.board.record import BoardDay, Change
+from flows.board.state import Board
+from flows.findings import REASONS
+from flows.pinning.rules import Refusal, changes_day
+from flows.result import Slot
+from flows.roster import Visit
+from geo.messages import Message
+
+
+def over_a_cap(board: Board, client: str, after: Mapping[Visit, Slot]) -> Refusal | None:
+    """Refuse these slots for a client's visits, if `--max-moves` or `--max-handovers` is used up."""
+    rules, cap = board.rules, board.rules.sharing.max_moves
+    if rules.sharing.rebalance and cap is not None and changes_day(rules.visits[client], after):
+        for rep in {slot.rep for slot in after.values()}:
+            days = (entry.day for fleet in board.days[rep].values() for entry in fleet)
+            keys = {visit.client.key for day in days for visit in day.visits}
+            moved = {key for key in keys if changes_day(rules.visits[key], board.slots)}
+            if client not in moved and len(moved) >= cap:
+                return Refusal("max-moves", REASONS["max-moves"])
+    cap = rules.brief.staffing.max_handovers if rules.brief else None
+    if cap is not None and any(board.owners[client] not in (None, slot.rep) for slot in after.values()):
+        handed_over = {
+            key
+            for rep, fleets in board.days.items()
+            for fleet in fleets.values()
+            for entry in fleet
+            for key, _ in entry.solved.visits
+            if board.owners[key] not in (None, rep)
+        }
+        handed_over |= {
+            key for key, lost in board.left_out.items() if board.owners[key] not in (None, lost[0].slot.rep)
+        }
+        if client not in handed_over and len(handed_over) >= cap:
+            return Refusal("max-handovers", Message("--max-handovers is used up"))
+    return None
+
+
+def spoiled_aims(board: Board, change: Change) -> tuple[Message, ...]:
+    """Say where a change makes days, or workloads, less even than planning aims at, and than they were."""
+    sharing, brief, remarks = board.rules.sharing, board.rules.brief, []
+    before = [entry.solved for fleets in board.days.values() for own in fleets.values() for entry in own]
+    by_time = any(day.visiting_s for day in before)
+
+    def work(days: Iterable[BoardDay]) -> Counter[Slot]:
+        amounts: Counter[Slot] = Counter()
+        for day in days:
+            amounts[day.slot] += round(day.visiting_s + day.travel.duration_s) if by_time else len(day.visits)
+        return amounts
+
+    old = work(before)
+    new = old - work(change.before.days) + work(change.after.days)
+    touched = dict.fromkeys(day.slot.whole_week for day in (*change.after.days, *change.before.days))
+    reps = dict.fromkeys(week.rep for week in touched)
+    for week in touched if sharing.rebalance and not sharing.limits_a_day else ():
+        was, now = (
+            [n for s, n in side.items() if s.rep == week.rep and s.week == week.week] for side in (old, new)
+        )
+        if _spread(now) > max(EVEN_SPREAD, _spread(was)):
+            remarks.append(Message("{week}: the days are less even", week=week.label()))
+    if brief and (leeway := brief.staffing.leeway) is not None:
+        off_before, off = _above_mean(old, board), _above_mean(new, board)
+        remarks += [
+            Message(
+                "{rep}'s workload is {share:+.0%} from the mean, beyond --balance", rep=rep, share=off[rep]
+            )
+            for rep in reps
+            if abs(off[rep]) > max(leeway, abs(off_before[rep]))
+        ]
+    return tuple(remarks)
+
+
+def _spread(work: list[int]) -> float:
+    return (max(work) - min(work)) / fmean(work) if work else 0.0
+
+
+def _above_mean(work: Mapping[Slot, int], board: Board) -> dict[str | None, float]:
+    amounts: dict[str | None, int] = defaultdict(int)
+    for slot, amount in work.items():
+        amounts[slot.rep] += amount
+    mean = sum(amounts.values()) / len(board.days)
+    return {rep: amounts[rep] / mean - 1 if mean else 0.0 for rep in board.days}

@@ -1,0 +1,237 @@
+"""Moving, pinning and unpinning a client. The board seats its visits just as a later run seats its pin."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+
+from flows.board.judging import over_a_cap, spoiled_aims
+from flows.board.record import BoardDay, Change, Side, id_of
+from flows.board.state import Board
+from flows.edits.record import Pin, who_is
+from flows.findings import REASONS
+from flows.pinning.rules import TWICE_A_DAY, Refusal
+from flows.pinning.seating import route_on
+from flows.result import Slot
+from flows.roster import Day, Visit
+from geo.clients import WEEKDAYS
+from geo.errors import InputError
+from geo.messages import Message
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """A rep's weekday, in every week."""
+
+    rep: str | None
+    weekday: str | None
+    """None only where the rep's clients have no weekdays."""
+    route: str | None = None
+    """Only where the rep has several routes that day."""
+
+
+@dataclass(frozen=True)
+class Offer:
+    target: Target
+    answer: Change | Refusal
+    """A change has not been applied."""
+
+
+def move(board: Board, client: str, to: Target, *, weekday: str | None = None) -> Change | Refusal:
+    """Move the visits that a client has on `weekday`, pin it there, and apply that to the board.
+
+    Without a `weekday`, its visits that are left out are meant, or else its only day.
+    """
+    return _applied(board, _moved(board, client, to, weekday))
+
+
+def offers(board: Board, client: str, *, weekday: str | None = None, rep: str | None = None) -> list[Offer]:
+    """Return what `move` would answer for each other day of the client's rep, or for each day of `rep`."""
+    visit, here = _origin(board, client, weekday)
+    rep = rep or here.rep
+    if rep not in board.days:
+        raise InputError(Message("{rep} is not in the team", rep=rep))
+    targets = []
+    for day in weekdays_of(board, rep):
+        slots = [slot for slot in board.days[rep] if (slot.week, slot.weekday) == (here.week, day)]
+        routes = [slot.route for slot in slots] if len(slots) > 1 else [None]
+        for route in routes:
+            if visit not in board.slots or (rep, day, route or here.route) != (
+                here.rep,
+                here.weekday,
+                here.route,
+            ):
+                targets.append(Target(rep=rep, weekday=day, route=route))
+    return [Offer(target, _moved(board, client, target, weekday)) for target in targets]
+
+
+def weekdays_of(board: Board, rep: str | None) -> list[str | None]:
+    """Return a rep's working days, and any others on which it has a route."""
+    days = {*board.rules.weekdays(rep), *(slot.weekday for slot in board.days[rep])}
+    return [day for day in (*WEEKDAYS, None) if day in days] or [None]
+
+
+def pin(board: Board, client: str) -> Change | Refusal:
+    """Pin a client where it is."""
+    slots = [slot for visit, slot in board.where(client).items() if visit in board.slots]
+    if not slots:
+        raise InputError(Message("a client who is left out cannot be pinned; move it to a day"))
+    wanted = _pin(board, client, _weekdays(board, client), slots[0].rep, is_handed_over=False)
+    stored = board.pins.get(client)
+    return _applied(
+        board, _seated(board, client, replace(wanted, route=stored.route if stored else None), ())
+    )
+
+
+def unpin(board: Board, client: str) -> Change | Refusal:
+    """Free a client. It stays where planning may put it, and else goes back to the sheet's day or rep."""
+    sharing, where, before = board.rules.sharing, board.where(client), board.side(client, [])
+    listed = board.rules.visits.get(client, {})
+    has_its_rep = sharing.territories or all(where[visit].rep == slot.rep for visit, slot in listed.items())
+    if not listed or (sharing.rebalance and has_its_rep):
+        return _applied(board, Change(client=client, before=before, after=replace(before, pin=None)))
+    days = _weekdays(board, client) if sharing.rebalance else set()
+    back = replace(_pin(board, client, days, None, is_handed_over=False), rep=None)
+    answer = _seated(board, client, back, ())
+    if isinstance(answer, Refusal):
+        why = Message("it cannot go back to its place in the sheet: {why}", why=answer.text)
+        return replace(answer, text=why)
+    return _applied(board, replace(answer, after=replace(answer.after, pin=None)))
+
+
+def _applied(board: Board, answer: Change | Refusal) -> Change | Refusal:
+    if isinstance(answer, Change):
+        board.apply(answer)
+    return answer
+
+
+def _origin(board: Board, client: str, weekday: str | None) -> tuple[Visit, Slot]:
+    """Return the first of the visits that are to move, with its slot."""
+    where = board.where(client)
+    lost = [visit for visit in where if visit not in board.slots]
+    visits = [visit for visit in where if where[visit].weekday == weekday] if weekday else lost or list(where)
+    if not visits or (not lost and len({where[visit].weekday for visit in visits}) > 1):
+        raise InputError(Message("say which of the client's days is to move"))
+    return visits[0], where[visits[0]]
+
+
+def _weekdays(board: Board, client: str) -> set[str | None]:
+    """Return the days that a client has. Where days are chosen, a visit that is left out has none."""
+    chosen = board.rules.sharing.rebalance
+    return {slot.weekday for visit, slot in board.where(client).items() if visit in board.slots or not chosen}
+
+
+def _moved(board: Board, client: str, to: Target, weekday: str | None) -> Change | Refusal:
+    visit, here = _origin(board, client, weekday)
+    where, days = board.where(client), _weekdays(board, client)
+    if client not in board.rules.visits:
+        return Refusal("streets", board.left_out[client][0].reason)
+    if to.rep not in board.days or (to.rep is None and here.rep):
+        return Refusal("rep", Message("{rep} is not in the team", rep=to.rep or "-"))
+    if to.weekday not in weekdays_of(board, to.rep) or (to.weekday is None and here.weekday):
+        return Refusal("working-days", Message("that is not one of the rep's working days"))
+    if visit in board.slots or not board.rules.sharing.rebalance:
+        weeks = [{s.week for s in where.values() if s.weekday == day} for day in (here.weekday, to.weekday)]
+        if to.weekday in days - {here.weekday} and weeks[0] & weeks[1]:
+            return TWICE_A_DAY
+        days.discard(here.weekday)
+    elif to.weekday not in days and len(days) >= max(Counter(s.week for s in where.values()).values()):
+        days.discard(min(days, key=WEEKDAYS.index))  # It is left out in some weeks only.
+    wanted = _pin(board, client, days | {to.weekday}, to.rep, is_handed_over=to.rep != here.rep)
+    answer = _seated(board, client, replace(wanted, route=to.route), [to.weekday])
+    if isinstance(answer, Change) and visit not in board.slots and not answer.after.days:
+        return TWICE_A_DAY
+    return answer
+
+
+def _pin(board: Board, client: str, days: set[str | None], rep: str | None, *, is_handed_over: bool) -> Pin:
+    """A rep is pinned only where it is not the sheet's, or where reps are chosen."""
+    listed = {slot.rep for slot in board.rules.visits[client].values()}
+    has_other_rep = (is_handed_over or rep not in listed or _has_pinned_rep(board, client)) and listed != {
+        rep
+    }
+    return Pin(
+        **asdict(who_is(board.reading.sheet.clients[client])),
+        weekdays=tuple(day for day in WEEKDAYS if day in days),
+        rep=rep if board.rules.sharing.territories or has_other_rep else None,
+    )
+
+
+def _has_pinned_rep(board: Board, client: str) -> bool:
+    return client in board.pins and board.pins[client].rep is not None
+
+
+def _seated(board: Board, client: str, pin: Pin, placed_on: Sequence[str | None]) -> Change | Refusal:
+    """Return the change that a pin asks for. Visits that are left out are only placed on `placed_on`."""
+    if refusal := board.rules.why_not(client, pin):
+        return refusal
+    where = board.where(client)
+    before = {visit: slot for visit, slot in where.items() if visit in board.slots}
+    had = {(slot.week, slot.weekday) for slot in before.values()}
+    after, left_out = {}, []
+    for marked, seat in board.rules.seats(client, pin).items():
+        visit = board.visits[id_of(marked)]
+        slot = route_on(replace(seat, week=where[visit].week), list(board.days[seat.rep]))
+        if (slot.rep, slot.weekday) == (where[visit].rep, where[visit].weekday) and seat.route is None:
+            slot = where[visit]
+        was_made = (slot.week, slot.weekday) in had if board.rules.sharing.rebalance else visit in before
+        was_made = was_made or (not placed_on and visit in before)
+        if was_made or slot.weekday in placed_on:
+            after[visit] = slot
+        elif client in board.left_out:
+            left_out.append(replace(board.left_out[client][0], visit=id_of(visit), slot=slot))
+    if len(after) < len(before) or _repeats_a_day(before, after):
+        return TWICE_A_DAY
+    if refusal := over_a_cap(board, client, after):
+        return refusal
+    days = _solved(board, before, after)
+    if isinstance(days, Refusal):
+        return days
+    changed = Side(
+        days=tuple(day for fleet in days.values() for day in fleet),
+        left_out=tuple(left_out),
+        pin=pin if pin.weekdays or pin.rep or pin.route else None,
+    )
+    change = Change(client=client, before=board.side(client, list(days)), after=changed)
+    return replace(change, remarks=spoiled_aims(board, change))
+
+
+def _repeats_a_day(before: Mapping[Visit, Slot], after: Mapping[Visit, Slot]) -> bool:
+    repeats = [len(slots) - len(set(slots.values())) for slots in (before, after)]
+    return repeats[1] > repeats[0]
+
+
+def _solved(
+    board: Board, before: Mapping[Visit, Slot], after: Mapping[Visit, Slot]
+) -> dict[Slot, list[BoardDay]] | Refusal:
+    """Return every vehicle's day of each slot that loses or gains a visit."""
+    leaving = {visit: slot for visit, slot in before.items() if after.get(visit) != slot}
+    coming = {visit: slot for visit, slot in after.items() if before.get(visit) != slot}
+    entries = {slot: board.days[slot.rep].get(slot, []) for slot in (*leaving.values(), *coming.values())}
+    fleets = {slot: _without([entry.day for entry in own], leaving, board) for slot, own in entries.items()}
+    for visit, slot in coming.items():
+        empty = Day(slot=slot, ends=board.rules.ends(slot), visits=())
+        streets = board.router.ruler.streets
+        if streets and (cut_off := streets.cut_off([*(fleets[slot] or [empty])[0].places, visit.listing])):
+            return Refusal("streets", next(iter(cut_off.values())))
+        fleet = board.solver.with_visit(fleets[slot], empty, visit, board.rules.sharing)
+        if isinstance(fleet, Refusal):
+            return fleet
+        fleets[slot] = fleet
+    days: dict[Slot, list[BoardDay]] = {}
+    for slot, fleet in fleets.items():
+        untouched = {entry.day: entry.solved for entry in entries[slot]}
+        solved = [untouched.get(day) or board.solver.solve(day) for day in fleet]
+        if not all(solved):
+            return Refusal("hours", REASONS["no-room"])
+        days[slot] = list(filter(None, solved))
+    return days
+
+
+def _without(fleet: Sequence[Day], leaving: Mapping[Visit, Slot], board: Board) -> list[Day]:
+    """Take visits off a day's vehicles. With `--vehicles`, one that is left empty takes another's last."""
+    routes = [[visit for visit in day.visits if visit not in leaving] for day in fleet]
+    for route in routes if board.rules.sharing.max_vehicles is None else ():
+        if not route and len(fullest := max(routes, key=len)) > 1:
+            route.append(fullest.pop())
+    driven = enumerate(filter(None, routes), start=1)
+    return [replace(fleet[0], vehicle=vehicle, visits=tuple(route)) for vehicle, route in driven]

@@ -1,0 +1,158 @@
+"""A board and its changes as they are stored. The sheet has the rest."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cache
+from itertools import pairwise
+from typing import Annotated, Any, TypeVar
+
+from pydantic import PlainSerializer, PlainValidator, TypeAdapter
+
+from flows.edits.record import Pin
+from flows.result import Route, Slot, TeamSize, Travel, Workload
+from flows.roster import Day, Visit
+from geo.messages import for_json, from_json
+
+FORMAT = 1
+
+VisitId = tuple[str, int]
+"""A client's key, and the number of its visit."""
+
+
+def id_of(visit: Visit) -> VisitId:
+    return visit.client.key, visit.number
+
+
+Text = Annotated[str, PlainSerializer(for_json), PlainValidator(from_json)]
+"""A message that can still be translated after it was stored."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoardDay:
+    """One vehicle's solved day. Times are seconds from midnight."""
+
+    slot: Slot
+    vehicle: int
+    visits: tuple[VisitId, ...]
+    starts: tuple[int, ...]
+    """When each visit starts."""
+    depart: int
+    finish: int
+    lunch: tuple[int, int] | None
+    travel: Travel
+    visiting_s: float
+    proven: bool
+    gap: float | None
+    lines: tuple[str, ...]
+    """On streets: each leg as an encoded polyline of precision 6."""
+
+    @classmethod
+    def of(cls, day: Day, route: Route) -> "BoardDay":
+        """`day` has its visits in the route's best order."""
+        best, legs = route.best, (f"{a}-{b}" for a, b in pairwise(route.best.path))
+        return cls(
+            slot=day.slot,
+            vehicle=day.vehicle,
+            visits=tuple(map(id_of, day.visits)),
+            starts=best.service_starts,
+            depart=best.timetable.depart,
+            finish=best.timetable.finish,
+            lunch=best.timetable.lunch,
+            travel=best.travel,
+            visiting_s=60 * sum(route.places[index].service_min for index in set(best.path)),
+            proven=best.proven_optimal,
+            gap=best.gap,
+            lines=tuple(route.lines[leg] for leg in legs if leg in route.lines),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unplaced:
+    """A visit that is left out."""
+
+    visit: VisitId
+    slot: Slot
+    why: str | None
+    """A key of `REASONS`. None where the streets do not reach it."""
+    reason: Text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drawn:
+    """What drawing territories found, and no move by hand changes."""
+
+    reps: tuple[str, ...]
+    before: tuple[tuple[str | None, Workload], ...]
+    new_days_m: float | None
+    sizes: tuple[TeamSize, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoardRecord:
+    format: int = FORMAT
+    sheet: str
+    """A digest of the sheet as it was read."""
+    settings: dict[str, str]
+    """A digest of each setting that bears on the plan."""
+    days: tuple[BoardDay, ...]
+    left_out: tuple[Unplaced, ...]
+    today: tuple[tuple[Slot, int, Travel], ...]
+    """Each of today's routes, with its vehicle."""
+    cycle_start: date | None
+    drawn: Drawn | None
+    warnings: tuple[Text, ...]
+    """All of the plan's, as it was made."""
+    search_warnings: tuple[Text, ...]
+    """Those that publishing cannot find again."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Side:
+    """The days that a change touches, with all their vehicles, and its client's pin and visits left out."""
+
+    days: tuple[BoardDay, ...]
+    left_out: tuple[Unplaced, ...]
+    pin: Pin | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """What one move did. Applying it, or `undone`, solves nothing."""
+
+    format: int = FORMAT
+    client: str
+    before: Side
+    after: Side
+    remarks: tuple[Text, ...] = ()
+    """The aims that it spoils."""
+
+    @property
+    def undone(self) -> "Change":
+        return replace(self, before=self.after, after=self.before, remarks=())
+
+    @property
+    def added(self) -> Travel:
+        """Return what it adds over the whole cycle. A saving is negative."""
+        signed = [(1, day) for day in self.after.days] + [(-1, day) for day in self.before.days]
+        return Travel(*(sum(sign * day.travel[part] for sign, day in signed) for part in range(3)))
+
+
+Stored = TypeVar("Stored", BoardRecord, Change)
+_adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+def dumps(stored: BoardRecord | Change) -> bytes:
+    """Return one line of JSON, without a line break."""
+    return _adapter(type(stored)).dump_json(stored)
+
+
+def loads(data: bytes | str, kind: type[Stored]) -> Stored:
+    """Return what `dumps` wrote. Anything else, also another format's, is a ValueError."""
+    try:
+        stored: Stored = _adapter(kind).validate_json(data)
+    except LookupError as error:
+        raise ValueError(f"a stored message is damaged: {error}") from None
+    if stored.format != FORMAT:
+        raise ValueError(f"format {stored.format} is not {FORMAT}")
+    return stored

@@ -1,0 +1,111 @@
+"""Solving the few days that a move touches, while someone waits."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from flows.assign.vehicles import broken_limit
+from flows.board.record import BoardDay, id_of
+from flows.findings import REASONS, LeftOut
+from flows.pinning.rules import Refusal
+from flows.roster import Day, Roster, Visit
+from flows.route.measuring import measure
+from flows.route.router import Router
+from flows.route.timing import timed_trip
+from flows.rules import Sharing
+from flows.summary.reasons import explained
+from geo.distance import geodesic_length
+from solvers.warming import compile_solvers
+
+TIME_LIMIT_S = 0.12
+"""For one day. A day that is not proven by then shows its gap."""
+MOST_VEHICLES_TRIED = 3
+MOST_GAPS_TIMED = 40
+MOST_DAYS_REMEMBERED = 500
+
+
+class DaySolver:
+    """It remembers its answers, since a cycle repeats its days, and a move repeats its offer."""
+
+    def __init__(self, router: Router, today: Roster) -> None:
+        effort = replace(router.effort, solvers=("exact",), time_limit=TIME_LIMIT_S)
+        self._router = replace(router, effort=effort, with_rival=False)
+        self._today = {(day.slot, frozenset(day.visits)): day.visits for day in today.days}
+        self._known: dict[object, tuple[list[int], BoardDay] | None] = {}
+
+    def warm_up(self) -> None:
+        compile_solvers(self._router.effort.solvers)
+
+    def solve(self, day: Day) -> BoardDay | None:
+        """Return the day in its best order, or None if not all of its visits fit."""
+        router, todays = self._router, self._today.get((day.slot, frozenset(day.visits)))
+        if todays:
+            day = replace(day, visits=todays)
+        else:
+            # Only a route that has today's clients is held to today's end.
+            router = replace(router, aim=replace(router.aim, no_later_than_today=False))
+        key = day.ends, bool(todays), tuple((v.client.key, v.listing.row) for v in day.visits)
+        if key not in self._known:
+            if len(self._known) >= MOST_DAYS_REMEMBERED:
+                self._known.clear()
+            routed = router.solve(day)
+            self._known[key] = None
+            if routed.route and not routed.findings.left_out:
+                places = {visit: place for place, visit in enumerate(day.visits)}
+                self._known[key] = (
+                    [places[v] for v in routed.day.visits],
+                    BoardDay.of(routed.day, routed.route),
+                )
+        if (known := self._known[key]) is None:
+            return None
+        order, solved = known
+        visits = tuple(id_of(day.visits[place]) for place in order)
+        return replace(solved, slot=day.slot, vehicle=day.vehicle, visits=visits)
+
+    def with_visit(
+        self, fleet: Sequence[Day], empty: Day, visit: Visit, sharing: Sharing
+    ) -> list[Day] | Refusal:
+        """Return a day's vehicles, with a visit on the one where it costs least. `empty` has no visits."""
+        spare = [replace(empty, vehicle=len(fleet) + 1)] if len(fleet) < sharing.fleet else []
+        near = sorted(
+            fleet, key=lambda day: min(geodesic_length([v.listing, visit.listing]) for v in day.visits)
+        )
+        # `--vehicles` uses every vehicle that it can.
+        hosts = spare if spare and sharing.max_vehicles is None else [*near, *spare]
+        limits = [broken_limit([*day.visits, visit], sharing) for day in hosts]
+        roomy = [day for day, limit in zip(hosts, limits, strict=True) if limit is None]
+        if not roomy and limits[0]:
+            return Refusal(limits[0], REASONS[limits[0]])
+        fuller: list[Day] = []
+        for day in roomy:
+            if len(fuller) < MOST_VEHICLES_TRIED and self.solve(longer := self._inserted(day, visit)):
+                fuller.append(longer)
+        if not fuller:
+            return self._why_not(roomy[0], visit)
+        before = {day.vehicle: day for day in fleet}
+
+        def added(day: Day) -> float:
+            return self._cost(day) - self._cost(before.get(day.vehicle))
+
+        best = min(fuller, key=added) if len(fuller) > 1 else fuller[0]
+        return list((before | {best.vehicle: best}).values())
+
+    def _cost(self, day: Day | None) -> float:
+        solved = self.solve(day) if day else None
+        return solved.travel.cost(self._router.aim.minimize) if solved else 0.0
+
+    def _inserted(self, day: Day, visit: Visit) -> Day:
+        """Put a visit into the cheapest gap that is on time, or else the cheapest, as the order to beat."""
+        router, visits = self._router, day.visits
+        measured = measure(router.ruler, day.ends, (*visits, visit))
+        *others, new = measured.order_of((*visits, visit))
+        gaps = range(measured.first_visit, len(others) + 1)
+        orders = sorted(([*others[:gap], new, *others[gap:]] for gap in gaps), key=measured.travel)
+        timed = orders[:MOST_GAPS_TIMED] if router.working_day.has_hours(measured.nodes) else []
+        on_time = (order for order in timed if timed_trip(measured, order, router.working_day).on_time)
+        return replace(day, visits=measured.visits_in(next(on_time, orders[0])))
+
+    def _why_not(self, day: Day, visit: Visit) -> Refusal:
+        alone = self.solve(replace(day, visits=(visit,)))
+        lost = LeftOut(visit, day.slot, REASONS["no-room" if alone else "unreachable"])
+        roster = Roster((day.slot.week,), (day,))
+        return Refusal("hours", explained([lost], roster, roster, self._router)[0].reason)

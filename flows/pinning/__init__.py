@@ -1,0 +1,1 @@
+"""Pins from the page. They change the roster that planning starts from, and never today's."""
