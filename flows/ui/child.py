@@ -38,6 +38,7 @@ class Child:
             if self._is_closed:
                 raise PassingError(Message("Stopped."))
             if self._process is None or self._process.poll() is not None:
+                self._end()
                 # -P keeps the user's folder off the import path, and a session of its own keeps Ctrl-C away.
                 command = [sys.executable, "-P", "-m", __name__, str(os.getpid()), self._preload]
                 pipe = subprocess.PIPE
@@ -55,9 +56,9 @@ class Child:
                 process.stdin.flush()
                 while (reply := pickle.load(process.stdout))[0] in ("say", "count"):
                     getattr(watcher, reply[0])(*reply[1:])
-            except (OSError, EOFError, pickle.UnpicklingError):
-                process.kill()
-                process.wait()
+            except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+                with self._life:
+                    self._end()
                 raise PassingError(
                     Message("the work stopped halfway, perhaps for a damaged file or for lack of memory")
                 ) from None
@@ -70,9 +71,14 @@ class Child:
         """Kill it for good. A task under way raises PassingError."""
         with self._life:
             self._is_closed = True
-            if self._process:
-                self._process.kill()
-                self._process.wait()
+            self._end()
+
+    def _end(self) -> None:
+        if self._process:
+            # Leaving the block closes the pipes, of which one may be broken, and waits.
+            with suppress(OSError), self._process as process:
+                process.kill()
+            self._process = None
 
 
 class _Teller(Watcher):

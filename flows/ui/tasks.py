@@ -25,8 +25,8 @@ def plan(watcher: Watcher, settings: Settings, edits: Edits, folder: Path, basis
     settings = _exact_alone(settings)
     reading = read(settings, edits=edits)
     with engine_for(reading.today, settings, Untracked(), watcher) as engine:
-        made = make_plan(reading, settings, engine, RunStore(settings.out).latest_of_each_list())
-    plan_view.save(folder, _shown(made, basis))
+        made = make_plan(reading, engine, RunStore(settings.out).latest_of_each_list())
+    plan_view.save(folder, _shown(made.plan, basis))
 
 
 def publish(watcher: Watcher, settings: Settings, edits: Edits) -> str:

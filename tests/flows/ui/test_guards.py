@@ -3,13 +3,16 @@
 import http.client
 import signal
 import socket
+import sys
 import uuid
 from contextlib import closing
 
 import psutil
 import pytest
 
+from flows.ui.child import Child
 from flows.ui.uploads import harmless
+from geo.errors import PassingError
 from geo.sheets import limits
 from tests.command import roteiro, wait_for
 from tests.flows.ui.served import serving
@@ -128,8 +131,16 @@ def test_a_file_that_is_no_list_and_a_dead_reader_cost_nothing(served, tmp_path)
     (reader,) = served.children()
     reader.kill()
     wait_for(lambda: reader.status() == psutil.STATUS_ZOMBIE, "the reader to die")
-    served.http.get("api/sheet")
+    served.change("settings", values={"weekday_numbers": "iso"})
     assert served.get("sheet")["clients"] == 127
+    served.change("undo")
+
+
+def test_a_child_that_dies_at_work_is_an_error_and_is_replaced():
+    with closing(Child("os")) as child:
+        with pytest.raises(PassingError, match="stopped halfway"):
+            child.call(sys.exit)
+        assert child.call(bool) is True
 
 
 def test_a_busy_port_is_explained(tmp_path):

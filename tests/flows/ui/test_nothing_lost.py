@@ -3,6 +3,7 @@
 import json
 
 import geopandas
+import openpyxl
 import pytest
 
 from flows.ui.history import Delta
@@ -104,6 +105,25 @@ def test_a_refusal_names_the_field_that_mends_it(served, tmp_path):
     assert [column["field"] for column in view["columns"]] == ["name", "lon", "lat"]
     served.change("settings", values={"crs": "EPSG:31982"})
     assert served.get("sheet")["clients"] == 5
+
+
+def test_a_workbook_is_asked_about_until_it_can_be_read(served, tmp_path):
+    book = openpyxl.Workbook()
+    for seed, name in enumerate(("North", "South")):
+        shops, sheet = clients(4, seed, name, lat=-20, frequency=2), book.create_sheet(name)
+        for row in (shops[0], *(shop.values() for shop in shops)):
+            sheet.append(list(row))
+    book.save(tmp_path / "two.xlsx")
+    served.drop(tmp_path / "two.xlsx")
+    for key, answer in (("sheet", "South"), ("frequency_unit", "weeks")):
+        view = served.get("sheet")
+        assert (view["refusal"]["fields"], view["sheets"], len(view["columns"])) == (
+            [key],
+            ["North", "South"],
+            5,
+        )
+        served.change("settings", values={key: answer})
+    assert served.get("sheet")["clients"] == 4
 
 
 def test_a_sheet_that_changes_on_disk_is_noticed(tmp_path):

@@ -86,6 +86,7 @@ def test_from_a_messy_sheet_to_a_published_run(tabs, tmp_path):
         type_in(page, "Be back by", "08:01")
         press(page, "Plan the routes")
         expect(page.locator("#plan-job .failed")).to_be_visible()
+        expect(page.locator("#plan .field .error").filter(has_text="cannot be served")).to_be_visible()
         type_in(page, "Be back by", "18:00")
         press(page, "Plan the routes")
         press(page, "Cancel")
