@@ -41,7 +41,8 @@ function mark(field, text) {
 export function showBeside({ text, fields: named }, screen) {
   const isThere = (field) => field && screen.contains(field) && !field.parentElement.hidden;
   const field = named.map((key) => fields.get(key)).find(isThere);
-  if (field) mark(field, text);
+  // The first of many rows is enough here. The screen lists more.
+  if (field) mark(field, text.split("\n", 2).join("\n"));
   return field;
 }
 

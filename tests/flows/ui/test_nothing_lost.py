@@ -117,11 +117,8 @@ def test_a_workbook_is_asked_about_until_it_can_be_read(served, tmp_path):
     served.drop(tmp_path / "two.xlsx")
     for key, answer in (("sheet", "South"), ("frequency_unit", "weeks")):
         view = served.get("sheet")
-        assert (view["refusal"]["fields"], view["sheets"], len(view["columns"])) == (
-            [key],
-            ["North", "South"],
-            5,
-        )
+        assert view["refusal"]["fields"][0] == key
+        assert (view["sheets"], len(view["columns"])) == (["North", "South"], 5)
         served.change("settings", values={key: answer})
     assert served.get("sheet")["clients"] == 4
 

@@ -67,13 +67,14 @@ def test_from_a_messy_sheet_to_a_published_run(tabs, tmp_path):
 
         press(page, "Show on map: Shop c6")
         area = page.locator("#sheet-map").bounding_box()
+        pin = page.locator(".chosen-pin").bounding_box()
         page.locator(".chosen-pin").hover()
         page.mouse.down()
-        page.mouse.move(area["x"] + area["width"] / 2, area["y"] + area["height"] - 80, steps=4)
+        page.mouse.move(pin["x"], area["y"] + area["height"] - 120, steps=4)
         page.mouse.up()
         expect(page.locator("#doubts")).to_be_hidden()
         press(page, "Set the depot on the map")
-        page.locator("#sheet-map").click(position={"x": area["width"] / 2 + 20, "y": area["height"] - 80})
+        page.locator("#sheet-map").click(position={"x": pin["x"] - area["x"] + 80, "y": area["height"] - 120})
         expect(page.locator("#sheet-counts")).to_have_text("Clients: 12")
 
         go_to(page, "Plan")
