@@ -22,6 +22,8 @@ class Visit:
     """Counts the client's visits from 0."""
     listing: Listing = field(compare=False)
     """The row that asks for it, which gives its hours and its length."""
+    kept_first: bool = field(default=False, compare=False)
+    """It was put in its place by hand, so it ranks with priority A where not everyone fits."""
 
     @property
     def has_open_week(self) -> bool:

@@ -29,7 +29,7 @@ def likeness(visit: Visit, working_day: WorkingDay) -> Likeness:
 
 def priority_of(visits: Iterable[Visit]) -> int:
     """Return the highest priority among visits, from 7 for `A` to 0 for `H` or none."""
-    return max(ord("H") - ord(visit.listing.priority or "H") for visit in visits)
+    return max(ord("H") - ord("A" if v.kept_first else v.listing.priority or "H") for v in visits)
 
 
 def task_of(

@@ -9,7 +9,7 @@ from flows.board.record import BoardDay, Change, Side, id_of
 from flows.board.state import Board
 from flows.edits.record import Pin, who_is
 from flows.findings import REASONS
-from flows.pinning.rules import TWICE_A_DAY, Refusal
+from flows.pinning.rules import NOT_A_WORKING_DAY, TWICE_A_DAY, Refusal
 from flows.pinning.seating import route_on
 from flows.result import Slot
 from flows.roster import Day, Visit
@@ -128,7 +128,7 @@ def _moved(board: Board, client: str, to: Target, weekday: str | None) -> Change
     if to.rep not in board.days or (to.rep is None and here.rep):
         return Refusal("rep", Message("{rep} is not in the team", rep=to.rep or "-"))
     if to.weekday not in weekdays_of(board, to.rep) or (to.weekday is None and here.weekday):
-        return Refusal("working-days", Message("that is not one of the rep's working days"))
+        return NOT_A_WORKING_DAY
     if visit in board.slots or not board.rules.sharing.rebalance:
         weeks = [{s.week for s in where.values() if s.weekday == day} for day in (here.weekday, to.weekday)]
         if to.weekday in days - {here.weekday} and weeks[0] & weeks[1]:

@@ -19,13 +19,17 @@ from geo.clients import WEEKDAYS
 from geo.urls import basemap_warnings
 
 
+def deployed(config: Path | None, flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the deployment's arguments. Without a settings file to go by, they name the folder of edits."""
+    if config_file(config) is None:
+        flags = {**flags, "edits": load_settings(config, flags).edits_dir or "none"}
+    return portable(config, flags)
+
+
 def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
     settings = load_settings(config, flags)
     schedule, times = checked_schedule(settings.cron, settings.timezone)
     refuse_early(settings)
-    if config_file(config) is None:
-        # With a settings file, the folder of edits is found from that file's, in any working folder.
-        flags = {**flags, "edits": settings.edits_dir or "none"}
     name, out, errors = deployment_name(settings.client_file), console(), console(stderr=True)
     t = words(settings.lang)
     for warning in basemap_warnings(settings.tiles):
@@ -50,4 +54,4 @@ def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
             out.print(t("Prefect's UI: {url}", url=ui))
             out.print(t("Ctrl-C stops it."))
 
-        serve(weekly_routes, name, schedule, portable(config, flags), ready)
+        serve(weekly_routes, name, schedule, deployed(config, flags), ready)

@@ -34,6 +34,7 @@ class Refusal:
 
 
 TWICE_A_DAY = Refusal("same-day", Message("it would have two visits on one day"))
+NOT_A_WORKING_DAY = Refusal("working-days", Message("that is not one of the rep's working days"))
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,8 @@ class PinRules:
     def why_not(self, key: str, pin: Pin) -> Refusal | None:
         if pin.rep and pin.rep not in self.reps:
             return Refusal("rep", Message("{rep} is not in the team", rep=pin.rep))
+        if not set(pin.weekdays) <= set(WEEKDAYS):
+            return NOT_A_WORKING_DAY
         today, seats = self.visits[key], self.seats(key, pin)
         client = CycleClient({0: {visit: slot.weekday for visit, slot in today.items()}})
         if any(seats[visit].weekday != today[visit].weekday for visit in client.pinned):
@@ -129,7 +132,7 @@ class PinRules:
             if (chooses_days or slot.weekday != today[visit].weekday) and slot.weekday not in allowed:
                 return Refusal("allowed-days", Message("that day is not among its allowed_days"))
             if slot.weekday not in (self.weekdays(pin.rep if self.brief else slot.rep) or [None]):
-                return Refusal("working-days", Message("that is not one of the rep's working days"))
+                return NOT_A_WORKING_DAY
             try:
                 self.ends(slot)
             except InputError as error:

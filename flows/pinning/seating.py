@@ -21,9 +21,9 @@ def pinned_weekdays(today: Mapping[Visit, Slot], weekdays: Collection[str]) -> d
     new = [day for day in WEEKDAYS if day in weekdays and day not in had]
     given_up = [day for day in WEEKDAYS if day in had and day not in weekdays]
     successor = dict(zip([*kept, *given_up], [*kept, *new], strict=False))
-    weeks: dict[Slot, list[Visit]] = {}
+    weeks: dict[int | None, list[Visit]] = {}
     for visit in sorted(today, key=lambda visit: visit.number):
-        weeks.setdefault(today[visit].whole_week, []).append(visit)
+        weeks.setdefault(today[visit].week, []).append(visit)
     seated: dict[Visit, str] = {}
     for visits in weeks.values():
         own = {v: successor[day] for v in visits if (day := today[v].weekday) in successor}
@@ -56,4 +56,6 @@ def as_pinned(visits: Collection[Visit], on_a_pinned_day: Collection[Visit], pin
 
     listed = next(iter(visits)).client
     client = Client(listed.key, tuple(row(listing, day=False) for listing in listed.listings))
-    return {v: Visit(client, v.number, row(v.listing, day=v in on_a_pinned_day)) for v in visits}
+    return {
+        v: Visit(client, v.number, row(v.listing, day=v in on_a_pinned_day), kept_first=True) for v in visits
+    }

@@ -6,6 +6,7 @@ import pytest
 from flows import board as boards
 from flows import pipeline
 from flows.board import BoardRecord, Change, Refusal, StaleError, Target, dumps, loads, move, offers, overview
+from flows.edits.record import Edits
 from flows.edits.store import save
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
@@ -13,6 +14,7 @@ from flows.languages import catalogue
 from geo.messages import translate
 from tests.command import write_sheet
 from tests.flows.edits.making import GOALS, pin_of, replay_pinned, seats, settings_for, store, team
+from tests.paths import CASES
 
 CLIENT = "id:0-0-1"
 TUESDAY = Target(rep="Rep 1", weekday="tuesday")
@@ -179,3 +181,13 @@ def test_a_board_tells_what_has_changed_since():
     assert stale(replace(edits, pins=(pin_of(rows, "0-0-1", "tuesday"),))) == "pins"
     write_sheet(Path("clients.csv"), rows[:-1])
     assert stale(edits) == "sheet"
+
+
+def test_a_board_on_streets_has_lines_and_knows_who_cannot_be_reached():
+    sheet = CASES / "streets" / "two-towns.csv"
+    settings, edits = settings_for(sheet, streets=str(sheet.with_suffix(".osm"))), Edits(source=sheet.name)
+    board = boards.open_board(boards.plan_board(settings, edits, Watcher()), settings, edits)
+    assert move(board, "name:M0", Target(rep="Bia", weekday="monday")).rule == "streets"
+    assert isinstance(move(board, "name:M0", Target(rep="Ana", weekday="tuesday")), Change)
+    (route,) = boards.week_view(board, "Ana", None).days[0].routes
+    assert len(route.lines) == len(route.stops) == 5

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from flows import reading
+from flows.cli.schedule import deployed
 from flows.reading import find_edits, read_edited
 from flows.settings import load_settings, with_saved
 from geo.errors import InputError
@@ -113,3 +114,14 @@ def test_the_folder_is_beside_the_settings_file():
     Path("team/b.toml").write_text('edits = "mine"')
     assert load_settings("team/a.toml").edits_dir == Path("team/roteiro-edits")
     assert load_settings("team/b.toml").edits_dir == Path("team/mine")
+
+
+@pytest.mark.parametrize("has_settings_file", [False, True])
+def test_a_deployment_finds_later_edits_from_any_folder(tmp_path, monkeypatch, has_settings_file):
+    if has_settings_file:
+        Path("roteiro.toml").write_text("")
+    arguments = json.loads(json.dumps(deployed(None, {"clients": "clients.csv"})))
+    store(team(), settings={"max_stops": 7})
+    monkeypatch.chdir(tmp_path.parent)
+    settings = load_settings(arguments["config"], arguments["settings"] | {"clients": arguments["clients"]})
+    assert read_edited(settings).settings.max_stops == 7

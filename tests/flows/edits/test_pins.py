@@ -97,3 +97,12 @@ def test_visits_keep_the_pinned_days_that_they_have(today, pinned, expected):
     client = Client("id:1", ())
     slots = {Visit(client, n, None): Slot(rep=None, week=w, weekday=day) for n, (w, day) in enumerate(today)}
     assert list(map(pinned_weekdays(slots, pinned).get, slots)) == expected
+
+
+@pytest.mark.parametrize("limit", [{"max_stops": 3}, {"service_min": 120, "end_time": "15:50"}])
+def test_a_pinned_client_is_not_the_one_left_out(plan_of, limit):
+    rows = team()
+    store(rows, pins=(pin_of(rows, "0-0-1", "tuesday"),))
+    plan = plan_of(SHEET, **limit)
+    assert seats(plan)["0-0-1"] == {("Rep 1", None, "tuesday")}
+    assert [row.id[:4] for row in plan.skipped] == ["0-1-"]
