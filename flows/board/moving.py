@@ -76,10 +76,11 @@ def pin(board: Board, client: str) -> Change | Refusal:
     if not slots:
         raise InputError(Message("a client who is left out cannot be pinned; move it to a day"))
     wanted = _pin(board, client, _weekdays(board, client), slots[0].rep, is_handed_over=False)
-    stored = board.pins.get(client)
-    return _applied(
-        board, _seated(board, client, replace(wanted, route=stored.route if stored else None), ())
-    )
+    if refusal := board.rules.why_not(client, wanted):
+        return refusal
+    before = board.side(client, [])
+    after = replace(before, pin=replace(wanted, route=before.pin.route if before.pin else None))
+    return _applied(board, Change(client=client, before=before, after=after))
 
 
 def unpin(board: Board, client: str) -> Change | Refusal:

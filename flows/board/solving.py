@@ -14,10 +14,13 @@ from flows.route.timing import timed_trip
 from flows.rules import Sharing
 from flows.summary.reasons import explained
 from geo.distance import geodesic_length
+from solvers import cycle
 from solvers.warming import compile_solvers
 
-TIME_LIMIT_S = 0.12
+TIME_LIMIT_S = 0.06
 """For one day. A day that is not proven by then shows its gap."""
+TIME_TO_FIT_S = 0.25
+"""For a day that has no order on time yet, since giving up refuses the move."""
 MOST_VEHICLES_TRIED = 3
 MOST_GAPS_TIMED = 40
 MOST_DAYS_REMEMBERED = 500
@@ -34,6 +37,7 @@ class DaySolver:
 
     def warm_up(self) -> None:
         compile_solvers(self._router.effort.solvers)
+        cycle.warm_up()  # Days with opening hours use its search.
 
     def solve(self, day: Day) -> BoardDay | None:
         """Return the day in its best order, or None if not all of its visits fit."""
@@ -47,6 +51,9 @@ class DaySolver:
         if key not in self._known:
             if len(self._known) >= MOST_DAYS_REMEMBERED:
                 self._known.clear()
+            has_hours = router.working_day.has_hours(day.places)
+            if has_hours and not router.time(day).on_time:
+                router = replace(router, effort=replace(router.effort, time_limit=TIME_TO_FIT_S))
             routed = router.solve(day)
             self._known[key] = None
             if routed.route and not routed.findings.left_out:
