@@ -89,7 +89,7 @@ def make_plan(
     router = router_for(reading, settings, engine)
     today, off_map = on_the_map(reading.today, reading.bases, router.ruler.streets, settings.part(Sharing))
     terms = terms_for(sheet, today, earlier, settings)
-    start = with_pins(today, reading.pins, reading.ends_of, reading.staff, terms, router.working_day)
+    start = with_pins(today, reading.pins, reading.ends_of, reading.staff, terms, router)
     dated_from = first_week(today.cycle, terms.cycle_start, days_off, terms.run_date)
 
     # Assign: each visit's rep, week, weekday and vehicle.

@@ -211,9 +211,8 @@ def _solved(
     fleets = {slot: _without([entry.day for entry in own], leaving, board) for slot, own in entries.items()}
     for visit, slot in coming.items():
         empty = Day(slot=slot, ends=board.rules.ends(slot), visits=())
-        streets = board.router.ruler.streets
-        if streets and (cut_off := streets.cut_off([*(fleets[slot] or [empty])[0].places, visit.listing])):
-            return Refusal("streets", next(iter(cut_off.values())))
+        if refusal := board.rules.out_of_reach((fleets[slot] or [empty])[0], visit):
+            return refusal
         fleet = board.solver.with_visit(fleets[slot], empty, visit, board.rules.sharing)
         if isinstance(fleet, Refusal):
             return fleet

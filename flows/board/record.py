@@ -83,6 +83,7 @@ class Drawn:
     """What drawing territories found, and no move by hand changes."""
 
     reps: tuple[str, ...]
+    weekdays: tuple[tuple[str, ...], ...]
     before: tuple[tuple[str | None, Workload], ...]
     new_days_m: float | None
     sizes: tuple[TeamSize, ...]

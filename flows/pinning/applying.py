@@ -11,7 +11,7 @@ from flows.findings import Findings
 from flows.pinning.rules import PinRules, changes_day
 from flows.result import Choice, Choices, Plan, Slot
 from flows.roster import Roster, Visit
-from flows.rules import WorkingDay
+from flows.route.router import Router
 from flows.today import EndsOf, roster_of
 from geo.clients import WEEKDAYS
 from geo.messages import Message
@@ -65,7 +65,7 @@ def with_pins(
     ends_of: EndsOf,
     staff: Staff | None,
     terms: Terms,
-    working_day: WorkingDay,
+    router: Router,
 ) -> Start:
     """Apply the pins that are possible, and warn of the others."""
     if not pins or not today.days:
@@ -75,8 +75,8 @@ def with_pins(
         staff = staff.keeping({pin.rep for pin in pins.values() if pin.rep})
         size = staff.staffing.reps or len(staff.ends)
         team = staff.team(max(staff.sizes.start, len(staff.ends)) if size == "auto" else size)
-        brief = Brief(Portfolio(today, terms, working_day), team, staff.staffing)
-    rules = PinRules(today, terms.sharing, ends_of, brief)
+        brief = Brief(Portfolio(today, terms, router.working_day), team, staff.staffing)
+    rules = PinRules(today, terms.sharing, ends_of, brief, router.ruler.streets)
     seats, warnings = {}, []
     # A client who is off the street map has no visits, and is named among those left out.
     for key in (key for key in pins if key in rules.visits):

@@ -17,6 +17,7 @@ from flows.rules import Sharing
 from flows.today import EndsOf
 from geo.clients import WEEKDAYS
 from geo.errors import InputError
+from geo.legs import Streets
 from geo.messages import Message, text_of
 
 Rule = Literal[
@@ -44,6 +45,7 @@ class PinRules:
     ends_of: EndsOf
     brief: Brief | None
     """The team, with `--territories`."""
+    streets: Streets | None
     _weekdays: dict[str | None, tuple[str, ...]] = field(default_factory=dict)
 
     @cached_property
@@ -74,7 +76,7 @@ class PinRules:
             today, rows = {day.slot.weekday for day in days}, [visit.listing for visit in visits_of(days)]
             visits_a_week = fullest_week(cycle_clients(days, cycle, keep_days=False), len(cycle))
             has_days = any(today) or self.sharing.rebalance
-            self._weekdays[rep] = working_days(today, rows, visits_a_week, self.sharing) if has_days else ()
+            self._weekdays[rep] = working_days(today, rows, self.sharing, visits_a_week) if has_days else ()
         return self._weekdays[rep]
 
     def ends(self, slot: Slot) -> Ends:
@@ -137,7 +139,20 @@ class PinRules:
                 self.ends(slot)
             except InputError as error:
                 return Refusal("working-days", text_of(error))
+        for visit, slot in seats.items() if self.streets else ():
+            days = self._days.get(slot.rep, [])
+            host = next(
+                (day for day in days if day.slot == slot),
+                days[0] if days and slot.rep != today[visit].rep else None,
+            )
+            if host and visit not in host.visits and (refusal := self.out_of_reach(host, visit)):
+                return refusal
         return None
+
+    def out_of_reach(self, day: Day, visit: Visit) -> Refusal | None:
+        """Refuse a visit that no street joins to a day's places."""
+        cut_off = self.streets.cut_off([*day.places, visit.listing]) if self.streets else {}
+        return Refusal("streets", next(iter(cut_off.values()))) if cut_off else None
 
 
 def changes_day(today: Mapping[Visit, Slot], planned: Mapping[Visit, Slot]) -> bool:

@@ -2,12 +2,15 @@ from pathlib import Path
 
 import pytest
 
+from flows.edits.record import Edits, Pin
+from flows.edits.store import save
 from flows.pinning.seating import pinned_weekdays
 from flows.result import Slot
 from flows.roster import Visit
 from geo.clients import Client
 from geo.sheets import read_clients
 from tests.flows.edits.making import GOALS, pin_of, replay_pinned, seats, store, team
+from tests.paths import CASES
 
 SHEET = Path("clients.csv")
 
@@ -106,3 +109,12 @@ def test_a_pinned_client_is_not_the_one_left_out(plan_of, limit):
     plan = plan_of(SHEET, **limit)
     assert seats(plan)["0-0-1"] == {("Rep 1", None, "tuesday")}
     assert [row.id[:4] for row in plan.skipped] == ["0-1-"]
+
+
+def test_a_pin_to_a_rep_whom_no_street_reaches_is_named(plan_of):
+    sheet = CASES / "streets" / "two-towns.csv"
+    pin = Pin(client="name:M0", id="2", name="M0", lat=-25.49328, lon=-49.25763, rep="Bia")
+    save(Path("roteiro-edits/list"), Edits(source=sheet.name, pins=(pin,)))
+    plan = plan_of(sheet, streets=str(sheet.with_suffix(".osm")))
+    assert {route.rep: len(route.best.stops) for route in plan.routes} == {"Ana": 6, "Bia": 6}
+    assert any(warning.startswith("the pin of M0 is not kept") for warning in plan.warnings)
