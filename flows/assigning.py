@@ -11,7 +11,6 @@ from flows.assign.territories.cycles import handed_over
 from flows.assign.territories.portfolio import Brief, Portfolio
 from flows.assign.territories.record import with_territories
 from flows.assign.territories.redrawing import redraw
-from flows.assign.territories.regions import Regions
 from flows.assign.territories.rounds import Trader
 from flows.assign.territories.staff import Staff
 from flows.assign.vehicles import share_among_vehicles
@@ -80,9 +79,7 @@ def _in_new_territories(
     sheet: ClientSheet, today: Roster, start: Start, ends_of: EndsOf, staff: Staff, trader: Trader
 ) -> Assigned:
     router, terms, driven = trader.router, start.terms, on_routes_today(today, sheet)
-    portfolio = Portfolio(
-        start.roster, terms, router.working_day, Regions.of(start.roster, staff.bases, router.ruler.streets)
-    )
+    portfolio = Portfolio.of(start.roster, terms, staff, router)
     staff = replace(staff, pinned=staff.pinned | portfolio.regions.indispensable)
     brief = Brief(portfolio, staff.team(len(staff.ends) or 1), staff.staffing)
     redrawn = redraw(brief, staff, trader, has_territories=bool(driven.days))

@@ -66,7 +66,7 @@ def open_board(
     if off_map := {lost.visit for lost in record.left_out if lost.why is None}:
         today = today.without(visit for visit in today.slots if id_of(visit) in off_map)
     if reading.staff and record.drawn:
-        portfolio = Portfolio(today, Terms(sharing, None, date.today(), None), router.working_day)
+        portfolio = Portfolio.of(today, Terms(sharing, None, date.today(), None), reading.staff, router)
         team = reading.staff.keeping(record.drawn.reps).team(len(record.drawn.reps))
         brief = Brief(portfolio, team, reading.staff.staffing, record.drawn.weekdays)
     board = Board(

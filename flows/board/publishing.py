@@ -9,7 +9,7 @@ import numpy as np
 from flows.assign.as_given import as_given
 from flows.assign.territories.cycles import Cycles, beat_of, handed_over
 from flows.assign.territories.draft import Draft
-from flows.assign.territories.portfolio import Brief, Portfolio
+from flows.assign.territories.portfolio import Brief
 from flows.assign.territories.record import with_territories
 from flows.assign.territories.redrawing import Redrawn
 from flows.assigning import Assigned
@@ -65,7 +65,7 @@ def _as_on_the_board(
     left_out = tuple(LeftOut(visit, slot, REASONS[why]) for visit, (slot, why) in lost.items())
     findings = Findings(board.made.search_warnings, left_out)
     if (brief := board.rules.brief) and board.made.drawn:
-        brief = replace(brief, portfolio=Portfolio(start.roster, start.terms, router.working_day))
+        brief = replace(brief, portfolio=replace(brief.portfolio, today=start.roster, terms=start.terms))
         sheet = replace(sheet, bases=(*sheet.bases, *brief.team.shared_bases))
         return Assigned(
             rosters, sheet, _territories(brief, board.made.drawn, rosters, lost, router), findings

@@ -75,7 +75,7 @@ def with_pins(
         staff = staff.keeping({pin.rep for pin in pins.values() if pin.rep})
         size = staff.staffing.reps or len(staff.ends)
         team = staff.team(max(staff.sizes.start, len(staff.ends)) if size == "auto" else size)
-        brief = Brief(Portfolio(today, terms, router.working_day), team, staff.staffing)
+        brief = Brief(Portfolio.of(today, terms, staff, router), team, staff.staffing)
     rules = PinRules(today, terms.sharing, ends_of, brief, router.ruler.streets)
     seats, warnings = {}, []
     # A client who is off the street map has no visits, and is named among those left out.

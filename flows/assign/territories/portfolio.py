@@ -11,11 +11,12 @@ from flows.assign.choices import CycleClient, Seat, cycle_clients
 from flows.assign.pool import Likeness, likeness
 from flows.assign.problem import Terms, days_of, shifts_of
 from flows.assign.territories.regions import Regions
-from flows.assign.territories.staff import Team, pinned_rep
+from flows.assign.territories.staff import Staff, Team, pinned_rep
 from flows.assign.territories.weekdays import weekdays_of
 from flows.assign.workdays import fullest_week, weeks_can_be_even
 from flows.result import Choice, Measure
 from flows.roster import Roster, Visit
+from flows.route.router import Router
 from flows.rules import Staffing, WorkingDay
 from geo.clients import WEEKDAYS, Client
 from geo.projection import Floats, Projection, projection_for
@@ -39,6 +40,10 @@ class Portfolio:
     terms: Terms
     working_day: WorkingDay
     regions: Regions
+
+    @classmethod
+    def of(cls, today: Roster, terms: Terms, staff: Staff, router: Router) -> "Portfolio":
+        return cls(today, terms, router.working_day, Regions.of(today, staff.bases, router.ruler.streets))
 
     @cached_property
     def clients(self) -> list[CycleClient]:
