@@ -36,7 +36,9 @@ class Start:
 
         def choice(one: Choice, *, with_rep: bool) -> Choice:
             slots = self.listed[one.client].values()
-            days = {s.weekday for s in slots if s.rep == one.rep} or {s.weekday for s in slots}
+            days = {s.weekday for s in slots if s.rep == one.rep and not with_rep} or {
+                s.weekday for s in slots
+            }
             one = replace(one, sheet_weekdays=tuple(day for day in WEEKDAYS if day in days))
             return replace(one, sheet_rep=rep_of[one.client]) if with_rep else one
 

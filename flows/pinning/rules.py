@@ -72,12 +72,17 @@ class PinRules:
         if self.brief:
             return self.brief.weekdays.get(rep or "") or tuple(self.brief.anyones_days)
         if rep not in self._weekdays:
-            days, cycle = self._days[rep], self.today.cycle
-            today, rows = {day.slot.weekday for day in days}, [visit.listing for visit in visits_of(days)]
-            visits_a_week = fullest_week(cycle_clients(days, cycle, keep_days=False), len(cycle))
-            has_days = any(today) or self.sharing.rebalance
-            self._weekdays[rep] = working_days(today, rows, self.sharing, visits_a_week) if has_days else ()
+            pools = self.today.with_days(self._days[rep]).cycle_pools().values()
+            worked = {weekday for days in pools for weekday in self._worked_in(days)}
+            self._weekdays[rep] = tuple(day for day in WEEKDAYS if day in worked)
         return self._weekdays[rep]
+
+    def _worked_in(self, days: list[Day]) -> tuple[str, ...]:
+        cycle, today = self.today.cycle, {day.slot.weekday for day in days}
+        if not (any(today) or self.sharing.rebalance):
+            return ()
+        visits_a_week = fullest_week(cycle_clients(days, cycle, keep_days=False), len(cycle))
+        return working_days(today, [visit.listing for visit in visits_of(days)], self.sharing, visits_a_week)
 
     def ends(self, slot: Slot) -> Ends:
         """Return where a route would start and end. Raises InputError if it lacks a depot or home."""

@@ -60,7 +60,8 @@ def _for_sheet(choices: Choices | None, sheet: ClientSheet, sharing: Sharing) ->
             # The day of a shop that has moved across town says nothing of where it belongs.
             stayed = geodesic_length([choice, new]) <= SAME_SHOP_M
             clients.append((replace(choice, client=new.client), stayed))
-    edited = _edited([choice for choice, _ in clients], sheet) if sharing.rebalance else set()
+    kept = [choice for choice, _ in clients]
+    edited = _edited(kept, sheet, has_one_rep=choices.team is not None) if sharing.rebalance else set()
     marked = (
         replace(one, set_by_user=(one.client, one.rep) in edited, visits=one.visits if stayed else ())
         for one, stayed in clients
@@ -93,8 +94,13 @@ def _known(sheet: ClientSheet) -> list[Known]:
     return [Known(row.client_key, row.id, row.name, row.lat, row.lon) for row in rows]
 
 
-def _edited(choices: Sequence[Choice], sheet: ClientSheet) -> set[tuple[str, str | None]]:
-    """Return the clients, each with its rep, whose weekdays the user has set since they were chosen."""
+def _edited(
+    choices: Sequence[Choice], sheet: ClientSheet, *, has_one_rep: bool
+) -> set[tuple[str, str | None]]:
+    """Return the clients, each with its rep, whose weekdays the user has set since they were chosen.
+
+    With `has_one_rep`, as in territories, a choice covers all of a client's rows, whichever rep they name.
+    """
     said: dict[tuple[str, str | None], set[str]] = defaultdict(set)
     chosen: dict[tuple[str, str | None], set[str]] = defaultdict(set)
     for choice in choices:
@@ -103,7 +109,7 @@ def _edited(choices: Sequence[Choice], sheet: ClientSheet) -> set[tuple[str, str
     says = {}
     for key, rep in said:
         rows = sheet.clients[key].listings
-        own = [row for row in rows if row.rep == rep] or rows
+        own = [row for row in rows if has_one_rep or row.rep == rep] or rows
         says[key, rep] = {day for row in own for day in row.weekdays}
     # In the plan's own workbook, a client who is back on its old day was put there by the user.
     taken_over = [says[who] == chosen[who] for who in said if said[who] != chosen[who]]

@@ -118,3 +118,11 @@ def test_a_pin_to_a_rep_whom_no_street_reaches_is_named(plan_of):
     plan = plan_of(sheet, streets=str(sheet.with_suffix(".osm")))
     assert {route.rep: len(route.best.stops) for route in plan.routes} == {"Ana": 6, "Bia": 6}
     assert any(warning.startswith("the pin of M0 is not kept") for warning in plan.warnings)
+
+
+def test_a_client_of_two_reps_is_not_taken_for_edited_in_territories(plan_of):
+    rows = team()
+    rows.append(rows[1] | {"rep": "Rep 2", "weekday": "tuesday"})
+    first, second = (plan_of(rows, **GOALS["territories"]) for _ in range(2))
+    assert seats(second) == seats(first)
+    assert not any(one.set_by_user for one in second.chosen_reps.clients)
