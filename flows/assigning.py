@@ -79,9 +79,9 @@ def _in_new_territories(
     sheet: ClientSheet, today: Roster, start: Start, ends_of: EndsOf, staff: Staff, trader: Trader
 ) -> Assigned:
     router, terms, driven = trader.router, start.terms, on_routes_today(today, sheet)
-    brief = Brief(
-        Portfolio(start.roster, terms, router.working_day), staff.team(len(staff.ends) or 1), staff.staffing
-    )
+    portfolio = Portfolio.of(start.roster, terms, staff, router)
+    staff = replace(staff, pinned=staff.pinned | portfolio.regions.indispensable)
+    brief = Brief(portfolio, staff.team(len(staff.ends) or 1), staff.staffing)
     redrawn = redraw(brief, staff, trader, has_territories=bool(driven.days))
     draft, chosen = redrawn.cycles.draft, redrawn.cycles.chosen
     planned = chosen.roster(handed_over(draft.brief, draft.owners, chosen.weeks))

@@ -66,10 +66,12 @@ def open_board(
     if off_map := {lost.visit for lost in record.left_out if lost.why is None}:
         today = today.without(visit for visit in today.slots if id_of(visit) in off_map)
     if reading.staff and record.drawn:
-        portfolio = Portfolio(today, Terms(sharing, None, date.today(), None), router.working_day)
+        portfolio = Portfolio.of(today, Terms(sharing, None, date.today(), None), reading.staff, router)
         team = reading.staff.keeping(record.drawn.reps).team(len(record.drawn.reps))
-        brief = Brief(portfolio, team, reading.staff.staffing)
-    board = Board(record, reading, PinRules(today, sharing, reading.ends_of, brief), router)
+        brief = Brief(portfolio, team, reading.staff.staffing, record.drawn.weekdays)
+    board = Board(
+        record, reading, PinRules(today, sharing, reading.ends_of, brief, router.ruler.streets), router
+    )
     for change in changes:
         board.apply(change)
     board.pins = dict(reading.pins)
@@ -121,6 +123,7 @@ def _drawn(plan: Plan) -> Drawn | None:
         return None
     return Drawn(
         reps=plan.chosen_reps.team.reps,
+        weekdays=plan.chosen_reps.team.weekdays,
         before=tuple((member.rep, member.before) for member in plan.territories.reps if member.before),
         new_days_m=plan.territories.new_days_m,
         sizes=plan.chosen_reps.team.sizes,

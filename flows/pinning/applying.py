@@ -11,7 +11,7 @@ from flows.findings import Findings
 from flows.pinning.rules import PinRules, changes_day
 from flows.result import Choice, Choices, Plan, Slot
 from flows.roster import Roster, Visit
-from flows.rules import WorkingDay
+from flows.route.router import Router
 from flows.today import EndsOf, roster_of
 from geo.clients import WEEKDAYS
 from geo.messages import Message
@@ -36,7 +36,9 @@ class Start:
 
         def choice(one: Choice, *, with_rep: bool) -> Choice:
             slots = self.listed[one.client].values()
-            days = {s.weekday for s in slots if s.rep == one.rep} or {s.weekday for s in slots}
+            days = {s.weekday for s in slots if s.rep == one.rep and not with_rep} or {
+                s.weekday for s in slots
+            }
             one = replace(one, sheet_weekdays=tuple(day for day in WEEKDAYS if day in days))
             return replace(one, sheet_rep=rep_of[one.client]) if with_rep else one
 
@@ -65,7 +67,7 @@ def with_pins(
     ends_of: EndsOf,
     staff: Staff | None,
     terms: Terms,
-    working_day: WorkingDay,
+    router: Router,
 ) -> Start:
     """Apply the pins that are possible, and warn of the others."""
     if not pins or not today.days:
@@ -75,8 +77,8 @@ def with_pins(
         staff = staff.keeping({pin.rep for pin in pins.values() if pin.rep})
         size = staff.staffing.reps or len(staff.ends)
         team = staff.team(max(staff.sizes.start, len(staff.ends)) if size == "auto" else size)
-        brief = Brief(Portfolio(today, terms, working_day), team, staff.staffing)
-    rules = PinRules(today, terms.sharing, ends_of, brief)
+        brief = Brief(Portfolio.of(today, terms, staff, router), team, staff.staffing)
+    rules = PinRules(today, terms.sharing, ends_of, brief, router.ruler.streets)
     seats, warnings = {}, []
     # A client who is off the street map has no visits, and is named among those left out.
     for key in (key for key in pins if key in rules.visits):

@@ -17,6 +17,7 @@ from flows.rules import Sharing
 from flows.today import EndsOf
 from geo.clients import WEEKDAYS
 from geo.errors import InputError
+from geo.legs import Streets
 from geo.messages import Message, text_of
 
 Rule = Literal[
@@ -44,6 +45,7 @@ class PinRules:
     ends_of: EndsOf
     brief: Brief | None
     """The team, with `--territories`."""
+    streets: Streets | None
     _weekdays: dict[str | None, tuple[str, ...]] = field(default_factory=dict)
 
     @cached_property
@@ -70,12 +72,17 @@ class PinRules:
         if self.brief:
             return self.brief.weekdays.get(rep or "") or tuple(self.brief.anyones_days)
         if rep not in self._weekdays:
-            days, cycle = self._days[rep], self.today.cycle
-            today, rows = {day.slot.weekday for day in days}, [visit.listing for visit in visits_of(days)]
-            visits_a_week = fullest_week(cycle_clients(days, cycle, keep_days=False), len(cycle))
-            has_days = any(today) or self.sharing.rebalance
-            self._weekdays[rep] = working_days(today, rows, visits_a_week, self.sharing) if has_days else ()
+            pools = self.today.with_days(self._days[rep]).cycle_pools().values()
+            worked = {weekday for days in pools for weekday in self._worked_in(days)}
+            self._weekdays[rep] = tuple(day for day in WEEKDAYS if day in worked)
         return self._weekdays[rep]
+
+    def _worked_in(self, days: list[Day]) -> tuple[str, ...]:
+        cycle, today = self.today.cycle, {day.slot.weekday for day in days}
+        if not (any(today) or self.sharing.rebalance):
+            return ()
+        visits_a_week = fullest_week(cycle_clients(days, cycle, keep_days=False), len(cycle))
+        return working_days(today, [visit.listing for visit in visits_of(days)], self.sharing, visits_a_week)
 
     def ends(self, slot: Slot) -> Ends:
         """Return where a route would start and end. Raises InputError if it lacks a depot or home."""
@@ -137,7 +144,20 @@ class PinRules:
                 self.ends(slot)
             except InputError as error:
                 return Refusal("working-days", text_of(error))
+        for visit, slot in seats.items() if self.streets else ():
+            days = self._days.get(slot.rep, [])
+            host = next(
+                (day for day in days if day.slot == slot),
+                days[0] if days and slot.rep != today[visit].rep else None,
+            )
+            if host and visit not in host.visits and (refusal := self.out_of_reach(host, visit)):
+                return refusal
         return None
+
+    def out_of_reach(self, day: Day, visit: Visit) -> Refusal | None:
+        """Refuse a visit that no street joins to a day's places."""
+        cut_off = self.streets.cut_off([*day.places, visit.listing]) if self.streets else {}
+        return Refusal("streets", next(iter(cut_off.values()))) if cut_off else None
 
 
 def changes_day(today: Mapping[Visit, Slot], planned: Mapping[Visit, Slot]) -> bool:

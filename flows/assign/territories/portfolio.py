@@ -1,6 +1,5 @@
 """All the clients of a list, and a team to share them. Both go by their number."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,10 +10,13 @@ from scipy.spatial.distance import cdist
 from flows.assign.choices import CycleClient, Seat, cycle_clients
 from flows.assign.pool import Likeness, likeness
 from flows.assign.problem import Terms, days_of, shifts_of
-from flows.assign.territories.staff import Team, pinned_rep
-from flows.assign.workdays import fullest_week, weeks_can_be_even, working_days
+from flows.assign.territories.regions import Regions
+from flows.assign.territories.staff import Staff, Team, pinned_rep
+from flows.assign.territories.weekdays import weekdays_of
+from flows.assign.workdays import fullest_week, weeks_can_be_even
 from flows.result import Choice, Measure
 from flows.roster import Roster, Visit
+from flows.route.router import Router
 from flows.rules import Staffing, WorkingDay
 from geo.clients import WEEKDAYS, Client
 from geo.projection import Floats, Projection, projection_for
@@ -37,6 +39,11 @@ class Portfolio:
     today: Roster
     terms: Terms
     working_day: WorkingDay
+    regions: Regions
+
+    @classmethod
+    def of(cls, today: Roster, terms: Terms, staff: Staff, router: Router) -> "Portfolio":
+        return cls(today, terms, router.working_day, Regions.of(today, staff.bases, router.ruler.streets))
 
     @cached_property
     def clients(self) -> list[CycleClient]:
@@ -52,6 +59,11 @@ class Portfolio:
     def first_part(self) -> Ints:
         firsts: dict[Client, int] = {}
         return np.array([firsts.setdefault(shop, number) for number, shop in enumerate(self.shops)])
+
+    @cached_property
+    def is_whole(self) -> Bools:
+        """Tell for each client whether it is all of its shop."""
+        return np.asarray(np.bincount(self.first_part)[self.first_part] == 1)
 
     @cached_property
     def number_of(self) -> dict[Visit, int]:
@@ -106,6 +118,8 @@ class Brief:
     portfolio: Portfolio
     team: Team
     staffing: Staffing
+    settled_weekdays: tuple[tuple[str, ...], ...] = ()
+    """Each rep's working days, for territories that are drawn already."""
 
     @property
     def size(self) -> int:
@@ -156,27 +170,12 @@ class Brief:
 
     @cached_property
     def weekdays(self) -> dict[str, tuple[str, ...]]:
-        """Return each rep's working days. A rep who has no clients today takes the most common."""
-        roster, sharing = self.portfolio.terms.unpinned or self.portfolio.today, self.portfolio.terms.sharing
-        days: dict[str | None, set[str | None]] = {}
-        visits: dict[str | None, list[Visit]] = {}
-        for day in roster.days:
-            rep = day.slot.rep if day.slot.rep in self.team.ends else None
-            days.setdefault(rep, set()).add(day.slot.weekday)
-            visits.setdefault(rep, []).extend(day.visits)
-        ((usual, _),) = Counter(map(frozenset, days.values())).most_common(1)
-        visits_a_week = fullest_week(self.portfolio.clients, len(roster.cycle)) / self.size
-        unowned = [visit.listing for visit in visits.get(None, ())]
-        everyone = [visit.listing for visit in roster.slots]
-        of_new_reps = working_days(usual, everyone, visits_a_week, sharing)
-        return {
-            rep: working_days(
-                days[rep], [*(v.listing for v in visits[rep]), *unowned], visits_a_week, sharing
-            )
-            if rep in days
-            else of_new_reps
-            for rep in self.team.reps
-        }
+        if self.settled_weekdays:
+            return dict(zip(self.team.reps, self.settled_weekdays, strict=True))
+        portfolio, may_hire = self.portfolio, self.staffing.reps == "auto"
+        visits_a_week = fullest_week(portfolio.clients, len(portfolio.today.cycle))
+        today = portfolio.terms.unpinned or portfolio.today
+        return weekdays_of(self.team.reps, today, portfolio.terms, visits_a_week, may_hire=may_hire)
 
     @cached_property
     def anyones_days(self) -> list[str]:
@@ -215,8 +214,18 @@ class Brief:
         return tuple(dict.fromkeys(patterns))
 
     @cached_property
+    def regions(self) -> list[int]:
+        return self.portfolio.regions.of_reps(self.team.ends)
+
+    @cached_property
+    def out_of_reach(self) -> Bools:
+        """Return, by client and rep, whether no street joins them."""
+        of_shop = self.portfolio.regions.of_shop
+        return np.not_equal.outer([of_shop[shop] for shop in self.portfolio.shops], self.regions)
+
+    @cached_property
     def barred(self) -> Bools:
-        """Return, by client and rep, whether a pin or the rep's working days keep them apart."""
+        """Return, by client and rep, whether a pin, the streets or the rep's working days keep them apart."""
         menus, menu_of = self.menus
         weekday_of = {number: day for (_, day), number in self.seats.items()}
 
@@ -227,7 +236,8 @@ class Brief:
 
         by_days = {days: [lost(menu, days) for menu in menus] for days in set(self.weekdays.values())}
         losses = np.array([by_days[days] for days in self.weekdays.values()]).T
-        barred = (losses > losses.min(axis=1, keepdims=True))[menu_of]
+        losses = np.where(self.out_of_reach, np.inf, losses[menu_of])
+        barred = losses > losses.min(axis=1, keepdims=True)
         held = self.held[:, None]
         return np.asarray(np.where(held != NOBODY, held != np.arange(self.size), barred))
 

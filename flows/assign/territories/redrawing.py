@@ -34,7 +34,9 @@ def redraw(todays_brief: Brief, staff: Staff, trader: Trader, *, has_territories
     anchor, size = portfolio.terms.anchor, _first_size(todays_brief, staff)
 
     def brief_for(size: int) -> Brief:
-        return todays_brief if size == todays_brief.size else Brief(portfolio, staff.team(size), staffing)
+        brief = todays_brief if size == todays_brief.size else Brief(portfolio, staff.team(size), staffing)
+        portfolio.regions.refuse_unless_covered(brief.regions)
+        return brief
 
     brief = brief_for(size)
     cycles = _following(brief, anchor, trader) if anchor and _may_follow(brief, anchor) else None
@@ -52,6 +54,7 @@ def redraw(todays_brief: Brief, staff: Staff, trader: Trader, *, has_territories
     kept = _with_todays_territories(todays_brief, draft, trader) if has_territories else None
     if cycles is None:
         cycles = _settled(kept if kept and _is_as_good(kept, draft) else draft, trader)
+        sizes = tuple(size_of(cycles.draft) if one.reps == draft.brief.size else one for one in sizes)
     return Redrawn(cycles, sizes, (kept or cycles.draft) if has_territories else None)
 
 
