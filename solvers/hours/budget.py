@@ -6,6 +6,9 @@ from contextlib import contextmanager
 
 from solvers.problem import Deadline
 
+MOMENT_S = 1e-9
+"""The time limit for a step when no time is left, since a limit has to be above 0."""
+
 
 class Budget:
     """Importing and compiling, between the parts, are not charged to it."""
@@ -13,6 +16,10 @@ class Budget:
     def __init__(self, seconds: float) -> None:
         self._left_s = seconds
         self.cut_short = False
+
+    @property
+    def left_s(self) -> float:
+        return max(self._left_s, MOMENT_S)
 
     @contextmanager
     def part(self, share: float) -> Iterator[Deadline]:

@@ -1,18 +1,17 @@
-"""The rules of a timetable, for many partial routes at once, and for every departure at once.
+"""The rules of a timetable, one leg at a time, and for every departure at once (Savelsbergh, 1992).
 
-A *clock* is a partial route with a window chosen for each visit and a leg for lunch. A rep who leaves at any
-moment `d` up to its `last_departure_s` is at its end at `max(d + busy_s, now_s)` (Savelsbergh, 1992).
+The proof compiles these functions, and `departure` runs them as they are. A clock that is no later, and can
+be put off no less, is never worse off after a step. The proof rests on that.
 """
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.fleet.hours import GRACE_S, Hours
-from solvers.problem import Floats, Ints
+from solvers.compiled import inlined
+from solvers.fleet.hours import GRACE_S, Hours, Lunch
+from solvers.problem import Floats
 
 HUNGRY, FED, UNEXCUSED = range(3)
 """Lunch is still to come; is taken or not due; or was skipped by leaving after its range, with no excuse yet.
@@ -20,113 +19,147 @@ HUNGRY, FED, UNEXCUSED = range(3)
 The excuse is to reach a client by its last opening time. Without it, every shortest day would leave then.
 """
 
+EATS, SECOND_WINDOW, LEAVES_AFTER_LUNCH = 1, 2, 4
+"""The *way* in which a leg is driven is a sum of these. The last two are choices only for a shortest day."""
 
-class Clocks(NamedTuple):
-    now_s: Floats
+
+class Clock(NamedTuple):
+    """A partial route, with a way chosen for each leg. It is late if `now_s` is infinite."""
+
+    now_s: float
     """The time, for a rep who leaves as early as possible."""
-    busy_s: Floats
-    """Driving, visits and lunch, without any wait."""
-    last_departure_s: Floats
-    lunch: Ints
-    source: Ints
-    """Which of the clocks that went into the last step this one continues."""
-
-    @property
-    def day_s(self) -> Floats:
-        """Return the least time since leaving."""
-        return np.maximum(self.busy_s, self.now_s - self.last_departure_s)
-
-    def where(self, chosen: NDArray[Any]) -> "Clocks":
-        return Clocks(*(column[chosen] for column in self))
-
-    def joined(self, others: "Clocks") -> "Clocks":
-        return Clocks._make(map(np.concatenate, zip(self, others, strict=True)))
-
-    def after(self, seconds: Floats | float) -> "Clocks":
-        return self._replace(now_s=self.now_s + seconds, busy_s=self.busy_s + seconds)
-
-    def not_before(self, moment_s: Floats | float) -> "Clocks":
-        return self._replace(now_s=np.maximum(self.now_s, moment_s))
-
-    def by(self, moment_s: Floats | float) -> "Clocks":
-        """Return the clocks that have not passed a moment, with only the departures that keep it."""
-        last_s = np.minimum(self.last_departure_s, moment_s - self.busy_s)
-        return self._replace(last_departure_s=last_s).where(self.now_s <= moment_s + GRACE_S)
+    latest_s: float
+    """The time, for a rep who leaves as late as the visits so far allow."""
+    day_s: float
+    """The least time since leaving."""
+    lunch: int
 
 
-class Timekeeper:
-    """Moves clocks on. With `shortest_day`, the rep may leave later, also to visit in a second window."""
+class Rules(NamedTuple):
+    """`Hours`, as compiled code can read them."""
 
-    def __init__(self, hours: Hours, *, shortest_day: bool) -> None:
-        self._hours, self._shortest_day = hours, shortest_day
-        self._lunch = hours.lunch_due
-        self._windows = hours.window_table()
-        self._last_opening_s = self._windows[:, 2].max()
-        self._service_s = np.array([0.0, *hours.service_s[1:]])
-
-    def at_start(self) -> Clocks:
-        starts = [(self._hours.start_s, HUNGRY if self._lunch else FED)]
-        if self._lunch and self._shortest_day:
-            starts.append((self._lunch.over_s, UNEXCUSED))
-        now_s, lunch = zip(*starts, strict=True)
-        count = len(starts)
-        clocks = Clocks(
-            np.array(now_s, dtype=np.float64),
-            np.zeros(count),
-            np.full(count, math.inf),
-            np.array(lunch),
-            np.arange(count),
-        )
-        return self._not_too_hungry(clocks)
-
-    def visited(self, clocks: Clocks, leg_s: Floats, node: Ints, *, is_first: bool) -> Clocks:
-        """Return each way for each clock to drive its leg and to visit its node on time."""
-        if self._lunch and is_first and not self._shortest_day:
-            opens, closes, reopens, _ = self._windows[node].T
-            leaves_s = np.where(clocks.now_s + leg_s <= closes + GRACE_S, opens, reopens) - leg_s
-            clocks = clocks._replace(lunch=np.where(leaves_s >= self._lunch.over_s, FED, clocks.lunch))
-        clocks = self._driven(clocks, leg_s)
-        opens, closes, reopens, recloses = self._windows[node[clocks.source]].T
-        excused = (clocks.lunch == UNEXCUSED) & (clocks.now_s <= reopens + GRACE_S)
-        clocks = clocks._replace(lunch=np.where(excused, FED, clocks.lunch))
-        has_second = (reopens > opens) | (recloses > closes)
-        second = has_second & (self._shortest_day | (clocks.now_s > closes + GRACE_S))
-        in_second = clocks.where(second).not_before(reopens[second]).by(recloses[second])
-        clocks = clocks.not_before(opens).by(closes).joined(in_second)
-        clocks = self._not_too_hungry(clocks.after(self._service_s[node[clocks.source]]))
-        return clocks.where((clocks.lunch != UNEXCUSED) | (clocks.now_s <= self._last_opening_s + GRACE_S))
-
-    def finished(self, clocks: Clocks, leg_s: Floats) -> Clocks:
-        """Return each way for each clock to drive its last leg, and to end the day on time."""
-        clocks = self._not_too_hungry(self._driven(clocks, leg_s))
-        return clocks.where(clocks.lunch != UNEXCUSED).by(self._hours.end_s)
-
-    def _driven(self, clocks: Clocks, leg_s: Floats) -> Clocks:
-        """Drive a leg. Each hungry rep does so twice: with lunch on the way, and without."""
-        clocks = clocks._replace(source=np.arange(len(leg_s))).after(leg_s)
-        if not self._lunch:
-            return clocks
-        eating = clocks.where(clocks.lunch == HUNGRY)
-        eating = eating.not_before(self._lunch.earliest_s).after(self._lunch.duration_s)
-        return clocks.joined(eating._replace(lunch=np.full_like(eating.lunch, FED)))
-
-    def _not_too_hungry(self, clocks: Clocks) -> Clocks:
-        if not self._lunch:
-            return clocks
-        return clocks.by(np.where(clocks.lunch == HUNGRY, self._lunch.latest_s, math.inf))
+    windows_s: Floats
+    service_s: Floats
+    start_s: float
+    end_s: float
+    last_opening_s: float
+    has_lunch: bool
+    lunch_from_s: float
+    lunch_by_s: float
+    lunch_over_s: float
+    lunch_takes_s: float
+    shortest_day: bool
 
 
-def undominated(states: Sequence[Ints], burdens: Sequence[Floats]) -> Ints:
-    """Return the rows that no other row of the same state matches or beats in every burden."""
-    rows = np.lexsort((*burdens[::-1], *states))
-    state = np.zeros(len(rows), dtype=np.int64)
-    state[1:] = np.cumsum(np.any([np.diff(column[rows]) != 0 for column in states], axis=0))
-    kept = [rows[:0]]
-    # The first row of each state stays. The rows that it beats go, and the others meet in the next round.
-    while len(rows):
-        leads = np.append(True, np.diff(state) != 0)
-        kept.append(rows[leads])
-        leader = kept[-1][np.cumsum(leads) - 1]
-        stays = np.any([burden[rows] < burden[leader] for burden in burdens[1:]], axis=0)
-        rows, state = rows[stays], state[stays]
-    return np.concatenate(kept)
+def rules_of(hours: Hours, *, shortest_day: bool) -> Rules:
+    windows_s, lunch = hours.window_table(), hours.lunch_due or Lunch(0, 0, 0)
+    return Rules(
+        windows_s=windows_s,
+        service_s=np.array([0.0, *hours.service_s[1:]], dtype=np.float64),
+        start_s=float(hours.start_s),
+        end_s=float(hours.end_s),
+        last_opening_s=float(windows_s[:, 2].max()),
+        has_lunch=hours.lunch_due is not None,
+        lunch_from_s=float(lunch.earliest_s),
+        lunch_by_s=float(lunch.latest_s),
+        lunch_over_s=float(lunch.over_s),
+        lunch_takes_s=float(lunch.duration_s),
+        shortest_day=bool(shortest_day),
+    )
+
+
+def ways_to(rules: Rules, node: int, *, is_first: bool) -> list[int]:
+    """Return the ways in which a leg to this stop can be driven."""
+    opens, closes, reopens, recloses = rules.windows_s[node]
+    ways = [0, EATS] if rules.has_lunch else [0]
+    if rules.shortest_day and rules.has_lunch and is_first:
+        ways.append(LEAVES_AFTER_LUNCH)
+    if rules.shortest_day and (reopens > opens or recloses > closes):
+        ways += [way + SECOND_WINDOW for way in ways]
+    return ways
+
+
+def at_start(rules: Rules) -> Clock:
+    return _not_too_hungry(rules, Clock(rules.start_s, math.inf, 0.0, HUNGRY if rules.has_lunch else FED))
+
+
+@inlined
+def visited(rules: Rules, clock: Clock, leg_s: float, node: int, way: int, is_first: bool) -> Clock:
+    """Drive a leg, and visit the stop at its end."""
+    opens, closes = rules.windows_s[node, 0], rules.windows_s[node, 1]
+    reopens, recloses = rules.windows_s[node, 2], rules.windows_s[node, 3]
+    if way & LEAVES_AFTER_LUNCH:
+        clock = Clock(rules.lunch_over_s, math.inf, 0.0, UNEXCUSED)
+    elif is_first and not rules.shortest_day:
+        leaves_s = (opens if clock.now_s + leg_s <= closes + GRACE_S else reopens) - leg_s
+        if leaves_s >= rules.lunch_over_s:
+            clock = _fed(clock)
+    clock = _driven(rules, clock, leg_s, way)
+    if clock.lunch == UNEXCUSED and clock.now_s <= reopens + GRACE_S:
+        clock = _fed(clock)
+    if way & SECOND_WINDOW or (not rules.shortest_day and clock.now_s > closes + GRACE_S):
+        opens, closes = reopens, recloses
+    clock = _after(_by(_not_before(clock, opens), closes), rules.service_s[node])
+    if clock.lunch == UNEXCUSED and clock.now_s > rules.last_opening_s + GRACE_S:
+        return _late(clock)
+    return _not_too_hungry(rules, clock)
+
+
+@inlined
+def finished(rules: Rules, clock: Clock, leg_s: float) -> Clock:
+    """Drive the last leg and end the day, with lunch on the way if the day cannot end without."""
+    if clock.lunch == UNEXCUSED:
+        return _late(clock)
+    eats = clock.lunch == HUNGRY and clock.now_s + leg_s > rules.lunch_by_s + GRACE_S
+    return _by(_not_too_hungry(rules, _driven(rules, clock, leg_s, EATS if eats else 0)), rules.end_s)
+
+
+@inlined
+def lead_s(clock: Clock, other: Clock) -> float:
+    """Return by how much a clock's day is sure to stay shorter than the other's, if it is no later."""
+    wait_s = other.latest_s - clock.latest_s if other.latest_s > clock.latest_s else 0.0
+    return other.day_s - clock.day_s - wait_s
+
+
+@inlined
+def _driven(rules: Rules, clock: Clock, leg_s: float, way: int) -> Clock:
+    clock = _after(clock, leg_s)
+    if not way & EATS:
+        return clock
+    if clock.lunch != HUNGRY:
+        return _late(clock)
+    return _fed(_after(_not_before(clock, rules.lunch_from_s), rules.lunch_takes_s))
+
+
+@inlined
+def _not_too_hungry(rules: Rules, clock: Clock) -> Clock:
+    return _by(clock, rules.lunch_by_s) if clock.lunch == HUNGRY else clock
+
+
+@inlined
+def _after(clock: Clock, seconds: float) -> Clock:
+    return Clock(clock.now_s + seconds, clock.latest_s + seconds, clock.day_s + seconds, clock.lunch)
+
+
+@inlined
+def _not_before(clock: Clock, moment_s: float) -> Clock:
+    day_s = clock.day_s + max(0.0, moment_s - clock.latest_s)
+    return Clock(max(clock.now_s, moment_s), max(clock.latest_s, moment_s), day_s, clock.lunch)
+
+
+@inlined
+def _by(clock: Clock, moment_s: float) -> Clock:
+    """Keep only the departures with which the clock has not passed a moment."""
+    if clock.now_s > moment_s + GRACE_S:
+        return _late(clock)
+    return Clock(clock.now_s, max(clock.now_s, min(clock.latest_s, moment_s)), clock.day_s, clock.lunch)
+
+
+@inlined
+def _fed(clock: Clock) -> Clock:
+    return Clock(clock.now_s, clock.latest_s, clock.day_s, FED)
+
+
+@inlined
+def _late(clock: Clock) -> Clock:
+    return Clock(math.inf, math.inf, clock.day_s, clock.lunch)

@@ -1,14 +1,12 @@
 """When to leave for an order, and the timetable that follows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from solvers.fleet.hours import GRACE_S, Hours
 from solvers.fleet.timing import Timing, legs_of, service_start, timetable_from
-from solvers.hours.clocks import Timekeeper, undominated
+from solvers.hours.clocks import Clock, at_start, finished, lead_s, rules_of, visited, ways_to
 
 SAME_S = 10 * GRACE_S
 """Moments, or lengths of a day, that differ by less are the same."""
@@ -58,16 +56,25 @@ def _without_first_wait(order: Sequence[int], legs_s: Sequence[float], hours: Ho
 
 
 def _best_departure(order: Sequence[int], legs_s: Sequence[float], hours: Hours) -> float | None:
-    keeper = Timekeeper(hours, shortest_day=True)
-    clocks = keeper.at_start()
+    rules = rules_of(hours, shortest_day=True)
+    clocks = [at_start(rules)]
     for leg, node in enumerate(order[1:]):
-        count = len(clocks.now_s)
-        clocks = keeper.visited(clocks, np.full(count, legs_s[leg]), np.full(count, node), is_first=leg == 0)
-        if len(hours.windows_s[node]) > 1:  # each such visit may double the clocks
-            burdens = clocks.now_s, clocks.busy_s, -clocks.last_departure_s
-            clocks = clocks.where(undominated([clocks.lunch], burdens))
-    clocks = keeper.finished(clocks, np.full(len(clocks.now_s), legs_s[-1]))
-    if not len(clocks.now_s):
+        ways = ways_to(rules, node, is_first=leg == 0)
+        clocks = _undominated(
+            visited(rules, clock, legs_s[leg], node, way, leg == 0) for clock in clocks for way in ways
+        )
+    clocks = _undominated(finished(rules, clock, legs_s[-1]) for clock in clocks)
+    if not clocks:
         return None
-    shortest = clocks.where(clocks.day_s <= clocks.day_s.min() + SAME_S)
-    return max(hours.start_s, float((shortest.now_s - shortest.day_s).min()))
+    day_s = min(clock.day_s for clock in clocks)
+    depart_s = min(clock.now_s - clock.day_s for clock in clocks if clock.day_s <= day_s + SAME_S)
+    return max(hours.start_s, float(depart_s))
+
+
+def _undominated(clocks: Iterable[Clock]) -> list[Clock]:
+    """Return the clocks that are on time, without those that an earlier one is as good as."""
+    kept: list[Clock] = []
+    for clock in sorted(clock for clock in clocks if clock.now_s < math.inf):
+        if not any(other.lunch == clock.lunch and lead_s(other, clock) >= 0 for other in kept):
+            kept.append(clock)
+    return kept

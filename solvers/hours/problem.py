@@ -55,6 +55,17 @@ class DayProblem:
     def ending_by(self, end_s: float) -> "DayProblem":
         return replace(self, hours=replace(self.hours, end_s=min(end_s, self.hours.end_s)))
 
+    def only(self, nodes: list[int]) -> "DayProblem":
+        """Return the day of some of the nodes, numbered anew. Node 0 has to be the first."""
+        hours, legs = self.hours, np.ix_(nodes, nodes)
+        fewer = replace(
+            hours,
+            travel_s=hours.travel_s[legs],
+            service_s=[hours.service_s[node] for node in nodes],
+            windows_s=[hours.windows_s[node] for node in nodes],
+        )
+        return replace(self, costs=self.costs[legs], hours=fewer)
+
     def cost(self, order: Sequence[int]) -> float:
         return math.fsum(legs_of(order, self.costs, loop=self.loop))
 

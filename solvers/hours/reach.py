@@ -5,10 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from solvers.exact.cuts import Bools
 from solvers.fleet.hours import GRACE_S
 from solvers.hours.problem import DayProblem
 from solvers.problem import Floats
 from solvers.tour import tour_length
+
+MOST_NODES_FOR_PATHS = 400
+"""Shortest paths take time by the cube of the nodes. Beyond this, any detour is taken to be the shortest."""
 
 
 class Reach:
@@ -17,12 +21,7 @@ class Reach:
     def __init__(self, problem: DayProblem) -> None:
         self._problem, hours = problem, problem.hours
         self.service_s = np.array([0.0, *hours.service_s[1:]])
-        # By way of other stops, a trip may be quicker than the direct leg.
-        quickest_s = np.array(hours.travel_s, dtype=np.float64)
-        for via in hours.stops:
-            quickest_s = np.minimum(
-                quickest_s, quickest_s[:, via, None] + self.service_s[via] + quickest_s[via]
-            )
+        quickest_s = _quickest_s(np.array(hours.travel_s, dtype=np.float64), self.service_s)
         opens, closes, reopens, recloses = hours.window_table().T
         arrive_s = hours.start_s + quickest_s[0]
         first_start_s = np.maximum(arrive_s, np.where(arrive_s <= closes + 2 * GRACE_S, opens, reopens))
@@ -30,30 +29,57 @@ class Reach:
             np.maximum(closes, recloses), hours.end_s - self.service_s - quickest_s[:, 0]
         )
         last_start_s[first_start_s > last_start_s + 2 * GRACE_S] = -math.inf
-        self._last_start_s, self._first_leave_s = last_start_s, first_start_s + self.service_s
 
-        self.first_finish_s: Floats = self._first_leave_s + quickest_s[:, 0]
-        """No day that visits this stop ends sooner."""
+        self.first_start_s: Floats = first_start_s
+        self.last_start_s: Floats = last_start_s
+        """Minus infinity for a stop that no on-time route visits."""
         self.last_leave_s: Floats = last_start_s - quickest_s + 2 * GRACE_S
         """The last moment to leave the row's node, and still visit the column's."""
 
     @cached_property
+    def before(self) -> Bools:
+        """Tell whether the row's stop has to come before the column's, in a route that has both."""
+        before: Bools = ((self.first_start_s + self.service_s)[:, None] > self.last_leave_s).T
+        before[0] = before[:, 0] = False
+        np.fill_diagonal(before, False)
+        return before
+
+    @cached_property
+    def legs_of_any(self) -> Bools:
+        """Tell which legs an on-time route may have, if it need not serve everyone."""
+        leave_s = self.first_start_s + self.service_s
+        leave_s[0] = self._problem.hours.start_s
+        legs: Bools = leave_s[:, None] + self._problem.hours.travel_s <= self.last_start_s + 2 * GRACE_S
+        legs[:, 0] = True
+        np.fill_diagonal(legs, False)
+        return legs
+
+    @cached_property
+    def legs_of_all(self) -> Bools:
+        """Tell which legs an on-time route through all stops may have, besides the one that closes a loop."""
+        before = self.before.astype(np.float32)
+        legs: Bools = self.legs_of_any & (before @ before == 0)  # no third stop lies between
+        legs[0] &= ~self.before.any(axis=0)
+        legs[:, 0] &= ~self.before.any(axis=1)
+        return legs
+
+    @property
     def tolled_costs(self) -> Floats:
         """Return the costs, with a heavy toll on each leg that no on-time route through all stops can have.
 
         On-time routes cost the same as before, so the shortest tour under these costs bounds them.
         """
         costs = self._problem.costs
-        if self._problem.loop:  # any leg may be the one that closes the loop
-            return costs
-        # `before[i, j]`: stop i has to be visited before stop j.
-        before = (self._first_leave_s[:, None] > self.last_leave_s).T
-        before[0] = before[:, 0] = False
-        np.fill_diagonal(before, False)
-        arrive_s = self._first_leave_s[:, None] + self._problem.hours.travel_s
-        barred = arrive_s > self._last_start_s + 2 * GRACE_S
-        barred |= before.astype(np.float32) @ before.astype(np.float32) > 0  # a third stop lies between
-        barred[0], barred[:, 0] = before.any(axis=0), before.any(axis=1)
-        np.fill_diagonal(barred, False)
-        tolled: Floats = costs + barred * tour_length(costs, range(len(costs)))
+        tolled: Floats = costs + ~self.legs_of_all * tour_length(costs, range(len(costs)))
         return tolled
+
+
+def _quickest_s(travel_s: Floats, service_s: Floats) -> Floats:
+    """Bound the time from each node to each other. By way of other stops, it may be less than the leg's."""
+    if len(travel_s) > MOST_NODES_FOR_PATHS:
+        legs_s = travel_s + np.diag(np.full(len(travel_s), math.inf))
+        detour_s = legs_s.min(axis=1)[:, None] + service_s[1:].min() + legs_s.min(axis=0)
+        return np.minimum(travel_s, detour_s, out=travel_s)
+    for via in range(1, len(travel_s)):
+        np.minimum(travel_s, travel_s[:, via, None] + service_s[via] + travel_s[via], out=travel_s)
+    return travel_s

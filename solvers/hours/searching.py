@@ -1,8 +1,6 @@
 """A good order where none is known, from the search that also plans vehicles and weeks."""
 
-import numpy as np
-
-from solvers.hours.budget import Budget
+from solvers.hours.budget import MOMENT_S, Budget
 from solvers.hours.problem import DayProblem, Order
 
 
@@ -22,7 +20,7 @@ def searched(problem: DayProblem, start: Order, seed: int, budget: Budget) -> Or
     cycle.warm_up()  # compiling is not charged to the budget
     with budget.part(0.7) as deadline:
         answer = cycle.search(
-            task, plan, seed=seed, time_limit=max(deadline.remaining_s, np.finfo(float).eps)
+            task, plan, seed=seed, time_limit=deadline.remaining_s or MOMENT_S
         )
         deadline.cut_short = answer.cut_short
     (routes,) = answer.plan.routes

@@ -1,29 +1,35 @@
 """The best order of a day with hours. Each method is tried only while those before it leave a doubt."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, islice
 from typing import Literal
 
-import numpy as np
-
-from solvers import one_tree
 from solvers.checking import check_seconds, check_seed
 from solvers.fleet.timing import legs_of
 from solvers.hours import proof
-from solvers.hours.budget import Budget
+from solvers.hours.budget import MOMENT_S, Budget
 from solvers.hours.departure import SAME_S
 from solvers.hours.problem import DayProblem, Order
 from solvers.hours.reach import Reach
 from solvers.hours.searching import searched
 from solvers.hours.ties import best_variant
+from solvers.problem import Deadline
 from solvers.running import solve, warm_up
 
 FEW_STOPS = 10
-"""Up to here, trying every order takes less time than a search."""
-MOST_STOPS_TO_TOLL = 300
-"""Finding the legs that the hours rule out takes time by the cube of the stops."""
-BRIEF = 0.05
-"""The share of a proof's work that is tried before the search, which may have to be compiled first."""
+"""Up to here, trying every order takes less time than working out bounds."""
+FEW_STOPS_WIDTH = 50_000
+LEAST_STOPS_TO_TOLL, MOST_STOPS_TO_TOLL = 40, 300
+LOOSE_SHARE = 0.8
+"""Hours are loose if they allow more than this share of the legs."""
+BRIEF_ROUNDS = 5
+"""The proof's rounds before the search, which takes longer than most proofs and may have to be compiled."""
+OVERFULL_WIDTHS = (2_000, 50_000)
+"""The beams for a day on which not everyone fits. Bounds are weak there, so wider ones seldom help."""
 
 Reason = Literal["unreachable", "no-room"]
 """A stop cannot be served on time even alone, or does not fit in the hours together with the others."""
@@ -40,6 +46,8 @@ class Served:
     proven_optimal: bool
     """No on-time order serves more stops, and none serves as many at a lower value."""
     cut_short: bool
+    overfull: bool = False
+    """It is proven that no on-time order serves everyone."""
 
 
 def keep_hours(
@@ -61,19 +69,20 @@ def keep_hours(
     work = _Work(problem, time_limit, lower_bound)
     work.consider(orders)
     if not work.proven and problem.stops <= FEW_STOPS:
-        work.examine(beam=True)
-    if not work.proven and not problem.loop and problem.stops <= MOST_STOPS_TO_TOLL:
+        work.among_all_routes(FEW_STOPS_WIDTH, ties=True)
+    if not work.proven and work.can_prove and len(nodes := work.reachable()) <= problem.stops:
+        return work.without_the_others(nodes, orders, seed)
+    if not work.proven and work.is_loose():
         orders.insert(0, work.tolled_tour(seed))
-    if not work.proven and search:
-        work.examine(beam=False, effort=BRIEF)
+    work.prove(BRIEF_ROUNDS)
     if not work.proven and search:
         # A late order of everyone is a better start than an on-time order of a few.
         start = orders[0] if orders and problem.score(work.best).left_out else work.best
         work.consider([searched(problem, start, seed, work.budget)])
-    if not work.proven and problem.shortest_day:  # of which the search knows nothing
-        work.examine(beam=True)
-    if not work.proven:
-        work.examine(beam=False)
+    work.prove(None)
+    for width in OVERFULL_WIDTHS:
+        if not work.proven and problem.score(work.best).left_out:
+            work.among_all_routes(width)
     work.break_ties()
     return work.served()
 
@@ -97,7 +106,8 @@ class _Work:
         self.budget = Budget(time_limit)
         self.best: Order = (0,)
         self._exhausted = not problem.stops
-        self._beamed: Order | None = None
+        self._ties_broken = not problem.stops
+        self.can_prove = problem.stops <= proof.MOST_STOPS
 
     @property
     def proven(self) -> bool:
@@ -107,42 +117,94 @@ class _Work:
         with self.budget.part(0.2) as deadline:
             self.best = self._problem.best([self.best, best_variant(self._problem, orders, deadline)])
 
+    def reachable(self) -> list[int]:
+        """Return node 0, and the stops that some on-time route might visit."""
+        with self.budget.part(1.0):
+            last_start_s = self._reach.last_start_s
+        return [0, *(stop for stop in self._problem.hours.stops if last_start_s[stop] > -math.inf)]
+
+    def without_the_others(self, nodes: list[int], orders: Sequence[Order], seed: int) -> Served:
+        """Solve the day of these nodes alone. If all of them fit, it can be proven like any other."""
+        number = {node: at for at, node in enumerate(nodes)}
+        starts = [[number[node] for node in order if node in number] for order in [*orders, self.best]]
+        part = keep_hours(self._problem.only(nodes), seed=seed, time_limit=self.budget.left_s, starts=starts)
+        self.best, self._exhausted = tuple(nodes[at] for at in part.order), part.proven_optimal
+        self._bound = math.inf
+        self.budget.cut_short |= part.cut_short
+        return self.served()
+
+    def is_loose(self) -> bool:
+        """Tell whether the day is so like one without hours that `tolled_tour` might settle it."""
+        problem = self._problem
+        if problem.loop or not LEAST_STOPS_TO_TOLL <= problem.stops <= MOST_STOPS_TO_TOLL:
+            return False
+        return bool(self._reach.legs_of_all.mean() > LOOSE_SHARE)
+
     def tolled_tour(self, seed: int) -> Order:
         """Solve the day without its hours, but also without the legs that they rule out.
 
         That settles a day whose hours only fix which client comes first or last, however long it is.
         """
-        costs = Reach(self._problem).tolled_costs
+        costs = self._reach.tolled_costs
         warm_up(["exact"])  # compiling is not charged to the budget
         with self.budget.part(0.25) as deadline:
-            tour = solve(costs, "exact", seed, max(deadline.remaining_s, np.finfo(float).eps))
+            tour = solve(costs, "exact", seed, deadline.remaining_s or MOMENT_S)
             deadline.cut_short = tour.cut_short
         if tour.lower_bound is not None:
             self._raise_bound(self._problem.ideal(tour.lower_bound).value)
         self.consider([tuple(tour.order)])
         return tuple(tour.order)
 
-    def examine(self, *, beam: bool, effort: float = 1.0) -> None:
-        if self._problem.stops > proof.MOST_STOPS:
+    def among_all_routes(self, width: int, *, ties: bool = False) -> None:
+        if self.can_prove:
+            with self._proving() as (prover, deadline):
+                prover.among_all_routes(width, deadline, ties=ties)
+            self._ties_broken = ties and self._exhausted
+
+    def prove(self, rounds: int | None) -> None:
+        """Work on the routes through all stops, for some rounds or for as long as that helps."""
+        if self.proven or not self.can_prove:
             return
-        one_tree.warm_up()
-        with self.budget.part(1.0) as deadline:
-            verdict = proof.examine(self._problem, self.best, deadline, beam=beam, effort=effort)
-        self.best, self._exhausted = verdict.order, self._exhausted or verdict.proven
-        self._beamed = self.best if beam else self._beamed
-        self._raise_bound(verdict.lower_bound)
+        with self._proving() as (prover, deadline):
+            if rounds is not None:
+                prover.begin(deadline)
+            for _ in islice(count(), rounds):
+                bound = max(prover.bound, self._bound or 0.0)
+                if bound == math.inf or self._problem.meets(prover.best, bound):
+                    break
+                if prover.spent or deadline.passed():
+                    break
+                prover.go_on(deadline)
 
     def break_ties(self) -> None:
         """Look through the routes that are as good as a proven one, unless none of them can win."""
         problem, score = self._problem, self._problem.score(self.best)
-        if (
-            not self.proven
-            or self.best == self._beamed
-            or not problem.beats(problem.ideal(score.cost), score)
-        ):
+        if not self.proven or self._ties_broken or not problem.beats(problem.ideal(score.cost), score):
             return
-        if problem.stops <= FEW_STOPS or self._idle_s() > SAME_S:
-            self.examine(beam=True)
+        if problem.stops <= FEW_STOPS:
+            self.among_all_routes(FEW_STOPS_WIDTH, ties=True)
+        elif problem.stops <= MOST_STOPS_TO_TOLL and self._idle_s() > SAME_S:
+            with self._proving() as (prover, deadline):
+                prover.break_ties(deadline)
+
+    @contextmanager
+    def _proving(self) -> Iterator[tuple[proof.Prover, Deadline]]:
+        """Hand the best order to the prover, and take back what it found."""
+        proof.warm_up()  # compiling is not charged to the budget
+        with self.budget.part(1.0) as deadline:
+            prover = self._prover
+            prover.best = self.best
+            yield prover, deadline
+        self.best, self._exhausted = prover.best, self._exhausted or prover.exhausted
+        self._raise_bound(prover.bound)
+
+    @cached_property
+    def _reach(self) -> Reach:
+        return Reach(self._problem)
+
+    @cached_property
+    def _prover(self) -> proof.Prover:
+        return proof.Prover(self._problem, self._reach)
 
     def _idle_s(self) -> float:
         """Return how much sooner the best order would end if nobody had to be waited for."""
@@ -165,7 +227,8 @@ class _Work:
         }
         # A bound on serving everyone says nothing about a route that does not.
         bound = score.value if self.proven else None if left_out else self._bound
-        return Served(self.best, score.value, left_out, bound, self.proven, self.budget.cut_short)
+        overfull = bool(left_out) and (self.proven or self._bound == math.inf)
+        return Served(self.best, score.value, left_out, bound, self.proven, self.budget.cut_short, overfull)
 
 
 def _checked(problem: DayProblem, order: Sequence[int]) -> Order:

@@ -22,7 +22,8 @@ PRINTED_TO = 0.006  # the best known costs have two decimals
 
 def read(path):
     """Return the matrix, which holds the service times too, and each node's window."""
-    numbers = np.array(path.read_text().split(), dtype=float)
+    lines = [line for line in path.read_text().splitlines() if not line.startswith("#")]
+    numbers = np.array(" ".join(lines).split(), dtype=float)
     nodes = int(numbers[0])
     return numbers[1 : 1 + nodes**2].reshape(nodes, nodes), numbers[1 + nodes**2 :].reshape(nodes, 2)
 

@@ -1,0 +1,166 @@
+"""A label is a true partial route. These kernels extend labels by a stop, and drop those that others beat."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled import inlined, kernel
+from solvers.hours.clocks import EATS, Clock, finished, lead_s, visited
+from solvers.hours.proof.network import Network
+from solvers.hours.proof.sets import NONE, Record, Records, copy_with, has, mixed, within
+from solvers.hours.proof.tables import Day
+from solvers.problem import Floats, Ints
+
+LABEL = np.dtype(
+    [
+        *[(name, "f8") for name in ("now_s", "latest_s", "day_s", "cost", "owed", "bound", "rank")],
+        *[(name, "i4") for name in ("state", "parent", "next", "lunch")],
+        *[(name, "i2") for name in ("node", "end", "spare", "came_from")],
+    ]
+)
+"""`owed` is the pay for the rest of the route, and `bound` the least value of any route that begins so.
+
+`spare` is how many more stops it may leave out. A beam keeps the labels of least `rank`: infinity drops one.
+"""
+
+
+class Labels(NamedTuple):
+    rows: Records
+    done: Ints
+    """For each label, the stops that it has visited or given up."""
+
+
+class Aim(NamedTuple):
+    limit: float
+    """Only values under this are of interest, unless more stops are served."""
+    ties: bool
+    """Among equally long days, the cheapest is wanted."""
+    haste: float
+    """What a second on the clock adds to a label's rank."""
+
+
+@kernel
+def extend(
+    day: Day,
+    network: Network,
+    aim: Aim,
+    parents: Labels,
+    first: int,
+    last: int,
+    labels: Labels,
+    count: int,
+    table: Records,
+    worst_rank: float,
+) -> tuple[int, int, float]:
+    """Extend parents from `first` to `last`, or until `labels` is full.
+
+    Return the next parent, the number of labels, and the least bound of those that ranked too badly.
+    """
+    dropped = math.inf
+    for row in range(first, last):
+        parent = parents.rows[row]
+        first_arc, last_arc = network.states[parent.state].first_arc, network.states[parent.state + 1].first_arc
+        if count + last_arc - first_arc > len(labels.rows):
+            return row, count, dropped
+        for at in range(first_arc, last_arc):
+            arc, label = network.arcs[at], labels.rows[count]
+            if has(parents.done, row, arc.node) or not _step(day, network, aim, parent, arc, label):
+                continue
+            if label.rank > worst_rank:
+                dropped = min(dropped, label.bound)
+                continue
+            label.parent = row
+            copy_with(parents.done, row, arc.node, labels.done, count)
+            count += _enter(day, aim, labels, count, table)
+    return last, count, dropped
+
+
+@kernel
+def index(labels: Labels, count: int, table: Records) -> None:
+    """Enter labels in an empty hash table."""
+    for row in range(count):
+        slot = _slot(labels, row, table)
+        labels.rows[row].next, table[slot] = table[slot], row
+
+
+@kernel
+def finish(day: Day, rows: Records, figures: Floats) -> None:
+    """Note the value, cost and finish of each label's route if it ends here. A late one finishes never."""
+    for row in range(len(rows)):
+        label = rows[row]
+        clock = finished(day.rules, _clock(label), day.travel_s[label.node, label.end])
+        cost = label.cost + day.costs[label.node, label.end]
+        figures[0, row] = clock.day_s if day.rules.shortest_day else cost
+        figures[1, row], figures[2, row] = cost, clock.now_s
+
+
+@inlined
+def _step(day: Day, network: Network, aim: Aim, parent: Record, arc: Record, label: Record) -> bool:
+    """Make `label` the parent's route with one more arc. Tell whether it is on time and could be better."""
+    tail, head, rules = parent.node, np.int64(arc.node), day.rules
+    label.cost = parent.cost + day.costs[tail, head]
+    label.owed = parent.owed - network.pay.legs[tail, head] - day.visit_value[head]
+    leg_s, rest = day.travel_s[tail, head], label.owed + network.rest[arc.to]
+    least = parent.day_s + leg_s + day.visit_value[head] if rules.shortest_day else label.cost
+    if least + rest >= aim.limit and not parent.spare:
+        return False
+    if arc.way == EATS and not rules.shortest_day:
+        unfed = visited(rules, _clock(parent), leg_s, head, 0, tail == 0)
+        if unfed.now_s <= rules.lunch_from_s:  # lunch on the next leg is never worse
+            return False
+    clock = visited(rules, _clock(parent), leg_s, head, arc.way, tail == 0)
+    label.now_s, label.latest_s, label.day_s, label.lunch = clock
+    label.state, label.node, label.came_from, label.spare = arc.to, head, tail, parent.spare
+    label.end = head if day.loop and tail == 0 else parent.end
+    label.bound = (clock.day_s if rules.shortest_day else label.cost) + rest
+    label.rank = label.bound + aim.haste * (clock.now_s - rules.start_s)
+    return clock.now_s < math.inf
+
+
+@inlined
+def _enter(day: Day, aim: Aim, labels: Labels, row: int, table: Records) -> bool:
+    """Enter a label in the table unless another beats it, and drop those that it beats."""
+    label, slot = labels.rows[row], _slot(labels, row, table)
+    at, previous = table[slot], NONE
+    while at != NONE:
+        other = labels.rows[at]
+        is_like = other.node == label.node and other.lunch == label.lunch and other.end == label.end
+        if is_like and within(labels.done, at, labels.done, row) and other.spare == label.spare:
+            if _beats(day, aim, other, label):
+                return False
+            if _beats(day, aim, label, other):
+                other.rank = math.inf
+        if other.rank < math.inf:
+            previous = at
+        elif previous == NONE:
+            table[slot] = other.next
+        else:
+            labels.rows[previous].next = other.next
+        at = other.next
+    label.next, table[slot] = table[slot], row
+    return True
+
+
+@inlined
+def _beats(day: Day, aim: Aim, label: Record, other: Record) -> bool:
+    """Tell whether a label does at least as well as another, however the two go on."""
+    if label.now_s > other.now_s:
+        return False
+    if not day.rules.shortest_day:
+        return bool(label.cost <= other.cost)
+    return lead_s(_clock(label), _clock(other)) >= 0 and (label.cost <= other.cost or not aim.ties)
+
+
+@inlined
+def _clock(label: Record) -> Clock:
+    return Clock(label.now_s, label.latest_s, label.day_s, np.int64(label.lunch))
+
+
+@inlined
+def _slot(labels: Labels, row: int, table: Records) -> int:
+    label = labels.rows[row]
+    key = mixed(0, (label.node * 4 + label.lunch) * 1024 + label.end)
+    for word in range(labels.done.shape[1]):
+        key = mixed(key, labels.done[row, word])
+    return key & (len(table) - 1)

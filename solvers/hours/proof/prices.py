@@ -1,0 +1,134 @@
+"""Prices on what every route through all stops has to do: enter and leave each stop, and enter each set.
+
+A route is paid at least the sum of all prices. So its value is at least that sum, plus its legs' values less
+their pay. That holds for any prices, if those of the sets are not negative. Good ones make the bound high.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple, cast
+
+import highspy
+import numpy as np
+
+from solvers.exact.cuts import Bools, Support
+from solvers.exact.subtours import violated_subtours
+from solvers.hours.proof.sets import packed
+from solvers.hours.proof.tables import Day, leg_values
+from solvers.problem import Deadline, Floats, Ints
+
+MOST_LEGS_IN_PROGRAM = 25_000
+MOST_ROUNDS_OF_CUTS = 30
+ROUNDING = 2.0**-50
+"""The share of the prices' sizes, for each node, that is taken off a bound for the rounding of its sums."""
+
+
+class Pay(NamedTuple):
+    """Prices, as compiled code reads them."""
+
+    legs: Floats
+    total: float
+    """The sum of all prices, and of what the visits add to the value."""
+    entering: Floats
+    sets: Ints
+    set_prices: Floats
+
+
+@dataclass(frozen=True)
+class Prices:
+    leaving: Floats
+    entering: Floats
+    sets: Bools
+    """A row of members for each set. None holds node 0."""
+    set_prices: Floats
+
+    def pay(self, day: Day) -> Pay:
+        sets, set_prices = self.sets[self.set_prices > 0], self.set_prices[self.set_prices > 0]
+        legs = self.leaving[:, None] + self.entering + (~sets.T * set_prices) @ sets
+        if day.loop:  # its first stop is entered by the last leg
+            legs[0] = 0.0
+        terms = np.concatenate([self.leaving, self.entering, set_prices, day.visit_value])
+        total = terms.sum() - ROUNDING * len(legs) * np.abs(terms).sum()
+        return Pay(legs, float(total), self.entering, packed(sets), set_prices)
+
+
+def plain_prices(day: Day, legs: Bools) -> Prices:
+    """Price each node at its cheapest leg in. No leg is overpaid, and a stop left out forgoes only its own."""
+    nodes = len(legs)
+    entering = _least(leg_values(day), _driven(day, legs), axis=0)
+    return Prices(np.zeros(nodes), entering, np.zeros((0, nodes), np.bool_), np.zeros(0))
+
+
+def program_prices(day: Day, legs: Bools, deadline: Deadline) -> Prices:
+    """Return the duals of the linear program with subtour cuts over these legs. No leg is overpaid."""
+    prices, driven, values = plain_prices(day, legs), _driven(day, legs), leg_values(day)
+    if driven.sum() <= MOST_LEGS_IN_PROGRAM:
+        prices = _Program(values, driven, first=int(day.loop)).duals(deadline) or prices
+    leaving = prices.leaving + _least(values - prices.pay(day).legs, driven, axis=1)
+    return Prices(leaving, prices.entering, prices.sets, prices.set_prices)
+
+
+def _driven(day: Day, legs: Bools) -> Bools:
+    """Return the legs of the closed tour. In a loop they pass node 0 by, and any of them may be the last."""
+    if not day.loop:
+        return legs
+    driven: Bools = legs | (legs[:, :1] & legs[0])
+    driven[0] = driven[:, 0] = False
+    np.fill_diagonal(driven, False)
+    return driven
+
+
+def _least(values: Floats, legs: Bools, axis: int) -> Floats:
+    return np.nan_to_num(np.where(legs, values, math.inf).min(axis=axis), posinf=0.0)
+
+
+class _Program:
+    """A column for each leg. Rows for leaving each node, for entering it, and then for entering each set."""
+
+    def __init__(self, values: Floats, legs: Bools, first: int) -> None:
+        self._nodes, self._first = len(legs), first
+        self._tails, self._heads = np.nonzero(legs)
+        count = len(self._tails)
+        self._unit = float(np.median(values[legs])) or 1.0 if count else 1.0
+        # The stubs of highspy leave out part of its interface.
+        self._highs = highs = cast("Any", highspy.Highs)()
+        for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
+            highs.setOptionValue(name, value)
+        once = np.tile(np.arange(self._nodes) >= first, 2).astype(np.float64)
+        highs.addRows(len(once), once, once, 0, np.zeros(len(once), np.int32), [], [])
+        rows = np.column_stack([self._tails, self._nodes + self._heads]).ravel()
+        bounds = np.zeros(count), np.full(count, math.inf)
+        entries = 2 * count, 2 * np.arange(count), rows, np.ones(2 * count)
+        highs.addCols(count, values[legs] / self._unit, *bounds, *entries)
+
+    def duals(self, deadline: Deadline) -> Prices | None:
+        """Return the prices of the last round that HiGHS solved, if there was one."""
+        nodes, prices = self._nodes, None
+        sets = np.zeros((0, nodes), np.bool_)
+        for _ in range(MOST_ROUNDS_OF_CUTS):
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + deadline.remaining_s)
+            self._highs.run()
+            if deadline.passed() or self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                break
+            solution = self._highs.getSolution()
+            leaving, entering, set_prices = np.split(self._unit * np.array(solution.row_dual), [nodes, 2 * nodes])
+            leaving[: self._first] = entering[: self._first] = 0.0
+            prices = Prices(leaving, entering, sets, np.maximum(set_prices, 0.0))
+            found = self._seldom_entered(np.array(solution.col_value))
+            if not len(found):
+                break
+            self._add(found)
+            sets = np.vstack([sets, found])
+        return prices
+
+    def _seldom_entered(self, shares: Floats) -> Bools:
+        used, first = shares > 1e-7, self._first
+        support = Support(self._nodes - first, self._tails[used] - first, self._heads[used] - first, shares[used])
+        sets = np.pad(violated_subtours(support), ((0, 0), (first, 0)))
+        return np.unique(sets ^ sets[:, :1], axis=0)
+
+    def _add(self, sets: Bools) -> None:
+        rows, columns = np.nonzero(~sets[:, self._tails] & sets[:, self._heads])
+        count = len(sets)
+        entries = len(rows), np.searchsorted(rows, np.arange(count)), columns, np.ones(len(rows))
+        self._highs.addRows(count, np.ones(count), np.full(count, math.inf), *entries)

@@ -1,0 +1,230 @@
+"""Rounds of ever better bounds and ever wider beams, until a bound meets the best route."""
+
+import math
+from functools import cache, cached_property
+
+import numpy as np
+
+from solvers.exact.cuts import Support
+from solvers.exact.subtours import violated_subtours
+from solvers.fleet.hours import Hours
+from solvers.hours.problem import DayProblem, Order
+from solvers.hours.proof.ascent import ascend, remember_repeats
+from solvers.hours.proof.labels import LABEL, Aim, Labels, index
+from solvers.hours.proof.network import Network, all_legs
+from solvers.hours.proof.prices import Prices, plain_prices, program_prices
+from solvers.hours.proof.refining import Grain, refined
+from solvers.hours.proof.sets import hash_table, packed
+from solvers.hours.proof.sweep import sweep
+from solvers.hours.proof.tables import Day, day_of, leg_values
+from solvers.hours.reach import Reach
+from solvers.problem import Deadline
+import os, time
+def E(k,v): return type(v)(os.environ.get(k,v))
+LOG=E("LOG",0)
+
+MOST_STOPS = 1_000
+"""The tables of a longer day would not fit in the memory that the proof allows itself."""
+MOST_ARCS = 6_000_000
+MOST_WIDTH = 400_000
+MOST_LABELS = 20_000_000
+"""Of all lengths together."""
+FIRST_ARCS = E("ARCS",200_000)
+FIRST_WIDTH = E("WIDTH",100)
+ASCENT_STEPS = E("STEPS",48)
+NEW_MEMORIES = E("MEM",3)
+TIES_WIDTH = 2_000
+
+
+class Prover:
+    """The best order so far, and what is known about it. All but `among_all_routes` is about serving everyone."""
+
+    def __init__(self, problem: DayProblem, reach: Reach) -> None:
+        self._problem, self._reach = problem, reach
+        self.best: Order = (0,)
+        self.bound = 0.0
+        """No route through all stops has a lower value. Infinity says that there is none."""
+        self.exhausted = False
+        """Not even a route that leaves stops out is better."""
+        self.spent = False
+        """Another round would need more memory than is allowed."""
+        self._network: Network | None = None
+        self._prices: Prices | None = None
+        self._memory = np.eye(len(problem.costs), dtype=np.bool_)
+        self._rounds, self._most_arcs, self._focus = 0, FIRST_ARCS, 1.0
+        self._widest = min(MOST_WIDTH, MOST_LABELS // len(problem.costs))
+
+    def among_all_routes(self, width: int, deadline: Deadline, *, ties: bool = False) -> None:
+        """Sweep with plain prices, which hold for routes that leave stops out."""
+        legs, serving = self._reach.legs_of_any, max(1, len(self.best) - 1)
+        day = day_of(self._problem, self._reach, legs)
+        # A loop of one stop has no leg from another.
+        prices = plain_prices(day, legs & (serving > 1 or not day.loop))
+        limit = self._limit(ties=ties) if len(self.best) > 1 else math.inf
+        network, aim = all_legs(day, legs, prices.pay(day)), Aim(limit, ties, 0.0)
+        found = sweep(day, network, aim, serving=serving, width=min(width, self._widest), deadline=deadline)
+        is_kept = self._take(found.order, found.value)
+        self.exhausted |= is_kept and found.dropped == math.inf
+
+    def begin(self, deadline: Deadline) -> None:
+        """Price the day by its linear program, and sweep narrowly. That settles tight hours."""
+        self._start(deadline)
+        self._sweep(self._legs, FIRST_WIDTH, deadline)
+        if self._lacks_route:
+            self._sweep(self._legs, 4 * FIRST_WIDTH, deadline, haste=self._haste)
+
+    def go_on(self, deadline: Deadline) -> None:
+        """Refine the network, price it, and sweep it more widely than before."""
+        t=time.perf_counter()
+        self._refine(deadline)
+        t1=time.perf_counter(); a=len((self._network or self._legs).arcs)
+        if self._network and self._prices and self._is_open:
+            self._network, self._prices, paths = ascend(
+                self._day, self._network, self._prices, self._network_limit, ASCENT_STEPS, deadline
+            )
+            self._raise_bound(self._network.bound)
+            paths = paths[len(paths) // 2 :]
+            n=len(self._memory)
+            v=np.array([np.bincount(p[1:-1],minlength=n) for p in paths]); sc=((v-1.0)**2).mean(0); sc[0]=0
+            mode=E("SC",0)
+            if mode in (1,3):
+                occ=np.bincount(self._network.states["node"],minlength=n)[:n]+1.0; sc=sc/occ**E("PW",1.0)
+            if mode in (2,3):
+                c=np.where(self._reach.legs_of_all,leg_values(self._day),np.inf); sc=sc*np.nan_to_num(np.sort(c,axis=0)[:3].mean(0),posinf=0)
+            sc[self._memory.all(0)]=0
+            top=[x for x in np.argsort(-sc,kind="stable")[:E("GL",2)] if sc[x]>0]
+            self._memory[:,top]=True
+            if LOG>1: print([(int(x),[tuple(round(t/3600,1) for t in w) for w in self._problem.hours.windows_s[x]]) for x in top]); print(*paths[-1])
+            remember_repeats(self._memory, paths, NEW_MEMORIES)
+        t2=time.perf_counter()
+        self._rounds += 1
+        width = min(int(FIRST_WIDTH * E("GROW",2.0)**self._rounds), self._widest)
+        if self._is_open:
+            self._sweep(self._network or self._legs, width, deadline)
+        if self._lacks_route:
+            self._sweep(self._network or self._legs, width, deadline, haste=self._haste)
+        self.spent = width == self._widest
+        n=self._network or self._legs
+        if LOG: print(f"  r{self._rounds} arcs {a}->{len(n.arcs)} st {len(n.states)} foc {self._focus:.2f} net {n.bound:.1f} lb {self.bound:.1f} ub {self._network_limit:.1f} w {width} mem {self._memory.sum(1).mean():.1f} t {t1-t:.3f} {t2-t1:.3f} {time.perf_counter()-t2:.3f}")
+
+    def break_ties(self, deadline: Deadline) -> None:
+        """Look among the routes that are as good as the best one for one that drives less or ends sooner."""
+        if self._problem.score(self.best).left_out:
+            self.among_all_routes(TIES_WIDTH, deadline, ties=True)
+            return
+        self._start(deadline)
+        network = self._network if self._network and not self._is_whole else self._legs
+        width = min(TIES_WIDTH, 30 * TIES_WIDTH // self._problem.stops)
+        aim = Aim(self._limit(ties=True), True, 0.0)
+        found = sweep(self._day, network, aim, serving=self._problem.stops, width=width, deadline=deadline)
+        self._take(found.order, found.value)
+
+    def _start(self, deadline: Deadline) -> None:
+        if self._prices is None:
+            self._prices = program_prices(self._day, self._reach.legs_of_all, deadline)
+            self._legs = all_legs(self._day, self._reach.legs_of_all, self._prices.pay(self._day))
+            self._raise_bound(self._legs.bound)
+
+    def _refine(self, deadline: Deadline) -> None:
+        """Split states near the cheapest path, and as far from it as the room allows."""
+        old, limit = self._network or self._legs, self._network_limit
+        if self._network is None:
+            grain = Grain(packed(self._memory), math.inf, -math.inf)
+            self._network = refined(self._day, old, grain, limit, MOST_ARCS, deadline)
+            return
+        self._most_arcs = min(MOST_ARCS, max(int(E("AG",1.6) * self._most_arcs), 2 * len(old.arcs)))
+        step_s = self._span_s / E("DIV",4.0) / E("SG",2.0) ** self._rounds
+        gap = min(limit - old.bound, 0.2 * abs(old.bound))
+        self._focus = min(1.0, 1.5 * self._focus)
+        for _ in range(3):
+            grain = Grain(packed(self._memory), step_s, old.bound + self._focus * gap)
+            if network := refined(self._day, old, grain, limit, self._most_arcs, deadline):
+                self._network = network
+                self._raise_bound(network.bound)
+                return
+            self._focus /= 2
+
+    def _sweep(self, network: Network, width: int, deadline: Deadline, haste: float = 0.0) -> None:
+        limit = self._limit(ties=False) if len(self.best) > self._problem.stops else math.inf
+        aim = Aim(limit, False, haste)
+        found = sweep(self._day, network, aim, serving=self._problem.stops, width=width, deadline=deadline)
+        is_kept = self._take(found.order, found.value)
+        self._raise_bound(found.dropped if is_kept else min(found.dropped, found.value))
+
+    def _take(self, order: Order | None, value: float) -> bool:
+        """Keep a sweep's route if it is better. Tell whether the timetable agrees that the best is as good."""
+        if order is None:
+            return True
+        problem = self._problem
+        self.best = problem.best([self.best, order])
+        is_as_good = problem.score(self.best).value <= value + 2 * problem.slack(value)
+        return len(self.best) > len(order) or (len(self.best) == len(order) and is_as_good)
+
+    def _raise_bound(self, bound: float) -> None:
+        """Take a bound on the routes that would beat the best one."""
+        score = self._problem.score(self.best)
+        if self._is_whole and math.isfinite(bound):
+            bound = math.ceil(bound - 1e-6 - self._problem.slack(abs(bound)))
+        if not score.left_out and bound >= self._limit(ties=False):
+            bound = score.value
+        self.bound = max(self.bound, float(bound))
+
+    def _limit(self, *, ties: bool) -> float:
+        """Return the value under which a route beats the best one, or with `ties` is as good."""
+        value = self._problem.score(self.best).value
+        slack = self._problem.slack(value)
+        if ties:
+            return value + slack + 1e-300
+        return value - max(slack, 0.999 - slack if self._is_whole else 0.0)
+
+    @property
+    def _network_limit(self) -> float:
+        if self._problem.score(self.best).left_out:
+            return math.inf
+        return self._limit(ties=not self._is_whole)
+
+    @property
+    def _is_open(self) -> bool:
+        return self.bound < math.inf and not self._problem.meets(self.best, self.bound)
+
+    @property
+    def _lacks_route(self) -> bool:
+        return self.bound < math.inf and self._problem.score(self.best).left_out > 0
+
+    @cached_property
+    def _day(self) -> Day:
+        return day_of(self._problem, self._reach, self._reach.legs_of_all)
+
+    @cached_property
+    def _is_whole(self) -> bool:
+        """Tell whether all values are whole numbers, so that a better route is better by at least 1."""
+        costs = self._problem.costs
+        return not self._problem.shortest_day and bool((costs == np.rint(costs)).all())
+
+    @cached_property
+    def _span_s(self) -> float:
+        """Return about how long the day is."""
+        day = self._day
+        work_s = day.approach_s.sum() + day.rules.service_s.sum()
+        return max(1e-6, float(work_s), float(day.first_start_s.max() - day.rules.start_s))
+
+    @cached_property
+    def _haste(self) -> float:
+        """Return a weight for time that outweighs the value, for a beam that looks for any route at all."""
+        return 3 * float(leg_values(self._day).mean()) / max(1e-6, float(self._day.travel_s.mean()))
+
+
+@cache
+def warm_up() -> None:
+    """Compile every kernel, or load it from the disk."""
+    costs = 1 - np.eye(4)
+    problem = DayProblem(costs, Hours(costs, [0.0] * 4, [()] * 4, 0.0))
+    reach, deadline = Reach(problem), Deadline()
+    day = day_of(problem, reach, reach.legs_of_all)
+    prices = plain_prices(day, reach.legs_of_all)
+    legs = all_legs(day, reach.legs_of_all, prices.pay(day))
+    sweep(day, legs, Aim(math.inf, False, 0.0), serving=3, width=1, deadline=deadline)
+    if network := refined(day, legs, Grain(packed(costs > 0), 1.0, 0.0), math.inf, 1000, deadline):
+        ascend(day, network, prices, math.inf, 1, deadline)
+    index(Labels(np.zeros(1, LABEL), np.zeros((1, 1), np.int64)), 1, hash_table(1))
+    violated_subtours(Support(4, np.arange(4), np.roll(np.arange(4), 1), np.full(4, 0.9)))

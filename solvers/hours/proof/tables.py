@@ -1,0 +1,61 @@
+"""A day as compiled code reads it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.exact.cuts import Bools
+from solvers.hours.clocks import Rules, rules_of
+from solvers.hours.problem import DayProblem
+from solvers.hours.reach import Reach
+from solvers.problem import Floats, Ints
+
+
+class Day(NamedTuple):
+    rules: Rules
+    loop: bool
+    costs: Floats
+    travel_s: Floats
+    visit_value: Floats
+    """What each visit adds to the value: its length for a shortest day, or else nothing."""
+    last_leave_s: Floats
+    first_start_s: Floats
+    last_finish_s: Floats
+    approach_s: Floats
+    """The shortest leg to each stop from another."""
+    return_s: float
+    """No last leg is shorter."""
+    by_opening: Ints
+    by_closing: Ints
+    last_place: Ints
+    """The highest position that each stop can have in a route through all."""
+
+
+def day_of(problem: DayProblem, reach: Reach, legs: Bools) -> Day:
+    """Return the tables for routes that have only these legs."""
+    rules = rules_of(problem.hours, shortest_day=problem.shortest_day)
+    travel_s = np.array(problem.hours.travel_s, dtype=np.float64, order="C")
+    legs_s = np.where(legs, travel_s, math.inf)[1:]
+    approach_s = np.nan_to_num(legs_s.min(axis=0), posinf=0.0)
+    last_finish_s = reach.last_start_s + rules.service_s
+    return Day(
+        rules=rules,
+        loop=bool(problem.loop),
+        costs=np.array(problem.costs, dtype=np.float64, order="C"),
+        travel_s=travel_s,
+        visit_value=rules.service_s * problem.shortest_day,
+        last_leave_s=np.ascontiguousarray(reach.last_leave_s),
+        first_start_s=reach.first_start_s,
+        last_finish_s=last_finish_s,
+        approach_s=approach_s,
+        return_s=float(approach_s[0]),
+        by_opening=1 + np.argsort((reach.first_start_s - approach_s)[1:], kind="stable"),
+        by_closing=1 + np.argsort(last_finish_s[1:], kind="stable"),
+        last_place=problem.stops - reach.before.sum(axis=1),
+    )
+
+
+def leg_values(day: Day) -> Floats:
+    """Return the least that each leg adds to the value."""
+    return day.travel_s if day.rules.shortest_day else day.costs
