@@ -26,7 +26,7 @@ FEW_STOPS_WIDTH = 50_000
 LEAST_STOPS_TO_TOLL, MOST_STOPS_TO_TOLL = 40, 300
 LOOSE_SHARE = 0.8
 """Hours are loose if they allow more than this share of the legs."""
-BRIEF_ROUNDS = 5
+BRIEF_ROUNDS = 7
 """The proof's rounds before the search, which takes longer than most proofs and may have to be compiled."""
 OVERFULL_WIDTHS = (2_000, 50_000)
 """The beams for a day on which not everyone fits. Bounds are weak there, so wider ones seldom help."""

@@ -1,79 +1,134 @@
-"""Better prices for a network, by the volume method (Barahona and Anbil, 2000), and stops to remember."""
+"""Better prices for a network.
+
+The bound is set by one path, so it has kinks that stall a search. Here all paths share a unit of flow, the
+cheaper ones more (Nesterov, 2005). That gives a smooth function, which L-BFGS climbs. It only proposes prices.
+"""
 
 import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import OptimizeResult, minimize
 
-from solvers.exact.cuts import Bools
-from solvers.hours.proof.network import Network, cheapest_path, priced, pruned
+from solvers.compiled import kernel
+from solvers.hours.proof.network import Network
 from solvers.hours.proof.prices import Prices
-from solvers.hours.proof.tables import Day
+from solvers.hours.proof.sets import Records
 from solvers.problem import Deadline, Floats, Ints
 
-NEW_SHARE = 0.15
-"""The weight of the latest path in the direction of a step."""
-STEPS_TO_PRUNE = 12
+MOST_CHANGE = 15.0
+"""How far a price may move in one ascent, in heats. It keeps the weights within the range of floats."""
+NEGLIGIBLE = 60.0
+"""An arc that adds so many heats to the cheapest path gets no flow."""
 
 
-def ascend(
-    day: Day, network: Network, prices: Prices, limit: float, steps: int, deadline: Deadline
-) -> tuple[Network, Prices, list[Ints]]:
-    """Raise the price of what cheapest paths miss, and lower that of what they repeat.
+class Flow:
+    """A unit of flow through a network. A path that is dearer by `heat` gets 1/e as much."""
 
-    Return the network under the best prices, pruned by `limit`; those prices; and the paths that were met.
-    """
-    paths, pace = [cheapest_path(network)], 0.3
-    direction = _missed(day, prices, paths[0])
-    for step in range(steps):
-        if step % STEPS_TO_PRUNE == 0:
-            network = pruned(network, limit)
-        free = np.concatenate([np.ones(len(prices.entering), np.bool_), prices.set_prices > 0])
-        move = np.where(free | (direction > 0), direction, 0.0)
-        if network.bound >= limit or move @ move < 1e-9 or deadline.passed():
-            break
-        gap = limit - network.bound if limit < math.inf else 0.1 * abs(network.bound)
-        move *= pace * max(gap, 1e-3 * abs(network.bound)) / (move @ move)
-        entering, set_prices = np.split(move, [len(prices.entering)])
-        tried = replace(
-            prices,
-            entering=prices.entering + entering,
-            set_prices=np.maximum(prices.set_prices + set_prices, 0.0),
+    def __init__(self, network: Network, prices: Prices, heat: float) -> None:
+        self._network, self._prices, self._heat = network, prices, heat
+        self._inside = prices.sets.astype(np.float64)
+        self._weights = np.empty(len(network.arcs), np.float32)
+        self._ahead, self._behind = np.empty((2, len(network.states)))
+        self._boosts = np.ones_like(network.pay.legs)
+        self.on_legs = np.zeros_like(self._boosts)
+        _weigh(network.states, network.arcs, network.pay.legs, network.rest, heat, self._weights)
+
+    def ascend(self, steps: int, deadline: Deadline, *, loop: bool) -> Prices:
+        """Return prices under which the flow enters each node about once, and each set no less."""
+
+        def watch_clock(_: OptimizeResult) -> None:
+            if deadline.passed():
+                raise StopIteration
+
+        prices, nodes = self._prices, len(self._boosts)
+        least = np.append(np.full(nodes, -MOST_CHANGE), np.maximum(-MOST_CHANGE, -prices.set_prices / self._heat))
+        changes = minimize(
+            self._shortfall,
+            np.zeros(len(least)),
+            args=(loop,),
+            method="L-BFGS-B",
+            jac=True,
+            bounds=np.column_stack([least, np.full(len(least), MOST_CHANGE)]),
+            callback=watch_clock,
+            options={"maxfun": steps, "maxcor": 20},
+        ).x
+        entering, set_prices = np.split(self._heat * np.nan_to_num(changes), [nodes])
+        return replace(
+            prices, entering=prices.entering + entering, set_prices=np.maximum(prices.set_prices + set_prices, 0.0)
         )
-        repriced = priced(network.states, network.arcs, tried.pay(day))
-        paths.append(cheapest_path(repriced))
-        missed = _missed(day, prices, paths[-1])
-        if repriced.bound > network.bound:
-            network, prices = repriced, tried
-            pace = min(2.0, pace * (1.3 if missed @ direction >= 0 else 1.0))
-        else:
-            pace *= 0.93
-        direction += NEW_SHARE * (missed - direction)
-    return pruned(network, limit), prices, paths
+
+    def paths(self, count: int, rng: np.random.Generator) -> Ints:
+        """Draw paths from the latest flow. Each is a row of its stops."""
+        paths = np.zeros((count, len(self._boosts) - 1), np.int64)
+        states, arcs = self._network.states, self._network.arcs
+        _draw(states, arcs, self._weights, self._boosts, self._ahead, rng.random(paths.shape), paths)
+        return paths
+
+    def _shortfall(self, changes: Floats, loop: bool) -> tuple[float, Floats]:
+        """Return minus the smooth bound, and its slope, where the prices change by so many heats."""
+        nodes, inside, outside = len(self._boosts), self._inside, 1 - self._inside
+        extra_pay = changes[:nodes] + (outside.T * changes[nodes:]) @ inside
+        if loop:
+            extra_pay[0] = 0.0
+        self._boosts = np.exp(np.minimum(extra_pay - changes.sum() / nodes, NEGLIGIBLE))
+        self.on_legs.fill(0.0)
+        states, arcs = self._network.states, self._network.arcs
+        total = _spread(states, arcs, self._weights, self._boosts, self._ahead, self._behind, self.on_legs)
+        if not 1e-250 < total < 1e250:
+            return 1e3, np.zeros(len(changes))
+        if loop:
+            self.on_legs[0] = 0.0
+        slope = np.append(self.on_legs.sum(axis=0), (outside @ self.on_legs * inside).sum(axis=1)) - 1
+        slope[0] = 0.0
+        return math.log(total), slope
 
 
-def _missed(day: Day, prices: Prices, path: Ints) -> Floats:
-    """Return by how much a path falls short of entering each node once, and then each set."""
-    tour = path[int(day.loop) :]
-    inside = prices.sets[:, tour]
-    of_nodes = np.bincount(tour[1:], minlength=len(prices.entering))
-    of_nodes[0] = 1
-    return 1.0 - np.concatenate([of_nodes, (inside[:, 1:] > inside[:, :-1]).sum(axis=1)])
+@kernel
+def _weigh(states: Records, arcs: Records, pay: Floats, rest: Floats, heat: float, weights: Records) -> None:
+    for state in range(len(states) - 1):
+        for at in range(states[state].first_arc, states[state + 1].first_arc):
+            arc = arcs[at]
+            detour = (arc.value - pay[states[state].node, arc.node] + rest[arc.to] - rest[state]) / heat
+            weights[at] = math.exp(-detour) if detour < NEGLIGIBLE else 0.0
 
 
-def remember_repeats(memory: Bools, paths: list[Ints], most_new: int) -> None:
-    """Where a path comes back to a stop, let the nodes between remember it. Short cycles go first."""
-    cycles = set()
-    for path in paths:
-        nodes = path[:-1].tolist()
-        last_at: dict[int, int] = {}
-        for at, stop in enumerate(nodes):
-            if stop in last_at:
-                cycles.add(tuple(nodes[last_at[stop] : at]))
-            last_at[stop] = at
-    room = np.full(len(memory), most_new)
-    for stop, *between in sorted(cycles, key=lambda cycle: (len(cycle), cycle)):
-        forgetful = [node for node in between if not memory[node, stop]]
-        if room[forgetful].all():
-            memory[forgetful, stop] = True
-            room[forgetful] -= 1
+@kernel
+def _spread(
+    states: Records, arcs: Records, weights: Records, boosts: Floats, ahead: Floats, behind: Floats, flow: Floats
+) -> float:
+    """Return the sum of all paths' weights, and add each leg's share of it to `flow`."""
+    ahead[-1] = 1.0
+    for state in range(len(states) - 2, -1, -1):
+        total, node = 0.0, np.uint32(states[state].node)
+        # Unsigned numbers spare these hot loops the test for an index from the end.
+        for at in range(np.uint32(states[state].first_arc), np.uint32(states[state + 1].first_arc)):
+            total += weights[at] * boosts[node, np.uint16(arcs[at].node)] * ahead[np.uint32(arcs[at].to)]
+        ahead[state], behind[state] = total, 0.0
+    behind[0] = 1 / max(ahead[0], 1e-300)
+    for state in range(len(states) - 1):
+        share, node = behind[state], np.uint32(states[state].node)
+        if share * ahead[state] > 1e-7:
+            for at in range(np.uint32(states[state].first_arc), np.uint32(states[state + 1].first_arc)):
+                head, to = np.uint16(arcs[at].node), np.uint32(arcs[at].to)
+                passing = share * weights[at] * boosts[node, head]
+                behind[to] += passing
+                flow[node, head] += passing * ahead[to]
+    return float(ahead[0])
+
+
+@kernel
+def _draw(
+    states: Records, arcs: Records, weights: Records, boosts: Floats, ahead: Floats, draws: Floats, paths: Ints
+) -> None:
+    for path in range(len(paths)):
+        state = 0
+        for place in range(paths.shape[1]):
+            left, node = draws[path, place] * ahead[state], states[state].node
+            for at in range(states[state].first_arc, states[state + 1].first_arc):
+                state, paths[path, place] = arcs[at].to, arcs[at].node
+                left -= weights[at] * boosts[node, arcs[at].node] * ahead[state]
+                if left <= 0:
+                    break
+            if state == len(states) - 1:
+                break

@@ -59,13 +59,6 @@ def priced(states: Records, arcs: Records, pay: Pay) -> Network:
     return Network(states, arcs, rest, pay)
 
 
-def cheapest_path(network: Network) -> Ints:
-    """Return the nodes of the path that sets the bound, from node 0 to where its last leg ends."""
-    path = np.zeros(len(network.pay.legs) + 1, np.int64)
-    _follow(network.states, network.arcs, network.pay.legs, network.rest, path)
-    return path
-
-
 def pruned(network: Network, limit: float) -> Network:
     """Return the network without the arcs that only paths above a limit use. The old one is overwritten."""
     states, arcs, rest, pay = network
@@ -85,18 +78,6 @@ def _find_rest(states: Records, arcs: Records, pay: Floats, rest: Floats) -> Non
             arc = arcs[at]
             least = min(least, arc.value - pay[node, np.uint16(arc.node)] + rest[np.uint32(arc.to)])
         rest[state] = least
-
-
-@kernel
-def _follow(states: Records, arcs: Records, pay: Floats, rest: Floats, path: Ints) -> None:
-    state = 0
-    for place in range(1, len(path)):
-        least = math.inf
-        for at in range(states[state].first_arc, states[state + 1].first_arc):
-            arc = arcs[at]
-            value = arc.value - pay[path[place - 1], arc.node] + rest[arc.to]
-            if value < least:
-                least, state, path[place] = value, arc.to, arc.node
 
 
 @kernel

@@ -68,6 +68,26 @@ def program_prices(day: Day, legs: Bools, deadline: Deadline) -> Prices:
     return Prices(leaving, prices.entering, prices.sets, prices.set_prices)
 
 
+def with_sets_missed(prices: Prices, flow: Floats, *, loop: bool) -> Prices:
+    """Drop the sets that have no price, and add those that a flow on the legs enters too seldom."""
+    kept = prices.set_prices > 0
+    found = _seldom_entered(np.where(flow > 1e-3, flow, 0.0), int(loop))
+    found = found[(found.sum(axis=1) > 1) & ((~found @ flow * found).sum(axis=1) < 0.9)]
+    sets, firsts = np.unique(np.vstack([prices.sets[kept], found]), axis=0, return_index=True)
+    set_prices = np.append(prices.set_prices[kept], np.zeros(len(found)))[firsts]
+    return Prices(prices.leaving, prices.entering, sets, set_prices)
+
+
+def _seldom_entered(flow: Floats, first: int) -> Bools:
+    """Return sets of the nodes from `first` on that a flow enters less than once."""
+    tails, heads = np.nonzero(flow[first:, first:] > 1e-7)
+    support = Support(len(flow) - first, tails.copy(), heads.copy(), flow[first:, first:][tails, heads])
+    sets = np.pad(violated_subtours(support), ((0, 0), (first, 0)))
+    sets = np.unique(sets ^ sets[:, :1], axis=0)
+    proper: Bools = sets[sets.any(axis=1) & ~sets[:, first:].all(axis=1)]
+    return proper
+
+
 def _driven(day: Day, legs: Bools) -> Bools:
     """Return the legs of the closed tour. In a loop they pass node 0 by, and any of them may be the last."""
     if not day.loop:
@@ -114,18 +134,14 @@ class _Program:
             leaving, entering, set_prices = np.split(self._unit * np.array(solution.row_dual), [nodes, 2 * nodes])
             leaving[: self._first] = entering[: self._first] = 0.0
             prices = Prices(leaving, entering, sets, np.maximum(set_prices, 0.0))
-            found = self._seldom_entered(np.array(solution.col_value))
+            flow = np.zeros((nodes, nodes))
+            flow[self._tails, self._heads] = solution.col_value
+            found = _seldom_entered(flow, self._first)
             if not len(found):
                 break
             self._add(found)
             sets = np.vstack([sets, found])
         return prices
-
-    def _seldom_entered(self, shares: Floats) -> Bools:
-        used, first = shares > 1e-7, self._first
-        support = Support(self._nodes - first, self._tails[used] - first, self._heads[used] - first, shares[used])
-        sets = np.pad(violated_subtours(support), ((0, 0), (first, 0)))
-        return np.unique(sets ^ sets[:, :1], axis=0)
 
     def _add(self, sets: Bools) -> None:
         rows, columns = np.nonzero(~sets[:, self._tails] & sets[:, self._heads])

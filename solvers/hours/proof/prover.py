@@ -9,10 +9,11 @@ from solvers.exact.cuts import Support
 from solvers.exact.subtours import violated_subtours
 from solvers.fleet.hours import Hours
 from solvers.hours.problem import DayProblem, Order
-from solvers.hours.proof.ascent import ascend, remember_repeats
+from solvers.hours.proof.ascent import Flow
+from solvers.hours.proof.memory import with_repeats
 from solvers.hours.proof.labels import LABEL, Aim, Labels, index
-from solvers.hours.proof.network import Network, all_legs
-from solvers.hours.proof.prices import Prices, plain_prices, program_prices
+from solvers.hours.proof.network import Network, all_legs, priced, pruned
+from solvers.hours.proof.prices import Prices, plain_prices, program_prices, with_sets_missed
 from solvers.hours.proof.refining import Grain, refined
 from solvers.hours.proof.sets import hash_table, packed
 from solvers.hours.proof.sweep import sweep
@@ -31,7 +32,7 @@ MOST_LABELS = 20_000_000
 """Of all lengths together."""
 FIRST_ARCS = E("ARCS",200_000)
 FIRST_WIDTH = E("WIDTH",100)
-ASCENT_STEPS = E("STEPS",48)
+ASCENT_STEPS = E("STEPS",20)
 NEW_MEMORIES = E("MEM",3)
 TIES_WIDTH = 2_000
 
@@ -52,6 +53,7 @@ class Prover:
         self._prices: Prices | None = None
         self._memory = np.eye(len(problem.costs), dtype=np.bool_)
         self._rounds, self._most_arcs, self._focus = 0, FIRST_ARCS, 1.0
+        self._width, self._step_s = FIRST_WIDTH, math.inf
         self._widest = min(MOST_WIDTH, MOST_LABELS // len(problem.costs))
 
     def among_all_routes(self, width: int, deadline: Deadline, *, ties: bool = False) -> None:
@@ -78,34 +80,37 @@ class Prover:
         t=time.perf_counter()
         self._refine(deadline)
         t1=time.perf_counter(); a=len((self._network or self._legs).arcs)
-        if self._network and self._prices and self._is_open:
-            self._network, self._prices, paths = ascend(
-                self._day, self._network, self._prices, self._network_limit, ASCENT_STEPS, deadline
-            )
-            self._raise_bound(self._network.bound)
-            paths = paths[len(paths) // 2 :]
-            n=len(self._memory)
-            v=np.array([np.bincount(p[1:-1],minlength=n) for p in paths]); sc=((v-1.0)**2).mean(0); sc[0]=0
-            mode=E("SC",0)
-            if mode in (1,3):
-                occ=np.bincount(self._network.states["node"],minlength=n)[:n]+1.0; sc=sc/occ**E("PW",1.0)
-            if mode in (2,3):
-                c=np.where(self._reach.legs_of_all,leg_values(self._day),np.inf); sc=sc*np.nan_to_num(np.sort(c,axis=0)[:3].mean(0),posinf=0)
-            sc[self._memory.all(0)]=0
-            top=[x for x in np.argsort(-sc,kind="stable")[:E("GL",2)] if sc[x]>0]
-            self._memory[:,top]=True
-            if LOG>1: print([(int(x),[tuple(round(t/3600,1) for t in w) for w in self._problem.hours.windows_s[x]]) for x in top]); print(*paths[-1])
-            remember_repeats(self._memory, paths, NEW_MEMORIES)
+        if self._network and self._prices:
+            self._reprice(self._network, self._prices, deadline)
         t2=time.perf_counter()
         self._rounds += 1
-        width = min(int(FIRST_WIDTH * E("GROW",2.0)**self._rounds), self._widest)
+        n=self._network or self._legs
+        self._width = width = min(max(int(self._width*E("GROW",1.4)), a//self._problem.stops//E("WD",20)), self._widest)
         if self._is_open:
             self._sweep(self._network or self._legs, width, deadline)
         if self._lacks_route:
             self._sweep(self._network or self._legs, width, deadline, haste=self._haste)
         self.spent = width == self._widest
-        n=self._network or self._legs
-        if LOG: print(f"  r{self._rounds} arcs {a}->{len(n.arcs)} st {len(n.states)} foc {self._focus:.2f} net {n.bound:.1f} lb {self.bound:.1f} ub {self._network_limit:.1f} w {width} mem {self._memory.sum(1).mean():.1f} t {t1-t:.3f} {t2-t1:.3f} {time.perf_counter()-t2:.3f}")
+        if LOG: print(f"  r{self._rounds} arcs {a}->{len(n.arcs)} st {len(n.states)} foc {self._focus:.2f} net {n.bound:.1f} lb {self.bound:.1f} ub {self._network_limit:.1f} w {width} mem {self._memory.sum(1).mean():.1f} cuts {len(n.pay.sets)} t {t1-t:.3f} {t2-t1:.3f} {time.perf_counter()-t2:.3f}")
+
+    def _reprice(self, network: Network, prices: Prices, deadline: Deadline) -> None:
+        flow = None
+        for share in eval(E("HEATS","(.5,.15)")):
+            self._network = network = pruned(network, self._network_limit)
+            self._raise_bound(network.bound)
+            if not self._is_open or deadline.passed():
+                return
+            if flow and E("CUT",1):
+                prices = with_sets_missed(prices, flow.on_legs, loop=self._day.loop)
+            flow = Flow(network, prices, share * self._gap(network) / self._problem.stops)
+            self._prices = prices = flow.ascend(ASCENT_STEPS, deadline, loop=self._day.loop)
+            network = priced(network.states, network.arcs, prices.pay(self._day))
+        self._paths = flow.paths(E("NP",40), np.random.default_rng(0))
+        self._network = pruned(network, self._network_limit)
+        self._raise_bound(network.bound)
+
+    def _gap(self, network: Network) -> float:
+        return max(1e-9, min(self._network_limit - network.bound, 0.2 * abs(network.bound)))
 
     def break_ties(self, deadline: Deadline) -> None:
         """Look among the routes that are as good as the best one for one that drives less or ends sooner."""
@@ -132,17 +137,19 @@ class Prover:
             grain = Grain(packed(self._memory), math.inf, -math.inf)
             self._network = refined(self._day, old, grain, limit, MOST_ARCS, deadline)
             return
-        self._most_arcs = min(MOST_ARCS, max(int(E("AG",1.6) * self._most_arcs), 2 * len(old.arcs)))
-        step_s = self._span_s / E("DIV",4.0) / E("SG",2.0) ** self._rounds
-        gap = min(limit - old.bound, 0.2 * abs(old.bound))
-        self._focus = min(1.0, 1.5 * self._focus)
-        for _ in range(3):
-            grain = Grain(packed(self._memory), step_s, old.bound + self._focus * gap)
-            if network := refined(self._day, old, grain, limit, self._most_arcs, deadline):
-                self._network = network
+        step_s = self._span_s / E("DIV",0.01) / E("SG",1.0) ** self._rounds
+        if len(old.arcs) > MOST_ARCS // 2: return
+        new = NEW_MEMORIES if len(old.arcs) < E("BIG",300_000) else 1
+        memory = with_repeats(self._memory, self._paths, new)
+        if (memory & ~self._memory).sum() < E("FEW",0.3) * len(memory) or self._rounds>=E("TR",99):
+            self._step_s = min(self._step_s, self._span_s/E("D0",4.0)) / 2
+        for _ in range(2):
+            grain = Grain(packed(memory), self._step_s, old.bound + self._focus * (limit-old.bound))
+            if network := refined(self._day, old, grain, limit, MOST_ARCS, deadline):
+                self._network, self._memory = network, memory
                 self._raise_bound(network.bound)
                 return
-            self._focus /= 2
+            self._focus /= 3
 
     def _sweep(self, network: Network, width: int, deadline: Deadline, haste: float = 0.0) -> None:
         limit = self._limit(ties=False) if len(self.best) > self._problem.stops else math.inf
@@ -225,6 +232,8 @@ def warm_up() -> None:
     legs = all_legs(day, reach.legs_of_all, prices.pay(day))
     sweep(day, legs, Aim(math.inf, False, 0.0), serving=3, width=1, deadline=deadline)
     if network := refined(day, legs, Grain(packed(costs > 0), 1.0, 0.0), math.inf, 1000, deadline):
-        ascend(day, network, prices, math.inf, 1, deadline)
+        flow = Flow(pruned(network, math.inf), prices, 1.0)
+        flow.ascend(1, deadline, loop=False)
+        flow.paths(1, np.random.default_rng(0))
     index(Labels(np.zeros(1, LABEL), np.zeros((1, 1), np.int64)), 1, hash_table(1))
     violated_subtours(Support(4, np.arange(4), np.roll(np.arange(4), 1), np.full(4, 0.9)))
