@@ -20,7 +20,7 @@ def searched(problem: DayProblem, start: Order, seed: int, budget: Budget) -> Or
     cycle.warm_up()  # compiling is not charged to the budget
     with budget.part(0.7) as deadline:
         answer = cycle.search(
-            task, plan, seed=seed, time_limit=deadline.remaining_s or MOMENT_S
+            task, plan, seed=seed, effort=0.3, time_limit=deadline.remaining_s or MOMENT_S
         )
         deadline.cut_short = answer.cut_short
     (routes,) = answer.plan.routes

@@ -172,7 +172,7 @@ class _Work:
                 bound = max(prover.bound, self._bound or 0.0)
                 if bound == math.inf or self._problem.meets(prover.best, bound):
                     break
-                if prover.spent or deadline.passed():
+                if rounds and prover.work > 500_000 or prover.spent or deadline.passed():
                     break
                 prover.go_on(deadline)
 

@@ -12,8 +12,9 @@ from scipy.optimize import OptimizeResult, minimize
 
 from solvers.compiled import kernel
 from solvers.hours.proof.network import Network
-from solvers.hours.proof.prices import Prices
+from solvers.hours.proof.prices import Prices, leg_pay
 from solvers.hours.proof.sets import Records
+from solvers.hours.proof.tables import Day
 from solvers.problem import Deadline, Floats, Ints
 
 MOST_CHANGE = 15.0
@@ -25,16 +26,16 @@ NEGLIGIBLE = 60.0
 class Flow:
     """A unit of flow through a network. A path that is dearer by `heat` gets 1/e as much."""
 
-    def __init__(self, network: Network, prices: Prices, heat: float) -> None:
+    def __init__(self, day: Day, network: Network, prices: Prices, heat: float) -> None:
         self._network, self._prices, self._heat = network, prices, heat
-        self._inside = prices.sets.astype(np.float64)
+        self._day, (self._tails, self._heads) = day, prices.crossings.legs(day)
         self._weights = np.empty(len(network.arcs), np.float32)
         self._ahead, self._behind = np.empty((2, len(network.states)))
         self._boosts = np.ones_like(network.pay.legs)
         self.on_legs = np.zeros_like(self._boosts)
         _weigh(network.states, network.arcs, network.pay.legs, network.rest, heat, self._weights)
 
-    def ascend(self, steps: int, deadline: Deadline, *, loop: bool) -> Prices:
+    def ascend(self, steps: int, deadline: Deadline) -> Prices:
         """Return prices under which the flow enters each node about once, and each set no less."""
 
         def watch_clock(_: OptimizeResult) -> None:
@@ -46,7 +47,6 @@ class Flow:
         changes = minimize(
             self._shortfall,
             np.zeros(len(least)),
-            args=(loop,),
             method="L-BFGS-B",
             jac=True,
             bounds=np.column_stack([least, np.full(len(least), MOST_CHANGE)]),
@@ -65,21 +65,19 @@ class Flow:
         _draw(states, arcs, self._weights, self._boosts, self._ahead, rng.random(paths.shape), paths)
         return paths
 
-    def _shortfall(self, changes: Floats, loop: bool) -> tuple[float, Floats]:
+    def _shortfall(self, changes: Floats) -> tuple[float, Floats]:
         """Return minus the smooth bound, and its slope, where the prices change by so many heats."""
-        nodes, inside, outside = len(self._boosts), self._inside, 1 - self._inside
-        extra_pay = changes[:nodes] + (outside.T * changes[nodes:]) @ inside
-        if loop:
-            extra_pay[0] = 0.0
+        nodes = len(self._boosts)
+        extra_pay = leg_pay(self._day, changes[:nodes], self._tails, self._heads, changes[nodes:])
         self._boosts = np.exp(np.minimum(extra_pay - changes.sum() / nodes, NEGLIGIBLE))
         self.on_legs.fill(0.0)
         states, arcs = self._network.states, self._network.arcs
         total = _spread(states, arcs, self._weights, self._boosts, self._ahead, self._behind, self.on_legs)
         if not 1e-250 < total < 1e250:
             return 1e3, np.zeros(len(changes))
-        if loop:
-            self.on_legs[0] = 0.0
-        slope = np.append(self.on_legs.sum(axis=0), (outside @ self.on_legs * inside).sum(axis=1)) - 1
+        of_nodes = self.on_legs[int(self._day.loop) :].sum(axis=(0, 1))
+        of_sets = (self._tails @ self.on_legs.reshape(nodes, -1) * self._heads).sum(axis=1)
+        slope = np.append(of_nodes, of_sets) - 1
         slope[0] = 0.0
         return math.log(total), slope
 
@@ -89,7 +87,7 @@ def _weigh(states: Records, arcs: Records, pay: Floats, rest: Floats, heat: floa
     for state in range(len(states) - 1):
         for at in range(states[state].first_arc, states[state + 1].first_arc):
             arc = arcs[at]
-            detour = (arc.value - pay[states[state].node, arc.node] + rest[arc.to] - rest[state]) / heat
+            detour = (arc.value - pay[states[state].node, arc.era, arc.node] + rest[arc.to] - rest[state]) / heat
             weights[at] = math.exp(-detour) if detour < NEGLIGIBLE else 0.0
 
 
@@ -103,7 +101,7 @@ def _spread(
         total, node = 0.0, np.uint32(states[state].node)
         # Unsigned numbers spare these hot loops the test for an index from the end.
         for at in range(np.uint32(states[state].first_arc), np.uint32(states[state + 1].first_arc)):
-            total += weights[at] * boosts[node, np.uint16(arcs[at].node)] * ahead[np.uint32(arcs[at].to)]
+            total += weights[at] * boosts[node, arcs[at].era, np.uint16(arcs[at].node)] * ahead[np.uint32(arcs[at].to)]
         ahead[state], behind[state] = total, 0.0
     behind[0] = 1 / max(ahead[0], 1e-300)
     for state in range(len(states) - 1):
@@ -111,9 +109,9 @@ def _spread(
         if share * ahead[state] > 1e-7:
             for at in range(np.uint32(states[state].first_arc), np.uint32(states[state + 1].first_arc)):
                 head, to = np.uint16(arcs[at].node), np.uint32(arcs[at].to)
-                passing = share * weights[at] * boosts[node, head]
+                passing = share * weights[at] * boosts[node, arcs[at].era, head]
                 behind[to] += passing
-                flow[node, head] += passing * ahead[to]
+                flow[node, arcs[at].era, head] += passing * ahead[to]
     return float(ahead[0])
 
 
@@ -127,7 +125,7 @@ def _draw(
             left, node = draws[path, place] * ahead[state], states[state].node
             for at in range(states[state].first_arc, states[state + 1].first_arc):
                 state, paths[path, place] = arcs[at].to, arcs[at].node
-                left -= weights[at] * boosts[node, arcs[at].node] * ahead[state]
+                left -= weights[at] * boosts[node, arcs[at].era, arcs[at].node] * ahead[state]
                 if left <= 0:
                     break
             if state == len(states) - 1:

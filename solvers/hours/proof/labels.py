@@ -16,7 +16,7 @@ LABEL = np.dtype(
     [
         *[(name, "f8") for name in ("now_s", "latest_s", "day_s", "cost", "owed", "bound", "rank")],
         *[(name, "i4") for name in ("state", "parent", "next", "lunch")],
-        *[(name, "i2") for name in ("node", "end", "spare", "came_from")],
+        *[(name, "i2") for name in ("node", "end", "spare")],
     ]
 )
 """`owed` is the pay for the rest of the route, and `bound` the least value of any route that begins so.
@@ -100,7 +100,7 @@ def _step(day: Day, network: Network, aim: Aim, parent: Record, arc: Record, lab
     """Make `label` the parent's route with one more arc. Tell whether it is on time and could be better."""
     tail, head, rules = parent.node, np.int64(arc.node), day.rules
     label.cost = parent.cost + day.costs[tail, head]
-    label.owed = parent.owed - network.pay.legs[tail, head] - day.visit_value[head]
+    label.owed = parent.owed - network.pay.legs[tail, arc.era, head] - day.visit_value[head]
     leg_s, rest = day.travel_s[tail, head], label.owed + network.rest[arc.to]
     least = parent.day_s + leg_s + day.visit_value[head] if rules.shortest_day else label.cost
     if least + rest >= aim.limit and not parent.spare:
@@ -111,7 +111,7 @@ def _step(day: Day, network: Network, aim: Aim, parent: Record, arc: Record, lab
             return False
     clock = visited(rules, _clock(parent), leg_s, head, arc.way, tail == 0)
     label.now_s, label.latest_s, label.day_s, label.lunch = clock
-    label.state, label.node, label.came_from, label.spare = arc.to, head, tail, parent.spare
+    label.state, label.node, label.spare = arc.to, head, parent.spare
     label.end = head if day.loop and tail == 0 else parent.end
     label.bound = (clock.day_s if rules.shortest_day else label.cost) + rest
     label.rank = label.bound + aim.haste * (clock.now_s - rules.start_s)

@@ -17,7 +17,7 @@ from solvers.hours.proof.sets import Records
 from solvers.hours.proof.tables import Day
 from solvers.problem import Floats, Ints
 
-ARC = np.dtype([("value", "f8"), ("to", "i4"), ("node", "i2"), ("way", "i2")])
+ARC = np.dtype([("value", "f8"), ("to", "i4"), ("node", "i2"), ("way", "i1"), ("era", "u1")])
 """A leg to `node`. It adds at least `value` to a route's value, besides the visit."""
 STATE = np.dtype([("first_arc", "i4"), ("node", "i4")])
 
@@ -76,7 +76,7 @@ def _find_rest(states: Records, arcs: Records, pay: Floats, rest: Floats) -> Non
         # Unsigned numbers spare the hottest loop the test for an index from the end.
         for at in range(np.uint32(states[state].first_arc), np.uint32(states[state + 1].first_arc)):
             arc = arcs[at]
-            least = min(least, arc.value - pay[node, np.uint16(arc.node)] + rest[np.uint32(arc.to)])
+            least = min(least, arc.value - pay[node, arc.era, np.uint16(arc.node)] + rest[np.uint32(arc.to)])
         rest[state] = least
 
 
@@ -97,7 +97,7 @@ def _prune(
         count += 1
         for at in range(first, last):
             arc = arcs[at]
-            value = reached[state] + arc.value - pay[node, arc.node]
+            value = reached[state] + arc.value - pay[node, arc.era, arc.node]
             if value + rest[arc.to] < limit:
                 reached[arc.to] = min(reached[arc.to], value)
                 arcs[kept] = arc

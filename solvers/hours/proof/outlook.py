@@ -21,11 +21,11 @@ def look_ahead(day: Day, pay: Pay, aim: Aim, labels: Labels, first: int, last: i
         label = labels.rows[row]
         if label.rank == math.inf:
             continue
-        owed = label.owed
         if label.spare:
-            _give_up_closed(day, pay, labels, row)
-        label.owed += _owed_again(pay, labels, row)
-        bound = driving = label.bound + label.owed - owed
+            _give_up_closed(day, labels, row)
+        owed = _owed(day, pay, labels, row)
+        bound = driving = label.bound + owed - label.owed
+        label.owed = owed
         if not label.spare:
             last_s = _last_moment_s(day, labels, row)
             if label.now_s > last_s + SAME_S:
@@ -39,23 +39,25 @@ def look_ahead(day: Day, pay: Pay, aim: Aim, labels: Labels, first: int, last: i
 
 
 @inlined
-def _give_up_closed(day: Day, pay: Pay, labels: Labels, row: int) -> None:
+def _give_up_closed(day: Day, labels: Labels, row: int) -> None:
     label = labels.rows[row]
     for stop in range(1, len(day.costs)):
         if label.now_s > day.last_leave_s[label.node, stop] and not has(labels.done, row, stop):
             add(labels.done, row, stop)
             label.spare -= 1
-            label.owed -= pay.entering[stop] + day.visit_value[stop]
 
 
 @inlined
-def _owed_again(pay: Pay, labels: Labels, row: int) -> float:
-    """Return the prices of the sets that a label has just left unfinished, and so has to enter once more."""
-    label, owed = labels.rows[row], 0.0
+def _owed(day: Day, pay: Pay, labels: Labels, row: int) -> float:
+    """Return the prices of all that a label has yet to do. A set that it left unfinished counts again."""
+    label = labels.rows[row]
+    owed: float = pay.leaving[label.node] + pay.entering[label.end] - pay.rounding
+    for stop in range(1, len(day.costs)):
+        owed += (pay.leaving[stop] + pay.entering[stop] + day.visit_value[stop]) * (not has(labels.done, row, stop))
     for at in range(len(pay.sets)):
-        has_left = has(pay.sets, at, label.came_from) and not has(pay.sets, at, label.node)
-        if has_left and not has(pay.sets, at, label.end) and not within(pay.sets, at, labels.done, row):
-            owed += pay.set_prices[at]
+        is_ahead = (pay.sources[at] != 0) & (not has(labels.done, row, pay.sources[at]))
+        is_unfinished = (pay.at_close[at] & has(pay.sets, at, label.end)) | (not within(pay.due, at, labels.done, row))
+        owed += pay.set_prices[at] * (is_ahead | (is_unfinished & (not has(pay.sets, at, label.node))))
     return owed
 
 

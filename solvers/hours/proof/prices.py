@@ -5,14 +5,14 @@ their pay. That holds for any prices, if those of the sets are not negative. Goo
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
 import highspy
 import numpy as np
 
-from solvers.exact.cuts import Bools, Support
-from solvers.exact.subtours import violated_subtours
+from solvers.exact.cuts import Bools
+from solvers.hours.proof.crossings import Crossings, at_any_time, subtours
 from solvers.hours.proof.sets import packed
 from solvers.hours.proof.tables import Day, leg_values
 from solvers.problem import Deadline, Floats, Ints
@@ -27,10 +27,18 @@ class Pay(NamedTuple):
     """Prices, as compiled code reads them."""
 
     legs: Floats
+    """By tail, era and head."""
     total: float
     """The sum of all prices, and of what the visits add to the value."""
+    rounding: float
+    leaving: Floats
     entering: Floats
     sets: Ints
+    due: Ints
+    """The members of each set that have to be reached while entering it still counts."""
+    at_close: Bools
+    """Whether the last leg counts."""
+    sources: Ints
     set_prices: Floats
 
 
@@ -38,54 +46,59 @@ class Pay(NamedTuple):
 class Prices:
     leaving: Floats
     entering: Floats
-    sets: Bools
-    """A row of members for each set. None holds node 0."""
+    crossings: Crossings
     set_prices: Floats
 
     def pay(self, day: Day) -> Pay:
-        sets, set_prices = self.sets[self.set_prices > 0], self.set_prices[self.set_prices > 0]
-        legs = self.leaving[:, None] + self.entering + (~sets.T * set_prices) @ sets
-        if day.loop:  # its first stop is entered by the last leg
-            legs[0] = 0.0
+        crossings, set_prices = self.crossings.where(self.set_prices > 0), self.set_prices[self.set_prices > 0]
+        legs = leg_pay(day, self.entering, *crossings.legs(day), set_prices) + self.leaving[:, None, None]
         terms = np.concatenate([self.leaving, self.entering, set_prices, day.visit_value])
-        total = terms.sum() - ROUNDING * len(legs) * np.abs(terms).sum()
-        return Pay(legs, float(total), self.entering, packed(sets), set_prices)
+        rounding = float(ROUNDING * len(legs) * np.abs(terms).sum())
+        due = crossings.members & (day.last_era <= crossings.last_era[:, None])
+        return Pay(
+            legs=legs,
+            total=float(terms.sum() - rounding),
+            rounding=rounding,
+            leaving=self.leaving,
+            entering=self.entering,
+            sets=packed(crossings.members),
+            due=packed(due),
+            at_close=crossings.last_era == day.closing_era,
+            sources=crossings.source,
+            set_prices=set_prices,
+        )
+
+    def with_crossings(self, day: Day, found: Crossings) -> "Prices":
+        """Add crossings at no price, and drop the old ones that have none."""
+        kept = self.set_prices > 0
+        crossings = self.crossings.where(kept).joined(found)
+        set_prices = np.append(self.set_prices[kept], np.zeros(len(found.source)))
+        distinct = crossings.distinct(day)
+        return replace(self, crossings=crossings.where(distinct), set_prices=set_prices[distinct])
+
+
+def leg_pay(day: Day, entering: Floats, tails: Floats, heads: Floats, set_prices: Floats) -> Floats:
+    """Return what each leg is paid for entering its head and sets, by tail, era and head."""
+    nodes = len(entering)
+    legs: Floats = ((tails.T * set_prices) @ heads).reshape(nodes, -1, nodes)
+    legs[int(day.loop) :] += entering  # a loop's first stop is entered by its last leg
+    return legs
 
 
 def plain_prices(day: Day, legs: Bools) -> Prices:
     """Price each node at its cheapest leg in. No leg is overpaid, and a stop left out forgoes only its own."""
     nodes = len(legs)
     entering = _least(leg_values(day), _driven(day, legs), axis=0)
-    return Prices(np.zeros(nodes), entering, np.zeros((0, nodes), np.bool_), np.zeros(0))
+    return Prices(np.zeros(nodes), entering, at_any_time(day, np.zeros((0, nodes), np.bool_)), np.zeros(0))
 
 
 def program_prices(day: Day, legs: Bools, deadline: Deadline) -> Prices:
     """Return the duals of the linear program with subtour cuts over these legs. No leg is overpaid."""
     prices, driven, values = plain_prices(day, legs), _driven(day, legs), leg_values(day)
     if driven.sum() <= MOST_LEGS_IN_PROGRAM:
-        prices = _Program(values, driven, first=int(day.loop)).duals(deadline) or prices
-    leaving = prices.leaving + _least(values - prices.pay(day).legs, driven, axis=1)
-    return Prices(leaving, prices.entering, prices.sets, prices.set_prices)
-
-
-def with_sets_missed(prices: Prices, flow: Floats, *, loop: bool) -> Prices:
-    """Drop the sets that have no price, and add those that a flow on the legs enters too seldom."""
-    kept = prices.set_prices > 0
-    found = _seldom_entered(np.where(flow > 1e-3, flow, 0.0), int(loop))
-    found = found[(found.sum(axis=1) > 1) & ((~found @ flow * found).sum(axis=1) < 0.9)]
-    sets, firsts = np.unique(np.vstack([prices.sets[kept], found]), axis=0, return_index=True)
-    set_prices = np.append(prices.set_prices[kept], np.zeros(len(found)))[firsts]
-    return Prices(prices.leaving, prices.entering, sets, set_prices)
-
-
-def _seldom_entered(flow: Floats, first: int) -> Bools:
-    """Return sets of the nodes from `first` on that a flow enters less than once."""
-    tails, heads = np.nonzero(flow[first:, first:] > 1e-7)
-    support = Support(len(flow) - first, tails.copy(), heads.copy(), flow[first:, first:][tails, heads])
-    sets = np.pad(violated_subtours(support), ((0, 0), (first, 0)))
-    sets = np.unique(sets ^ sets[:, :1], axis=0)
-    proper: Bools = sets[sets.any(axis=1) & ~sets[:, first:].all(axis=1)]
-    return proper
+        prices = _Program(day, driven).duals(deadline) or prices
+    leaving = prices.leaving + _least(values - prices.pay(day).legs[:, 0], driven, axis=1)
+    return replace(prices, leaving=leaving)
 
 
 def _driven(day: Day, legs: Bools) -> Bools:
@@ -105,8 +118,9 @@ def _least(values: Floats, legs: Bools, axis: int) -> Floats:
 class _Program:
     """A column for each leg. Rows for leaving each node, for entering it, and then for entering each set."""
 
-    def __init__(self, values: Floats, legs: Bools, first: int) -> None:
-        self._nodes, self._first = len(legs), first
+    def __init__(self, day: Day, legs: Bools) -> None:
+        values, first = leg_values(day), int(day.loop)
+        self._day, self._nodes, self._first = day, len(legs), first
         self._tails, self._heads = np.nonzero(legs)
         count = len(self._tails)
         self._unit = float(np.median(values[legs])) or 1.0 if count else 1.0
@@ -133,10 +147,10 @@ class _Program:
             solution = self._highs.getSolution()
             leaving, entering, set_prices = np.split(self._unit * np.array(solution.row_dual), [nodes, 2 * nodes])
             leaving[: self._first] = entering[: self._first] = 0.0
-            prices = Prices(leaving, entering, sets, np.maximum(set_prices, 0.0))
+            prices = Prices(leaving, entering, at_any_time(self._day, sets), np.maximum(set_prices, 0.0))
             flow = np.zeros((nodes, nodes))
             flow[self._tails, self._heads] = solution.col_value
-            found = _seldom_entered(flow, self._first)
+            found = subtours(self._day, flow)
             if not len(found):
                 break
             self._add(found)

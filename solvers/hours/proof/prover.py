@@ -13,7 +13,8 @@ from solvers.hours.proof.ascent import Flow
 from solvers.hours.proof.memory import with_repeats
 from solvers.hours.proof.labels import LABEL, Aim, Labels, index
 from solvers.hours.proof.network import Network, all_legs, priced, pruned
-from solvers.hours.proof.prices import Prices, plain_prices, program_prices, with_sets_missed
+from solvers.hours.proof.prices import Prices, plain_prices, program_prices
+from solvers.hours.proof.crossings import missed
 from solvers.hours.proof.refining import Grain, refined
 from solvers.hours.proof.sets import hash_table, packed
 from solvers.hours.proof.sweep import sweep
@@ -33,7 +34,7 @@ MOST_LABELS = 20_000_000
 FIRST_ARCS = E("ARCS",200_000)
 FIRST_WIDTH = E("WIDTH",100)
 ASCENT_STEPS = E("STEPS",20)
-NEW_MEMORIES = E("MEM",3)
+NEW_MEMORIES = E("MEM",1)
 TIES_WIDTH = 2_000
 
 
@@ -47,7 +48,7 @@ class Prover:
         """No route through all stops has a lower value. Infinity says that there is none."""
         self.exhausted = False
         """Not even a route that leaves stops out is better."""
-        self.spent = False
+        self.spent, self.work = False, 0
         """Another round would need more memory than is allowed."""
         self._network: Network | None = None
         self._prices: Prices | None = None
@@ -84,6 +85,7 @@ class Prover:
             self._reprice(self._network, self._prices, deadline)
         t2=time.perf_counter()
         self._rounds += 1
+        self.work += a
         n=self._network or self._legs
         self._width = width = min(max(int(self._width*E("GROW",1.4)), a//self._problem.stops//E("WD",20)), self._widest)
         if self._is_open:
@@ -91,19 +93,19 @@ class Prover:
         if self._lacks_route:
             self._sweep(self._network or self._legs, width, deadline, haste=self._haste)
         self.spent = width == self._widest
-        if LOG: print(f"  r{self._rounds} arcs {a}->{len(n.arcs)} st {len(n.states)} foc {self._focus:.2f} net {n.bound:.1f} lb {self.bound:.1f} ub {self._network_limit:.1f} w {width} mem {self._memory.sum(1).mean():.1f} cuts {len(n.pay.sets)} t {t1-t:.3f} {t2-t1:.3f} {time.perf_counter()-t2:.3f}")
+        if LOG: print(f"  r{self._rounds} arcs {a}->{len(n.arcs)} st {len(n.states)} foc {self._focus:.2f} net {n.bound:.1f} lb {self.bound:.1f} ub {self._network_limit:.1f} w {width} mem {self._memory.sum(1).mean():.1f} eras {self._day.closing_era} cuts {len(n.pay.sets)} t {t1-t:.3f} {t2-t1:.3f} {time.perf_counter()-t2:.3f}")
 
     def _reprice(self, network: Network, prices: Prices, deadline: Deadline) -> None:
         flow = None
-        for share in eval(E("HEATS","(.5,.15)")):
+        for share in eval(E("HEATS","(.5,.15)") if self._rounds else E("H0","(1,.7,.5,.4,.3,.2,.15)")):
             self._network = network = pruned(network, self._network_limit)
             self._raise_bound(network.bound)
             if not self._is_open or deadline.passed():
                 return
             if flow and E("CUT",1):
-                prices = with_sets_missed(prices, flow.on_legs, loop=self._day.loop)
-            flow = Flow(network, prices, share * self._gap(network) / self._problem.stops)
-            self._prices = prices = flow.ascend(ASCENT_STEPS, deadline, loop=self._day.loop)
+                prices = prices.with_crossings(self._day, missed(self._day, flow.on_legs))
+            flow = Flow(self._day, network, prices, share * self._gap(network) / self._problem.stops)
+            self._prices = prices = flow.ascend(ASCENT_STEPS, deadline)
             network = priced(network.states, network.arcs, prices.pay(self._day))
         self._paths = flow.paths(E("NP",40), np.random.default_rng(0))
         self._network = pruned(network, self._network_limit)
@@ -140,8 +142,17 @@ class Prover:
         step_s = self._span_s / E("DIV",0.01) / E("SG",1.0) ** self._rounds
         if len(old.arcs) > MOST_ARCS // 2: return
         new = NEW_MEMORIES if len(old.arcs) < E("BIG",300_000) else 1
-        memory = with_repeats(self._memory, self._paths, new)
-        if (memory & ~self._memory).sum() < E("FEW",0.3) * len(memory) or self._rounds>=E("TR",99):
+        memory = with_repeats(self._memory, self._paths, new if len(old.arcs) < E("BIG",300_000) else E("MB",0))
+        n=len(memory)
+        v=np.array([np.bincount(p,minlength=n) for p in self._paths]); sc=((v-1.0)**2).mean(0); sc[0]=0
+        occ=np.bincount(old.states["node"],minlength=n)[:n]+1.0; sc=sc/occ**E("PW",1.0)
+        pr=self._prices; pp=pr.entering+pr.leaving+pr.set_prices@(pr.crossings.members^pr.crossings.members[:,:1])*E("YS",1.0); pp=pp-pp[1:].min()+1e-9
+        sc*=abs(pp)**E("PP",2.0)
+        sc[memory.all(0)]=0
+        top=[x for x in np.argsort(-sc,kind="stable")[:E("GL",2)] if sc[x]>0]
+        memory[:,top]=True
+        if LOG>1: print([(int(x),[tuple(round(t/3600,1) for t in w) for w in self._problem.hours.windows_s[x]]) for x in top]); print(*self._paths[-1])
+        if (memory & ~self._memory).sum() < E("FEW",0.0) * len(memory) or self._rounds>=E("TR",99):
             self._step_s = min(self._step_s, self._span_s/E("D0",4.0)) / 2
         for _ in range(2):
             grain = Grain(packed(memory), self._step_s, old.bound + self._focus * (limit-old.bound))
@@ -200,7 +211,7 @@ class Prover:
 
     @cached_property
     def _day(self) -> Day:
-        return day_of(self._problem, self._reach, self._reach.legs_of_all)
+        return day_of(self._problem, self._reach, self._reach.legs_of_all, eras=True)
 
     @cached_property
     def _is_whole(self) -> bool:
@@ -232,8 +243,8 @@ def warm_up() -> None:
     legs = all_legs(day, reach.legs_of_all, prices.pay(day))
     sweep(day, legs, Aim(math.inf, False, 0.0), serving=3, width=1, deadline=deadline)
     if network := refined(day, legs, Grain(packed(costs > 0), 1.0, 0.0), math.inf, 1000, deadline):
-        flow = Flow(pruned(network, math.inf), prices, 1.0)
-        flow.ascend(1, deadline, loop=False)
+        flow = Flow(day, pruned(network, math.inf), prices, 1.0)
+        flow.ascend(1, deadline)
         flow.paths(1, np.random.default_rng(0))
     index(Labels(np.zeros(1, LABEL), np.zeros((1, 1), np.int64)), 1, hash_table(1))
     violated_subtours(Support(4, np.arange(4), np.roll(np.arange(4), 1), np.full(4, 0.9)))

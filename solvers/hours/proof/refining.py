@@ -23,7 +23,7 @@ GROUP = np.dtype(
     [
         *[(name, "f8") for name in ("now_s", "latest_s", "reached")],
         *[(name, "i8") for name in ("key", "lunch")],
-        *[(name, "i4") for name in ("old_state", "node", "end", "next")],
+        *[(name, "i4") for name in ("old_state", "node", "end", "era", "next")],
     ]
 )
 """A new state in the making. `reached` is the least value up to it, plus the pay that is still owed."""
@@ -56,7 +56,7 @@ def refined(
     sets = np.empty((2, 2, room, grain.memory.shape[1]), np.int64)
     layer, following = (_Layer(np.empty(room, GROUP), seen, maybe_seen) for seen, maybe_seen in sets)
     clock = at_start(day.rules)
-    layer.groups[0] = clock.now_s, clock.latest_s, old.pay.total, 0, clock.lunch, 0, 0, 0, NONE
+    layer.groups[0] = clock.now_s, clock.latest_s, old.pay.total, 0, clock.lunch, 0, 0, 0, 0, NONE
     layer.seen[0] = layer.maybe_seen[0] = 0
     first, count, used = 0, 1, 0
     for place in range(stops):
@@ -101,7 +101,8 @@ def _split(
                 continue
             clock = visited(day.rules, before, day.travel_s[group.node, node], node, arc.way, place == 0)
             value = _value(day, clock, group.node, node) - day.visit_value[node]
-            reached = group.reached + value - old.pay.legs[group.node, node]
+            era = _era(day, clock.now_s)
+            reached = group.reached + value - old.pay.legs[group.node, era, node]
             bound = reached + old.rest[arc.to]
             if clock.now_s == math.inf or bound >= limit:
                 continue
@@ -110,13 +111,14 @@ def _split(
             new = following.groups[count]
             new.now_s, new.latest_s, new.lunch, new.reached = clock.now_s, clock.latest_s, clock.lunch, reached
             new.old_state, new.node, new.end = arc.to, node, node if day.loop and place == 0 else group.end
+            new.era = era
             copy_with(layer.seen, row, node, following.seen, count)
             copy_with(layer.maybe_seen, row, node, following.maybe_seen, count)
             new.key = _key(day, grain, following, count) if bound <= grain.focus else 0
             joined = _join(following, count, table)
             count += joined == count
             arcs[used] = arc
-            arcs[used].value, arcs[used].to = value, next_first + joined
+            arcs[used].value, arcs[used].to, arcs[used].era = value, next_first + joined, era
             used += 1
     return count, used
 
@@ -133,9 +135,17 @@ def _close(day: Day, layer: _Layer, states: Records, first: int, arcs: Records, 
         if clock.now_s < math.inf and _is_possible(day, layer, row, len(day.costs) - 1):
             arc = arcs[used]
             arc.value = _value(day, clock, group.node, group.end)
-            arc.to, arc.node, arc.way = first + len(groups), group.end, 0
+            arc.to, arc.node, arc.way, arc.era = first + len(groups), group.end, 0, day.closing_era
             used += 1
     return used
+
+
+@inlined
+def _era(day: Day, now_s: float) -> int:
+    era = 0
+    for start_s in day.era_starts_s:
+        era += start_s < now_s
+    return era
 
 
 @inlined
@@ -177,7 +187,7 @@ def _join(layer: _Layer, row: int, table: Records) -> int:
     at = table[slot]
     while at != NONE:
         group = layer.groups[at]
-        is_like = group.key == new.key and group.old_state == new.old_state
+        is_like = group.key == new.key and group.old_state == new.old_state and group.era == new.era
         if is_like and group.lunch == new.lunch and group.end == new.end:
             group.now_s, group.latest_s = min(group.now_s, new.now_s), max(group.latest_s, new.latest_s)
             group.reached = min(group.reached, new.reached)

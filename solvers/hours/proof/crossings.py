@@ -1,0 +1,130 @@
+"""Sets of nodes that every route through all stops has to enter, some of them at certain times of the day.
+
+A set with a morning shop has to be entered in the morning. After an afternoon shop, the rep has to get out of
+any set around it, which is to enter the set of all other nodes. Dash and others (2012) have such cuts.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled import kernel, lean_subroutine
+from solvers.exact.cuts import Bools, Support
+from solvers.exact.subtours import violated_subtours
+from solvers.hours.proof.tables import Day
+from solvers.problem import Floats, Ints
+
+TRICKLE = 1e-3
+"""Less flow than this on a leg is ignored."""
+ENOUGH = 0.9
+"""A set that this much flow enters is not worth a price."""
+
+
+class Crossings(NamedTuple):
+    """Each set is entered after its `source` node is visited, and no later than in its `last_era`."""
+
+    members: Bools
+    source: Ints
+    last_era: Ints
+
+    def where(self, chosen: Bools | Ints) -> "Crossings":
+        return Crossings(self.members[chosen], self.source[chosen], self.last_era[chosen])
+
+    def joined(self, others: "Crossings") -> "Crossings":
+        return Crossings._make(map(np.concatenate, zip(self, others, strict=True)))
+
+    def distinct(self, day: Day) -> Ints:
+        """Return the first of each group of crossings that count the same legs."""
+        eras = np.column_stack([day.first_era[self.source], self.last_era]).astype(np.uint8)
+        keys = [row.tobytes() for row in np.hstack([np.packbits(self.members, axis=1), eras])]
+        return np.array(sorted({key: at for at, key in reversed(list(enumerate(keys)))}.values()), dtype=np.int64)
+
+    def legs(self, day: Day) -> tuple[Floats, Floats]:
+        """Return two tables of 0 and 1. A leg counts if its tail is in one, and its era and head in the other."""
+        eras = np.arange(day.closing_era + 1)
+        in_time = (day.first_era[self.source, None] <= eras) & (eras <= self.last_era[:, None])
+        tails, heads = ~self.members, in_time[:, :, None] & self.members[:, None, :]
+        if day.loop:
+            # Its last leg stands for the one to node 0. Where that leg counts, the first one does not.
+            heads[self.members[:, 0], day.closing_era] = True
+            tails[self.last_era == day.closing_era, 0] = False
+        return tails.astype(np.float64), heads.reshape(len(tails), len(eras) * len(day.costs)).astype(np.float64)
+
+
+def at_any_time(day: Day, members: Bools) -> Crossings:
+    return Crossings(members, np.zeros(len(members), np.int64), np.full(len(members), day.closing_era))
+
+
+def subtours(day: Day, flow: Floats) -> Bools:
+    """Return sets without node 0 that a flow on the legs enters less than once."""
+    first = int(day.loop)
+    tails, heads = np.nonzero(flow[first:, first:] > 1e-7)
+    support = Support(len(flow) - first, tails.copy(), heads.copy(), flow[first:, first:][tails, heads])
+    sets = np.pad(violated_subtours(support), ((0, 0), (first, 0)))
+    sets ^= sets[:, :1].copy()
+    proper: Bools = sets[(sets.sum(axis=1) > 1) & ~sets[:, first:].all(axis=1)]
+    return proper
+
+
+def missed(day: Day, flow: Floats) -> Crossings:
+    """Return crossings that a flow makes too seldom. It is given by tail, era and head."""
+    heavy = np.where(flow > TRICKLE, flow, 0.0)
+    found = at_any_time(day, subtours(day, heavy.sum(axis=1)))
+    heavy[:, -1, 0], heavy[:, -1, 1:] = heavy[:, -1].sum(axis=1), 0.0
+    for era in range(day.closing_era - 1):
+        # Looking back from a stop that is due in this era, and ahead from one that opens in the next.
+        _, sets = _cut_off(heavy[:, : era + 1].sum(axis=1).T, np.flatnonzero(day.last_era == era))
+        found = found.joined(Crossings(sets, np.zeros(len(sets), np.int64), np.full(len(sets), era)))
+        stops, sets = _cut_off(heavy[:, era + 1 :].sum(axis=1), np.flatnonzero(day.first_era == era + 1))
+        found = found.joined(Crossings(~sets, stops, np.full(len(sets), day.closing_era)))
+    tails, heads = found.legs(day)
+    return found.where((tails @ flow.reshape(len(flow), -1) * heads).sum(axis=1) < ENOUGH)
+
+
+def _cut_off(flow: Floats, stops: Ints) -> tuple[Ints, Bools]:
+    """Return the stops from which too little can flow to node 0, each with the set that holds it back."""
+    tails, heads = np.nonzero(flow + flow.T)
+    first_leg = np.searchsorted(tails, np.arange(len(flow) + 1))
+    sets, scratch = np.zeros((len(stops), len(flow)), np.bool_), np.empty((2, len(flow)), np.int64)
+    _find_cuts(np.ascontiguousarray(flow), first_leg, heads.copy(), stops, np.empty(flow.shape), scratch, sets)
+    return stops[~sets[:, 0]], sets[~sets[:, 0]]
+
+
+@kernel
+def _find_cuts(
+    flow: Floats, first_leg: Ints, heads: Ints, stops: Ints, room: Floats, scratch: Ints, sets: Bools
+) -> None:
+    """Send flow from each stop to node 0 (Edmonds and Karp, 1972), and note what the last search reached."""
+    came_from = scratch[0]
+    for row in range(len(stops)):
+        for tail in range(len(flow)):
+            for leg in range(first_leg[tail], first_leg[tail + 1]):
+                room[tail, heads[leg]] = flow[tail, heads[leg]]
+        sent = 0.0
+        while _search(room, first_leg, heads, stops[row], came_from, scratch[1], sets[row]) and sent < ENOUGH:
+            more, node = 1.0, 0
+            while node != stops[row]:
+                more, node = min(more, room[came_from[node], node]), came_from[node]
+            sent, node = sent + more, 0
+            while node != stops[row]:
+                room[came_from[node], node] -= more
+                room[node, came_from[node]] += more
+                node = came_from[node]
+
+
+@lean_subroutine
+def _search(
+    room: Floats, first_leg: Ints, heads: Ints, stop: int, came_from: Ints, queue: Ints, reached: Bools
+) -> bool:
+    """Search breadth first from a stop, over legs with room, and tell whether node 0 was reached."""
+    for node in range(len(reached)):
+        reached[node] = node == stop
+    queue[0], at, count = stop, 0, 1
+    while at < count and not reached[0]:
+        tail, at = queue[at], at + 1
+        for leg in range(first_leg[tail], first_leg[tail + 1]):
+            head = heads[leg]
+            if room[tail, head] > TRICKLE and not reached[head]:
+                reached[head], came_from[head], queue[count] = True, tail, head
+                count += 1
+    return bool(reached[0])
