@@ -14,7 +14,7 @@ from solvers.compiled import kernel
 from solvers.hours.proof.network import Network
 from solvers.hours.proof.prices import Prices, leg_pay
 from solvers.hours.proof.sets import Records
-from solvers.hours.proof.tables import Day
+from solvers.hours.proof.tables import Day, leg_times_s
 from solvers.problem import Deadline, Floats, Ints
 
 MOST_CHANGE = 15.0
@@ -29,6 +29,9 @@ class Flow:
     def __init__(self, day: Day, network: Network, prices: Prices, heat: float) -> None:
         self._network, self._prices, self._heat = network, prices, heat
         self._day, (self._tails, self._heads) = day, prices.crossings.legs(day)
+        # Time is counted in steps of about one visit, so that all prices move on the same scale.
+        self._step_s = 2 * day.span_s / len(day.costs)
+        self._times, self._rooms = leg_times_s(day) / self._step_s, (day.eras.spell_ends_s - day.eras.spell_starts_s) / self._step_s
         self._weights = np.empty(len(network.arcs), np.float32)
         self._ahead, self._behind = np.empty((2, len(network.states)))
         self._boosts = np.ones_like(network.pay.legs)
@@ -43,20 +46,30 @@ class Flow:
                 raise StopIteration
 
         prices, nodes = self._prices, len(self._boosts)
-        least = np.append(np.full(nodes, -MOST_CHANGE), np.maximum(-MOST_CHANGE, -prices.set_prices / self._heat))
+        others = np.append(prices.set_prices, prices.time_prices * self._step_s) / self._heat
+        least = np.append(np.full(nodes, -MOST_CHANGE), np.maximum(-MOST_CHANGE, -others))
+        most = np.full(len(least), MOST_CHANGE)
         changes = minimize(
             self._shortfall,
             np.zeros(len(least)),
             method="L-BFGS-B",
             jac=True,
-            bounds=np.column_stack([least, np.full(len(least), MOST_CHANGE)]),
+            bounds=np.column_stack([least, most]),
             callback=watch_clock,
             options={"maxfun": steps, "maxcor": 20},
         ).x
-        entering, set_prices = np.split(self._heat * np.nan_to_num(changes), [nodes])
+        entering, of_sets, of_time = self._parts(self._heat * np.nan_to_num(changes))
         return replace(
-            prices, entering=prices.entering + entering, set_prices=np.maximum(prices.set_prices + set_prices, 0.0)
+            prices,
+            entering=prices.entering + entering,
+            set_prices=np.maximum(prices.set_prices + of_sets, 0.0),
+            time_prices=np.maximum(prices.time_prices + of_time / self._step_s, 0.0),
         )
+
+    def by_era(self) -> Floats:
+        """Return the latest flow by tail, era and head."""
+        eras = self._day.eras
+        return (np.arange(eras.closing + 1)[:, None] == eras.of_kind).astype(np.float64) @ self.on_legs
 
     def paths(self, count: int, rng: np.random.Generator) -> Ints:
         """Draw paths from the latest flow. Each is a row of its stops."""
@@ -68,18 +81,26 @@ class Flow:
     def _shortfall(self, changes: Floats) -> tuple[float, Floats]:
         """Return minus the smooth bound, and its slope, where the prices change by so many heats."""
         nodes = len(self._boosts)
-        extra_pay = leg_pay(self._day, changes[:nodes], self._tails, self._heads, changes[nodes:])
-        self._boosts = np.exp(np.minimum(extra_pay - changes.sum() / nodes, NEGLIGIBLE))
+        entering, of_sets, of_time = self._parts(changes)
+        extra_pay = leg_pay(self._day, entering, self._tails, self._heads, of_sets)
+        extra_pay -= self._times * (of_time @ self._day.eras.in_spell)[:, None]
+        extra_total = entering.sum() + of_sets.sum() - of_time @ self._rooms
+        self._boosts = np.exp(np.minimum(extra_pay - extra_total / nodes, NEGLIGIBLE))
         self.on_legs.fill(0.0)
         states, arcs = self._network.states, self._network.arcs
         total = _spread(states, arcs, self._weights, self._boosts, self._ahead, self._behind, self.on_legs)
         if not 1e-250 < total < 1e250:
             return 1e3, np.zeros(len(changes))
-        of_nodes = self.on_legs[int(self._day.loop) :].sum(axis=(0, 1))
-        of_sets = (self._tails @ self.on_legs.reshape(nodes, -1) * self._heads).sum(axis=1)
-        slope = np.append(of_nodes, of_sets) - 1
-        slope[0] = 0.0
-        return math.log(total), slope
+        by_era = self.by_era()
+        visits = by_era[int(self._day.loop) :].sum(axis=(0, 1))
+        visits[0] = 1.0
+        entries = (self._tails @ by_era.reshape(nodes, -1) * self._heads).sum(axis=1)
+        work = self._day.eras.in_spell @ np.einsum("tkh,tkh->k", self.on_legs, self._times)
+        return math.log(total), np.concatenate([visits - 1, entries - 1, self._rooms - work])
+
+    def _parts(self, changes: Floats) -> tuple[Floats, Floats, Floats]:
+        nodes, spells = len(self._boosts), len(changes) - len(self._rooms)
+        return changes[:nodes], changes[nodes:spells], changes[spells:]
 
 
 @kernel
@@ -87,7 +108,7 @@ def _weigh(states: Records, arcs: Records, pay: Floats, rest: Floats, heat: floa
     for state in range(len(states) - 1):
         for at in range(states[state].first_arc, states[state + 1].first_arc):
             arc = arcs[at]
-            detour = (arc.value - pay[states[state].node, arc.era, arc.node] + rest[arc.to] - rest[state]) / heat
+            detour = (arc.value - pay[states[state].node, arc.kind, arc.node] + rest[arc.to] - rest[state]) / heat
             weights[at] = math.exp(-detour) if detour < NEGLIGIBLE else 0.0
 
 
@@ -101,7 +122,7 @@ def _spread(
         total, node = 0.0, np.uint32(states[state].node)
         # Unsigned numbers spare these hot loops the test for an index from the end.
         for at in range(np.uint32(states[state].first_arc), np.uint32(states[state + 1].first_arc)):
-            total += weights[at] * boosts[node, arcs[at].era, np.uint16(arcs[at].node)] * ahead[np.uint32(arcs[at].to)]
+            total += weights[at] * boosts[node, arcs[at].kind, np.uint16(arcs[at].node)] * ahead[np.uint32(arcs[at].to)]
         ahead[state], behind[state] = total, 0.0
     behind[0] = 1 / max(ahead[0], 1e-300)
     for state in range(len(states) - 1):
@@ -109,9 +130,9 @@ def _spread(
         if share * ahead[state] > 1e-7:
             for at in range(np.uint32(states[state].first_arc), np.uint32(states[state + 1].first_arc)):
                 head, to = np.uint16(arcs[at].node), np.uint32(arcs[at].to)
-                passing = share * weights[at] * boosts[node, arcs[at].era, head]
+                passing = share * weights[at] * boosts[node, arcs[at].kind, head]
                 behind[to] += passing
-                flow[node, arcs[at].era, head] += passing * ahead[to]
+                flow[node, arcs[at].kind, head] += passing * ahead[to]
     return float(ahead[0])
 
 
@@ -125,7 +146,7 @@ def _draw(
             left, node = draws[path, place] * ahead[state], states[state].node
             for at in range(states[state].first_arc, states[state + 1].first_arc):
                 state, paths[path, place] = arcs[at].to, arcs[at].node
-                left -= weights[at] * boosts[node, arcs[at].era, arcs[at].node] * ahead[state]
+                left -= weights[at] * boosts[node, arcs[at].kind, arcs[at].node] * ahead[state]
                 if left <= 0:
                     break
             if state == len(states) - 1:

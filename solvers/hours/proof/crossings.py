@@ -35,24 +35,24 @@ class Crossings(NamedTuple):
 
     def distinct(self, day: Day) -> Ints:
         """Return the first of each group of crossings that count the same legs."""
-        eras = np.column_stack([day.first_era[self.source], self.last_era]).astype(np.uint8)
+        eras = np.column_stack([day.eras.first[self.source], self.last_era]).astype(np.uint8)
         keys = [row.tobytes() for row in np.hstack([np.packbits(self.members, axis=1), eras])]
         return np.array(sorted({key: at for at, key in reversed(list(enumerate(keys)))}.values()), dtype=np.int64)
 
     def legs(self, day: Day) -> tuple[Floats, Floats]:
         """Return two tables of 0 and 1. A leg counts if its tail is in one, and its era and head in the other."""
-        eras = np.arange(day.closing_era + 1)
-        in_time = (day.first_era[self.source, None] <= eras) & (eras <= self.last_era[:, None])
+        eras = np.arange(day.eras.closing + 1)
+        in_time = (day.eras.first[self.source, None] <= eras) & (eras <= self.last_era[:, None])
         tails, heads = ~self.members, in_time[:, :, None] & self.members[:, None, :]
         if day.loop:
             # Its last leg stands for the one to node 0. Where that leg counts, the first one does not.
-            heads[self.members[:, 0], day.closing_era] = True
-            tails[self.last_era == day.closing_era, 0] = False
+            heads[self.members[:, 0], day.eras.closing] = True
+            tails[self.last_era == day.eras.closing, 0] = False
         return tails.astype(np.float64), heads.reshape(len(tails), len(eras) * len(day.costs)).astype(np.float64)
 
 
 def at_any_time(day: Day, members: Bools) -> Crossings:
-    return Crossings(members, np.zeros(len(members), np.int64), np.full(len(members), day.closing_era))
+    return Crossings(members, np.zeros(len(members), np.int64), np.full(len(members), day.eras.closing))
 
 
 def subtours(day: Day, flow: Floats) -> Bools:
@@ -71,12 +71,12 @@ def missed(day: Day, flow: Floats) -> Crossings:
     heavy = np.where(flow > TRICKLE, flow, 0.0)
     found = at_any_time(day, subtours(day, heavy.sum(axis=1)))
     heavy[:, -1, 0], heavy[:, -1, 1:] = heavy[:, -1].sum(axis=1), 0.0
-    for era in range(day.closing_era - 1):
+    for era in range(day.eras.closing - 1):
         # Looking back from a stop that is due in this era, and ahead from one that opens in the next.
-        _, sets = _cut_off(heavy[:, : era + 1].sum(axis=1).T, np.flatnonzero(day.last_era == era))
+        _, sets = _cut_off(heavy[:, : era + 1].sum(axis=1).T, np.flatnonzero(day.eras.last == era))
         found = found.joined(Crossings(sets, np.zeros(len(sets), np.int64), np.full(len(sets), era)))
-        stops, sets = _cut_off(heavy[:, era + 1 :].sum(axis=1), np.flatnonzero(day.first_era == era + 1))
-        found = found.joined(Crossings(~sets, stops, np.full(len(sets), day.closing_era)))
+        stops, sets = _cut_off(heavy[:, era + 1 :].sum(axis=1), np.flatnonzero(day.eras.first == era + 1))
+        found = found.joined(Crossings(~sets, stops, np.full(len(sets), day.eras.closing)))
     tails, heads = found.legs(day)
     return found.where((tails @ flow.reshape(len(flow), -1) * heads).sum(axis=1) < ENOUGH)
 

@@ -100,7 +100,7 @@ def _step(day: Day, network: Network, aim: Aim, parent: Record, arc: Record, lab
     """Make `label` the parent's route with one more arc. Tell whether it is on time and could be better."""
     tail, head, rules = parent.node, np.int64(arc.node), day.rules
     label.cost = parent.cost + day.costs[tail, head]
-    label.owed = parent.owed - network.pay.legs[tail, arc.era, head] - day.visit_value[head]
+    label.owed = parent.owed - network.pay.legs[tail, arc.kind, head] - day.visit_value[head]
     leg_s, rest = day.travel_s[tail, head], label.owed + network.rest[arc.to]
     least = parent.day_s + leg_s + day.visit_value[head] if rules.shortest_day else label.cost
     if least + rest >= aim.limit and not parent.spare:
@@ -110,6 +110,9 @@ def _step(day: Day, network: Network, aim: Aim, parent: Record, arc: Record, lab
         if unfed.now_s <= rules.lunch_from_s:  # lunch on the next leg is never worse
             return False
     clock = visited(rules, _clock(parent), leg_s, head, arc.way, tail == 0)
+    era = day.eras.of_kind[arc.kind]
+    if not day.eras.starts_s[era] < clock.now_s <= day.eras.ends_s[era]:
+        return False
     label.now_s, label.latest_s, label.day_s, label.lunch = clock
     label.state, label.node, label.spare = arc.to, head, parent.spare
     label.end = head if day.loop and tail == 0 else parent.end

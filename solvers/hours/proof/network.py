@@ -17,7 +17,7 @@ from solvers.hours.proof.sets import Records
 from solvers.hours.proof.tables import Day
 from solvers.problem import Floats, Ints
 
-ARC = np.dtype([("value", "f8"), ("to", "i4"), ("node", "i2"), ("way", "i1"), ("era", "u1")])
+ARC = np.dtype([("value", "f8"), ("to", "i4"), ("node", "i2"), ("way", "i1"), ("kind", "u1")])
 """A leg to `node`. It adds at least `value` to a route's value, besides the visit."""
 STATE = np.dtype([("first_arc", "i4"), ("node", "i4")])
 
@@ -46,8 +46,12 @@ def all_legs(day: Day, legs: Bools, pay: Pay) -> Network:
         allowed[0, stop, ways_to(day.rules, stop, is_first=True)] = True
         allowed[1:, stop, ways_to(day.rules, stop, is_first=False)] = True
     tails, heads, ways = np.nonzero(allowed & legs[:, :, None])
+    eras = np.arange(day.eras.closing)
+    first_era = np.maximum(day.eras.first[tails], day.eras.first[heads])
+    chosen, eras = np.nonzero((first_era[:, None] <= eras) & (eras <= day.eras.last[heads, None]))
+    tails, heads, ways = tails[chosen], heads[chosen], ways[chosen]
     arcs, states = np.zeros(len(tails), ARC), np.zeros(nodes + 1, STATE)
-    arcs["to"], arcs["node"], arcs["way"] = heads, heads, ways
+    arcs["to"], arcs["node"], arcs["way"], arcs["kind"] = heads, heads, ways, day.eras.kind[eras, 0, 0]
     states["node"] = np.arange(nodes + 1)
     states["first_arc"] = np.searchsorted(tails, states["node"])
     return Network(states, arcs, np.zeros(nodes + 1), pay)
@@ -76,7 +80,7 @@ def _find_rest(states: Records, arcs: Records, pay: Floats, rest: Floats) -> Non
         # Unsigned numbers spare the hottest loop the test for an index from the end.
         for at in range(np.uint32(states[state].first_arc), np.uint32(states[state + 1].first_arc)):
             arc = arcs[at]
-            least = min(least, arc.value - pay[node, arc.era, np.uint16(arc.node)] + rest[np.uint32(arc.to)])
+            least = min(least, arc.value - pay[node, arc.kind, np.uint16(arc.node)] + rest[np.uint32(arc.to)])
         rest[state] = least
 
 
@@ -97,7 +101,7 @@ def _prune(
         count += 1
         for at in range(first, last):
             arc = arcs[at]
-            value = reached[state] + arc.value - pay[node, arc.era, arc.node]
+            value = reached[state] + arc.value - pay[node, arc.kind, arc.node]
             if value + rest[arc.to] < limit:
                 reached[arc.to] = min(reached[arc.to], value)
                 arcs[kept] = arc

@@ -58,6 +58,9 @@ def _owed(day: Day, pay: Pay, labels: Labels, row: int) -> float:
         is_ahead = (pay.sources[at] != 0) & (not has(labels.done, row, pay.sources[at]))
         is_unfinished = (pay.at_close[at] & has(pay.sets, at, label.end)) | (not within(pay.due, at, labels.done, row))
         owed += pay.set_prices[at] * (is_ahead | (is_unfinished & (not has(pay.sets, at, label.node))))
+    for spell in range(len(pay.time_prices)):
+        left_s = day.eras.spell_ends_s[spell] - max(label.now_s, day.eras.spell_starts_s[spell])
+        owed -= pay.time_prices[spell] * max(0.0, left_s)
     return owed
 
 

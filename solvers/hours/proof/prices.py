@@ -14,7 +14,7 @@ import numpy as np
 from solvers.exact.cuts import Bools
 from solvers.hours.proof.crossings import Crossings, at_any_time, subtours
 from solvers.hours.proof.sets import packed
-from solvers.hours.proof.tables import Day, leg_values
+from solvers.hours.proof.tables import Day, leg_times_s, leg_values
 from solvers.problem import Deadline, Floats, Ints
 
 MOST_LEGS_IN_PROGRAM = 25_000
@@ -27,7 +27,7 @@ class Pay(NamedTuple):
     """Prices, as compiled code reads them."""
 
     legs: Floats
-    """By tail, era and head."""
+    """By tail, kind and head."""
     total: float
     """The sum of all prices, and of what the visits add to the value."""
     rounding: float
@@ -40,6 +40,7 @@ class Pay(NamedTuple):
     """Whether the last leg counts."""
     sources: Ints
     set_prices: Floats
+    time_prices: Floats
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,17 @@ class Prices:
     entering: Floats
     crossings: Crossings
     set_prices: Floats
+    time_prices: Floats
+    """For each spell, what a second of work within it is charged."""
 
     def pay(self, day: Day) -> Pay:
         crossings, set_prices = self.crossings.where(self.set_prices > 0), self.set_prices[self.set_prices > 0]
         legs = leg_pay(day, self.entering, *crossings.legs(day), set_prices) + self.leaving[:, None, None]
-        terms = np.concatenate([self.leaving, self.entering, set_prices, day.visit_value])
+        legs -= leg_times_s(day) * (self.time_prices @ day.eras.in_spell)[:, None]
+        for_time = -self.time_prices * (day.eras.spell_ends_s - day.eras.spell_starts_s)
+        terms = np.concatenate([self.leaving, self.entering, set_prices, for_time, day.visit_value])
         rounding = float(ROUNDING * len(legs) * np.abs(terms).sum())
-        due = crossings.members & (day.last_era <= crossings.last_era[:, None])
+        due = crossings.members & (day.eras.last <= crossings.last_era[:, None])
         return Pay(
             legs=legs,
             total=float(terms.sum() - rounding),
@@ -63,9 +68,10 @@ class Prices:
             entering=self.entering,
             sets=packed(crossings.members),
             due=packed(due),
-            at_close=crossings.last_era == day.closing_era,
+            at_close=crossings.last_era == day.eras.closing,
             sources=crossings.source,
             set_prices=set_prices,
+            time_prices=self.time_prices,
         )
 
     def with_crossings(self, day: Day, found: Crossings) -> "Prices":
@@ -78,18 +84,18 @@ class Prices:
 
 
 def leg_pay(day: Day, entering: Floats, tails: Floats, heads: Floats, set_prices: Floats) -> Floats:
-    """Return what each leg is paid for entering its head and sets, by tail, era and head."""
+    """Return what each leg is paid for entering its head and sets, by tail, kind and head."""
     nodes = len(entering)
     legs: Floats = ((tails.T * set_prices) @ heads).reshape(nodes, -1, nodes)
     legs[int(day.loop) :] += entering  # a loop's first stop is entered by its last leg
-    return legs
+    return legs.take(day.eras.of_kind, axis=1)
 
 
 def plain_prices(day: Day, legs: Bools) -> Prices:
     """Price each node at its cheapest leg in. No leg is overpaid, and a stop left out forgoes only its own."""
     nodes = len(legs)
     entering = _least(leg_values(day), _driven(day, legs), axis=0)
-    return Prices(np.zeros(nodes), entering, at_any_time(day, np.zeros((0, nodes), np.bool_)), np.zeros(0))
+    return Prices(np.zeros(nodes), entering, at_any_time(day, np.zeros((0, nodes), np.bool_)), np.zeros(0), np.zeros(len(day.eras.in_spell)))
 
 
 def program_prices(day: Day, legs: Bools, deadline: Deadline) -> Prices:
@@ -147,7 +153,7 @@ class _Program:
             solution = self._highs.getSolution()
             leaving, entering, set_prices = np.split(self._unit * np.array(solution.row_dual), [nodes, 2 * nodes])
             leaving[: self._first] = entering[: self._first] = 0.0
-            prices = Prices(leaving, entering, at_any_time(self._day, sets), np.maximum(set_prices, 0.0))
+            prices = Prices(leaving, entering, at_any_time(self._day, sets), np.maximum(set_prices, 0.0), np.zeros(len(self._day.eras.in_spell)))
             flow = np.zeros((nodes, nodes))
             flow[self._tails, self._heads] = solution.col_value
             found = subtours(self._day, flow)

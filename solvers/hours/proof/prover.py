@@ -93,7 +93,7 @@ class Prover:
         if self._lacks_route:
             self._sweep(self._network or self._legs, width, deadline, haste=self._haste)
         self.spent = width == self._widest
-        if LOG: print(f"  r{self._rounds} arcs {a}->{len(n.arcs)} st {len(n.states)} foc {self._focus:.2f} net {n.bound:.1f} lb {self.bound:.1f} ub {self._network_limit:.1f} w {width} mem {self._memory.sum(1).mean():.1f} eras {self._day.closing_era} cuts {len(n.pay.sets)} t {t1-t:.3f} {t2-t1:.3f} {time.perf_counter()-t2:.3f}")
+        if LOG: print(f"  r{self._rounds} arcs {a}->{len(n.arcs)} st {len(n.states)} foc {self._focus:.2f} net {n.bound:.1f} lb {self.bound:.1f} ub {self._network_limit:.1f} w {width} mem {self._memory.sum(1).mean():.1f} eras {self._day.eras.closing} cuts {len(n.pay.sets)} t {t1-t:.3f} {t2-t1:.3f} {time.perf_counter()-t2:.3f}")
 
     def _reprice(self, network: Network, prices: Prices, deadline: Deadline) -> None:
         flow = None
@@ -103,7 +103,7 @@ class Prover:
             if not self._is_open or deadline.passed():
                 return
             if flow and E("CUT",1):
-                prices = prices.with_crossings(self._day, missed(self._day, flow.on_legs))
+                prices = prices.with_crossings(self._day, missed(self._day, flow.by_era()))
             flow = Flow(self._day, network, prices, share * self._gap(network) / self._problem.stops)
             self._prices = prices = flow.ascend(ASCENT_STEPS, deadline)
             network = priced(network.states, network.arcs, prices.pay(self._day))
@@ -152,7 +152,9 @@ class Prover:
         top=[x for x in np.argsort(-sc,kind="stable")[:E("GL",2)] if sc[x]>0]
         memory[:,top]=True
         if LOG>1: print([(int(x),[tuple(round(t/3600,1) for t in w) for w in self._problem.hours.windows_s[x]]) for x in top]); print(*self._paths[-1])
-        if (memory & ~self._memory).sum() < E("FEW",0.0) * len(memory) or self._rounds>=E("TR",99):
+        rep=(v[:,1:]==0).sum(1).mean()
+        if LOG: print("   rep",rep,self._step_s,pr.time_prices.round(2))
+        if rep < E("REP",1.0) or self._rounds>=E("TR",99):
             self._step_s = min(self._step_s, self._span_s/E("D0",4.0)) / 2
         for _ in range(2):
             grain = Grain(packed(memory), self._step_s, old.bound + self._focus * (limit-old.bound))
@@ -211,7 +213,7 @@ class Prover:
 
     @cached_property
     def _day(self) -> Day:
-        return day_of(self._problem, self._reach, self._reach.legs_of_all, eras=True)
+        return day_of(self._problem, self._reach, self._reach.legs_of_all, E("ERAS",5) if self._problem.stops <= 100 else 3 if self._problem.stops <= 300 else 1)
 
     @cached_property
     def _is_whole(self) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inlined, kernel
-from solvers.hours.clocks import Clock, at_start, finished, visited
+from solvers.hours.clocks import EATS, Clock, at_start, finished, visited
 from solvers.hours.proof.network import ARC, STATE, Network, priced
 from solvers.hours.proof.sets import NONE, Records, add, copy_with, has, hash_table, mixed
 from solvers.hours.proof.tables import Day
@@ -96,20 +96,21 @@ def _split(
         before = Clock(group.now_s, group.latest_s, 0.0, group.lunch)
         for at in range(old.states[group.old_state].first_arc, old.states[group.old_state + 1].first_arc):
             arc = old.arcs[at]
-            node = np.int64(arc.node)
-            if has(layer.seen, row, node) or place >= day.last_place[node]:
+            node, era = np.int64(arc.node), day.eras.of_kind[arc.kind]
+            if has(layer.seen, row, node) or place >= day.last_place[node] or era < group.era:
                 continue
             clock = visited(day.rules, before, day.travel_s[group.node, node], node, arc.way, place == 0)
             value = _value(day, clock, group.node, node) - day.visit_value[node]
-            era = _era(day, clock.now_s)
-            reached = group.reached + value - old.pay.legs[group.node, era, node]
+            kind = day.eras.kind[era, group.era, arc.way & EATS]
+            reached = group.reached + value - old.pay.legs[group.node, kind, node]
             bound = reached + old.rest[arc.to]
-            if clock.now_s == math.inf or bound >= limit:
+            if clock.now_s == math.inf or clock.now_s > day.eras.ends_s[era] or bound >= limit:
                 continue
             if count == len(following.groups) or used == len(arcs):
                 return NONE, used
             new = following.groups[count]
-            new.now_s, new.latest_s, new.lunch, new.reached = clock.now_s, clock.latest_s, clock.lunch, reached
+            new.now_s = max(clock.now_s, day.eras.starts_s[era])
+            new.latest_s, new.lunch, new.reached = max(clock.latest_s, new.now_s), clock.lunch, reached
             new.old_state, new.node, new.end = arc.to, node, node if day.loop and place == 0 else group.end
             new.era = era
             copy_with(layer.seen, row, node, following.seen, count)
@@ -118,7 +119,7 @@ def _split(
             joined = _join(following, count, table)
             count += joined == count
             arcs[used] = arc
-            arcs[used].value, arcs[used].to, arcs[used].era = value, next_first + joined, era
+            arcs[used].value, arcs[used].to, arcs[used].kind = value, next_first + joined, kind
             used += 1
     return count, used
 
@@ -135,17 +136,9 @@ def _close(day: Day, layer: _Layer, states: Records, first: int, arcs: Records, 
         if clock.now_s < math.inf and _is_possible(day, layer, row, len(day.costs) - 1):
             arc = arcs[used]
             arc.value = _value(day, clock, group.node, group.end)
-            arc.to, arc.node, arc.way, arc.era = first + len(groups), group.end, 0, day.closing_era
+            arc.to, arc.node, arc.way, arc.kind = first + len(groups), group.end, 0, day.eras.kind[day.eras.closing, group.era, 0]
             used += 1
     return used
-
-
-@inlined
-def _era(day: Day, now_s: float) -> int:
-    era = 0
-    for start_s in day.era_starts_s:
-        era += start_s < now_s
-    return era
 
 
 @inlined

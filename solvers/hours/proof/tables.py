@@ -9,7 +9,7 @@ from solvers.exact.cuts import Bools
 from solvers.hours.clocks import Rules, rules_of
 from solvers.hours.departure import SAME_S
 from solvers.hours.problem import DayProblem
-from solvers.hours.proof.eras import era_starts_s
+from solvers.hours.proof.eras import Eras, eras_of
 from solvers.hours.reach import Reach
 from solvers.problem import Floats, Ints
 
@@ -34,17 +34,10 @@ class Day(NamedTuple):
     """The highest position that each stop can have in a route through all."""
     span_s: float
     """About how long the day is."""
-    era_starts_s: Floats
-    """A leg belongs to the era in which the visit at its head ends, going by the network's clock."""
-    first_era: Ints
-    """No leg after a node is in an earlier era."""
-    last_era: Ints
-    """No leg up to a node is in a later one."""
-    closing_era: int
-    """The last leg has an era of its own, after the others."""
+    eras: Eras
 
 
-def day_of(problem: DayProblem, reach: Reach, legs: Bools, *, eras: bool = False) -> Day:
+def day_of(problem: DayProblem, reach: Reach, legs: Bools, most_eras: int = 1) -> Day:
     """Return the tables for routes that have only these legs."""
     rules = rules_of(problem.hours, shortest_day=problem.shortest_day)
     travel_s = np.array(problem.hours.travel_s, dtype=np.float64, order="C")
@@ -53,7 +46,6 @@ def day_of(problem: DayProblem, reach: Reach, legs: Bools, *, eras: bool = False
     last_finish_s = reach.last_start_s + rules.service_s
     first_finish_s = reach.first_start_s + rules.service_s
     span_s = max(SAME_S, (approach_s + rules.service_s).sum(), first_finish_s.max() - rules.start_s)
-    starts_s = era_starts_s(first_finish_s[1:], last_finish_s[1:], rules.start_s, span_s) if eras else np.zeros(0)
     return Day(
         rules=rules,
         loop=bool(problem.loop),
@@ -69,13 +61,16 @@ def day_of(problem: DayProblem, reach: Reach, legs: Bools, *, eras: bool = False
         by_closing=1 + np.argsort(last_finish_s[1:], kind="stable"),
         last_place=problem.stops - reach.before.sum(axis=1),
         span_s=float(span_s),
-        era_starts_s=starts_s,
-        first_era=np.append(0, np.searchsorted(starts_s, first_finish_s[1:] - SAME_S)),
-        last_era=np.append(len(starts_s) + 1, np.searchsorted(starts_s, last_finish_s[1:] + SAME_S)),
-        closing_era=len(starts_s) + 1,
+        eras=eras_of(rules, first_finish_s[1:], last_finish_s[1:], span_s, most_eras),
     )
 
 
 def leg_values(day: Day) -> Floats:
     """Return the least that each leg adds to the value."""
     return day.travel_s if day.rules.shortest_day else day.costs
+
+
+def leg_times_s(day: Day) -> Floats:
+    """Return how long each leg takes with its lunch and the visit at its head, by tail, kind and head."""
+    has_visit = day.eras.of_kind < day.eras.closing
+    return day.travel_s[:, None, :] + (has_visit[:, None] * day.rules.service_s + day.eras.lunch_of_kind_s[:, None])
