@@ -4,7 +4,7 @@ from solvers.hours.budget import MOMENT_S, Budget
 from solvers.hours.problem import DayProblem, Order
 
 
-def searched(problem: DayProblem, start: Order, seed: int, budget: Budget) -> Order:
+def searched(problem: DayProblem, start: Order, seed: int, budget: Budget, effort: float) -> Order:
     """Return a cheap on-time order of many stops. `start` may be late. The day's length plays no part."""
     from solvers import cycle  # here, so that a day that needs no search never loads it
 
@@ -20,7 +20,7 @@ def searched(problem: DayProblem, start: Order, seed: int, budget: Budget) -> Or
     cycle.warm_up()  # compiling is not charged to the budget
     with budget.part(0.7) as deadline:
         answer = cycle.search(
-            task, plan, seed=seed, effort=0.3, time_limit=deadline.remaining_s or MOMENT_S
+            task, plan, seed=seed, effort=effort, time_limit=deadline.remaining_s or MOMENT_S
         )
         deadline.cut_short = answer.cut_short
     (routes,) = answer.plan.routes

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count, islice
 from typing import Literal
 
 from solvers.checking import check_seconds, check_seed
@@ -26,8 +25,11 @@ FEW_STOPS_WIDTH = 50_000
 LEAST_STOPS_TO_TOLL, MOST_STOPS_TO_TOLL = 40, 300
 LOOSE_SHARE = 0.8
 """Hours are loose if they allow more than this share of the legs."""
-BRIEF_ROUNDS = 7
-"""The proof's rounds before the search, which takes longer than most proofs and may have to be compiled."""
+SEARCHES = ((700_000, 0.3), (5_000_000, 0.7))
+"""After how much of the prover's work the heuristic search runs, and with what effort.
+
+It takes longer than most proofs, and may have to be compiled first.
+"""
 OVERFULL_WIDTHS = (2_000, 50_000)
 """The beams for a day on which not everyone fits. Bounds are weak there, so wider ones seldom help."""
 
@@ -74,12 +76,13 @@ def keep_hours(
         return work.without_the_others(nodes, orders, seed)
     if not work.proven and work.is_loose():
         orders.insert(0, work.tolled_tour(seed))
-    work.prove(BRIEF_ROUNDS)
-    if not work.proven and search:
-        # A late order of everyone is a better start than an on-time order of a few.
-        start = orders[0] if orders and problem.score(work.best).left_out else work.best
-        work.consider([searched(problem, start, seed, work.budget)])
-    work.prove(None)
+    for number, (arcs, effort) in enumerate(SEARCHES if search else ()):
+        work.prove(arcs)
+        if not work.proven:
+            # A late order of everyone is a better start than an on-time order of a few.
+            start = orders[0] if orders and problem.score(work.best).left_out else work.best
+            work.consider([searched(problem, start, seed + number, work.budget, effort)])
+    work.prove(math.inf)
     for width in OVERFULL_WIDTHS:
         if not work.proven and problem.score(work.best).left_out:
             work.among_all_routes(width)
@@ -161,18 +164,13 @@ class _Work:
                 prover.among_all_routes(width, deadline, ties=ties)
             self._ties_broken = ties and self._exhausted
 
-    def prove(self, rounds: int | None) -> None:
-        """Work on the routes through all stops, for some rounds or for as long as that helps."""
+    def prove(self, work: float) -> None:
+        """Work on the routes through all stops, until the prover has done so much or can do no more."""
         if self.proven or not self.can_prove:
             return
         with self._proving() as (prover, deadline):
-            if rounds is not None:
-                prover.begin(deadline)
-            for _ in islice(count(), rounds):
-                bound = max(prover.bound, self._bound or 0.0)
-                if bound == math.inf or self._problem.meets(prover.best, bound):
-                    break
-                if rounds and prover.work > 500_000 or prover.spent or deadline.passed():
+            while prover.is_open and prover.work < work and not self._problem.meets(prover.best, self._bound):
+                if deadline.passed():
                     break
                 prover.go_on(deadline)
 

@@ -17,9 +17,11 @@ from solvers.hours.proof.sets import Records
 from solvers.hours.proof.tables import Day, leg_times_s
 from solvers.problem import Deadline, Floats, Ints
 
+import os
+TS=float(os.environ.get("TS",4)); MC=int(os.environ.get("MC",20))
 MOST_CHANGE = 15.0
 """How far a price may move in one ascent, in heats. It keeps the weights within the range of floats."""
-NEGLIGIBLE = 60.0
+NEGLIGIBLE = 250.0
 """An arc that adds so many heats to the cheapest path gets no flow."""
 
 
@@ -30,11 +32,12 @@ class Flow:
         self._network, self._prices, self._heat = network, prices, heat
         self._day, (self._tails, self._heads) = day, prices.crossings.legs(day)
         # Time is counted in steps of about one visit, so that all prices move on the same scale.
-        self._step_s = 2 * day.span_s / len(day.costs)
+        self._step_s = TS * day.span_s / len(day.costs)
         self._times, self._rooms = leg_times_s(day) / self._step_s, (day.eras.spell_ends_s - day.eras.spell_starts_s) / self._step_s
-        self._weights = np.empty(len(network.arcs), np.float32)
+        self._weights = np.empty(len(network.arcs), np.float64)
         self._ahead, self._behind = np.empty((2, len(network.states)))
         self._boosts = np.ones_like(network.pay.legs)
+        self._first = self.gain = 0.0
         self.on_legs = np.zeros_like(self._boosts)
         _weigh(network.states, network.arcs, network.pay.legs, network.rest, heat, self._weights)
 
@@ -49,16 +52,17 @@ class Flow:
         others = np.append(prices.set_prices, prices.time_prices * self._step_s) / self._heat
         least = np.append(np.full(nodes, -MOST_CHANGE), np.maximum(-MOST_CHANGE, -others))
         most = np.full(len(least), MOST_CHANGE)
-        changes = minimize(
+        result = minimize(
             self._shortfall,
             np.zeros(len(least)),
             method="L-BFGS-B",
             jac=True,
             bounds=np.column_stack([least, most]),
             callback=watch_clock,
-            options={"maxfun": steps, "maxcor": 20},
-        ).x
-        entering, of_sets, of_time = self._parts(self._heat * np.nan_to_num(changes))
+            options={"maxfun": steps, "maxcor": MC},
+        )
+        self.gain = self._heat * (self._first - float(result.fun))
+        entering, of_sets, of_time = self._parts(self._heat * np.nan_to_num(result.x))
         return replace(
             prices,
             entering=prices.entering + entering,
@@ -91,6 +95,7 @@ class Flow:
         total = _spread(states, arcs, self._weights, self._boosts, self._ahead, self._behind, self.on_legs)
         if not 1e-250 < total < 1e250:
             return 1e3, np.zeros(len(changes))
+        self._first = math.log(total) if not changes.any() else self._first
         by_era = self.by_era()
         visits = by_era[int(self._day.loop) :].sum(axis=(0, 1))
         visits[0] = 1.0
@@ -104,7 +109,7 @@ class Flow:
 
 
 @kernel
-def _weigh(states: Records, arcs: Records, pay: Floats, rest: Floats, heat: float, weights: Records) -> None:
+def _weigh(states: Records, arcs: Records, pay: Floats, rest: Floats, heat: float, weights: Floats) -> None:
     for state in range(len(states) - 1):
         for at in range(states[state].first_arc, states[state + 1].first_arc):
             arc = arcs[at]
@@ -114,7 +119,7 @@ def _weigh(states: Records, arcs: Records, pay: Floats, rest: Floats, heat: floa
 
 @kernel
 def _spread(
-    states: Records, arcs: Records, weights: Records, boosts: Floats, ahead: Floats, behind: Floats, flow: Floats
+    states: Records, arcs: Records, weights: Floats, boosts: Floats, ahead: Floats, behind: Floats, flow: Floats
 ) -> float:
     """Return the sum of all paths' weights, and add each leg's share of it to `flow`."""
     ahead[-1] = 1.0
@@ -138,7 +143,7 @@ def _spread(
 
 @kernel
 def _draw(
-    states: Records, arcs: Records, weights: Records, boosts: Floats, ahead: Floats, draws: Floats, paths: Ints
+    states: Records, arcs: Records, weights: Floats, boosts: Floats, ahead: Floats, draws: Floats, paths: Ints
 ) -> None:
     for path in range(len(paths)):
         state = 0

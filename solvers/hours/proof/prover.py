@@ -78,26 +78,32 @@ class Prover:
 
     def go_on(self, deadline: Deadline) -> None:
         """Refine the network, price it, and sweep it more widely than before."""
+        if not self.work:
+            self.work = 1
+            return self.begin(deadline)
         t=time.perf_counter()
+        before=self._network; b0=before.bound if before else -math.inf
         self._refine(deadline)
         t1=time.perf_counter(); a=len((self._network or self._legs).arcs)
-        if self._network and self._prices:
+        fresh=self._network is not before
+        if self._network and self._prices and fresh:
             self._reprice(self._network, self._prices, deadline)
         t2=time.perf_counter()
         self._rounds += 1
-        self.work += a
         n=self._network or self._legs
-        self._width = width = min(max(int(self._width*E("GROW",1.4)), a//self._problem.stops//E("WD",20)), self._widest)
+        self._width = width = min(max(int(self._width*(E("GROW",1.4) if fresh and n.bound-b0>E("SLOW",0.05)*self._gap(n) else E("G2",2.5))), a//self._problem.stops//E("WD",20)), self._widest)
         if self._is_open:
             self._sweep(self._network or self._legs, width, deadline)
         if self._lacks_route:
             self._sweep(self._network or self._legs, width, deadline, haste=self._haste)
+        self.work += a + 3 * width * self._problem.stops
         self.spent = width == self._widest
         if LOG: print(f"  r{self._rounds} arcs {a}->{len(n.arcs)} st {len(n.states)} foc {self._focus:.2f} net {n.bound:.1f} lb {self.bound:.1f} ub {self._network_limit:.1f} w {width} mem {self._memory.sum(1).mean():.1f} eras {self._day.eras.closing} cuts {len(n.pay.sets)} t {t1-t:.3f} {t2-t1:.3f} {time.perf_counter()-t2:.3f}")
 
     def _reprice(self, network: Network, prices: Prices, deadline: Deadline) -> None:
         flow = None
-        for share in eval(E("HEATS","(.5,.15)") if self._rounds else E("H0","(1,.7,.5,.4,.3,.2,.15)")):
+        share=E("HOT",0.5)
+        for stage in range(E("ST",8),-1,-1):
             self._network = network = pruned(network, self._network_limit)
             self._raise_bound(network.bound)
             if not self._is_open or deadline.passed():
@@ -107,6 +113,8 @@ class Prover:
             flow = Flow(self._day, network, prices, share * self._gap(network) / self._problem.stops)
             self._prices = prices = flow.ascend(ASCENT_STEPS, deadline)
             network = priced(network.states, network.arcs, prices.pay(self._day))
+            if share==E("COLD",0.15): break
+            if stage==1 or flow.gain < E("G",0.08)*self._gap(network): share=E("COLD",0.15)
         self._paths = flow.paths(E("NP",40), np.random.default_rng(0))
         self._network = pruned(network, self._network_limit)
         self._raise_bound(network.bound)
@@ -153,8 +161,8 @@ class Prover:
         memory[:,top]=True
         if LOG>1: print([(int(x),[tuple(round(t/3600,1) for t in w) for w in self._problem.hours.windows_s[x]]) for x in top]); print(*self._paths[-1])
         rep=(v[:,1:]==0).sum(1).mean()
-        if LOG: print("   rep",rep,self._step_s,pr.time_prices.round(2))
-        if rep < E("REP",1.0) or self._rounds>=E("TR",99):
+        if LOG: print("   rep",rep,self._step_s)
+        if rep < E("REP",3.0) or self._rounds>=E("TR",99):
             self._step_s = min(self._step_s, self._span_s/E("D0",4.0)) / 2
         for _ in range(2):
             grain = Grain(packed(memory), self._step_s, old.bound + self._focus * (limit-old.bound))
@@ -204,6 +212,10 @@ class Prover:
         return self._limit(ties=not self._is_whole)
 
     @property
+    def is_open(self):
+        return self._is_open and not self.spent
+
+    @property
     def _is_open(self) -> bool:
         return self.bound < math.inf and not self._problem.meets(self.best, self.bound)
 
@@ -213,7 +225,7 @@ class Prover:
 
     @cached_property
     def _day(self) -> Day:
-        return day_of(self._problem, self._reach, self._reach.legs_of_all, E("ERAS",5) if self._problem.stops <= 100 else 3 if self._problem.stops <= 300 else 1)
+        return day_of(self._problem, self._reach, self._reach.legs_of_all, E("ERAS",4) if self._problem.stops <= 100 else 3 if self._problem.stops <= 300 else 1)
 
     @cached_property
     def _is_whole(self) -> bool:
