@@ -15,6 +15,7 @@ install: $(VENV)/.all
 # Compiling first keeps the test processes from each doing it.
 test: $(VENV)/.dev
 	$(BIN)/python -c "from solvers import cycle, running; running.warm_up(['all']); cycle.warm_up()"
+	$(BIN)/python -c "from solvers.hours import proof; proof.warm_up()"
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.dev
@@ -26,7 +27,7 @@ lint: $(VENV)/.dev
 # The peers live apart: OR-Tools pins its own protobuf, and LKH (elkai) is for non-commercial use only.
 peers: $(VENV)/.dev
 	$(PYTHON) -m venv .venv-peers
-	.venv-peers/bin/python -m pip install --quiet elkai==2.0.1 fast-tsp==0.2.2 ortools==9.15.6755
+	.venv-peers/bin/python -m pip install --quiet didppy==0.11.1 elkai==2.0.1 fast-tsp==0.2.2 ortools==9.15.6755
 
 constraints: $(VENV)/.dev
 	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt

@@ -41,6 +41,38 @@ def checked_problem(matrix: ArrayLike, points: ArrayLike | None) -> Problem:
     return Problem(costs, _is_symmetric(costs), places)
 
 
+def checked_windows(windows: ArrayLike, nodes: int) -> Floats:
+    spans = _numbers(windows, "windows")
+    if spans.shape != (nodes, 2):
+        raise ValueError(
+            f"windows must hold (opens, closes) for all {nodes} nodes, but their shape is {spans.shape}"
+        )
+    for node, (opens, closes) in enumerate(spans.tolist()):
+        if not (opens <= closes and opens <= LARGEST_VALUE and closes >= -LARGEST_VALUE):
+            raise ValueError(f"windows[{node}] is ({opens}, {closes}), but it must open and then close")
+    if spans[0, 0] < -LARGEST_VALUE:
+        raise ValueError(f"windows[0] is the working day, so it must open at some time, not at {spans[0, 0]}")
+    return spans
+
+
+def checked_durations(durations: ArrayLike | None, matrix: Floats) -> Floats:
+    """Return each leg's time, which is its cost in the checked `matrix` if no durations are given."""
+    name, times = "matrix", matrix
+    if durations is not None:
+        name, times = "durations", _numbers(durations, "durations").copy()
+        if times.shape != matrix.shape:
+            raise ValueError(f"durations must have the matrix's shape, {matrix.shape}, not {times.shape}")
+        np.fill_diagonal(times, 0.0)
+        _check_finite(times, name)
+    if times.min() < 0:
+        row, column = divmod(int(times.argmin()), len(times))
+        advice = "; pass the legs' times as durations=" if durations is None else ""
+        raise ValueError(
+            f"{name}[{row}][{column}] is {times.min()}, but a leg's time must be 0 or more{advice}"
+        )
+    return times
+
+
 def check_seed(seed: object) -> None:
     if isinstance(seed, bool) or not isinstance(seed, Integral) or int(seed) < 0:
         raise ValueError(f"seed must be a whole number, 0 or more, not {seed!r}")

@@ -1,4 +1,4 @@
-"""Held and Karp's (1970, 1971) lower bound, for `exact` and for the proof of a day with hours.
+"""Held and Karp's (1970, 1971) lower bound, for `exact`.
 
 A tour is a tree over the stops plus a leg out of node 0 and a leg back: a "1-tree". Charging a penalty at
 each end of each leg changes every tour by the same sum, but changes which 1-tree is cheapest.

@@ -6,6 +6,7 @@ tries the methods in turn, cheapest first. Orders start with node 0, as in `solv
 
 from solvers.hours.departure import as_driven_today, schedule
 from solvers.hours.problem import DayProblem, Order
-from solvers.hours.solving import Served, keep_hours
+from solvers.hours.solving import keep_hours
+from solvers.hours.work import Served
 
 __all__ = ["DayProblem", "Order", "Served", "as_driven_today", "keep_hours", "schedule"]

@@ -14,7 +14,7 @@ class Budget:
     """Importing and compiling, between the parts, are not charged to it."""
 
     def __init__(self, seconds: float) -> None:
-        self._left_s = seconds
+        self._left_s, self.spent_s = seconds, 0.0
         self.cut_short = False
 
     @property
@@ -26,5 +26,6 @@ class Budget:
         """Give a step its share of the time that is left."""
         started, deadline = time.perf_counter(), Deadline(share * self._left_s)
         yield deadline
-        self._left_s -= time.perf_counter() - started
+        spent_s = time.perf_counter() - started
+        self._left_s, self.spent_s = self._left_s - spent_s, self.spent_s + spent_s
         self.cut_short |= deadline.cut_short

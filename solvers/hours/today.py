@@ -5,8 +5,9 @@ from dataclasses import replace
 from time import perf_counter
 
 from solvers.hours.problem import DayProblem, Order
-from solvers.hours.solving import Served, keep_hours
+from solvers.hours.solving import keep_hours
 from solvers.hours.ties import backwards
+from solvers.hours.work import Served
 
 
 def held_and_free(

@@ -1,7 +1,8 @@
 """Better prices for a network.
 
 The bound is set by one path, so it has kinks that stall a search. Here all paths share a unit of flow, the
-cheaper ones more (Nesterov, 2005). That gives a smooth function, which L-BFGS climbs. It only proposes prices.
+cheaper ones more (Nesterov, 2005). That gives a smooth function for L-BFGS to climb. It only proposes prices:
+the bound that they give is worked out afresh.
 """
 
 import math
@@ -17,8 +18,7 @@ from solvers.hours.proof.sets import Records
 from solvers.hours.proof.tables import Day, leg_times_s
 from solvers.problem import Deadline, Floats, Ints
 
-import os
-TS=float(os.environ.get("TS",4)); MC=int(os.environ.get("MC",20))
+STEPS = 20
 MOST_CHANGE = 15.0
 """How far a price may move in one ascent, in heats. It keeps the weights within the range of floats."""
 NEGLIGIBLE = 250.0
@@ -31,18 +31,21 @@ class Flow:
     def __init__(self, day: Day, network: Network, prices: Prices, heat: float) -> None:
         self._network, self._prices, self._heat = network, prices, heat
         self._day, (self._tails, self._heads) = day, prices.crossings.legs(day)
-        # Time is counted in steps of about one visit, so that all prices move on the same scale.
-        self._step_s = TS * day.span_s / len(day.costs)
-        self._times, self._rooms = leg_times_s(day) / self._step_s, (day.eras.spell_ends_s - day.eras.spell_starts_s) / self._step_s
+        # Time is counted in steps of a few visits, so that all prices move on the same scale.
+        self._step_s = 4 * day.span_s / len(day.costs)
+        self._times, self._rooms = (
+            leg_times_s(day) / self._step_s,
+            (day.eras.spell_ends_s - day.eras.spell_starts_s) / self._step_s,
+        )
         self._weights = np.empty(len(network.arcs), np.float64)
         self._ahead, self._behind = np.empty((2, len(network.states)))
         self._boosts = np.ones_like(network.pay.legs)
-        self._first = self.gain = 0.0
-        self.on_legs = np.zeros_like(self._boosts)
+        self._at_first = 0.0
+        self._on_legs = np.zeros_like(self._boosts)
         _weigh(network.states, network.arcs, network.pay.legs, network.rest, heat, self._weights)
 
-    def ascend(self, steps: int, deadline: Deadline) -> Prices:
-        """Return prices under which the flow enters each node about once, and each set no less."""
+    def ascend(self, deadline: Deadline) -> tuple[Prices, float]:
+        """Return prices under which the flow enters each node about once, and how much they gain."""
 
         def watch_clock(_: OptimizeResult) -> None:
             if deadline.passed():
@@ -51,35 +54,42 @@ class Flow:
         prices, nodes = self._prices, len(self._boosts)
         others = np.append(prices.set_prices, prices.time_prices * self._step_s) / self._heat
         least = np.append(np.full(nodes, -MOST_CHANGE), np.maximum(-MOST_CHANGE, -others))
-        most = np.full(len(least), MOST_CHANGE)
         result = minimize(
             self._shortfall,
             np.zeros(len(least)),
             method="L-BFGS-B",
             jac=True,
-            bounds=np.column_stack([least, most]),
+            bounds=np.column_stack([least, np.full(len(least), MOST_CHANGE)]),
             callback=watch_clock,
-            options={"maxfun": steps, "maxcor": MC},
+            options={"maxfun": STEPS, "maxcor": STEPS},
         )
-        self.gain = self._heat * (self._first - float(result.fun))
         entering, of_sets, of_time = self._parts(self._heat * np.nan_to_num(result.x))
-        return replace(
+        better = replace(
             prices,
             entering=prices.entering + entering,
             set_prices=np.maximum(prices.set_prices + of_sets, 0.0),
             time_prices=np.maximum(prices.time_prices + of_time / self._step_s, 0.0),
         )
+        return better, self._heat * (self._at_first - float(result.fun))
 
     def by_era(self) -> Floats:
         """Return the latest flow by tail, era and head."""
         eras = self._day.eras
-        return (np.arange(eras.closing + 1)[:, None] == eras.of_kind).astype(np.float64) @ self.on_legs
+        return (np.arange(eras.closing + 1)[:, None] == eras.of_kind).astype(np.float64) @ self._on_legs
 
-    def paths(self, count: int, rng: np.random.Generator) -> Ints:
+    def paths(self, count: int) -> Ints:
         """Draw paths from the latest flow. Each is a row of its stops."""
         paths = np.zeros((count, len(self._boosts) - 1), np.int64)
         states, arcs = self._network.states, self._network.arcs
-        _draw(states, arcs, self._weights, self._boosts, self._ahead, rng.random(paths.shape), paths)
+        _draw(
+            states,
+            arcs,
+            self._weights,
+            self._boosts,
+            self._ahead,
+            np.random.default_rng(0).random(paths.shape),
+            paths,
+        )
         return paths
 
     def _shortfall(self, changes: Floats) -> tuple[float, Floats]:
@@ -90,17 +100,18 @@ class Flow:
         extra_pay -= self._times * (of_time @ self._day.eras.in_spell)[:, None]
         extra_total = entering.sum() + of_sets.sum() - of_time @ self._rooms
         self._boosts = np.exp(np.minimum(extra_pay - extra_total / nodes, NEGLIGIBLE))
-        self.on_legs.fill(0.0)
+        self._on_legs.fill(0.0)
         states, arcs = self._network.states, self._network.arcs
-        total = _spread(states, arcs, self._weights, self._boosts, self._ahead, self._behind, self.on_legs)
+        total = _spread(states, arcs, self._weights, self._boosts, self._ahead, self._behind, self._on_legs)
         if not 1e-250 < total < 1e250:
             return 1e3, np.zeros(len(changes))
-        self._first = math.log(total) if not changes.any() else self._first
+        if not changes.any():
+            self._at_first = math.log(total)
         by_era = self.by_era()
         visits = by_era[int(self._day.loop) :].sum(axis=(0, 1))
         visits[0] = 1.0
         entries = (self._tails @ by_era.reshape(nodes, -1) * self._heads).sum(axis=1)
-        work = self._day.eras.in_spell @ np.einsum("tkh,tkh->k", self.on_legs, self._times)
+        work = self._day.eras.in_spell @ np.einsum("tkh,tkh->k", self._on_legs, self._times)
         return math.log(total), np.concatenate([visits - 1, entries - 1, self._rooms - work])
 
     def _parts(self, changes: Floats) -> tuple[Floats, Floats, Floats]:
@@ -113,13 +124,21 @@ def _weigh(states: Records, arcs: Records, pay: Floats, rest: Floats, heat: floa
     for state in range(len(states) - 1):
         for at in range(states[state].first_arc, states[state + 1].first_arc):
             arc = arcs[at]
-            detour = (arc.value - pay[states[state].node, arc.kind, arc.node] + rest[arc.to] - rest[state]) / heat
+            detour = (
+                arc.value - pay[states[state].node, arc.kind, arc.node] + rest[arc.to] - rest[state]
+            ) / heat
             weights[at] = math.exp(-detour) if detour < NEGLIGIBLE else 0.0
 
 
 @kernel
 def _spread(
-    states: Records, arcs: Records, weights: Floats, boosts: Floats, ahead: Floats, behind: Floats, flow: Floats
+    states: Records,
+    arcs: Records,
+    weights: Floats,
+    boosts: Floats,
+    ahead: Floats,
+    behind: Floats,
+    flow: Floats,
 ) -> float:
     """Return the sum of all paths' weights, and add each leg's share of it to `flow`."""
     ahead[-1] = 1.0
@@ -127,7 +146,11 @@ def _spread(
         total, node = 0.0, np.uint32(states[state].node)
         # Unsigned numbers spare these hot loops the test for an index from the end.
         for at in range(np.uint32(states[state].first_arc), np.uint32(states[state + 1].first_arc)):
-            total += weights[at] * boosts[node, arcs[at].kind, np.uint16(arcs[at].node)] * ahead[np.uint32(arcs[at].to)]
+            total += (
+                weights[at]
+                * boosts[node, arcs[at].kind, np.uint16(arcs[at].node)]
+                * ahead[np.uint32(arcs[at].to)]
+            )
         ahead[state], behind[state] = total, 0.0
     behind[0] = 1 / max(ahead[0], 1e-300)
     for state in range(len(states) - 1):

@@ -37,10 +37,12 @@ class Crossings(NamedTuple):
         """Return the first of each group of crossings that count the same legs."""
         eras = np.column_stack([day.eras.first[self.source], self.last_era]).astype(np.uint8)
         keys = [row.tobytes() for row in np.hstack([np.packbits(self.members, axis=1), eras])]
-        return np.array(sorted({key: at for at, key in reversed(list(enumerate(keys)))}.values()), dtype=np.int64)
+        return np.array(
+            sorted({key: at for at, key in reversed(list(enumerate(keys)))}.values()), dtype=np.int64
+        )
 
     def legs(self, day: Day) -> tuple[Floats, Floats]:
-        """Return two tables of 0 and 1. A leg counts if its tail is in one, and its era and head in the other."""
+        """Return two tables. A leg counts if one has a 1 for its tail, and one for its era and head."""
         eras = np.arange(day.eras.closing + 1)
         in_time = (day.eras.first[self.source, None] <= eras) & (eras <= self.last_era[:, None])
         tails, heads = ~self.members, in_time[:, :, None] & self.members[:, None, :]
@@ -48,7 +50,9 @@ class Crossings(NamedTuple):
             # Its last leg stands for the one to node 0. Where that leg counts, the first one does not.
             heads[self.members[:, 0], day.eras.closing] = True
             tails[self.last_era == day.eras.closing, 0] = False
-        return tails.astype(np.float64), heads.reshape(len(tails), len(eras) * len(day.costs)).astype(np.float64)
+        return tails.astype(np.float64), heads.reshape(len(tails), len(eras) * len(day.costs)).astype(
+            np.float64
+        )
 
 
 def at_any_time(day: Day, members: Bools) -> Crossings:
@@ -73,20 +77,22 @@ def missed(day: Day, flow: Floats) -> Crossings:
     heavy[:, -1, 0], heavy[:, -1, 1:] = heavy[:, -1].sum(axis=1), 0.0
     for era in range(day.eras.closing - 1):
         # Looking back from a stop that is due in this era, and ahead from one that opens in the next.
-        _, sets = _cut_off(heavy[:, : era + 1].sum(axis=1).T, np.flatnonzero(day.eras.last == era))
+        _, sets = cut_off(heavy[:, : era + 1].sum(axis=1).T, np.flatnonzero(day.eras.last == era))
         found = found.joined(Crossings(sets, np.zeros(len(sets), np.int64), np.full(len(sets), era)))
-        stops, sets = _cut_off(heavy[:, era + 1 :].sum(axis=1), np.flatnonzero(day.eras.first == era + 1))
+        stops, sets = cut_off(heavy[:, era + 1 :].sum(axis=1), np.flatnonzero(day.eras.first == era + 1))
         found = found.joined(Crossings(~sets, stops, np.full(len(sets), day.eras.closing)))
     tails, heads = found.legs(day)
     return found.where((tails @ flow.reshape(len(flow), -1) * heads).sum(axis=1) < ENOUGH)
 
 
-def _cut_off(flow: Floats, stops: Ints) -> tuple[Ints, Bools]:
+def cut_off(flow: Floats, stops: Ints) -> tuple[Ints, Bools]:
     """Return the stops from which too little can flow to node 0, each with the set that holds it back."""
     tails, heads = np.nonzero(flow + flow.T)
     first_leg = np.searchsorted(tails, np.arange(len(flow) + 1))
     sets, scratch = np.zeros((len(stops), len(flow)), np.bool_), np.empty((2, len(flow)), np.int64)
-    _find_cuts(np.ascontiguousarray(flow), first_leg, heads.copy(), stops, np.empty(flow.shape), scratch, sets)
+    _find_cuts(
+        np.ascontiguousarray(flow), first_leg, heads.copy(), stops, np.empty(flow.shape), scratch, sets
+    )
     return stops[~sets[:, 0]], sets[~sets[:, 0]]
 
 

@@ -13,12 +13,10 @@ import numpy as np
 from solvers.hours.clocks import Rules
 from solvers.hours.departure import SAME_S
 from solvers.problem import Floats, Ints
-import os
-def E(k,v): return type(v)(os.environ.get(k,v))
 
-LEAST_GAIN = E("GAIN",0.03)
+LEAST_GAIN = 0.03
 """An era is worth its states only if it parts this share of the pairs that the first one did."""
-CROWD = E("CROWD",0.1)
+CROWD = 0.1
 """So large a share of the stops, opening or closing at about one moment, is worth an era."""
 
 
@@ -62,7 +60,9 @@ def eras_of(rules: Rules, first_s: Floats, last_s: Floats, span_s: float, most: 
     kind[era, before, 1] = np.arange(len(kinds))  # where a kind with lunch follows, it has the last word
 
     spells = [pair for pair in combinations_with_replacement(range(closing + 1), 2) if pair[0] < closing]
-    since, until = np.array([pair for pair in spells if ends_s[pair[1]] < math.inf], np.int64).reshape(-1, 2).T
+    since, until = (
+        np.array([pair for pair in spells if ends_s[pair[1]] < math.inf], np.int64).reshape(-1, 2).T
+    )
     return Eras(
         starts_s=starts_s,
         ends_s=ends_s,
@@ -83,7 +83,10 @@ def _splits_s(rules: Rules, first_s: Floats, last_s: Floats, span_s: float) -> l
     near_s, least = 0.03 * span_s, max(3, CROWD * len(first_s))
     closings_s = _crowded(last_s + 2 * SAME_S, near_s, least)
     openings_s = [-moment_s for moment_s in _crowded(2 * SAME_S - first_s, near_s, least)]
-    since_s, until_s = rules.start_s + 0.15 * span_s, min(rules.start_s + 1.5 * span_s, rules.end_s - 2 * near_s)
+    since_s, until_s = (
+        rules.start_s + 0.15 * span_s,
+        min(rules.start_s + 1.5 * span_s, rules.end_s - 2 * near_s),
+    )
     parting_s = _parting(first_s, last_s)
     splits_s: list[float] = []
     for moment_s in [*parting_s[:1], *closings_s[:2], *openings_s[:2], *parting_s[1:]]:

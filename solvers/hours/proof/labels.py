@@ -60,7 +60,10 @@ def extend(
     dropped = math.inf
     for row in range(first, last):
         parent = parents.rows[row]
-        first_arc, last_arc = network.states[parent.state].first_arc, network.states[parent.state + 1].first_arc
+        first_arc, last_arc = (
+            network.states[parent.state].first_arc,
+            network.states[parent.state + 1].first_arc,
+        )
         if count + last_arc - first_arc > len(labels.rows):
             return row, count, dropped
         for at in range(first_arc, last_arc):

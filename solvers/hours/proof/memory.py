@@ -1,37 +1,58 @@
-"""Which stops each node of a network should remember, so that its cheap paths stop repeating them."""
+"""Which stops a network should remember, so that its cheap paths cease to repeat and to miss them.
 
-from collections import Counter
+`memory[node, stop]` says that routes at the node are told apart by whether they have visited the stop.
+"""
 
 import numpy as np
 
 from solvers.exact.cuts import Bools
+from solvers.hours.proof.network import Network
+from solvers.hours.proof.prices import Prices
 from solvers.problem import Ints
-import os
-def E(k,v): return type(v)(os.environ.get(k,v))
-CP=E("CP",1.0)
 
-def with_repeats(memory: Bools, paths: Ints, most_new: int) -> Bools:
-    """Where a path comes back to a stop, let the nodes between remember it, up to `most_new` stops each."""
-    cycles = []
+
+def visits_of(paths: Ints) -> Ints:
+    """Count how often each path visits each node. Node 0 counts once."""
+    visits = np.array([np.bincount(path, minlength=paths.shape[1] + 1) for path in paths])
+    visits[:, 0] = 1
+    return visits
+
+
+def with_cycles(memory: Bools, paths: Ints) -> Bools:
+    """Where a path comes back to a stop, let the nodes between remember it. Short cycles go first.
+
+    Each node learns one stop at most, since each may double its states.
+    """
+    cycles: list[tuple[int, list[int]]] = []
     for path in paths.tolist():
         last_at: dict[int, int] = {}
         for at, stop in enumerate(path):
             if stop in last_at:
                 cycles.append((stop, path[last_at[stop] + 1 : at]))
             last_at[stop] = at
-    votes = np.zeros(memory.shape)
+    often = np.zeros(memory.shape)
     for stop, between in cycles:
+        often[between, stop] += ~memory[between, stop] / max(1, len(between))
+    memory, has_learnt = memory.copy(), np.zeros(len(memory), np.bool_)
+    for stop, between in sorted(cycles, key=lambda cycle: (len(cycle[1]), -often[cycle[1], cycle[0]].sum())):
         forgetful = [node for node in between if not memory[node, stop]]
-        votes[forgetful, stop] += 1 / max(1, len(forgetful)) ** CP
-    if E("MM",0)==0:
-        memory, room = memory.copy(), np.full(len(memory), most_new)
-        for stop, between in sorted(cycles, key=lambda c: (len(c[1]), -votes[c[1],c[0]].sum())):
-            forgetful = [node for node in between if not memory[node, stop]]
-            if room[forgetful].all():
-                memory[forgetful, stop] = True
-                room[forgetful] -= 1
-        return memory
-    top = np.argsort(-votes, axis=None, kind="stable")[: most_new * len(memory)]
+        if not has_learnt[forgetful].any():
+            memory[forgetful, stop] = has_learnt[forgetful] = True
+    return memory
+
+
+def with_worst_stops(memory: Bools, paths: Ints, network: Network, prices: Prices, count: int) -> Bools:
+    """Let all nodes remember a few more stops, which every path then visits exactly once.
+
+    The best to choose are those that paths get wrong most, that are dear, and that have few states.
+    """
+    wrongness = np.square(visits_of(paths) - 1).mean(axis=0)
+    members = prices.crossings.members
+    dearness = prices.entering + prices.leaving + prices.set_prices @ (members ^ members[:, :1])
+    dearness += 1e-9 - dearness[1:].min()
+    states = 1 + np.bincount(network.states["node"], minlength=len(memory))
+    merit = np.where(memory.all(axis=0), 0.0, wrongness * dearness**2 / states)
+    chosen = np.argsort(-merit, kind="stable")[:count]
     memory = memory.copy()
-    memory.flat[top[votes.flat[top] > 0]] = True
+    memory[:, chosen[merit[chosen] > 0]] = True
     return memory

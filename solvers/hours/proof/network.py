@@ -15,7 +15,7 @@ from solvers.hours.clocks import LEAVES_AFTER_LUNCH, SECOND_WINDOW, ways_to
 from solvers.hours.proof.prices import Pay
 from solvers.hours.proof.sets import Records
 from solvers.hours.proof.tables import Day
-from solvers.problem import Floats, Ints
+from solvers.problem import Floats
 
 ARC = np.dtype([("value", "f8"), ("to", "i4"), ("node", "i2"), ("way", "i1"), ("kind", "u1")])
 """A leg to `node`. It adds at least `value` to a route's value, besides the visit."""

@@ -1,7 +1,8 @@
 """Prices on what every route through all stops has to do: enter and leave each stop, and enter each set.
 
-A route is paid at least the sum of all prices. So its value is at least that sum, plus its legs' values less
-their pay. That holds for any prices, if those of the sets are not negative. Good ones make the bound high.
+Work is charged by the second, and cannot outlast its spell of the day. So each such route that is on time is
+paid at least a known total, and its value is at least that total, plus its legs' values less their pay.
+That holds for any prices, if those of sets and of time are not negative. Good ones make the bound high.
 """
 
 import math
@@ -29,7 +30,7 @@ class Pay(NamedTuple):
     legs: Floats
     """By tail, kind and head."""
     total: float
-    """The sum of all prices, and of what the visits add to the value."""
+    """The least pay of a whole route, and what its visits add to the value."""
     rounding: float
     leaving: Floats
     entering: Floats
@@ -53,7 +54,10 @@ class Prices:
     """For each spell, what a second of work within it is charged."""
 
     def pay(self, day: Day) -> Pay:
-        crossings, set_prices = self.crossings.where(self.set_prices > 0), self.set_prices[self.set_prices > 0]
+        crossings, set_prices = (
+            self.crossings.where(self.set_prices > 0),
+            self.set_prices[self.set_prices > 0],
+        )
         legs = leg_pay(day, self.entering, *crossings.legs(day), set_prices) + self.leaving[:, None, None]
         legs -= leg_times_s(day) * (self.time_prices @ day.eras.in_spell)[:, None]
         for_time = -self.time_prices * (day.eras.spell_ends_s - day.eras.spell_starts_s)
@@ -92,10 +96,16 @@ def leg_pay(day: Day, entering: Floats, tails: Floats, heads: Floats, set_prices
 
 
 def plain_prices(day: Day, legs: Bools) -> Prices:
-    """Price each node at its cheapest leg in. No leg is overpaid, and a stop left out forgoes only its own."""
+    """Price each node at its cheapest leg in. No leg is overpaid, whichever stops a route serves."""
     nodes = len(legs)
     entering = _least(leg_values(day), _driven(day, legs), axis=0)
-    return Prices(np.zeros(nodes), entering, at_any_time(day, np.zeros((0, nodes), np.bool_)), np.zeros(0), np.zeros(len(day.eras.in_spell)))
+    return Prices(
+        np.zeros(nodes),
+        entering,
+        at_any_time(day, np.zeros((0, nodes), np.bool_)),
+        np.zeros(0),
+        np.zeros(len(day.eras.in_spell)),
+    )
 
 
 def program_prices(day: Day, legs: Bools, deadline: Deadline) -> Prices:
@@ -151,9 +161,17 @@ class _Program:
             if deadline.passed() or self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 break
             solution = self._highs.getSolution()
-            leaving, entering, set_prices = np.split(self._unit * np.array(solution.row_dual), [nodes, 2 * nodes])
+            leaving, entering, set_prices = np.split(
+                self._unit * np.array(solution.row_dual), [nodes, 2 * nodes]
+            )
             leaving[: self._first] = entering[: self._first] = 0.0
-            prices = Prices(leaving, entering, at_any_time(self._day, sets), np.maximum(set_prices, 0.0), np.zeros(len(self._day.eras.in_spell)))
+            prices = Prices(
+                leaving,
+                entering,
+                at_any_time(self._day, sets),
+                np.maximum(set_prices, 0.0),
+                np.zeros(len(self._day.eras.in_spell)),
+            )
             flow = np.zeros((nodes, nodes))
             flow[self._tails, self._heads] = solution.col_value
             found = subtours(self._day, flow)

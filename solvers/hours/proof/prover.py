@@ -1,4 +1,4 @@
-"""Rounds of ever better bounds and ever wider beams, until a bound meets the best route."""
+"""Rounds of ever higher bounds and ever wider beams, until a bound meets the best route."""
 
 import math
 from functools import cache, cached_property
@@ -8,38 +8,32 @@ import numpy as np
 from solvers.exact.cuts import Support
 from solvers.exact.subtours import violated_subtours
 from solvers.fleet.hours import Hours
+from solvers.hours.departure import SAME_S
 from solvers.hours.problem import DayProblem, Order
-from solvers.hours.proof.ascent import Flow
-from solvers.hours.proof.memory import with_repeats
+from solvers.hours.proof.crossings import cut_off
 from solvers.hours.proof.labels import LABEL, Aim, Labels, index
-from solvers.hours.proof.network import Network, all_legs, priced, pruned
-from solvers.hours.proof.prices import Prices, plain_prices, program_prices
-from solvers.hours.proof.crossings import missed
-from solvers.hours.proof.refining import Grain, refined
-from solvers.hours.proof.sets import hash_table, packed
-from solvers.hours.proof.sweep import sweep
+from solvers.hours.proof.network import Network, all_legs
+from solvers.hours.proof.prices import plain_prices
+from solvers.hours.proof.relaxation import Relaxation
+from solvers.hours.proof.sets import hash_table
+from solvers.hours.proof.sweep import Found, sweep
 from solvers.hours.proof.tables import Day, day_of, leg_values
 from solvers.hours.reach import Reach
 from solvers.problem import Deadline
-import os, time
-def E(k,v): return type(v)(os.environ.get(k,v))
-LOG=E("LOG",0)
 
-MOST_STOPS = 1_000
-"""The tables of a longer day would not fit in the memory that the proof allows itself."""
-MOST_ARCS = 6_000_000
+FIRST_WIDTH = 100
 MOST_WIDTH = 400_000
 MOST_LABELS = 20_000_000
-"""Of all lengths together."""
-FIRST_ARCS = E("ARCS",200_000)
-FIRST_WIDTH = E("WIDTH",100)
-ASCENT_STEPS = E("STEPS",20)
-NEW_MEMORIES = E("MEM",1)
-TIES_WIDTH = 2_000
+"""The most labels in a sweep, of all lengths together."""
+TIES_LABELS = 60_000
+ARCS_PER_LABEL = 20
+"""A sweep gets at least one label for so many arcs of the network."""
+SLOW = 0.05
+"""When a round closes less than this share of the gap, the beam widens faster."""
 
 
 class Prover:
-    """The best order so far, and what is known about it. All but `among_all_routes` is about serving everyone."""
+    """The best order so far, and what is known about it. A caller may put in a better `best`."""
 
     def __init__(self, problem: DayProblem, reach: Reach) -> None:
         self._problem, self._reach = problem, reach
@@ -47,185 +41,108 @@ class Prover:
         self.bound = 0.0
         """No route through all stops has a lower value. Infinity says that there is none."""
         self.exhausted = False
-        """Not even a route that leaves stops out is better."""
-        self.spent, self.work = False, 0
-        """Another round would need more memory than is allowed."""
-        self._network: Network | None = None
-        self._prices: Prices | None = None
-        self._memory = np.eye(len(problem.costs), dtype=np.bool_)
-        self._rounds, self._most_arcs, self._focus = 0, FIRST_ARCS, 1.0
-        self._width, self._step_s = FIRST_WIDTH, math.inf
-        self._widest = min(MOST_WIDTH, MOST_LABELS // len(problem.costs))
+        """No route is better, whichever stops it serves."""
+        self.work = 0
+        """Arcs and labels made so far. It stands in for the clock, so that a run repeats."""
+        self._relaxation: Relaxation | None = None
+        self._width, self._widest = 0, min(MOST_WIDTH, MOST_LABELS // len(problem.costs))
 
-    def among_all_routes(self, width: int, deadline: Deadline, *, ties: bool = False) -> None:
-        """Sweep with plain prices, which hold for routes that leave stops out."""
-        legs, serving = self._reach.legs_of_any, max(1, len(self.best) - 1)
-        day = day_of(self._problem, self._reach, legs)
-        # A loop of one stop has no leg from another.
-        prices = plain_prices(day, legs & (serving > 1 or not day.loop))
-        limit = self._limit(ties=ties) if len(self.best) > 1 else math.inf
-        network, aim = all_legs(day, legs, prices.pay(day)), Aim(limit, ties, 0.0)
-        found = sweep(day, network, aim, serving=serving, width=min(width, self._widest), deadline=deadline)
-        is_kept = self._take(found.order, found.value)
-        self.exhausted |= is_kept and found.dropped == math.inf
-
-    def begin(self, deadline: Deadline) -> None:
-        """Price the day by its linear program, and sweep narrowly. That settles tight hours."""
-        self._start(deadline)
-        self._sweep(self._legs, FIRST_WIDTH, deadline)
-        if self._lacks_route:
-            self._sweep(self._legs, 4 * FIRST_WIDTH, deadline, haste=self._haste)
+    @property
+    def can_go_on(self) -> bool:
+        """Tell whether routes through all stops are in doubt, and another round fits in the memory."""
+        return self._in_doubt and self._width < self._widest
 
     def go_on(self, deadline: Deadline) -> None:
-        """Refine the network, price it, and sweep it more widely than before."""
-        if not self.work:
-            self.work = 1
-            return self.begin(deadline)
-        t=time.perf_counter()
-        before=self._network; b0=before.bound if before else -math.inf
-        self._refine(deadline)
-        t1=time.perf_counter(); a=len((self._network or self._legs).arcs)
-        fresh=self._network is not before
-        if self._network and self._prices and fresh:
-            self._reprice(self._network, self._prices, deadline)
-        t2=time.perf_counter()
-        self._rounds += 1
-        n=self._network or self._legs
-        self._width = width = min(max(int(self._width*(E("GROW",1.4) if fresh and n.bound-b0>E("SLOW",0.05)*self._gap(n) else E("G2",2.5))), a//self._problem.stops//E("WD",20)), self._widest)
-        if self._is_open:
-            self._sweep(self._network or self._legs, width, deadline)
-        if self._lacks_route:
-            self._sweep(self._network or self._legs, width, deadline, haste=self._haste)
-        self.work += a + 3 * width * self._problem.stops
-        self.spent = width == self._widest
-        if LOG: print(f"  r{self._rounds} arcs {a}->{len(n.arcs)} st {len(n.states)} foc {self._focus:.2f} net {n.bound:.1f} lb {self.bound:.1f} ub {self._network_limit:.1f} w {width} mem {self._memory.sum(1).mean():.1f} eras {self._day.eras.closing} cuts {len(n.pay.sets)} t {t1-t:.3f} {t2-t1:.3f} {time.perf_counter()-t2:.3f}")
-
-    def _reprice(self, network: Network, prices: Prices, deadline: Deadline) -> None:
-        flow = None
-        share=E("HOT",0.5)
-        for stage in range(E("ST",8),-1,-1):
-            self._network = network = pruned(network, self._network_limit)
-            self._raise_bound(network.bound)
-            if not self._is_open or deadline.passed():
-                return
-            if flow and E("CUT",1):
-                prices = prices.with_crossings(self._day, missed(self._day, flow.by_era()))
-            flow = Flow(self._day, network, prices, share * self._gap(network) / self._problem.stops)
-            self._prices = prices = flow.ascend(ASCENT_STEPS, deadline)
-            network = priced(network.states, network.arcs, prices.pay(self._day))
-            if share==E("COLD",0.15): break
-            if stage==1 or flow.gain < E("G",0.08)*self._gap(network): share=E("COLD",0.15)
-        self._paths = flow.paths(E("NP",40), np.random.default_rng(0))
-        self._network = pruned(network, self._network_limit)
+        """Work on the routes through all stops for one round. The first is brief, and settles tight hours."""
+        relaxation = self._relaxed(deadline)
+        width, before = FIRST_WIDTH, relaxation.network.bound
+        if self._width:
+            # Ties stay in the network, unless costs are whole numbers: then there may be very many.
+            limit = self._limit(ties=not self._is_whole)
+            is_tighter = relaxation.tighten(limit, deadline)
+            is_slow = not is_tighter or relaxation.network.bound - before < SLOW * relaxation.gap(limit)
+            for_arcs = len(relaxation.network.arcs) // (ARCS_PER_LABEL * self._problem.stops)
+            width = max(math.ceil(self._width * (2.5 if is_slow else 1.4)), for_arcs)
+        network, self._width = relaxation.network, min(width, self._widest)
+        self.work += len(network.arcs) + 3 * self._width * self._problem.stops
         self._raise_bound(network.bound)
+        if self._in_doubt:
+            self._sweep(network, deadline, haste=0.0)
+        if self._in_doubt and self._lacks_stops:
+            self._sweep(network, deadline, haste=self._haste)
 
-    def _gap(self, network: Network) -> float:
-        return max(1e-9, min(self._network_limit - network.bound, 0.2 * abs(network.bound)))
+    def among_all_routes(self, labels: int, deadline: Deadline, *, ties: bool = False) -> None:
+        """Sweep with about so many labels, under prices that also hold for routes that leave stops out."""
+        legs, serving = self._reach.legs_of_any, max(1, len(self.best) - 1)
+        day = day_of(self._problem, self._reach, legs)
+        prices = plain_prices(day, legs & (serving > 1 or not day.loop))  # a loop of one stop has no leg
+        aim = Aim(self._to_beat(ties=ties) if len(self.best) > 1 else math.inf, ties, 0.0)
+        width = min(1 + labels // self._problem.stops, self._widest)
+        found = sweep(day, all_legs(day, legs, prices.pay(day)), aim, serving, width, deadline)
+        self.exhausted |= self._take(found) and found.dropped == math.inf
 
     def break_ties(self, deadline: Deadline) -> None:
         """Look among the routes that are as good as the best one for one that drives less or ends sooner."""
-        if self._problem.score(self.best).left_out:
-            self.among_all_routes(TIES_WIDTH, deadline, ties=True)
+        if self._lacks_stops:
+            self.among_all_routes(TIES_LABELS, deadline, ties=True)
             return
-        self._start(deadline)
-        network = self._network if self._network and not self._is_whole else self._legs
-        width = min(TIES_WIDTH, 30 * TIES_WIDTH // self._problem.stops)
-        aim = Aim(self._limit(ties=True), True, 0.0)
-        found = sweep(self._day, network, aim, serving=self._problem.stops, width=width, deadline=deadline)
-        self._take(found.order, found.value)
+        relaxation, stops = self._relaxed(deadline), self._problem.stops
+        network = relaxation.all_legs if self._is_whole else relaxation.network
+        aim = Aim(self._to_beat(ties=True), True, 0.0)
+        self._take(sweep(self._day, network, aim, stops, 1 + TIES_LABELS // stops, deadline))
 
-    def _start(self, deadline: Deadline) -> None:
-        if self._prices is None:
-            self._prices = program_prices(self._day, self._reach.legs_of_all, deadline)
-            self._legs = all_legs(self._day, self._reach.legs_of_all, self._prices.pay(self._day))
-            self._raise_bound(self._legs.bound)
+    def _relaxed(self, deadline: Deadline) -> Relaxation:
+        self._relaxation = self._relaxation or Relaxation(self._day, self._reach.legs_of_all, deadline)
+        return self._relaxation
 
-    def _refine(self, deadline: Deadline) -> None:
-        """Split states near the cheapest path, and as far from it as the room allows."""
-        old, limit = self._network or self._legs, self._network_limit
-        if self._network is None:
-            grain = Grain(packed(self._memory), math.inf, -math.inf)
-            self._network = refined(self._day, old, grain, limit, MOST_ARCS, deadline)
-            return
-        step_s = self._span_s / E("DIV",0.01) / E("SG",1.0) ** self._rounds
-        if len(old.arcs) > MOST_ARCS // 2: return
-        new = NEW_MEMORIES if len(old.arcs) < E("BIG",300_000) else 1
-        memory = with_repeats(self._memory, self._paths, new if len(old.arcs) < E("BIG",300_000) else E("MB",0))
-        n=len(memory)
-        v=np.array([np.bincount(p,minlength=n) for p in self._paths]); sc=((v-1.0)**2).mean(0); sc[0]=0
-        occ=np.bincount(old.states["node"],minlength=n)[:n]+1.0; sc=sc/occ**E("PW",1.0)
-        pr=self._prices; pp=pr.entering+pr.leaving+pr.set_prices@(pr.crossings.members^pr.crossings.members[:,:1])*E("YS",1.0); pp=pp-pp[1:].min()+1e-9
-        sc*=abs(pp)**E("PP",2.0)
-        sc[memory.all(0)]=0
-        top=[x for x in np.argsort(-sc,kind="stable")[:E("GL",2)] if sc[x]>0]
-        memory[:,top]=True
-        if LOG>1: print([(int(x),[tuple(round(t/3600,1) for t in w) for w in self._problem.hours.windows_s[x]]) for x in top]); print(*self._paths[-1])
-        rep=(v[:,1:]==0).sum(1).mean()
-        if LOG: print("   rep",rep,self._step_s)
-        if rep < E("REP",3.0) or self._rounds>=E("TR",99):
-            self._step_s = min(self._step_s, self._span_s/E("D0",4.0)) / 2
-        for _ in range(2):
-            grain = Grain(packed(memory), self._step_s, old.bound + self._focus * (limit-old.bound))
-            if network := refined(self._day, old, grain, limit, MOST_ARCS, deadline):
-                self._network, self._memory = network, memory
-                self._raise_bound(network.bound)
-                return
-            self._focus /= 3
+    def _sweep(self, network: Network, deadline: Deadline, haste: float) -> None:
+        aim = Aim(self._limit(ties=False), False, haste)
+        found = sweep(self._day, network, aim, self._problem.stops, self._width, deadline)
+        self._raise_bound(found.dropped if self._take(found) else min(found.dropped, found.value))
 
-    def _sweep(self, network: Network, width: int, deadline: Deadline, haste: float = 0.0) -> None:
-        limit = self._limit(ties=False) if len(self.best) > self._problem.stops else math.inf
-        aim = Aim(limit, False, haste)
-        found = sweep(self._day, network, aim, serving=self._problem.stops, width=width, deadline=deadline)
-        is_kept = self._take(found.order, found.value)
-        self._raise_bound(found.dropped if is_kept else min(found.dropped, found.value))
-
-    def _take(self, order: Order | None, value: float) -> bool:
-        """Keep a sweep's route if it is better. Tell whether the timetable agrees that the best is as good."""
-        if order is None:
+    def _take(self, found: Found) -> bool:
+        """Keep a sweep's route if it is better. Tell whether the timetable finds the best one as good."""
+        if found.order is None:
             return True
         problem = self._problem
-        self.best = problem.best([self.best, order])
-        is_as_good = problem.score(self.best).value <= value + 2 * problem.slack(value)
-        return len(self.best) > len(order) or (len(self.best) == len(order) and is_as_good)
+        self.best = problem.best([self.best, found.order])
+        most = found.value + 2 * problem.slack(found.value)
+        return (-len(self.best), problem.score(self.best).value) <= (-len(found.order), most)
 
     def _raise_bound(self, bound: float) -> None:
-        """Take a bound on the routes that would beat the best one."""
-        score = self._problem.score(self.best)
+        """Take a bound on the routes through all stops that would beat the best one."""
         if self._is_whole and math.isfinite(bound):
             bound = math.ceil(bound - 1e-6 - self._problem.slack(abs(bound)))
-        if not score.left_out and bound >= self._limit(ties=False):
-            bound = score.value
+        if bound >= self._limit(ties=False):
+            bound = math.inf if self._lacks_stops else self._problem.score(self.best).value
         self.bound = max(self.bound, float(bound))
 
     def _limit(self, *, ties: bool) -> float:
+        """Return the value under which a route through all stops is of interest."""
+        return self._ceiling if self._lacks_stops else self._to_beat(ties=ties)
+
+    def _to_beat(self, *, ties: bool) -> float:
         """Return the value under which a route beats the best one, or with `ties` is as good."""
         value = self._problem.score(self.best).value
         slack = self._problem.slack(value)
         if ties:
-            return value + slack + 1e-300
-        return value - max(slack, 0.999 - slack if self._is_whole else 0.0)
+            return math.nextafter(value + slack, math.inf)
+        return value - (max(slack, 0.999 - slack) if self._is_whole else slack)
 
     @property
-    def _network_limit(self) -> float:
-        if self._problem.score(self.best).left_out:
-            return math.inf
-        return self._limit(ties=not self._is_whole)
-
-    @property
-    def is_open(self):
-        return self._is_open and not self.spent
-
-    @property
-    def _is_open(self) -> bool:
+    def _in_doubt(self) -> bool:
         return self.bound < math.inf and not self._problem.meets(self.best, self.bound)
 
     @property
-    def _lacks_route(self) -> bool:
-        return self.bound < math.inf and self._problem.score(self.best).left_out > 0
+    def _lacks_stops(self) -> bool:
+        return len(self.best) <= self._problem.stops
 
     @cached_property
     def _day(self) -> Day:
-        return day_of(self._problem, self._reach, self._reach.legs_of_all, E("ERAS",4) if self._problem.stops <= 100 else 3 if self._problem.stops <= 300 else 1)
+        stops = self._problem.stops
+        # The tables of pay grow by the square of both the stops and the eras.
+        most_eras = 4 if stops <= 100 else 3 if stops <= 300 else 1
+        return day_of(self._problem, self._reach, self._reach.legs_of_all, most_eras)
 
     @cached_property
     def _is_whole(self) -> bool:
@@ -234,11 +151,14 @@ class Prover:
         return not self._problem.shortest_day and bool((costs == np.rint(costs)).all())
 
     @cached_property
-    def _span_s(self) -> float:
-        """Return about how long the day is."""
-        day = self._day
-        work_s = day.approach_s.sum() + day.rules.service_s.sum()
-        return max(1e-6, float(work_s), float(day.first_start_s.max() - day.rules.start_s))
+    def _ceiling(self) -> float:
+        """Return a value above that of any on-time route. A bound that reaches it shows there is none."""
+        problem, rules = self._problem, self._day.rules
+        day_s = rules.end_s - rules.start_s + SAME_S
+        most = day_s if problem.shortest_day else problem.costs.max(axis=1).sum()
+        if problem.pace_s and not problem.shortest_day:
+            most = min(most, (day_s - rules.service_s.sum()) / problem.pace_s)
+        return 1.001 * max(0.0, float(most)) + 1e-3
 
     @cached_property
     def _haste(self) -> float:
@@ -249,16 +169,13 @@ class Prover:
 @cache
 def warm_up() -> None:
     """Compile every kernel, or load it from the disk."""
-    costs = 1 - np.eye(4)
+    costs, deadline = 1 - np.eye(4), Deadline()
     problem = DayProblem(costs, Hours(costs, [0.0] * 4, [()] * 4, 0.0))
-    reach, deadline = Reach(problem), Deadline()
+    reach = Reach(problem)
     day = day_of(problem, reach, reach.legs_of_all)
-    prices = plain_prices(day, reach.legs_of_all)
-    legs = all_legs(day, reach.legs_of_all, prices.pay(day))
-    sweep(day, legs, Aim(math.inf, False, 0.0), serving=3, width=1, deadline=deadline)
-    if network := refined(day, legs, Grain(packed(costs > 0), 1.0, 0.0), math.inf, 1000, deadline):
-        flow = Flow(day, pruned(network, math.inf), prices, 1.0)
-        flow.ascend(1, deadline)
-        flow.paths(1, np.random.default_rng(0))
+    relaxation = Relaxation(day, reach.legs_of_all, deadline)
+    relaxation.tighten(10.0, deadline)
+    sweep(day, relaxation.network, Aim(10.0, False, 0.0), 3, 1, deadline)
     index(Labels(np.zeros(1, LABEL), np.zeros((1, 1), np.int64)), 1, hash_table(1))
     violated_subtours(Support(4, np.arange(4), np.roll(np.arange(4), 1), np.full(4, 0.9)))
+    cut_off(costs, np.arange(1, 4))

@@ -2,7 +2,7 @@
 
 The routes are followed again, a stop at a time. Those in one old state stay together only if they are there
 at about the same time, and have visited the same of the stops that its node remembers (Baldacci, Mingozzi
-and Roberti, 2012). The new state gets the best of each: the earliest time, and only the visits that all share.
+and Roberti, 2012). The new state gets the best of each: the earliest time, and the visits that all share.
 """
 
 import math
@@ -35,8 +35,6 @@ class Grain(NamedTuple):
     memory: Ints
     """For each node, the set of stops that it remembers."""
     step_s: float
-    focus: float
-    """Paths with a bound above this are not told apart any further."""
 
 
 class _Layer(NamedTuple):
@@ -62,7 +60,9 @@ def refined(
     for place in range(stops):
         table = hash_table(min(room, 8 * count + 2 * stops))
         current = layer._replace(groups=layer.groups[:count])
-        made, used = _split(day, old, grain, limit, place, current, following, table, states, first, arcs, used)
+        made, used = _split(
+            day, old, grain, limit, place, current, following, table, states, first, arcs, used
+        )
         first, count, layer, following = first + count, made, following, layer
         if made == NONE or first + count >= len(states) or used + count > len(arcs) or deadline.passed():
             return None
@@ -115,7 +115,7 @@ def _split(
             new.era = era
             copy_with(layer.seen, row, node, following.seen, count)
             copy_with(layer.maybe_seen, row, node, following.maybe_seen, count)
-            new.key = _key(day, grain, following, count) if bound <= grain.focus else 0
+            new.key = _key(day, grain, following, count)
             joined = _join(following, count, table)
             count += joined == count
             arcs[used] = arc
@@ -136,7 +136,12 @@ def _close(day: Day, layer: _Layer, states: Records, first: int, arcs: Records, 
         if clock.now_s < math.inf and _is_possible(day, layer, row, len(day.costs) - 1):
             arc = arcs[used]
             arc.value = _value(day, clock, group.node, group.end)
-            arc.to, arc.node, arc.way, arc.kind = first + len(groups), group.end, 0, day.eras.kind[day.eras.closing, group.era, 0]
+            arc.to, arc.node, arc.way, arc.kind = (
+                first + len(groups),
+                group.end,
+                0,
+                day.eras.kind[day.eras.closing, group.era, 0],
+            )
             used += 1
     return used
 

@@ -19,7 +19,7 @@ from solvers.hours.proof.sets import NONE, Records, hash_table
 from solvers.hours.proof.tables import Day
 from solvers.problem import Deadline
 
-PARENTS_AT_ONCE = 5_000
+LABELS_AT_ONCE = 5_000
 """The clock is read after so many."""
 
 
@@ -33,7 +33,7 @@ class Found(NamedTuple):
     """The least bound of the labels that the beam or the time limit dropped. Infinity if there are none."""
 
 
-def sweep(day: Day, network: Network, aim: Aim, *, serving: int, width: int, deadline: Deadline) -> Found:
+def sweep(day: Day, network: Network, aim: Aim, serving: int, width: int, deadline: Deadline) -> Found:
     """Look for the best route that serves at least so many stops, with `width` labels of each length."""
     beam = _Beam(day, network, aim, width)
     labels = beam.first(spare=len(day.costs) - 1 - serving)
@@ -70,12 +70,16 @@ class _Beam:
             if deadline.passed():
                 self.dropped = min(self.dropped, float(parents.rows["bound"].min()))
                 return Labels(new.rows[:0], new.done[:0])
-            last = min(row + PARENTS_AT_ONCE, len(parents.rows))
+            last = min(row + LABELS_AT_ONCE, len(parents.rows))
             row, count, dropped = extend(day, network, aim, parents, row, last, new, count, table, worst_rank)
             self.dropped = min(self.dropped, dropped)
             if row == last < len(parents.rows):
                 continue
-            look_ahead(day, network.pay, aim, new, judged, count)
+            while judged < count and not deadline.passed():
+                first, judged = judged, min(count, judged + LABELS_AT_ONCE)
+                look_ahead(day, network.pay, aim, new, first, judged)
+            if judged < count:
+                continue
             best = self._best(count)
             if row == len(parents.rows):
                 return best
@@ -91,7 +95,7 @@ class _Beam:
         ranks = np.ascontiguousarray(rows["rank"])
         kept = np.flatnonzero(ranks < math.inf)
         if len(kept) > self._width:
-            kept = kept[np.argsort(ranks[kept], kind="stable")]
+            kept = kept[np.argsort(ranks[kept])]
             self.dropped = min(self.dropped, float(rows["bound"][kept[self._width :]].min()))
             kept = kept[: self._width]
         return Labels(rows.take(kept), self._new.done.take(kept, axis=0))

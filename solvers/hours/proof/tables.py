@@ -73,4 +73,6 @@ def leg_values(day: Day) -> Floats:
 def leg_times_s(day: Day) -> Floats:
     """Return how long each leg takes with its lunch and the visit at its head, by tail, kind and head."""
     has_visit = day.eras.of_kind < day.eras.closing
-    return day.travel_s[:, None, :] + (has_visit[:, None] * day.rules.service_s + day.eras.lunch_of_kind_s[:, None])
+    return day.travel_s[:, None, :] + (
+        has_visit[:, None] * day.rules.service_s + day.eras.lunch_of_kind_s[:, None]
+    )

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from solvers.day import Effort, RouteJob, solve_route
-from solvers.hours import DayProblem, proof, schedule, solving
+from solvers.hours import DayProblem, schedule, solving, work
+from solvers.hours.proof import prover
 from tests.solvers.hours.oracle import best_day, finish, judge, legs, random_case
 
 EFFORT = Effort(solvers=("exact",), parameters={}, preset=None, seed=0, time_limit=600)
@@ -66,7 +67,7 @@ def test_small_days_get_the_best_route_and_a_proof():
 
 
 def test_the_methods_for_long_days_agree_too(monkeypatch):
-    monkeypatch.setattr(solving, "FEW_STOPS", 0)
+    monkeypatch.setattr(work, "FEW_STOPS", 0)
     # Without a search, the proof has to find the best route by itself.
     monkeypatch.setattr(solving, "searched", lambda *_: (0,))
     for seed in range(1000, 1080):
@@ -76,8 +77,8 @@ def test_the_methods_for_long_days_agree_too(monkeypatch):
 
 
 def test_a_proof_that_is_cut_short_claims_nothing_false(monkeypatch):
-    monkeypatch.setattr(proof, "MOST_WORK", 60)
-    monkeypatch.setattr(proof, "BEAM_WORK", 80)
+    monkeypatch.setattr(prover, "FIRST_WIDTH", 1)
+    monkeypatch.setattr(prover, "MOST_WIDTH", 1)
     unproven = 0
     for seed in range(2000, 2060):
         case, _, end_s, solved, truth = solved_beside_the_truth(seed, 5)

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 from solvers.fleet import timetable
-from solvers.hours import DayProblem, keep_hours, proof, solving
+from solvers.hours import DayProblem, keep_hours, solving, work
+from solvers.hours.proof import prover, relaxation
 from tests.benchmarks import tsptw
 from tests.paths import public_file
-from tests.solvers.fleet.oracle import assert_lawful, free_hours, random_day, scatter
+from tests.solvers.fleet.oracle import HOUR, assert_lawful, free_hours, random_day, scatter
+from tests.solvers.hours.shops import shop_day
 
 UNHURRIED = {"seed": 0, "time_limit": 600}
 
@@ -29,8 +31,8 @@ def test_the_search_alone_finds_what_the_proof_finds(seed, loop, monkeypatch):
     if loop:
         matrix[0] = matrix[:, 0] = hours.travel_s[0] = hours.travel_s[:, 0] = 0
     best = keep_hours(DayProblem(matrix, hours, loop=loop), **UNHURRIED)
-    monkeypatch.setattr(proof, "MOST_STOPS", 0)
-    monkeypatch.setattr(solving, "MOST_STOPS_TO_TOLL", 0)
+    monkeypatch.setattr(work, "MOST_STOPS", 0)
+    monkeypatch.setattr(work, "LOOSE_SHARE", 1)
     found = keep_hours(DayProblem(matrix, hours, loop=loop), **UNHURRIED)
     assert not found.proven_optimal
     assert (len(found.order), found.value) == pytest.approx((len(best.order), best.value))
@@ -42,9 +44,11 @@ def test_a_day_that_a_brief_proof_settles_needs_no_search(monkeypatch):
     assert tsptw.ours(matrix, windows, 600, 0).proven_optimal
 
 
-def test_a_proof_that_is_given_up_leaves_a_true_bound(monkeypatch):
+def test_a_proof_that_runs_out_of_memory_leaves_a_true_bound(monkeypatch):
     matrix, windows = tsptw.read(public_file("tsptw/rc_203.1.txt"))
-    monkeypatch.setattr(proof, "MOST_WORK", 1000)
+    monkeypatch.setattr(prover, "MOST_WIDTH", 8)
+    monkeypatch.setattr(prover, "FIRST_WIDTH", 1)
+    monkeypatch.setattr(relaxation, "MOST_ARCS", 5000)
     served = tsptw.ours(matrix, windows, 600, 0)
     assert not served.proven_optimal
     assert 0.7 * 453.48 < served.lower_bound < 453.47
@@ -58,6 +62,33 @@ def test_published_optima_are_reached_and_proven(name, known):
     served = tsptw.ours(matrix, windows, 600, 0)
     assert tsptw.replayed(served.order, matrix, windows) == pytest.approx(known, abs=0.006)
     assert served.proven_optimal
+
+
+def test_a_day_of_more_stops_than_a_word_has_bits_is_proven():
+    matrix, windows = tsptw.read(public_file("tsptw-more/dumas-n100w20.004.txt"))
+    served = tsptw.ours(matrix, windows, 600, 0)
+    assert (tsptw.replayed(served.order, matrix, windows), served.proven_optimal) == (799, True)
+
+
+@pytest.mark.parametrize("minimize", ["distance", "time", "day"])
+def test_a_day_of_shops_is_proven_and_repeats(minimize):
+    first, second = (keep_hours(shop_day(3, 25, minimize), **UNHURRIED) for _ in range(2))
+    assert (first.proven_optimal, first.cut_short, first.left_out) == (True, False, {})
+    assert first.order == second.order
+
+
+def test_a_shop_that_is_never_open_does_not_cost_a_long_day_its_proof():
+    day = shop_day(3, 25)
+    windows_s = [*day.hours.windows_s[:-1], [(5 * HOUR, 6 * HOUR)]]
+    served = keep_hours(replace(day, hours=replace(day.hours, windows_s=windows_s)), **UNHURRIED)
+    assert (served.proven_optimal, served.left_out) == (True, {25: "unreachable"})
+    assert served.value == pytest.approx(keep_hours(day.only(list(range(25))), **UNHURRIED).value)
+
+
+def test_a_long_day_that_is_too_short_for_everyone_is_known_to_be_so():
+    day = shop_day(3, 25).ending_by(14 * HOUR)
+    served = keep_hours(day, all_or_none=True, **UNHURRIED)
+    assert (served.overfull, served.proven_optimal, served.lower_bound) == (True, False, None)
 
 
 def test_appointments_with_no_second_to_spare_are_all_kept():

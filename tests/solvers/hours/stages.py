@@ -1,0 +1,107 @@
+"""Putting small days through each stage of the proof, which their first sweep would otherwise spare them."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.hours import DayProblem, keep_hours
+from solvers.hours.proof import Prover
+from solvers.hours.proof.labels import Aim
+from solvers.hours.proof.relaxation import Relaxation
+from solvers.hours.proof.sweep import sweep
+from solvers.hours.proof.tables import day_of
+from solvers.hours.reach import Reach
+from solvers.problem import Deadline
+from tests.solvers.fleet.oracle import HOUR
+from tests.solvers.hours.oracle import GRID, best_day, judge, random_case
+
+WIDE = 100_000
+
+
+class Countdown(Deadline):
+    """A time limit that passes once it has been asked so often."""
+
+    def __init__(self, questions):
+        super().__init__()
+        self._left = questions
+
+    def passed(self):
+        self._left -= 1
+        self.cut_short = self._left < 0
+        return self.cut_short
+
+
+def problem_of(case):
+    return DayProblem(case.costs, case.hours, shortest_day=case.shortest_day, loop=case.start == "loop")
+
+
+def fitting_case(seed, stops):
+    """Return a random case in which everyone fits, often only just. Every other one has shops' hours."""
+    rng = np.random.default_rng(seed)
+    case = random_case(rng, stops)
+    if seed % 2:
+        work = (sum(case.hours.service_s[1:]) + stops * case.hours.travel_s.mean()) // GRID
+        noon, later, closes = (8 * HOUR + GRID * round(share * work) for share in (0.35, 0.55, 1.0))
+        kinds = [[], [(0, noon)], [(later, closes)], [(0, noon), (later, closes)], [(0, closes)]]
+        windows_s = [kinds[kind] for kind in rng.integers(0, len(kinds), stops + 1)]
+        case = case._replace(hours=replace(case.hours, windows_s=windows_s))
+    served = keep_hours(problem_of(case), seed=0, time_limit=600)
+    fewer = problem_of(case).only(sorted(served.order))
+    return case._replace(costs=fewer.costs, hours=fewer.hours)
+
+
+def check_against_brute_force(seed, stops):
+    """Assert that no stage loses the best route or overrates it, and count the parts that were used."""
+    case = fitting_case(seed, stops)
+    if len(case.costs) < 3:
+        return Counter()
+    truth = best_day(case)
+    assert not truth.left_out, seed
+    return _check_stages(seed, case, truth.value)
+
+
+def check_against_plain_sweep(seed, stops):
+    """The same for days too long for brute force. The truth is a sweep with no network and no cuts."""
+    case = fitting_case(seed, stops)
+    problem = problem_of(case)
+    if problem.stops < 2:
+        return Counter()
+    prover = Prover(problem, Reach(problem))
+    prover.among_all_routes(100 * WIDE, Deadline())
+    assert prover.exhausted, seed
+    assert len(prover.best) == len(case.costs), seed
+    return _check_stages(seed, case, judge(case, prover.best[1:]).value)
+
+
+def _check_stages(seed, case, best):
+    problem, rng, used = problem_of(case), np.random.default_rng(seed), Counter(days=1)
+    reach, most = Reach(problem), best + 1e-5
+    day = day_of(problem, reach, reach.legs_of_all, 4)
+    relaxation = Relaxation(day, reach.legs_of_all, Deadline())
+    limit = rng.choice([most, 1.05 * most, 1.5 * most, math.inf])
+    for _ in range(4):
+        network = relaxation.network
+        assert network.bound <= most, seed
+        narrow = sweep(day, network, Aim(limit, False, 0.0), problem.stops, 1, Deadline())
+        assert min(narrow.dropped, narrow.value) <= most, seed
+        # Any label whose bound is too high is lost under so tight a limit.
+        found = sweep(day, network, Aim(most, False, 0.0), problem.stops, WIDE, Deadline())
+        assert found.order, seed
+        assert abs(judge(case, found.order[1:]).value - best) < 1e-5, seed
+        pay = network.pay
+        used.update(
+            sets=bool(len(pay.sets)),
+            early_sets=not pay.at_close.all(),
+            late_sets=bool(pay.sources.any()),
+            time=bool(pay.time_prices.any()),
+        )
+        relaxation.tighten(limit, Deadline())
+
+    prover, deadline = Prover(problem, reach), Countdown(rng.integers(2 * problem.stops))
+    while prover.can_go_on and not deadline.cut_short:
+        prover.go_on(deadline)
+    assert prover.bound <= most, seed
+    used.update(cut_short=prover.can_go_on)
+    return used
