@@ -50,7 +50,8 @@ def sweep(day: Day, network: Network, aim: Aim, serving: int, width: int, deadli
 class _Beam:
     def __init__(self, day: Day, network: Network, aim: Aim, width: int) -> None:
         self._day, self._network, self._aim, self._width = day, network, aim, width
-        room = 2 * width + 8 * len(day.costs)
+        most_arcs = int(np.diff(network.states["first_arc"]).max())
+        room = 2 * width + max(most_arcs, 8 * len(day.costs))
         self._new = Labels(np.empty(room, LABEL), np.empty((room, network.pay.sets.shape[1]), np.int64))
         self.dropped = math.inf
 

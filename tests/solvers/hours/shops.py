@@ -14,7 +14,7 @@ def shop_day(seed, stops, minimize="distance", *, loop=False):
     """Return a day on which a third of the shops have no hours.
 
     The others open all day, in the morning, in the afternoon, or close at noon. Every other town has its
-    shops in clusters, and every third has one-way streets. Above 35 stops, shops close later, so that all fit.
+    shops in clusters, and every third has one-way streets. Above 35 stops, they close later, so that all fit.
     """
     rng = np.random.default_rng(seed)
     points = rng.uniform(0, 8000, (stops + 1, 2))

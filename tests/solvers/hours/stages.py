@@ -8,7 +8,10 @@ import numpy as np
 
 from solvers.hours import DayProblem, keep_hours
 from solvers.hours.proof import Prover
+from solvers.hours.proof.crossings import missed
 from solvers.hours.proof.labels import Aim
+from solvers.hours.proof.network import priced
+from solvers.hours.proof.prices import Prices
 from solvers.hours.proof.relaxation import Relaxation
 from solvers.hours.proof.sweep import sweep
 from solvers.hours.proof.tables import day_of
@@ -82,26 +85,41 @@ def _check_stages(seed, case, best):
     relaxation = Relaxation(day, reach.legs_of_all, Deadline())
     limit = rng.choice([most, 1.05 * most, 1.5 * most, math.inf])
     for _ in range(4):
-        network = relaxation.network
-        assert network.bound <= most, seed
-        narrow = sweep(day, network, Aim(limit, False, 0.0), problem.stops, 1, Deadline())
-        assert min(narrow.dropped, narrow.value) <= most, seed
-        # Any label whose bound is too high is lost under so tight a limit.
-        found = sweep(day, network, Aim(most, False, 0.0), problem.stops, WIDE, Deadline())
-        assert found.order, seed
-        assert abs(judge(case, found.order[1:]).value - best) < 1e-5, seed
-        pay = network.pay
-        used.update(
-            sets=bool(len(pay.sets)),
-            early_sets=not pay.at_close.all(),
-            late_sets=bool(pay.sources.any()),
-            time=bool(pay.time_prices.any()),
-        )
+        networks = [relaxation.network]
+        if relaxation.network is not relaxation.all_legs:
+            networks.append(_with_a_wild_price(day, relaxation.network, rng))
+        for network in networks:
+            assert network.bound <= most, seed
+            narrow = sweep(day, network, Aim(limit, False, 0.0), problem.stops, 1, Deadline())
+            assert min(narrow.dropped, narrow.value) <= most, seed
+            # Under so tight a limit, the best route is lost if any of its labels has too high a bound.
+            found = sweep(day, network, Aim(most, False, 0.0), problem.stops, WIDE, Deadline())
+            assert found.order, seed
+            assert abs(judge(case, found.order[1:]).value - best) < 1e-5, seed
+            used.update(
+                early_sets=int(not network.pay.at_close.all()),
+                late_sets=int(network.pay.sources.any()),
+                time=int(network.pay.time_prices.any()),
+            )
         relaxation.tighten(limit, Deadline())
 
-    prover, deadline = Prover(problem, reach), Countdown(rng.integers(2 * problem.stops))
+    prover, deadline = Prover(problem, reach), Countdown(rng.integers(12 * problem.stops))
     while prover.can_go_on and not deadline.cut_short:
         prover.go_on(deadline)
     assert prover.bound <= most, seed
-    used.update(cut_short=prover.can_go_on)
+    used.update(cut_short=int(prover.can_go_on))
     return used
+
+
+def _with_a_wild_price(day, network, rng):
+    """Put a high price on one set or one spell. The bound stays true, unless the rule is false."""
+    nodes, spells = len(day.costs), len(day.eras.in_spell)
+    flow = np.zeros((nodes, day.eras.closing + 1, nodes))
+    flow[np.arange(nodes), rng.integers(0, day.eras.closing, nodes), rng.integers(1, nodes, nodes)] = 1.0
+    crossings = missed(day, flow)
+    prices = np.zeros(len(crossings.source) + spells)
+    if len(prices):
+        prices[rng.integers(len(prices))] = 1.0
+    of_sets, of_time = np.split(prices, [len(crossings.source)])
+    wild = Prices(np.zeros(nodes), np.zeros(nodes), crossings, 1e5 * of_sets, 100 * of_time)
+    return priced(network.states, network.arcs, wild.pay(day))
