@@ -17,8 +17,10 @@ It takes longer than most proofs, and may have to be compiled first.
 """
 MANY_LEGS = 30_000
 """Where the hours allow more legs than this, even the proof's first round takes longer than a search."""
-OVERFULL_LABELS = (50_000, 600_000)
+OVERFULL_LABELS = (50_000, 600_000, 6_000_000)
 """The sweeps for a day on which not everyone fits. Bounds are weak there, so wider ones seldom help."""
+SOME_STOPS = 25
+"""Up to here, the last of those sweeps stands a fair chance."""
 
 
 def keep_hours(
@@ -60,7 +62,7 @@ def keep_hours(
             start = orders[0] if orders and problem.score(work.best).left_out else work.best
             work.consider([searched(problem, start, seed + number, work.budget, effort)])
     work.prove(math.inf, share=1.0)
-    for labels in OVERFULL_LABELS:
+    for labels in OVERFULL_LABELS[: None if problem.stops <= SOME_STOPS else -1]:
         if not work.proven and problem.score(work.best).left_out and not all_or_none:
             work.among_all_routes(labels)
     work.break_ties()

@@ -132,8 +132,9 @@ def shops(options):
         answers = [keep_hours(day, seed=options.seed, time_limit=options.seconds) for day in days]
         seconds = [served.seconds for served in answers]
         gaps = [served.value / served.lower_bound - 1 for served in answers if not served.left_out]
+        proven = sum(served.proven_optimal for served in answers)
         print(
-            f"| {name} | {count}, {len(gaps)} with everyone | {sum(served.proven_optimal for served in answers)} "
+            f"| {name} | {count}, {len(gaps)} with everyone | {proven} "
             f"| {statistics.median(seconds):.2f} s | {max(seconds):.1f} s "
             f"| {statistics.mean(gaps):.2%} | {max(gaps):.2%} |",
             flush=True,

@@ -83,10 +83,9 @@ def _splits_s(rules: Rules, first_s: Floats, last_s: Floats, span_s: float) -> l
     near_s, least = 0.03 * span_s, max(3, CROWD * len(first_s))
     closings_s = _crowded(last_s + 2 * SAME_S, near_s, least)
     openings_s = [-moment_s for moment_s in _crowded(2 * SAME_S - first_s, near_s, least)]
-    since_s, until_s = (
-        rules.start_s + 0.15 * span_s,
-        min(rules.start_s + 1.5 * span_s, rules.end_s - 2 * near_s),
-    )
+    # A rep who waits for the last opening may still have all the work to do.
+    until_s = min(max(rules.start_s + 0.5 * span_s, first_s.max()) + span_s, rules.end_s - 2 * near_s)
+    since_s = rules.start_s + 0.15 * span_s
     parting_s = _parting(first_s, last_s)
     splits_s: list[float] = []
     for moment_s in [*parting_s[:1], *closings_s[:2], *openings_s[:2], *parting_s[1:]]:

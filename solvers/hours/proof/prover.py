@@ -26,7 +26,7 @@ MOST_WIDTH = 400_000
 MOST_LABELS = 20_000_000
 """The most labels in a sweep, of all lengths together."""
 TIES_LABELS = 60_000
-ARCS_PER_LABEL = 20
+ARCS_PER_LABEL = 12
 """A sweep gets at least one label for so many arcs of the network."""
 SLOW = 0.05
 """When a round closes less than this share of the gap, the beam widens faster."""

@@ -18,13 +18,13 @@ from solvers.problem import Deadline
 MOST_ARCS = 6_000_000
 SMALL_ARCS = 300_000
 """A network of fewer arcs can afford to remember short cycles as well."""
-HOT, COLD = 0.5, 0.15
+HOT, COLD = 0.7, 0.15
 """The heats of an ascent, as shares of the gap that is left for each stop."""
 MOST_HOT_ASCENTS = 8
-WORTHWHILE = 0.08
+WORTHWHILE = 0.15
 """Another hot ascent follows one that closed this share of the gap."""
 PATHS_DRAWN = 40
-FEW_MISSED = 3.0
+FEW_MISSED = 1.5
 """When paths miss fewer stops than this, what is wrong with them is mostly that they are late."""
 
 
