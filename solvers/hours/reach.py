@@ -79,7 +79,8 @@ def _quickest_s(travel_s: Floats, service_s: Floats) -> Floats:
     if len(travel_s) > MOST_NODES_FOR_PATHS:
         legs_s = travel_s + np.diag(np.full(len(travel_s), math.inf))
         detour_s = legs_s.min(axis=1)[:, None] + service_s[1:].min() + legs_s.min(axis=0)
-        return np.minimum(travel_s, detour_s, out=travel_s)
+        np.minimum(travel_s, detour_s, out=travel_s)
+        return travel_s
     for via in range(1, len(travel_s)):
         np.minimum(travel_s, travel_s[:, via, None] + service_s[via] + travel_s[via], out=travel_s)
     return travel_s

@@ -96,7 +96,7 @@ def file_row(path, known, options):
         raise SystemExit(f"{path.name}: {tour} is late, or its bound is above the best known cost, {known}")
     results = {"Roteiro": (cost, tour.proven_optimal, tour.seconds)}
     if not options.no_peer:
-        order, proven, seconds = by_didppy(matrix, windows, options.seconds, options.peers)
+        order, proven, seconds = by_didppy(matrix, windows, options.seconds, options.python)
         results["didppy"] = replayed(order, matrix, windows), proven, seconds
         started, order = time.perf_counter(), by_pyvrp(matrix, windows, options.seconds, options.seed, known)
         results["PyVRP"] = replayed(order, matrix, windows), False, time.perf_counter() - started
@@ -148,7 +148,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--match", default="", help="only the files with this in their name")
     parser.add_argument("--no-peer", action="store_true")
-    parser.add_argument("--peers", default=ROOT / ".venv-peers/bin/python", help="a Python that has didppy")
+    parser.add_argument("--python", default=ROOT / ".venv-peers/bin/python", help="a Python that has didppy")
     options = parser.parse_args()
     running.warm_up(["exact"])
     cycle.warm_up()

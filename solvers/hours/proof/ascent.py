@@ -75,7 +75,8 @@ class Flow:
     def by_era(self) -> Floats:
         """Return the latest flow by tail, era and head."""
         eras = self._day.eras
-        return (np.arange(eras.closing + 1)[:, None] == eras.of_kind).astype(np.float64) @ self._on_legs
+        flow: Floats = np.eye(eras.closing + 1)[:, eras.of_kind] @ self._on_legs
+        return flow
 
     def paths(self, count: int) -> Ints:
         """Draw paths from the latest flow. Each is a row of its stops."""

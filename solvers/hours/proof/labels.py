@@ -15,13 +15,16 @@ from solvers.problem import Floats, Ints
 LABEL = np.dtype(
     [
         *[(name, "f8") for name in ("now_s", "latest_s", "day_s", "cost", "owed", "bound", "rank")],
-        *[(name, "i4") for name in ("state", "parent", "next", "lunch")],
+        ("lunch", "i8"),
+        *[(name, "i4") for name in ("state", "parent", "next")],
         *[(name, "i2") for name in ("node", "end", "spare")],
-    ]
+    ],
+    align=True,
 )
 """`owed` is the pay for the rest of the route, and `bound` the least value of any route that begins so.
 
-`spare` is how many more stops it may leave out. A beam keeps the labels of least `rank`: infinity drops one.
+`end` is where the last leg goes. `spare` is how many more stops it may leave out.
+A beam keeps the labels of least `rank`: infinity drops one.
 """
 
 
@@ -101,7 +104,7 @@ def finish(day: Day, rows: Records, figures: Floats) -> None:
 @inlined
 def _step(day: Day, network: Network, aim: Aim, parent: Record, arc: Record, label: Record) -> bool:
     """Make `label` the parent's route with one more arc. Tell whether it is on time and could be better."""
-    tail, head, rules = parent.node, np.int64(arc.node), day.rules
+    tail, head, rules = parent.node, arc.node, day.rules
     label.cost = parent.cost + day.costs[tail, head]
     label.owed = parent.owed - network.pay.legs[tail, arc.kind, head] - day.visit_value[head]
     leg_s, rest = day.travel_s[tail, head], label.owed + network.rest[arc.to]
@@ -160,7 +163,7 @@ def _beats(day: Day, aim: Aim, label: Record, other: Record) -> bool:
 
 @inlined
 def _clock(label: Record) -> Clock:
-    return Clock(label.now_s, label.latest_s, label.day_s, np.int64(label.lunch))
+    return Clock(label.now_s, label.latest_s, label.day_s, label.lunch)
 
 
 @inlined

@@ -128,7 +128,8 @@ def _driven(day: Day, legs: Bools) -> Bools:
 
 
 def _least(values: Floats, legs: Bools, axis: int) -> Floats:
-    return np.nan_to_num(np.where(legs, values, math.inf).min(axis=axis), posinf=0.0)
+    least: Floats = np.nan_to_num(np.where(legs, values, math.inf).min(axis=axis), posinf=0.0)
+    return least
 
 
 class _Program:

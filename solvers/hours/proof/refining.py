@@ -96,7 +96,7 @@ def _split(
         before = Clock(group.now_s, group.latest_s, 0.0, group.lunch)
         for at in range(old.states[group.old_state].first_arc, old.states[group.old_state + 1].first_arc):
             arc = old.arcs[at]
-            node, era = np.int64(arc.node), day.eras.of_kind[arc.kind]
+            node, era = arc.node, day.eras.of_kind[arc.kind]
             if has(layer.seen, row, node) or place >= day.last_place[node] or era < group.era:
                 continue
             clock = visited(day.rules, before, day.travel_s[group.node, node], node, arc.way, place == 0)

@@ -17,23 +17,11 @@ from solvers.hours.proof.sweep import sweep
 from solvers.hours.proof.tables import day_of
 from solvers.hours.reach import Reach
 from solvers.problem import Deadline
+from tests.solvers.exact.kinds import Countdown
 from tests.solvers.fleet.oracle import HOUR
 from tests.solvers.hours.oracle import GRID, best_day, judge, random_case
 
 WIDE = 100_000
-
-
-class Countdown(Deadline):
-    """A time limit that passes once it has been asked so often."""
-
-    def __init__(self, questions):
-        super().__init__()
-        self._left = questions
-
-    def passed(self):
-        self._left -= 1
-        self.cut_short = self._left < 0
-        return self.cut_short
 
 
 def problem_of(case):
