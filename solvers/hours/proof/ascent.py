@@ -105,6 +105,7 @@ class Flow:
         states, arcs = self._network.states, self._network.arcs
         total = _spread(states, arcs, self._weights, self._boosts, self._ahead, self._behind, self._on_legs)
         if not 1e-250 < total < 1e250:
+            self._on_legs.fill(0.0)
             return 1e3, np.zeros(len(changes))
         if not changes.any():
             self._at_first = math.log(total)

@@ -92,7 +92,7 @@ def _check_stages(seed, case, best):
         relaxation.tighten(limit, Deadline())
 
     prover, deadline = Prover(problem, reach), Countdown(rng.integers(12 * problem.stops))
-    while prover.can_go_on and not deadline.cut_short:
+    while prover.can_go_on and deadline.checks >= 0:
         prover.go_on(deadline)
     assert prover.bound <= most, seed
     used.update(cut_short=int(prover.can_go_on))
