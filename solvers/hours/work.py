@@ -125,10 +125,8 @@ class Work:
         if self.proven or self.overfull or not self._can_prove:
             return
         with self._proving(share) as (prover, deadline):
-            while (
-                prover.can_go_on and prover.work < amount and not self.problem.meets(prover.best, self._bound)
-            ):
-                if deadline.passed():
+            while prover.can_go_on and prover.work < amount:
+                if self.problem.meets(prover.best, self._bound) or deadline.passed():
                     break
                 prover.go_on(deadline)
 

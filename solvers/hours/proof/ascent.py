@@ -33,10 +33,8 @@ class Flow:
         self._day, (self._tails, self._heads) = day, prices.crossings.legs(day)
         # Time is counted in steps of a few visits, so that all prices move on the same scale.
         self._step_s = 4 * day.span_s / len(day.costs)
-        self._times, self._rooms = (
-            leg_times_s(day) / self._step_s,
-            (day.eras.spell_ends_s - day.eras.spell_starts_s) / self._step_s,
-        )
+        self._times = leg_times_s(day) / self._step_s
+        self._rooms = (day.eras.spell_ends_s - day.eras.spell_starts_s) / self._step_s
         self._weights = np.empty(len(network.arcs), np.float64)
         self._ahead, self._behind = np.empty((2, len(network.states)))
         self._boosts = np.ones_like(network.pay.legs)
@@ -82,15 +80,8 @@ class Flow:
         """Draw paths from the latest flow. Each is a row of its stops."""
         paths = np.zeros((count, len(self._boosts) - 1), np.int64)
         states, arcs = self._network.states, self._network.arcs
-        _draw(
-            states,
-            arcs,
-            self._weights,
-            self._boosts,
-            self._ahead,
-            np.random.default_rng(0).random(paths.shape),
-            paths,
-        )
+        draws = np.random.default_rng(0).random(paths.shape)
+        _draw(states, arcs, self._weights, self._boosts, self._ahead, draws, paths)
         return paths
 
     def _shortfall(self, changes: Floats) -> tuple[float, Floats]:
@@ -125,10 +116,8 @@ class Flow:
 def _weigh(states: Records, arcs: Records, pay: Floats, rest: Floats, heat: float, weights: Floats) -> None:
     for state in range(len(states) - 1):
         for at in range(states[state].first_arc, states[state + 1].first_arc):
-            arc = arcs[at]
-            detour = (
-                arc.value - pay[states[state].node, arc.kind, arc.node] + rest[arc.to] - rest[state]
-            ) / heat
+            arc, node = arcs[at], states[state].node
+            detour = (arc.value - pay[node, arc.kind, arc.node] + rest[arc.to] - rest[state]) / heat
             weights[at] = math.exp(-detour) if detour < NEGLIGIBLE else 0.0
 
 
@@ -148,11 +137,8 @@ def _spread(
         total, node = 0.0, np.uint32(states[state].node)
         # Unsigned numbers spare these hot loops the test for an index from the end.
         for at in range(np.uint32(states[state].first_arc), np.uint32(states[state + 1].first_arc)):
-            total += (
-                weights[at]
-                * boosts[node, arcs[at].kind, np.uint16(arcs[at].node)]
-                * ahead[np.uint32(arcs[at].to)]
-            )
+            head, to = np.uint16(arcs[at].node), np.uint32(arcs[at].to)
+            total += weights[at] * boosts[node, arcs[at].kind, head] * ahead[to]
         ahead[state], behind[state] = total, 0.0
     behind[0] = 1 / max(ahead[0], 1e-300)
     for state in range(len(states) - 1):

@@ -53,14 +53,12 @@ def _owed(day: Day, pay: Pay, labels: Labels, row: int) -> float:
     label = labels.rows[row]
     owed: float = pay.leaving[label.node] + pay.entering[label.end] - pay.rounding
     for stop in range(1, len(day.costs)):
-        owed += (pay.leaving[stop] + pay.entering[stop] + day.visit_value[stop]) * (
-            not has(labels.done, row, stop)
-        )
-    for at in range(len(pay.sets)):
+        is_open = not has(labels.done, row, stop)
+        owed += is_open * (pay.leaving[stop] + pay.entering[stop] + day.visit_value[stop])
+    for at in range(len(pay.sets)):  # with & and |, since jumps here are hard to predict
         is_ahead = (pay.sources[at] != 0) & (not has(labels.done, row, pay.sources[at]))
-        is_unfinished = (pay.at_close[at] & has(pay.sets, at, label.end)) | (
-            not within(pay.due, at, labels.done, row)
-        )
+        holds_end = pay.at_close[at] & has(pay.sets, at, label.end)
+        is_unfinished = holds_end | (not within(pay.due, at, labels.done, row))
         owed += pay.set_prices[at] * (is_ahead | (is_unfinished & (not has(pay.sets, at, label.node))))
     for spell in range(len(pay.time_prices)):
         left_s = day.eras.spell_ends_s[spell] - max(label.now_s, day.eras.spell_starts_s[spell])

@@ -49,6 +49,8 @@ class Relaxation:
                 self.network, self._memory, self._step_s = finer, memory, step_s
                 self._reprice(limit, deadline)
                 return True
+            if deadline.passed():
+                return False
         self._too_many_arcs = 0.7 * len(self.network.arcs)
         return False
 
