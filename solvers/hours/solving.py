@@ -19,7 +19,7 @@ MANY_LEGS = 30_000
 """Where the hours allow more legs than this, even the proof's first round takes longer than a search."""
 OVERFULL_LABELS = (50_000, 600_000, 6_000_000)
 """The sweeps for a day on which not everyone fits. Bounds are weak there, so wider ones seldom help."""
-SOME_STOPS = 25
+SOME_STOPS = 19
 """Up to here, the last of those sweeps stands a fair chance."""
 
 
@@ -62,9 +62,8 @@ def keep_hours(
             start = orders[0] if orders and problem.score(work.best).left_out else work.best
             work.consider([searched(problem, start, seed + number, work.budget, effort)])
     work.prove(math.inf, share=1.0)
-    for labels in OVERFULL_LABELS[: None if problem.stops <= SOME_STOPS else -1]:
-        if not work.proven and problem.score(work.best).left_out and not all_or_none:
-            work.among_all_routes(labels)
+    if not all_or_none:
+        _choose_who_fits(work, seed, search=search)
     work.break_ties()
     return work.served()
 
@@ -77,6 +76,19 @@ def best_of_equals(
     work.consider(orders)
     work.break_ties()
     return work.served()
+
+
+def _choose_who_fits(work: Work, seed: int, *, search: bool) -> None:
+    """If not everyone is served, look for a route that serves more stops, or as many for less."""
+
+    def in_doubt() -> bool:
+        return not work.proven and work.problem.score(work.best).left_out > 0
+
+    for labels in OVERFULL_LABELS if work.problem.stops <= SOME_STOPS else OVERFULL_LABELS[:-1]:
+        if in_doubt():
+            work.among_all_routes(labels)
+    if in_doubt() and search:
+        work.consider([searched(work.problem, work.best, seed + len(SEARCHES), work.budget, 1.0)])
 
 
 def _serve_only(work: Work, nodes: list[int], orders: Sequence[Order], seed: int, *, search: bool) -> None:
