@@ -1,6 +1,6 @@
 """Solving one day, timing one day, and solving a roster's days side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -45,8 +45,13 @@ class Router:
 
     def solve(self, day: Day) -> Routed:
         """Find a day's best order, here and now, and compare it with the order that it has."""
+        job, finish = self.prepare(day)
+        return finish(solve_route(job))
+
+    def prepare(self, day: Day) -> tuple[RouteJob, Callable[[Solved], Routed]]:
+        """Return `solve` in two halves: a job for any process, and what reads its answer."""
         work = self._measured(day, day.visits, day.visits, rearranged=False)
-        return self._routed(day, work, solve_route(self._job(work)), cached=False)
+        return self._job(work), partial(self._routed, day, work, cached=False)
 
     def solve_all(self, planned: Roster, today: Roster, engine: Engine) -> list[Routed]:
         """Solve every planned day, and compare each with the route that its vehicle drives today."""
