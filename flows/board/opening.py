@@ -28,7 +28,7 @@ from geo.messages import Message
 _BESIDE_THE_PLAN = {
     *("clients", "edits", "out", "keep", "lang", "tiles", "cost_per_km", "currency", "open", "strict"),
     *("no_track", "workers", "dask", "cache", "no_cache", "retry_delays", "cron", "timezone", "port"),
-    *("holidays", "days_off", "fresh"),
+    *("holidays", "days_off", "fresh", "solvers"),
 }
 
 

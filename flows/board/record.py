@@ -20,6 +20,9 @@ VisitId = tuple[str, int]
 """A client's key, and the number of its visit."""
 
 
+DayKey = tuple[Slot, int, frozenset[VisitId]]
+
+
 def id_of(visit: Visit) -> VisitId:
     return visit.client.key, visit.number
 
@@ -46,6 +49,11 @@ class BoardDay:
     gap: float | None
     lines: tuple[str, ...]
     """On streets: each leg as an encoded polyline of precision 6."""
+
+    @property
+    def key(self) -> DayKey:
+        """Return what the day is, whatever its order."""
+        return self.slot, self.vehicle, frozenset(self.visits)
 
     @classmethod
     def of(cls, day: Day, route: Route) -> "BoardDay":
@@ -139,11 +147,19 @@ class Change:
         return Travel(*(sum(sign * day.travel[part] for sign, day in signed) for part in range(3)))
 
 
-Stored = TypeVar("Stored", BoardRecord, Change)
+@dataclass(frozen=True, kw_only=True)
+class Proof:
+    """A day that a move left unproven, after it was given more time. It may still have a gap."""
+
+    format: int = FORMAT
+    day: BoardDay
+
+
+Stored = TypeVar("Stored", BoardRecord, Change, Proof)
 _adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
-def dumps(stored: BoardRecord | Change) -> bytes:
+def dumps(stored: BoardRecord | Change | Proof) -> bytes:
     """Return one line of JSON, without a line break."""
     return _adapter(type(stored)).dump_json(stored)
 

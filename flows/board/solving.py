@@ -1,6 +1,6 @@
 """Solving the few days that a move touches, while someone waits."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from flows.assign.vehicles import broken_limit
@@ -15,15 +15,26 @@ from flows.rules import Sharing
 from flows.summary.reasons import explained
 from geo.distance import geodesic_length
 from solvers import cycle
+from solvers.day import RouteJob, Solved
+from solvers.hours import proof
 from solvers.warming import compile_solvers
 
 TIME_LIMIT_S = 0.06
-"""For one day. A day that is not proven by then shows its gap."""
+"""For one day. A day that is not proven by then shows its gap, until `longer` has had its turn."""
+LONGER_S = 10.0
 TIME_TO_FIT_S = 0.25
 """For a day that has no order on time yet, since giving up refuses the move."""
 MOST_VEHICLES_TRIED = 3
 MOST_GAPS_TIMED = 40
 MOST_DAYS_REMEMBERED = 500
+
+
+def warm_up(*, has_hours: bool) -> None:
+    """Compile all that solving a day can need, or load it from the disk."""
+    compile_solvers(["exact"])
+    if has_hours:
+        proof.warm_up()
+        cycle.warm_up()  # Days with hours use its search.
 
 
 class DaySolver:
@@ -35,19 +46,31 @@ class DaySolver:
         self._today = {(day.slot, frozenset(day.visits)): day.visits for day in today.days}
         self._known: dict[object, tuple[list[int], BoardDay] | None] = {}
 
-    def warm_up(self) -> None:
-        compile_solvers(self._router.effort.solvers)
-        cycle.warm_up()  # Days with opening hours use its search.
+    def longer(self, day: Day, known: BoardDay) -> tuple[RouteJob, Callable[[Solved], BoardDay]]:
+        """Return a job that gives an unproven day more time, and what makes the better day of its answer."""
+        router, day, _ = self._framed(day)
+        job, finish = replace(router, effort=replace(router.effort, time_limit=LONGER_S)).prepare(day)
+
+        def better(answer: Solved) -> BoardDay:
+            routed, aim = finish(answer), router.aim.minimize
+            if not routed.route or routed.findings.left_out:
+                return known
+            found = BoardDay.of(routed.day, routed.route)
+            return found if found.proven or found.travel.cost(aim) <= known.travel.cost(aim) else known
+
+        return job, better
+
+    def _framed(self, day: Day) -> tuple[Router, Day, bool]:
+        """Only a route that has today's clients is held to today's end. The flag tells whether it has."""
+        router = self._router
+        if todays := self._today.get((day.slot, frozenset(day.visits))):
+            return router, replace(day, visits=todays), True
+        return replace(router, aim=replace(router.aim, no_later_than_today=False)), day, False
 
     def solve(self, day: Day) -> BoardDay | None:
         """Return the day in its best order, or None if not all of its visits fit."""
-        router, todays = self._router, self._today.get((day.slot, frozenset(day.visits)))
-        if todays:
-            day = replace(day, visits=todays)
-        else:
-            # Only a route that has today's clients is held to today's end.
-            router = replace(router, aim=replace(router.aim, no_later_than_today=False))
-        key = day.ends, bool(todays), tuple((v.client.key, v.listing.row) for v in day.visits)
+        router, day, is_todays = self._framed(day)
+        key = day.ends, is_todays, tuple((v.client.key, v.listing.row) for v in day.visits)
         if key not in self._known:
             if len(self._known) >= MOST_DAYS_REMEMBERED:
                 self._known.clear()

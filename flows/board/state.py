@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from flows.board.record import BoardDay, BoardRecord, Change, Side, Unplaced, VisitId, id_of
-from flows.board.solving import DaySolver
+from flows.board.solving import DaySolver, warm_up
 from flows.edits.record import Edits
 from flows.pinning.rules import PinRules
 from flows.preparing import Reading
@@ -26,7 +26,7 @@ class Entry(NamedTuple):
 
 
 class Board:
-    """Made by `open_board`. Only `apply` changes it."""
+    """Made by `open_board`. Only `apply` and `settle` change it."""
 
     def __init__(self, record: BoardRecord, reading: Reading, rules: PinRules, router: Router) -> None:
         self.reading, self.rules, self.router = reading, rules, router
@@ -42,6 +42,8 @@ class Board:
         """The record as it was opened."""
         self.shown: dict[Slot, Any] = {}
         """What views have worked out for each rep's week, until a change touches it."""
+        self._settled = {day.key: day for day in record.days if not day.proven}
+        """Days that have had their full time, in planning or since."""
         self._travel_today = {(slot, vehicle): travel for slot, vehicle, travel in record.today}
         for solved in record.days:
             self._add(solved)
@@ -68,6 +70,10 @@ class Board:
     def owners(self) -> dict[str, str | None]:
         """Return each client's rep in the sheet."""
         return {key: client.rep for key, client in self.reading.sheet.clients.items()}
+
+    @cached_property
+    def has_hours(self) -> bool:
+        return self.router.working_day.has_hours(self.reading.sheet.listings)
 
     def travel_today(self, day: Day) -> Travel:
         return self._travel_today[day.slot, day.vehicle]
@@ -98,7 +104,9 @@ class Board:
     def apply(self, change: Change) -> None:
         """Make a change, redo it, or undo it with `change.undone`. It must start from the board as it is."""
         slots = list(dict.fromkeys(day.slot for day in (*change.before.days, *change.after.days)))
-        if set(self.side(change.client, slots).days) != set(change.before.days):
+        if {day.key for day in self.side(change.client, slots).days} != {
+            day.key for day in change.before.days
+        }:
             raise InputError(Message("the board has changed since that move"))
         listed = [self.today.slots[visit] for visit in self.where(change.client) if visit in self.today.slots]
         for slot in (*slots, *listed):
@@ -116,15 +124,29 @@ class Board:
         if change.after.pin:
             self.pins[change.client] = change.after.pin
 
+    def unsettled(self) -> list[Entry]:
+        """Return the days that a move had no time to prove."""
+        entries = (entry for own in self.days.values() for fleet in own.values() for entry in fleet)
+        return [one for one in entries if not one.solved.proven and one.solved.key not in self._settled]
+
+    def settle(self, solved: BoardDay) -> None:
+        """Use this order whenever the day has these visits, also after an undo or a redo."""
+        self._settled[solved.key] = solved
+        if any(entry.solved.key == solved.key for entry in self.days[solved.slot.rep].get(solved.slot, ())):
+            self.shown.pop(solved.slot.whole_week, None)
+            for entry in self.days[solved.slot.rep].pop(solved.slot):
+                self._add(entry.solved)
+
     def pinned_in(self, edits: Edits) -> Edits:
         """Return the edits with the board's pins. Those of clients whom the sheet lacks stay."""
         return replace(edits, pins=(*self.reading.gone_pins, *self.pins.values()))
 
     def warm_up(self) -> None:
         """Load the solvers, so that the first move is as quick as the others."""
-        self.solver.warm_up()
+        warm_up(has_hours=self.has_hours)
 
     def _add(self, solved: BoardDay) -> None:
+        solved = solved if solved.proven else self._settled.get(solved.key, solved)
         slot, visits = solved.slot, tuple(map(self.visits.__getitem__, solved.visits))
         day = Day(slot=slot, vehicle=solved.vehicle, ends=self.rules.ends(slot), visits=visits)
         self.days[slot.rep].setdefault(slot, []).append(Entry(day, solved))

@@ -1,5 +1,6 @@
 """What a page shows of the board. Lengths are metres, times seconds from midnight, and texts untranslated."""
 
+import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -119,7 +120,7 @@ def overview(board: Board) -> Overview:
         totals=_team_totals(board, list(zip(*parts.values(), strict=True))),
         left_out=tuple(_missing(board, lost) for own in board.left_out.values() for lost in own),
         pins=len(board.pins),
-        has_hours=board.router.working_day.has_hours(board.reading.sheet.listings),
+        has_hours=board.has_hours,
         warnings=board.made.warnings,
     )
 
@@ -148,6 +149,20 @@ def client_view(board: Board, client: str) -> ClientView:
         left_out=tuple(_missing(board, lost) for lost in board.left_out.get(client, ())),
         pin=board.pins.get(client),
     )
+
+
+def reps_near(board: Board, client: str, count: int) -> list[str | None]:
+    """Return the reps whose stops come nearest to a client, the nearest first."""
+    here = board.reading.sheet.clients[client].listings[0]
+    narrowing = math.cos(math.radians(here.lat))
+
+    def degrees_to(rep: str | None) -> float:
+        days = (entry.day for fleet in board.days[rep].values() for entry in fleet)
+        rows = (visit.listing for day in days for visit in day.visits)
+        away = (math.hypot(row.lat - here.lat, (row.lon - here.lon) * narrowing) for row in rows)
+        return min(away, default=math.inf)
+
+    return heapq.nsmallest(count, board.days, key=degrees_to)
 
 
 @dataclass(frozen=True)

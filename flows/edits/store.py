@@ -35,8 +35,12 @@ def load(folder: Path) -> Edits:
     return edits
 
 
+def dumps(edits: Edits) -> bytes:
+    return _EDITS.dump_json(edits, indent=1) + b"\n"
+
+
 def save(folder: Path, edits: Edits) -> None:
     with replacing(folder / NAME) as file:
-        file.write(_EDITS.dump_json(edits, indent=1) + b"\n")
+        file.write(dumps(edits))
         file.flush()
         os.fsync(file.fileno())

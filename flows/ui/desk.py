@@ -1,4 +1,4 @@
-"""What one server has open: a client list, its job, and the child that reads sheets. All tabs share it."""
+"""What one server has open: a client list, its job, and children for sheets and the board. Tabs share it."""
 
 import hashlib
 import re
@@ -17,7 +17,7 @@ from flows.ui import sheet_view
 from flows.ui.child import Child
 from flows.ui.disk import quick_digest_of
 from flows.ui.history import Delta
-from flows.ui.jobs import Job
+from flows.ui.jobs import Finish, Job
 from flows.ui.saved import COPIES, SavedList
 from flows.ui.uploads import Uploads
 from geo.errors import InputError, PassingError
@@ -38,6 +38,7 @@ class Desk:
 
     def __init__(self, base: Settings, root: Path, reader: Child) -> None:
         self.base, self.root, self.reader = base, root.absolute(), reader
+        self.board_keeper = Child("flows.ui.board_view")
         self.uploads = Uploads()
         self.job: Job | None = None
         self.notices: deque[tuple[str, str]] = deque(maxlen=5)
@@ -49,6 +50,7 @@ class Desk:
 
     def close(self) -> None:
         self.reader.close()
+        self.board_keeper.close()
         if self.job:
             self.job.cancel()
         self.uploads.close()
@@ -99,15 +101,17 @@ class Desk:
         return with_saved(self.base, saved.edits.settings).model_copy(update={"clients": saved.sheet})
 
     def basis(self) -> str:
-        """Return a digest of all that a plan is made from. A plan with another is out of date."""
+        """Return a digest of all that a plan is made from, but for the pins, which change with each move."""
         edits, settings = self.open_list.edits, self.settings()
         values = [value for name, value in sorted(settings) if name not in _NOT_IN_A_PLAN]
-        made_from = self._sheet_digest, values, sorted(map(repr, (*edits.positions, *edits.pins)))
+        made_from = self._sheet_digest, values, sorted(map(repr, edits.positions))
         return hashlib.sha256(ascii(made_from).encode()).hexdigest()
 
-    def start(self, kind: str, task: Callable[..., object], *arguments: object) -> None:
-        self._refuse_while_busy()
-        self.job = Job(kind, task, *arguments)
+    def start(
+        self, kind: str, task: Callable[..., object], *arguments: object, finish: Finish | None = None
+    ) -> None:
+        self.refuse_while_busy()
+        self.job = Job(kind, task, *arguments, finish=finish)
 
     def sheet_view(self) -> sheet_view.SheetView:
         """Return the sheet as it is read. Call it outside a turn, since others need not wait for it."""
@@ -130,7 +134,7 @@ class Desk:
     def reopen(self, folder: Path, source: str = "") -> None:
         if self.saved and self.saved.folder == folder:
             return
-        self._refuse_while_busy()
+        self.refuse_while_busy()
         opened = SavedList(folder, source or folder.name, self.tell)
         if self.saved:
             self.saved.close()
@@ -177,7 +181,7 @@ class Desk:
         folders = (self.root / (name if number == 1 else f"{name}-{number}") for number in count(1))
         return next(folder for folder in folders if not folder.exists())
 
-    def _refuse_while_busy(self) -> None:
+    def refuse_while_busy(self) -> None:
         if self.job and self.job.status == "running":
             raise InputError(Message("Roteiro is still working on this list; wait for it, or cancel it"))
 

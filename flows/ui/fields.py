@@ -7,7 +7,6 @@ from flows.publish.words import Words
 from flows.settings import Settings
 from geo.messages import Message
 
-LANGUAGES = ("en", "pt")
 # An error may have a line for every row of the sheet.
 _LINES_SHOWN = 4
 

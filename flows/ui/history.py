@@ -75,6 +75,12 @@ class History:
     def revised(self) -> Self:
         return replace(self, revision=_new_revision())
 
+    def ever(self, part: str, key: str) -> set[str]:
+        """Return the texts that an entry has, or gets by undoing or redoing."""
+        deltas = (delta for step in (*self.done, *self.undone) for delta in (*step.forth, *step.back))
+        values = {delta.value for delta in deltas if (delta.part, delta.key) == (part, key)}
+        return {value for value in (*values, self.part(part).get(key)) if value}
+
     def deltas_to(self, part: str, entries: dict[str, Any]) -> list[Delta]:
         """Return the deltas that leave a part with just these entries."""
         gone = [Delta(part, key, remove=True) for key in self.part(part) if key not in entries]

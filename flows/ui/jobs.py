@@ -10,23 +10,33 @@ from flows.ui.child import Child
 from geo.errors import InputError, PassingError
 from geo.messages import Message, text_of
 
+Finish = Callable[["Job"], None]
+"""Takes in a job's answer, and marks the job as done."""
+
 
 class Job(Watcher):
     """Starts a task in a child of its own, and remembers how far it is. `kind` names its screen."""
 
-    def __init__(self, kind: str, task: Callable[..., object], *arguments: object) -> None:
+    def __init__(
+        self, kind: str, task: Callable[..., object], *arguments: object, finish: Finish | None = None
+    ) -> None:
         self.id, self.kind = uuid.uuid4().hex, kind
         self.status: Literal["running", "done", "failed", "cancelled"] = "running"
         self.progress: tuple[str, int, int] = (Message("Starting"), 0, 0)
         self.answer: object = None
         self.error = ""
         self._child = Child(task.__module__)
-        threading.Thread(target=self._work, args=(task, arguments), daemon=True).start()
+        threading.Thread(target=self._work, args=(task, arguments, finish), daemon=True).start()
 
-    def _work(self, task: Callable[..., object], arguments: tuple[object, ...]) -> None:
+    def _work(
+        self, task: Callable[..., object], arguments: tuple[object, ...], finish: Finish | None
+    ) -> None:
         try:
             self.answer = self._child.call(task, *arguments, watcher=self)
-            self.status = "done"
+            if finish:
+                finish(self)
+            else:
+                self.status = "done"
         except (InputError, PassingError, OSError) as error:
             if self.status == "running":
                 self.error, self.status = text_of(error), "failed"

@@ -1,11 +1,14 @@
 """One client list's folder, held by one server: `edits.json` for every run, and `page.json` for the page.
 
-`edits.json` is written first. After a kill between the two, it differs from what `page.json` remembers, just
-as after an edit by hand. Both are taken in the same way: as one more step that can be undone.
+A step that changes both is written to `page-next.json` first, and counts once `edits.json` is written. After a
+kill, the next server finishes the step or drops it, so a pin is never there without its move.
+An edit by hand in `edits.json` is taken in as one more step that can be undone.
 """
 
+import hashlib
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -22,7 +25,9 @@ from geo.sheets.corrections import subject_of
 from geo.sheets.options import Correction
 
 PAGE = "page.json"
+NEXT_PAGE = "page-next.json"
 COPIES = "sheets"
+BOARDS = "boards"
 
 _HISTORY, _EDITS = TypeAdapter(History), TypeAdapter(Edits)
 
@@ -31,7 +36,7 @@ def position_key(correction: Correction) -> str:
     return "\n".join(subject_of(correction))
 
 
-def _parts_of(edits: Edits) -> Document:
+def parts_of(edits: Edits) -> Document:
     pins = _EDITS.dump_python(edits, mode="json", include={"pins"})["pins"]
     return {
         "settings": edits.settings,
@@ -63,6 +68,7 @@ class SavedList:
         self.damage = ""
         """Why `edits.json` cannot be used. Nothing is saved until that is mended."""
         try:
+            self._finish_last_step()
             self._load_page()
             self._take_in_edits()
         except BaseException:
@@ -113,13 +119,24 @@ class SavedList:
 
     def drop_unused_copies(self) -> None:
         """Delete the copies of dropped sheets that no step leads back to."""
-        steps = (*self.history.done, *self.history.undone)
-        paths = [
-            d.value for step in steps for d in (*step.forth, *step.back) if d.part == "sheet" and d.value
-        ]
-        used = {(self.folder / path).parent for path in (*paths, self.sheet or "")}
-        for copy in set((self.folder / COPIES).glob("*")) - used:
-            shutil.rmtree(copy, ignore_errors=True)
+        self._drop_all_but(
+            COPIES, {(self.folder / path).parent for path in self.history.ever("sheet", "path")}
+        )
+
+    def drop_unused_boards(self) -> None:
+        plans = self.history.ever("board", "plan")
+        self._drop_all_but(BOARDS, {self.folder / BOARDS / plan for plan in plans})
+
+    def _drop_all_but(self, name: str, used: set[Path]) -> None:
+        for folder in set((self.folder / name).glob("*")) - used:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def _finish_last_step(self) -> None:
+        path = self.folder / NEXT_PAGE
+        with suppress(FileNotFoundError, ValueError):
+            if _HISTORY.validate_json(path.read_bytes()).edits_digest == digest_of(self.folder / store.NAME):
+                path.replace(self.folder / PAGE)
+        path.unlink(missing_ok=True)
 
     def _load_page(self) -> None:
         path = self.folder / PAGE
@@ -157,7 +174,7 @@ class SavedList:
         if digest == known:
             return
         deltas: list[Delta] = []
-        for part, entries in _parts_of(self.edits).items():
+        for part, entries in parts_of(self.edits).items():
             deltas += self.history.deltas_to(part, entries)
         history = self.history.after("outside", deltas)
         if digest:
@@ -172,10 +189,14 @@ class SavedList:
 
     def _write(self, edits: Edits, history: History) -> None:
         if edits != self.edits or self.damage or not history.edits_digest:
+            history = replace(history, edits_digest=hashlib.sha256(store.dumps(edits)).hexdigest())
+            write_for_good(self.folder / NEXT_PAGE, _HISTORY.dump_json(history))
             store.save(self.folder, edits)
             flush_folder(self.folder)
-            history = replace(history, edits_digest=digest_of(self.folder / store.NAME))
-        self._write_page(history)
+            (self.folder / NEXT_PAGE).replace(self.folder / PAGE)
+            self.history, self._page_digest = history, digest_of(self.folder / PAGE)
+        else:
+            self._write_page(history)
         self.edits = edits
 
     def _write_page(self, history: History) -> None:

@@ -1,80 +1,70 @@
-"""The tasks of jobs. They run in a child, which alone imports the pipeline."""
+"""The tasks of jobs and of the board. They run in children, which alone import the pipeline."""
 
 from pathlib import Path
+from typing import Any, Literal
+
+from pydantic_core import to_json
 
 from flows.edits.record import Edits
-from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
-from flows.publish.archive.store import RunStore
-from flows.publish.geometry import trace
-from flows.publish.words import words
-from flows.result import Plan, Route
 from flows.settings import Settings
-from flows.ui import plan_view
-from flows.ui.fields import LANGUAGES, plainly
-from flows.ui.plan_view import ShownPlan, ShownRoute, ShownWeek
-from geo.messages import Message
+from flows.ui.boards import RECORD, Place
+from flows.ui.disk import write_for_good
+from flows.ui.saved import parts_of
+from geo.errors import InputError
+
+View = Literal["week", "clients", "client", "offers"]
 
 
-def plan(watcher: Watcher, settings: Settings, edits: Edits, folder: Path, basis: str) -> None:
-    """Plan, and store the result in the list's folder."""
-    from flows.pipeline import make_plan
-    from flows.preparing import engine_for, read
+def plan(watcher: Watcher, settings: Settings, edits: Edits, folder: Path) -> None:
+    """Plan, and store the board's record in a new folder."""
+    from flows.board import dumps, plan_board
 
-    watcher.say(Message("Reading {file}", file=settings.source_name))
-    settings = _exact_alone(settings)
-    reading = read(settings, edits=edits)
-    with engine_for(reading.today, settings, Untracked(), watcher) as engine:
-        made = make_plan(reading, engine, RunStore(settings.out).latest_of_each_list())
-    plan_view.save(folder, _shown(made.plan, basis))
+    record = plan_board(_exact_alone(settings), edits, watcher)
+    folder.mkdir(parents=True)
+    write_for_good(folder / RECORD, dumps(record))
 
 
-def publish(watcher: Watcher, settings: Settings, edits: Edits) -> str:
-    """Publish an ordinary run, and return its id. Other solvers run only if the settings file names them."""
-    from flows.pipeline import run
+def publish(watcher: Watcher, record: bytes, settings: Settings, edits: Edits) -> str:
+    """Publish a board, and return the run's id. Other solvers run only if the settings file names them."""
+    from flows.board import BoardRecord, loads, publish_board
 
     if settings.solvers == Settings.model_fields["solvers"].default:
         settings = _exact_alone(settings)
-    return run(settings, Untracked(), watcher, edits=edits).folder.name
+    return publish_board(loads(record, BoardRecord), settings, edits, watcher).folder.name
+
+
+def record(_: Watcher, place: Place) -> bytes:
+    from flows.board import dumps
+    from flows.ui.board_keeping import keeper
+
+    return dumps(keeper.at(place).board.record)
+
+
+def show(_: Watcher, place: Place, view: View, *arguments: object) -> bytes:
+    """Return the JSON of the function of that name in `board_view`."""
+    from flows.ui import board_view
+    from flows.ui.board_keeping import keeper
+
+    return to_json(getattr(board_view, view)(keeper.at(place), *arguments), inf_nan_mode="null")
+
+
+def change(_: Watcher, place: Place, kind: str, client: str, *to: str | None) -> tuple[str, dict[str, Any]]:
+    """Store a change, and return its name and all pins after it. A refusal is an InputError."""
+    from flows.board import Refusal, Target, move, pin, unpin
+    from flows.ui.board_keeping import keeper
+
+    kept = keeper.at(place)
+    board = kept.warmed()
+    if kind == "move":
+        origin, rep, weekday, route = to
+        answer = move(board, client, Target(rep=rep, weekday=weekday, route=route), weekday=origin)
+    else:
+        answer = pin(board, client) if kind == "pin" else unpin(board, client)
+    if isinstance(answer, Refusal):
+        raise InputError(answer.text)
+    return kept.store(answer), parts_of(board.pinned_in(place.edits))["pins"]
 
 
 def _exact_alone(settings: Settings) -> Settings:
     return settings.model_copy(update={"solvers": ("exact",)})
-
-
-def _shown(plan: Plan, basis: str) -> ShownPlan:
-    def in_each_language(texts: list[str]) -> dict[str, list[str]]:
-        return {lang: [plainly(text, words(lang)) for text in texts] for lang in LANGUAGES}
-
-    return ShownPlan(
-        basis=basis,
-        weeks=[
-            ShownWeek(
-                week=week.week,
-                before_m=week.saving.before_m,
-                after_m=week.saving.after_m,
-                is_comparable=week.saving.comparable,
-            )
-            for week in plan.weeks
-        ],
-        routes=list(map(_route, plan.routes)),
-        left_out=in_each_language([row.described for row in plan.skipped]),
-        warnings=in_each_language(list(dict.fromkeys([*plan.doubts, *plan.warnings]))),
-    )
-
-
-def _route(route: Route) -> ShownRoute:
-    best = route.best
-    places = [route.places[index] for index in dict.fromkeys(best.path)]
-    return ShownRoute(
-        rep=route.rep,
-        week=route.week,
-        weekday=route.weekday,
-        route=route.route,
-        vehicle=route.vehicle,
-        stops=len(best.stops),
-        length_m=best.length_m,
-        is_proven=best.proven_optimal,
-        line=[(round(vertex.lat, 6), round(vertex.lon, 6)) for vertex in trace(route, best.path)],
-        places=[(place.lat, place.lon, place.kind, place.name or place.id) for place in places],
-    )

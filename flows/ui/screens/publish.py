@@ -1,4 +1,4 @@
-"""Step 4: publish a run, list the past ones, and serve their files."""
+"""Step 4: publish the board as a run, list the past ones, and serve their files."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -9,7 +9,7 @@ from fastapi.responses import FileResponse
 from flows.publish.archive import listing
 from flows.publish.archive.store import RUN_ID, RunStore
 from flows.publish.words import words
-from flows.ui import tasks
+from flows.ui import boards, tasks
 from flows.ui.guards import PUBLISHED_POLICY
 from flows.ui.screens.shell import Change, Json, Language, TheDesk, state
 
@@ -19,8 +19,11 @@ router = APIRouter()
 @router.post("/api/publish")
 def publish(change: Change, desk: TheDesk, lang: Language) -> Json:
     with desk.changing(change.revision):
-        settings = desk.settings().model_copy(update={"lang": lang})
-        desk.start("publish", tasks.publish, settings, desk.open_list.edits)
+        place = boards.place_of(desk)
+    record = desk.board_keeper.call(tasks.record, place)
+    with desk.changing(change.revision):
+        settings = place.settings.model_copy(update={"lang": lang})
+        desk.start("publish", tasks.publish, record, settings, place.edits)
     return state(desk, lang)
 
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict
 from flows.edits.record import SAVED_SETTINGS
 from flows.publish.words import Words, words
 from flows.settings import Settings, with_saved
-from flows.ui import plan_view
+from flows.ui import boards
 from flows.ui.desk import Desk
 from flows.ui.fields import as_typed, plainly, problem
 from flows.ui.history import Delta
@@ -64,7 +64,7 @@ def state_of(desk: Desk, lang: str) -> Json:
         settings, basis, fault = desk.settings(), desk.basis(), ""
     except InputError as error:
         settings, basis, fault = desk.base, "", plainly(text_of(error), t)
-    history, plan = saved.history, plan_view.load(saved.folder)
+    history, mark = saved.history, boards.mark_of(saved.history)
     return state | {
         "list": {"id": saved.folder.name, "file": saved.sheet.name if saved.sheet else saved.edits.source},
         "fault": fault,
@@ -72,8 +72,8 @@ def state_of(desk: Desk, lang: str) -> Json:
         "undo": history.done[-1].kind if history.done else None,
         "redo": history.undone[-1].kind if history.undone else None,
         "settings": as_typed(settings),
-        "plan": plan and {"stamp": plan_view.stamp(saved.folder), "is_current": plan.basis == basis},
-        "plan_is_damaged": plan_view.is_damaged(saved.folder),
+        "plan": mark and {"id": mark.plan, "head": mark.head, "is_current": mark.fits(basis, history)},
+        "pins": len(saved.edits.pins),
     }
 
 

@@ -87,7 +87,8 @@ export async function keepUp() {
   const next = changesWaiting ? null : await request("state").catch(failedToPoll);
   // A reply from before one of this tab's own changes is older than what the tab has.
   if (next && begun === changesBegun) {
-    const isExplained = next.notices.at(-1)?.id !== state?.notices.at(-1)?.id;
+    const hasPlanned = state?.job?.status === "running" && next.job?.status === "done";
+    const isExplained = hasPlanned || next.notices.at(-1)?.id !== state?.notices.at(-1)?.id;
     if (state?.list && next.revision !== state.revision && !isExplained) notify(t("elsewhere"));
     adopt(next);
   }

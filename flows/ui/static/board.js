@@ -1,87 +1,154 @@
-// Step 3: the plan's totals, and its routes on the map.
+// Step 3: which board is shown, its totals and its lists. The days, the map and moving have modules of their own.
 
-import { complain, request } from "./api.js";
-import { $, element, fill, fillSection, listRow, say } from "./dom.js";
-import { Dots, baseMarker, fit, makeMap, repColour, swatch } from "./map.js";
-import { data, dotted, km, number, percent, t } from "./texts.js";
+import { change, request, state } from "./api.js";
+import { drawDays } from "./board_days.js";
+import { drawMap } from "./board_map.js";
+import { board, onLook } from "./board_state.js";
+import { hold, keepHolding, letGo } from "./board_moving.js";
+import { $, $$, button, element, fill, fillSection, listRow, plain, say } from "./dom.js";
+import { showJob } from "./job.js";
+import { dayName, dotted, km, number, percent, t } from "./texts.js";
 
-let map, dots, lines, plan, reps, asked;
+const WATCH_MS = 300;
+let asked, planId, listId, watching;
+let loads = 0;
 
-export async function show(state) {
-  $("#no-plan").hidden = Boolean(state.plan);
-  $("#plan-damaged").hidden = !state.plan_is_damaged;
-  for (const part of [".panel", ".stage"]) $(part, $("#board")).hidden = !state.plan;
-  if (!state.plan) return;
-  $("#board-outdated").hidden = state.plan.is_current;
-  if (asked === state.plan.stamp) return;
-  asked = state.plan.stamp;
-  plan = await request("board").catch(complain);
-  if (!plan || $("#board").hidden) {
-    asked = null;
-    return;
+function showOnly(id) {
+  for (const part of ["no-plan", "board-opening", "board-unusable", "board-shown"]) $(`#${part}`).hidden = part !== id;
+}
+
+function showUnusable(failure) {
+  showOnly("board-unusable");
+  $("#board-outdated").hidden = Boolean(failure);
+  $("#board-failed").hidden = !failure;
+  say($("#board-failed"), failure ?? "");
+  say($("#pins-kept"), state.pins ? t("pins_kept", { count: number(state.pins) }) : "");
+}
+
+export function show({ plan, job, pins, fault, list }) {
+  const isPlanning = job?.kind === "plan" && job.status === "running";
+  showJob($("#board-job"), job?.kind === "plan" && job.status !== "cancelled" ? job : null);
+  for (const replan of $$(".replan")) {
+    say(replan, t(pins ? "replan_pins" : "replan"));
+    replan.disabled = job?.status === "running" || Boolean(fault);
   }
-  reps = [...new Set(plan.routes.map((route) => route.rep))];
-  offer($("#week"), plan.weeks.map(({ week }, index) => new Option(t("week", { week }), index)), plan.weeks.length);
-  offer($("#rep"), [new Option(t("all_reps"), ""), ...reps.map((rep, index) => new Option(rep ?? t("no_rep"), index))], reps.length);
-  fillSection($("#plan-left-out"), plan.left_out);
-  fillSection($("#plan-warnings"), plan.warnings);
-  draw();
+  $("#board-shown").inert = isPlanning;
+  const wanted = JSON.stringify([list.id, plan]);
+  if (asked === wanted) return board.drawn();
+  asked = wanted;
+  if (listId !== list.id) Object.assign(board, { rep: 0, week: 0 });
+  listId = list.id;
+  if (plan?.is_current) return board.look();
+  loads += 1;
+  letGo();
+  return plan ? showUnusable() : showOnly("no-plan");
 }
 
-function offer(select, options, count) {
-  select.replaceChildren(...options);
-  select.parentElement.hidden = count < 2;
-  select.onchange = draw;
+async function load({ refit = false } = {}) {
+  const [mine, { id, head }] = [++loads, state.plan];
+  const isNew = planId !== id;
+  clearTimeout(watching);
+  if (isNew) showOnly("board-opening");
+  try {
+    const ask = () => request("board", {}, { rep: board.rep, week: board.week });
+    // A new plan may have fewer reps or weeks.
+    const fromTheFirst = (refusal) => {
+      if (!isNew || !(board.rep || board.week)) throw refusal;
+      Object.assign(board, { rep: 0, week: 0 });
+      return ask();
+    };
+    const view = await ask().catch(fromTheFirst);
+    const clients = isNew && (await request("board/clients"));
+    if (mine !== loads) return;
+    if ($("#board").hidden) {
+      asked = null; // A hidden map has no size to fit the routes in.
+      return;
+    }
+    if (isNew) takeIn(clients, view);
+    planId = id;
+    showOnly("board-shown");
+    draw({ ...view, head }, refit || isNew);
+    if (view.is_proving || !view.is_warm) watching = setTimeout(() => state.plan?.is_current && board.look(), WATCH_MS);
+  } catch (refusal) {
+    if (refusal.status === undefined) throw refusal;
+    if (mine !== loads) return;
+    asked = null;
+    if (refusal.status) showUnusable(refusal.text);
+  }
 }
 
-function draw() {
-  const week = plan.weeks[$("#week").value];
-  const ofWeek = plan.routes.filter((route) => route.week === week.week);
-  drawTotals(week, ofWeek);
-  const routes = ofWeek.filter((route) => !$("#rep").value || route.rep === reps[$("#rep").value]);
-  const byRep = reps.length > 1 && !$("#rep").value;
-  routes.forEach((route, index) => {
-    route.colour = byRep ? repColour(reps.indexOf(route.rep)) : data.weekdays[route.weekday]?.colour ?? repColour(index);
-  });
-  fill($("#routes"), routes, routeRow);
-  drawMap(routes);
+onLook(load);
+
+function takeIn(clients, { reps, weeks, left_out }) {
+  letGo();
+  board.view = null;
+  board.clients = new Map(clients.map(([key, id, name, lat, lon]) => [key, { key, id, name: name || id, lat, lon }]));
+  $("#rep").replaceChildren(...reps.map((rep, index) => new Option(rep ?? t("no_rep"), index)));
+  $("#week").replaceChildren(...weeks.map((week, index) => new Option(t("week", { week }), index)));
+  $("#rep").hidden = reps.length < 2;
+  $("#week").hidden = weeks.length < 2;
+  $("#plan-left-out").open = left_out.length > 0;
+  // A pin that a plan could not keep is among the warnings, and must not go unseen.
+  $("#plan-warnings").open = state.pins > 0;
+  say($("#outcome"), "");
 }
 
-function drawTotals({ before_m, after_m, is_comparable }, routes) {
-  const saved = before_m - after_m;
-  const saves = is_comparable && saved >= 50;
-  say($("#headline"), saves ? t("less", { length: km(saved), share: percent(saved / before_m) }) : t("total", { length: km(after_m) }));
-  say($("#before"), is_comparable ? km(before_m) : "–");
-  say($("#after"), km(after_m));
-  say($("#proven"), t("progress", { part: number(routes.filter((route) => route.is_proven).length), whole: number(routes.length) }));
+function draw(view, refit) {
+  const before = board.view;
+  const differs = (...keys) => keys.some((key) => JSON.stringify(before?.[key]) !== JSON.stringify(view[key]));
+  board.view = view;
+  $("#rep").value = view.rep;
+  $("#week").value = view.week;
+  $("#warming").hidden = view.is_warm;
+  drawTotals(view);
+  if (differs("left_out")) fillSection($("#plan-left-out"), [...view.left_out, ...view.unread], leftOutRow);
+  if (differs("warnings")) fillSection($("#plan-warnings"), view.warnings);
+  if (differs("head")) say($("#outcome"), "");
+  if (!differs("days", "rep", "week", "head")) return;
+  drawDays();
+  drawMap(refit);
+  keepHolding();
 }
 
-function routeRow(route) {
-  const vehicle = route.vehicle > 1 && t("vehicle", { vehicle: route.vehicle });
-  const name = dotted(data.weekdays[route.weekday]?.name, route.route, vehicle, route.rep) || t("route");
-  const figures = dotted(t(route.stops === 1 ? "stop" : "stops", { n: number(route.stops) }), km(route.length_m));
-  const verdict = element("span", { className: route.is_proven ? "pill good" : "pill" }, t(route.is_proven ? "proven" : "unproven"));
-  const row = listRow(name, figures, verdict);
-  row.prepend(swatch(route.colour));
+function drawTotals({ team, own, reps, weeks }) {
+  const saved = team.before_m === null ? 0 : team.before_m - team.after_m;
+  const span = weeks.length > 1 ? t("per_cycle", { weeks: weeks.length }) : t("per_week");
+  const difference = { length: km(Math.abs(saved)), share: percent(Math.abs(saved) / team.before_m), span };
+  say($("#headline"), Math.abs(saved) < 50 ? t("total", { length: km(team.after_m), span }) : t(saved > 0 ? "less" : "longer", difference));
+  const lengths = ({ before_m, after_m }) => dotted(before_m !== null && t("today", { value: km(before_m) }), t("planned", { value: km(after_m) }));
+  const proven = t("proven_routes", { part: number(team.proven), whole: number(team.routes) });
+  const pins = state.pins && t("pins", { count: number(state.pins) });
+  say($("#team-totals"), dotted(lengths(team), proven, pins, team.why_not_comparable));
+  say($("#own-totals"), dotted(t(own.stops === 1 ? "stop" : "stops", { n: number(own.stops) }), lengths(own)));
+  $(".choices").hidden = reps.length < 2 && weeks.length < 2;
+}
+
+// A row that could not be read is only a text, and is mended in step 1.
+function leftOutRow(one) {
+  if (typeof one === "string") return listRow(one, "", element("a", { className: "button", href: "#sheet" }, t("to_sheet")));
+  const { name } = board.clients.get(one.client);
+  const { reps, weeks } = board.view;
+  const where = dotted(reps[one.rep], weeks.length > 1 && t("week", { week: weeks[one.week] }), one.weekday && dayName(one.weekday));
+  const place = one.can_be_placed && button(t("place_on_day"), name, () => hold(one.client, { isLeftOut: true, focus: true }));
+  const row = listRow(dotted(name, where), one.reason, place);
+  if (place) Object.assign(row.dataset, { client: one.client, leftOut: "yes" });
   return row;
 }
 
-function drawMap(routes) {
-  if (!map) {
-    map = makeMap($("#board-map"));
-    dots = new Dots(map);
-    lines = L.layerGroup().addTo(map);
-    map.on("click", ({ containerPoint }) => {
-      const dot = dots.at(containerPoint);
-      if (dot) map.openPopup(element("b", {}, dot.name), [dot.lat, dot.lon]);
-    });
-  }
-  lines.clearLayers();
-  const weight = routes.length > 30 ? 1 : 3;
-  for (const { line, colour } of routes) lines.addLayer(L.polyline(line, { color: colour, weight, interactive: false }));
-  const places = routes.flatMap(({ places, colour }) => places.map(([lat, lon, kind, name]) => ({ lat, lon, kind, name, colour })));
-  const bases = new Map(places.filter(({ kind }) => kind !== "client").map((base) => [`${base.lat} ${base.lon}`, base]));
-  for (const base of bases.values()) lines.addLayer(baseMarker(base, { keyboard: false }));
-  fit(map, places);
-  dots.set(places.filter(({ kind }) => kind === "client"));
-}
+for (const key of ["rep", "week"]) $(`#${key}`).onchange = ({ target }) => board.look({ [key]: Number(target.value) }, { refit: true });
+for (const replan of $$(".replan")) replan.onclick = () => change("plan");
+
+$("#board-find").oninput = ({ target }) => {
+  const wanted = plain(target.value.trim());
+  const found = wanted ? [...board.clients.values()].filter((one) => (one.words ??= plain(`${one.id} ${one.name}`)).includes(wanted)) : [];
+  const choose = (one) => {
+    target.value = "";
+    $("#board-found").hidden = true;
+    hold(one.key, { focus: true, refit: true });
+  };
+  letGo();
+  $("#board-found").hidden = !wanted;
+  fill($("#board-found"), found, (one) => listRow(one.name, one.id, button(t("choose"), one.name, () => choose(one))));
+  if (!found.length) $("#board-found").append(element("li", {}, t("none_found")));
+};
+$("#board-find").onkeydown = ({ key }) => key === "Enter" && $("#board-found:not([hidden]) button")?.click();

@@ -35,7 +35,8 @@ export function swatch(colour) {
   return made;
 }
 
-// Each dot has `lat`, `lon` and `colour`, and `ringed` to stand out. It may carry anything else.
+// Each dot has `lat`, `lon` and `colour`, and `ringed` to stand out. One that `matters` stays large in a crowd.
+// It may carry anything else.
 export class Dots {
   #map;
   #canvas = element("canvas", { className: "dots" });
@@ -91,7 +92,7 @@ export class Dots {
     };
     for (const [dot, x, y] of onView) {
       pen.fillStyle = dot.colour;
-      if (isCrowded) {
+      if (isCrowded && !dot.matters) {
         pen.fillRect(x - 1.5, y - 1.5, 3, 3); // Many times quicker than a circle, and alike at this size.
       } else {
         circle(x, y, 4.5, "#fff", 3);

@@ -12,10 +12,11 @@ function linksTo(run, tone = "") {
   ];
 }
 
-export async function show({ list, job, fault }) {
+export async function show({ list, job, fault, plan }) {
   const own = job?.kind === "publish" ? job : null;
   showJob($("#publish-job"), own);
-  $("#do-publish").disabled = !list || job?.status === "running" || Boolean(fault);
+  $("#do-publish").disabled = !plan?.is_current || job?.status === "running" || Boolean(fault);
+  $("#nothing-to-publish").hidden = !list || Boolean(plan?.is_current);
   $("#published").hidden = own?.status !== "done";
   if (own?.status === "done") $("#published .actions").replaceChildren(...linksTo(own.answer, "primary"));
   if (own?.status === "running" && $("#runs").childElementCount) return;

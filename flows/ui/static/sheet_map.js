@@ -1,7 +1,7 @@
 // Step 1's map: find a client, move or place it, and set the depot.
 
 import { change, state } from "./api.js";
-import { $, button, element, fill, listRow, say } from "./dom.js";
+import { $, button, element, fill, listRow, plain, say } from "./dom.js";
 import { Dots, PLAIN, baseMarker, fit, makeMap, repColour, swatch } from "./map.js";
 import { data, dotted, t } from "./texts.js";
 
@@ -15,7 +15,6 @@ let cameFrom = null;
 export const nameOf = (row) => row.name || row.id || row.address || row.was || t("row", { number: row.number });
 const identity = ({ id, name, address, was }) => ({ id, name, address, was });
 const typed = (spot) => `${spot.lat.toFixed(6)}, ${spot.wrap().lng.toFixed(6)}`;
-const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 const isPickingDepot = () => $("#pick-depot").ariaPressed === "true";
 
 function setUp() {

@@ -12,4 +12,11 @@ export function number(value, digits = 0) {
 
 export const km = (metres) => `${number(metres / 1000, Math.abs(metres) < 999950 ? 1 : 0)}\u00a0km`;
 export const percent = (share) => `${number(share * 100, 1)}%`;
+export const dayName = (weekday) => data.weekdays[weekday]?.name ?? t("route");
+
+export function signed(value, digits = 0) {
+  const rounded = Number(value.toFixed(digits));
+  return (rounded < 0 ? "−" : "+") + number(Math.abs(rounded), digits);
+}
+
 export const dotted = (...parts) => parts.filter(Boolean).join(" · ");
