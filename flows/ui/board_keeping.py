@@ -7,7 +7,6 @@ import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 from flows.board import Board, BoardRecord, Change, dumps, loads, open_board
 from flows.board.record import Proof
@@ -32,7 +31,7 @@ class Kept:
     """One plan's board, with the changes that it has now, oldest first."""
 
     def __init__(self, place: Place, prover: Prover) -> None:
-        self.folder: Path = place.folder
+        self.folder = place.folder
         self._prover = prover
         self.changes: dict[str, Change] = {}
         with _reading():
@@ -43,7 +42,7 @@ class Kept:
             for line in (self.folder / PROOFS).read_bytes().splitlines():
                 with suppress(ValueError):  # A proof that is lost is made again.
                     self.board.settle(loads(line, Proof).day)
-        self._warming = threading.Thread(target=self._warm_up, daemon=True)
+        self._warming = threading.Thread(target=self.board.warm_up, daemon=True)
         self._warming.start()
 
     @property
@@ -79,11 +78,6 @@ class Kept:
             self.board.settle(day)
             with suppress(OSError), (self.folder / PROOFS).open("ab") as file:
                 file.write(dumps(Proof(day=day)) + b"\n")
-
-    def _warm_up(self) -> None:
-        self.board.warm_up()
-        if self.board.has_hours:
-            self._prover.warm_up()
 
     def _way_to(self, head: str) -> tuple[str, dict[str, Change]]:
         """Return the last change that the board shares with a head, and those from there to the head."""

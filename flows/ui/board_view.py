@@ -27,8 +27,8 @@ def week(kept: Kept, lang: str, rep: int, week: int) -> Json:
     board, t = kept.board, words(lang)
     whole, reps = boards.overview(board), list(board.days)
     view = boards.week_view(board, _nth(reps, rep), _nth(whole.weeks, week))
-    slots = (entry.day for entry in board.unsettled())
-    proving = {(day.slot.whole_week, day.slot.weekday, day.slot.route, day.vehicle) for day in slots}
+    unsettled = (entry.day for entry in board.unsettled())
+    proving = {(day.slot.whole_week, day.slot.weekday, day.slot.route, day.vehicle) for day in unsettled}
     here, last = Slot(rep=view.rep, week=view.week, weekday=None), kept.changes.get(kept.head)
     return {
         "reps": reps,
@@ -40,7 +40,7 @@ def week(kept: Kept, lang: str, rep: int, week: int) -> Json:
         "days": [
             {
                 "weekday": day.weekday,
-                "today_m": day.today_m,
+                "today_m": day.today_m if whole.totals.saving.comparable else None,
                 "routes": [
                     _route(route, t)
                     | {"is_proving": (here, day.weekday, route.route, route.vehicle) in proving}
@@ -129,6 +129,7 @@ def _route(route: RouteView, t: Words) -> Json:
     if route.returns and not route.end:
         places.append(places[0])
     streets = [point for leg in route.lines for point in polyline.decode(leg, 6)]
+    after_lunch = next((stop for stop in route.stops if route.lunch and stop.start >= route.lunch[1]), None)
     bases = route.start, route.end
     return {
         "route": route.route,
@@ -139,18 +140,14 @@ def _route(route: RouteView, t: Words) -> Json:
                 "time": t.clock(stop.start),
                 "is_pinned": stop.pinned,
                 "is_pinned_in_sheet": bool(stop.pinned_in_sheet),
-                "follows_lunch": bool(route.lunch) and stop is _after_lunch(route),
+                "follows_lunch": stop is after_lunch,
             }
             for stop in route.stops
         ],
-        "hours": f"{t.clock(route.depart)}–{t.clock(route.finish)}",
+        "hours": f"{t.clock(route.depart)}\u2060–\u2060{t.clock(route.finish)}",  # It never breaks.
         "length_m": route.length_m,
         "is_proven": route.proven,
         "gap": route.gap,
         "line": streets or [(place.lat, place.lon) for place in places],
         "bases": [{"lat": base.lat, "lon": base.lon, "kind": base.kind} for base in bases if base],
     }
-
-
-def _after_lunch(route: RouteView) -> object:
-    return next((stop for stop in route.stops if route.lunch and stop.start >= route.lunch[1]), None)

@@ -5,15 +5,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from flows.board import Board
 from flows.board.record import BoardDay, DayKey
-from flows.board.solving import warm_up
 from flows.execution.watcher import Watcher
 from flows.ui.child import Child
 from geo.errors import InputError, PassingError
 from solvers.day import RouteJob, Solved, solve_route
-
-
-def _warm_up(_: Watcher) -> None:
-    warm_up(has_hours=True)
 
 
 def _solve(_: Watcher, job: RouteJob) -> Solved:
@@ -26,9 +21,6 @@ class Prover:
     def __init__(self) -> None:
         self._child, self._queue = Child(__name__), ThreadPoolExecutor(1)
         self._begun: dict[DayKey, tuple[Future[Solved], Callable[[Solved], BoardDay]]] = {}
-
-    def warm_up(self) -> None:
-        self._queue.submit(self._child.call, _warm_up)
 
     def forget(self) -> None:
         for future, _ in self._begun.values():

@@ -1,7 +1,7 @@
 """One client list's folder, held by one server: `edits.json` for every run, and `page.json` for the page.
 
-A step that changes both is written to `page-next.json` first, and counts once `edits.json` is written. After a
-kill, the next server finishes the step or drops it, so a pin is never there without its move.
+A step that changes both is written to `page-next.json` first, and counts once `edits.json` is written.
+After a kill, the next server finishes the step or drops it, so no pin is there without its move.
 An edit by hand in `edits.json` is taken in as one more step that can be undone.
 """
 

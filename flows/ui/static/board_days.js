@@ -79,8 +79,8 @@ function offerButton({ weekday, route, refusal, added_m, added_s, remarks }, isC
   const where = element("span", {}, dotted(t(refusal ? "not_on" : "move_to", { day: dayName(weekday) }), route));
   if (refusal) return element("button", { className: "offer refused" }, where, element("small", {}, refusal));
   const cost = element("b", {}, `${signed(added_m / 1000, 1)}\u00a0km`);
-  const notes = [t("driving_minutes", { minutes: signed(added_s / 60) }), ...remarks].map((text) => element("small", {}, text));
-  return element("button", { className: isCheapest ? "offer cheapest" : "offer" }, where, cost, ...notes);
+  const notes = [t("driving_minutes", { minutes: signed(added_s / 60) }), ...remarks.slice(0, 1)].map((text) => element("small", {}, text));
+  return element("button", { className: isCheapest ? "offer cheapest" : "offer", title: remarks.join("\n") }, where, cost, ...notes);
 }
 
 // Each day is one stop for Tab. Arrows go among the clients, or among the offers.

@@ -48,9 +48,9 @@ export function ringHeld() {
   if (!board.held) return;
   const { lat, lon } = board.clients.get(board.held.key);
   ring.setLatLng([lat, lon]).addTo(map);
-  // The client's card covers the map's top left corner.
+  // The client's card covers the map's left side, or its top.
   const card = $("#board .over").getBoundingClientRect();
   const area = $("#board-map").getBoundingClientRect();
-  const paddingTopLeft = area.width > area.height ? [card.right - area.left + 20, 20] : [20, card.bottom - area.top + 20];
+  const paddingTopLeft = card.width < area.width / 2 ? [card.right - area.left + 20, 20] : [20, card.bottom - area.top + 20];
   map.panInside([lat, lon], { paddingTopLeft, paddingBottomRight: [20, 30], animate: false });
 }

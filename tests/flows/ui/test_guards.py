@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 from flows.ui.child import Child
+from flows.ui.screens import board
 from flows.ui.uploads import harmless
 from geo.errors import PassingError
 from geo.sheets import limits
@@ -69,6 +70,20 @@ def test_another_host_or_origin_is_refused(served, headers):
         reply = served.http.request(method, "api/state", headers=headers)
         assert reply.status_code == 403
         assert "access-control-allow-origin" not in reply.headers
+
+
+@pytest.mark.parametrize("route", board.router.routes, ids=lambda route: route.path)
+def test_each_route_of_the_board_is_guarded(served, route):
+    (method,) = route.methods
+    path, json = f"/{served.token}{route.path}", {"Content-Type": "application/json"}
+    assert raw(served, path, method, json, "{}") == 400
+    assert raw(served, route.path, method) == 403
+    for header in ({"Host": "other.example"}, {"Origin": "http://other.example"}):
+        assert raw(served, path, method, header) == 403
+
+
+def test_nothing_is_published_without_a_plan(served):
+    assert served.post("publish").json()["error"]["text"] == "There is no plan yet."
 
 
 def test_the_page_runs_only_its_own_scripts_and_sets_no_cookie(served):
@@ -155,11 +170,11 @@ def test_its_children_end_with_it(tmp_path, stop, status):
     with serving(tmp_path, SAMPLE) as served:
         served.change("settings", values={"rebalance": True})
         served.change("plan")
-        children = wait_for(lambda: len(found := served.children()) == 2 and found, "the planner")
+        children = wait_for(lambda: len(found := served.children()) == 3 and found, "the planner")
         served.process.send_signal(stop)
         assert served.process.wait(20) == status
         wait_for(lambda: all(map(has_ended, children)), "the children to end", 20)
-    assert not list(tmp_path.glob("roteiro-edits/*/shown-plan.json"))
+    assert not list(tmp_path.glob("roteiro-edits/*/boards/*/plan.json"))
 
 
 def has_ended(process):

@@ -53,14 +53,19 @@ def test_an_edit_by_hand_is_used_kept_and_can_be_undone(saved, told):
     assert [file.read_text() for file in saved.folder.glob("edits-kept-*")] == [typed]
 
 
-def test_a_kill_between_the_two_files_loses_nothing(saved, told):
-    page = (saved.folder / "page.json").read_bytes()
-    set_stops(saved, 6)
+@pytest.mark.parametrize(("last_write", "stops"), [("page-next.json", 5), ("edits.json", 6)])
+def test_a_kill_within_a_step_leaves_all_of_it_or_none(saved, told, last_write, stops):
+    page, edits = ((saved.folder / name).read_bytes() for name in ("page.json", "edits.json"))
+    saved.save(saved.history.after("move", [Delta("settings", "max_stops", 6), Delta("board", "head", "a")]))
     saved.close()
+    (saved.folder / "page.json").rename(saved.folder / "page-next.json")
     (saved.folder / "page.json").write_bytes(page)
+    if last_write != "edits.json":
+        (saved.folder / "edits.json").write_bytes(edits)
     again = SavedList(saved.folder, "a.csv", told.append)
     again.close()
-    assert (again.edits.settings, len(again.history.done)) == ({"max_stops": 6}, 2)
+    assert (again.edits.settings, told) == ({"max_stops": stops}, [])
+    assert again.history.part("board") == ({"head": "a"} if stops == 6 else {})
 
 
 def test_damaged_files_are_not_overwritten_in_silence(saved, told):

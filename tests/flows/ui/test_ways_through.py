@@ -7,15 +7,15 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.command import clients, latest_plan, roteiro, wait_for, write_sheet
+from tests.flows.ui.gestures import HOSTILE, day, drag, go_to, press, stop, type_in
 from tests.flows.ui.served import serving
 
-HOSTILE = "<img src=x onerror=alert(1)>"
-expect.set_options(timeout=60_000)
 
-
-def messy_sheet(path):
+def messy_sheet(path, more=()):
     """No header names the positions, one client has none, and one is far from the rest."""
     shops = clients(12, weekday="seg")
+    for shop in shops[8:]:
+        shop["weekday"] = "qui"
     shops[2] |= {"name": HOSTILE, "lat": "", "lon": ""}
     shops[5] |= {"lat": -24.51, "lon": -49.27}
     rows = [
@@ -27,22 +27,9 @@ def messy_sheet(path):
             "P2": s["lon"],
             "P3": s["lat"],
         }
-        for s in shops
+        for s in (*more, *shops)
     ]
     return write_sheet(path, rows)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).click()
-
-
-def go_to(page, step):
-    page.get_by_role("navigation").get_by_role("link", name=step).click()
-
-
-def type_in(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
-    page.keyboard.press("Enter")
 
 
 def test_from_a_messy_sheet_to_a_published_run(tabs, tmp_path):
@@ -95,7 +82,9 @@ def test_from_a_messy_sheet_to_a_published_run(tabs, tmp_path):
         press(page, "Plan the routes")
         expect(page.locator("#plan-job .running")).to_be_visible()
         page.reload()
-        expect(page.locator("#routes")).to_contain_text("12 stops")
+        expect(day(page, "Monday")).to_contain_text("8 stops")
+        drag(page, stop(page, "Shop c1"), day(page, "Thursday"))
+        expect(day(page, "Thursday")).to_contain_text("5 stops")
     expect(page.locator("#lost")).to_be_visible()
 
     with serving(tmp_path) as served:
@@ -103,12 +92,20 @@ def test_from_a_messy_sheet_to_a_published_run(tabs, tmp_path):
         press(page, "Open: carteira.csv")
         expect(page.locator("#corrections .pill")).to_have_text("2")
         go_to(page, "Routes")
-        expect(page.locator("#proven")).to_have_text("1 of 1")
-        expect(page.locator("#board-outdated")).to_be_hidden()
+        expect(page.locator("#team-totals")).to_contain_text("Routes proven best: 2 of 2 · Pinned: 1")
         press(page, "Undo")
-        expect(page.locator("#board-outdated")).to_be_visible()
+        expect(day(page, "Monday")).to_contain_text("8 stops")
         press(page, "Redo")
-        expect(page.locator("#board-outdated")).to_be_hidden()
+        expect(day(page, "Thursday")).to_contain_text("5 stops")
+        stop(page, "Shop c2").press("Enter")
+        expect(page.get_by_role("button", name="Move to Thursday")).to_be_focused()
+        page.keyboard.press("Enter")
+        expect(stop(day(page, "Thursday"), "Shop c2")).to_be_focused()
+        on_the_board = [
+            [one["client"].removeprefix("id:") for one in shown["routes"][0]["stops"]]
+            for shown in served.get("board")["days"]
+            if shown["routes"]
+        ]
 
         page.get_by_role("link", name="Português").click()
         go_to(page, "Publicar")
@@ -121,10 +118,16 @@ def test_from_a_messy_sheet_to_a_published_run(tabs, tmp_path):
         opened.value.get_by_role("link", name="Mapa", exact=True).first.click()
         expect(opened.value.locator(".leaflet-marker-icon").first).to_be_visible()
 
-    published = latest_plan(tmp_path / "outputs")["routes"][0]["best"]
-    assert roteiro("run", sheet, "--no-track", "--solvers", "exact", cwd=tmp_path).status == 0
-    assert latest_plan(tmp_path / "outputs")["routes"][0]["best"]["length_m"] == published["length_m"]
+    assert [route["best"]["stops"] for route in latest_plan(tmp_path / "outputs")["routes"]] == on_the_board
     assert sheet.read_bytes() == before
+
+    export = messy_sheet(tmp_path / "carteira-nova.csv", clients(2, 1, "new", weekday="seg"))
+    ended = roteiro("run", export, "--no-track", "--solvers", "exact", cwd=tmp_path)
+    assert ended.status == 0
+    assert "Corrected positions: 2. Pinned clients: 2." in " ".join((ended.stdout + ended.stderr).split())
+    monday, thursday = (set(route["best"]["stops"]) for route in latest_plan(tmp_path / "outputs")["routes"])
+    assert thursday == set(on_the_board[1]) > {"c1", "c2"}
+    assert monday == {*on_the_board[0], "new1", "new2"}
 
 
 @pytest.fixture
