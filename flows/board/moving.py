@@ -1,7 +1,7 @@
 """Moving, pinning and unpinning a client. The board seats its visits just as a later run seats its pin."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
 from flows.board.judging import over_a_cap, spoiled_aims
@@ -44,8 +44,13 @@ def move(board: Board, client: str, to: Target, *, weekday: str | None = None) -
     return _applied(board, _moved(board, client, to, weekday))
 
 
-def offers(board: Board, client: str, *, weekday: str | None = None, rep: str | None = None) -> list[Offer]:
-    """Return what `move` would answer for each other day of the client's rep, or for each day of `rep`."""
+def offers(
+    board: Board, client: str, *, weekday: str | None = None, rep: str | None = None, skip: int = 0
+) -> Iterator[Offer]:
+    """Return what `move` would answer for each other day of the client's rep, or for each day of `rep`.
+
+    Each is solved as it is taken, and the first `skip` not at all.
+    """
     visit, here = _origin(board, client, weekday)
     rep = rep or here.rep
     if rep not in board.days:
@@ -61,7 +66,7 @@ def offers(board: Board, client: str, *, weekday: str | None = None, rep: str | 
                 here.route,
             ):
                 targets.append(Target(rep=rep, weekday=day, route=route))
-    return [Offer(target, _moved(board, client, target, weekday)) for target in targets]
+    return (Offer(target, _moved(board, client, target, weekday)) for target in targets[skip:])
 
 
 def weekdays_of(board: Board, rep: str | None) -> list[str | None]:

@@ -20,7 +20,7 @@ from solvers.hours import proof
 from solvers.warming import compile_solvers
 
 TIME_LIMIT_S = 0.06
-"""For one day. A day that is not proven by then shows its gap, until `longer` has had its turn."""
+"""For one day. Proofs with hours take far longer, so such a day shows its gap until `longer` has run."""
 LONGER_S = 10.0
 TIME_TO_FIT_S = 0.25
 """For a day that has no order on time yet, since giving up refuses the move."""

@@ -76,7 +76,7 @@ def serve_page(config: Path | None, flags: Mapping[str, Any], port: int, *, open
 
 def _listen(port: int) -> socket.socket:
     try:
-        return socket.create_server((_HOST, port))
+        listener = socket.create_server((_HOST, port))
     except OSError as error:
         cause = (
             Message("another program uses it")
@@ -90,3 +90,6 @@ def _listen(port: int) -> socket.socket:
                 cause=cause,
             )
         ) from None
+    # asyncio does not set this for a socket that it is given, and each reply would wait 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,5 +1,6 @@
 """The board as static/board.js gets it: plain values, with texts in the page's language."""
 
+import time
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -20,6 +21,7 @@ Json = dict[str, Any]
 T = TypeVar("T")
 
 _REPS_OFFERED = 4
+_OFFERS_S = 0.05
 
 
 def week(kept: Kept, lang: str, rep: int, week: int) -> Json:
@@ -77,10 +79,14 @@ def client(kept: Kept, lang: str, key: str) -> Json:
     }
 
 
-def offers(kept: Kept, lang: str, key: str, origin: str | None, rep: int) -> list[Json]:
-    """Return what each day of a rep would add over the cycle, or the rule that forbids it."""
+def offers(kept: Kept, lang: str, key: str, origin: str | None, rep: int, skip: int) -> Json:
+    """Return what the next days of a rep would add over the cycle, or the rule that forbids each.
+
+    They come a few at a time, so that a move never waits for all of them.
+    """
     board, t, found = kept.warmed(), words(lang), []
-    for offer in boards.offers(board, key, weekday=origin, rep=_nth(list(board.days), rep)):
+    until = time.monotonic() + _OFFERS_S
+    for offer in boards.offers(board, key, weekday=origin, rep=_nth(list(board.days), rep), skip=skip):
         shown: Json = {"weekday": offer.target.weekday, "route": offer.target.route}
         if isinstance(answer := offer.answer, Refusal):
             shown["refusal"] = plainly(answer.text, t)
@@ -88,7 +94,9 @@ def offers(kept: Kept, lang: str, key: str, origin: str | None, rep: int) -> lis
             shown |= {"added_m": answer.added.length_m, "added_s": answer.added.duration_s}
             shown["remarks"] = [plainly(text, t) for text in answer.remarks]
         found.append(shown)
-    return found
+        if time.monotonic() > until:
+            return {"offers": found, "has_more": True}
+    return {"offers": found, "has_more": False}
 
 
 def _nth(items: Sequence[T], index: int) -> T:

@@ -49,7 +49,7 @@ def tab(browser):
 
 def start(browser):
     times = []
-    for _ in range(3):
+    for _ in range(5):
         with tab(browser) as (page, folder):
             began = time.perf_counter()
             with serving(folder, SAMPLE) as served:
@@ -72,6 +72,7 @@ def open_the_board(page, served, **settings):
 def move_clients(page, count):
     """Move clients to the next day. Every other one is dropped at once, before any price is known."""
     prices, shown, at_once, proofs, refused, draw = [], [], [], [], 0, random.Random(0)
+    firsts = []
     is_answered = HAS("#outcome.good, #outcome.bad")
     for number in range(count):
         origin, target = (page.locator(".day").nth(n % 5) for n in (number, number + 1))
@@ -85,7 +86,10 @@ def move_clients(page, count):
                 page, "pointerup", is_answered, lambda to=spot: (page.mouse.move(*to), page.mouse.up())
             )
         else:
-            prices.append(timed(page, "click", HAS(".offer"), stop.click))
+            page.evaluate(WATCH, ["click", HAS(".offer")])
+            page.evaluate("void (window.first = timing)")
+            prices.append(timed(page, "click", f"{HAS('.offer')} && !{HAS('.offers .hint')}", stop.click))
+            firsts.append(page.evaluate("first"))
             took = timed(page, "click", is_answered, target.locator(".offer").click)
         if page.locator("#outcome.bad").count():
             refused += 1
@@ -98,6 +102,7 @@ def move_clients(page, count):
             proofs.append(
                 (round(time.perf_counter() - began, 1), not page.locator(".day .pill.warn").count())
             )
+    report("  Picking up, to the first price", firsts)
     report("  Picking up, to all days' prices", prices)
     report("  Moving after the prices, to both routes", shown)
     report("  Dropping at once, to both routes", at_once)
@@ -112,7 +117,7 @@ def moves(browser, *, with_hours=False):
     print(f"Days of 30 stops, {'with' if with_hours else 'without'} opening hours")
     with tab(browser) as (page, folder), serving(folder, write_sheet(folder / "week.csv", rows)) as served:
         open_the_board(page, served, **({"service_min": "10"} if with_hours else {}))
-        move_clients(page, 20)
+        move_clients(page, 10 if with_hours else 20)
 
 
 def hours(browser):

@@ -43,8 +43,8 @@ def client(desk: TheDesk, lang: Language, client: str) -> Response:
 
 
 @router.get("/offers")
-def offers(desk: TheDesk, lang: Language, client: str, rep: int, origin: str = "") -> Response:
-    return _shown(desk, "offers", lang, client, origin or None, rep)
+def offers(desk: TheDesk, lang: Language, client: str, rep: int, origin: str = "", skip: int = 0) -> Response:
+    return _shown(desk, "offers", lang, client, origin or None, rep, skip)
 
 
 @router.post("/move")

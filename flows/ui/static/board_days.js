@@ -64,23 +64,27 @@ export function markHeld() {
   for (const stop of board.held ? stopsOf(board.held.key) : []) stop.ariaPressed = "true";
 }
 
-// `offers` is null while they are worked out. `onChoice` gets the offer that is clicked.
-export function drawOffers(offers, onChoice) {
-  const least = Math.min(...(offers ?? []).map((offer) => offer.added_m ?? Infinity));
+// `onChoice` gets the offer that is clicked. While there `hasMore`, a day without one is still being worked out.
+export function drawOffers(offers, { onChoice, hasMore = false } = {}) {
+  const least = hasMore ? null : Math.min(...offers.map((offer) => offer.added_m ?? Infinity));
   $$("#days .day").forEach((column, index) => {
-    const own = (offers ?? []).filter(({ weekday }) => weekday === board.view.days[index].weekday);
-    const buttons = own.map((offer) => Object.assign(offerButton(offer, offer.added_m === least), { onclick: () => onChoice(offer) }));
-    $(".offers", column).replaceChildren(...(offers ? buttons : [element("p", { className: "hint" }, t("pricing"))]));
+    const own = offers.filter(({ weekday }) => weekday === board.view.days[index].weekday);
+    // Buttons that are there stay, since one may be in the middle of a click.
+    if (!own.length || own.length !== $$(".offer", column).length) {
+      const buttons = own.map((offer) => Object.assign(offerButton(offer), { onclick: () => onChoice(offer) }));
+      $(".offers", column).replaceChildren(...(hasMore && !own.length ? [element("p", { className: "hint" }, t("pricing"))] : buttons));
+    }
+    $$(".offer", column).forEach((button, at) => button.classList.toggle("cheapest", own[at].added_m === least));
     column.classList.toggle("is-refused", own.length > 0 && own.every((offer) => offer.refusal));
   });
 }
 
-function offerButton({ weekday, route, refusal, added_m, added_s, remarks }, isCheapest) {
+function offerButton({ weekday, route, refusal, added_m, added_s, remarks }) {
   const where = element("span", {}, dotted(t(refusal ? "not_on" : "move_to", { day: dayName(weekday) }), route));
   if (refusal) return element("button", { className: "offer refused" }, where, element("small", {}, refusal));
   const cost = element("b", {}, `${signed(added_m / 1000, 1)}\u00a0km`);
   const notes = [t("driving_minutes", { minutes: signed(added_s / 60) }), ...remarks.slice(0, 1)].map((text) => element("small", {}, text));
-  return element("button", { className: isCheapest ? "offer cheapest" : "offer", title: remarks.join("\n") }, where, cost, ...notes);
+  return element("button", { className: "offer", title: remarks.join("\n") }, where, cost, ...notes);
 }
 
 // Each day is one stop for Tab. Arrows go among the clients, or among the offers.

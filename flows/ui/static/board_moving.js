@@ -53,7 +53,7 @@ export async function keepHolding() {
   if (!held || held.isMoving) return;
   const mine = ++asks;
   markHeld();
-  drawOffers(null);
+  drawOffers([], { hasMore: true });
   try {
     const about = await request("board/client", {}, { client: held.key });
     if (mine !== asks) return;
@@ -61,9 +61,12 @@ export async function keepHolding() {
     // An undo may have taken the client off the day that it was picked up from.
     if (held.origin && !about.planned.some(({ weekday }) => weekday === held.origin)) return letGo();
     drawCard(held);
-    const offers = await request("board/offers", {}, { client: held.key, origin: held.origin ?? "", rep: view.rep });
-    if (mine !== asks) return;
-    drawOffers(offers, moveTo);
+    for (let offers = [], hasMore = true; hasMore; ) {
+      const next = await request("board/offers", {}, { client: held.key, origin: held.origin ?? "", rep: view.rep, skip: offers.length });
+      if (mine !== asks) return;
+      [offers, hasMore] = [[...offers, ...next.offers], next.has_more];
+      drawOffers(offers, { onChoice: moveTo, hasMore });
+    }
     if (held.focus) ($("#days .offer.cheapest") ?? $("#days .offer") ?? $("#toggle-pin")).focus();
     held.focus = false;
   } catch (refusal) {
@@ -112,13 +115,17 @@ async function moveTo({ weekday, route }) {
   const values = { name: board.clients.get(held.key).name, where: dotted(view.reps.length > 1 && repName(view.rep), dayName(weekday), route) };
   const move = { client: held.key, origin: held.origin ?? null, rep: view.reps[view.rep], weekday, route };
   held.isMoving = true;
+  asks += 1; // The other days' prices would only hold it up.
   tell(t("moving", values), "");
   const refused = ({ text }) => tell(t("refused", { ...values, why: text }), "bad");
   const isMade = await change("board/move", move, refused);
   held.isMoving = false;
   if (!isMade) {
     if (!$("#outcome").matches(".bad")) say($("#outcome"), "");
-    return $("#days .offer") || keepHolding();
+    // Prices may be missing, or be those of a board that another tab has changed.
+    await board.drawn();
+    if ($("#days .offers .hint") || board.view.head !== view.head) keepHolding();
+    return;
   }
   if (board.held === held) letGo();
   await board.drawn();
