@@ -21,7 +21,6 @@ from solvers.warming import compile_solvers
 
 TIME_LIMIT_S = 0.06
 """For one day. Proofs with hours take far longer, so such a day shows its gap until `longer` has run."""
-LONGER_S = 10.0
 TIME_TO_FIT_S = 0.25
 """For a day that has no order on time yet, since giving up refuses the move."""
 MOST_VEHICLES_TRIED = 3
@@ -42,6 +41,7 @@ class DaySolver:
 
     def __init__(self, router: Router, today: Roster) -> None:
         effort = replace(router.effort, solvers=("exact",), time_limit=TIME_LIMIT_S)
+        self._full_time_s = router.effort.time_limit
         self._router = replace(router, effort=effort, with_rival=False)
         self._today = {(day.slot, frozenset(day.visits)): day.visits for day in today.days}
         self._known: dict[object, tuple[list[int], BoardDay] | None] = {}
@@ -49,7 +49,7 @@ class DaySolver:
     def longer(self, day: Day, known: BoardDay) -> tuple[RouteJob, Callable[[Solved], BoardDay]]:
         """Return a job that gives an unproven day more time, and what makes the better day of its answer."""
         router, day, _ = self._framed(day)
-        job, finish = replace(router, effort=replace(router.effort, time_limit=LONGER_S)).prepare(day)
+        job, finish = replace(router, effort=replace(router.effort, time_limit=self._full_time_s)).prepare(day)
 
         def better(answer: Solved) -> BoardDay:
             routed, aim = finish(answer), router.aim.minimize

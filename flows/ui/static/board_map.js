@@ -39,7 +39,7 @@ export function drawMap(refit) {
   for (const base of bases.values()) lines.addLayer(baseMarker(base, { keyboard: false, interactive: false }));
   const dot = ({ key, lat, lon }) => ({ key, lat, lon, colour: colours.get(key) ?? OTHERS, ringed: colours.get(key) === LEFT_OUT, matters: colours.has(key) });
   const all = [...board.clients.values()].map(dot);
-  if (refit) fit(map, places.length ? [...places, ...bases.values()] : all);
+  if (refit) fit(map, places.length ? [...places, ...bases.values()] : all, Math.min(110, map.getContainer().offsetHeight / 6));
   dots.set([...all.filter((one) => !one.matters), ...all.filter((one) => one.matters)]);
 }
 

@@ -17,9 +17,9 @@ export function makeMap(container) {
   return map;
 }
 
-export function fit(map, places) {
+export function fit(map, places, top = 60) {
   map.invalidateSize();
-  if (places.length) map.fitBounds(places.map(({ lat, lon }) => [lat, lon]), { paddingTopLeft: [40, 60], paddingBottomRight: [56, 80], maxZoom: 16, animate: false });
+  if (places.length) map.fitBounds(places.map(({ lat, lon }) => [lat, lon]), { paddingTopLeft: [40, top], paddingBottomRight: [56, 80], maxZoom: 16, animate: false });
 }
 
 export function baseMarker({ lat, lon, kind }, options = {}) {
