@@ -49,7 +49,8 @@ class DaySolver:
     def longer(self, day: Day, known: BoardDay) -> tuple[RouteJob, Callable[[Solved], BoardDay]]:
         """Return a job that gives an unproven day more time, and what makes the better day of its answer."""
         router, day, _ = self._framed(day)
-        job, finish = replace(router, effort=replace(router.effort, time_limit=self._full_time_s)).prepare(day)
+        effort = replace(router.effort, time_limit=self._full_time_s)
+        job, finish = replace(router, effort=effort).prepare(day)
 
         def better(answer: Solved) -> BoardDay:
             routed, aim = finish(answer), router.aim.minimize
