@@ -14,9 +14,16 @@ from flows.execution.prefect.schedule import deployment_name, serve
 from flows.execution.prefect.server import prefect_server
 from flows.flow import weekly_routes
 from flows.publish.words import words
-from flows.settings import load_settings, portable
+from flows.settings import config_file, load_settings, portable
 from geo.clients import WEEKDAYS
 from geo.urls import basemap_warnings
+
+
+def deployed(config: Path | None, flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the deployment's arguments. Without a settings file to go by, they name the folder of edits."""
+    if config_file(config) is None:
+        flags = {**flags, "edits": load_settings(config, flags).edits_dir or "none"}
+    return portable(config, flags)
 
 
 def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
@@ -47,4 +54,4 @@ def serve_week(config: Path | None, flags: Mapping[str, Any]) -> None:
             out.print(t("Prefect's UI: {url}", url=ui))
             out.print(t("Ctrl-C stops it."))
 
-        serve(weekly_routes, name, schedule, portable(config, flags), ready)
+        serve(weekly_routes, name, schedule, deployed(config, flags), ready)

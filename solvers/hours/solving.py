@@ -1,45 +1,26 @@
 """The best order of a day with hours. Each method is tried only while those before it leave a doubt."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal
+import math
+from collections.abc import Sequence
 
-import numpy as np
-
-from solvers import one_tree
-from solvers.checking import check_seconds, check_seed
-from solvers.fleet.timing import legs_of
-from solvers.hours import proof
-from solvers.hours.budget import Budget
-from solvers.hours.departure import SAME_S
+from solvers.checking import check_seed
 from solvers.hours.problem import DayProblem, Order
-from solvers.hours.reach import Reach
 from solvers.hours.searching import searched
-from solvers.hours.ties import best_variant
-from solvers.running import solve, warm_up
+from solvers.hours.work import Served, Work
 
-FEW_STOPS = 10
-"""Up to here, trying every order takes less time than a search."""
-MOST_STOPS_TO_TOLL = 300
-"""Finding the legs that the hours rule out takes time by the cube of the stops."""
-BRIEF = 0.05
-"""The share of a proof's work that is tried before the search, which may have to be compiled first."""
+MANY_STOPS = 40
+"""From here on, loose hours are settled sooner by branch and cut than by the proof's first rounds."""
+SEARCHES = ((700_000, 0.3), (5_000_000, 0.7))
+"""After how much of the proof's work the heuristic search runs, and with what effort.
 
-Reason = Literal["unreachable", "no-room"]
-"""A stop cannot be served on time even alone, or does not fit in the hours together with the others."""
-
-
-@dataclass(frozen=True)
-class Served:
-    """An on-time order. Its value and bound are costs, or seconds where the day's length is minimized."""
-
-    order: Order
-    value: float
-    left_out: Mapping[int, Reason]
-    lower_bound: float | None
-    proven_optimal: bool
-    """No on-time order serves more stops, and none serves as many at a lower value."""
-    cut_short: bool
+It takes longer than most proofs, and may have to be compiled first.
+"""
+MANY_LEGS = 30_000
+"""Where the hours allow more legs than this, even the proof's first round takes longer than a search."""
+OVERFULL_LABELS = (50_000, 600_000, 6_000_000)
+"""The sweeps for a day on which not everyone fits. Bounds are weak there, so wider ones seldom help."""
+SOME_STOPS = 19
+"""Up to here, the last of those sweeps stands a fair chance."""
 
 
 def keep_hours(
@@ -50,30 +31,39 @@ def keep_hours(
     starts: Sequence[Sequence[int]] = (),
     lower_bound: float | None = None,
     search: bool = True,
+    all_or_none: bool = False,
 ) -> Served:
     """Return the best on-time order of as many stops as possible, no worse than any on-time start.
 
     `lower_bound` is a value that no order of all the stops is known to beat. Without `search`, the starts
-    are taken to be as good as the heuristic's answer.
+    are taken to be as good as the heuristic's answer. With `all_or_none`, no time is spent on choosing whom
+    to leave out.
     """
     check_seed(seed)
     orders = [_checked(problem, order) for order in starts]
-    work = _Work(problem, time_limit, lower_bound)
+    work = Work(problem, time_limit, lower_bound)
     work.consider(orders)
-    if not work.proven and problem.stops <= FEW_STOPS:
-        work.examine(beam=True)
-    if not work.proven and not problem.loop and problem.stops <= MOST_STOPS_TO_TOLL:
-        orders.insert(0, work.tolled_tour(seed))
-    if not work.proven and search:
-        work.examine(beam=False, effort=BRIEF)
-    if not work.proven and search:
-        # A late order of everyone is a better start than an on-time order of a few.
-        start = orders[0] if orders and problem.score(work.best).left_out else work.best
-        work.consider([searched(problem, start, seed, work.budget)])
-    if not work.proven and problem.shortest_day:  # of which the search knows nothing
-        work.examine(beam=True)
-    if not work.proven:
-        work.examine(beam=False)
+    work.try_every_order()
+    if not work.proven and len(nodes := work.reachable()) <= problem.stops:
+        work.raise_bound(math.inf)
+        if not all_or_none:
+            _serve_only(work, nodes, orders, seed, search=search)
+        return work.served()
+
+    if problem.stops >= MANY_STOPS:
+        orders = work.tolled_tours(seed) + orders
+    for number, (amount, effort) in enumerate(SEARCHES if search else ()):
+        if number or (not work.proven and work.legs <= MANY_LEGS):
+            work.prove(amount, share=0.8 if number else 0.5)
+        if not number and problem.stops < MANY_STOPS:
+            orders = work.tolled_tours(seed) + orders
+        if not work.proven and not (work.overfull and all_or_none):
+            # A late order of everyone is a better start than an on-time order of a few.
+            start = orders[0] if orders and problem.score(work.best).left_out else work.best
+            work.consider([searched(problem, start, seed + number, work.budget, effort)])
+    work.prove(math.inf, share=1.0)
+    if not all_or_none:
+        _choose_who_fits(work, seed, search=search)
     work.break_ties()
     return work.served()
 
@@ -82,90 +72,35 @@ def best_of_equals(
     problem: DayProblem, orders: Sequence[Order], *, time_limit: float, lower_bound: float | None
 ) -> Served:
     """Return the best way to drive one of these orders; or, if it meets the bound, any other that does."""
-    work = _Work(problem, time_limit, lower_bound)
+    work = Work(problem, time_limit, lower_bound)
     work.consider(orders)
     work.break_ties()
     return work.served()
 
 
-class _Work:
-    """The best order so far, and what is known about it."""
+def _choose_who_fits(work: Work, seed: int, *, search: bool) -> None:
+    """If not everyone is served, look for a route that serves more stops, or as many for less."""
 
-    def __init__(self, problem: DayProblem, time_limit: float, bound: float | None) -> None:
-        check_seconds("time_limit", time_limit)
-        self._problem, self._bound = problem, bound
-        self.budget = Budget(time_limit)
-        self.best: Order = (0,)
-        self._exhausted = not problem.stops
-        self._beamed: Order | None = None
+    def in_doubt() -> bool:
+        return not work.proven and work.problem.score(work.best).left_out > 0
 
-    @property
-    def proven(self) -> bool:
-        return self._exhausted or self._problem.meets(self.best, self._bound)
+    for labels in OVERFULL_LABELS if work.problem.stops <= SOME_STOPS else OVERFULL_LABELS[:-1]:
+        if in_doubt():
+            work.among_all_routes(labels)
+    if in_doubt() and search:
+        work.consider([searched(work.problem, work.best, seed + len(SEARCHES), work.budget, 1.0)])
 
-    def consider(self, orders: Sequence[Order]) -> None:
-        with self.budget.part(0.2) as deadline:
-            self.best = self._problem.best([self.best, best_variant(self._problem, orders, deadline)])
 
-    def tolled_tour(self, seed: int) -> Order:
-        """Solve the day without its hours, but also without the legs that they rule out.
-
-        That settles a day whose hours only fix which client comes first or last, however long it is.
-        """
-        costs = Reach(self._problem).tolled_costs
-        warm_up(["exact"])  # compiling is not charged to the budget
-        with self.budget.part(0.25) as deadline:
-            tour = solve(costs, "exact", seed, max(deadline.remaining_s, np.finfo(float).eps))
-            deadline.cut_short = tour.cut_short
-        if tour.lower_bound is not None:
-            self._raise_bound(self._problem.ideal(tour.lower_bound).value)
-        self.consider([tuple(tour.order)])
-        return tuple(tour.order)
-
-    def examine(self, *, beam: bool, effort: float = 1.0) -> None:
-        if self._problem.stops > proof.MOST_STOPS:
-            return
-        one_tree.warm_up()
-        with self.budget.part(1.0) as deadline:
-            verdict = proof.examine(self._problem, self.best, deadline, beam=beam, effort=effort)
-        self.best, self._exhausted = verdict.order, self._exhausted or verdict.proven
-        self._beamed = self.best if beam else self._beamed
-        self._raise_bound(verdict.lower_bound)
-
-    def break_ties(self) -> None:
-        """Look through the routes that are as good as a proven one, unless none of them can win."""
-        problem, score = self._problem, self._problem.score(self.best)
-        if (
-            not self.proven
-            or self.best == self._beamed
-            or not problem.beats(problem.ideal(score.cost), score)
-        ):
-            return
-        if problem.stops <= FEW_STOPS or self._idle_s() > SAME_S:
-            self.examine(beam=True)
-
-    def _idle_s(self) -> float:
-        """Return how much sooner the best order would end if nobody had to be waited for."""
-        hours, table = self._problem.hours, self._problem.timed(self.best)
-        sits_s, rises_s = table.lunch_s or (0.0, 0.0)
-        driving_s = sum(legs_of(self.best, hours.travel_s, loop=self._problem.loop))
-        visits_s = sum(call.leave_s - call.start_s for call in table.calls)
-        return table.finish_s - hours.start_s - driving_s - visits_s - (rises_s - sits_s)
-
-    def _raise_bound(self, bound: float | None) -> None:
-        if bound is not None:
-            self._bound = max(self._bound or 0.0, float(bound))
-
-    def served(self) -> Served:
-        problem, score, visited = self._problem, self._problem.score(self.best), set(self.best)
-        left_out: dict[int, Reason] = {
-            node: "unreachable" if problem.score((0, node)).late else "no-room"
-            for node in problem.hours.stops
-            if node not in visited
-        }
-        # A bound on serving everyone says nothing about a route that does not.
-        bound = score.value if self.proven else None if left_out else self._bound
-        return Served(self.best, score.value, left_out, bound, self.proven, self.budget.cut_short)
+def _serve_only(work: Work, nodes: list[int], orders: Sequence[Order], seed: int, *, search: bool) -> None:
+    """Solve the day without the stops that no route can visit. It can then be proven like any other."""
+    number = {node: at for at, node in enumerate(nodes)}
+    starts = [[number[node] for node in order if node in number] for order in [*orders, work.best]]
+    part = keep_hours(
+        work.problem.only(nodes), seed=seed, time_limit=work.budget.left_s, starts=starts, search=search
+    )
+    work.best, work.exhausted = tuple(nodes[at] for at in part.order), part.proven_optimal
+    work.budget.cut_short |= part.cut_short
+    work.budget.spent_s += part.seconds
 
 
 def _checked(problem: DayProblem, order: Sequence[int]) -> Order:

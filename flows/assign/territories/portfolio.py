@@ -11,11 +11,12 @@ from flows.assign.choices import CycleClient, Seat, cycle_clients
 from flows.assign.pool import Likeness, likeness
 from flows.assign.problem import Terms, days_of, shifts_of
 from flows.assign.territories.regions import Regions
-from flows.assign.territories.staff import Team, pinned_rep
+from flows.assign.territories.staff import Staff, Team, pinned_rep
 from flows.assign.territories.weekdays import weekdays_of
 from flows.assign.workdays import fullest_week, weeks_can_be_even
 from flows.result import Choice, Measure
 from flows.roster import Roster, Visit
+from flows.route.router import Router
 from flows.rules import Staffing, WorkingDay
 from geo.clients import WEEKDAYS, Client
 from geo.projection import Floats, Projection, projection_for
@@ -39,6 +40,10 @@ class Portfolio:
     terms: Terms
     working_day: WorkingDay
     regions: Regions
+
+    @classmethod
+    def of(cls, today: Roster, terms: Terms, staff: Staff, router: Router) -> "Portfolio":
+        return cls(today, terms, router.working_day, Regions.of(today, staff.bases, router.ruler.streets))
 
     @cached_property
     def clients(self) -> list[CycleClient]:
@@ -113,6 +118,8 @@ class Brief:
     portfolio: Portfolio
     team: Team
     staffing: Staffing
+    settled_weekdays: tuple[tuple[str, ...], ...] = ()
+    """Each rep's working days, for territories that are drawn already."""
 
     @property
     def size(self) -> int:
@@ -156,16 +163,19 @@ class Brief:
         if self.staffing.max_handovers is None:
             return None
         forced = sum(shop.rep in self.team.leavers for shop in set(self.portfolio.shops))
-        return self.staffing.max_handovers - forced
+        return max(0, self.staffing.max_handovers - forced - self.portfolio.terms.handed_over_by_pins)
 
     def handed_over(self, owners: Ints) -> Bools:
         return np.asarray((self.today != NOBODY) & (owners != self.today))
 
     @cached_property
     def weekdays(self) -> dict[str, tuple[str, ...]]:
+        if self.settled_weekdays:
+            return dict(zip(self.team.reps, self.settled_weekdays, strict=True))
         portfolio, may_hire = self.portfolio, self.staffing.reps == "auto"
         visits_a_week = fullest_week(portfolio.clients, len(portfolio.today.cycle))
-        return weekdays_of(self.team.reps, portfolio.today, portfolio.terms, visits_a_week, may_hire=may_hire)
+        today = portfolio.terms.unpinned or portfolio.today
+        return weekdays_of(self.team.reps, today, portfolio.terms, visits_a_week, may_hire=may_hire)
 
     @cached_property
     def anyones_days(self) -> list[str]:
