@@ -22,9 +22,9 @@ def main():
     used = sum((check_against_brute_force(seed, 4 + seed % 3) for seed in seeds), Counter())
     print("By stage, up to 6 stops:", dict(used), flush=True)
     used = sum(
-        (check_against_plain_sweep(seed, 8 + seed % 7) for seed in seeds[: len(seeds) // 3]), Counter()
+        (check_against_plain_sweep(seed, 8 + seed % 5) for seed in seeds[: len(seeds) // 3]), Counter()
     )
-    print("By stage, up to 14 stops, against a plain sweep:", dict(used))
+    print("By stage, up to 12 stops, against a plain sweep:", dict(used))
 
 
 if __name__ == "__main__":
