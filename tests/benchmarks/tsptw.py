@@ -28,7 +28,7 @@ PRINTED_TO = 0.006  # the best known costs have two decimals
 SCALE = 10_000  # PyVRP takes whole numbers
 SHOP_DAYS = [
     *[(f"20 to 35 stops, {minimize}", minimize, range(20, 36), 100) for minimize in ("distance", "day")],
-    ("50 stops, distance", "distance", [50], 10),
+    ("50 stops, distance", "distance", [50], 30),
 ]
 FIRST_SEED = 1000  # the solver's constants were chosen on lower ones
 
