@@ -34,6 +34,7 @@ class Terms:
     anchor: Choices | None
     weekdays: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Reps' working days, where they do not follow from the days that their clients have today."""
+    changes_per_new_client: int = CHANGES_PER_NEW_CLIENT
     effort: float = 1.0
     """The share of the search's usual effort, and of its time limit."""
     unpinned: Roster | None = None
@@ -197,7 +198,7 @@ class Problem:
                 if past.choice.client in self.terms.pinned
                 and all(past.is_changed_by(one, sheet_sets_days=False) for one in self.options[number])
             }
-        return more_moves + CHANGES_PER_NEW_CLIENT * len(new)
+        return more_moves + self.terms.changes_per_new_client * len(new)
 
     def _options(self, client: CycleClient, past: Past | None) -> list[Option]:
         shifts = shifts_of(client, past, self.terms)

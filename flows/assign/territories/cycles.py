@@ -7,7 +7,7 @@ import numpy as np
 
 from flows.assign.choosing import Chosen, choose
 from flows.assign.outcome import Outcome
-from flows.assign.problem import SeatedRoutes
+from flows.assign.problem import CHANGES_PER_NEW_CLIENT, SeatedRoutes
 from flows.assign.territories.draft import Beat, Draft
 from flows.assign.territories.portfolio import Brief
 from flows.execution.engine import Engine
@@ -43,7 +43,13 @@ class Cycles:
 
 
 def cycles_of(
-    draft: Draft, anchor: Choices | None, router: Router, engine: Engine, known: Cycles | None = None
+    draft: Draft,
+    anchor: Choices | None,
+    router: Router,
+    engine: Engine,
+    known: Cycles | None = None,
+    *,
+    changes_per_new_client: int = CHANGES_PER_NEW_CLIENT,
 ) -> Cycles:
     """Choose each rep's days, no worse than the draft's. Reps who have the clients of `known` keep those."""
     brief, portfolio = draft.brief, draft.brief.portfolio
@@ -55,6 +61,7 @@ def cycles_of(
     terms = replace(
         portfolio.terms,
         anchor=anchor,
+        changes_per_new_client=changes_per_new_client,
         weekdays=brief.weekdays,
         effort=EFFORT * brief.thrift,
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from flows.assign.problem import CHANGES_PER_NEW_CLIENT
 from flows.assign.territories.cycles import Cycles, changed_reps, cycles_of
 from flows.assign.territories.draft import Draft
 from flows.assign.territories.drawing import MENDING, corrected, drawn, mended
@@ -86,9 +87,12 @@ def _following(brief: Brief, anchor: Choices, trader: Trader) -> Cycles:
     owners = _with_the_nearest(brief, np.where(brief.last == NOBODY, brief.today, brief.last))
 
     def cycles_for(draft: Draft, known: Cycles | None) -> Cycles:
-        # A client who changes rep is new there.
-        stayed = _choices_of(anchor, draft, draft.owners == brief.last)
-        return cycles_of(draft, stayed, trader.router, trader.engine, known)
+        # A client who changes rep is new there, but is also one of the changes that a new client may cause.
+        stays, new = draft.owners == brief.last, int((brief.last == NOBODY).sum())
+        placed = int((~stays).sum())
+        each = max(0, CHANGES_PER_NEW_CLIENT * new - (placed - new)) // max(1, placed)
+        stayed = _choices_of(anchor, draft, stays)
+        return cycles_of(draft, stayed, trader.router, trader.engine, known, changes_per_new_client=each)
 
     cycles = cycles_for(Draft.unrouted(brief, owners), None)
     for attempt in range(0 if _is_unchanged(cycles, anchor) else MOST_MENDS):
