@@ -1,6 +1,5 @@
 """One round of the search: groups of neighbouring reps trade clients, side by side on the workers."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,24 +7,15 @@ from functools import partial
 import numpy as np
 
 from flows.assign.choosing import effort_for
-from flows.assign.pool import Likeness, day_between, priority_of, task_of
-from flows.assign.problem import CHANGES_PER_NEW_CLIENT
-from flows.assign.tally import tally
-from flows.assign.territories.draft import AIM, Beat, Draft
-from flows.assign.territories.portfolio import NOBODY, Brief
-from flows.assign.workdays import even_groups
+from flows.assign.territories.draft import Beat, Draft
+from flows.assign.territories.groups import Ground, Group, beats_of, leg_of, trade_of
+from flows.assign.territories.portfolio import NOBODY
 from flows.execution.engine import Engine, Job, Step
 from flows.route.router import Router
-from flows.route.timing import hours_at
-from geo.clients import Listing
 from geo.projection import Floats
-from geo.ruler import Survey
 from solvers import cycle
-from solvers.problem import Ints
 from solvers.territories.borders import trading_groups
-from solvers.territories.trading import Rep, Routes, Trade, Traded, trade
-
-Group = tuple[int, ...]
+from solvers.territories.trading import Traded, trade
 
 FAR = 0.5
 """A client goes back to the rep whom it knows only from within twice the reach of that rep's territory."""
@@ -44,22 +34,12 @@ class Round:
 FIRST_ROUTES = Round(effort=0.015, heat=0.5)
 
 
-@dataclass(frozen=True)
-class _Ground:
-    """A group's clients, and their places, measured."""
-
-    clients: Ints
-    places: Sequence[Listing]
-    place_of: dict[Likeness, int]
-    survey: Survey
-
-
 @dataclass
 class Trader:
     router: Router
     engine: Engine
     _rounds: int = 0
-    _last: _Ground | None = None
+    _last: Ground | None = None
     """A small team is one group in every round, and is measured once."""
 
     def routed(self, draft: Draft, doing: str, reps: Sequence[int] | None = None) -> Draft:
@@ -89,12 +69,19 @@ class Trader:
         groups = [group for group in groups if np.isin(draft.owners, group).any()]
         spare = dict(zip(groups, _spare_handovers(draft, len(groups)), strict=True))
 
-        def prepare(group: Group) -> tuple[Job[Traded], _Ground]:
+        def prepare(group: Group) -> tuple[Job[Traded], Ground]:
             ground = self._ground(draft, group)
-            leg = _leg(draft, group, ground)
+            leg = leg_of(draft, group, ground)
             job = partial(
                 trade,
-                self._trade(draft, group, ground, leg * prices[ground.clients][:, group], spare[group], part),
+                trade_of(
+                    draft,
+                    group,
+                    ground,
+                    leg * prices[ground.clients][:, group],
+                    spare[group],
+                    following=part.following,
+                ),
                 seed=(self.router.effort.seed + self._rounds) % 2**32,
                 time_limit=sharing.rebalance_time_limit / 2 * len(group) * max(part.effort, 0.05),
                 effort=part.effort * effort_for(sharing) * (1.0 if part is FIRST_ROUTES else brief.thrift),
@@ -103,8 +90,8 @@ class Trader:
             )
             return job, ground
 
-        def finish(group: Group, ground: _Ground, traded: Traded, _: bool) -> dict[int, Beat]:
-            return _beats(draft, group, ground, traded)
+        def finish(group: Group, ground: Ground, traded: Traded, _: bool) -> dict[int, Beat]:
+            return beats_of(draft, group, ground, traded)
 
         names = [", ".join(brief.team.reps[rep] for rep in group) for group in groups]
         named = [(f"{name}: draw the territory", group) for name, group in zip(names, groups, strict=True)]
@@ -119,7 +106,7 @@ class Trader:
         goes_back = ~np.isin(shop, np.delete(shop, draft.unserved)) & (brief.today[shop] != NOBODY)
         return replace(draft, owners=np.where(goes_back, brief.today[shop], draft.owners))
 
-    def _ground(self, draft: Draft, group: Group) -> _Ground:
+    def _ground(self, draft: Draft, group: Group) -> Ground:
         portfolio, ends = draft.brief.portfolio, list(draft.brief.team.ends.values())
         clients = np.flatnonzero(np.isin(draft.owners, group))
         bases = list(dict.fromkeys(base for rep in group for base in ends[rep].bases))
@@ -135,53 +122,8 @@ class Trader:
             or not np.array_equal(self._last.clients, clients)
         ):
             place_of = {kind: place for place, kind in enumerate(examples, start=len(bases))}
-            self._last = _Ground(clients, places, place_of, self.router.ruler.survey(places))
+            self._last = Ground(clients, places, place_of, self.router.ruler.survey(places))
         return self._last
-
-    def _trade(
-        self, draft: Draft, group: Group, ground: _Ground, prices: Floats, spare: int | None, part: Round
-    ) -> Trade:
-        brief, portfolio, working_day = draft.brief, draft.brief.portfolio, self.router.working_day
-        clients = (
-            cycle.Client(
-                tuple(
-                    cycle.Visit(ground.place_of[kind], visit.listing.demand)
-                    for kind, visit in zip(portfolio.likenesses[n], portfolio.clients[n].today, strict=True)
-                ),
-                patterns=(),
-                priority=priority_of(portfolio.clients[n].today),
-                workload=round(draft.per_visit[n]),
-            )
-            for n in ground.clients
-        )
-        hours = None
-        if working_day.has_hours(ground.places):
-            hours = hours_at(ground.places, ground.survey.legs.duration_s, working_day)
-        # A hand-over that this group cannot undo is no choice of its own, and frees nothing if left out.
-        is_whole = portfolio.is_whole[ground.clients]
-        moved, changed = (
-            (is_whole & np.isin(reps, group))[:, None] & (reps[:, None] != group)
-            for reps in (brief.today[ground.clients], brief.last[ground.clients])
-        )
-        own = draft.owners[ground.clients][:, None] == group
-        new = int((brief.last[ground.clients] == NOBODY).sum())
-        task = replace(
-            task_of(ground.survey.costs, hours, clients, (), portfolio.terms.sharing),
-            max_moves=None if spare is None else int((moved & own).sum()) + spare,
-            max_changes=CHANGES_PER_NEW_CLIENT * new if part.following else None,
-            workloads=_bounds(draft, group) if len(group) > 1 else (),
-        )
-        menus, menu_of = brief.menus
-        used, menu_of = np.unique(menu_of[ground.clients], return_inverse=True)
-        return Trade(
-            task=task,
-            menus=tuple(menus[number] for number in used),
-            menu_of=menu_of,
-            reps=tuple(_rep(draft, rep, ground) for rep in group),
-            prices=prices - prices.min(axis=1, keepdims=True),
-            moved=moved,
-            changed=changed & part.following,
-        )
 
 
 def _backfires(beats: dict[int, Beat], draft: Draft) -> bool:
@@ -222,67 +164,3 @@ def _spare_handovers(draft: Draft, groups: int) -> list[int | None]:
         return [None] * groups
     spare = max(0, cap - int(draft.brief.handed_over(draft.owners).sum()))
     return [(spare + groups - 1 - number) // groups for number in range(groups)]
-
-
-def _bounds(draft: Draft, group: Group) -> tuple[tuple[int, int], ...]:
-    """Return the least and the most workload of each rep. What a group cannot mend, it shares evenly."""
-    reps, workloads = list(group), draft.workloads
-    (least, most), mean, visit = draft.band(AIM), workloads[reps].mean(), draft.per_visit.mean()
-    least, most = np.where(mean < least, mean - visit, least), np.where(mean > most, mean + visit, most)
-    is_even = draft.excess == 0
-    least = np.where(is_even, np.minimum(least, workloads), least)
-    most = np.where(is_even, np.maximum(most, workloads), most)
-    return tuple((math.floor(least[rep]), math.ceil(most[rep])) for rep in reps)
-
-
-def _leg(draft: Draft, group: Group, ground: _Ground) -> float:
-    """Return the mean cost from one client to the next, or before there are routes, an estimate."""
-    beats = [draft.beats[rep] for rep in group]
-    if legs := sum(beat.tally.leg * len(beat.stops) for beat in beats):
-        return legs / sum(len(beat.stops) for beat in beats)
-    costs = ground.survey.costs
-    nearest = np.min(costs, axis=1, initial=np.inf, where=costs > 0)
-    return 1.5 * float(nearest[nearest < np.inf].mean()) if costs.any() else 1.0
-
-
-def _day(brief: Brief, rep: int, ground: _Ground) -> cycle.Day:
-    return day_between(brief.team.ends[brief.team.reps[rep]], ground.places)
-
-
-def _rep(draft: Draft, rep: int, ground: _Ground) -> Rep:
-    brief, sharing = draft.brief, draft.brief.portfolio.terms.sharing
-    weekdays = brief.weekdays[brief.team.reps[rep]]
-    seats = {seat: number for seat, number in brief.seats.items() if seat[1] in weekdays}
-    # Under --max-moves, days stay as uneven as they are today.
-    is_free = sharing.max_moves is None
-    return Rep(
-        day=_day(brief, rep, ground),
-        seats=tuple(seats.values()),
-        even_groups=even_groups(seats, sharing, across_weeks=brief.portfolio.weeks_can_be_even)
-        if is_free
-        else (),
-        routes=_renumbered(draft.beats[rep].routes, {c: n for n, c in enumerate(ground.clients.tolist())}),
-    )
-
-
-def _renumbered(routes: Routes, numbers: dict[int, int]) -> Routes:
-    return tuple(tuple(tuple(numbers[client] for client in route) for route in day) for day in routes)
-
-
-def _beats(draft: Draft, group: Group, ground: _Ground, traded: Traded) -> dict[int, Beat]:
-    portfolio, numbers, beats = draft.brief.portfolio, dict(enumerate(ground.clients.tolist())), {}
-
-    def on_the_ground(route: Sequence[int]) -> tuple[list[int], float]:
-        places = [ground.place_of[portfolio.likenesses[client][0]] for client in route]
-        return places, float(portfolio.visit_s[list(route)].sum())
-
-    for rep, own in zip(group, traded.routes, strict=True):
-        routes = _renumbered(own, numbers)
-        driven = (on_the_ground(route) for vehicles in routes for route in vehicles)
-        beats[rep] = Beat(
-            routes=routes,
-            tally=tally(ground.survey, _day(draft.brief, rep, ground), driven),
-            crowded_out=sum(draft.owners[numbers[client]] == rep for client in traded.crowded_out),
-            cut_short=traded.cut_short and len(group) > 1,
-        )
-    return beats
