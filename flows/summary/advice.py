@@ -1,10 +1,11 @@
 """Warnings about the plan as a whole, each with the option that would help."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from flows.findings import REASONS, Findings
-from flows.result import Route, hour_and_minute
+from flows.result import Route, Slot, hour_and_minute
 from flows.rules import LONGEST_PLAUSIBLE_DAY_S, Sharing, WorkingDay
 from geo.clients import Listing
 from geo.messages import Message, joined
@@ -47,20 +48,33 @@ def on_missing_room(found: Findings, working_day: WorkingDay) -> list[Message]:
     return [Message("room is missing; {amounts}", amounts=joined(amounts, "; "))] if amounts else []
 
 
-def on_long_days(routes: Sequence[Route], working_day: WorkingDay) -> list[Message]:
+class Shift(NamedTuple):
+    """How long one vehicle's day takes, and when it ends."""
+
+    slot: Slot
+    vehicle: int
+    day_s: float
+    finish: int
+
+    @classmethod
+    def of(cls, route: Route) -> "Shift":
+        return cls(route.slot, route.vehicle, route.best.day_s, route.best.timetable.finish)
+
+
+def on_long_days(shifts: Iterable[Shift], working_day: WorkingDay) -> list[Message]:
     """Name the days that no rep would work. One who sets `--end-time` has said how long a day may be."""
     if working_day.end_time is not None:
         return []
-    long_days = [route for route in routes if route.best.day_s > LONGEST_PLAUSIBLE_DAY_S]
+    long_days = [shift for shift in shifts if shift.day_s > LONGEST_PLAUSIBLE_DAY_S]
     warnings = [
         Message(
             "{route} takes {hours} hours and ends at {end}; "
             "--end-time limits the day, and --rebalance or --vehicles shares the work",
-            route=route.slot.label(route.vehicle if route.vehicle > 1 else None),
-            hours=round(route.best.day_s / 3600),
-            end=_moment(route.best.timetable.finish),
+            route=shift.slot.label(shift.vehicle if shift.vehicle > 1 else None),
+            hours=round(shift.day_s / 3600),
+            end=_moment(shift.finish),
         )
-        for route in long_days[:MOST_DAYS_NAMED]
+        for shift in long_days[:MOST_DAYS_NAMED]
     ]
     if more := len(long_days[MOST_DAYS_NAMED:]):
         warnings.append(Message("more days that take over 12 hours: {count}", count=more))

@@ -57,7 +57,7 @@ def sum_up(
     warnings = [*findings.warnings, *router.ruler.warnings(), *advice.on_lack_of_room(findings, sharing)]
     warnings += advice.on_missing_room(findings, router.working_day)
     if about.has_hours:
-        warnings += advice.on_long_days(routes, router.working_day)
+        warnings += advice.on_long_days(map(advice.Shift.of, routes), router.working_day)
     best_orders = rosters.planned.with_days(entry.day for entry in routed)
     plan = Plan(
         about=about,
