@@ -40,6 +40,7 @@ class Planned:
     """A plan, with the rosters and routes that it tells of, before any days off."""
 
     plan: Plan
+    start: Start
     assigned: Assigned
     routed: Sequence[Routed]
     findings: Findings
@@ -116,4 +117,4 @@ def make_plan(
     )
     plan = on_the_calendar(plan, rosters.today, routed, days_off, sharing, router, engine)
     refuse_if_lacking(plan, strict=settings.strict)
-    return Planned(start.told_from_the_sheet(assigned.kept_in(plan)), assigned, routed, found, router)
+    return Planned(start.told_from_the_sheet(assigned.kept_in(plan)), start, assigned, routed, found, router)

@@ -53,9 +53,12 @@ class EditedSheet:
     used: Used | None
 
 
-def find_edits(settings: Settings) -> Path | None:
-    """Return the folder of this client file's list, if it has one."""
-    stored, _ = _Reader(settings, scheduled=False).find()
+def find_edits(settings: Settings, *, trusts_the_name: bool = True) -> Path | None:
+    """Return the folder of this client file's list, if it has one.
+
+    With `trusts_the_name`, a file that cannot be read is taken for the list that has its name.
+    """
+    stored, _ = _Reader(settings, scheduled=False).find(trusts_the_name=trusts_the_name)
     return stored.folder if stored else None
 
 
@@ -84,13 +87,14 @@ def read_edited(settings: Settings, *, scheduled: bool = False, edits: Edits | N
         settings = with_saved(settings, edits.settings)
         pins, gone = pins_by_client(edits.pins, sheet)
         used = Used(file=file, settings=settings.saved_keys, positions=len(edits.positions), pins=len(pins))
-        warnings += [
-            Message("{name} is pinned, but is not among the sheet's clients to plan", name=pin.name or pin.id)
-            for pin in gone
-        ]
+        warnings += map(about_gone_pin, gone)
     if warnings:
         sheet = replace(sheet, warnings=(*sheet.warnings, *warnings))
     return EditedSheet(sheet, settings, pins, tuple(gone), used)
+
+
+def about_gone_pin(pin: Pin) -> Message:
+    return Message("{name} is pinned, but is not among the sheet's clients to plan", name=pin.name or pin.id)
 
 
 class _Reader:
@@ -117,7 +121,7 @@ class _Reader:
         self._known.append((options, answer))
         return answer
 
-    def find(self) -> tuple[Stored | None, list[Message]]:
+    def find(self, *, trusts_the_name: bool = True) -> tuple[Stored | None, list[Message]]:
         source = self._settings.source_name
         stored, warnings = candidates(self._settings.edits_dir, source)
         if not stored:
@@ -137,7 +141,8 @@ class _Reader:
                 # The saved settings may no longer suit the list's file. That must be told, not passed over.
                 sheet = self.read(None)
             if isinstance(sheet, InputError):
-                unreadable = unreadable or (one if same_name else None)
+                if same_name and (trusts_the_name or not one.edits.clients):
+                    unreadable = unreadable or one
             elif is_list_of(one.edits, sheet, source):
                 return one, warnings
         if not unreadable and stored[0].edits.source == source:

@@ -45,6 +45,8 @@ def over_a_cap(board: Board, client: str, after: Mapping[Visit, Slot]) -> Refusa
 def spoiled_aims(board: Board, change: Change) -> tuple[Message, ...]:
     """Say where a change makes days, or workloads, less even than planning aims at, and than they were."""
     sharing, brief, remarks = board.rules.sharing, board.rules.brief, []
+    if not (sharing.rebalance or brief):
+        return ()
     before = [entry.solved for fleets in board.days.values() for own in fleets.values() for entry in own]
     by_time = any(day.visiting_s for day in before)
 

@@ -1,14 +1,15 @@
 """Making a board's record by planning, and opening it against the sheet."""
 
-import hashlib
 from collections.abc import Iterable
 from datetime import date
 from typing import Literal
 
 from flows.assign.problem import Terms
 from flows.assign.territories.portfolio import Brief, Portfolio
+from flows.basis import digest_of_rows, digests_of_settings
 from flows.board.record import BoardDay, BoardRecord, Change, Drawn, Unplaced, id_of
 from flows.board.state import Board
+from flows.board.warning import advice_on
 from flows.edits.record import Edits, Pin
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
@@ -17,19 +18,13 @@ from flows.pinning.rules import PinRules
 from flows.pipeline import Planned, make_plan
 from flows.preparing import Reading, engine_for, read, router_with, ruler_for
 from flows.publish.archive.store import RunStore
+from flows.reading import about_gone_pin
 from flows.result import Plan
 from flows.rules import Sharing
 from flows.settings import Settings
 from flows.summary.reasons import explained
 from geo.errors import InputError
 from geo.messages import Message
-
-# None of these changes a regular plan once it is made.
-_BESIDE_THE_PLAN = {
-    *("clients", "edits", "out", "keep", "lang", "tiles", "cost_per_km", "currency", "open", "strict"),
-    *("no_track", "workers", "dask", "cache", "no_cache", "retry_delays", "cron", "timezone", "port"),
-    *("holidays", "days_off", "fresh", "solvers"),
-}
 
 
 class StaleError(InputError):
@@ -54,9 +49,11 @@ def open_board(
     """Open a record with the changes since, in their order. `edits` has the pins as they are after those."""
     reading = read(settings, edits=edits)
     settings = reading.settings
-    if record.sheet != _digest_of_sheet(reading):
+    if record.sheet != digest_of_rows(reading.sheet):
         raise StaleError(Message("the sheet has changed since this plan was made; plan again"), "sheet")
-    if keys := [key for key, now in _digests(settings).items() if record.settings.get(key, now) != now]:
+    if keys := [
+        key for key, now in digests_of_settings(settings).items() if record.settings.get(key, now) != now
+    ]:
         text = Message(
             "settings have changed since this plan was made: {keys}; plan again", keys=", ".join(keys)
         )
@@ -99,10 +96,18 @@ def _record(planned: Planned, reading: Reading) -> BoardRecord:
     words: dict[str, str] = {reason: why for why, reason in REASONS.items()}
     told = explained(lost, rosters.today, rosters.planned.with_days(day for day, _ in routes), router)
     choices = plan.chosen_reps or plan.chosen_days or plan.chosen_weeks
+    days = tuple(BoardDay.of(day, route) for day, route in routes)
+    found_anew = {
+        *map(about_gone_pin, reading.gone_pins),
+        *planned.start.findings.warnings,
+        *advice_on(days, lost, reading.settings.part(Sharing), router.working_day),
+    }
+    lasting = {*reading.findings.warnings, *router.ruler.warnings()}
+    warnings = [text for text in plan.warnings if text not in found_anew]
     return BoardRecord(
-        sheet=_digest_of_sheet(reading),
-        settings=_digests(reading.settings),
-        days=tuple(BoardDay.of(day, route) for day, route in routes),
+        sheet=digest_of_rows(reading.sheet),
+        settings=digests_of_settings(reading.settings),
+        days=days,
         left_out=tuple(
             Unplaced(visit=id_of(one.visit), slot=one.slot, why=words.get(one.reason), reason=full.reason)
             for one, full in zip(lost, told, strict=True)
@@ -113,7 +118,8 @@ def _record(planned: Planned, reading: Reading) -> BoardRecord:
         ),
         cycle_start=date.fromisoformat(choices.cycle_start) if choices and choices.cycle_start else None,
         drawn=_drawn(plan),
-        warnings=plan.warnings,
+        sheet_warnings=tuple(text for text in warnings if text in lasting),
+        plan_warnings=tuple(text for text in warnings if text not in lasting),
         search_warnings=planned.assigned.findings.warnings,
     )
 
@@ -128,16 +134,3 @@ def _drawn(plan: Plan) -> Drawn | None:
         new_days_m=plan.territories.new_days_m,
         sizes=plan.chosen_reps.team.sizes,
     )
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(ascii(value).encode()).hexdigest()[:16]
-
-
-def _digest_of_sheet(reading: Reading) -> str:
-    return _digest((reading.sheet.listings, reading.sheet.bases, reading.sheet.names_routes))
-
-
-def _digests(settings: Settings) -> dict[str, str]:
-    """A digest keeps any password in an address out of the record."""
-    return {key: _digest(value) for key, value in settings if key not in _BESIDE_THE_PLAN}

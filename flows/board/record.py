@@ -110,8 +110,10 @@ class BoardRecord:
     """Each of today's routes, with its vehicle."""
     cycle_start: date | None
     drawn: Drawn | None
-    warnings: tuple[Text, ...]
-    """All of the plan's, as it was made."""
+    sheet_warnings: tuple[Text, ...]
+    """Those that no move changes."""
+    plan_warnings: tuple[Text, ...]
+    """Those about the plan as it was made, which the board cannot find anew."""
     search_warnings: tuple[Text, ...]
     """Those that publishing cannot find again."""
 

@@ -26,11 +26,13 @@ class Entry(NamedTuple):
 
 
 class Board:
-    """Made by `open_board`. Only `apply` and `settle` change it."""
+    """Made by `open_board`. Only `apply`, `settle` and `follow` change it."""
 
     def __init__(self, record: BoardRecord, reading: Reading, rules: PinRules, router: Router) -> None:
         self.reading, self.rules, self.router = reading, rules, router
         self.pins = dict(reading.pins)
+        self.gone_pins = reading.gone_pins
+        """Those of clients whom the sheet lacks."""
         self.visits: dict[VisitId, Visit] = {id_of(visit): visit for visit in reading.today.slots}
         self.days: dict[str | None, dict[Slot, list[Entry]]] = {rep: {} for rep in rules.reps}
         """By rep and slot, each vehicle's day."""
@@ -139,7 +141,12 @@ class Board:
 
     def pinned_in(self, edits: Edits) -> Edits:
         """Return the edits with the board's pins. Those of clients whom the sheet lacks stay."""
-        return replace(edits, pins=(*self.reading.gone_pins, *self.pins.values()))
+        return replace(edits, pins=(*self.gone_pins, *self.pins.values()))
+
+    def follow(self, edits: Edits) -> None:
+        """Take in that pins of clients whom the sheet lacks were removed, or brought back."""
+        own = set(self.pins.values())
+        self.gone_pins = tuple(pin for pin in edits.pins if pin not in own)
 
     def warm_up(self) -> None:
         """Load the solvers, so that the first move is as quick as the others."""

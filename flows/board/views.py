@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from flows.board.moving import weekdays_of
 from flows.board.record import Unplaced
 from flows.board.state import Board, Entry
+from flows.board.warning import warnings_of
 from flows.edits.record import Pin
 from flows.result import Saving, Slot, Travel
 from flows.roster import Day, Visit, driven
@@ -121,7 +122,7 @@ def overview(board: Board) -> Overview:
         left_out=tuple(_missing(board, lost) for own in board.left_out.values() for lost in own),
         pins=len(board.pins),
         has_hours=board.has_hours,
-        warnings=board.made.warnings,
+        warnings=warnings_of(board),
     )
 
 

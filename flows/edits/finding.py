@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from flows.edits.record import Edits
-from flows.edits.store import NAME, load
+from flows.edits.store import files_in, load
 from geo.errors import InputError
 from geo.messages import Message, text_of
 
@@ -23,11 +23,11 @@ class Stored:
 def candidates(edits_dir: Path | None, source: str) -> tuple[list[Stored], list[Message]]:
     """Return every list's edits, those of this file name first and then the newest, and any warnings.
 
+    A list without a sample of its clients would pass for any file of its name, so it waits for the others.
     A damaged file is refused with InputError, unless it plainly names another client file.
     """
-    files = list(edits_dir.glob(f"*/{NAME}")) if edits_dir else []
     stored, warnings = [], []
-    for file in sorted(files, key=lambda file: (-file.stat().st_mtime_ns, file)):
+    for file in files_in(edits_dir) if edits_dir else ():
         try:
             stored.append(Stored(file.parent, load(file.parent)))
         except InputError as error:
@@ -36,7 +36,7 @@ def candidates(edits_dir: Path | None, source: str) -> tuple[list[Stored], list[
                     Message("{problem}; mend it, or do without it by --edits none", problem=text_of(error))
                 ) from None
             warnings.append(Message("another file's edits are not used: {problem}", problem=text_of(error)))
-    return sorted(stored, key=lambda one: one.edits.source != source), warnings
+    return sorted(stored, key=lambda one: (one.edits.source != source, not one.edits.clients)), warnings
 
 
 def _source_in(file: Path) -> str | None:

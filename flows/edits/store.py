@@ -1,6 +1,9 @@
 """The folder of edits. Each client list has a folder in it, with `edits.json` and the page's own files."""
 
+import json
 import os
+from codecs import BOM_UTF8
+from contextlib import suppress
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
@@ -19,7 +22,9 @@ def load(folder: Path) -> Edits:
     """Read one list's edits. A file that cannot be honoured whole is refused."""
     path = folder / NAME
     try:
-        edits = _EDITS.validate_json(path.read_bytes())
+        data = path.read_bytes().removeprefix(BOM_UTF8)
+        refuse_if_newer(path, data, FORMAT)
+        edits = _EDITS.validate_json(data)
     except OSError as error:
         raise InputError(
             Message("cannot read {path}: {cause}", path=str(path), cause=error.strerror)
@@ -28,11 +33,31 @@ def load(folder: Path) -> Edits:
         problem = error.errors()[0]
         cause = ": ".join(filter(None, [".".join(map(str, problem["loc"])), problem["msg"]]))
         raise InputError(Message("cannot read {path}: {cause}", path=str(path), cause=cause)) from None
-    if edits.format > FORMAT:
-        raise InputError(Message("{path} was saved by a newer Roteiro; upgrade to use it", path=str(path)))
     if unknown := sorted(edits.settings.keys() - SAVED_SETTINGS):
         raise InputError(Message("{path}: {key} cannot be set here", path=str(path), key=unknown[0]))
+    for spot in (*edits.positions, *edits.pins, *edits.clients):
+        if not (abs(spot.lat) <= 90 and abs(spot.lon) <= 180):
+            text = Message("{path}: {spot} is not a position", path=str(path), spot=f"{spot.lat}, {spot.lon}")
+            raise InputError(text)
     return edits
+
+
+def refuse_if_newer(path: Path, data: bytes, known_format: int) -> None:
+    """Look at `format` alone, since a newer one may have any shape and must not pass for damage."""
+    is_newer = False
+    with suppress(ValueError, LookupError, TypeError, RecursionError):
+        is_newer = json.loads(data)["format"] > known_format
+    if is_newer:
+        raise InputError(Message("{path} was saved by a newer Roteiro; upgrade to use it", path=str(path)))
+
+
+def files_in(edits_dir: Path) -> list[Path]:
+    """Return each list's `edits.json`, the last changed first."""
+    changed = {}
+    for file in edits_dir.glob(f"*/{NAME}"):
+        with suppress(FileNotFoundError):
+            changed[file] = file.lstat().st_mtime_ns
+    return sorted(changed, key=lambda file: (-changed[file], file))
 
 
 def dumps(edits: Edits) -> bytes:

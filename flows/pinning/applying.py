@@ -82,15 +82,24 @@ def with_pins(
     seats, warnings = {}, []
     # A client who is off the street map has no visits, and is named among those left out.
     for key in (key for key in pins if key in rules.visits):
-        pin, name = rules.respelled(pins[key]), pins[key].name or pins[key].id
-        if refusal := rules.why_not(key, pin):
-            warnings.append(Message("the pin of {name} is not kept: {why}", name=name, why=refusal.text))
-            continue
-        seats[key] = rules.seats(key, pin)
-        if set(pin.weekdays) - {slot.weekday for slot in seats[key].values()}:
-            warnings.append(Message("{name} is pinned to more days than it has visits", name=name))
+        own, warning = seated(rules, key, pins[key])
+        if own:
+            seats[key] = own
+        if warning:
+            warnings.append(warning)
     listed = {key: rules.visits[key] for key in seats}
     return Start(_roster(rules, seats), staff, _terms(terms, rules, seats), listed, Findings(tuple(warnings)))
+
+
+def seated(rules: PinRules, key: str, pin: Pin) -> tuple[dict[Visit, Slot], Message | None]:
+    """Return the seats that a pin gives, which are none if it is not possible, and any warning about it."""
+    pin, name = rules.respelled(pin), pin.name or pin.id
+    if refusal := rules.why_not(key, pin):
+        return {}, Message("the pin of {name} is not kept: {why}", name=name, why=refusal.text)
+    seats = rules.seats(key, pin)
+    if set(pin.weekdays) - {slot.weekday for slot in seats.values()}:
+        return seats, Message("{name} is pinned to more days than it has visits", name=name)
+    return seats, None
 
 
 def _roster(rules: PinRules, seats: Mapping[str, Mapping[Visit, Slot]]) -> Roster:

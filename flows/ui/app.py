@@ -11,7 +11,7 @@ from flows.ui import page
 from flows.ui.desk import Desk, StaleError
 from flows.ui.fields import problem
 from flows.ui.guards import Guard
-from flows.ui.screens import board, plan, publish, sheet, shell
+from flows.ui.screens import board, edits, plan, publish, sheet, shell
 from geo.errors import InputError, PassingError
 from geo.messages import Message, text_of
 
@@ -19,7 +19,7 @@ from geo.messages import Message, text_of
 def application(desk: Desk, token: str, port: int) -> ASGIApp:
     app = FastAPI(openapi_url=None, docs_url=None, redoc_url=None, redirect_slashes=False)
     app.state.desk = desk
-    for module in (page, shell, sheet, plan, board, publish):
+    for module in (page, shell, sheet, plan, board, edits, publish):
         app.include_router(module.router)
     expected = InputError, PassingError, StaleError, OSError, RequestValidationError, ClientDisconnect
     for kind in (*expected, Exception):

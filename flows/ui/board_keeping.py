@@ -3,6 +3,7 @@
 A change's file names the change before it on its first line, so a mark's head is enough to rebuild a board.
 """
 
+import gc
 import threading
 import uuid
 from collections.abc import Iterator
@@ -42,7 +43,7 @@ class Kept:
             for line in (self.folder / PROOFS).read_bytes().splitlines():
                 with suppress(ValueError):  # A proof that is lost is made again.
                     self.board.settle(loads(line, Proof).day)
-        self._warming = threading.Thread(target=self.board.warm_up, daemon=True)
+        self._warming = threading.Thread(target=self._warm_up, daemon=True)
         self._warming.start()
 
     @property
@@ -79,6 +80,11 @@ class Kept:
             with suppress(OSError), (self.folder / PROOFS).open("ab") as file:
                 file.write(dumps(Proof(day=day)) + b"\n")
 
+    def _warm_up(self) -> None:
+        self.board.warm_up()
+        if any(row.windows_s for row in self.board.reading.sheet.listings):
+            self._prover.get_ready(has_hours=True)  # Few moves among opening hours are proven at once.
+
     def _way_to(self, head: str) -> tuple[str, dict[str, Change]]:
         """Return the last change that the board shares with a head, and those from there to the head."""
         back: dict[str, Change] = {}
@@ -106,7 +112,11 @@ class Keeper:
         else:
             del kept  # Two large boards need not be in memory at once.
             self._prover.forget()
+            gc.unfreeze()
             kept = Kept(place, self._prover)
+            gc.collect()
+            gc.freeze()  # Else each full collection walks the whole board, while someone waits.
+        kept.board.follow(place.edits)
         kept.take_in_proofs()
         self._kept = kept
         return kept

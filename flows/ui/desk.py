@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from flows.basis import digest, digest_of_chosen_settings
 from flows.edits import store
 from flows.settings import Settings, with_saved
 from flows.ui import sheet_view
@@ -18,15 +19,12 @@ from flows.ui.child import Child
 from flows.ui.disk import quick_digest_of
 from flows.ui.history import Delta
 from flows.ui.jobs import Finish, Job
-from flows.ui.saved import COPIES, SavedList
+from flows.ui.saved import COPIES, SavedList, position_key
 from flows.ui.uploads import Uploads
 from geo.errors import InputError, PassingError
 from geo.messages import Message, text_of
 from geo.sheets.cells import fold
 from geo.sheets.features import SHAPEFILE_PARTS
-
-# Settings that change how a plan is made known, and nothing in it.
-_NOT_IN_A_PLAN = {"clients", "out", "keep", "lang", "tiles", "open", "workers", "cache", "no_cache", "edits"}
 
 
 class StaleError(Exception):
@@ -102,34 +100,31 @@ class Desk:
 
     def basis(self) -> str:
         """Return a digest of all that a plan is made from, but for the pins, which change with each move."""
-        edits, settings = self.open_list.edits, self.settings()
-        values = [value for name, value in sorted(settings) if name not in _NOT_IN_A_PLAN]
-        made_from = self._sheet_digest, values, sorted(map(repr, edits.positions))
-        return hashlib.sha256(ascii(made_from).encode()).hexdigest()
+        positions = sorted((position_key(one), one.lat, one.lon) for one in self.open_list.edits.positions)
+        return digest((self._sheet_digest, digest_of_chosen_settings(self.settings()), positions))
 
     def start(
         self, kind: str, task: Callable[..., object], *arguments: object, finish: Finish | None = None
     ) -> None:
         self.refuse_while_busy()
-        self.job = Job(kind, task, *arguments, finish=finish)
+        self.job = Job(kind, self.revision, task, *arguments, finish=finish)
 
     def sheet_view(self) -> sheet_view.SheetView:
         """Return the sheet as it is read. Call it outside a turn, since others need not wait for it."""
         with self.turn():
-            saved, settings, digest = self.open_list, self.settings(), self._sheet_digest
+            saved, settings, contents = self.open_list, self.settings(), self._sheet_digest
             edits = saved.edits
-        key = ascii((digest, settings.clients, sheet_view.options_of(settings, edits)))
+        key = ascii((contents, settings.clients, sheet_view.options_of(settings, edits)))
         if not (known := self._view) or known[0] != key:
             known = self._view = key, self.reader.call(sheet_view.look, settings, edits)
         with self.turn():
-            if self.saved is saved and self._sheet_digest == digest:
+            if self.saved is saved and self._sheet_digest == contents:
                 saved.recognise_by(settings.source_name, known[1].sample)
         return known[1]
 
     def lists(self) -> list[Path]:
         """Return the folders of earlier lists, the last changed first."""
-        files = self.root.glob(f"*/{store.NAME}")
-        return [file.parent for file in sorted(files, key=lambda file: -file.stat().st_mtime)]
+        return [file.parent for file in store.files_in(self.root)]
 
     def reopen(self, folder: Path, source: str = "") -> None:
         if self.saved and self.saved.folder == folder:
@@ -148,7 +143,7 @@ class Desk:
         if copy:
             self.reader.call(sheet_view.check_format, file)
         if not same_list:
-            self.reopen(self._folder_for(settings), settings.source_name)
+            self.reopen(self._folder_for(settings, is_dropped=copy), settings.source_name)
         saved = self.open_list
         if saved.sheet == file or saved.damage:
             return
@@ -166,9 +161,10 @@ class Desk:
         saved.recognise_by(settings.source_name, ())
         self._sheet_digest = self._digest_of_sheet()
 
-    def _folder_for(self, settings: Settings) -> Path:
+    def _folder_for(self, settings: Settings, *, is_dropped: bool) -> Path:
         try:
-            found = self.reader.call(sheet_view.folder_of, settings)
+            # A dropped file that cannot be read yet may hold anyone's clients, whatever its name.
+            found = self.reader.call(sheet_view.folder_of, settings, not is_dropped)
         except InputError as error:
             # The error names a damaged file. With its list open, the page can offer to put it aside.
             found = next((one for one in self.lists() if str(Path(one.name, store.NAME)) in str(error)), None)
@@ -198,15 +194,15 @@ class Desk:
             self._first_file = None
             try:
                 self.bring(file)
-            except (InputError, PassingError) as error:
+            except (InputError, PassingError, OSError) as error:
                 self.tell(Message("{file}: {problem}", file=str(file), problem=text_of(error)))
         if not (saved := self.saved):
             return
         sheet = saved.sheet
         saved.catch_up()
-        if (digest := self._digest_of_sheet()) == self._sheet_digest:
+        if (contents := self._digest_of_sheet()) == self._sheet_digest:
             return
-        self._sheet_digest = digest
+        self._sheet_digest = contents
         if sheet and sheet == saved.sheet and sheet.is_file():
             self.tell(Message("{file} has changed on disk, and was read again.", file=sheet.name))
             self.leave_if_another_list()

@@ -71,7 +71,7 @@ COLUMNS = {
 }
 
 # What follows a flag only to show what may be typed there. The page's field shows that itself.
-_SAMPLE_VALUE = r"LAT,LON|NAME|NOME|iso|brazil|days, weeks, per-week \w+ per-month"
+_SAMPLE_VALUE = r"LAT,LON|N|NAME|NOME|iso|brazil|days, weeks, per-week \w+ per-month"
 _FLAG = re.compile(rf"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?:[= ](?:{_SAMPLE_VALUE})\b)?")
 _COLUMN = re.compile(r"""--column (?:(["'])(\w+)=(.*?)\1|(\w+)=([^\s,;]*))""")
 _ANY_COLUMN = re.compile(r"--column lat=([A-ZÇ]+) --column lon=\1")

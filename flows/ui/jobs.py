@@ -18,9 +18,14 @@ class Job(Watcher):
     """Starts a task in a child of its own, and remembers how far it is. `kind` names its screen."""
 
     def __init__(
-        self, kind: str, task: Callable[..., object], *arguments: object, finish: Finish | None = None
+        self,
+        kind: str,
+        revision: str,
+        task: Callable[..., object],
+        *arguments: object,
+        finish: Finish | None = None,
     ) -> None:
-        self.id, self.kind = uuid.uuid4().hex, kind
+        self.id, self.kind, self.revision = uuid.uuid4().hex, kind, revision
         self.status: Literal["running", "done", "failed", "cancelled"] = "running"
         self.progress: tuple[str, int, int] = (Message("Starting"), 0, 0)
         self.answer: object = None

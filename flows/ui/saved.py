@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 from pydantic import TypeAdapter
 
 from flows.edits import store
-from flows.edits.record import Edits, Who
+from flows.edits.record import Edits, Pin, Who
 from flows.ui.disk import digest_of, flush_folder, keep_a_copy, write_for_good
 from flows.ui.history import FORMAT, Delta, Document, History
 from geo.errors import InputError
@@ -36,12 +36,17 @@ def position_key(correction: Correction) -> str:
     return "\n".join(subject_of(correction))
 
 
+def pin_key(pin: Pin) -> str:
+    """A client's key alone will not do: another export may give it to another client."""
+    return f"{pin.client}\n{pin.name}\n{pin.lat}\n{pin.lon}"
+
+
 def parts_of(edits: Edits) -> Document:
     pins = _EDITS.dump_python(edits, mode="json", include={"pins"})["pins"]
     return {
         "settings": edits.settings,
         "positions": {position_key(correction): asdict(correction) for correction in edits.positions},
-        "pins": {pin["client"]: pin for pin in pins},
+        "pins": dict(zip(map(pin_key, edits.pins), pins, strict=True)),
     }
 
 
@@ -141,10 +146,11 @@ class SavedList:
     def _load_page(self) -> None:
         path = self.folder / PAGE
         if path.exists():
+            data = path.read_bytes()
+            store.refuse_if_newer(path, data, FORMAT)
             try:
-                history = _HISTORY.validate_json(path.read_bytes())
-                if history.format <= FORMAT:
-                    self.edits = self.edits_after(history)
+                history = _HISTORY.validate_json(data)
+                self.edits = self.edits_after(history)
             except ValueError:
                 text = Message(
                     "{name} was damaged, and was kept as {copy}. Your edits are safe, but older steps may no "
@@ -155,10 +161,6 @@ class SavedList:
                 self._tell(text)
                 self._write_page(self.history)
                 return
-            if history.format > FORMAT:
-                raise InputError(
-                    Message("{path} was saved by a newer Roteiro; upgrade to use it", path=str(path))
-                )
             self.history = history
         self._page_digest = digest_of(path)
 

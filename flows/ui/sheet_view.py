@@ -62,8 +62,8 @@ def check_format(_: Watcher, file: Path) -> None:
         raise InputError(Message("{file}: {problem}", file=file.name, problem=text_of(error))) from None
 
 
-def folder_of(_: Watcher, settings: Settings) -> Path | None:
-    return find_edits(settings)
+def folder_of(_: Watcher, settings: Settings, trusts_the_name: bool = True) -> Path | None:
+    return find_edits(settings, trusts_the_name=trusts_the_name)
 
 
 def look(_: Watcher, settings: Settings, edits: Edits) -> SheetView:

@@ -10,7 +10,7 @@ from flows.execution.watcher import Watcher
 from flows.settings import Settings
 from flows.ui.boards import RECORD, Place
 from flows.ui.disk import write_for_good
-from flows.ui.saved import parts_of
+from flows.ui.saved import parts_of, pin_key
 from geo.errors import InputError
 
 View = Literal["week", "clients", "client", "offers"]
@@ -64,6 +64,13 @@ def change(_: Watcher, place: Place, kind: str, client: str, *to: str | None) ->
     if isinstance(answer, Refusal):
         raise InputError(answer.text)
     return kept.store(answer), parts_of(board.pinned_in(place.edits))["pins"]
+
+
+def pinned_by(_: Watcher, place: Place, key: str) -> str | None:
+    """Return the client that has the pin of this key in `page.json`, unless it has left the sheet."""
+    from flows.ui.board_keeping import keeper
+
+    return next((client for client, pin in keeper.at(place).board.pins.items() if pin_key(pin) == key), None)
 
 
 def _exact_alone(settings: Settings) -> Settings:

@@ -49,19 +49,19 @@ def offers(desk: TheDesk, lang: Language, client: str, rep: int, origin: str = "
 
 @router.post("/move")
 def move(change: Move, desk: TheDesk, lang: Language) -> Json:
-    _change(desk, "move", change, change.origin, change.rep, change.weekday, change.route)
+    make_change(desk, "move", change, change.origin, change.rep, change.weekday, change.route)
     return state(desk, lang)
 
 
 @router.post("/pin")
 def pin(change: ClientChange, desk: TheDesk, lang: Language) -> Json:
-    _change(desk, "pin", change)
+    make_change(desk, "pin", change)
     return state(desk, lang)
 
 
 @router.post("/unpin")
 def unpin(change: ClientChange, desk: TheDesk, lang: Language) -> Json:
-    _change(desk, "unpin", change)
+    make_change(desk, "unpin", change)
     return state(desk, lang)
 
 
@@ -73,7 +73,9 @@ def _shown(desk: Desk, view: tasks.View, *arguments: object) -> Response:
     )
 
 
-def _change(desk: Desk, kind: Literal["move", "pin", "unpin"], change: ClientChange, *to: str | None) -> None:
+def make_change(
+    desk: Desk, kind: Literal["move", "pin", "unpin"], change: ClientChange, *to: str | None
+) -> None:
     """A change counts only once the mark has moved. Else the child's next task takes it back."""
     with desk.changing(change.revision):
         if desk.job and (desk.job.kind, desk.job.status) == ("plan", "running"):

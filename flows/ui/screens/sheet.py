@@ -78,7 +78,7 @@ def open_earlier(change: Named, desk: TheDesk, lang: Language) -> Json:
 @router.get("/lists")
 def lists(desk: TheDesk, lang: Language) -> list[Json]:
     def changed(folder: Path) -> str:
-        moment = datetime.fromtimestamp((folder / store.NAME).stat().st_mtime)
+        moment = datetime.fromtimestamp((folder / store.NAME).lstat().st_mtime)
         return words(lang).date(moment.isoformat(), "moment")
 
     return [
@@ -127,11 +127,4 @@ def place(change: Placing, desk: TheDesk, lang: Language) -> Json:
     )
     with desk.changing(change.revision):
         desk.change("position", [Delta("positions", position_key(correction), asdict(correction))])
-    return state(desk, lang)
-
-
-@router.post("/positions/remove")
-def take_back(change: Named, desk: TheDesk, lang: Language) -> Json:
-    with desk.changing(change.revision):
-        desk.change("position", [Delta("positions", change.id, remove=True)])
     return state(desk, lang)

@@ -74,6 +74,7 @@ def state_of(desk: Desk, lang: str) -> Json:
         "settings": as_typed(settings),
         "plan": mark and {"id": mark.plan, "head": mark.head, "is_current": mark.fits(basis, history)},
         "pins": len(saved.edits.pins),
+        "edits": len(saved.edits.settings) + len(saved.edits.positions) + len(saved.edits.pins),
     }
 
 
@@ -82,6 +83,7 @@ def _job(job: Job, t: Words) -> Json:
     return {
         "id": job.id,
         "kind": job.kind,
+        "revision": job.revision,
         "status": status,
         "text": plainly(text, t),
         "done": done,

@@ -4,6 +4,7 @@
 import { change, keepUp, onState, state } from "./api.js";
 import * as board from "./board.js";
 import { $, $$, notify, say } from "./dom.js";
+import { showEdits } from "./edits.js";
 import * as plan from "./plan.js";
 import * as publish from "./publish.js";
 import { showSettings } from "./settings.js";
@@ -50,7 +51,10 @@ function showShell() {
 
 onState((_, before) => {
   showShell();
-  if (state.list && state.revision !== before?.revision) showSettings();
+  if (state.list && state.revision !== before?.revision) {
+    showSettings();
+    showEdits();
+  }
   showScreen();
 });
 

@@ -9,7 +9,7 @@ import { $, $$, button, element, fill, fillSection, listRow, plain, say } from "
 import { showJob } from "./job.js";
 import { dayName, dotted, km, number, percent, t } from "./texts.js";
 
-const WATCH_MS = 300;
+const WATCH_MS = 150;
 let asked, planId, listId, watching;
 let loads = 0;
 
@@ -33,7 +33,7 @@ export function show({ plan, job, pins, fault, list }) {
     replan.disabled = job?.status === "running" || Boolean(fault);
   }
   $("#board-shown").inert = isPlanning;
-  const wanted = JSON.stringify([list.id, plan]);
+  const wanted = JSON.stringify([list.id, plan, pins]);
   if (asked === wanted) return board.drawn();
   asked = wanted;
   if (listId !== list.id) Object.assign(board, { rep: 0, week: 0 });

@@ -12,12 +12,13 @@ function linksTo(run, tone = "") {
   ];
 }
 
-export async function show({ list, job, fault, plan }) {
+export async function show({ job, fault, plan, revision }) {
   const own = job?.kind === "publish" ? job : null;
   showJob($("#publish-job"), own);
   $("#do-publish").disabled = !plan?.is_current || job?.status === "running" || Boolean(fault);
-  $("#nothing-to-publish").hidden = !list || Boolean(plan?.is_current);
-  $("#published").hidden = own?.status !== "done";
+  $("#nothing-to-publish").hidden = Boolean(plan?.is_current);
+  // What was changed since is not published.
+  $("#published").hidden = own?.status !== "done" || own.revision !== revision;
   if (own?.status === "done") $("#published .actions").replaceChildren(...linksTo(own.answer, "primary"));
   if (own?.status === "running" && $("#runs").childElementCount) return;
   const runs = await request("runs").catch(() => null);

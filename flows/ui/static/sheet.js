@@ -2,8 +2,9 @@
 
 import { change, request, state } from "./api.js";
 import { $, $$, button, element, fillSection, listRow, say } from "./dom.js";
+import { editRow } from "./edits.js";
 import { showBeside, showSettings } from "./settings.js";
-import { choose, nameOf, showRows } from "./sheet_map.js";
+import { choose, showRows } from "./sheet_map.js";
 import { offerFiles } from "./start.js";
 import { dotted, number, t } from "./texts.js";
 
@@ -50,10 +51,7 @@ function draw(view, canBePlanned) {
   fillSection($("#left-out"), view.left_out, problem);
   fillSection($("#doubts"), view.doubts, problem);
   fillSection($("#sheet-warnings"), view.warnings);
-  fillSection($("#corrections"), view.corrections, (one) => {
-    const takeBack = button(t("take_back"), nameOf(one), () => change("positions/remove", { id: one.key }));
-    return listRow(nameOf(one), `${one.was || "–"} → ${one.lat}, ${one.lon}`, takeBack);
-  });
+  fillSection($("#corrections"), view.corrections, (one) => editRow({ ...one, part: "positions" }));
   drawColumns(view.columns);
   drawSheets(view.sheets);
   drawRefusal(view.refusal);

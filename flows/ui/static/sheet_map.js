@@ -12,7 +12,7 @@ let rows = [];
 let chosen = null;
 let cameFrom = null;
 
-export const nameOf = (row) => row.name || row.id || row.address || row.was || t("row", { number: row.number });
+const nameOf = (row) => row.name || row.id || row.address || row.was || t("row", { number: row.number });
 const identity = ({ id, name, address, was }) => ({ id, name, address, was });
 const typed = (spot) => `${spot.lat.toFixed(6)}, ${spot.wrap().lng.toFixed(6)}`;
 const isPickingDepot = () => $("#pick-depot").ariaPressed === "true";

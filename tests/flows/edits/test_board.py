@@ -191,3 +191,23 @@ def test_a_board_on_streets_has_lines_and_knows_who_cannot_be_reached():
     assert isinstance(move(board, "name:M0", Target(rep="Ana", weekday="tuesday")), Change)
     (route,) = boards.week_view(board, "Ana", None).days[0].routes
     assert len(route.lines) == len(route.stops) == 5
+
+
+def test_warnings_follow_the_moves():
+    rows = [row for row in team(**{"0-1-1": {"weekday": "monday"}}) if row["id"] != "0-2-3"]
+    gone = replace(pin_of(rows, "0-0-1"), client="id:x", id="x", name="Closed", lat=-20)
+    pins = gone, pin_of(rows, "1-0-1", "sunday")
+    edits = store(rows, settings={"max_stops": 3, "service_min": 240}, pins=pins)
+    board = boards.open_board(boards.plan_board(settings_for(), edits, Watcher()), settings_for(), edits)
+
+    def counts():
+        told = " ".join(overview(board).warnings)
+        return [told.count(words) for words in ("room is missing", "Rep 1", "not kept", "Closed")]
+
+    assert counts() == [1, 1, 1, 1]
+    (lost,) = overview(board).left_out
+    move(board, lost.client, TUESDAY)
+    assert counts() == [0, 2, 1, 1]  # Tuesday has become a long day too.
+    boards.unpin(board, "id:1-0-1")
+    board.follow(replace(edits, pins=tuple(board.pins.values())))
+    assert counts() == [0, 2, 0, 0]

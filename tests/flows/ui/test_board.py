@@ -11,6 +11,14 @@ from tests.flows.ui.served import serving
 
 SHOP, KEY = "Shop 0-0-1", "id:0-0-1"
 TO_TUESDAY = {"client": KEY, "rep": "Rep 1", "weekday": "tuesday"}
+GONE = {
+    "client": "id:gone",
+    "id": "gone",
+    "name": "Closed shop",
+    "lat": -20,
+    "lon": -49,
+    "weekdays": ["monday"],
+}
 
 
 @pytest.fixture(scope="module")
@@ -22,6 +30,8 @@ def planned(tmp_path_factory):
     rows = [row | {"rep": f"Rep 2 {HOSTILE}"} if row.get("rep") == "Rep 2" else row for row in rows]
     with serving(folder, write_sheet(folder / "team.csv", rows)) as server:
         server.change("settings", values={"max_stops": "4"})
+        edits = server.edits() | {"pins": [GONE]}
+        (server.list_folder / "edits.json").write_text(json.dumps(edits))
         server.change("plan")
         assert server.finished_job()["status"] == "done"
         yield server
@@ -44,7 +54,8 @@ def page(tabs, served):
 
 
 def pins(served):
-    return {pin["client"]: (pin["weekdays"], pin["rep"]) for pin in served.edits()["pins"]}
+    own = (pin for pin in served.edits()["pins"] if pin["id"] != "gone")
+    return {pin["client"]: (pin["weekdays"], pin["rep"]) for pin in own}
 
 
 def test_a_move_costs_what_was_offered_and_a_refusal_names_its_rule(served, page):
@@ -161,9 +172,26 @@ def test_a_day_with_a_gap_is_proven_without_another_edit(served, page):
     assert served.get("board")["days"][1]["routes"][0]["is_proven"]
 
 
+def test_what_is_saved_is_listed_and_taken_back(served, tabs):
+    served.change("board/move", **TO_TUESDAY)
+    page = tabs(f"{served.address}#board")
+    saved = page.locator("#board .saved-edits")
+    saved.get_by_text("Saved for this list").click()
+    expect(saved).to_contain_text("Pinned · Tuesday")
+    expect(page.locator("#plan-warnings")).to_contain_text("Closed shop is pinned")
+    press(saved, "Take back: Closed shop")
+    expect(page.locator("#plan-warnings")).not_to_contain_text("Closed shop")
+    press(saved, f"Take back: {SHOP}")
+    expect(stop(day(page, "Monday"), SHOP)).to_be_visible()
+    press(saved, "Take back: Most visits per day")
+    expect(page.locator("#board-outdated")).to_be_visible()
+    assert (served.edits()["settings"], served.edits()["pins"]) == ({}, [])
+
+
 def test_what_is_not_on_the_board_is_refused(served):
     for wrong in ({"client": "nobody"}, {"rep": "Nobody"}, {"weekday": "someday"}, {"origin": "friday"}):
         assert served.post("board/move", **TO_TUESDAY | wrong).status_code == 400
+    assert served.post("edits/remove", part="board", key="plan").status_code == 400
     for path in ("board?rep=2", "board?week=-1", "board/client?client=x", f"board/offers?client={KEY}&rep=9"):
         assert served.http.get(f"api/{path}").status_code == 400
     assert pins(served) == {}

@@ -95,6 +95,16 @@ def test_a_newer_export_keeps_the_edits_and_another_list_does_not(served, tmp_pa
     assert served.get("sheet")["corrections"] == []
 
 
+def test_an_unreadable_file_does_not_take_the_list_of_its_name(served, tmp_path):
+    shops = clients(9, 3, "mine", lat=-15)
+    mine = served.drop(write_sheet(tmp_path / "route.csv", shops)).json()["list"]
+    served.change("settings", values={"max_stops": "7"})
+    others = [{"name": f"o{n}", "a": -9 - n / 100, "b": -9.5, "c": -9.1} for n in range(5)]
+    assert served.drop(write_sheet(tmp_path / "route.csv", others)).json()["settings"]["max_stops"] == ""
+    assert served.get("sheet")["refusal"]
+    assert served.drop(write_sheet(tmp_path / "route.csv", shops)).json()["list"] == mine
+
+
 def test_a_shapefile_comes_in_several_files(served, tmp_path):
     points = geopandas.points_from_xy([673000, 673500, 674000], [7186000, 7186400, 7186100])
     geopandas.GeoDataFrame({"name": list("abc")}, geometry=points, crs=31982).to_file(tmp_path / "shops.shp")

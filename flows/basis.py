@@ -1,0 +1,37 @@
+"""Digests of what a stored plan was made from. They outlast a release that adds a setting or a column."""
+
+import hashlib
+from dataclasses import fields
+
+from flows.settings import Settings
+from geo.clients import ClientSheet, Listing
+
+# None of these changes a regular plan once it is made.
+_BESIDE_THE_PLAN = {
+    *("clients", "edits", "out", "keep", "lang", "tiles", "cost_per_km", "currency", "open", "strict"),
+    *("no_track", "workers", "dask", "cache", "no_cache", "retry_delays", "cron", "timezone", "port"),
+    *("holidays", "days_off", "fresh", "solvers"),
+}
+_ROW_DEFAULTS = {field.name: field.default for field in fields(Listing)}
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(ascii(value).encode()).hexdigest()[:16]
+
+
+def digests_of_settings(settings: Settings) -> dict[str, str]:
+    """A digest keeps any password in an address out of the record."""
+    return {key: digest(value) for key, value in settings if key not in _BESIDE_THE_PLAN}
+
+
+def digest_of_chosen_settings(settings: Settings) -> str:
+    defaults = digests_of_settings(settings.model_construct())
+    return digest(sorted(digests_of_settings(settings).items() - defaults.items()))
+
+
+def digest_of_rows(sheet: ClientSheet) -> str:
+    def stated(row: Listing) -> list[tuple[str, object]]:
+        values = ((name, getattr(row, name)) for name in sorted(_ROW_DEFAULTS))
+        return [(name, value) for name, value in values if value != _ROW_DEFAULTS[name]]
+
+    return digest((list(map(stated, (*sheet.listings, *sheet.bases))), sheet.names_routes))
