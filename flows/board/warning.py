@@ -17,7 +17,7 @@ def warnings_of(board: Board) -> tuple[str, ...]:
     pins = (seated(board.rules, key, pin)[1] for key, pin in board.pins.items() if key in board.rules.visits)
     lost = (one for own in board.left_out.values() for one in own)
     left_out = [LeftOut(board.visits[one.visit], one.slot, REASONS[one.why]) for one in lost if one.why]
-    days = [entry.solved for own in board.days.values() for fleet in own.values() for entry in fleet]
+    days = [entry.solved for entry in board.entries()]
     about_the_plan = board.made.plan_warnings
     if about_the_plan and {day.key for day in days} != {day.key for day in board.made.days}:
         about_the_plan = tuple(Message("before your moves: {text}", text=text) for text in about_the_plan)

@@ -46,5 +46,6 @@ def _explained(error: Exception) -> tuple[int, str]:
         case RequestValidationError() | ClientDisconnect():
             return 400, Message("the request was not understood; reload the page")
         case OSError():
-            return 507, Message("it could not be saved: {cause}", cause=error.strerror or str(error))
+            cause = f"{error.strerror} ({error.filename})" if error.filename else error.strerror or str(error)
+            return 507, Message("it could not be saved: {cause}", cause=cause)
     return 500, Message("Roteiro could not finish ({cause})", cause=type(error).__name__)

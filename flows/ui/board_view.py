@@ -21,7 +21,7 @@ Json = dict[str, Any]
 T = TypeVar("T")
 
 _REPS_OFFERED = 4
-_OFFERS_S = 0.05
+_OFFERS_S = 0.06
 
 
 def week(kept: Kept, lang: str, rep: int, week: int) -> Json:

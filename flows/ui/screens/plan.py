@@ -15,6 +15,7 @@ router = APIRouter(prefix="/api")
 
 @router.post("/plan")
 def plan(change: Change, desk: TheDesk, lang: Language) -> Json:
+    desk.sheet_view()  # It notes the list's clients, by which later runs find the pins.
     with desk.changing(change.revision):
         saved = desk.open_list
         pins = digest_of_pins(saved.history.part("pins"))

@@ -33,7 +33,7 @@ export function show({ plan, job, pins, fault, list }) {
     replan.disabled = job?.status === "running" || Boolean(fault);
   }
   $("#board-shown").inert = isPlanning;
-  const wanted = JSON.stringify([list.id, plan, pins]);
+  const wanted = JSON.stringify([list.id, plan, pins, fault]);
   if (asked === wanted) return board.drawn();
   asked = wanted;
   if (listId !== list.id) Object.assign(board, { rep: 0, week: 0 });
@@ -41,6 +41,7 @@ export function show({ plan, job, pins, fault, list }) {
   if (plan?.is_current) return board.look();
   loads += 1;
   letGo();
+  if (fault) return showOnly(null); // The banner says what is wrong, and the plan may be sound.
   return plan ? showUnusable() : showOnly("no-plan");
 }
 

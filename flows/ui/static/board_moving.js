@@ -55,14 +55,18 @@ export async function keepHolding() {
   markHeld();
   drawOffers([], { hasMore: true });
   try {
-    const about = await request("board/client", {}, { client: held.key });
+    const askPrices = (skip) => request("board/offers", {}, { client: held.key, origin: held.origin ?? "", rep: view.rep, skip });
+    // Both at once, so that the prices are worked out while the card is drawn.
+    const [card, firstPrices] = [request("board/client", {}, { client: held.key }), askPrices(0)];
+    firstPrices.catch(() => {}); // It is not awaited if the client is put back first.
+    const about = await card;
     if (mine !== asks) return;
     held.about = about;
     // An undo may have taken the client off the day that it was picked up from.
     if (held.origin && !about.planned.some(({ weekday }) => weekday === held.origin)) return letGo();
     drawCard(held);
     for (let offers = [], hasMore = true; hasMore; ) {
-      const next = await request("board/offers", {}, { client: held.key, origin: held.origin ?? "", rep: view.rep, skip: offers.length });
+      const next = await (offers.length ? askPrices(offers.length) : firstPrices);
       if (mine !== asks) return;
       [offers, hasMore] = [[...offers, ...next.offers], next.has_more];
       drawOffers(offers, { onChoice: moveTo, hasMore });

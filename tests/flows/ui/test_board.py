@@ -188,6 +188,10 @@ def test_what_is_saved_is_listed_and_taken_back(served, tabs):
     assert (served.edits()["settings"], served.edits()["pins"]) == ({}, [])
 
 
+def test_a_list_is_known_by_its_clients_though_nobody_looked_at_the_sheet(served):
+    assert len(served.edits()["clients"]) == 20
+
+
 def test_what_is_not_on_the_board_is_refused(served):
     for wrong in ({"client": "nobody"}, {"rep": "Nobody"}, {"weekday": "someday"}, {"origin": "friday"}):
         assert served.post("board/move", **TO_TUESDAY | wrong).status_code == 400

@@ -75,7 +75,7 @@ def test_from_a_messy_sheet_to_a_published_run(tabs, tmp_path):
         press(page, "Plan the routes")
         expect(page.locator("#plan-job .failed")).to_be_visible()
         expect(page.locator("#plan .field .error").filter(has_text="cannot be served")).to_be_visible()
-        type_in(page, "Be back by", "18:00")
+        type_in(page, "Be back by", "")
         press(page, "Plan the routes")
         press(page, "Cancel")
         expect(page.locator("#plan-job .cancelled")).to_be_visible()
@@ -117,6 +117,10 @@ def test_from_a_messy_sheet_to_a_published_run(tabs, tmp_path):
             page.locator("#runs").get_by_role("link", name="Abrir o relatório").click()
         opened.value.get_by_role("link", name="Mapa", exact=True).first.click()
         expect(opened.value.locator(".leaflet-marker-icon").first).to_be_visible()
+        press(page, "Desfazer")
+        expect(page.locator("#published")).to_be_hidden()
+        press(page, "Refazer")
+        expect(page.get_by_role("button", name="Refazer")).to_be_disabled()
 
     assert [route["best"]["stops"] for route in latest_plan(tmp_path / "outputs")["routes"]] == on_the_board
     assert sheet.read_bytes() == before
