@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from flows.assign.vehicles import broken_limit
 from flows.board.record import BoardDay, id_of
+from flows.board.sketching import sketched
 from flows.findings import REASONS, LeftOut
 from flows.pinning.rules import Refusal
 from flows.roster import Day, Roster, Visit
@@ -15,7 +16,7 @@ from flows.rules import Sharing
 from flows.summary.reasons import explained
 from geo.distance import geodesic_length
 from solvers import cycle
-from solvers.day import RouteJob, Solved
+from solvers.day import RouteJob, Solved, solve_route
 from solvers.hours import proof
 from solvers.warming import compile_solvers
 
@@ -78,7 +79,9 @@ class DaySolver:
             has_hours = router.working_day.has_hours(day.places)
             if has_hours and not router.time(day).on_time:
                 router = replace(router, effort=replace(router.effort, time_limit=TIME_TO_FIT_S))
-            routed = router.solve(day)
+            job, finish = router.prepare(day)
+            has_windows = any(visit.listing.windows_s for visit in day.visits)
+            routed = finish((has_windows and sketched(job)) or solve_route(job))
             self._known[key] = None
             if routed.route and not routed.findings.left_out:
                 places = {visit: place for place, visit in enumerate(day.visits)}

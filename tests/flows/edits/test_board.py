@@ -6,13 +6,15 @@ import pytest
 from flows import board as boards
 from flows import pipeline
 from flows.board import BoardRecord, Change, Refusal, StaleError, Target, dumps, loads, move, offers, overview
+from flows.board.record import BoardDay
+from flows.board.sketching import sketched
 from flows.edits.record import Edits
 from flows.edits.store import save
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
 from flows.languages import catalogue
 from geo.messages import translate
-from tests.command import write_sheet
+from tests.command import DAYS, sales_force, write_sheet
 from tests.flows.edits.making import GOALS, pin_of, replay_pinned, seats, settings_for, store, team
 from tests.paths import CASES
 
@@ -211,3 +213,20 @@ def test_warnings_follow_the_moves():
     boards.unpin(board, "id:1-0-1")
     board.follow(replace(edits, pins=tuple(board.pins.values())))
     assert counts() == [0, 2, 0, 0]
+
+
+@pytest.mark.parametrize("has_depot", [True, False])
+def test_a_long_day_among_hours_is_sketched_on_time_and_with_a_true_bound(has_depot):
+    rows = sales_force(1, 22, DAYS[:2])
+    for number, row in enumerate(rows[1:]):
+        row |= {"opens": f"{8 + number % 4 * 2}:00", "closes": f"{10 + number % 4 * 2}:00"}
+    board, _ = opened(rows if has_depot else rows[1:], service_min=5, allow_longer_days=True)
+    day, proven = next(board.entries())
+    shuffled = replace(day, visits=day.visits[::-1])
+    job, finish = board.router.prepare(shuffled)
+    routed = finish(sketched(job))
+    quick = BoardDay.of(routed.day, routed.route)
+    assert set(quick.visits) == set(proven.visits)
+    assert board.router.time(routed.day).on_time
+    assert (proven.proven, quick.proven) == (True, False)
+    assert quick.travel.length_m / (1 + quick.gap) < proven.travel.length_m <= quick.travel.length_m + 1e-6
