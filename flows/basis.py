@@ -25,7 +25,7 @@ def digests_of_settings(settings: Settings) -> dict[str, str]:
 
 
 def digest_of_chosen_settings(settings: Settings) -> str:
-    defaults = digests_of_settings(settings.model_construct())
+    defaults = digests_of_settings(type(settings).model_construct())
     return digest(sorted(digests_of_settings(settings).items() - defaults.items()))
 
 

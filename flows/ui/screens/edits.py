@@ -40,7 +40,7 @@ def saved_edits(desk: TheDesk, lang: Language) -> list[Json]:
 
 def _setting(key: str, value: object, t: Words) -> Json:
     if isinstance(value, dict):
-        chosen = ((t.text(COLUMNS.get(name, name)), header) for name, header in value.items())
+        chosen = ((t.text(COLUMNS.get(name) or name), header) for name, header in value.items())
         value = [f"{label}: {header or t('Not used')}" for label, header in chosen]
     return {"part": "settings", "key": key, "name": t.text(LABELS[key]), "value": value}
 

@@ -119,13 +119,11 @@ def test_clients_are_found_by_name_on_the_map_and_among_those_left_out(served, p
     expect(stop(page, "Shop 1-2-3")).to_have_attribute("aria-pressed", "true")
 
 
-def test_two_tabs_cannot_overwrite_each_other(served, page, tabs):
+def test_two_tabs_cannot_overwrite_each_other(served, page):
     held = []
     page.route("**/api/state*", lambda route: route.continue_() if held else held.append(route))
     wait_for(lambda: page.wait_for_timeout(50) or held, "the tab to stop hearing of changes")
-    other = tabs(f"{served.address}#board")
-    drag(other, stop(other, SHOP), day(other, "Tuesday"))
-    expect(day(other, "Tuesday")).to_contain_text("4 stops")
+    served.change("board/move", **TO_TUESDAY)  # As the other tab does.
     drag(page, stop(page, "Shop 0-1-1"), day(page, "Monday"))
     expect(page.locator("#notices")).to_contain_text("That was not done")
     expect(stop(day(page, "Tuesday"), SHOP)).to_be_visible()
@@ -186,6 +184,10 @@ def test_what_is_saved_is_listed_and_taken_back(served, tabs):
     press(saved, "Take back: Most visits per day")
     expect(page.locator("#board-outdated")).to_be_visible()
     assert (served.edits()["settings"], served.edits()["pins"]) == ({}, [])
+    for _ in ("setting", "pin", "pin of the closed shop"):
+        served.change("undo")
+    served.change("board/pin", client="id:0-0-2")
+    assert [pin["id"] for pin in served.edits()["pins"]].count("gone") == 1
 
 
 def test_a_list_is_known_by_its_clients_though_nobody_looked_at_the_sheet(served):

@@ -98,6 +98,7 @@ def test_a_newer_export_keeps_the_edits_and_another_list_does_not(served, tmp_pa
 def test_an_unreadable_file_does_not_take_the_list_of_its_name(served, tmp_path):
     shops = clients(9, 3, "mine", lat=-15)
     mine = served.drop(write_sheet(tmp_path / "route.csv", shops)).json()["list"]
+    assert served.get("sheet")["clients"] == 9
     served.change("settings", values={"max_stops": "7"})
     others = [{"name": f"o{n}", "a": -9 - n / 100, "b": -9.5, "c": -9.1} for n in range(5)]
     assert served.drop(write_sheet(tmp_path / "route.csv", others)).json()["settings"]["max_stops"] == ""
