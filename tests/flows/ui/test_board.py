@@ -164,6 +164,11 @@ def test_a_day_with_a_gap_is_proven_without_another_edit(served, page):
     page.reload()
     expect(day(page, "Tuesday")).to_contain_text("Within 2.0% of the best · proving…")
     expect(day(page, "Tuesday")).to_contain_text("Proven best")
+    (served.list_folder / "edits.json").write_text("damaged")
+    expect(page.locator("#fault")).to_be_visible()
+    expect(page.get_by_text("This list needs a new plan")).to_be_hidden()
+    press(page, "Put that file aside and go on")
+    expect(stop(day(page, "Tuesday"), SHOP)).to_be_visible()
     served.change("undo")
     assert served.get("board")["team"]["stops"] == 19
     served.change("redo")

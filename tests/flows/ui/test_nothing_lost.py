@@ -1,11 +1,15 @@
 """Edits, when files change behind the page's back."""
 
 import json
+from contextlib import closing
 
 import geopandas
 import openpyxl
 import pytest
 
+from flows.settings import load_settings
+from flows.ui.child import Child
+from flows.ui.desk import Desk
 from flows.ui.history import Delta
 from flows.ui.saved import SavedList
 from geo.errors import InputError
@@ -137,6 +141,15 @@ def test_a_workbook_is_asked_about_until_it_can_be_read(served, tmp_path):
         assert (view["sheets"], len(view["columns"])) == (["North", "South"], 5)
         served.change("settings", values={key: answer})
     assert served.get("sheet")["clients"] == 4
+
+
+def test_a_folder_of_edits_that_cannot_be_made_is_told_of(tmp_path):
+    (tmp_path / "edits").write_text("a file")
+    sheet = write_sheet(tmp_path / "list.csv", clients(3))
+    settings = load_settings(None, {"clients": sheet, "edits": str(tmp_path / "edits")})
+    with closing(Child("os")) as reader, (desk := Desk(settings, settings.edits_dir, reader)).turn():
+        ((_, notice),) = desk.notices
+    assert str(tmp_path / "edits") in notice
 
 
 def test_a_sheet_that_changes_on_disk_is_noticed(tmp_path):
