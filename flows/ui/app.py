@@ -11,7 +11,7 @@ from flows.ui import page
 from flows.ui.desk import Desk, StaleError
 from flows.ui.fields import problem
 from flows.ui.guards import Guard
-from flows.ui.screens import board, plan, publish, sheet, shell
+from flows.ui.screens import board, edits, plan, publish, sheet, shell
 from geo.errors import InputError, PassingError
 from geo.messages import Message, text_of
 
@@ -19,7 +19,7 @@ from geo.messages import Message, text_of
 def application(desk: Desk, token: str, port: int) -> ASGIApp:
     app = FastAPI(openapi_url=None, docs_url=None, redoc_url=None, redirect_slashes=False)
     app.state.desk = desk
-    for module in (page, shell, sheet, plan, board, publish):
+    for module in (page, shell, sheet, plan, board, edits, publish):
         app.include_router(module.router)
     expected = InputError, PassingError, StaleError, OSError, RequestValidationError, ClientDisconnect
     for kind in (*expected, Exception):
@@ -46,5 +46,6 @@ def _explained(error: Exception) -> tuple[int, str]:
         case RequestValidationError() | ClientDisconnect():
             return 400, Message("the request was not understood; reload the page")
         case OSError():
-            return 507, Message("it could not be saved: {cause}", cause=error.strerror or str(error))
+            cause = f"{error.strerror} ({error.filename})" if error.filename else error.strerror or str(error)
+            return 507, Message("it could not be saved: {cause}", cause=cause)
     return 500, Message("Roteiro could not finish ({cause})", cause=type(error).__name__)

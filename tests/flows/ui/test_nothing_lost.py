@@ -1,11 +1,15 @@
 """Edits, when files change behind the page's back."""
 
 import json
+from contextlib import closing
 
 import geopandas
 import openpyxl
 import pytest
 
+from flows.settings import load_settings
+from flows.ui.child import Child
+from flows.ui.desk import Desk
 from flows.ui.history import Delta
 from flows.ui.saved import SavedList
 from geo.errors import InputError
@@ -95,6 +99,17 @@ def test_a_newer_export_keeps_the_edits_and_another_list_does_not(served, tmp_pa
     assert served.get("sheet")["corrections"] == []
 
 
+def test_an_unreadable_file_does_not_take_the_list_of_its_name(served, tmp_path):
+    shops = clients(9, 3, "mine", lat=-15)
+    mine = served.drop(write_sheet(tmp_path / "route.csv", shops)).json()["list"]
+    assert served.get("sheet")["clients"] == 9
+    served.change("settings", values={"max_stops": "7"})
+    others = [{"name": f"o{n}", "a": -9 - n / 100, "b": -9.5, "c": -9.1} for n in range(5)]
+    assert served.drop(write_sheet(tmp_path / "route.csv", others)).json()["settings"]["max_stops"] == ""
+    assert served.get("sheet")["refusal"]
+    assert served.drop(write_sheet(tmp_path / "route.csv", shops)).json()["list"] == mine
+
+
 def test_a_shapefile_comes_in_several_files(served, tmp_path):
     points = geopandas.points_from_xy([673000, 673500, 674000], [7186000, 7186400, 7186100])
     geopandas.GeoDataFrame({"name": list("abc")}, geometry=points, crs=31982).to_file(tmp_path / "shops.shp")
@@ -126,6 +141,15 @@ def test_a_workbook_is_asked_about_until_it_can_be_read(served, tmp_path):
         assert (view["sheets"], len(view["columns"])) == (["North", "South"], 5)
         served.change("settings", values={key: answer})
     assert served.get("sheet")["clients"] == 4
+
+
+def test_a_folder_of_edits_that_cannot_be_made_is_told_of(tmp_path):
+    (tmp_path / "edits").write_text("a file")
+    sheet = write_sheet(tmp_path / "list.csv", clients(3))
+    settings = load_settings(None, {"clients": sheet, "edits": str(tmp_path / "edits")})
+    with closing(Child("os")) as reader, (desk := Desk(settings, settings.edits_dir, reader)).turn():
+        ((_, notice),) = desk.notices
+    assert str(tmp_path / "edits") in notice
 
 
 def test_a_sheet_that_changes_on_disk_is_noticed(tmp_path):
