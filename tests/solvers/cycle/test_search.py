@@ -178,14 +178,15 @@ def test_a_seed_repeats_also_in_threads_and_the_cache_keeps_the_answer(tmp_path)
 
 def periodic_task(name):
     instance = pvrp.read(public_file(f"pvrp/{name}"))
-    points = [customer.point for customer in instance.customers]
-    costs, service_s = cdist(points, points), [customer.service for customer in instance.customers]
+    places = [*instance.depots, *instance.customers]
+    points = [place.point for place in places]
+    costs, service_s = cdist(points, points), [place.service for place in places]
     clients = (
         Client(
             (Visit(place, customer.demand),) * len(customer.patterns[0]),
             tuple(Pattern(tuple(day - 1 for day in days)) for days in customer.patterns),
         )
-        for place, customer in enumerate(instance.customers[1:], start=1)
+        for place, customer in enumerate(instance.customers, start=1)
     )
     return Task(
         costs=costs,
