@@ -26,7 +26,7 @@ from solvers.territories.borders import Borders
 from solvers.territories.sketching import Layout
 
 NOBODY = -1
-SMALL_TEAM, LEAST_THRIFT = 25, 0.3
+SMALL_TEAM, LEAST_THRIFT = 20, 0.2
 
 
 @dataclass(frozen=True)
