@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inlined, kernel
-from solvers.hours.clocks import EATS, Clock, at_start, finished, visited
+from solvers.hours.clocks import EATS, HUNGRY, Clock, at_start, finished, visited
 from solvers.hours.proof.network import ARC, STATE, Network, priced
 from solvers.hours.proof.sets import NONE, Records, add, copy_with, has, hash_table, mixed
 from solvers.hours.proof.tables import Day
@@ -105,6 +105,8 @@ def _split(
             reached = group.reached + value - old.pay.legs[group.node, kind, node]
             bound = reached + old.rest[arc.to]
             if clock.now_s == math.inf or clock.now_s > day.eras.ends_s[era] or bound >= limit:
+                continue
+            if clock.lunch == HUNGRY and day.eras.starts_s[era] > day.rules.lunch_over_s:
                 continue
             if count == len(following.groups) or used == len(arcs):
                 return NONE, used
