@@ -88,6 +88,17 @@ class DayProblem:
         """Return by how much another value may differ from this one, and still be the same."""
         return SAME_S if self.shortest_day else SAME_SHARE * value
 
+    @cached_property
+    def is_whole(self) -> bool:
+        """Tell whether all values are whole numbers, so that a better route is better by at least 1."""
+        return not self.shortest_day and bool((self.costs == np.rint(self.costs)).all())
+
+    def to_beat(self, order: Order) -> float:
+        """Return the value under which a route of as many stops is better than this one."""
+        value = self.score(order).value
+        slack = self.slack(value)
+        return value - (max(slack, 0.999 - slack) if self.is_whole else slack)
+
     def improves(self, best: Score, value: Any, cost: Any, finish_s: Any) -> Any:
         """Tell whether these figures, or each in arrays of them, beat those of a route of as many stops."""
         slack, cost_slack = self.slack(best.value), SAME_SHARE * best.cost

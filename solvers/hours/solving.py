@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import count
 
 from solvers.checking import check_seed
 from solvers.hours.problem import DayProblem, Order
@@ -15,6 +16,9 @@ SEARCHES = ((700_000, 0.3), (5_000_000, 0.7))
 
 It takes longer than most proofs, and may have to be compiled first.
 """
+WIDE_GAP = 0.02
+"""The prover often closes a narrower gap than this sooner than branching on the day's layers does."""
+BRIEF_EFFORT = 0.1
 MANY_LEGS = 30_000
 """Where the hours allow more legs than this, even the proof's first round takes longer than a search."""
 OVERFULL_LABELS = (50_000, 600_000, 6_000_000)
@@ -61,6 +65,8 @@ def keep_hours(
             # A late order of everyone is a better start than an on-time order of a few.
             start = orders[0] if orders and problem.score(work.best).left_out else work.best
             work.consider([searched(problem, start, seed + number, work.budget, effort)])
+        if work.gains_by_layers(0.0 if number else WIDE_GAP):
+            _branch(work, seed)
     work.prove(math.inf, share=1.0)
     if not all_or_none:
         _choose_who_fits(work, seed, search=search)
@@ -76,6 +82,19 @@ def best_of_equals(
     work.consider(orders)
     work.break_ties()
     return work.served()
+
+
+def _branch(work: Work, seed: int) -> None:
+    """Branch on the day's layers. Now and then, search briefly from where the tree points, and from nothing.
+
+    A long search seldom changes whom it serves in the morning, so several short ones find better routes.
+    """
+    for number in count():
+        guess = work.branch(4**number)
+        if guess is None:
+            return
+        for start in (guess, (0,)):
+            work.consider([searched(work.problem, start, seed + number, work.budget, BRIEF_EFFORT)])
 
 
 def _choose_who_fits(work: Work, seed: int, *, search: bool) -> None:

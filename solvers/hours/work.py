@@ -19,7 +19,7 @@ from solvers.problem import Deadline
 from solvers.running import solve, warm_up
 
 if TYPE_CHECKING:
-    from solvers.hours.proof import Prover
+    from solvers.hours.proof import Prover, Tree
 
 FEW_STOPS = 10
 """Up to here, trying every order takes less time than working out bounds."""
@@ -27,10 +27,13 @@ FEW_STOPS_LABELS = 500_000
 MOST_STOPS = 1_000
 """The proof's tables for a longer day would not fit in the memory that it allows itself."""
 MOST_STOPS_FOR_TIES = 200
+STOPS_FOR_LAYERS = range(40, 101)
+"""On a shorter day the prover is quicker. On a longer one, so is its bound."""
 LOOSE_SHARE = 0.8
 """Hours are loose if they allow more than this share of the legs."""
 LONGEST_STEP_S = 0.25
 """About the longest that the proof goes without reading the clock."""
+LONGEST_BRANCH_STEP_S = 0.05
 
 Reason = Literal["unreachable", "no-room"]
 """A stop cannot be served on time even alone, or does not fit in the hours together with the others."""
@@ -129,6 +132,44 @@ class Work:
                 if self.problem.meets(prover.best, self._bound) or deadline.passed():
                     break
                 prover.go_on(deadline)
+
+    def gains_by_layers(self, least_gap: float) -> bool:
+        """Tell whether to branch on the day's layers: their first bound is the best, and leaves such a gap."""
+        tree = self._tree if self._may_have_layers() else None
+        if tree is None:
+            return False
+        self.branch(1)
+        is_best = tree.can_go_on and tree.bound >= (self._bound or 0.0)
+        return is_best and self.problem.cost(self.best) > (1 + least_gap) * tree.bound
+
+    def branch(self, branches: int) -> Order | None:
+        """Go on until so many branches are solved. Return a promising order, or None if the tree has ended."""
+        tree = self._tree
+        if tree is None:
+            return None
+        tree.best = self.best
+        with self.budget.part(1.0) as deadline:
+            early = EarlyDeadline(deadline, LONGEST_BRANCH_STEP_S)
+            while tree.can_go_on and tree.solved < branches:
+                tree.go_on(early)
+        self.best = tree.best
+        self.raise_bound(tree.bound)
+        return tree.guess if tree.can_go_on else None
+
+    def _may_have_layers(self) -> bool:
+        problem = self.problem
+        if self.proven or problem.loop or problem.shortest_day or problem.stops not in STOPS_FOR_LAYERS:
+            return False
+        score = problem.score(self.best)
+        return not score.left_out and score.cost > 0 and self.legs > LOOSE_SHARE * problem.costs.size
+
+    @cached_property
+    def _tree(self) -> "Tree | None":
+        from solvers.hours import proof
+
+        proof.warm_up()  # compiling is not charged to the budget
+        with self.budget.part(1.0):
+            return proof.tree_of(self.problem, self._reach, self.best)
 
     def break_ties(self) -> None:
         """Look through the routes that are as good as a proven one, unless none of them can win."""

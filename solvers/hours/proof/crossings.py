@@ -85,20 +85,26 @@ def missed(day: Day, flow: Floats) -> Crossings:
     return found.where((tails @ flow.reshape(len(flow), -1) * heads).sum(axis=1) < ENOUGH)
 
 
-def cut_off(flow: Floats, stops: Ints) -> tuple[Ints, Bools]:
+def cut_off(flow: Floats, stops: Ints, enough: float = ENOUGH) -> tuple[Ints, Bools]:
     """Return the stops from which too little can flow to node 0, each with the set that holds it back."""
     tails, heads = np.nonzero(flow + flow.T)
     first_leg = np.searchsorted(tails, np.arange(len(flow) + 1))
     sets, scratch = np.zeros((len(stops), len(flow)), np.bool_), np.empty((2, len(flow)), np.int64)
-    _find_cuts(
-        np.ascontiguousarray(flow), first_leg, heads.copy(), stops, np.empty(flow.shape), scratch, sets
-    )
+    flow, room = np.ascontiguousarray(flow), np.empty(flow.shape)
+    _find_cuts(flow, first_leg, heads.copy(), stops, enough, room, scratch, sets)
     return stops[~sets[:, 0]], sets[~sets[:, 0]]
 
 
 @kernel
 def _find_cuts(
-    flow: Floats, first_leg: Ints, heads: Ints, stops: Ints, room: Floats, scratch: Ints, sets: Bools
+    flow: Floats,
+    first_leg: Ints,
+    heads: Ints,
+    stops: Ints,
+    enough: float,
+    room: Floats,
+    scratch: Ints,
+    sets: Bools,
 ) -> None:
     """Send flow from each stop to node 0 (Edmonds and Karp, 1972), and note what the last search reached."""
     came_from = scratch[0]
@@ -107,7 +113,7 @@ def _find_cuts(
             for leg in range(first_leg[tail], first_leg[tail + 1]):
                 room[tail, heads[leg]] = flow[tail, heads[leg]]
         sent = 0.0
-        while _search(room, first_leg, heads, stops[row], came_from, scratch[1], sets[row]) and sent < ENOUGH:
+        while _search(room, first_leg, heads, stops[row], came_from, scratch[1], sets[row]) and sent < enough:
             more, node = 1.0, 0
             while node != stops[row]:
                 more, node = min(more, room[came_from[node], node]), came_from[node]

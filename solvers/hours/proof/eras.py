@@ -80,9 +80,9 @@ def eras_of(rules: Rules, first_s: Floats, last_s: Floats, span_s: float, most: 
 
 def _splits_s(rules: Rules, first_s: Floats, last_s: Floats, span_s: float) -> list[float]:
     """Return moments at which to split the day, the best first."""
-    near_s, least = 0.03 * span_s, max(3, CROWD * len(first_s))
-    closings_s = _crowded(last_s + 2 * SAME_S, near_s, least)
-    openings_s = [-moment_s for moment_s in _crowded(2 * SAME_S - first_s, near_s, least)]
+    near_s, stops = 0.03 * span_s, len(first_s)
+    closings_s = crowded(last_s + 2 * SAME_S, near_s, stops)
+    openings_s = [-moment_s for moment_s in crowded(2 * SAME_S - first_s, near_s, stops)]
     # A rep who waits for the last opening may still have all the work to do.
     until_s = min(max(rules.start_s + 0.5 * span_s, first_s.max()) + span_s, rules.end_s - 2 * near_s)
     since_s = rules.start_s + 0.15 * span_s
@@ -94,13 +94,13 @@ def _splits_s(rules: Rules, first_s: Floats, last_s: Floats, span_s: float) -> l
     return splits_s
 
 
-def _crowded(moments_s: Floats, near_s: float, least: float) -> list[float]:
+def crowded(moments_s: Floats, near_s: float, stops: int) -> list[float]:
     """Return the last moment of each crowd of moments, the largest crowd first."""
     moments_s, crowds_s = np.sort(moments_s[np.isfinite(moments_s)]), []
     while len(moments_s):
         sizes = 1 + np.arange(len(moments_s)) - np.searchsorted(moments_s, moments_s - near_s)
         last = len(sizes) - 1 - sizes[::-1].argmax()
-        if sizes[last] < least:
+        if sizes[last] < max(3, CROWD * stops):
             break
         crowds_s.append(float(moments_s[last]))
         moments_s = moments_s[np.abs(moments_s - moments_s[last]) > near_s]

@@ -58,7 +58,7 @@ class Prover:
         width, before = FIRST_WIDTH, relaxation.network.bound
         if self._width:
             # Ties stay in the network, unless costs are whole numbers: then there may be very many.
-            limit = self._limit(ties=not self._is_whole)
+            limit = self._limit(ties=not self._problem.is_whole)
             is_tighter = relaxation.tighten(limit, deadline)
             is_slow = not is_tighter or relaxation.network.bound - before < SLOW * relaxation.gap(limit)
             for_arcs = len(relaxation.network.arcs) // (ARCS_PER_LABEL * self._problem.stops)
@@ -87,7 +87,7 @@ class Prover:
             self.among_all_routes(TIES_LABELS, deadline, ties=True)
             return
         relaxation, stops = self._relaxed(deadline), self._problem.stops
-        network = relaxation.all_legs if self._is_whole else relaxation.network
+        network = relaxation.all_legs if self._problem.is_whole else relaxation.network
         aim = Aim(self._to_beat(ties=True), True, 0.0)
         self._take(sweep(self._day, network, aim, stops, 1 + TIES_LABELS // stops, deadline))
 
@@ -111,7 +111,7 @@ class Prover:
 
     def _raise_bound(self, bound: float) -> None:
         """Take a bound on the routes through all stops that would beat the best one."""
-        if self._is_whole and math.isfinite(bound):
+        if self._problem.is_whole and math.isfinite(bound):
             bound = math.ceil(bound - 1e-6 - self._problem.slack(abs(bound)))
         if bound >= self._limit(ties=False):
             bound = math.inf if self._lacks_stops else self._problem.score(self.best).value
@@ -124,10 +124,9 @@ class Prover:
     def _to_beat(self, *, ties: bool) -> float:
         """Return the value under which a route beats the best one, or with `ties` is as good."""
         value = self._problem.score(self.best).value
-        slack = self._problem.slack(value)
         if ties:
-            return math.nextafter(value + slack, math.inf)
-        return value - (max(slack, 0.999 - slack) if self._is_whole else slack)
+            return math.nextafter(value + self._problem.slack(value), math.inf)
+        return self._problem.to_beat(self.best)
 
     @property
     def _in_doubt(self) -> bool:
@@ -143,12 +142,6 @@ class Prover:
         # The tables of pay grow by the square of both the stops and the eras.
         most_eras = 4 if stops <= 100 else 3 if stops <= 300 else 1
         return day_of(self._problem, self._reach, self._reach.legs_of_all, most_eras)
-
-    @cached_property
-    def _is_whole(self) -> bool:
-        """Tell whether all values are whole numbers, so that a better route is better by at least 1."""
-        costs = self._problem.costs
-        return not self._problem.shortest_day and bool((costs == np.rint(costs)).all())
 
     @cached_property
     def _ceiling(self) -> float:
