@@ -52,7 +52,8 @@ def checked_windows(windows: ArrayLike, nodes: int) -> Floats:
             raise ValueError(f"windows[{node}] is ({opens}, {closes}), but it must open and then close")
     if spans[0, 0] < -LARGEST_VALUE:
         raise ValueError(f"windows[0] is the working day, so it must open at some time, not at {spans[0, 0]}")
-    return spans
+    # The largest float often stands for "never", and would overflow.
+    return np.where(np.abs(spans) > LARGEST_VALUE, np.copysign(np.inf, spans), spans)
 
 
 def checked_durations(durations: ArrayLike | None, matrix: Floats) -> Floats:

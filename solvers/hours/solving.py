@@ -18,7 +18,7 @@ It takes longer than most proofs, and may have to be compiled first.
 """
 WIDE_GAP = 0.02
 """The prover often closes a narrower gap than this sooner than branching on the day's layers does."""
-BRIEF_EFFORT = 0.1
+BRIEF_EFFORT = 0.06
 MANY_LEGS = 30_000
 """Where the hours allow more legs than this, even the proof's first round takes longer than a search."""
 OVERFULL_LABELS = (50_000, 600_000, 6_000_000)
@@ -85,16 +85,15 @@ def best_of_equals(
 
 
 def _branch(work: Work, seed: int) -> None:
-    """Branch on the day's layers. Now and then, search briefly from where the tree points, and from nothing.
+    """Branch on the day's layers. Now and then, search briefly from where the tree points.
 
     A long search seldom changes whom it serves in the morning, so several short ones find better routes.
     """
-    for number in count():
-        guess = work.branch(4**number)
+    for number in count(1):
+        guess = work.branch(number**2)
         if guess is None:
             return
-        for start in (guess, (0,)):
-            work.consider([searched(work.problem, start, seed + number, work.budget, BRIEF_EFFORT)])
+        work.consider([searched(work.problem, guess, seed + number, work.budget, BRIEF_EFFORT)])
 
 
 def _choose_who_fits(work: Work, seed: int, *, search: bool) -> None:

@@ -38,7 +38,7 @@ class Layers(NamedTuple):
     layer: Ints
     costs: Floats
     loads: Floats
-    """For each spell between borders, the share of it that each arc takes."""
+    """For each spell between borders, the share of it that each arc takes, or 2 if that is less."""
 
     @property
     def is_leg(self) -> Bools:
@@ -90,7 +90,7 @@ def layers_of(day: Day, legs: Bools, borders: list[Border]) -> Layers:
     is_leg = ends[0] != ends[1]
     arcs_s = is_leg * work_s[ends]
     loads = [
-        arcs_s * ((first <= layers) & (layers <= last)) / (room_s + SAME_S)
+        np.minimum(arcs_s / (room_s + SAME_S), 2.0) * ((first <= layers) & (layers <= last))
         for first, last, room_s in _spells(day.rules, borders, float(arcs_s.max(initial=0.0)))
     ]
     costs = is_leg * day.costs[ends]

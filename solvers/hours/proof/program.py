@@ -32,6 +32,8 @@ MOST_IDLE_ROUNDS = 2
 FIRST_COLUMNS, MORE_COLUMNS = 6, 2
 """How many arcs out of each copy the program starts with, and takes in at once."""
 TRIAL_STEPS = 30
+DEAREST = 1e6
+"""HiGHS is told of no higher cost, in mean legs, since huge ones upset it."""
 NO_LIMIT = 2**31 - 1
 STAND_IN = 1.2
 """The cost of column 0, as a share of the best route's."""
@@ -78,8 +80,7 @@ class Program:
         self._cuts, self._idle = np.zeros((0, copies), np.bool_), np.zeros(0, np.int64)
         """Each cut is a set of copies that holds all of some stop's, so that a route has to enter it."""
         self._columns = np.zeros(0, np.int64)
-        self.steps = 0
-        """Those of the simplex method, so far."""
+        self._banned = np.zeros(len(arcs), np.bool_)
 
         # The stubs of highspy leave out part of its interface.
         self._highs = highs = cast("Any", highspy.Highs)()
@@ -97,7 +98,7 @@ class Program:
         self._ban(banned)
         while not deadline.passed():
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + deadline.remaining_s)
-            self._run()
+            self._highs.run()
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 deadline.passed()  # notes whether the clock was the cause
                 return None
@@ -137,7 +138,7 @@ class Program:
         self._highs.setOptionValue("simplex_iteration_limit", TRIAL_STEPS)
         for banned in bans:
             self._ban(banned)
-            self._run()
+            self._highs.run()
             values.append(self._highs.getInfo().objective_function_value)
             self._highs.setBasis(basis)
         self._highs.setOptionValue("simplex_iteration_limit", NO_LIMIT)
@@ -158,14 +159,11 @@ class Program:
         rounding = ROUNDING * self._copies * (np.abs(prices).sum() + overpaid)
         return float(of_rows @ self._sides + of_cuts.sum() - overpaid - rounding), reduced
 
-    def _run(self) -> None:
-        self._highs.run()
-        self.steps += self._highs.getInfo().simplex_iteration_count
-
     def _ban(self, banned: Bools) -> None:
-        count = len(self._columns)
-        most = np.where(banned[self._columns], 0.0, math.inf)
-        self._highs.changeColsBounds(count, 1 + np.arange(count), np.zeros(count), most)
+        changed = np.flatnonzero(banned[self._columns] != self._banned[self._columns])
+        most = np.where(banned[self._columns[changed]], 0.0, math.inf)
+        self._highs.changeColsBounds(len(changed), 1 + changed, np.zeros(len(changed)), most)
+        self._banned = banned.copy()
 
     def _entering(self, cuts: Bools, arcs: Ints) -> Bools:
         entering: Bools = ~cuts[:, self._layers.tails[arcs]] & cuts[:, self._layers.heads[arcs]]
@@ -177,7 +175,7 @@ class Program:
                 [self._rows[:, arcs], sparse.csc_array(self._entering(self._cuts, arcs))]
             ).tocsc()
             entries = table.nnz, table.indptr[:-1], table.indices, table.data
-            costs = self._layers.costs[arcs] / self._unit
+            costs = np.minimum(self._layers.costs[arcs] / self._unit, DEAREST)
             self._highs.addCols(count, costs, np.zeros(count), np.full(count, math.inf), *entries)
             self._columns = np.append(self._columns, arcs)
 

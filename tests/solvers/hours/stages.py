@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.hours import DayProblem, keep_hours
-from solvers.hours.proof import Prover
+from solvers.hours.proof import Prover, Tree
 from solvers.hours.proof.crossings import missed
 from solvers.hours.proof.labels import Aim
+from solvers.hours.proof.layers import Border, borders_of, layers_of
 from solvers.hours.proof.network import priced
 from solvers.hours.proof.prices import Prices
 from solvers.hours.proof.relaxation import Relaxation
@@ -96,6 +97,26 @@ def _check_stages(seed, case, best):
         prover.go_on(deadline)
     assert prover.bound <= most, seed
     used.update(cut_short=int(prover.can_go_on))
+    return used + _check_tree(seed, problem, best)
+
+
+def _check_tree(seed, problem, best):
+    """Branch from a poor route, with the day's own borders and with some at random."""
+    rng, reach, used = np.random.default_rng(seed), Reach(problem), Counter()
+    if problem.loop or problem.shortest_day:
+        return used
+    upside_down = replace(problem, costs=problem.costs.max() - problem.costs)
+    poor = keep_hours(upside_down, seed=0, time_limit=600).order
+    day = day_of(problem, reach, reach.legs_of_all)
+    moments_s = np.unique(day.rules.start_s + GRID * rng.integers(1, 2 + day.span_s // GRID, 4))
+    at_random = [Border(moment_s, rng.random() < 0.5) for moment_s in moments_s]
+    for borders in (borders_of(day), at_random) if problem.cost(poor) > best + 1e-5 else ():
+        tree = Tree(problem, layers_of(day, reach.legs_of_all, borders), poor)
+        deadline = Countdown(rng.integers(1, 6)) if rng.random() < 0.2 else Deadline()
+        while tree.can_go_on:
+            tree.go_on(deadline)
+            assert tree.bound <= best + 1e-5, seed
+        used.update(trees=1, branched=int(tree.solved > 1), closed=int(problem.meets(tree.best, tree.bound)))
     return used
 
 

@@ -15,7 +15,8 @@ from tests.solvers.hours.stages import check_against_brute_force, check_against_
 )
 def test_no_stage_loses_the_best_route_or_overrates_it(check, days, stops):
     used = sum((check(seed, stops) for seed in range(days)), Counter())
-    assert min(used[part] for part in ("early_sets", "late_sets", "time", "cut_short")) >= 5, used
+    parts = ("early_sets", "late_sets", "time", "cut_short", "branched", "closed")
+    assert min(used[part] for part in parts) >= 5, used
 
 
 def test_the_proof_is_loaded_only_for_hours_that_bind_and_then_has_nothing_left_to_compile():
