@@ -28,7 +28,7 @@ MOST_STOPS = 1_000
 """The proof's tables for a longer day would not fit in the memory that it allows itself."""
 MOST_STOPS_FOR_TIES = 200
 STOPS_FOR_LAYERS = range(40, 101)
-"""On a shorter day the prover is quicker. On a longer one, so is its bound."""
+"""On a shorter day the prover is quicker. On a longer one, a branch takes too long."""
 LOOSE_SHARE = 0.8
 """Hours are loose if they allow more than this share of the legs."""
 LONGEST_STEP_S = 0.25
@@ -134,7 +134,7 @@ class Work:
                 prover.go_on(deadline)
 
     def gains_by_layers(self, least_gap: float) -> bool:
-        """Tell whether to branch on the day's layers: their first bound is the best, and leaves such a gap."""
+        """Tell whether the day's layers give the best bound so far, and it leaves at least this gap."""
         tree = self._tree if self._may_have_layers() else None
         if tree is None:
             return False
@@ -143,7 +143,7 @@ class Work:
         return is_best and self.problem.cost(self.best) > (1 + least_gap) * tree.bound
 
     def branch(self, branches: int) -> Order | None:
-        """Go on until so many branches are solved. Return a promising order, or None if the tree has ended."""
+        """Go on until so many branches are solved. Return a promising order, or None if the tree ends."""
         tree = self._tree
         if tree is None:
             return None

@@ -50,6 +50,13 @@ def test_the_matrix_stands_in_for_the_durations():
     assert solve(MATRIX, windows=[(0, 99), (9, 99), (0, 5)]).order == [0, 2, 1]
 
 
+def test_the_largest_float_is_as_good_as_no_end():
+    matrix, windows = tsptw.read(public_file("tsptw/rc_203.1.txt"))
+    windows /= 1e3
+    windows[0, 1] = np.finfo(float).max
+    assert solve(matrix / 1e3, windows=windows).proven_optimal
+
+
 def test_one_node_is_a_tour():
     tour = solve([[0]], windows=[(0, 0)])
     assert (tour.order, tour.length, tour.proven_optimal) == ([0], 0, True)

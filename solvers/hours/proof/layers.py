@@ -38,7 +38,7 @@ class Layers(NamedTuple):
     layer: Ints
     costs: Floats
     loads: Floats
-    """For each spell between borders, the share of it that each arc takes, or 2 if that is less."""
+    """For each spell between borders, the share of it that each arc takes, capped at 2."""
 
     @property
     def is_leg(self) -> Bools:
@@ -47,7 +47,7 @@ class Layers(NamedTuple):
 
 
 def borders_of(day: Day) -> list[Border]:
-    """Return the moments at which the most stops close or open, in their order. Any would give true bounds."""
+    """Return the moments at which the most stops close or open, in order. Any would give true bounds."""
     rules, near_s = day.rules, 0.01 * day.span_s
     opens, closes, reopens, recloses = rules.windows_s[1:].T
     openings_s = np.append(opens, reopens[reopens != opens])
@@ -55,11 +55,12 @@ def borders_of(day: Day) -> list[Border]:
     until_s = min(rules.end_s, max(rules.start_s, day.first_start_s.max()) + 2 * day.span_s)
 
     def crowds_s(moments_s: Floats, sign: int) -> list[float]:
+        """Return a moment just after each crowd, or with a sign of -1, just before it."""
         within_s = moments_s[(rules.start_s + near_s < moments_s) & (moments_s < until_s)]
         return [sign * (moment_s + SAME_S) for moment_s in crowded(sign * within_s, near_s, len(opens))]
 
     borders = [Border(moment_s, is_closing=True) for moment_s in crowds_s(closings_s, 1)[:MOST_CLOSINGS]]
-    # Of the openings between two closings, the first is nearly as good as all.
+    # Of several openings in a row, only the first is worth its layer.
     for moment_s in sorted(crowds_s(openings_s, -1)[:MOST_OPENINGS]):
         earlier = [border for border in borders if border.moment_s < moment_s]
         if not earlier or max(earlier).is_closing:
@@ -68,7 +69,7 @@ def borders_of(day: Day) -> list[Border]:
 
 
 def layers_of(day: Day, legs: Bools, borders: list[Border]) -> Layers:
-    """Return the graph of the on-time routes through all stops that have only these legs. It is not for loops."""
+    """Return the graph of the on-time routes through all stops by these legs. It is not for loops."""
     nodes, top = len(legs), len(borders)
     moments_s = np.array([border.moment_s for border in borders])
     work_s = day.rules.service_s[:, None] + day.travel_s
@@ -124,17 +125,19 @@ def _next_start_s(day: Day, ready_s: Floats) -> Floats:
 
 
 def _spells(rules: Rules, borders: list[Border], longest_s: float) -> list[tuple[int, int, float]]:
-    """Return a first and a last layer, and the most work in them: from the start or an opening to a closing."""
+    """Return the first layer, the last and their room, from the start or an opening to each closing."""
     spells = []
-    for last, (until_s, is_closing) in enumerate([*borders, Border(rules.end_s, True)]):
+    for last, (until_s, is_closing) in enumerate([*borders, Border(rules.end_s, is_closing=True)]):
         if not is_closing or until_s == math.inf:
             continue
         # A rep who is still at work after lunchtime has had lunch, or has left after it.
         lunch_s = min(rules.lunch_takes_s, rules.lunch_over_s - rules.start_s) if rules.has_lunch else 0.0
         spells.append((0, last, max(until_s - lunch_s, min(until_s, rules.lunch_by_s)) - rules.start_s))
-        for at in (at for at in range(last) if not borders[at].is_closing):
+        for at, opening in enumerate(borders[:last]):
+            if opening.is_closing:
+                continue
             # One long leg may reach from before the opening to after a closing, or be the last leg.
             early_s = [moment_s - longest_s for moment_s, closes in borders[at:last] if closes]
-            room_s = until_s - min([borders[at].moment_s, *early_s])
+            room_s = until_s - min([opening.moment_s, *early_s])
             spells.append((at + 1, last, max(room_s, longest_s) if last == len(borders) else room_s))
     return spells

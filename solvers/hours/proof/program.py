@@ -1,6 +1,6 @@
 """The linear program over a day's layers, with cuts and columns added as they are needed.
 
-HiGHS only proposes multipliers. The bound that they give is worked out here, over all arcs, and holds for any.
+HiGHS only proposes prices. The bound that they give is worked out here, over all arcs, and holds for any.
 """
 
 import math
@@ -22,7 +22,7 @@ OPTIONS = {
     "presolve": "off",
     "simplex_scale_strategy": 0,
     "dual_simplex_cost_perturbation_multiplier": 0.0,
-    "simplex_dual_edge_weight_strategy": 1,  # Devex, whose weights are cheap to set up again after each change
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, whose weights are cheap to set up after each change
 }
 NOISE = 1e-9
 ENOUGH = 0.95
@@ -142,11 +142,13 @@ class Program:
             values.append(self._highs.getInfo().objective_function_value)
             self._highs.setBasis(basis)
         self._highs.setOptionValue("simplex_iteration_limit", NO_LIMIT)
-        return self._unit * np.nan_to_num(values)
+        bounds: Floats = self._unit * np.nan_to_num(values)
+        return bounds
 
     def _priced(self, prices: Floats, banned: Bools) -> tuple[float, Floats]:
         """Return the bound that some prices give, and each arc's cost less what they pay it."""
-        layers, of_rows, of_cuts = self._layers, *np.split(prices, [len(self._sides)])
+        layers = self._layers
+        of_rows, of_cuts = np.split(prices, [len(self._sides)])
         of_rows, of_cuts = (
             np.where(self._is_spell, np.minimum(of_rows, 0.0), of_rows),
             np.maximum(of_cuts, 0.0),

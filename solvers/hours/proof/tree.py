@@ -21,6 +21,9 @@ from solvers.problem import Deadline, Floats
 FIRST_ROUNDS_OF_CUTS, ROUNDS_OF_CUTS = 40, 2
 CANDIDATES = 6
 """How many splits are compared in a branch. The first few compare more."""
+FIRST_CANDIDATES = 40
+LEAST_MOVED = 0.02
+"""A split by layer has to move so much flow on each side."""
 RETRIED = 3
 """The best few are tried anew, though what they gained in another branch is known."""
 WHOLE = 1e-4
@@ -122,18 +125,19 @@ class Tree:
         np.add.at(entries, (self._heads, self._layers.layer), solution.flow * self._is_leg)
         early = entries.cumsum(axis=1)
         moved = np.stack([early, 1 - early], axis=2)
-        splits = np.argwhere((moved.min(axis=2) > 0.02) & (entries > WHOLE))
+        splits = np.argwhere((moved.min(axis=2) > LEAST_MOVED) & (entries > WHOLE))
         if not len(splits):
             return []
         is_known = ~np.isnan(self._gains)
         hope = 1.5 * self._gains[is_known].mean() if is_known.any() else self._limit
 
         def merit(split: tuple[int, int]) -> float:
+            """Multiply the two sides' gains. A little is added, so that one side alone still counts."""
             gains = np.nan_to_num(self._gains[split], nan=hope) * moved[split]
             return float((gains / self._limit + 2e-5).prod())
 
         ranked = sorted(((stop, layer) for stop, layer in splits), key=merit, reverse=True)
-        ranked = ranked[: max(CANDIDATES, 40 // self.solved)]
+        ranked = ranked[: max(CANDIDATES, FIRST_CANDIDATES // self.solved)]
         for split in ranked:
             if not is_known[split].all() or split in ranked[:RETRIED]:
                 bounds = self._program.estimates([banned | side for side in self._sides(*split)])

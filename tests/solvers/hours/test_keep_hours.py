@@ -77,6 +77,18 @@ def test_a_day_of_shops_is_proven_and_repeats(minimize):
     assert first.order == second.order
 
 
+def test_branching_on_layers_proves_what_the_prover_proves_and_repeats(monkeypatch):
+    day = shop_day(2, 30)
+    best = keep_hours(day, **UNHURRIED)
+    monkeypatch.setattr(work, "STOPS_FOR_LAYERS", [30])
+    monkeypatch.setattr(work.Work, "prove", lambda *_, **__: None)
+    monkeypatch.setattr(solving, "SEARCHES", [(0, 0.01)])
+    monkeypatch.setattr(solving, "WIDE_GAP", 0)
+    first, second = (keep_hours(day, **UNHURRIED) for _ in range(2))
+    assert (first.proven_optimal, first.value) == (True, pytest.approx(best.value))
+    assert first.order == second.order
+
+
 def test_a_shop_that_is_never_open_does_not_cost_a_long_day_its_proof():
     day = shop_day(3, 25)
     windows_s = [*day.hours.windows_s[:-1], [(5 * HOUR, 6 * HOUR)]]
