@@ -149,10 +149,8 @@ class Program:
         """Return the bound that some prices give, and each arc's cost less what they pay it."""
         layers = self._layers
         of_rows, of_cuts = np.split(prices, [len(self._sides)])
-        of_rows, of_cuts = (
-            np.where(self._is_spell, np.minimum(of_rows, 0.0), of_rows),
-            np.maximum(of_cuts, 0.0),
-        )
+        of_rows = np.where(self._is_spell, np.minimum(of_rows, 0.0), of_rows)
+        of_cuts = np.maximum(of_cuts, 0.0)
         cuts = self._cuts[of_cuts > 0]
         for_cuts = (~cuts.T * of_cuts[of_cuts > 0]) @ cuts
         reduced = layers.costs - of_rows @ self._rows - for_cuts[layers.tails, layers.heads]
