@@ -4,19 +4,39 @@ import subprocess
 import sys
 from collections import Counter
 
+import numpy as np
 import pytest
 
+from solvers.hours import DayProblem
+from solvers.hours.proof import program
+from solvers.hours.proof.layers import Border, layers_of
+from solvers.hours.proof.tables import day_of
+from solvers.hours.reach import Reach
+from solvers.problem import Deadline
 from tests.paths import ROOT
+from tests.solvers.fleet.oracle import free_hours
 from tests.solvers.hours.stages import check_against_brute_force, check_against_plain_sweep
 
 
 @pytest.mark.parametrize(
     ("check", "days", "stops"), [(check_against_brute_force, 120, 5), (check_against_plain_sweep, 30, 10)]
 )
-def test_no_stage_loses_the_best_route_or_overrates_it(check, days, stops):
+def test_no_stage_loses_the_best_route_or_overrates_it(check, days, stops, monkeypatch):
+    monkeypatch.setattr(program, "FIRST_COLUMNS", 1)  # or a small day's program would lack no arc
     used = sum((check(seed, stops) for seed in range(days)), Counter())
     parts = ("early_sets", "late_sets", "time", "cut_short", "branched", "closed")
     assert min(used[part] for part in parts) >= 5, used
+
+
+def test_a_leg_may_reach_from_before_an_opening_to_after_a_closing():
+    hours = free_hours([[0, 1, 1], [1, 0, 15], [1, 1, 0]], windows_s=[(), [(0, 5)], [(0, 19)]])
+    problem = DayProblem(np.array([[0.0, 1, 9], [9, 0, 1], [1, 9, 0]]), hours)
+    reach = Reach(problem)
+    borders = [Border(10, is_closing=False), Border(11, is_closing=True), Border(20, is_closing=True)]
+    layers = layers_of(day_of(problem, reach, reach.legs_of_all), reach.legs_of_all, borders)
+    no_bans = np.zeros(len(layers.tails), np.bool_)
+    solution = program.Program(layers, best=27).solve(no_bans, 1, 27, Deadline())
+    assert solution.bound == pytest.approx(problem.cost((0, 1, 2)))
 
 
 def test_the_proof_is_loaded_only_for_hours_that_bind_and_then_has_nothing_left_to_compile():
