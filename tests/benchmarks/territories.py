@@ -104,17 +104,14 @@ def main():
     parser.add_argument("what", choices=["markets", "scale"])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--clients", type=int, nargs="+", default=[1_500, 15_000])
-    parser.add_argument("--solvers", default="exact")
     options = parser.parse_args()
     print("| Run | km | Workloads | In another's hull | Seconds | Peak MB |\n" + "|---" * 6 + "|")
-    flags, drawing = ("--solvers", options.solvers), {"rebalance": True, "territories": True}
+    drawing = {"rebalance": True, "territories": True}
     if options.what == "scale":
-        seconds = [
-            run(f"{n:,} clients", company(n), Rules(**drawing), *flags, cores=2) for n in options.clients
-        ]
+        seconds = [run(f"{n:,} clients", company(n), Rules(**drawing), cores=2) for n in options.clients]
         print(f"\nThe last took {seconds[-1] / seconds[0]:.1f} times as long as the first.")
         return
-    rows, flags = markets(), (*flags, "--no-track")
+    rows, flags = markets(), ("--solvers", "exact", "--no-track")
     for seed in range(options.seeds):
         run(
             f"Territories, seed {seed}",
