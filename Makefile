@@ -5,7 +5,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run ui install test lint peers constraints
+.PHONY: run ui install compile-solvers compile-searches test lint peers constraints
 
 run: $(VENV)/.all
 	$(BIN)/roteiro run $(ARGS)
@@ -15,10 +15,14 @@ ui: $(VENV)/.all
 
 install: $(VENV)/.all
 
-# Compiling first keeps the test processes from each doing it.
-test: $(VENV)/.dev
-	$(BIN)/python -c "from solvers import cycle, running; running.warm_up(['all']); cycle.warm_up()"
-	$(BIN)/python -c "from solvers.hours import proof; proof.warm_up()"
+# Compiling first keeps the test processes from each doing it. It is in two parts for `make -j`.
+compile-solvers: $(VENV)/.dev
+	$(BIN)/python -c "from solvers import running; running.warm_up(['all'])"
+
+compile-searches: $(VENV)/.dev
+	$(BIN)/python -c "from solvers import cycle; from solvers.hours import proof; cycle.warm_up(); proof.warm_up()"
+
+test: compile-solvers compile-searches
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.dev
