@@ -1,5 +1,9 @@
 """`--territories` from one run to the next."""
 
+import json
+import shutil
+from pathlib import Path
+
 import pytest
 
 from tests.command import clients, latest_plan
@@ -64,3 +68,15 @@ def test_a_day_that_the_plan_left_empty_is_still_a_working_day(drawn):
     adopted = [row | {"rep": "Rep 1", "weekday": day_of[row["id"]]} for row in rows[1:]]
     second = drawn([DEPOT, *adopted, *clients(2, 1, "new")], **options)
     assert set(reps_of(second).values()) == {"Rep 1"}
+
+
+def test_a_stored_plan_of_territories_is_still_followed(plan_of, tmp_path):
+    stored = Path(__file__).with_name("format-1")
+    before = json.loads((stored / "plan.json").read_text(encoding="utf-8"))
+    run = tmp_path / "outputs" / before["about"]["run_id"]
+    run.mkdir(parents=True)
+    shutil.copy(stored / "plan.json", run)
+    plan_of(stored / "clients.csv", territories=True, reps=2, working_days="mon-tue", seed=9)
+    after = latest_plan(tmp_path / "outputs")
+    assert after["changes"]["previous_run"] == run.name
+    assert seats(after) == seats(before)
