@@ -12,7 +12,7 @@ from flows.rules import Sharing
 from flows.weeks import Cycle, cycle_of, every_weeks, weeks_of
 from geo.clients import ClientSheet, Listing
 from geo.errors import InputError
-from geo.messages import Message
+from geo.messages import Message, first_few
 from solvers.running import MAX_STOPS
 
 # A parcel van in a dense town makes up to about this many.
@@ -196,7 +196,7 @@ def _missing_depots(days: Sequence[Day]) -> list[Message]:
     if not reps:
         return []
     if any(day.ends.start for day in days):
-        names = ", ".join(rep or "?" for rep in reps[:10]) + (", …" if len(reps) > 10 else "")
+        names = first_few([rep or "?" for rep in reps], 10)
         return [
             Message("some routes have no depot, so they start at one of their clients ({reps})", reps=names)
         ]
@@ -223,7 +223,7 @@ def _weeks_that_do_not_repeat(sheet: ClientSheet, cycle: Cycle) -> list[Message]
             "the cycle has {length} weeks, and clients with weeks but no frequency are visited in those "
             "weeks only; give them a frequency to repeat their visits: {clients}",
             length=len(cycle),
-            clients=", ".join(names[:10]) + (", …" if len(names) > 10 else ""),
+            clients=first_few(names, 10),
         )
     ]
 

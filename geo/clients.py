@@ -72,6 +72,10 @@ class Listing:
     """The user's other columns, by header."""
 
     @property
+    def pins_day(self) -> bool:
+        return self.pinned in ("day", "yes")
+
+    @property
     def pins_rep(self) -> bool:
         return bool(self.rep) and self.pinned in ("rep", "yes")
 

@@ -1,6 +1,6 @@
 """Text for users that can be translated after it was written."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Self
 
@@ -49,6 +49,11 @@ def joined(parts: Iterable[str], separator: str) -> Message:
     """Return several texts as one, in which each message can still be translated."""
     values = {f"part{number}": part for number, part in enumerate(parts)}
     return Message(separator.join(f"{{{name}}}" for name in values), **values)
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """Return up to `most` names, and an ellipsis for any others."""
+    return ", ".join(names[:most]) + (", …" if names[most:] else "")
 
 
 def text_of(error: Exception) -> str:

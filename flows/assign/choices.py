@@ -57,7 +57,7 @@ class CycleClient:
 
     @property
     def pinned(self) -> list[Visit]:
-        return [v for v, (_, day) in self.today.items() if day and v.listing.pinned in ("day", "yes")]
+        return [v for v, (_, day) in self.today.items() if day and v.listing.pins_day]
 
     def allowed(self, working_days: Sequence[str | None]) -> list[str]:
         allowed = {day for visit in self.today for day in visit.listing.allowed_days}

@@ -7,7 +7,7 @@ from flows.findings import Findings
 from flows.roster import Roster
 from flows.weeks import coming_monday, every_weeks, first_due_week
 from geo.clients import Client
-from geo.messages import Message
+from geo.messages import Message, first_few
 
 MOST_CLIENTS_NAMED = 10
 
@@ -34,6 +34,6 @@ def not_visited_when_due(today: Roster, terms: Terms) -> Findings:
     warning = Message(
         "some clients keep the weeks that the sheet states, though their last_visit makes them due in "
         "another; to follow it, keep one week's rows and empty their week: {clients}",
-        clients=", ".join(names[:MOST_CLIENTS_NAMED]) + (", …" if names[MOST_CLIENTS_NAMED:] else ""),
+        clients=first_few(names, MOST_CLIENTS_NAMED),
     )
     return Findings((warning,))

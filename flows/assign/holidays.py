@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from flows.assign.nearby import Gap, gaps_in, is_pinned, same_week
+from flows.assign.nearby import Gap, gaps_in, same_week
 from flows.assign.pool import Pool, priority_of
 from flows.dates import Calendar
 from flows.execution.engine import Engine, Job, Step
@@ -172,7 +172,7 @@ def _in_order(slots: Sequence[Slot], regular: Roster) -> list[Slot]:
 
 
 def _no_day(visit: Visit) -> Message:
-    if is_pinned(visit):
+    if visit.listing.pins_day:
         return Message("its day is pinned")
     if visit.listing.allowed_days:
         return Message("none of its allowed days nearby is a working day without a visit to it")

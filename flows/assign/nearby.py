@@ -58,10 +58,6 @@ def same_week(one: date, other: date) -> bool:
     return one.isocalendar()[:2] == other.isocalendar()[:2]
 
 
-def is_pinned(visit: Visit) -> bool:
-    return visit.listing.pinned in ("day", "yes")
-
-
 def _by_owner(roster: Roster) -> dict[Slot, list[Day]]:
     """Group the days by rep. Routes of the same day have different drivers, so each keeps its own clients.
 
@@ -135,6 +131,6 @@ def _dates_for(visit: Visit, off: date, hosts: Sequence[Host], visited: set[date
         makes_up = away.days <= MOST_DAYS_AWAY and all(away < abs(day - other) for other in visited)
         return same_week(day, off) or makes_up
 
-    allowed = () if is_pinned(visit) else visit.listing.allowed_days or WEEKDAYS
+    allowed = () if visit.listing.pins_day else visit.listing.allowed_days or WEEKDAYS
     dates = {host.date for host in hosts if host.slot.weekday in allowed} - visited
     return sorted(filter(is_near, dates), key=lambda day: (not same_week(day, off), abs(day - off), day))

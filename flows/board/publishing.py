@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from flows.assign.as_given import as_given
-from flows.assign.territories.cycles import Cycles, beat_of, handed_over
+from flows.assign.territories.cycles import Cycles, handed_over
 from flows.assign.territories.draft import Draft
 from flows.assign.territories.portfolio import Brief
 from flows.assign.territories.record import with_territories
@@ -84,10 +84,8 @@ def _territories(
     owners = np.array([reps.index(slots[next(iter(one.today))].rep) for one in brief.portfolio.clients])
     terms = replace(brief.portfolio.terms, weekdays=brief.weekdays)
     chosen = as_given(handed_over(brief, owners), rosters.planned, lost, terms, router)
-    empty = Draft.unrouted(brief, owners)
-    outcomes = {reps.index(outcome.rep): outcome for outcome in chosen.outcomes}
-    draft = empty.with_beats({rep: beat_of(brief, one, empty.beats[rep]) for rep, one in outcomes.items()})
-    redrawn = Redrawn(Cycles(draft, chosen), drawn.sizes, draft if drawn.before else None)
+    cycles = Cycles.of(Draft.unrouted(brief, owners), chosen)
+    redrawn = Redrawn(cycles, drawn.sizes, cycles.draft if drawn.before else None)
 
     def kept_in(plan: Plan) -> Plan:
         plan, before = with_territories(plan, redrawn, rosters.today, router), dict(drawn.before)

@@ -49,7 +49,7 @@ def as_pinned(visits: Collection[Visit], on_a_pinned_day: Collection[Visit], pin
     """Return one client's visits as they would be, had the sheet itself the pin."""
 
     def row(listing: Listing, *, day: bool) -> Listing:
-        day = day or listing.pinned in ("day", "yes")
+        day = day or listing.pins_day
         rep = bool(pin.rep) or listing.pinned in ("rep", "yes")
         pinned: Pinned | None = "yes" if day and rep else "day" if day else "rep" if rep else None
         return replace(listing, rep=pin.rep or listing.rep, pinned=pinned)

@@ -142,7 +142,7 @@ def _causes_of_a_longer_plan(week: Comparison, sharing: Sharing) -> list[Message
 def _is_pinned_away(visit: Visit, planned: Slot, today: Slot | None) -> bool:
     if today is None:
         return False
-    has_another_day = visit.listing.pinned in ("day", "yes") and today.weekday not in (None, planned.weekday)
+    has_another_day = visit.listing.pins_day and today.weekday not in (None, planned.weekday)
     return has_another_day or (visit.listing.pins_rep and today.rep != planned.rep)
 
 

@@ -41,6 +41,17 @@ class Cycles:
     draft: Draft
     chosen: Chosen
 
+    @classmethod
+    def of(cls, draft: Draft, chosen: Chosen) -> "Cycles":
+        """Give a draft the routes that were chosen for its reps, in place of its own."""
+        brief, outcomes = draft.brief, {outcome.rep: outcome for outcome in chosen.outcomes}
+        beats = {
+            number: _beat(brief, outcomes[rep], draft.beats[number])
+            for number, rep in enumerate(brief.team.reps)
+            if rep in outcomes
+        }
+        return cls(Draft.unrouted(brief, draft.owners).with_beats(beats), chosen)
+
 
 def cycles_of(
     draft: Draft,
@@ -72,12 +83,7 @@ def cycles_of(
     chosen = choose(roster, None, terms, router, engine, starts=starts)
     if known:
         chosen = chosen.with_those_of(known.chosen, set(reps) - changed)
-    outcomes = {outcome.rep: outcome for outcome in chosen.outcomes}
-    empty = Draft.unrouted(brief, draft.owners)
-    beats = {
-        n: beat_of(brief, outcomes[rep], draft.beats[n]) for n, rep in enumerate(reps) if rep in outcomes
-    }
-    return Cycles(empty.with_beats(beats), chosen)
+    return Cycles.of(draft, chosen)
 
 
 def changed_reps(before: Ints, after: Ints) -> set[int]:
@@ -93,7 +99,7 @@ def _seated(brief: Brief, beat: Beat) -> SeatedRoutes:
     }
 
 
-def beat_of(brief: Brief, outcome: Outcome, drafted: Beat) -> Beat:
+def _beat(brief: Brief, outcome: Outcome, drafted: Beat) -> Beat:
     number_of, capacity = brief.portfolio.number_of, brief.portfolio.terms.sharing.capacity or np.inf
     days = (outcome.routes.get(seat, ()) for seat in brief.seats)
     return Beat(

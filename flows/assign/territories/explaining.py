@@ -1,6 +1,6 @@
 """What a manager must know beside the territories: what was balanced, who came and went, and what failed."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -9,7 +9,7 @@ from flows.assign.territories.draft import Draft
 from flows.assign.territories.portfolio import NOBODY
 from flows.assign.territories.redrawing import Redrawn
 from flows.result import Workload
-from geo.messages import Message, joined
+from geo.messages import Message, first_few, joined
 from solvers.problem import Bools
 
 MOST_REPS_NAMED = 6
@@ -30,7 +30,7 @@ def why_uneven(workloads: Mapping[str | None, Workload], draft: Draft) -> Messag
     return Message(
         "workloads are not all within {percent:g}% of the mean ({reps}): {cause}",
         percent=round(100 * leeway, 6),
-        reps=_some(reps),
+        reps=first_few(reps, MOST_REPS_NAMED),
         cause=joined(_causes(draft, leeway), "; "),
     )
 
@@ -113,15 +113,15 @@ def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
         yield Message(
             "Leaving the team, for having the fewest clients and none pinned: {reps}. To choose who leaves, "
             "empty that rep's cells, and remove its depot or home.",
-            reps=_some(team.leavers),
+            reps=first_few(team.leavers, MOST_REPS_NAMED),
         )
     if idle := [rep for rep, beat in zip(team.reps, draft.beats, strict=True) if not len(beat.stops)]:
-        yield Message("Reps who get no visits: {reps}.", reps=_some(idle))
+        yield Message("Reps who get no visits: {reps}.", reps=first_few(idle, MOST_REPS_NAMED))
     if team.hosts:
         yield Message(
             "New reps have no depot or home in the sheet, so each starts from another's: {reps}. To change "
             "that, add a row of type home with the new rep's name.",
-            reps=_some([f"{new} → {host}" for new, host in team.hosts.items()]),
+            reps=first_few([f"{new} → {host}" for new, host in team.hosts.items()], MOST_REPS_NAMED),
         )
     if kept and not before_is_known:
         yield Message(
@@ -136,7 +136,3 @@ def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
         yield Message(
             "No team was found that has room for every visit. This is the smallest that leaves out fewest."
         )
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:MOST_REPS_NAMED]) + (", …" if names[MOST_REPS_NAMED:] else "")
