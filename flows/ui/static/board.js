@@ -152,4 +152,8 @@ $("#board-find").oninput = ({ target }) => {
   fill($("#board-found"), found, (one) => listRow(one.name, one.id, button(t("choose"), one.name, () => choose(one))));
   if (!found.length) $("#board-found").append(element("li", {}, t("none_found")));
 };
-$("#board-find").onkeydown = ({ key }) => key === "Enter" && $("#board-found:not([hidden]) button")?.click();
+$("#board-find").addEventListener("keydown", (event) => {
+  if (event.key !== "Enter") return;
+  event.preventDefault(); // Or this Enter would also press the button that gets the focus next.
+  $("#board-found:not([hidden]) button")?.click();
+});

@@ -17,7 +17,10 @@ def go_to(page, step):
 
 
 def type_in(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
+    """Press each key: `fill()` sends no key events, and passes where nobody can type."""
+    field = page.get_by_label(label, exact=True).filter(visible=True)
+    field.clear()
+    field.press_sequentially(text)
     page.keyboard.press("Enter")
 
 

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.command import DAYS, clients, sales_force, wait_for, write_sheet
-from tests.flows.ui.gestures import HOSTILE, day, drag, middle, press, stop
+from tests.flows.ui.gestures import HOSTILE, day, drag, middle, press, stop, type_in
 from tests.flows.ui.served import serving
 
 SHOP, KEY = "Shop 0-0-1", "id:0-0-1"
@@ -56,6 +56,12 @@ def page(tabs, served):
 def pins(served):
     own = (pin for pin in served.edits()["pins"] if pin["id"] != "gone")
     return {pin["client"]: (pin["weekdays"], pin["rep"]) for pin in own}
+
+
+def test_a_client_is_found_by_typing(page):
+    type_in(page, "Find a client", "shop 1-2-3")
+    expect(page.locator("#held h2")).to_have_text("Shop 1-2-3")
+    expect(stop(day(page, "Wednesday"), "Shop 1-2-3")).to_be_visible()
 
 
 def test_a_move_costs_what_was_offered_and_a_refusal_names_its_rule(served, page):
