@@ -1,13 +1,16 @@
 """The dates on which nobody works: a place's public holidays, and the user's own."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
 from flows.dates import DayOff
+from geo.countries import countries_of
+from geo.errors import InputError
 from geo.messages import Message
+from geo.position import Located
 
 if TYPE_CHECKING:
     from holidays import HolidayBase
@@ -27,6 +30,27 @@ class DaysOff:
     @property
     def asked_for(self) -> bool:
         return bool(self.holidays or self.days_off)
+
+    def refuse_a_state_as_country(self, clients: Iterable[Located]) -> None:
+        """Raise InputError for a code such as `PR`, which is Puerto Rico, where the clients are in Brazil."""
+        if not self.holidays or "-" in self.holidays:
+            return
+        countries = countries_of(clients)
+        if not countries or _public_holidays(self.holidays, self.lang).country in countries:
+            return
+        try:
+            meant = holiday_code(f"{countries[0]}-{self.holidays}")
+        except ValueError:
+            return
+        raise InputError(
+            Message(
+                "--holidays {code} is the code of another country, and the clients are in {country}; "
+                "for their own state or region, give {meant}",
+                code=self.holidays,
+                country=countries[0],
+                meant=meant,
+            )
+        )
 
     def among(self, dates: Sequence[date]) -> tuple[DayOff, ...]:
         public = _public_holidays(self.holidays, self.lang) if self.holidays else dict[date, str]()

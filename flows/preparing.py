@@ -9,6 +9,7 @@ from importlib import metadata
 
 from flows.assign.problem import Terms
 from flows.assign.territories.staff import Staff, staff_of
+from flows.days_off import DaysOff
 from flows.edits.record import Edits, Pin, Used
 from flows.execution.engine import Engine, open_engine
 from flows.execution.streets import TrackedStreets
@@ -65,6 +66,7 @@ def read(settings: Settings, *, scheduled: bool = False, edits: Edits | None = N
     chosen_effort(settings)  # An unknown solver is refused before any time is spent.
     edited = read_edited(settings, scheduled=scheduled, edits=edits)
     sheet, settings = edited.sheet, edited.settings
+    settings.part(DaysOff).refuse_a_state_as_country(sheet.listings)
     ends_of = ends_in(sheet, settings.start_at, settings.end_at)
     today, findings = todays_roster(sheet, settings.part(Sharing), ends_of)
     staff = staff_of(sheet, today, settings.part(Staffing), ends_of) if settings.territories else None

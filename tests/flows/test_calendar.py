@@ -74,6 +74,20 @@ def test_a_wrong_code_or_date_is_named(flags, message):
         load_settings(None, flags)
 
 
+@pytest.mark.parametrize(
+    ("code", "lat", "lon", "meant"),
+    [("PR", -25.45, -49.28, "BR-PR"), ("es", -20.3, -40.3, "BR-ES"), ("CA", 34.05, -118.25, "US-CA")],
+)
+def test_a_state_is_not_taken_for_the_country_of_that_code(plan_of, code, lat, lon, meant):
+    with pytest.raises(InputError, match=f"--holidays {code.upper()} is .* give {meant}"):
+        plan_of(clients(1, DAYS[:1], lat=lat, lon=lon), holidays=code)
+
+
+@pytest.mark.parametrize(("code", "lat", "lon"), [("PR", 18.4, -66.1), ("ES", 40.4, -3.7), ("BRA", -25, -49)])
+def test_the_clients_own_country_is_accepted(plan_of, code, lat, lon):
+    assert plan_of(clients(1, DAYS[:1], lat=lat, lon=lon), holidays=code).routes[0].date
+
+
 def test_a_single_week_with_days_off_is_the_coming_one(plan_of):
     plan = plan_of([DEPOT, *clients(1)], days_off="2000-01-01")
     today = datetime.fromisoformat(plan.about.created_at).date()
