@@ -15,7 +15,7 @@ from flows.execution.prefect.discreet import DiscreetFlow, stored_secrets, unmas
 from flows.execution.prefect.environment import turn_off_telemetry
 from flows.execution.prefect.tasks import LoggingWatcher, PrefectTracker, Sealed
 from flows.execution.watcher import Watcher
-from flows.languages import translated
+from flows.locale.translating import translated
 from flows.publish.markdown import MOST_LINES, markdown
 from flows.publish.overview import headline
 from flows.settings import load_settings

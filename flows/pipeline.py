@@ -7,28 +7,28 @@ from itertools import tee
 from pathlib import Path
 
 from flows import publish
+from flows.assign.assigning import Assigned, assign
 from flows.assign.evenness import uneven_vehicles
+from flows.assign.pins.applying import Start, with_pins
 from flows.assign.vehicles import with_priorities_kept
-from flows.assigning import Assigned, assign
-from flows.dating import first_week, on_the_calendar
-from flows.days_off import DaysOff
-from flows.edits.record import Edits
+from flows.dated.plan import first_week, on_the_calendar
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
-from flows.findings import Findings, gathered
-from flows.pinning.applying import Start, with_pins
-from flows.preparing import Reading, about, engine_for, read, router_for, terms_for
+from flows.inputs.current import EndsOf
+from flows.inputs.preparing import Reading, about, engine_for, read, router_for, terms_for
+from flows.model.days_off import DaysOff
+from flows.model.edits import Edits
+from flows.model.findings import Findings, gathered
+from flows.model.options import Sharing
+from flows.model.roster import Roster
 from flows.publish.archive.store import RunStore
 from flows.result import Plan
-from flows.roster import Roster
 from flows.route.off_map import on_the_map
 from flows.route.router import Routed, Router
-from flows.rules import Sharing
 from flows.settings import Settings
 from flows.summary.changes import with_changes
 from flows.summary.summing import refuse_if_lacking, sum_up
-from flows.today import EndsOf
 from geo.clients import ClientSheet
 from geo.messages import Message
 

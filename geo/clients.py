@@ -10,7 +10,7 @@ from typing import Literal
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 Kind = Literal["client", "depot", "home"]
-Pin = Literal["day", "rep", "yes"]
+Pinned = Literal["day", "rep", "yes"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +65,7 @@ class Listing:
     last_visit: date | None = None
     priority: str | None = None
     """A letter from `A`, which is kept first when not everyone fits."""
-    pinned: Pin | None = None
+    pinned: Pinned | None = None
     """What planning may not change. `yes` is both the day and the rep."""
     demand: float = 0.0
     extra: Mapping[str, str] = field(default_factory=dict, hash=False)

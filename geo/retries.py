@@ -21,7 +21,7 @@ class NoAnswerError(Exception):
         self.retry_after_s = retry_after_s
 
 
-class Pace:
+class RateLimiter:
     """Lets requests go one at a time, with a pause from the end of one to the start of the next."""
 
     def __init__(self, pause_s: float) -> None:

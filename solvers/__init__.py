@@ -1,6 +1,6 @@
 """A matrix in, a tour out."""
 
-from solvers.running import solve
+from solvers.api import solve
 from solvers.tour import Tour
 
 __all__ = ["Tour", "solve"]

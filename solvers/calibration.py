@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solvers.api import solve
 from solvers.checking import check_seconds, check_seed
 from solvers.problem import Deadline, Floats
 from solvers.registry import METAHEURISTICS, SOLVERS, parameters_for, split
-from solvers.running import solve, warm_up
+from solvers.running import warm_up
 
 Genes = dict[str, Any]
 SearchSpace = Mapping[str, tuple[float, float] | list[Any]]
@@ -48,12 +49,12 @@ class Calibration:
     """The limit of each run: the one given, or less when the budget is too short for it."""
 
 
-class Score(NamedTuple):
+class TrialScore(NamedTuple):
     length: float
     seconds: float
 
 
-RULED_OUT = Score(math.inf, math.inf)
+RULED_OUT = TrialScore(math.inf, math.inf)
 
 
 @dataclass
@@ -64,12 +65,12 @@ class Trial:
     time_limit: float
     matrices: list[Floats] = field(default_factory=list)
 
-    def run(self, matrix: Floats, genes: Genes, seed: int, seconds: float = math.inf) -> Score:
+    def run(self, matrix: Floats, genes: Genes, seed: int, seconds: float = math.inf) -> TrialScore:
         started = time.perf_counter()
         tour = solve(matrix, self.solver, seed, min(self.time_limit, seconds), parameters=genes)
-        return Score(tour.length, time.perf_counter() - started)
+        return TrialScore(tour.length, time.perf_counter() - started)
 
-    def score(self, genes: Genes, seeds: Sequence[int], seconds: float = math.inf) -> Score:
+    def score(self, genes: Genes, seeds: Sequence[int], seconds: float = math.inf) -> TrialScore:
         """Return the mean over `seeds` of the routes' total. Taking over `seconds` rules the genes out."""
         deadline, runs = Deadline(seconds), []
         for seed in seeds:
@@ -77,7 +78,7 @@ class Trial:
                 runs.append(self.run(matrix, genes, seed, max(deadline.remaining_s, 1e-6)))
                 if deadline.passed():
                     return RULED_OUT
-        return Score(*(math.fsum(column) / len(seeds) for column in zip(*runs, strict=True)))
+        return TrialScore(*(math.fsum(column) / len(seeds) for column in zip(*runs, strict=True)))
 
 
 def calibrate(

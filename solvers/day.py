@@ -8,11 +8,14 @@ from typing import Any, Literal
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from solvers import Tour, fleet, solve
-from solvers.hours import DayProblem, Order, Served, as_driven_today
+from solvers import Tour, solve
+from solvers.hours.day_hours import Hours
+from solvers.hours.departure import as_currently_driven
+from solvers.hours.finish_limit import held_and_free
+from solvers.hours.problem import DayProblem, Order
 from solvers.hours.solving import best_of_equals
 from solvers.hours.ties import backwards, opened_by
-from solvers.hours.today import held_and_free
+from solvers.hours.work import Served
 from solvers.problem import Floats
 from solvers.running import solve_all
 from solvers.tour import tour_length
@@ -52,18 +55,18 @@ class RouteJob:
 
     costs: Floats
     points: Floats
-    hours: fleet.Hours | None
+    hours: Hours | None
     rival: Rival | None
     effort: Effort
     start: Start = "fixed"
     shortest_day: bool = False
-    today: Order | None = None
+    current: Order | None = None
     """Today's order, where it has the same stops. It is preferred to any that is no better."""
-    no_later_than_today: bool = False
+    no_later_than_current: bool = False
 
     @property
     def usual(self) -> Order:
-        return self.today or tuple(range(len(self.costs)))
+        return self.current or tuple(range(len(self.costs)))
 
     @property
     def first_place(self) -> int:
@@ -203,13 +206,13 @@ def _without_hours(job: RouteJob, attempts: Sequence[Attempt]) -> Solved:
     return Solved(attempts=tuple(attempts), best=best, left_out={})
 
 
-def _with_hours(job: RouteJob, hours: fleet.Hours, attempts: Sequence[Attempt]) -> Solved:
+def _with_hours(job: RouteJob, hours: Hours, attempts: Sequence[Attempt]) -> Solved:
     started, effort = perf_counter(), job.effort
     free = DayProblem(job.costs, hours, shortest_day=job.shortest_day, loop=job.start == "loop")
     limit_s = None
-    if job.no_later_than_today and job.today:
-        today = as_driven_today(job.today, hours, shortest_day=free.shortest_day, loop=free.loop)
-        limit_s = today.finish_s if today.on_time else None
+    if job.no_later_than_current and job.current:
+        current = as_currently_driven(job.current, hours, shortest_day=free.shortest_day, loop=free.loop)
+        limit_s = current.finish_s if current.on_time else None
     problem = free if limit_s is None else free.ending_by(limit_s)
 
     # On most days, the hours let the rep drive a cheapest tour one way or another.

@@ -13,7 +13,7 @@ from solvers.problem import Parameters
 
 
 @dataclass(frozen=True)
-class Entry:
+class SolverEntry:
     """Where a solver lives, and what kind it is.
 
     Its module has `Parameters` and `solve(problem, parameters, rng, deadline)`. It may add `warm_up()`, which
@@ -30,23 +30,23 @@ class Entry:
 
 
 SOLVERS = {
-    "nearest-neighbour": Entry("constructions.nearest_neighbour"),
-    "nearest-insertion": Entry("constructions.nearest_insertion"),
-    "farthest-insertion": Entry("constructions.farthest_insertion"),
-    "farthest-insertion-classic": Entry("constructions.farthest_insertion_classic"),
-    "quick-insertion": Entry("constructions.quick_insertion"),
-    "cheapest-insertion": Entry("constructions.cheapest_insertion"),
-    "arbitrary-insertion": Entry("constructions.arbitrary_insertion"),
-    "convex-hull": Entry("constructions.convex_hull", needs_points=True),
-    "greatest-angle": Entry("constructions.greatest_angle", needs_points=True),
-    "ant-system": Entry("metaheuristics.ant_system", tunable=True),
-    "annealing": Entry("metaheuristics.annealing", tunable=True),
-    "genetic": Entry("metaheuristics.genetic", tunable=True),
-    "grasp": Entry("metaheuristics.grasp", tunable=True),
-    "tabu": Entry("metaheuristics.tabu", tunable=True),
-    "particle-swarm": Entry("metaheuristics.particle_swarm", tunable=True),
-    "iterated-search": Entry("iterated_search"),
-    "exact": Entry("exact", heuristic=False),
+    "nearest-neighbour": SolverEntry("constructions.nearest_neighbour"),
+    "nearest-insertion": SolverEntry("constructions.nearest_insertion"),
+    "farthest-insertion": SolverEntry("constructions.farthest_insertion"),
+    "farthest-insertion-classic": SolverEntry("constructions.farthest_insertion_classic"),
+    "quick-insertion": SolverEntry("constructions.quick_insertion"),
+    "cheapest-insertion": SolverEntry("constructions.cheapest_insertion"),
+    "arbitrary-insertion": SolverEntry("constructions.arbitrary_insertion"),
+    "convex-hull": SolverEntry("constructions.convex_hull", needs_points=True),
+    "greatest-angle": SolverEntry("constructions.greatest_angle", needs_points=True),
+    "ant-system": SolverEntry("metaheuristics.ant_system", tunable=True),
+    "annealing": SolverEntry("metaheuristics.annealing", tunable=True),
+    "genetic": SolverEntry("metaheuristics.genetic", tunable=True),
+    "grasp": SolverEntry("metaheuristics.grasp", tunable=True),
+    "tabu": SolverEntry("metaheuristics.tabu", tunable=True),
+    "particle-swarm": SolverEntry("metaheuristics.particle_swarm", tunable=True),
+    "iterated-search": SolverEntry("iterated_search"),
+    "exact": SolverEntry("exact", heuristic=False),
 }
 METAHEURISTICS = tuple(name for name, entry in SOLVERS.items() if entry.tunable)
 POLISHES = ("2opt", "3opt")

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.checking import checked_durations, checked_windows
-from solvers.fleet import Hours
-from solvers.hours import DayProblem, keep_hours
+from solvers.hours.day_hours import Hours
+from solvers.hours.problem import DayProblem
+from solvers.hours.solving import keep_hours
 from solvers.problem import Floats
 from solvers.tour import Tour, tour_length
 

@@ -20,7 +20,7 @@ def test_the_wheel_runs_the_sample_from_any_folder(tmp_path):
         "roteiro",
     }
 
-    script = "import flows.cli, flows.sample; print(flows.sample.sample_week()); flows.cli.main()"
+    script = "import flows.cli, flows.settings.sample as s; print(s.sample_week()); flows.cli.main()"
     command = [
         sys.executable,
         "-c",

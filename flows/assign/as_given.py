@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 
-from flows.assign.choices import Seat
 from flows.assign.choosing import Chosen, pools_of
 from flows.assign.outcome import Outcome, choice_of
-from flows.assign.pool import Pool
-from flows.assign.problem import Problem, Terms
-from flows.findings import Findings
+from flows.assign.patterns import Seat
+from flows.assign.problem import CycleProblem, Terms
+from flows.assign.task import Pool
+from flows.model.findings import Findings
+from flows.model.roster import Roster, Visit, visits_of
 from flows.result import ChosenVisit, Slot
-from flows.roster import Roster, Visit, visits_of
 from flows.route.router import Router
 
 
@@ -30,7 +30,9 @@ def as_given(
     outcomes = []
     for key, today in pools_of(start, rebalance=terms.sharing.rebalance):
         visits = set(visits_of(today))
-        problem = Problem(key, today, start.cycle, Pool.of(visits_of(today), today[0].ends, router), terms)
+        problem = CycleProblem(
+            key, today, start.cycle, Pool.of(visits_of(today), today[0].ends, router), terms
+        )
         days = [day for day in planned.days if day.slot.rep == key.rep and visits.issuperset(day.visits)]
         routes: dict[Seat, list[tuple[Visit, ...]]] = {}
         for day in days:

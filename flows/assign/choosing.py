@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from flows.assign.outcome import Outcome, searched, unchanged
-from flows.assign.pool import Pool
-from flows.assign.problem import Problem, SeatedRoutes, Terms
+from flows.assign.problem import CycleProblem, SeatedRoutes, Terms
+from flows.assign.task import Pool
 from flows.execution.engine import Engine, Job, Step
-from flows.findings import Findings, gathered
+from flows.model.findings import Findings, gathered
+from flows.model.options import Sharing
+from flows.model.roster import Day, Roster, Visit, visits_of
+from flows.model.weeks import Cycle
 from flows.result import Choice, Choices, Plan, Slot
-from flows.roster import Day, Roster, Visit, visits_of
 from flows.route.router import Router
-from flows.rules import Sharing
-from flows.weeks import Cycle
 from geo.clients import WEEKDAYS
 from geo.messages import Message
 from solvers import cycle
@@ -98,11 +98,11 @@ def choose(
     effort, time_limit = terms.effort * effort_for(sharing), terms.effort * sharing.rebalance_time_limit
     search = partial(cycle.search, seed=router.effort.seed, time_limit=time_limit)
 
-    def problem_of(pool: _Pool, terms: Terms) -> Problem:
+    def problem_of(pool: _Pool, terms: Terms) -> CycleProblem:
         key, days = pool
-        return Problem(key, days, today.cycle, Pool.of(visits_of(days), days[0].ends, router), terms)
+        return CycleProblem(key, days, today.cycle, Pool.of(visits_of(days), days[0].ends, router), terms)
 
-    def afresh(pool: _Pool) -> tuple[Job[cycle.Answer], Problem]:
+    def afresh(pool: _Pool) -> tuple[Job[cycle.Answer], CycleProblem]:
         # This job knows nothing of the anchor, so for an unchanged list its answer is in the cache.
         problem = problem_of(pool, replace(terms, anchor=None))
         if routes := (starts or {}).get(problem.key.rep or ""):
@@ -111,12 +111,14 @@ def choose(
             start = problem.start_from_today([best_orders.get((d.slot, d.vehicle), d) for d in problem.today])
         return partial(search, problem.task, start, effort=effort, afresh=True), problem
 
-    def both(pool: _Pool, problem: Problem, answer: cycle.Answer, _: bool) -> tuple[Outcome, Outcome | None]:
+    def both(
+        pool: _Pool, problem: CycleProblem, answer: cycle.Answer, _: bool
+    ) -> tuple[Outcome, Outcome | None]:
         """Return the fresh outcome, and the one to publish if that needs no further search."""
         fresh, anchored = searched(problem, answer), replace(problem, terms=terms)
         return fresh, unchanged(anchored) if anchored.pasts else fresh
 
-    def from_the_anchor(pool: _Pool) -> tuple[Job[cycle.Answer], Problem]:
+    def from_the_anchor(pool: _Pool) -> tuple[Job[cycle.Answer], CycleProblem]:
         problem = problem_of(pool, terms)
         start = problem.start_from_anchor()
         return partial(search, problem.task, start, effort=EFFORT_FROM_AN_ANCHOR * effort), problem

@@ -3,9 +3,9 @@
 from datetime import timedelta
 
 from flows.assign.problem import Terms
-from flows.findings import Findings
-from flows.roster import Roster
-from flows.weeks import coming_monday, every_weeks, first_due_week
+from flows.model.findings import Findings
+from flows.model.roster import Roster
+from flows.model.weeks import coming_monday, every_weeks, first_due_week
 from geo.clients import Client
 from geo.messages import Message, first_few
 

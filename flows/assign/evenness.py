@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from flows.findings import Findings
+from flows.model.findings import Findings
+from flows.model.options import Sharing, WorkingDay
 from flows.result import Slot
 from flows.route.router import Routed
-from flows.rules import Sharing, WorkingDay
 from geo.messages import Message
 
 EVEN_SPREAD = 0.3

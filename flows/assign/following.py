@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from flows.assign.choices import CycleClient, Option, Seat
+from flows.assign.patterns import CycleClient, Option, Seat
+from flows.model.weeks import every_weeks
 from flows.result import Choice, Choices, ChosenVisit, Slot
-from flows.weeks import every_weeks
 
 
 @dataclass(frozen=True)

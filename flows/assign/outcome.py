@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from flows.assign.choices import CycleClient, Seat
-from flows.assign.problem import Problem, SeatedRoutes
+from flows.assign.patterns import CycleClient, Seat
+from flows.assign.problem import CycleProblem, SeatedRoutes
 from flows.assign.tally import Tally
-from flows.findings import Findings, gathered
+from flows.model.findings import Findings, gathered
+from flows.model.roster import Day, Visit
+from flows.model.weeks import every_weeks
 from flows.result import Choice, ChosenVisit, Slot
-from flows.roster import Day, Visit
-from flows.weeks import every_weeks
 from geo.clients import WEEKDAYS
 from geo.messages import Message
 from solvers import cycle
@@ -35,7 +35,7 @@ class Outcome:
     findings: Findings
 
 
-def searched(problem: Problem, answer: cycle.Answer) -> Outcome:
+def searched(problem: CycleProblem, answer: cycle.Answer) -> Outcome:
     reasons: dict[int, list[str]] = {}
     for entry in answer.left_out:
         reasons.setdefault(entry.client, []).append(entry.reason)
@@ -48,7 +48,7 @@ def searched(problem: Problem, answer: cycle.Answer) -> Outcome:
     return replace(outcome, findings=gathered([outcome.findings, Findings((hurried,))]))
 
 
-def unchanged(problem: Problem) -> Outcome | None:
+def unchanged(problem: CycleProblem) -> Outcome | None:
     """Return the anchor as it is, if neither the clients nor the rules have changed."""
     anchor, task = problem.terms.anchor, problem.task
     if anchor is None or problem.digest not in anchor.digests or anchor.cycle != problem.weeks:
@@ -65,7 +65,7 @@ def unchanged(problem: Problem) -> Outcome | None:
     return _outcome(problem, plan, reasons) if task.max_moves is None or moves <= task.max_moves else None
 
 
-def _is_edited(problem: Problem, number: int) -> bool:
+def _is_edited(problem: CycleProblem, number: int) -> bool:
     choice, client = problem.pasts[number].choice, problem.clients[number]
     if _sheet_weekdays(client) not in (choice.sheet_weekdays, _in_order({v.weekday for v in choice.visits})):
         return True
@@ -73,7 +73,7 @@ def _is_edited(problem: Problem, number: int) -> bool:
     return len(client.shifts) == 1 and weeks != {visit.week for visit in choice.visits}
 
 
-def _outcome(problem: Problem, plan: cycle.Plan, reasons: Mapping[int, Sequence[str]]) -> Outcome:
+def _outcome(problem: CycleProblem, plan: cycle.Assignment, reasons: Mapping[int, Sequence[str]]) -> Outcome:
     visit_at: dict[tuple[int, Seat], Visit] = {}
     slots: dict[Visit, Slot] = {}
     todays = {visit: day.slot for day in problem.today for visit in day.visits}
@@ -145,7 +145,7 @@ def _slot(pool: Slot, week: int | None, weekday: str | None, today: Sequence[Day
     return replace(pool, week=week, weekday=weekday, route=routes.get(weekday, of_all))
 
 
-def choice_of(problem: Problem, number: int, records: Mapping[Visit, ChosenVisit]) -> Choice:
+def choice_of(problem: CycleProblem, number: int, records: Mapping[Visit, ChosenVisit]) -> Choice:
     client, past = problem.clients[number], problem.pasts.get(number)
     row, last_visit = client.listing, client.last_visit
     visits = sorted(map(records.__getitem__, client.today), key=lambda one: problem.weeks.index(one.week))

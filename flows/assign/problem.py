@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
-from flows.assign.choices import CycleClient, Option, Seat, cycle_clients
 from flows.assign.following import Past, pasts_of
-from flows.assign.pool import Pool, priority_of
+from flows.assign.patterns import CycleClient, Option, Seat, cycle_clients
+from flows.assign.task import Pool, priority_of
 from flows.assign.workdays import even_groups, fullest_week, weeks_can_be_even, working_days
 from flows.execution.cache import key_of
+from flows.model.options import Sharing
+from flows.model.roster import Day, Roster, Visit, visits_of
+from flows.model.weeks import Cycle, first_due_week
 from flows.result import Choices, Slot
-from flows.roster import Day, Roster, Visit, visits_of
-from flows.rules import Sharing
-from flows.weeks import Cycle, first_due_week
 from geo.clients import WEEKDAYS
 from solvers import cycle
 
@@ -46,7 +46,7 @@ class Terms:
 
 
 @dataclass(frozen=True)
-class Problem:
+class CycleProblem:
     """The days that trade clients. Without `--rebalance`, they trade only those whose weeks are open."""
 
     key: Slot
@@ -115,7 +115,7 @@ class Problem:
         rows = [(one.listing.allowed_days, one.listing.pinned) for one in self.clients]
         return key_of((task.costs, task.hours, limits, sharing.working_days, clients, rows))
 
-    def start_from_today(self, ordered: Sequence[Day]) -> cycle.Plan:
+    def start_from_today(self, ordered: Sequence[Day]) -> cycle.Assignment:
         """Return today's routes, without the clients who cannot stay where they are or lack their weeks."""
         places = {v: (day.vehicle, order) for day in ordered for order, v in enumerate(day.visits)}
         patterns, stops = [], []
@@ -127,13 +127,13 @@ class Problem:
                 stops += [(seat, *places[v], number) for v, seat in seats if seat == client.today[v]]
         return self._plan(patterns, stops)
 
-    def start_from(self, routes: SeatedRoutes) -> cycle.Plan:
+    def start_from(self, routes: SeatedRoutes) -> cycle.Assignment:
         """Return the plan of some routes, in which any of a client's visits stands for the client."""
         number_of = {visit: number for number, client in enumerate(self.clients) for visit in client.today}
         days = [[[number_of[v] for v in route] for route in routes.get(seat, ())] for seat in self.seats]
         return cycle.plan_of(days, self.task)
 
-    def start_from_anchor(self) -> cycle.Plan:
+    def start_from_anchor(self) -> cycle.Assignment:
         """Return the last plan's routes, without the clients who cannot stay where they were."""
         patterns: list[int | None] = [None] * len(self.clients)
         stops = []
@@ -148,12 +148,14 @@ class Problem:
                 stops += [(seat, visit.vehicle, visit.order, number) for seat, visit in kept[best]]
         return self._plan(patterns, stops)
 
-    def _plan(self, patterns: list[int | None], stops: list[tuple[Seat, int, int, int]]) -> cycle.Plan:
+    def _plan(self, patterns: list[int | None], stops: list[tuple[Seat, int, int, int]]) -> cycle.Assignment:
         """Return the plan of some stops, each given as its seat, vehicle, order and client."""
         days: dict[Seat, dict[int, list[int]]] = {seat: {} for seat in self.seats}
         for seat, vehicle, _, client in sorted(stops, key=lambda stop: stop[1:]):
             days[seat].setdefault(vehicle, []).append(client)
-        return cycle.Plan(tuple(patterns), tuple(tuple(map(tuple, day.values())) for day in days.values()))
+        return cycle.Assignment(
+            tuple(patterns), tuple(tuple(map(tuple, day.values())) for day in days.values())
+        )
 
     @cached_property
     def _has_open_weeks(self) -> bool:
@@ -210,7 +212,7 @@ class Problem:
             held = list(dated)
         return client.on_any_days(allowed, shifts, held, may_stay=self._is_capped)
 
-    def _for_search(self, number: int) -> cycle.Client:
+    def _for_search(self, number: int) -> cycle.TaskClient:
         client, options, past = self.clients[number], self.options[number], self.pasts.get(number)
         visits = tuple(map(self.pool.for_search, client.today))
         sheet_sets_days = not self.terms.sharing.rebalance or bool(past and past.choice.set_by_user)
@@ -220,7 +222,7 @@ class Problem:
             cycle.Pattern(self._days(client, option), option.bunched, option.moved, changed > all(changes))
             for option, changed in zip(options, changes, strict=True)
         )
-        return cycle.Client(visits, tuple(patterns), priority_of(client.today))
+        return cycle.TaskClient(visits, tuple(patterns), priority_of(client.today))
 
     def _days(self, client: CycleClient, option: Option) -> tuple[int | None, ...]:
         alike = len(set(map(self.pool.for_search, client.today))) == 1

@@ -20,7 +20,7 @@ class Tally:
     """The mean cost from one client to the next."""
 
 
-def tally(survey: Survey, day: cycle.Day, routes: Iterable[tuple[Sequence[int], float]]) -> Tally:
+def tally(survey: Survey, day: cycle.TaskDay, routes: Iterable[tuple[Sequence[int], float]]) -> Tally:
     """Add up routes, each given as its clients' places in the survey and its seconds of visiting."""
     matrices = survey.costs, survey.legs.length_m, survey.legs.duration_s
     totals, longest_s, legs = np.zeros(3), 0.0, []

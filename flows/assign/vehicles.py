@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal
 
-from flows.assign.pool import Pool, priority_of
+from flows.assign.task import Pool, priority_of
 from flows.execution.engine import Engine, Job, Step
-from flows.findings import REASONS, Findings, gathered
-from flows.roster import Day, Roster, Visit, visits_of
+from flows.model.findings import REASONS, Findings, gathered
+from flows.model.options import Sharing
+from flows.model.roster import Day, Roster, Visit, visits_of
 from flows.route.router import Routed, Router
-from flows.rules import Sharing
 from geo.messages import Message
 from solvers import cycle
 
@@ -77,13 +77,13 @@ def _shared(
     def prepare(days: list[Day]) -> tuple[Job[cycle.Answer], tuple[Pool, list[Visit]]]:
         pool = Pool.of(visits_of(days), days[0].ends, router)
         visits = sorted(pool.place_of, key=lambda visit: (pool.place_of[visit], visit.client.key))
-        clients = (cycle.Client((pool.for_search(v),), _THE_ONE_DAY, priority_of([v])) for v in visits)
+        clients = (cycle.TaskClient((pool.for_search(v),), _THE_ONE_DAY, priority_of([v])) for v in visits)
         number = {visit: number for number, visit in enumerate(visits)}
         routes = tuple(tuple(number[visit] for visit in day.visits) for day in days)
         job = partial(
             cycle.search,
             pool.task(clients, [pool.day], sharing),
-            cycle.Plan((0,) * len(visits), (routes,)),
+            cycle.Assignment((0,) * len(visits), (routes,)),
             seed=router.effort.seed,
             time_limit=router.effort.time_limit,
             afresh=True,

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from flows.assign.choices import CycleClient, Seat
-from flows.rules import Sharing
+from flows.assign.patterns import CycleClient, Seat
+from flows.model.options import Sharing
 from geo.clients import WEEKDAYS, Listing
 
 MONDAY_TO_FRIDAY = WEEKDAYS[:5]

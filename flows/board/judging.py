@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from statistics import fmean
 
 from flows.assign.evenness import EVEN_SPREAD
+from flows.assign.pins.rules import Refusal, changes_day
 from flows.board.record import BoardDay, Change
 from flows.board.state import Board
-from flows.findings import REASONS
-from flows.pinning.rules import Refusal, changes_day
+from flows.model.findings import REASONS
+from flows.model.roster import Visit
 from flows.result import Slot
-from flows.roster import Visit
 from geo.messages import Message
 
 

@@ -4,15 +4,15 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
+from flows.assign.pins.rules import NOT_A_WORKING_DAY, TWICE_A_DAY, Refusal
+from flows.assign.pins.slots import route_on
 from flows.board.judging import over_a_cap, spoiled_aims
 from flows.board.record import BoardDay, Change, Side, id_of
 from flows.board.state import Board
-from flows.edits.record import Pin, who_is
-from flows.findings import REASONS
-from flows.pinning.rules import NOT_A_WORKING_DAY, TWICE_A_DAY, Refusal
-from flows.pinning.seating import route_on
+from flows.model.edits import Pin, who_is
+from flows.model.findings import REASONS
+from flows.model.roster import Day, Visit
 from flows.result import Slot
-from flows.roster import Day, Visit
 from geo.clients import WEEKDAYS
 from geo.errors import InputError
 from geo.messages import Message

@@ -4,30 +4,30 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Literal
 
+from flows.assign.pins.rules import PinRules
 from flows.assign.problem import Terms
-from flows.assign.territories.portfolio import Brief, Portfolio
-from flows.basis import digest_of_rows, digests_of_settings
+from flows.assign.territories.problem import Brief, Portfolio
 from flows.board.record import BoardDay, BoardRecord, Change, Drawn, Unplaced, id_of
 from flows.board.state import Board
-from flows.board.warning import advice_on
-from flows.edits.record import Edits, Pin
+from flows.board.warnings import advice_on
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
-from flows.findings import REASONS
-from flows.pinning.rules import PinRules
+from flows.inputs.digests import digest_of_rows, digests_of_settings
+from flows.inputs.preparing import Reading, engine_for, read, router_with, ruler_for
+from flows.inputs.sheet import about_gone_pin
+from flows.model.edits import Edits, Pin
+from flows.model.findings import REASONS
+from flows.model.options import Sharing
 from flows.pipeline import Planned, make_plan
-from flows.preparing import Reading, engine_for, read, router_with, ruler_for
 from flows.publish.archive.store import RunStore
-from flows.reading import about_gone_pin
 from flows.result import Plan
-from flows.rules import Sharing
 from flows.settings import Settings
 from flows.summary.reasons import explained
 from geo.errors import InputError
 from geo.messages import Message
 
 
-class StaleError(InputError):
+class StalePlanError(InputError):
     """The board was planned from another sheet, or with other settings or pins. It needs a new plan."""
 
     def __init__(self, text: str, what: Literal["sheet", "settings", "pins"] = "sheet") -> None:
@@ -50,14 +50,14 @@ def open_board(
     reading = read(settings, edits=edits)
     settings = reading.settings
     if record.sheet != digest_of_rows(reading.sheet):
-        raise StaleError(Message("the sheet has changed since this plan was made; plan again"), "sheet")
+        raise StalePlanError(Message("the sheet has changed since this plan was made; plan again"), "sheet")
     if keys := [
         key for key, now in digests_of_settings(settings).items() if record.settings.get(key, now) != now
     ]:
         text = Message(
             "settings have changed since this plan was made: {keys}; plan again", keys=", ".join(keys)
         )
-        raise StaleError(text, "settings")
+        raise StalePlanError(text, "settings")
     router = router_with(ruler_for(reading, settings, Untracked()), reading)
     today, sharing, brief = reading.today, settings.part(Sharing), None
     if off_map := {lost.visit for lost in record.left_out if lost.why is None}:
@@ -73,7 +73,7 @@ def open_board(
         board.apply(change)
     board.pins = dict(reading.pins)
     if not all(_keeps(board, key, pin) for key, pin in board.pins.items() if key in board.rules.visits):
-        raise StaleError(Message("pins have changed since this plan was made; plan again"), "pins")
+        raise StalePlanError(Message("pins have changed since this plan was made; plan again"), "pins")
     return board
 
 

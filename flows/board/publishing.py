@@ -7,36 +7,36 @@ from functools import partial
 import numpy as np
 
 from flows.assign.as_given import as_given
+from flows.assign.assigning import Assigned
+from flows.assign.pins.applying import Start
 from flows.assign.territories.cycles import Cycles, handed_over
 from flows.assign.territories.draft import Draft
-from flows.assign.territories.portfolio import Brief
+from flows.assign.territories.problem import Brief
 from flows.assign.territories.record import with_territories
 from flows.assign.territories.redrawing import Redrawn
-from flows.assigning import Assigned
 from flows.board.opening import open_board
 from flows.board.record import BoardRecord, Drawn
 from flows.board.state import Board
-from flows.edits.record import Edits
 from flows.execution.engine import Engine
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
-from flows.findings import REASONS, Findings, LeftOut
-from flows.pinning.applying import Start
+from flows.inputs.current import EndsOf
+from flows.model.edits import Edits
+from flows.model.findings import REASONS, Findings, LeftOut
+from flows.model.roster import Roster, Visit
 from flows.pipeline import Published, plan_and_publish
 from flows.publish.archive.store import RunStore
 from flows.result import Plan, Slot
-from flows.roster import Roster, Visit
 from flows.route.router import Router
 from flows.settings import Settings
 from flows.summary.reps import Rosters
-from flows.today import EndsOf
 from geo.clients import ClientSheet
 
 _LeftOut = Mapping[Visit, tuple[Slot, str]]
 
 
 def publish_board(record: BoardRecord, settings: Settings, edits: Edits, watcher: Watcher) -> Published:
-    """Publish a board's record. `edits` must have its pins. Raises StaleError, like `open_board`.
+    """Publish a board's record. `edits` must have its pins. Raises StalePlanError, like `open_board`.
 
     Each route has the board's clients. Its order changes only if the run's solvers find a better one.
     """

@@ -9,9 +9,9 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import PlainSerializer, PlainValidator, TypeAdapter
 
-from flows.edits.record import Pin
+from flows.model.edits import Pin
+from flows.model.roster import Day, Visit
 from flows.result import Route, Slot, TeamSize, Travel, Workload
-from flows.roster import Day, Visit
 from geo.messages import for_json, from_json
 
 FORMAT = 1

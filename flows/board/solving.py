@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from flows.assign.pins.rules import Refusal
 from flows.assign.vehicles import broken_limit
+from flows.board.quick_order import sketched
 from flows.board.record import BoardDay, id_of
-from flows.board.sketching import sketched
-from flows.findings import REASONS, LeftOut
-from flows.pinning.rules import Refusal
-from flows.roster import Day, Roster, Visit
+from flows.model.findings import REASONS, LeftOut
+from flows.model.options import Sharing
+from flows.model.roster import Day, Roster, Visit
 from flows.route.measuring import measure
 from flows.route.router import Router
 from flows.route.timing import timed_trip
-from flows.rules import Sharing
 from flows.summary.reasons import explained
 from geo.distance import geodesic_length
 from solvers import cycle
@@ -67,7 +67,7 @@ class DaySolver:
         router = self._router
         if todays := self._today.get((day.slot, frozenset(day.visits))):
             return router, replace(day, visits=todays), True
-        return replace(router, aim=replace(router.aim, no_later_than_today=False)), day, False
+        return replace(router, aim=replace(router.aim, no_later_than_current=False)), day, False
 
     def solve(self, day: Day) -> BoardDay | None:
         """Return the day in its best order, or None if not all of its visits fit."""

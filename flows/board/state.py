@@ -5,20 +5,20 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from flows.assign.pins.rules import PinRules
 from flows.board.record import BoardDay, BoardRecord, Change, Side, Unplaced, VisitId, id_of
 from flows.board.solving import DaySolver, warm_up
-from flows.edits.record import Edits
-from flows.pinning.rules import PinRules
-from flows.preparing import Reading
+from flows.inputs.current import in_chosen_weeks, on_routes_today
+from flows.inputs.preparing import Reading
+from flows.model.edits import Edits
+from flows.model.roster import Day, Roster, Visit, in_order
 from flows.result import Slot, Travel
-from flows.roster import Day, Roster, Visit, in_order
 from flows.route.router import Router
-from flows.today import in_chosen_weeks, on_routes_today
 from geo.errors import InputError
 from geo.messages import Message
 
 
-class Entry(NamedTuple):
+class SolvedDay(NamedTuple):
     """A day on the board, and its figures."""
 
     day: Day
@@ -34,7 +34,7 @@ class Board:
         self.gone_pins = reading.gone_pins
         """Those of clients whom the sheet lacks."""
         self.visits: dict[VisitId, Visit] = {id_of(visit): visit for visit in reading.today.slots}
-        self.days: dict[str | None, dict[Slot, list[Entry]]] = {rep: {} for rep in rules.reps}
+        self.days: dict[str | None, dict[Slot, list[SolvedDay]]] = {rep: {} for rep in rules.reps}
         """By rep and slot, each vehicle's day."""
         self.slots: dict[Visit, Slot] = {}
         """The visits that are made."""
@@ -86,7 +86,7 @@ class Board:
         left_out = tuple(lost for own in self.left_out.values() for lost in own)
         return replace(self.made, days=tuple(entry.solved for entry in self.entries()), left_out=left_out)
 
-    def entries(self) -> Iterator[Entry]:
+    def entries(self) -> Iterator[SolvedDay]:
         """Yield the days in a roster's order."""
         slots = [slot for own in self.days.values() for slot in own]
         for slot in in_order(slots, self.rules.today.cycle, self.days):
@@ -126,7 +126,7 @@ class Board:
         if change.after.pin:
             self.pins[change.client] = change.after.pin
 
-    def unsettled(self) -> list[Entry]:
+    def unsettled(self) -> list[SolvedDay]:
         """Return the days that a move had no time to prove."""
         entries = (entry for own in self.days.values() for fleet in own.values() for entry in fleet)
         return [one for one in entries if not one.solved.proven and one.solved.key not in self._settled]
@@ -156,5 +156,5 @@ class Board:
         solved = solved if solved.proven else self._settled.get(solved.key, solved)
         slot, visits = solved.slot, tuple(map(self.visits.__getitem__, solved.visits))
         day = Day(slot=slot, vehicle=solved.vehicle, ends=self.rules.ends(slot), visits=visits)
-        self.days[slot.rep].setdefault(slot, []).append(Entry(day, solved))
+        self.days[slot.rep].setdefault(slot, []).append(SolvedDay(day, solved))
         self.slots.update(dict.fromkeys(visits, slot))

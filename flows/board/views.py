@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 from flows.board.moving import weekdays_of
 from flows.board.record import Unplaced
-from flows.board.state import Board, Entry
-from flows.board.warning import warnings_of
-from flows.edits.record import Pin
+from flows.board.state import Board, SolvedDay
+from flows.board.warnings import warnings_of
+from flows.model.edits import Pin
+from flows.model.roster import Day, Visit, driven
 from flows.result import Saving, Slot, Travel
-from flows.roster import Day, Visit, driven
 from flows.summary.notes import Comparison, why_not_comparable
 from geo.clients import Listing
 from geo.errors import InputError
@@ -41,7 +41,7 @@ class Missing:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Overview:
+class BoardOverview:
     weeks: tuple[int | None, ...]
     reps: tuple[tuple[str | None, Totals], ...]
     """Each over the whole cycle, like `totals`."""
@@ -54,7 +54,7 @@ class Overview:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stop:
+class StopView:
     client: str
     id: str
     name: str
@@ -75,7 +75,7 @@ class RouteView:
     end: Listing | None
     """None: at the last stop, or back at the first one if it `returns`."""
     returns: bool
-    stops: tuple[Stop, ...]
+    stops: tuple[StopView, ...]
     depart: int
     finish: int
     lunch: tuple[int, int] | None
@@ -112,10 +112,10 @@ class ClientView:
     pin: Pin | None
 
 
-def overview(board: Board) -> Overview:
+def overview(board: Board) -> BoardOverview:
     weeks, reps = board.rules.today.cycle, dict.fromkeys([*board.days, *(s.rep for s in board.todays_weeks)])
     parts = {rep: [_part(board, Slot(rep=rep, week=week, weekday=None)) for week in weeks] for rep in reps}
-    return Overview(
+    return BoardOverview(
         weeks=weeks,
         reps=tuple((rep, _totals(parts[rep])) for rep in board.days),
         totals=_team_totals(board, list(zip(*parts.values(), strict=True))),
@@ -170,7 +170,7 @@ def reps_near(board: Board, client: str, count: int) -> list[str | None]:
 class _Part:
     """One rep's week."""
 
-    entries: Sequence[Entry]
+    entries: Sequence[SolvedDay]
     comparison: Comparison
     why_not_comparable: str | None
 
@@ -229,7 +229,7 @@ def _team_totals(board: Board, weeks: Sequence[Sequence[_Part]]) -> Totals:
     return replace(totals, saving=saving, why_not_comparable=why_not)
 
 
-def _route(board: Board, entry: Entry) -> RouteView:
+def _route(board: Board, entry: SolvedDay) -> RouteView:
     day, solved = entry
     return RouteView(
         route=day.slot.route,
@@ -249,9 +249,9 @@ def _route(board: Board, entry: Entry) -> RouteView:
     )
 
 
-def _stop(board: Board, visit: Visit, start: int) -> Stop:
+def _stop(board: Board, visit: Visit, start: int) -> StopView:
     row = visit.listing
-    return Stop(
+    return StopView(
         client=row.client_key,
         id=row.id,
         name=row.name,

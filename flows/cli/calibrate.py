@@ -10,11 +10,11 @@ import tomlkit
 from flows.cli.console import console
 from flows.cli.terminal import Terminal
 from flows.execution.tracker import Untracked
-from flows.preparing import read, ruler_for
+from flows.inputs.preparing import read, ruler_for
+from flows.model.options import Sharing
 from flows.publish.words import Words, words
 from flows.route.measuring import measure
 from flows.route.off_map import on_the_map
-from flows.rules import Sharing
 from flows.settings import Settings, config_file, load_settings
 from flows.settings.loading import DEFAULT_FILE
 from flows.summary.left_out import skipped_rows

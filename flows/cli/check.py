@@ -12,12 +12,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from flows.edits.record import Used
+from flows.model.edits import Used
 from geo.clients import WEEKDAYS, ClientSheet, Listing, SkippedRow
 from geo.messages import Message, joined, translate
-from geo.sheets.fields import HOURS, PLAIN_FIELDS, Field
-from geo.sheets.flags import status_named
-from geo.sheets.rhythms import in_words
+from geo.sheets.columns.fields import HOURS, PLAIN_FIELDS, Field
+from geo.sheets.values.flags import status_named
+from geo.sheets.values.frequency_column import in_words
 
 Translator = Callable[[str], str]
 
@@ -123,7 +123,7 @@ def _translator(lang: str) -> Translator:
     if lang == "en":
         return str
     # It brings the records of a whole plan, which would slow the start of every check.
-    from flows.languages import catalogue
+    from flows.locale.translating import catalogue
 
     return partial(translate, catalogue=catalogue(lang))
 

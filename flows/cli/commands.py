@@ -101,7 +101,7 @@ def check(
     choose_language(config, flags)
     from flows.cli import check as report
     from flows.cli.console import console
-    from flows.reading import read_edited
+    from flows.inputs.sheet import read_edited
 
     settings = load_settings(config, {**flags, "clients": clients})
     edited = read_edited(settings)

@@ -13,7 +13,7 @@ def choose_language(config: Path | None, flags: Mapping[str, Any]) -> None:
     """Have errors told in the language of --lang, or else of the settings file."""
     if (flags.get("lang") or _stored_language(config)) == "pt":
         # It brings the records of a whole plan, which would slow the start of every command.
-        from flows.languages import catalogue
+        from flows.locale.translating import catalogue
 
         translate_with(catalogue("pt"))
 

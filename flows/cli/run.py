@@ -38,7 +38,7 @@ def run_week(config: Path | None, flags: Mapping[str, Any]) -> Plan:
 
 def refuse_early(settings: Settings) -> None:
     """Refuse bad input now, rather than after the seconds that Prefect's server takes to start."""
-    from flows.preparing import read
+    from flows.inputs.preparing import read
     from flows.publish.archive.store import RunStore
     from flows.settings.solver_choice import chosen_effort
 

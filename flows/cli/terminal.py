@@ -11,7 +11,7 @@ from rich.table import Table
 from flows.cli.console import console
 from flows.cli.ending import printable
 from flows.execution.watcher import Watcher
-from flows.languages import translated
+from flows.locale.translating import translated
 from flows.publish.caveats import other_warnings
 from flows.publish.overview import Overview
 from flows.publish.remarks import on_the_saving, remarks

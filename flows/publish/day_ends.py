@@ -7,14 +7,14 @@ from typing import NamedTuple
 from flows.result import About, Route
 
 
-class Ends(NamedTuple):
+class EndTimes(NamedTuple):
     """Seconds from midnight."""
 
     today: int | None
     planned: int
 
 
-def latest_ends(routes: Sequence[Route], today_m: float | None = None) -> Ends:
+def latest_ends(routes: Sequence[Route], today_m: float | None = None) -> EndTimes:
     """Return when the last of these routes ends. `today_m` is the length of all that their reps drive today.
 
     A day that the plan empties has no route, so today's latest end is then unknown.
@@ -22,7 +22,7 @@ def latest_ends(routes: Sequence[Route], today_m: float | None = None) -> Ends:
     current = [route.current for route in routes if route.current]
     complete = today_m is None or math.isclose(today_m, sum(trip.length_m for trip in current), abs_tol=0.5)
     today = max(trip.timetable.finish for trip in current) if current and complete else None
-    return Ends(today, max(route.best.timetable.finish for route in routes))
+    return EndTimes(today, max(route.best.timetable.finish for route in routes))
 
 
 def shows_timetable(route: Route, about: About) -> bool:

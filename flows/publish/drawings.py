@@ -46,7 +46,7 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Sketch:
+class TripDrawing:
     """A trip's line, clients and bases."""
 
     frame: Frame
@@ -64,7 +64,7 @@ class Patch:
     clients: list[str]
 
 
-def sketches(route: Route) -> tuple[Sketch | None, Sketch]:
+def sketches(route: Route) -> tuple[TripDrawing | None, TripDrawing]:
     """Draw the current and the best route to one scale."""
 
     def vertices(indices: Iterable[int], *, clients: bool) -> list[Vertex]:
@@ -78,8 +78,8 @@ def sketches(route: Route) -> tuple[Sketch | None, Sketch]:
     if len(set(clients)) > 3 and frame.scale < _LEAST_CLIENT_SHARE * close.scale:
         frame = close
 
-    def sketch(trip: TimedTrip) -> Sketch:
-        return Sketch(
+    def sketch(trip: TimedTrip) -> TripDrawing:
+        return TripDrawing(
             frame,
             frame.points(lines[trip]),
             frame.points(vertices(trip.path, clients=True)),

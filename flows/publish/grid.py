@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from flows.dates import CalendarWeek, DayOff, MovedVisit, RepCalendar
+from flows.model.calendar import CalendarWeek, DayOff, MovedVisit, RepCalendar
 from flows.publish.paths import href
 from flows.result import Plan, Route
 from geo.clients import WEEKDAYS
@@ -28,7 +28,7 @@ class Cell:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grid:
+class CalendarGrid:
     weekdays: Sequence[str | None]
     rows: Mapping[CalendarWeek, Sequence[Cell]]
     most_stops: int
@@ -39,12 +39,12 @@ class Grid:
     files: Sequence[RepCalendar]
 
 
-def whole_grid(plan: Plan) -> Grid | None:
+def whole_grid(plan: Plan) -> CalendarGrid | None:
     """Return the grid of everyone together. A single week without dates has none."""
     return _grid(plan, plan.routes, plan.calendar.reps)
 
 
-def reps_grids(plan: Plan) -> dict[str | None, Grid | None]:
+def reps_grids(plan: Plan) -> dict[str | None, CalendarGrid | None]:
     routes: dict[str | None, list[Route]] = {}
     for route in plan.routes:
         routes.setdefault(route.rep, []).append(route)
@@ -52,7 +52,7 @@ def reps_grids(plan: Plan) -> dict[str | None, Grid | None]:
     return {rep: _grid(plan, own, files.get(rep, [])) for rep, own in routes.items()}
 
 
-def _grid(plan: Plan, routes: Sequence[Route], files: Sequence[RepCalendar]) -> Grid | None:
+def _grid(plan: Plan, routes: Sequence[Route], files: Sequence[RepCalendar]) -> CalendarGrid | None:
     calendar = plan.calendar
     if len(calendar.weeks) < 2 and not any(route.date for route in routes):
         return None
@@ -86,7 +86,7 @@ def _grid(plan: Plan, routes: Sequence[Route], files: Sequence[RepCalendar]) -> 
     rows = {week: [cell(week.week, weekday) for weekday in weekdays] for week in calendar.weeks}
     cells = [cell for row in rows.values() for cell in row]
     moved = [(visit, route.date) for route in routes for visit in route.moved_in]
-    return Grid(
+    return CalendarGrid(
         weekdays=weekdays,
         rows=rows,
         most_stops=max(cell.stops for cell in cells),

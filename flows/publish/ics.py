@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
-from flows.dates import Calendar, Event, RepCalendar
+from flows.model.calendar import Calendar, Event, RepCalendar
 from flows.publish.day_ends import shows_timetable
 from flows.publish.itinerary import itinerary, stop_before_lunch
 from flows.publish.words import words

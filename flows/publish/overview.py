@@ -16,7 +16,7 @@ MOST_ROUTES = 30
 NO_FIGURE = "-"
 
 
-class Row(NamedTuple):
+class OverviewRow(NamedTuple):
     cells: tuple[str, ...]
     is_total: bool = False
 
@@ -45,20 +45,22 @@ class Overview:
             t("Proven ## a column of yes and no"),
         )
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[OverviewRow]:
         t, rows = self.t, []
         by_key = {route.key: route for route in self._plan.routes}
         for week in self._plan.weeks:
             for rep in week.reps:
                 routes = [by_key[key] for key in rep.routes]
                 if self._by_rep:
-                    rows.append(Row(self._sum(t.text(routes[0].slot.whole_week.label()), rep, routes)))
+                    rows.append(
+                        OverviewRow(self._sum(t.text(routes[0].slot.whole_week.label()), rep, routes))
+                    )
                 else:
-                    rows += [Row(self._route(route)) for route in routes]
+                    rows += [OverviewRow(self._route(route)) for route in routes]
             if len(by_key) > 1:
                 name = t("Week {week}", week=week.week) if week.week else t("Week")
                 routes = [route for route in self._plan.routes if route.week == week.week]
-                rows.append(Row(self._sum(name, week, routes), is_total=True))
+                rows.append(OverviewRow(self._sum(name, week, routes), is_total=True))
         return rows
 
     def footnote(self) -> str:

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from flows.publish.caveats import has_yearly_figure, other_warnings
-from flows.publish.grid import Grid
+from flows.publish.grid import CalendarGrid
 from flows.publish.templating import render
 from flows.result import About, Holding, Plan, RepWeek, Route, Skipped, Week
 from geo.errors import InputError
-from geo.sheets.weekdays import parse_weeks
+from geo.sheets.values.weekdays import parse_weeks
 
 
 class Notices(NamedTuple):
@@ -39,7 +39,7 @@ def for_index(plan: Plan) -> Plan:
     return replace(plan, routes=routes, weeks=weeks, chosen_reps=None)
 
 
-def index(plan: Plan, grid: Grid | None = None, **territories: object) -> str:
+def index(plan: Plan, grid: CalendarGrid | None = None, **territories: object) -> str:
     """Return the run's front page. `territories` are the values that `territories.html` needs."""
     by_key = {route.key: route for route in plan.routes}
     routes = {rep.key: [by_key[key] for key in rep.routes] for week in plan.weeks for rep in week.reps}
@@ -82,7 +82,7 @@ def rep_page(
     routes: Sequence[Route],
     notices: Notices,
     about: About,
-    grid: Grid | None = None,
+    grid: CalendarGrid | None = None,
 ) -> str:
     """Return one rep's week."""
     return render("rep.html", about, rep=rep, week=week, routes=routes, grid=grid, **notices._asdict())

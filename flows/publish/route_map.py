@@ -16,7 +16,7 @@ _STREET_BYTES_PER_STOP = 7_500
 
 
 @dataclass(frozen=True, kw_only=True)
-class Choice:
+class MenuItem:
     """A line of the map's menu, with what the panel says while it is chosen."""
 
     kind: str
@@ -49,7 +49,7 @@ def render(route: Route, backdrop: Backdrop | None, about: About) -> str:
 
 
 def _streets_that_fit(
-    route: Route, choices: list[Choice], backdrop: Backdrop | None
+    route: Route, choices: list[MenuItem], backdrop: Backdrop | None
 ) -> tuple[dict[str, str], Backdrop | None]:
     """Keep a map small enough to e-mail. The current and the best route always keep their lines."""
 
@@ -69,7 +69,7 @@ def _streets_that_fit(
     return lines, backdrop
 
 
-def _choices(route: Route, verdicts: Verdicts) -> list[Choice]:
+def _choices(route: Route, verdicts: Verdicts) -> list[MenuItem]:
     """Return the best route first, then the others by cost, then the solvers that failed."""
     t, by_time = verdicts.t, verdicts.by_time
 
@@ -80,10 +80,10 @@ def _choices(route: Route, verdicts: Verdicts) -> list[Choice]:
         text = f"{t.exact_km(trip.length_m)} · {name}"
         return f"{t.duration(verdicts.cost(trip))} · {text}" if by_time else text
 
-    def of_result(result: SolverResult) -> Choice:
+    def of_result(result: SolverResult) -> MenuItem:
         standing, tone = verdicts.standing(result)
         remark = f" ({standing})" if tone == "bad" else ""
-        return Choice(
+        return MenuItem(
             kind="solver",
             label=label(result, t.solver(result.solver) + remark),
             path=result.path,
@@ -96,7 +96,7 @@ def _choices(route: Route, verdicts: Verdicts) -> list[Choice]:
         )
 
     best, current = route.best, route.current
-    first = Choice(
+    first = MenuItem(
         kind="best",
         label=label(best, f"{t('Best')}: {t.solver(best.solver)}"),
         path=best.path,
@@ -110,7 +110,7 @@ def _choices(route: Route, verdicts: Verdicts) -> list[Choice]:
     others, failed = [], []
     for result in route.results:
         if result.error is not None:
-            failed.append(Choice(kind="solver", label=f"{t.solver(result.solver)} ({t('failed')})"))
+            failed.append(MenuItem(kind="solver", label=f"{t.solver(result.solver)} ({t('failed')})"))
         elif (result.solver, result.path) != (best.solver, best.path):
             others.append((cost(result), of_result(result)))
     if current:

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from flows.dates import Calendar, RepCalendar
-from flows.languages import translated
+from flows.locale.translating import translated
+from flows.model.calendar import Calendar, RepCalendar
 from flows.publish import geojson, ics, plan_json, report, results_csv, workbook
-from flows.publish.grid import Grid, reps_grids, whole_grid
+from flows.publish.grid import CalendarGrid, reps_grids, whole_grid
 from flows.publish.paths import path
 from flows.publish.route_files import route_files
 from flows.result import About, Backdrop, Plan, RepWeek, Route, Week
@@ -69,7 +69,7 @@ def _write_data(plan: Plan, folder: Path) -> None:
     _save(folder / "routes.geojson", geojson.render(plan.routes, plan.about))
 
 
-def _write_index(plan: Plan, grid: Grid | None, folder: Path) -> None:
+def _write_index(plan: Plan, grid: CalendarGrid | None, folder: Path) -> None:
     if plan.territories is None:
         _save(folder / "index.html", report.index(plan, grid))
         return
@@ -91,7 +91,7 @@ def _write_rep_page(
     routes: Sequence[Route],
     notices: report.Notices,
     about: About,
-    grid: Grid | None,
+    grid: CalendarGrid | None,
     folder: Path,
 ) -> None:
     _save(folder / path("rep", rep.key), report.rep_page(rep, week, routes, notices, about, grid))

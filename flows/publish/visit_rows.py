@@ -8,8 +8,8 @@ from flows.publish.itinerary import itinerary
 from flows.publish.words import Words
 from flows.result import Place, Plan, Route, Skipped, Territories, clock
 from geo.clients import WEEKDAYS
-from geo.sheets.columns import PREVIOUS_REP
-from geo.sheets.fields import PLAIN_FIELDS
+from geo.sheets.columns.fields import PLAIN_FIELDS
+from geo.sheets.columns.matching import PREVIOUS_REP
 
 CellValue = str | float | None
 

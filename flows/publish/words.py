@@ -5,9 +5,9 @@ import tomllib
 from functools import cache
 from importlib.resources import files
 
-from flows.dates import DayOff
-from flows.languages import catalogue
-from flows.publish.day_ends import Ends
+from flows.locale.translating import catalogue
+from flows.model.calendar import DayOff
+from flows.publish.day_ends import EndTimes
 from flows.result import About, Place, Route
 from geo.messages import Message, translate, wording
 
@@ -108,7 +108,7 @@ class Words:
         days, minutes = divmod(seconds // 60, 24 * 60)
         return f"{minutes // 60:02}:{minutes % 60:02}" + (f"\xa0+{days}d" if days else "")
 
-    def ends(self, ends: Ends) -> str:
+    def ends(self, ends: EndTimes) -> str:
         """Return today's end and the planned one, as in `14:20 → 13:50`."""
         return f"{DASH if ends.today is None else self.clock(ends.today)} → {self.clock(ends.planned)}"
 

@@ -11,7 +11,7 @@ from flows.publish.visit_rows import COMPUTED, CellValue, VisitRow, visit_rows
 from flows.publish.words import words
 from flows.result import Plan
 from geo.sheets import FIELDS, limits
-from geo.sheets.columns import PREVIOUS_REP
+from geo.sheets.columns.matching import PREVIOUS_REP
 
 _ALWAYS = {"id", "name", "address", "type", "order", "lat", "lon", "leg_km", "previous_order"}
 _NUMBER_FORMATS = {"leg_km": "0.00", "wait_min": "0", "lat": "0.000000", "lon": "0.000000"}

@@ -4,7 +4,8 @@ Lengths are metres, durations seconds, and shares 0 to 1. Warnings and reasons a
 Stored runs must keep opening, so a new field needs a default, and no field is renamed or removed.
 """
 
-from flows.result.history import Change, Changes, Choice, Choices, ChosenTeam, ChosenVisit, RunSummary
+from flows.model.times import Clock, clock, hour_and_minute
+from flows.result.history import Changes, Choice, Choices, ChosenTeam, ChosenVisit, ClientChange, RunSummary
 from flows.result.places import WEEKDAY_NAMES, Place, Slot
 from flows.result.plan import FORMAT, About, Distances, Plan, Regular, Skipped
 from flows.result.routes import (
@@ -21,7 +22,6 @@ from flows.result.routes import (
 )
 from flows.result.savings import NEGLIGIBLE, Objective, Saving, Travel, price
 from flows.result.territories import Holding, Measure, TeamMember, TeamSize, Territories, Workload
-from flows.result.times import Clock, clock, hour_and_minute
 from flows.result.totals import Backdrop, Move, Rebalance, RepWeek, Territory, Week, Year
 
 __all__ = [
@@ -32,12 +32,12 @@ __all__ = [
     "Backdrop",
     "Best",
     "Call",
-    "Change",
     "Changes",
     "Choice",
     "Choices",
     "ChosenTeam",
     "ChosenVisit",
+    "ClientChange",
     "Clock",
     "Distances",
     "FormulaCheck",

@@ -7,7 +7,7 @@ from flows.result.territories import TeamSize
 
 
 @dataclass(frozen=True, kw_only=True)
-class Change:
+class ClientChange:
     """A client who was added, removed, or moved to another slot or place."""
 
     id: str
@@ -23,9 +23,9 @@ class Changes:
 
     previous_run: str
     previous_created_at: str
-    added: tuple[Change, ...]
-    removed: tuple[Change, ...]
-    moved: tuple[Change, ...]
+    added: tuple[ClientChange, ...]
+    removed: tuple[ClientChange, ...]
+    moved: tuple[ClientChange, ...]
     before_m: float
     after_m: float
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from flows.result.times import Clock
+from flows.model.times import Clock
 from geo.clients import Kind
 from geo.messages import Message, joined
 

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import PlainSerializer
 
-from flows.dates import Calendar
-from flows.edits.record import Used
+from flows.model.calendar import Calendar
+from flows.model.edits import Used
 from flows.result.history import Changes, Choices
 from flows.result.routes import Route
 from flows.result.savings import Objective

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from flows.dates import Event, MovedVisit
+from flows.model.calendar import Event, MovedVisit
+from flows.model.times import Clock
 from flows.result.places import Place, Slot
 from flows.result.savings import Saving, Travel
-from flows.result.times import Clock
 
 
 @dataclass(frozen=True, kw_only=True)

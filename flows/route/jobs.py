@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from flows.roster import Visit
+from flows.model.options import Aim, WorkingDay
+from flows.model.roster import Visit
 from flows.route.measuring import Measured
 from flows.route.timing import hours_of
-from flows.rules import Aim, WorkingDay
 from geo.projection import Floats
 from solvers.day import Attempt, Effort, Rival, RouteJob, Solved
 
@@ -23,7 +23,7 @@ def job_for(
 ) -> RouteJob:
     """Return the job of ordering the visits. Without a working day, it has no hours."""
     hours = None
-    if working_day and (aim.no_later_than_today or working_day.has_hours(measured.nodes)):
+    if working_day and (aim.no_later_than_current or working_day.has_hours(measured.nodes)):
         hours = hours_of(measured, working_day)
     job = RouteJob(
         costs=measured.tour_costs,
@@ -32,7 +32,7 @@ def job_for(
         rival=None if hours and hours.binding else rival,
         effort=effort,
         shortest_day=aim.minimize == "day",
-        no_later_than_today=aim.no_later_than_today,
+        no_later_than_current=aim.no_later_than_current,
     )
     is_loop = measured.end_index == 0
     # Without hours, a loop is the same from whichever client, so it may as well start from today's first.
@@ -46,7 +46,9 @@ def job_for(
             start="loop" if is_loop else "free",
         )
     if hours and set(today) == set(measured.visits):
-        job = replace(job, today=(0, *(measured.index[visit] + 1 - measured.first_visit for visit in today)))
+        job = replace(
+            job, current=(0, *(measured.index[visit] + 1 - measured.first_visit for visit in today))
+        )
     return job
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flows.roster import Ends, Visit
+from flows.model.roster import Ends, Visit
 from geo.clients import Listing
 from geo.projection import Floats
 from geo.ruler import Ruler, Survey

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from flows.findings import Findings, LeftOut
-from flows.roster import Day, Roster, places_of
-from flows.rules import Sharing
+from flows.model.findings import Findings, LeftOut
+from flows.model.options import Sharing
+from flows.model.roster import Day, Roster, places_of
 from geo.clients import Listing
 from geo.errors import InputError
 from geo.legs import Streets
 from geo.messages import Message, joined
 from geo.position import Position
-from geo.sheets.positions import looks_swapped
+from geo.sheets.positions.locating import looks_swapped
 
 CHECKED_AT_ONCE = 90
 """Clients who have no rep yet. Each check is a full matrix."""

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import polyline
 
+from flows.model.options import WorkingDay
+from flows.model.roster import Day, Visit
 from flows.result import Best, LongerDay, Objective, Place, Route, Saving, SolverResult, Travel, Trip
-from flows.roster import Day, Visit
 from flows.route.measuring import Measured
 from flows.route.rivals import formula_check
 from flows.route.timing import stops_of, timed_trip, todays_trip
-from flows.rules import WorkingDay
 from geo.clients import Listing
 from geo.ruler import Ruler
 from solvers.day import Attempt, Solved

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from flows.execution.engine import Engine, Job, Step
-from flows.findings import REASONS, Findings, LeftOut
+from flows.model.findings import REASONS, Findings, LeftOut
+from flows.model.options import Aim, WorkingDay
+from flows.model.roster import Day, Roster, Visit, driven
 from flows.result import Route, TimedTrip
-from flows.roster import Day, Roster, Visit, driven
 from flows.route.jobs import job_for, over_places
 from flows.route.measuring import Measured, measure
 from flows.route.record import MeasuredDay, route_of
 from flows.route.rivals import rival_view
 from flows.route.timing import todays_trip
-from flows.rules import Aim, WorkingDay
 from geo.messages import Message
 from geo.ruler import Ruler
 from solvers.day import Effort, RouteJob, Solved, rival_solver, solve_route

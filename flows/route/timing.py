@@ -6,33 +6,34 @@ from dataclasses import replace
 
 import numpy as np
 
+from flows.model.options import WorkingDay
+from flows.model.roster import Visit
 from flows.result import Call, Objective, TimedTrip, Timetable
-from flows.roster import Visit
 from flows.route.measuring import Measured, closed, steps, with_any_first
-from flows.rules import WorkingDay
 from geo.clients import Listing
 from geo.projection import Floats
-from solvers import fleet
-from solvers.hours import as_driven_today, schedule
+from solvers.hours.day_hours import Hours, Lunch
+from solvers.hours.departure import as_currently_driven, schedule
+from solvers.hours.timing import Timing
 
 
-def _hours(clients: Sequence[Listing], travel_s: Floats, day: WorkingDay) -> fleet.Hours:
+def _hours(clients: Sequence[Listing], travel_s: Floats, day: WorkingDay) -> Hours:
     """Return the hours of a start, which is node 0, and of the clients that follow it."""
     return hours_at([None, *clients], travel_s, day)
 
 
-def hours_at(places: Sequence[Listing | None], travel_s: Floats, day: WorkingDay) -> fleet.Hours:
-    return fleet.Hours(
+def hours_at(places: Sequence[Listing | None], travel_s: Floats, day: WorkingDay) -> Hours:
+    return Hours(
         travel_s=travel_s,
         service_s=tuple(60 * day.minutes_at(place) if place else 0.0 for place in places),
         windows_s=tuple(place.windows_s if place else () for place in places),
         start_s=float(day.start_time),
         end_s=math.inf if day.end_time is None else float(day.end_time),
-        lunch=fleet.Lunch(*day.lunch, 60 * day.lunch_min) if day.lunch else None,
+        lunch=Lunch(*day.lunch, 60 * day.lunch_min) if day.lunch else None,
     )
 
 
-def hours_of(measured: Measured, day: WorkingDay) -> fleet.Hours:
+def hours_of(measured: Measured, day: WorkingDay) -> Hours:
     """Return the hours of a route's start and visits. With no start, node 0 is that of `with_any_first`."""
     travel_s = measured.from_node_zero(measured.survey.legs.duration_s)
     return _hours(measured.nodes[measured.first_visit :], travel_s, day)
@@ -64,11 +65,11 @@ def todays_trip(
     """Measure and time visits in today's order. What is minimized does not make them end later."""
     order = measured.order_of(visits)
     hours = _hours_along(measured, order, day)
-    timing = as_driven_today(range(len(hours.service_s)), hours, shortest_day=minimize == "day")
+    timing = as_currently_driven(range(len(hours.service_s)), hours, shortest_day=minimize == "day")
     return _trip(measured, order, timing)
 
 
-def _trip(measured: Measured, order: Sequence[int], timing: fleet.Timing) -> TimedTrip:
+def _trip(measured: Measured, order: Sequence[int], timing: Timing) -> TimedTrip:
     path, travel = measured.path(order), measured.travel(order)
     return TimedTrip(
         stops=stops_of(measured, order),
@@ -83,7 +84,7 @@ def _trip(measured: Measured, order: Sequence[int], timing: fleet.Timing) -> Tim
     )
 
 
-def _hours_along(measured: Measured, order: Sequence[int], day: WorkingDay) -> fleet.Hours:
+def _hours_along(measured: Measured, order: Sequence[int], day: WorkingDay) -> Hours:
     """Return the hours of an order's clients, numbered as they come."""
     path, clients = measured.path(order), [measured.places[index] for index in order[measured.first_visit :]]
     fold = closed if measured.ends.start else with_any_first
@@ -91,7 +92,7 @@ def _hours_along(measured: Measured, order: Sequence[int], day: WorkingDay) -> f
     return _hours(clients, fold(measured.survey.legs.duration_s[np.ix_(path, path)], len(order), end), day)
 
 
-def _timetable(timing: fleet.Timing) -> Timetable:
+def _timetable(timing: Timing) -> Timetable:
     lunch_s = timing.lunch_s
     return Timetable(
         depart=round(timing.depart_s),

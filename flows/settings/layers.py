@@ -17,7 +17,7 @@ ENTANGLED = frozenset(key for pair in _CLASHES for key in pair)
 
 
 @dataclass(frozen=True)
-class Layers:
+class SettingLayers:
     """The settings as they were typed."""
 
     path: Path | None = None

@@ -10,8 +10,8 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from flows.edits.record import SAVED_SETTINGS
-from flows.settings.layers import ENTANGLED, Layers
+from flows.model.edits import SAVED_SETTINGS
+from flows.settings.layers import ENTANGLED, SettingLayers
 from flows.settings.model import Settings
 from geo.errors import InputError
 from geo.messages import Message, joined, text_of
@@ -57,7 +57,7 @@ def load_settings(config: str | Path | None = None, flags: Mapping[str, Any] | N
     """Read and check the settings. A flag whose value is None was not given."""
     path = config_file(config)
     stored = _anchored(_read(path), path.parent) if path else {}
-    return _checked(Layers(path, stored, _given(flags or {}, Path())))
+    return _checked(SettingLayers(path, stored, _given(flags or {}, Path())))
 
 
 def with_saved(settings: Settings, saved: Mapping[str, Any]) -> Settings:
@@ -75,7 +75,7 @@ def with_saved(settings: Settings, saved: Mapping[str, Any]) -> Settings:
     return loaded.model_copy(update=dict(settings) | changed)
 
 
-def _checked(layers: Layers) -> Settings:
+def _checked(layers: SettingLayers) -> Settings:
     try:
         settings = Settings.model_validate(layers.merged())
     except ValidationError as error:
@@ -102,7 +102,7 @@ def _read(path: Path) -> dict[str, Any]:
     return {key.replace("-", "_"): value for key, value in table.items()}
 
 
-def _explain(problem: ErrorDetails, layers: Layers) -> str:
+def _explain(problem: ErrorDetails, layers: SettingLayers) -> str:
     if not problem["loc"]:
         return _cause(problem, "")
     key = str(problem["loc"][0])

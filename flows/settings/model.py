@@ -9,9 +9,9 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 import platformdirs
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
-from flows.sample import sample_week
 from flows.settings import values
-from flows.settings.layers import Layers
+from flows.settings.layers import SettingLayers
+from flows.settings.sample import sample_week
 from geo.messages import Message
 from geo.position import Position
 
@@ -44,7 +44,7 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
-    _layers: Layers = PrivateAttr(default_factory=Layers)
+    _layers: SettingLayers = PrivateAttr(default_factory=SettingLayers)
 
     clients: Path | None = None
     parameters: dict[str, dict[str, Any]] = {}

@@ -76,7 +76,7 @@ def periods(value: object) -> tuple[tuple[date, date], ...]:
 
 
 def holidays(value: object) -> str:
-    from flows.days_off import holiday_code
+    from flows.model.days_off import holiday_code
 
     return holiday_code(str(value))
 

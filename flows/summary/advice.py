@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flows.findings import REASONS, Findings
+from flows.model.findings import REASONS, Findings
+from flows.model.options import LONGEST_PLAUSIBLE_DAY_S, Sharing, WorkingDay
 from flows.result import Route, Slot, hour_and_minute
-from flows.rules import LONGEST_PLAUSIBLE_DAY_S, Sharing, WorkingDay
 from geo.clients import Listing
 from geo.messages import Message, joined
 

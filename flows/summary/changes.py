@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from flows.result import Change, Changes, Choice, Place, Plan, Slot
-from flows.summary.chosen import days_chosen_in
+from flows.memory.release_1_0 import days_chosen_in
+from flows.result import Changes, Choice, ClientChange, Place, Plan, Slot
 from flows.summary.events import with_events
 from geo.distance import geodesic_length
 from geo.identity import label_of
@@ -143,5 +143,7 @@ def _changes_between(previous: Plan, plan: Plan) -> Changes:
     )
 
 
-def _change(who: Known, before: tuple[Slot, ...], after: tuple[Slot, ...], moved_m: float = 0) -> Change:
-    return Change(id=who.id, name=who.name, before=before, after=after, moved_m=float(moved_m))
+def _change(
+    who: Known, before: tuple[Slot, ...], after: tuple[Slot, ...], moved_m: float = 0
+) -> ClientChange:
+    return ClientChange(id=who.id, name=who.name, before=before, after=after, moved_m=float(moved_m))

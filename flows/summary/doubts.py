@@ -2,11 +2,11 @@
 
 from collections import Counter
 
+from flows.inputs.current import MOST_STOPS_A_DAY
 from flows.result import Plan, Route
-from flows.today import MOST_STOPS_A_DAY
 from geo.clients import ClientSheet
 from geo.messages import Message, joined
-from geo.sheets.unused import flags_that_split
+from geo.sheets.columns.unused import flags_that_split
 
 IMPLAUSIBLE_SAVING = 0.85
 # A shop may well have a morning and an afternoon visit.

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from flows.dates import Event, RepCalendar
+from flows.model.calendar import Event, RepCalendar
 from flows.result import Plan, Slot, events_of
 from flows.summary.keys import Keys
 from geo.messages import Message

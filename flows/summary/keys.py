@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from flows.model.roster import Day
 from flows.result import Slot
-from flows.roster import Day
 
 # Names that a page of the run, or Windows, has already.
 _PORTS = [f"{port}{number}" for port in ("com", "lpt") for number in range(10)]

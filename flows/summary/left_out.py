@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
-from flows.findings import LeftOut
+from flows.model.findings import LeftOut
 from flows.result import Plan, Route, Skipped, Slot, clock
 from geo.clients import ClientSheet, Listing, SkippedRow
 from geo.messages import Message
 from geo.sheets import limits
-from geo.sheets.cells import short
-from geo.sheets.fields import PLAIN_FIELDS
+from geo.sheets.columns.fields import PLAIN_FIELDS
+from geo.sheets.values.cells import short
 
 _ON_DAY = {
     "monday": Message("on Monday"),

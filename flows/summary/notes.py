@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from flows.model.options import Sharing
+from flows.model.roster import Day, Visit, driven, visits_by_client, visits_of
 from flows.result import NEGLIGIBLE, Route, Saving, Slot, Travel
-from flows.roster import Day, Visit, driven, visits_by_client, visits_of
-from flows.rules import Sharing
 from geo.messages import Message
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from flows.findings import REASONS, LeftOut
+from flows.model.findings import REASONS, LeftOut
+from flows.model.options import WorkingDay
+from flows.model.roster import Day, Roster, Visit, places_of
 from flows.result import hour_and_minute
-from flows.roster import Day, Roster, Visit, places_of
 from flows.route.measuring import Measured, measure
 from flows.route.router import Router
 from flows.route.timing import timed_trip
-from flows.rules import WorkingDay
 from geo.messages import Message
 
 # Trying takes time. Past these, a reason names all the rules that may bind.

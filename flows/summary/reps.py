@@ -7,6 +7,8 @@ from functools import partial
 
 import polyline
 
+from flows.model.options import Sharing
+from flows.model.roster import Day, Roster, Visit, driven, places_of, visits_by_client, visits_of
 from flows.result import (
     Backdrop,
     Move,
@@ -20,9 +22,7 @@ from flows.result import (
     Trip,
     Week,
 )
-from flows.roster import Day, Roster, Visit, driven, places_of, visits_by_client, visits_of
 from flows.route.router import Router
-from flows.rules import Sharing
 from flows.summary.notes import Comparison, notes_on, why_not_comparable
 from geo.clients import WEEKDAYS
 from geo.legs import Streets

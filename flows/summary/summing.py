@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
-from flows.findings import Findings
+from flows.model.findings import Findings
+from flows.model.options import Sharing
 from flows.result import About, Plan
 from flows.route.router import Routed, Router
-from flows.rules import Sharing
 from flows.summary import advice
 from flows.summary.doubts import doubts_about
 from flows.summary.keys import Keys

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
-from flows.dates import Calendar, CalendarWeek
+from flows.model.calendar import Calendar, CalendarWeek
+from flows.model.weeks import WEEKS_A_YEAR, coming_monday, monday_of
 from flows.result import Rebalance, RepWeek, Route, Saving, Week, Year, price
-from flows.weeks import WEEKS_A_YEAR, coming_monday, monday_of
 
 
 def _total(figures: Iterable[float | None]) -> float | None:

@@ -8,7 +8,7 @@ from starlette.types import ASGIApp
 
 from flows.publish.words import words
 from flows.ui import page
-from flows.ui.desk import Desk, StaleError
+from flows.ui.desk import Desk, StaleTabError
 from flows.ui.fields import problem
 from flows.ui.guards import Guard
 from flows.ui.screens import board, edits, plan, publish, sheet, shell
@@ -21,7 +21,7 @@ def application(desk: Desk, token: str, port: int) -> ASGIApp:
     app.state.desk = desk
     for module in (page, shell, sheet, plan, board, edits, publish):
         app.include_router(module.router)
-    expected = InputError, PassingError, StaleError, OSError, RequestValidationError, ClientDisconnect
+    expected = InputError, PassingError, StaleTabError, OSError, RequestValidationError, ClientDisconnect
     for kind in (*expected, Exception):
         app.add_exception_handler(kind, _refusal)
     return Guard(app, token, port)
@@ -34,7 +34,7 @@ def _refusal(request: Request, error: Exception) -> JSONResponse:
 
 def _explained(error: Exception) -> tuple[int, str]:
     match error:
-        case StaleError():
+        case StaleTabError():
             return 409, Message(
                 "That was not done, because the list had changed elsewhere, perhaps in another tab. "
                 "This tab is now up to date: please do it again."

@@ -11,9 +11,9 @@ from contextlib import contextmanager, suppress
 
 from flows.board import Board, BoardRecord, Change, dumps, loads, open_board
 from flows.board.record import Proof
-from flows.ui.boards import RECORD, Place
+from flows.ui.boards import RECORD, BoardAddress
 from flows.ui.disk import write_for_good
-from flows.ui.proving import Prover
+from flows.ui.proving import BackgroundProver
 from geo.errors import InputError
 from geo.messages import Message
 
@@ -31,7 +31,7 @@ def _reading() -> Iterator[None]:
 class Kept:
     """One plan's board, with the changes that it has now, oldest first."""
 
-    def __init__(self, place: Place, prover: Prover) -> None:
+    def __init__(self, place: BoardAddress, prover: BackgroundProver) -> None:
         self.folder = place.folder
         self._prover = prover
         self.changes: dict[str, Change] = {}
@@ -102,9 +102,9 @@ class Keeper:
 
     def __init__(self) -> None:
         self._kept: Kept | None = None
-        self._prover = Prover()
+        self._prover = BackgroundProver()
 
-    def at(self, place: Place) -> Kept:
+    def at(self, place: BoardAddress) -> Kept:
         # A board that fails halfway is not kept.
         kept, self._kept = self._kept, None
         if kept and kept.folder == place.folder:

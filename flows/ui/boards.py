@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from flows.edits.record import Edits
+from flows.model.edits import Edits
 from flows.settings import Settings
 from flows.ui.desk import Desk
 from flows.ui.history import Delta, History
@@ -42,7 +42,7 @@ class Mark:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Place:
+class BoardAddress:
     """All that a child needs to find the board, whatever it was at before."""
 
     folder: Path
@@ -66,7 +66,7 @@ def mark_of(history: History) -> Mark | None:
     return mark if (mark.plan + mark.head).isalnum() else None  # Both become names of files.
 
 
-def place_of(desk: Desk) -> Place:
+def place_of(desk: Desk) -> BoardAddress:
     """Call it within a turn. Raises InputError unless the list has a plan that is up to date."""
     saved = desk.open_list
     if (mark := mark_of(saved.history)) is None:
@@ -76,4 +76,4 @@ def place_of(desk: Desk) -> Place:
             Message("The sheet, the settings or the pins have changed since this plan was made.")
         )
     folder = saved.folder / BOARDS / mark.plan
-    return Place(folder=folder, mark=mark, settings=desk.settings(), edits=saved.edits)
+    return BoardAddress(folder=folder, mark=mark, settings=desk.settings(), edits=saved.edits)

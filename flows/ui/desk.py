@@ -11,8 +11,8 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from flows.basis import digest, digest_of_chosen_settings
-from flows.edits import store
+from flows.inputs.digests import digest, digest_of_chosen_settings
+from flows.memory.edits import store
 from flows.settings import Settings, with_saved
 from flows.ui import sheet_view
 from flows.ui.child import Child
@@ -23,11 +23,11 @@ from flows.ui.saved import COPIES, SavedList, position_key
 from flows.ui.uploads import Uploads
 from geo.errors import InputError, PassingError
 from geo.messages import Message, text_of
-from geo.sheets.cells import fold
-from geo.sheets.features import SHAPEFILE_PARTS
+from geo.sheets.formats.features import SHAPEFILE_PARTS
+from geo.sheets.values.cells import fold
 
 
-class StaleError(Exception):
+class StaleTabError(Exception):
     """The change was made on a revision that is no longer the newest."""
 
 
@@ -79,7 +79,7 @@ class Desk:
         """The same, for a change that was made on this revision. Raises StaleError if there is a newer."""
         with self.turn():
             if revision != self.revision:
-                raise StaleError
+                raise StaleTabError
             try:
                 yield
             finally:

@@ -26,7 +26,7 @@ class Delta:
 
 
 @dataclass(frozen=True)
-class Step:
+class UndoStep:
     kind: str
     """What the user did. The page has a text for each kind."""
     forth: tuple[Delta, ...]
@@ -44,8 +44,8 @@ class History:
     format: int = FORMAT
     revision: str = field(default_factory=_new_revision)
     document: Document = field(default_factory=dict)
-    done: tuple[Step, ...] = ()
-    undone: tuple[Step, ...] = ()
+    done: tuple[UndoStep, ...] = ()
+    undone: tuple[UndoStep, ...] = ()
     edits_digest: str = ""
     """Of `edits.json` as the page last wrote or read it."""
 
@@ -57,7 +57,7 @@ class History:
         forth = tuple(delta for delta in deltas if delta != self._as_it_is(delta))
         if not forth:
             return self
-        step = Step(kind, forth, tuple(map(self._as_it_is, forth)))
+        step = UndoStep(kind, forth, tuple(map(self._as_it_is, forth)))
         return replace(self._with(forth), done=(*self.done, step)[-STEPS_KEPT:], undone=())
 
     def undo(self) -> Self:

@@ -24,7 +24,7 @@ def _solve(_: Watcher, job: RouteJob) -> Solved:
     return solve_route(job)
 
 
-class Prover:
+class BackgroundProver:
     """Its thread only waits for the child. The board is touched by the caller's thread alone."""
 
     def __init__(self) -> None:

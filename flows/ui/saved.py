@@ -15,14 +15,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from pydantic import TypeAdapter
 
-from flows.edits import store
-from flows.edits.record import Edits, Pin, Who
+from flows.memory.edits import store
+from flows.model.edits import Edits, Pin, Who
 from flows.ui.disk import digest_of, flush_folder, keep_a_copy, write_for_good
 from flows.ui.history import FORMAT, Delta, Document, History
 from geo.errors import InputError
 from geo.messages import Message, text_of
-from geo.sheets.corrections import subject_of
 from geo.sheets.options import Correction
+from geo.sheets.positions.corrections import subject_of
 
 PAGE = "page.json"
 NEXT_PAGE = "page-next.json"

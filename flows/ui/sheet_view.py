@@ -4,22 +4,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from flows.edits.record import Edits, Who, sample_of
 from flows.execution.watcher import Watcher
-from flows.reading import find_edits, read_options
+from flows.inputs.sheet import find_edits, read_options
+from flows.model.edits import Edits, Who, sample_of
 from flows.settings import Settings
 from geo.errors import InputError
 from geo.messages import Message, text_of
 from geo.sheets import ReadOptions, read_clients
-from geo.sheets.columns import chosen_columns
-from geo.sheets.corrections import position_cells
-from geo.sheets.files import read_grids
+from geo.sheets.columns.matching import chosen_columns
+from geo.sheets.formats.files import read_grids
+from geo.sheets.positions.corrections import position_cells
+from geo.sheets.preview import Preview, SeenColumn
 from geo.sheets.records import Entry
-from geo.sheets.refusals import problems_of
-from geo.sheets.survey import SeenColumn, Survey
+from geo.sheets.rows.refusals import problems_of
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     """A row of the sheet. The page gets it as an array, which `static/sheet.js` names again."""
 
     number: int
@@ -40,7 +40,7 @@ class SheetView:
     """Why the file cannot be planned. The rest is then as far as the reader got."""
     sheets: list[str]
     columns: list[SeenColumn]
-    rows: list[Row]
+    rows: list[SheetRow]
     left_out: list[tuple[int, str]]
     """An index into `rows` and a reason, like `doubts`."""
     doubts: list[tuple[int, str]]
@@ -67,7 +67,7 @@ def folder_of(_: Watcher, settings: Settings, trusts_the_name: bool = True) -> P
 
 
 def look(_: Watcher, settings: Settings, edits: Edits) -> SheetView:
-    options, survey = options_of(settings, edits), Survey()
+    options, survey = options_of(settings, edits), Preview()
     sheet, refusal = None, ""
     try:
         sheet = read_clients(settings.client_file, options, survey)
@@ -106,8 +106,8 @@ def _known(options: ReadOptions) -> dict[str, str]:
         return {}
 
 
-def _row(entry: Entry, weekday: str) -> Row:
+def _row(entry: Entry, weekday: str) -> SheetRow:
     lat, lon = (entry.lat, entry.lon) if entry.placed else (None, None)
     typed_id, name, address, rep = map(entry.value, ("id", "name", "address", "rep"))
     was = position_cells(entry)
-    return Row(entry.row, entry.kind, typed_id, name, address, was, lat, lon, rep, weekday)
+    return SheetRow(entry.row, entry.kind, typed_id, name, address, was, lat, lon, rep, weekday)

@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 from pydantic_core import to_json
 
-from flows.edits.record import Edits
 from flows.execution.watcher import Watcher
+from flows.model.edits import Edits
 from flows.settings import Settings
-from flows.ui.boards import RECORD, Place
+from flows.ui.boards import RECORD, BoardAddress
 from flows.ui.disk import write_for_good
 from flows.ui.saved import parts_of, pin_key
 from geo.errors import InputError
@@ -34,14 +34,14 @@ def publish(watcher: Watcher, record: bytes, settings: Settings, edits: Edits) -
     return publish_board(loads(record, BoardRecord), settings, edits, watcher).folder.name
 
 
-def record(_: Watcher, place: Place) -> bytes:
+def record(_: Watcher, place: BoardAddress) -> bytes:
     from flows.board import dumps
     from flows.ui.board_keeping import keeper
 
     return dumps(keeper.at(place).board.record)
 
 
-def show(_: Watcher, place: Place, view: View, *arguments: object) -> bytes:
+def show(_: Watcher, place: BoardAddress, view: View, *arguments: object) -> bytes:
     """Return the JSON of the function of that name in `board_view`."""
     from flows.ui import board_view
     from flows.ui.board_keeping import keeper
@@ -49,7 +49,9 @@ def show(_: Watcher, place: Place, view: View, *arguments: object) -> bytes:
     return to_json(getattr(board_view, view)(keeper.at(place), *arguments), inf_nan_mode="null")
 
 
-def change(_: Watcher, place: Place, kind: str, client: str, *to: str | None) -> tuple[str, dict[str, Any]]:
+def change(
+    _: Watcher, place: BoardAddress, kind: str, client: str, *to: str | None
+) -> tuple[str, dict[str, Any]]:
     """Store a change, and return its name and all pins after it. A refusal is an InputError."""
     from flows.board import Refusal, Target, move, pin, unpin
     from flows.ui.board_keeping import keeper
@@ -66,7 +68,7 @@ def change(_: Watcher, place: Place, kind: str, client: str, *to: str | None) ->
     return kept.store(answer), parts_of(board.pinned_in(place.edits))["pins"]
 
 
-def pinned_by(_: Watcher, place: Place, key: str) -> str | None:
+def pinned_by(_: Watcher, place: BoardAddress, key: str) -> str | None:
     """Return the client that has the pin of this key in `page.json`, unless it has left the sheet."""
     from flows.ui.board_keeping import keeper
 

@@ -12,7 +12,7 @@ from flows.ui.disk import flush_folder
 from geo.errors import InputError
 from geo.messages import Message
 from geo.sheets import limits
-from geo.sheets.features import SHAPEFILE_PARTS
+from geo.sheets.formats.features import SHAPEFILE_PARTS
 from geo.storage import replacing
 
 _MOST_FILES = 12

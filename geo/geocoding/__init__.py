@@ -14,8 +14,8 @@ from geo.extras import require
 from geo.geocoding.cache import Match, MatchCache
 from geo.geocoding.providers import PROVIDERS
 from geo.messages import Message, text_of
-from geo.retries import NoAnswerError, Pace, with_retries
-from geo.sheets.cells import short
+from geo.retries import NoAnswerError, RateLimiter, with_retries
+from geo.sheets.values.cells import short
 from geo.urls import host_of, is_under, parse_address
 
 __all__ = ["Geocoder", "Match"]
@@ -65,7 +65,7 @@ class Geocoder:
         self._bad_requests: dict[str, str] = {}
         self.credit = self._provider.credit
         self.pause_s = _pause_s(self._name, server, scheduled)
-        self._pace = Pace(self.pause_s)
+        self._pace = RateLimiter(self.pause_s)
         self._retry_pauses_s = [factor * self.pause_s for factor in _RETRY_PAUSE_FACTORS]
 
     def locate(self, address: str) -> Match | None:

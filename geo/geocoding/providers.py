@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from geo.sheets.cells import fold, words
+from geo.sheets.values.cells import fold, words
 
 _OPENSTREETMAP = "© OpenStreetMap contributors"
 # Pelias gives 0.8 to a house number that it interpolated, and less to guesses.

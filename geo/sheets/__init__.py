@@ -1,10 +1,10 @@
 """Reading client lists as people keep them."""
 
-from geo.sheets.coordinates import parse_position
-from geo.sheets.fields import FIELDS
-from geo.sheets.hours import parse_time_of_day
+from geo.sheets.columns.fields import FIELDS
 from geo.sheets.options import ReadOptions
+from geo.sheets.positions.coordinates import parse_position
 from geo.sheets.reading import read_clients
-from geo.sheets.weekdays import parse_weekdays
+from geo.sheets.values.hours import parse_time_of_day
+from geo.sheets.values.weekdays import parse_weekdays
 
 __all__ = ["FIELDS", "ReadOptions", "parse_position", "parse_time_of_day", "parse_weekdays", "read_clients"]

@@ -8,14 +8,21 @@ from geo.clients import ClientSheet, Listing
 from geo.errors import InputError
 from geo.messages import Message, text_of
 from geo.position import Position
-from geo.sheets import limits, units
-from geo.sheets.addresses import place_by_address
-from geo.sheets.columns import chosen_columns
-from geo.sheets.corrections import Corrector, correct
-from geo.sheets.fields import FIELDS, HOURS
-from geo.sheets.files import read_grids
-from geo.sheets.layout import entries_of
-from geo.sheets.listings import (
+from geo.sheets import limits
+from geo.sheets.columns.fields import FIELDS, HOURS
+from geo.sheets.columns.matching import chosen_columns
+from geo.sheets.columns.tables import choose_tables, given_by_names
+from geo.sheets.columns.unused import overlooked
+from geo.sheets.formats.files import read_grids
+from geo.sheets.options import ReadOptions
+from geo.sheets.positions.addresses import place_by_address
+from geo.sheets.positions.corrections import Corrector, correct
+from geo.sheets.positions.locating import locate
+from geo.sheets.positions.suspects import check_positions
+from geo.sheets.preview import Preview
+from geo.sheets.records import Entry, Warnings
+from geo.sheets.rows.layout import entries_of
+from geo.sheets.rows.listings import (
     check_ids,
     check_orders,
     check_reps,
@@ -25,26 +32,20 @@ from geo.sheets.listings import (
     listing_of,
     routes_differ,
 )
-from geo.sheets.needs import NEEDS, read_needs
-from geo.sheets.options import ReadOptions
-from geo.sheets.positions import locate
-from geo.sheets.records import Entry, Warnings
-from geo.sheets.refusals import refuse_if_all_inactive, refuse_if_unplannable, set_aside
-from geo.sheets.rhythms import follow_edited_frequencies, give_unit, settle_frequencies
-from geo.sheets.roles import assign_roles, read_flags, same_spot, settle_bases
-from geo.sheets.schedule import Schedule, within_period
-from geo.sheets.statuses import read_statuses
-from geo.sheets.survey import Survey
-from geo.sheets.suspects import check_positions
-from geo.sheets.tables import choose_tables, given_by_names
-from geo.sheets.teams import check_trucks, read_loads, unify_spellings
-from geo.sheets.unused import overlooked
+from geo.sheets.rows.refusals import refuse_if_all_inactive, refuse_if_unplannable, set_aside
+from geo.sheets.rows.reps import check_trucks, read_loads, unify_spellings
+from geo.sheets.rows.roles import assign_roles, read_flags, same_spot, settle_bases
+from geo.sheets.rows.statuses import read_statuses
+from geo.sheets.values import units
+from geo.sheets.values.cycle_fields import NEEDS, read_needs
+from geo.sheets.values.frequency_column import follow_edited_frequencies, give_unit, settle_frequencies
+from geo.sheets.values.visit_days import Schedule, within_period
 
 _NO_OPTIONS = ReadOptions()
 
 
 def read_clients(
-    path: str | Path, options: ReadOptions = _NO_OPTIONS, survey: Survey | None = None
+    path: str | Path, options: ReadOptions = _NO_OPTIONS, survey: Preview | None = None
 ) -> ClientSheet:
     """Read a client file in any of the formats and layouts of docs/client-sheets.md.
 
@@ -66,7 +67,7 @@ def read_clients(
 
 
 @dataclass
-class _Rows:
+class _ClientRows:
     """The rows of all the tables that hold clients, and what became of their columns."""
 
     entries: list[Entry] = field(default_factory=list)
@@ -77,7 +78,7 @@ class _Rows:
     is_our_workbook: bool = False
 
 
-def _read(path: Path, options: ReadOptions, survey: Survey | None) -> ClientSheet:
+def _read(path: Path, options: ReadOptions, survey: Preview | None) -> ClientSheet:
     warnings, chosen = Warnings(), chosen_columns(options.columns)
     rows = _rows(path, chosen, options, warnings, survey)
     entries, columns = rows.entries, rows.columns
@@ -137,16 +138,16 @@ def _read(path: Path, options: ReadOptions, survey: Survey | None) -> ClientShee
 
 
 def _rows(
-    path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Warnings, survey: Survey | None
-) -> _Rows:
+    path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Warnings, survey: Preview | None
+) -> _ClientRows:
     """Return the rows, placed, with their cells as they would be under the fields' own names."""
     turned_off = {name for name, header in chosen.items() if not header}
-    survey = survey or Survey()
+    survey = survey or Preview()
     survey.grids = read_grids(path)
     tables = survey.tables = choose_tables(survey.grids, options.sheet, chosen)
     corrector = Corrector(options.corrections)
     limits.check_size(sum(len(table.rows) for table in tables), 1)
-    rows = _Rows(is_our_workbook=all(table.own_from for table in tables))
+    rows = _ClientRows(is_our_workbook=all(table.own_from for table in tables))
     for table, given in zip(tables, given_by_names(tables, options.sheet), strict=True):
         sheet = table.grid.name if len(tables) > 1 else ""
         warnings.add(*table.grid.warnings, *table.warnings)
@@ -192,13 +193,13 @@ def _listings(entries: list[Entry], schedule: Schedule, warnings: Warnings) -> d
     return listings
 
 
-def _names_routes(rows: _Rows, clients: dict[Entry, Listing], chosen: dict[str, str]) -> bool:
+def _names_routes(rows: _ClientRows, clients: dict[Entry, Listing], chosen: dict[str, str]) -> bool:
     if not any(listing.route for listing in clients.values()):
         return False
     return rows.is_our_workbook or "route" in chosen or routes_differ(clients.values())
 
 
-def _use_or_carry(rows: _Rows, name: str, *, is_used: bool) -> None:
+def _use_or_carry(rows: _ClientRows, name: str, *, is_used: bool) -> None:
     """Take a field's column out of the user's own. One that changes nothing stays there, and only there."""
     for entry in rows.entries if name in rows.columns else ():
         if is_used:
@@ -208,7 +209,7 @@ def _use_or_carry(rows: _Rows, name: str, *, is_used: bool) -> None:
 
 
 def _check(
-    rows: _Rows,
+    rows: _ClientRows,
     clients: dict[Entry, Listing],
     extra_columns: tuple[str, ...],
     chosen: dict[str, str],

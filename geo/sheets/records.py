@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from geo.clients import Kind
 from geo.messages import Message
-from geo.sheets.cells import is_blank, short
+from geo.sheets.values.cells import is_blank, short
 
 Slip = Literal["swapped", "sign"]
 

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from geo.position import Located
 from geo.streets.area import DEGREE_M, around, coordinates, in_space, ranges
-from geo.streets.network import Network
+from geo.streets.network import StreetNetwork
 
 MAX_VERTICES = 25_000
 _REACH_M = 2_500.0
@@ -17,7 +17,7 @@ _MAIN_ROADS_REACH = 4
 _TOLERANCE_M = 4.0
 
 
-def draw_backdrop(network: Network, places: Sequence[Located]) -> list[tuple[bool, shapely.LineString]]:
+def draw_backdrop(network: StreetNetwork, places: Sequence[Located]) -> list[tuple[bool, shapely.LineString]]:
     """Return (is a main road, line) for the streets nearest the places, up to `MAX_VERTICES` in all."""
     middle = (network.first[:-1] + network.first[1:]) // 2
     lon, lat = network.lon[middle], network.lat[middle]

@@ -11,7 +11,7 @@ import shapely
 from geo.errors import InputError, UnreadableFileError
 from geo.extras import require
 from geo.messages import Message
-from geo.streets.profile import BLOCKING_KEYS, Rules, blocks_cars, rules_for
+from geo.streets.profile import BLOCKING_KEYS, WayRules, blocks_cars, rules_for
 from geo.streets.ways import Node, WayCollector, Ways
 from geo.urls import HIDDEN
 
@@ -98,7 +98,7 @@ class Extract:
         shapely.prepare([area, outskirts])
         collector = WayCollector()
         # Ways with nodes of negative id, whose positions take one more pass over the file.
-        postponed: list[tuple[int, Rules, list[int], list[Node | None]]] = []
+        postponed: list[tuple[int, WayRules, list[int], list[Node | None]]] = []
         has_streets = False
         for way in ways:
             if has_streets and _clearly_outside(way, outskirts):

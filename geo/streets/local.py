@@ -15,9 +15,9 @@ from geo.position import Located, Position
 from geo.streets import reasons
 from geo.streets.area import around, coordinates, span_m
 from geo.streets.backdrop import draw_backdrop
-from geo.streets.network import UNSETTLED, Network, build_network
+from geo.streets.network import UNSETTLED, StreetNetwork, build_network
 from geo.streets.roads import Roads
-from geo.streets.search import Search
+from geo.streets.search import PathSearch
 from geo.streets.snapping import Snap, Snapper
 from geo.streets.store import RELEASE_1_FORMAT, Store
 from geo.streets.ways import Supply
@@ -36,13 +36,13 @@ class LocalStreets:
         self._area: shapely.Geometry = shapely.Polygon()
         self._hit_the_limit = False
         self._notices: list[str] = []
-        if stored := store.load(supply, Network):
+        if stored := store.load(supply, StreetNetwork):
             self._adopt(*stored)
         try:
             self._cover(places)
         except (InputError, PassingError) as error:
             # Whoever planned offline with release 1.0's download can still plan.
-            older = store.load(supply, Network, older_format=RELEASE_1_FORMAT)
+            older = store.load(supply, StreetNetwork, older_format=RELEASE_1_FORMAT)
             if older is None or not older[0].covers(around(places, self._nearby_m)):
                 raise
             self._adopt(*older)
@@ -144,7 +144,7 @@ class LocalStreets:
         chosen = max(candidates, key=merit)
         return [near.get(chosen) for near in options]
 
-    def _search(self, places: Sequence[Located], minimize: Minimize) -> Search:
+    def _search(self, places: Sequence[Located], minimize: Minimize) -> PathSearch:
         while True:
             snaps = self._snap(places)
             if None in snaps:
@@ -153,12 +153,12 @@ class LocalStreets:
             if certain or not self._widen(places):
                 return search
 
-    def _new_search(self, marks_m: tuple[float, ...], minimize: Minimize) -> tuple[Search, bool]:
+    def _new_search(self, marks_m: tuple[float, ...], minimize: Minimize) -> tuple[PathSearch, bool]:
         """Return the search, and whether it is certain that no better path leaves the area."""
         if minimize not in self._roads:
             self._roads[minimize] = Roads(self._network, minimize)
         edges, certain = self._roads[minimize].within_reach(np.array(marks_m))
-        return Search(self._roads[minimize], edges, np.array(marks_m)), certain
+        return PathSearch(self._roads[minimize], edges, np.array(marks_m)), certain
 
     def _out_of_range(self, places: Sequence[Located]) -> list[int]:
         """Return the places that even the widest area would not join to the first."""
@@ -192,7 +192,7 @@ class LocalStreets:
         self._adopt(area, build_network(self._supply.ways(area), area))
         self._store.save(self._supply, area, self._network)
 
-    def _adopt(self, area: shapely.Geometry, network: Network) -> None:
+    def _adopt(self, area: shapely.Geometry, network: StreetNetwork) -> None:
         self._area, self._network = area, network
         self._snapper = Snapper(network)
         self._roads: dict[Minimize, Roads] = {}

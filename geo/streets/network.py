@@ -16,7 +16,7 @@ TRAP = -2
 
 
 @dataclass(frozen=True, kw_only=True)
-class Network:
+class StreetNetwork:
     """Junctions, and the edges between them. An edge's vertices give its shape.
 
     The edges lie end to end on one tape measure, so one number, its mark, names any point of a street.
@@ -65,7 +65,7 @@ class Network:
         return lon + share * (self.lon[after] - lon), lat + share * (self.lat[after] - lat)
 
 
-def build_network(ways: Ways, area: shapely.Geometry) -> Network:
+def build_network(ways: Ways, area: shapely.Geometry) -> StreetNetwork:
     """Cut the ways into edges wherever they meet, end, are barred or leave the area."""
     _, node, uses = np.unique(ways.node, return_inverse=True, return_counts=True)
     opens_way, closes_way = np.zeros((2, len(node)), dtype=bool)
@@ -101,7 +101,7 @@ def build_network(ways: Ways, area: shapely.Geometry) -> Network:
         timed = (kmh > 0) & (crossing_s > 0) & (way_m > 0)
         kmh[timed] = 3.6 * way_m[timed] / crossing_s[timed]
     component, leads_out = _components(tail, head, forward_kmh > 0, backward_kmh > 0, rim)
-    return Network(
+    return StreetNetwork(
         lon=lon,
         lat=lat,
         mark_m=mark_m,

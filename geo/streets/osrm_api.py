@@ -9,7 +9,7 @@ import httpx
 from geo.errors import InputError
 from geo.messages import Message
 from geo.position import Located
-from geo.retries import Answer, NoAnswerError, Pace
+from geo.retries import Answer, NoAnswerError, RateLimiter
 from geo.streets.osrm_cache import OsrmCache
 from geo.streets.server import Server
 from geo.urls import host_of, is_under, parse_address
@@ -17,7 +17,7 @@ from geo.urls import host_of, is_under, parse_address
 PAUSES_S = (0.5, 2.0, 6.0)
 # The project's demo server and FOSSGIS's allow one request a second.
 PUBLIC_DOMAINS = ("project-osrm.org", "openstreetmap.de")
-_PUBLIC_PACE = Pace(1.0)
+_PUBLIC_PACE = RateLimiter(1.0)
 _TIMEOUT = httpx.Timeout(120, connect=10)
 _SERVICE_IN_PATH = re.compile(r"/(?:route|table|nearest|trip)/v1(?:/(?P<profile>[^/]+).*)?$")
 # These refusals are facts about the server and its map. Callers go on from them with smaller requests.

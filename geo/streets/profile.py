@@ -53,7 +53,7 @@ _CLOCK_DURATION = re.compile(r"(\d+):(\d\d?)(?::(\d\d?))?")
 _ISO_DURATION = re.compile(r"P(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?)?")
 
 
-class Rules(NamedTuple):
+class WayRules(NamedTuple):
     """How a car may use a way. A speed of zero closes that direction."""
 
     forward_kmh: float
@@ -65,7 +65,7 @@ class Rules(NamedTuple):
     """How long a ferry takes from end to end, which overrules its speeds. Zero if that is not known."""
 
 
-def rules_for(tags: Mapping[str, str]) -> Rules | None:
+def rules_for(tags: Mapping[str, str]) -> WayRules | None:
     """Return how a car may use a way, or None if it may not."""
     kind = "ferry" if tags.get("route") == "ferry" else tags.get("highway", "")
     if kind not in ROAD_KMH and kind not in BY_PERMISSION_KMH:
@@ -83,7 +83,7 @@ def rules_for(tags: Mapping[str, str]) -> Rules | None:
         granted |= access
     if not granted:
         return None
-    return Rules(
+    return WayRules(
         forward_kmh=speeds[0],
         backward_kmh=speeds[1],
         main=kind.startswith(_MAIN),

@@ -7,7 +7,7 @@ from scipy.sparse import csgraph, csr_array
 
 from geo.legs import Minimize
 from geo.streets.area import Floats, Indices, in_space
-from geo.streets.network import Network
+from geo.streets.network import StreetNetwork
 
 # Added to the search's cost, never to a leg, so that through traffic keeps out of streets for visitors only.
 _ENTRY_COST = {"distance": 3_000.0, "time": 360.0}
@@ -44,7 +44,7 @@ class Arcs:
 class Roads:
     """A network, weighted by distance or by time."""
 
-    def __init__(self, network: Network, minimize: Minimize) -> None:
+    def __init__(self, network: StreetNetwork, minimize: Minimize) -> None:
         self.network = network
         self._minimize = minimize
         self._public = np.zeros(len(network.rim), dtype=bool)

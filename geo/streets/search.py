@@ -15,7 +15,7 @@ _CELLS_AT_ONCE = 2_000_000
 _AT_JUNCTION_M = 0.05
 
 
-class Search:
+class PathSearch:
     """The given edges, cut at each stop so that the stop becomes a node."""
 
     def __init__(self, roads: Roads, edges: Indices, marks_m: Floats) -> None:

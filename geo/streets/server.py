@@ -12,7 +12,7 @@ import httpx
 
 from geo.errors import PassingError
 from geo.messages import Message, text_of
-from geo.retries import Answer, NoAnswerError, Pace, with_retries
+from geo.retries import Answer, NoAnswerError, RateLimiter, with_retries
 from geo.urls import credentials_of, host_of, masked, with_query_of
 
 _USER_AGENT = "Roteiro route planner"
@@ -50,7 +50,7 @@ class Server:
         timeout: httpx.Timeout,
         pauses_s: Sequence[float],
         busy_pause_s: float = 0.0,
-        pace: Pace | None = None,
+        pace: RateLimiter | None = None,
         trust: Callable[[], ssl.SSLContext] = httpx.create_ssl_context,
     ) -> None:
         self._address = address

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from geo.position import Located
 from geo.streets.area import coordinates, in_space, ranges
-from geo.streets.network import TRAP, Network
+from geo.streets.network import TRAP, StreetNetwork
 
 _SPACING_M = 200.0
 
@@ -23,7 +23,7 @@ class Snap(NamedTuple):
 class Snapper:
     """An index of points sampled along the edges on which a car may stop."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: StreetNetwork) -> None:
         self._network = network
         edges = np.flatnonzero(network.can_stop & (network.component != TRAP))
         start_m, end_m = network.ends_m(edges)

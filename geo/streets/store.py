@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from geo.storage import clear_abandoned_drafts, replacing
-from geo.streets.network import Network
+from geo.streets.network import StreetNetwork
 from geo.streets.ways import Supply, Ways
 
 FORMAT = 2
@@ -18,7 +18,7 @@ FORMAT = 2
 RELEASE_1_FORMAT = 1
 """Its networks have the same layout, but let cars through more kinds of barrier."""
 
-Record = TypeVar("Record", Network, Ways)
+Record = TypeVar("Record", StreetNetwork, Ways)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from geo.streets.area import Floats, Indices
-from geo.streets.profile import Rules
+from geo.streets.profile import WayRules
 
 Node = tuple[int, float, float]
 """Id, lon and lat."""
@@ -61,7 +61,7 @@ class WayCollector:
         self._id, self._size, self._node = array("q"), array("q"), array("q")
         self._rules, self._lon, self._lat = array("d"), array("d"), array("d")
 
-    def add(self, way_id: int, rules: Rules, nodes: Sequence[Node | None]) -> None:
+    def add(self, way_id: int, rules: WayRules, nodes: Sequence[Node | None]) -> None:
         """Add a way. It is cut where a node is missing, as happens at the border of an extract."""
         for _, run in groupby(nodes, key=bool):
             stretch = [node for node in run if node is not None]
@@ -79,7 +79,7 @@ class WayCollector:
         return Ways(
             id=np.asarray(self._id, dtype=np.int64),
             size=np.asarray(self._size, dtype=np.int64),
-            rules=np.asarray(self._rules).reshape(-1, len(Rules._fields)),
+            rules=np.asarray(self._rules).reshape(-1, len(WayRules._fields)),
             node=np.asarray(self._node, dtype=np.int64),
             lon=np.asarray(self._lon),
             lat=np.asarray(self._lat),

@@ -13,19 +13,30 @@ induction by string removals for vehicle routing problems" (2020). Its answers a
 
 from solvers.cycle.searching import refine, search, warm_up
 from solvers.cycle.starts import plan_of
-from solvers.cycle.task import Answer, Client, Day, LeftOut, Pattern, Plan, Rank, Reason, Task, Visit
+from solvers.cycle.task import (
+    Answer,
+    Assignment,
+    Pattern,
+    Rank,
+    Reason,
+    Task,
+    TaskClient,
+    TaskDay,
+    TaskVisit,
+    Unserved,
+)
 
 __all__ = [
     "Answer",
-    "Client",
-    "Day",
-    "LeftOut",
+    "Assignment",
     "Pattern",
-    "Plan",
     "Rank",
     "Reason",
     "Task",
-    "Visit",
+    "TaskClient",
+    "TaskDay",
+    "TaskVisit",
+    "Unserved",
     "plan_of",
     "refine",
     "search",

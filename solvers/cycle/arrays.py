@@ -7,8 +7,8 @@ import numpy as np
 from solvers.cycle import state as records
 from solvers.cycle.annealing import load
 from solvers.cycle.state import ENTRIES, FULL_LOAD, LEFT_OUT, NONE, UNEVEN_REPS, Record, Records, State
-from solvers.cycle.task import Pattern, Plan, Task
-from solvers.fleet.hours import GRACE_S, Hours
+from solvers.cycle.task import Assignment, Pattern, Task
+from solvers.hours.day_hours import GRACE_S, Hours
 from solvers.neighbours import nearest_nodes
 from solvers.problem import Deadline, Floats
 
@@ -67,7 +67,7 @@ def blank_state(task: Task) -> State:
     )
 
 
-def loaded(blank: State, task: Task, plan: Plan) -> State:
+def loaded(blank: State, task: Task, plan: Assignment) -> State:
     """Return a new state with as much of a plan as keeps the hard rules."""
     copies = {name: getattr(blank, name).copy() for name in _CHANGING}
     state = blank._replace(run=np.zeros(1, records.RUN)[0], **copies)
@@ -88,7 +88,7 @@ def loaded(blank: State, task: Task, plan: Plan) -> State:
     return state
 
 
-def best_plan(state: State) -> Plan:
+def best_plan(state: State) -> Assignment:
     following, client_of = state.visits["best_next"].tolist(), state.links["client"].tolist()
     pattern_of = (state.visits["best_pattern"] - state.clients["first_pattern"][client_of]).tolist()
     patterns: list[int | None] = [None] * len(state.clients)
@@ -100,7 +100,7 @@ def best_plan(state: State) -> Plan:
             patterns[client_of[link]] = pattern_of[link]
         if route:
             routes[day].append(tuple(route))
-    return Plan(tuple(patterns), tuple(map(tuple, routes)))
+    return Assignment(tuple(patterns), tuple(map(tuple, routes)))
 
 
 def _padded(matrix: Floats) -> Floats:

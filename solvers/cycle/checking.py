@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.checking import LARGEST_VALUE
 from solvers.cycle.state import PRIORITIES
-from solvers.cycle.task import Client, Plan, Task
+from solvers.cycle.task import Assignment, Task, TaskClient
 
 
 def check_task(task: Task) -> None:
@@ -26,7 +26,7 @@ def check_task(task: Task) -> None:
         raise ValueError(f"clients may have up to {PRIORITIES} different priorities")
 
 
-def check_plan(plan: Plan, task: Task) -> None:
+def check_plan(plan: Assignment, task: Task) -> None:
     """Refuse a starting plan that is not one of this task. It may well break the task's limits."""
     if len(plan.patterns) != len(task.clients) or len(plan.routes) != len(task.days):
         raise ValueError("a starting plan needs a pattern or None for each client, and routes for each day")
@@ -65,7 +65,7 @@ def _check_days(task: Task) -> None:
         raise ValueError("even_groups must hold days of the task, each at most once")
 
 
-def _check_client(who: str, client: Client, task: Task) -> None:
+def _check_client(who: str, client: TaskClient, task: Task) -> None:
     if not client.visits:
         raise ValueError(f"{who} has no visit")
     for visit in client.visits:

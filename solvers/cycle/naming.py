@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import combinations, permutations
 
 from solvers.cycle.editing import outside, share_of
-from solvers.cycle.task import Client, Day, Plan, Task
+from solvers.cycle.task import Assignment, Task, TaskClient, TaskDay
 
 ALL_ORDERS_UP_TO = 7
 
@@ -16,7 +16,7 @@ Calls = frozenset[tuple[int, int]]
 """A pattern's days, each with the kind of visit that is made on it. Equal visits can stand for each other."""
 
 
-def renamed(plan: Plan, task: Task) -> Plan:
+def renamed(plan: Assignment, task: Task) -> Assignment:
     """Return a plan with the same routes, on the days that rank best."""
     if not any(pattern.moved or pattern.changed for client in task.clients for pattern in client.patterns):
         return plan
@@ -32,7 +32,7 @@ def renamed(plan: Plan, task: Task) -> Plan:
 class _Renaming:
     """The ways to rename one rep's days."""
 
-    def __init__(self, plan: Plan, task: Task, rep: int, *, whatever_the_week: bool = False) -> None:
+    def __init__(self, plan: Assignment, task: Task, rep: int, *, whatever_the_week: bool = False) -> None:
         self._plan, self._task = plan, task
         self._days = {day: number for number, day in enumerate(task.days) if day.rep == rep}
         self._stops = [sum(map(len, routes)) for routes in plan.routes]
@@ -56,7 +56,7 @@ class _Renaming:
             self._alike[first] += 1
         self._tokens = {first: _tokens(task.clients[first], task, whatever_the_week) for first in self._alike}
 
-    def best(self, field: str) -> Plan:
+    def best(self, field: str) -> Assignment:
         """Return the plan after the best exchange among the weekdays, or among the weeks."""
         judged = ((faults, names) for names in self._namings(field) if (faults := self._faults(names)))
         _, names = min(judged, key=lambda entry: entry[0], default=((), {}))
@@ -65,7 +65,7 @@ class _Renaming:
             routes[new] = self._plan.routes[old]
         for client in self._chosen:
             patterns[client] = self._pattern(client, names)
-        return Plan(tuple(patterns), tuple(routes))
+        return Assignment(tuple(patterns), tuple(routes))
 
     def _namings(self, field: str) -> Iterator[Names]:
         """Yield the exchanges in which each day has a counterpart with the same ends, the null one first."""
@@ -117,7 +117,7 @@ class _Renaming:
         return uneven
 
 
-def _tokens(client: Client, task: Task, whatever_the_week: bool) -> list[int]:
+def _tokens(client: TaskClient, task: Task, whatever_the_week: bool) -> list[int]:
     """Return each pattern's moves and changes, or else the fewest of any that has the same weekdays."""
     tokens = [pattern.moved + pattern.changed for pattern in client.patterns]
     if not whatever_the_week:
@@ -132,15 +132,15 @@ def _tokens(client: Client, task: Task, whatever_the_week: bool) -> list[int]:
     return [fewest[days] for days in weekdays]
 
 
-def _plain(day: Day) -> Day:
+def _plain(day: TaskDay) -> TaskDay:
     return replace(day, accepted_stops=None)
 
 
-def _kinds(client: Client) -> tuple[int, ...]:
+def _kinds(client: TaskClient) -> tuple[int, ...]:
     return tuple(map(client.visits.index, client.visits))
 
 
-def _calls(client: Client, pattern: int, names: Names) -> Calls:
+def _calls(client: TaskClient, pattern: int, names: Names) -> Calls:
     days = zip(client.patterns[pattern].days, _kinds(client), strict=True)
     return frozenset((names.get(day, day), kind) for day, kind in days if day is not None)
 

@@ -8,11 +8,12 @@ import numpy as np
 from solvers.cycle.arrays import load_of
 from solvers.cycle.rounds import Annealer
 from solvers.cycle.state import FULL_LOAD
-from solvers.cycle.task import Day, LeftOut, Plan, Reason, Task, Visit
-from solvers.fleet import Hours, timetable
+from solvers.cycle.task import Assignment, Reason, Task, TaskDay, TaskVisit, Unserved
+from solvers.hours.day_hours import Hours
+from solvers.hours.timing import timetable
 
 
-def is_on_time(plan: Plan, task: Task) -> bool:
+def is_on_time(plan: Assignment, task: Task) -> bool:
     return not task.hours or all(
         _keeps_hours([visit.place for visit in _visits(plan, task, day, route)], task.days[day], task.hours)
         for day, routes in enumerate(plan.routes)
@@ -20,7 +21,7 @@ def is_on_time(plan: Plan, task: Task) -> bool:
     )
 
 
-def left_out(plan: Plan, annealer: Annealer) -> tuple[LeftOut, ...]:
+def left_out(plan: Assignment, annealer: Annealer) -> tuple[Unserved, ...]:
     task = annealer.task
     made = _days_made(plan, task)
     missing = [(client, visit) for client, days in enumerate(made) for visit in days if days[visit] is None]
@@ -33,13 +34,13 @@ def left_out(plan: Plan, annealer: Annealer) -> tuple[LeftOut, ...]:
     for client, visit in missing:
         if held_back[client] > 0:
             held_back[client] -= 1
-            entries.append(LeftOut(client, visit, "max-moves"))
+            entries.append(Unserved(client, visit, "max-moves"))
         else:
-            entries.append(LeftOut(client, visit, _reason(plan, annealer, client, visit, made[client])))
+            entries.append(Unserved(client, visit, _reason(plan, annealer, client, visit, made[client])))
     return tuple(entries)
 
 
-def _days_made(plan: Plan, task: Task) -> list[dict[int, int | None]]:
+def _days_made(plan: Assignment, task: Task) -> list[dict[int, int | None]]:
     """Return the day of each visit of each client, or None where it is on no route."""
     made: list[dict[int, int | None]] = [dict.fromkeys(range(len(client.visits))) for client in task.clients]
     for day, routes in enumerate(plan.routes):
@@ -53,7 +54,9 @@ def _count(made: dict[int, int | None]) -> int:
     return sum(day is not None for day in made.values())
 
 
-def _reason(plan: Plan, annealer: Annealer, number: int, index: int, made: dict[int, int | None]) -> Reason:
+def _reason(
+    plan: Assignment, annealer: Annealer, number: int, index: int, made: dict[int, int | None]
+) -> Reason:
     task = annealer.task
     client = task.clients[number]
     visit = client.visits[index]
@@ -76,7 +79,7 @@ def _reason(plan: Plan, annealer: Annealer, number: int, index: int, made: dict[
     return "max-stops" if "max-stops" in obstacles else "no-allowed-day"
 
 
-def _obstacles(plan: Plan, task: Task, day: int, visit: Visit) -> list[Reason]:
+def _obstacles(plan: Assignment, task: Task, day: int, visit: TaskVisit) -> list[Reason]:
     """Return what keeps a visit off each of a day's vehicles. Where no other limit does, it is the hours."""
     obstacles: list[Reason] = ["no-room"] if len(plan.routes[day]) < task.vehicles else []
     for route in plan.routes[day]:
@@ -86,11 +89,11 @@ def _obstacles(plan: Plan, task: Task, day: int, visit: Visit) -> list[Reason]:
     return obstacles
 
 
-def _visits(plan: Plan, task: Task, day: int, route: Sequence[int]) -> list[Visit]:
+def _visits(plan: Assignment, task: Task, day: int, route: Sequence[int]) -> list[TaskVisit]:
     return [task.clients[client].visits[plan.visit_on(day, client, task)] for client in route]
 
 
-def _keeps_hours(places: Sequence[int], day: Day, hours: Hours) -> bool:
+def _keeps_hours(places: Sequence[int], day: TaskDay, hours: Hours) -> bool:
     """Ask the timetable, for which node 0 is both ends of the route."""
     nodes, end = [places[0], *places], places[0] if day.loop else day.end
     travel_s = np.where(np.equal.outer(nodes, nodes), 0.0, hours.travel_s[np.ix_(nodes, nodes)])

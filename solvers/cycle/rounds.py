@@ -11,7 +11,7 @@ from solvers.cycle.annealing import anneal
 from solvers.cycle.arrays import best_plan, blank_state, loaded
 from solvers.cycle.prices import lenient_tariff, strict_prices, strict_tariff
 from solvers.cycle.state import COST, LEFT_OUT, PRIORITIES, State
-from solvers.cycle.task import Plan, Rank, Task
+from solvers.cycle.task import Assignment, Rank, Task
 
 RARE_BLINK, FREQUENT_BLINK = 0.01, 0.25
 """The chance that a step overlooks a gap or a pattern, so that it does not always make the same choice.
@@ -26,7 +26,7 @@ HEAD_START = 0.15
 NOBODY = np.empty(0, dtype=np.int64)
 
 
-class Pace:
+class Progress:
     """How far a search has come, from 0 to 1: by its effort or, where that would take too long, by the clock.
 
     So a search that is cut short still goes through all its rounds, and ends cold.
@@ -73,7 +73,7 @@ class Annealer:
     def timed(self) -> bool:
         return bool(self._blank.rules["timed"])
 
-    def rank(self, plan: Plan, *, tokens: bool = True) -> Rank:
+    def rank(self, plan: Assignment, *, tokens: bool = True) -> Rank:
         """Rank as much of a plan as keeps the hard rules."""
         score = loaded(self._blank, self.task, plan).score
         counts = [int(count) for count in score[LEFT_OUT:COST]]
@@ -82,12 +82,12 @@ class Annealer:
         left_out = tuple(counts[: 1 + self._blank.clients["rank"].max()])
         return Rank(left_out, idle, reps, extra_changes, bunched, days, vehicles, cost)
 
-    def mean_leg(self, plan: Plan) -> float:
+    def mean_leg(self, plan: Assignment) -> float:
         """Return a plan's cost for each visit that it makes: the scale of a change to it."""
         state = loaded(self._blank, self.task, plan)
         return float(state.score[COST] / max(1, state.routes["size"].sum())) or self.nearest_leg
 
-    def filled(self, plan: Plan, repair_effort: int = 0, *, tokens: bool = True) -> Plan:
+    def filled(self, plan: Assignment, repair_effort: int = 0, *, tokens: bool = True) -> Assignment:
         """Offer a place to each visit that a plan lacks, and work on it some more if any is still left out.
 
         A capped move or change is made only where it serves more, since later clients may need the cap.
@@ -107,10 +107,10 @@ class Annealer:
             anneal(state, NOBODY, repair_effort, self.nearest_leg, prices, prices)
         return best_plan(state)
 
-    def filled_without_a_cap_on_moves(self, plan: Plan) -> Plan:
+    def filled_without_a_cap_on_moves(self, plan: Assignment) -> Assignment:
         return Annealer(replace(self.task, max_moves=None), self._seed).filled(plan)
 
-    def annealed(self, plan: Plan, part: Round, pace: Pace, *, tokens: bool = True) -> Plan:
+    def annealed(self, plan: Assignment, part: Round, pace: Progress, *, tokens: bool = True) -> Assignment:
         """Return the best plan that a round passes through. Without `tokens`, moves and changes are free."""
         state = self._state(plan, round(1000 * part.until), tokens)
         state.run["blink"], began = self._blink, pace.done
@@ -127,7 +127,7 @@ class Annealer:
             pace.advance(int(state.run["effort"]))
         return best_plan(state)
 
-    def _state(self, plan: Plan, stream: int, tokens: bool) -> State:
+    def _state(self, plan: Assignment, stream: int, tokens: bool) -> State:
         state = loaded(self._blank, self.task, plan)
         state.run["random"] = np.random.SeedSequence([self._seed, stream]).generate_state(1, np.uint64)[0]
         state.run["token"] = self.token if tokens else 0.0

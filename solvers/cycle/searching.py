@@ -10,8 +10,8 @@ from solvers.checking import check_seconds, check_seed
 from solvers.cycle.checking import check_plan, check_task
 from solvers.cycle.naming import renamed
 from solvers.cycle.reasons import is_on_time, left_out
-from solvers.cycle.rounds import Annealer, Pace, Round
-from solvers.cycle.task import Answer, Client, Day, Pattern, Plan, Rank, Task, Visit
+from solvers.cycle.rounds import Annealer, Progress, Round
+from solvers.cycle.task import Answer, Assignment, Pattern, Rank, Task, TaskClient, TaskDay, TaskVisit
 
 SECOND = 300_000_000
 """About the effort that one core makes in a second."""
@@ -21,7 +21,7 @@ HOT, COLD = 1.5, 0.06
 
 def search(
     task: Task,
-    start: Plan | None = None,
+    start: Assignment | None = None,
     *,
     seed: int,
     time_limit: float,
@@ -49,7 +49,7 @@ def search(
         return Answer(empty, (), Rank((), 0, 0, 0, 0, 0, 0, 0.0), cut_short=False)
     warm_up()
     visits = sum(len(client.visits) for client in task.clients)
-    pace, annealer = Pace(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
+    pace, annealer = Progress(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
     repair = int(min(0.05 * pace.effort, 0.1 * SECOND))
     afresh = afresh and not _is_capped(task)
 
@@ -63,7 +63,7 @@ def search(
 
 
 def refine(
-    task: Task, start: Plan, *, seed: int, time_limit: float, effort: float, leg: float, heat: float
+    task: Task, start: Assignment, *, seed: int, time_limit: float, effort: float, leg: float, heat: float
 ) -> Answer:
     """Improve a plan in one round, which starts at `heat` times the cost `leg`. The cooler, the less changes.
 
@@ -73,7 +73,7 @@ def refine(
     check_plan(start, task)
     warm_up()
     visits = sum(len(client.visits) for client in task.clients)
-    pace, annealer = Pace(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
+    pace, annealer = Progress(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
     plan = annealer.filled(start, int(0.05 * pace.effort))
     mild = not any(annealer.rank(plan).left_out)
     plan = annealer.annealed(plan, Round(0.93, leg, heat, COLD, lenient=True, mild=mild), pace)
@@ -81,7 +81,7 @@ def refine(
     return _answer(plan, annealer, pace)
 
 
-def _answer(plan: Plan, annealer: Annealer, pace: Pace) -> Answer:
+def _answer(plan: Assignment, annealer: Annealer, pace: Progress) -> Answer:
     if not is_on_time(plan, annealer.task):
         raise RuntimeError("the search took a route to be on time, and the timetable does not")
     return Answer(plan, left_out(plan, annealer), annealer.rank(plan), pace.cut_short)
@@ -89,13 +89,13 @@ def _answer(plan: Plan, annealer: Annealer, pace: Pace) -> Answer:
 
 def warm_up() -> None:
     """Compile the search, or load it from the disk."""
-    client = Client((Visit(0),), (Pattern((0,)),))
-    task = Task(costs=np.zeros((1, 1)), days=(Day(start=0, end=0),), clients=(client,))
+    client = TaskClient((TaskVisit(0),), (Pattern((0,)),))
+    task = Task(costs=np.zeros((1, 1)), days=(TaskDay(start=0, end=0),), clients=(client,))
     Annealer(task, 0).filled(_empty(task))
 
 
-def _empty(task: Task) -> Plan:
-    return Plan((None,) * len(task.clients), ((),) * len(task.days))
+def _empty(task: Task) -> Assignment:
+    return Assignment((None,) * len(task.clients), ((),) * len(task.days))
 
 
 def _is_capped(task: Task) -> bool:
@@ -111,7 +111,7 @@ def _usual_effort(visits: int, vehicles: int) -> float:
     return SECOND * seconds * (1.6 if vehicles > 1 else 1)
 
 
-def _outsets(start: Plan, task: Task) -> list[Plan]:
+def _outsets(start: Assignment, task: Task) -> list[Assignment]:
     """Return the start as it is, and as altered to keep `max_changes` and `use_every_vehicle`."""
     changed = {
         number
@@ -128,7 +128,9 @@ def _outsets(start: Plan, task: Task) -> list[Plan]:
     return list(dict.fromkeys([start, replace(start, routes=tuple(days))]))
 
 
-def _explored(annealer: Annealer, plan: Plan, pace: Pace, visits: int, *, tokens: bool) -> Plan:
+def _explored(
+    annealer: Annealer, plan: Assignment, pace: Progress, visits: int, *, tokens: bool
+) -> Assignment:
     """Spend nearly all of the effort: in a strict round, some lenient ones, and a strict one again."""
     plan = annealer.annealed(plan, Round(0.03, annealer.nearest_leg, 1.0, 0.1), pace, tokens=tokens)
     leg, heat = annealer.mean_leg(plan), _first_heat(plan, visits)
@@ -153,7 +155,7 @@ def _explored(annealer: Annealer, plan: Plan, pace: Pace, visits: int, *, tokens
     return annealer.annealed(plan, Round(0.98, leg, COLD, COLD / 20), pace, tokens=tokens)
 
 
-def _first_heat(plan: Plan, visits: int) -> float:
+def _first_heat(plan: Assignment, visits: int) -> float:
     """Return more heat where routes are long and clients have many visits, whose days are hard to undo."""
     sizes = [len(route) for routes in plan.routes for route in routes]
     if len(plan.routes) == 1 or not sizes:

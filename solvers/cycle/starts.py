@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from solvers.cycle.task import Plan, Task
+from solvers.cycle.task import Assignment, Task
 
 
-def plan_of(routes: Sequence[Sequence[Sequence[int]]], task: Task) -> Plan:
+def plan_of(routes: Sequence[Sequence[Sequence[int]]], task: Task) -> Assignment:
     """Return the plan of each day's routes, without the clients whose days no pattern of theirs holds."""
     days_of: list[list[int]] = [[] for _ in task.clients]
     for day, own in enumerate(routes):
@@ -17,4 +17,4 @@ def plan_of(routes: Sequence[Sequence[Sequence[int]]], task: Task) -> Plan:
         holding = (n for n, pattern in enumerate(one.patterns) if set(days) <= set(pattern.days))
         patterns.append(next(holding, None) if 0 < len(days) == len(set(days)) else None)
     kept = (([client for client in route if patterns[client] is not None] for route in own) for own in routes)
-    return Plan(tuple(patterns), tuple(tuple(tuple(route) for route in own if route) for own in kept))
+    return Assignment(tuple(patterns), tuple(tuple(tuple(route) for route in own if route) for own in kept))

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from solvers.fleet import Hours
+from solvers.hours.day_hours import Hours
 from solvers.problem import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
-class Day:
+class TaskDay:
     """A working day, and where each of its routes starts and ends. A vehicle without a stop costs nothing."""
 
     start: int | None
@@ -26,7 +26,7 @@ class Day:
 
 
 @dataclass(frozen=True)
-class Visit:
+class TaskVisit:
     place: int
     """Its row of the matrices. The place gives it its windows and its service time."""
     demand: float = 0.0
@@ -49,8 +49,8 @@ class Pattern:
 
 
 @dataclass(frozen=True)
-class Client:
-    visits: tuple[Visit, ...]
+class TaskClient:
+    visits: tuple[TaskVisit, ...]
     patterns: tuple[Pattern, ...]
     priority: int = 0
     """One visit of a higher priority is worth more than all those of lower ones. Use up to 8 values."""
@@ -64,8 +64,8 @@ class Task:
 
     costs: Floats
     """Between places: row is from, column is to."""
-    days: tuple[Day, ...]
-    clients: tuple[Client, ...]
+    days: tuple[TaskDay, ...]
+    clients: tuple[TaskClient, ...]
     hours: Hours | None = None
     """Over the same places. Place 0 is like any other: where a client is visited there, its hours hold."""
     vehicles: int = 1
@@ -84,7 +84,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Assignment:
     patterns: tuple[int | None, ...]
     """Each client's pattern. None where it has no visit on any route."""
     routes: tuple[tuple[tuple[int, ...], ...], ...]
@@ -136,7 +136,7 @@ Reason = Literal["unreachable", "no-room", "max-stops", "capacity", "no-allowed-
 
 
 @dataclass(frozen=True)
-class LeftOut:
+class Unserved:
     client: int
     visit: int
     reason: Reason
@@ -144,8 +144,8 @@ class LeftOut:
 
 @dataclass(frozen=True)
 class Answer:
-    plan: Plan
-    left_out: tuple[LeftOut, ...]
+    plan: Assignment
+    left_out: tuple[Unserved, ...]
     """By client, then by visit."""
     rank: Rank
     cut_short: bool

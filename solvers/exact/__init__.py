@@ -11,9 +11,9 @@ from solvers.exact.combs import violated_combs
 from solvers.exact.cuts import Cuts, Support
 from solvers.exact.early_bounds import ascent_bounds, first_bound
 from solvers.exact.open_routes import split_depot
-from solvers.exact.pricing import Legs, Prices
+from solvers.exact.pricing import CandidateLegs, Duals
 from solvers.exact.subtours import violated_subtours
-from solvers.exact.tree import Tree
+from solvers.exact.tree import TourTree
 from solvers.exact.twins import merge_twins
 from solvers.iterated_search.pacing import EarlyDeadline, TimeUpError, bands
 from solvers.iterated_search.search import Search
@@ -59,7 +59,7 @@ def _prove_route(problem: Problem, rng: np.random.Generator, deadline: Deadline)
 
 def _prove(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> Tour:
     search, bound = Search(problem, rng, deadline), first_bound(problem)
-    trees: list[Tree] = []
+    trees: list[TourTree] = []
     whole = False
     with suppress(TimeUpError):
         search.begin(outline_kicks_per_node=1)
@@ -69,7 +69,7 @@ def _prove(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> To
                 bound = max(bound, raised)
         search.kick(min(2 * search.n, _MAX_FIRST_KICKS))
         while search.best_cost > 0 and (not trees or trees[-1].outgrown):
-            trees.append(Tree(search, whole, rng, deadline))
+            trees.append(TourTree(search, whole, rng, deadline))
             trees[-1].grow()
 
     tour = Tour.of(problem.matrix, search.best)
@@ -99,4 +99,6 @@ def warm_up() -> None:
     Cuts.of(violated_combs(support, False, 0.0, rng)).violations(support)
     matrix = 1 - np.eye(n)
     first_bound(Problem(matrix, symmetric=True))
-    Legs(matrix, True, n, Deadline()).price(Prices.of(np.zeros(n), np.zeros(n), Cuts.none(n), np.zeros(0)))
+    CandidateLegs(matrix, True, n, Deadline()).price(
+        Duals.of(np.zeros(n), np.zeros(n), Cuts.none(n), np.zeros(0))
+    )

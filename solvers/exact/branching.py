@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.exact.cuts import ARRIVING, LEAVING, Cuts, Support, subtour_marks
-from solvers.exact.program import Branch, BranchingCut, Program
+from solvers.exact.program import Branch, BranchingCut, TourProgram
 from solvers.exact.tight_sets import grown_sets, leg_sets
 from solvers.problem import Floats, Ints
 
@@ -45,7 +45,7 @@ def candidate_splits(
 
 
 def best_split(
-    program: Program, branch: Branch, splits: list[BranchingCut], cost: float, gap: float
+    program: TourProgram, branch: Branch, splits: list[BranchingCut], cost: float, gap: float
 ) -> BranchingCut:
     """Choose by strong branching. The program costs `cost`, and a rise of `gap` would close the branch."""
     program.add_splits(splits)

@@ -24,7 +24,7 @@ _ROUNDING_UNITS = 4
 _HUGE = 2**61
 
 
-class Prices(NamedTuple):
+class Duals(NamedTuple):
     """Multipliers in whole units, and what they make of the right sides."""
 
     leaving: Ints
@@ -34,7 +34,7 @@ class Prices(NamedTuple):
     total: int
 
     @classmethod
-    def of(cls, leaving: Floats, arriving: Floats, cuts: Cuts, weights: Floats) -> "Prices":
+    def of(cls, leaving: Floats, arriving: Floats, cuts: Cuts, weights: Floats) -> "Duals":
         """Round multipliers of the rows as the program holds them, and restate them for the plain cuts."""
         # Coefficients are under 128. Larger multipliers could overflow, and zeros are as valid as any.
         if not np.abs(leaving).max() + np.abs(arriving).max() + 128 * np.abs(weights).sum() < _HUGE:
@@ -86,7 +86,7 @@ def _price_legs(
     return total
 
 
-class Legs:
+class CandidateLegs:
     """Every leg that a shorter tour might still use. A symmetric leg counts once, from its lower node."""
 
     def __init__(self, cost: Floats, symmetric: bool, tour_cost: float, deadline: Deadline) -> None:
@@ -96,18 +96,18 @@ class Legs:
         self.states = np.full(cost.shape, WAITING, np.int8)
         self.states[np.tri(self.n, dtype=np.bool_) if symmetric else np.diag_indices(self.n)] = DROPPED
 
-    def price(self, prices: Prices, *, free: bool = False) -> tuple[float, Ints, Ints]:
+    def price(self, prices: Duals, *, free: bool = False) -> tuple[float, Ints, Ints]:
         """Return the bound, and the tails and heads of waiting legs that would lower the program's cost.
 
         If `free`, all legs cost nothing, so a bound above zero proves that there is no tour at all.
         """
         return self._sweep(prices, math.inf if free else self.unit, _HUGE)
 
-    def drop(self, prices: Prices, room: float) -> None:
+    def drop(self, prices: Duals, room: float) -> None:
         """Drop each leg whose use would lift the bound of these prices by more than `room`."""
         self._sweep(prices, self.unit, min(math.ceil(room), _HUGE))
 
-    def _sweep(self, prices: Prices, unit: float, ceiling: int) -> tuple[float, Ints, Ints]:
+    def _sweep(self, prices: Duals, unit: float, ceiling: int) -> tuple[float, Ints, Ints]:
         entering, touching = np.full(self.n, -1, np.int64), np.empty(len(prices.marks), np.int64)
         bound: float = prices.total
         for band in bands(self.n, self._deadline):

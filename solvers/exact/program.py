@@ -10,7 +10,7 @@ from highspy import HighsModelStatus as Status
 from numpy.typing import NDArray
 
 from solvers.exact.cuts import Bools, Cuts, Support
-from solvers.exact.pricing import DROPPED, IN_PROGRAM, WAITING, Legs, Prices
+from solvers.exact.pricing import DROPPED, IN_PROGRAM, WAITING, CandidateLegs, Duals
 from solvers.iterated_search.pacing import check
 from solvers.problem import Deadline, Floats, Ints
 
@@ -42,17 +42,17 @@ Branch = dict[BranchingCut, bool]
 """For each split on the way from the root, whether tours meet its limit."""
 
 
-class Solution(NamedTuple):
-    prices: Prices
+class TourSolution(NamedTuple):
+    prices: Duals
     support: Support | None
     """None if the program is infeasible. Then the prices are a ray that shows why."""
     cost: float
 
 
-class Program:
+class TourProgram:
     """Degree rows first, then a row for each cut; a column for each leg."""
 
-    def __init__(self, legs: Legs, deadline: Deadline) -> None:
+    def __init__(self, legs: CandidateLegs, deadline: Deadline) -> None:
         self._legs, self._deadline = legs, deadline
         self.tails = self.heads = self._idle = np.zeros(0, np.int64)
         self.cuts = Cuts.none(legs.n)
@@ -120,7 +120,7 @@ class Program:
                 self._highs.changeRowBounds(row, limit if meets else -np.inf, upper)
         self._branch = branch
 
-    def solve(self) -> Solution | None:
+    def solve(self) -> TourSolution | None:
         """Solve to the end. Return None if HiGHS cannot, even from a fresh start."""
         for _ in range(2):
             status = self._finish()
@@ -129,7 +129,7 @@ class Program:
             if status == Status.kInfeasible:
                 _, has_ray, ray = self._highs.getDualRay()
                 if has_ray:
-                    return Solution(self._prices(ray * 2.0**40 / np.abs(ray).max()), None, np.inf)
+                    return TourSolution(self._prices(ray * 2.0**40 / np.abs(ray).max()), None, np.inf)
             self._highs.clearSolver()
             # HiGHS refuses to run if the caller's own use of it has set another number of threads.
             self._highs.setOptionValue("threads", 0)
@@ -198,7 +198,7 @@ class Program:
         status: Status = self._highs.getModelStatus()
         return status
 
-    def _optimum(self) -> Solution:
+    def _optimum(self) -> TourSolution:
         solution = self._highs.getSolution()
         x, duals = np.array(solution.col_value), np.array(solution.row_dual)
         self._reduced_costs = np.array(solution.col_dual)
@@ -207,9 +207,9 @@ class Program:
         used = x > _ZERO
         support = Support(self._legs.n, self.tails[used], self.heads[used], x[used])
         cost = self._highs.getObjectiveValue() * _UNITS_PER_COST
-        return Solution(self._prices(duals * _UNITS_PER_COST), support, cost)
+        return TourSolution(self._prices(duals * _UNITS_PER_COST), support, cost)
 
-    def _prices(self, duals: Floats) -> Prices:
+    def _prices(self, duals: Floats) -> Duals:
         n, weights, limits = self._legs.n, duals[self._degrees :], self.cuts.limits.copy()
         counts = weights < 0
         for split, meets in self._branch.items():
@@ -219,7 +219,7 @@ class Program:
             else:
                 limits[row] -= 2
         cuts = replace(self.cuts, limits=limits)[counts]
-        return Prices.of(duals[:n], duals[self._degrees - n : self._degrees], cuts, weights[counts])
+        return Duals.of(duals[:n], duals[self._degrees - n : self._degrees], cuts, weights[counts])
 
 
 def _packed(count: int, lines: Ints, places: Ints, values: NDArray[Any]) -> tuple[int, Any, Any, Floats]:

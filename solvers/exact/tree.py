@@ -8,8 +8,8 @@ import numpy as np
 
 from solvers.exact.branching import best_split, candidate_splits
 from solvers.exact.cuts import Support
-from solvers.exact.pricing import Legs, Prices
-from solvers.exact.program import Branch, Program, Solution
+from solvers.exact.pricing import CandidateLegs, Duals
+from solvers.exact.program import Branch, TourProgram, TourSolution
 from solvers.exact.separation import Separator
 from solvers.exact.subtours import violated_subtours
 from solvers.iterated_search.search import KICKS_PER_BATCH, Search
@@ -26,7 +26,7 @@ class _Node:
     branch: Branch = field(compare=False)
 
 
-class Tree:
+class TourTree:
     """The search for a tour that is shorter than the best one known. Costs are in whole units, without tolls.
 
     `whole` says that every tour's length is a whole number.
@@ -36,17 +36,17 @@ class Tree:
         self._search, self._rng = search, rng
         n, symmetric = search.n, search.problem.symmetric
         self._first_cost, self._dearest = search.best_cost, search.dearest
-        self._legs = Legs(search.graph.cost, symmetric, search.best_cost, deadline)
+        self._legs = CandidateLegs(search.graph.cost, symmetric, search.best_cost, deadline)
         tolerance = 1024 + 16 * n
         # The least by which a tour must be shorter to count: docs/exact.md gives it as the proof's tolerance.
         self._least_gain = max(tolerance, 1 / self._legs.unit - 1 if whole else 0)
         self._open = [_Node(0, {})]
         self._unsettled = math.inf
-        self._root: tuple[Prices, float] | None = None
+        self._root: tuple[Duals, float] | None = None
         self._room = math.inf
         self._kicks = 0
         self._separator = Separator(n, symmetric, rng, deadline)
-        self._program = Program(self._legs, deadline)
+        self._program = TourProgram(self._legs, deadline)
         before, after = search.graph.near
         nodes = np.repeat(np.arange(n), after.shape[1])
         self._program.add_legs(
@@ -90,7 +90,7 @@ class Tree:
             for child in children:
                 heapq.heappush(self._open, child)
 
-    def _tighten(self, node: _Node) -> Solution | None:
+    def _tighten(self, node: _Node) -> TourSolution | None:
         """Raise the node's bound by pricing and cutting. Return the last solution, if it needs a split."""
         program = self._program
         program.enter(node.branch)
@@ -132,7 +132,7 @@ class Tree:
         gap = self._cutoff - costs[-1]
         return len(costs) > rounds and costs[-1] - costs[-1 - rounds] < rounds * share * gap
 
-    def _drop_legs(self, node: _Node, prices: Prices, bound: float) -> None:
+    def _drop_legs(self, node: _Node, prices: Duals, bound: float) -> None:
         """Drop legs by the root's reduced costs, which hold for every branch, when its gap has shrunk."""
         if not node.branch and bound >= node.bound:
             self._root = prices, bound
@@ -144,7 +144,7 @@ class Tree:
             self._legs.drop(root_prices, room)
             self._room = room
 
-    def _split(self, node: _Node, solution: Solution) -> list[_Node]:
+    def _split(self, node: _Node, solution: TourSolution) -> list[_Node]:
         support, search = solution.support, self._search
         assert support is not None
         if search.idle_in_run > search.n or not node.branch:

@@ -1,12 +1,7 @@
 """One rep's day under its hours: when to leave, which order is best, and the proof. See docs/hours.md.
 
-`problem` says what is best and `departure` times one order: together they judge every answer. `solving`
-tries the methods in turn, cheapest first. Orders start with node 0, as in `solvers.fleet`.
+`day_hours` has the rules, and `timing` the timetable that judges what is on time; the search over days uses
+both too. `problem` says which order is best, and `departure` when to leave. `solving` tries the methods in
+turn, cheapest first. Node 0 is the start and the end: row 0 of a matrix holds the times from the start, and
+column 0 those to the end.
 """
-
-from solvers.hours.departure import as_driven_today, schedule
-from solvers.hours.problem import DayProblem, Order
-from solvers.hours.solving import keep_hours
-from solvers.hours.work import Served
-
-__all__ = ["DayProblem", "Order", "Served", "as_driven_today", "keep_hours", "schedule"]

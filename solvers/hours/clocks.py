@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inlined
-from solvers.fleet.hours import GRACE_S, Hours, Lunch
+from solvers.hours.day_hours import GRACE_S, Hours, Lunch
 from solvers.problem import Floats
 
 HUNGRY, FED, UNEXCUSED = range(3)
@@ -35,7 +35,7 @@ class Clock(NamedTuple):
     lunch: int
 
 
-class Rules(NamedTuple):
+class CompiledHours(NamedTuple):
     """`Hours`, as compiled code can read them."""
 
     windows_s: Floats
@@ -51,9 +51,9 @@ class Rules(NamedTuple):
     shortest_day: bool
 
 
-def rules_of(hours: Hours, *, shortest_day: bool) -> Rules:
+def rules_of(hours: Hours, *, shortest_day: bool) -> CompiledHours:
     windows_s, lunch = hours.window_table(), hours.lunch_due or Lunch(0, 0, 0)
-    return Rules(
+    return CompiledHours(
         windows_s=windows_s,
         service_s=np.array([0.0, *hours.service_s[1:]], dtype=np.float64),
         start_s=float(hours.start_s),
@@ -68,7 +68,7 @@ def rules_of(hours: Hours, *, shortest_day: bool) -> Rules:
     )
 
 
-def ways_to(rules: Rules, node: int, *, is_first: bool) -> list[int]:
+def ways_to(rules: CompiledHours, node: int, *, is_first: bool) -> list[int]:
     """Return the ways in which a leg to this stop can be driven."""
     opens, closes, reopens, recloses = rules.windows_s[node]
     ways = [0, EATS] if rules.has_lunch else [0]
@@ -79,12 +79,12 @@ def ways_to(rules: Rules, node: int, *, is_first: bool) -> list[int]:
     return ways
 
 
-def at_start(rules: Rules) -> Clock:
+def at_start(rules: CompiledHours) -> Clock:
     return _not_too_hungry(rules, Clock(rules.start_s, math.inf, 0.0, HUNGRY if rules.has_lunch else FED))
 
 
 @inlined
-def visited(rules: Rules, clock: Clock, leg_s: float, node: int, way: int, is_first: bool) -> Clock:
+def visited(rules: CompiledHours, clock: Clock, leg_s: float, node: int, way: int, is_first: bool) -> Clock:
     """Drive a leg, and visit the stop at its end."""
     opens, closes = rules.windows_s[node, 0], rules.windows_s[node, 1]
     reopens, recloses = rules.windows_s[node, 2], rules.windows_s[node, 3]
@@ -106,7 +106,7 @@ def visited(rules: Rules, clock: Clock, leg_s: float, node: int, way: int, is_fi
 
 
 @inlined
-def finished(rules: Rules, clock: Clock, leg_s: float) -> Clock:
+def finished(rules: CompiledHours, clock: Clock, leg_s: float) -> Clock:
     """Drive the last leg and end the day, with lunch on the way if the day cannot end without."""
     if clock.lunch == UNEXCUSED:
         return _late(clock)
@@ -122,7 +122,7 @@ def lead_s(clock: Clock, other: Clock) -> float:
 
 
 @inlined
-def _driven(rules: Rules, clock: Clock, leg_s: float, way: int) -> Clock:
+def _driven(rules: CompiledHours, clock: Clock, leg_s: float, way: int) -> Clock:
     clock = _after(clock, leg_s)
     if not way & EATS:
         return clock
@@ -132,7 +132,7 @@ def _driven(rules: Rules, clock: Clock, leg_s: float, way: int) -> Clock:
 
 
 @inlined
-def _not_too_hungry(rules: Rules, clock: Clock) -> Clock:
+def _not_too_hungry(rules: CompiledHours, clock: Clock) -> Clock:
     return _by(clock, rules.lunch_by_s) if clock.lunch == HUNGRY else clock
 
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from solvers.fleet.hours import GRACE_S, Hours
-from solvers.fleet.timing import Timing, legs_of, service_start, timetable_from
 from solvers.hours.clocks import Clock, at_start, finished, lead_s, rules_of, visited, ways_to
+from solvers.hours.day_hours import GRACE_S, Hours
+from solvers.hours.timing import Timing, legs_of, service_start, timetable_from
 
 SAME_S = 10 * GRACE_S
 """Moments, or lengths of a day, that differ by less are the same."""
@@ -27,7 +27,7 @@ def schedule(order: Sequence[int], hours: Hours, *, shortest_day: bool = False, 
     return table if depart_s is None else timetable_from(depart_s, order, legs_s, hours)
 
 
-def as_driven_today(
+def as_currently_driven(
     order: Sequence[int], hours: Hours, *, shortest_day: bool = False, loop: bool = False
 ) -> Timing:
     """Time today's order. Its rep may leave later for a `shortest_day`, but not so late as to end later."""

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.fleet.hours import GRACE_S, Hours
-from solvers.fleet.timing import Timing, legs_of
+from solvers.hours.day_hours import GRACE_S, Hours
 from solvers.hours.departure import SAME_S, schedule
+from solvers.hours.timing import Timing, legs_of
 from solvers.problem import Floats
 
 Order = tuple[int, ...]

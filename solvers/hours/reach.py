@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.exact.cuts import Bools
-from solvers.fleet.hours import GRACE_S
+from solvers.hours.day_hours import GRACE_S
 from solvers.hours.problem import DayProblem
 from solvers.problem import Floats
 from solvers.tour import tour_length

@@ -8,14 +8,14 @@ def searched(problem: DayProblem, start: Order, seed: int, budget: Budget, effor
     """Return a cheap on-time order of many stops. `start` may be late. The day's length plays no part."""
     from solvers import cycle  # here, so that a day that needs no search never loads it
 
-    day = cycle.Day(start=None, end=None, loop=True) if problem.loop else cycle.Day(start=0, end=0)
+    day = cycle.TaskDay(start=None, end=None, loop=True) if problem.loop else cycle.TaskDay(start=0, end=0)
     on_that_day = (cycle.Pattern((0,)),)
     stops = problem.hours.stops
-    clients = tuple(cycle.Client((cycle.Visit(node),), on_that_day) for node in stops)
+    clients = tuple(cycle.TaskClient((cycle.TaskVisit(node),), on_that_day) for node in stops)
     task = cycle.Task(costs=problem.costs, days=(day,), clients=clients, hours=problem.hours)
     # Node 1 is client 0.
     route, visited = tuple(node - 1 for node in start[1:]), set(start)
-    plan = cycle.Plan(tuple(0 if node in visited else None for node in stops), ((route,),))
+    plan = cycle.Assignment(tuple(0 if node in visited else None for node in stops), ((route,),))
 
     cycle.warm_up()  # compiling is not charged to the budget
     with budget.part(0.7) as deadline:

@@ -8,15 +8,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from solvers.checking import check_seconds
-from solvers.fleet.timing import legs_of
 from solvers.hours.budget import MOMENT_S, Budget
 from solvers.hours.departure import SAME_S
 from solvers.hours.problem import DayProblem, Order
 from solvers.hours.reach import Reach
 from solvers.hours.ties import best_variant
+from solvers.hours.timing import legs_of
 from solvers.iterated_search.pacing import EarlyDeadline
 from solvers.problem import Deadline
-from solvers.running import solve, warm_up
+from solvers.running import solve_one, warm_up
 
 if TYPE_CHECKING:
     from solvers.hours.proof import Prover, Tree
@@ -106,7 +106,7 @@ class Work:
         warm_up(["exact"])  # compiling is not charged to the budget
         with self.budget.part(0.25) as deadline:
             costs = self._reach.tolled_costs if self._can_prove else problem.costs
-            tour = solve(costs, "exact", seed, deadline.remaining_s or MOMENT_S)
+            tour = solve_one(costs, "exact", seed=seed, time_limit=deadline.remaining_s or MOMENT_S)
             deadline.cut_short = tour.cut_short
         if tour.lower_bound is not None:
             self.raise_bound(self.problem.ideal(tour.lower_bound).value)

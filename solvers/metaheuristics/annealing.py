@@ -8,7 +8,7 @@ from pydantic import Field
 
 from solvers import problem
 from solvers.compiled import kernel, subroutine
-from solvers.metaheuristics.history import History
+from solvers.metaheuristics.history import SearchHistory
 from solvers.metaheuristics.moves import Moves, Trajectory, apply, change, copy, propose, targets
 from solvers.problem import Deadline, Floats, Problem
 from solvers.tour import Tour
@@ -48,7 +48,7 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
     near = targets(problem, parameters.moves, parameters.neighbours, deadline)
     perturbations = parameters.perturbations or 100 * n
     enough = parameters.successes or math.ceil(perturbations / 10)
-    history, tried = History(problem.matrix), 0
+    history, tried = SearchHistory(problem.matrix), 0
     for _ in range(parameters.runs or min(3, max(1, 150 // n))):
         state = Trajectory.start(problem, near, rng)
         history.record(tried, state.best, state.lengths()[0])

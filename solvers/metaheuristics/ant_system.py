@@ -5,7 +5,7 @@ from pydantic import Field
 
 from solvers import problem
 from solvers.compiled import kernel, subroutine
-from solvers.metaheuristics.history import History, lengths_of
+from solvers.metaheuristics.history import SearchHistory, lengths_of
 from solvers.metaheuristics.walks import nearest_waiting, random_below, start_walk, visit
 from solvers.neighbours import nearest_nodes
 from solvers.problem import Deadline, Floats, Ints, Problem
@@ -95,7 +95,7 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
     iterations = parameters.iterations or min(max(4 * n, 60), 300)
     # Ants walk in batches: small enough for a progress chart of 50 points, and to read the clock often.
     batch = max(1, min(parameters.ants * iterations // 50, 10_000_000 // (n * (n + 200))))
-    history, walked = History(matrix), 0
+    history, walked = SearchHistory(matrix), 0
     for _ in range(iterations):
         weights = trails.weights()
         for first in range(0, parameters.ants, batch):

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from solvers import improvement, problem
-from solvers.metaheuristics.history import History
+from solvers.metaheuristics.history import SearchHistory
 from solvers.metaheuristics.walks import greedy_tour
 from solvers.problem import Deadline, Problem
 from solvers.tour import Tour, tour_length
@@ -25,7 +25,7 @@ SEARCH_SPACE = {"alpha": (0.001, 1.0), "local_search": ["2opt", "3opt", "swap"]}
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
     matrix, n = problem.matrix, len(problem.matrix)
     alpha = min(0.2, 5 / n) if parameters.alpha is None else parameters.alpha
-    history, total = History(matrix), 0.0
+    history, total = SearchHistory(matrix), 0.0
     for iteration in range(1, (parameters.iterations or min(100, 50_000 // n)) + 1):
         if deadline.passed():
             break

@@ -13,7 +13,7 @@ def lengths_of(matrix: Floats, tours: Ints) -> Floats:
     return np.asarray(matrix[tours, np.roll(tours, -1, axis=1)].sum(axis=1))
 
 
-class History:
+class SearchHistory:
     """Keeps the best tour that it is shown, and evenly spaced records however long the search runs."""
 
     def __init__(self, matrix: Floats) -> None:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from solvers import problem
 from solvers.compiled import kernel
-from solvers.metaheuristics.history import History, lengths_of
+from solvers.metaheuristics.history import SearchHistory, lengths_of
 from solvers.metaheuristics.walks import nearest_waiting, random_below, start_walk, visit
 from solvers.neighbours import nearest_nodes
 from solvers.problem import Deadline, Floats, Ints, Problem
@@ -77,7 +77,7 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
     matrix, n = problem.matrix, len(problem.matrix)
     near = nearest_nodes(matrix, 8, deadline)
     swarm = Swarm(problem, parameters.particles)
-    history, place = History(matrix), np.empty(n, dtype=np.int64)
+    history, place = SearchHistory(matrix), np.empty(n, dtype=np.int64)
     batch = max(1, 20_000_000 // n**2)
     for iteration in range(1, (parameters.iterations or min(max(5 * n, 60), 400)) + 1):
         swarm.steer(parameters, rng)

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from solvers import problem
 from solvers.compiled import kernel, subroutine
-from solvers.metaheuristics.history import History
+from solvers.metaheuristics.history import SearchHistory
 from solvers.metaheuristics.moves import (
     NOTHING,
     REVERSE,
@@ -61,7 +61,7 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
     state = Trajectory.start(problem, near, rng)
     tabu_until = np.zeros((n, n), dtype=np.int32)
     rules = candidates, parameters.tenure, parameters.aspiration, target
-    history = History(matrix)
+    history = SearchHistory(matrix)
     history.record(0, state.best, state.lengths()[0])
     stretch = max(1, min(patience // 30, 300_000 // (candidates + n // 20)))
     done = improved = 0

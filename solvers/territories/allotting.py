@@ -62,16 +62,18 @@ def with_nobody_idle(owners: Ints, costs: Floats) -> Ints:
     return owners
 
 
-def within_cap(owners: Ints, today: Ints, cap: int, costs: Floats, workloads: Floats, leeway: float) -> Ints:
+def within_cap(
+    owners: Ints, current: Ints, cap: int, costs: Floats, workloads: Floats, leeway: float
+) -> Ints:
     """Keep the `cap` hand-overs that help most: first towards even workloads, and then by their costs.
 
-    A client whose rep of `today` is negative has none to go back to, and does not count.
+    A client whose rep of `current` is negative has none to go back to, and does not count.
     """
-    movers = np.flatnonzero((today >= 0) & (owners != today))
+    movers = np.flatnonzero((current >= 0) & (owners != current))
     if len(movers) <= cap:
         return owners
-    movers = movers[np.argsort(costs[movers, owners[movers]] - costs[movers, today[movers]], kind="stable")]
-    capped = np.where(today >= 0, today, owners)
+    movers = movers[np.argsort(costs[movers, owners[movers]] - costs[movers, current[movers]], kind="stable")]
+    capped = np.where(current >= 0, current, owners)
     loads = np.bincount(capped, workloads, costs.shape[1]).astype(float)
     mean = loads.mean()
 
@@ -79,11 +81,11 @@ def within_cap(owners: Ints, today: Ints, cap: int, costs: Floats, workloads: Fl
         return np.asarray(np.maximum(0.0, abs(load - mean) - leeway * mean))
 
     for _ in range(cap):
-        giver, taker, moved = loads[today[movers]], loads[owners[movers]], workloads[movers]
+        giver, taker, moved = loads[current[movers]], loads[owners[movers]], workloads[movers]
         harm = excess(giver - moved) + excess(taker + moved) - excess(giver) - excess(taker)
         best = int(np.round(harm / moved, 1).argmin())
         client, movers = movers[best], np.delete(movers, best)
-        loads[today[client]] -= workloads[client]
+        loads[current[client]] -= workloads[client]
         loads[owners[client]] += workloads[client]
         capped[client] = owners[client]
     return capped

@@ -30,7 +30,7 @@ class Layout:
     points: Floats
     starts: Floats
     """Each rep's depot or home. NaN where there is none."""
-    today: Ints
+    current: Ints
     """Each client's rep. Negative where it has none."""
     barred: Bools
     """By client and rep."""
@@ -57,7 +57,7 @@ def sketches(layout: Layout, workloads: Floats, seed: int, tries: int) -> Iterat
     draw = np.random.default_rng(seed)
     leeway = NEAR_EVEN * (USUAL_LEEWAY if layout.leeway is None else layout.leeway)
     middles = _matched(_middles(layout.points, workloads, layout.reps, draw), layout)
-    if (layout.today >= 0).any():
+    if (layout.current >= 0).any():
         yield _grown(layout, middles)
     yield _sketch(_squared(layout.points, middles), layout, leeway)
     if np.isfinite(layout.starts).all() and len(np.unique(layout.starts, axis=0)) > 1:
@@ -67,7 +67,7 @@ def sketches(layout: Layout, workloads: Floats, seed: int, tries: int) -> Iterat
         yield _sketch(_squared(layout.points, middles), layout, leeway)
 
 
-def todays(layout: Layout, workloads: Floats, seed: int) -> Sketch:
+def current_sketch(layout: Layout, workloads: Floats, seed: int) -> Sketch:
     """Return the sketch that changes today's territories least."""
     return next(sketches(layout, workloads, seed, 1))
 
@@ -86,8 +86,8 @@ def _grown(layout: Layout, middles: Floats) -> Sketch:
     # What a hand-over costs however near, so that clients are not passed along from rep to rep for nothing.
     least = 1.0 + HANDOVER_REACH**2 * np.median(costs.min(axis=1))
     costs += least
-    for rep in np.unique(layout.today[layout.today >= 0]):
-        own = layout.today == rep
+    for rep in np.unique(layout.current[layout.current >= 0]):
+        own = layout.current == rep
         nearest = list(range(1, min(3, own.sum()) + 1))
         away = KDTree(layout.points[own]).query(layout.points, nearest)[0].mean(axis=1)
         costs[:, rep] = np.where(own, 0.0, least + away**2)
@@ -147,9 +147,9 @@ def _matched(middles: Floats, layout: Layout, kinds: Ints | None = None) -> Floa
     costs = LEGS_FROM_THE_START * np.nan_to_num(cdist(layout.starts, middles))
     # About what a leg between neighbours measures.
     leg = 1.0 + 3 * away.mean() / np.sqrt(len(cell) / layout.reps)
-    owned = layout.today >= 0
+    owned = layout.current >= 0
     is_pinned = layout.barred.sum(axis=1) == layout.reps - 1
-    np.subtract.at(costs, (layout.today[owned], cell[owned]), leg * np.where(is_pinned, 10, 1)[owned])
+    np.subtract.at(costs, (layout.current[owned], cell[owned]), leg * np.where(is_pinned, 10, 1)[owned])
     if kinds is not None:
         costs[kinds[:, None] != kinds] = np.inf
     return np.asarray(middles[linear_sum_assignment(costs)[1]])

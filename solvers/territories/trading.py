@@ -18,8 +18,8 @@ FOR_LACK_OF_ROOM = ("no-room", "max-stops", "capacity")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rep:
-    day: cycle.Day
+class TradingRep:
+    day: cycle.TaskDay
     """Where its routes start and end."""
     seats: tuple[int, ...]
     """Those on which it works."""
@@ -35,7 +35,7 @@ class Trade:
     menus: tuple[tuple[cycle.Pattern, ...], ...]
     """Sets of patterns, over seats."""
     menu_of: Ints
-    reps: tuple[Rep, ...]
+    reps: tuple[TradingRep, ...]
     prices: Floats
     """By client and rep, like the next two. Infinite where the rep may not have the client."""
     moved: Bools
@@ -79,12 +79,12 @@ def trade(job: Trade, *, seed: int, time_limit: float, effort: float, leg: float
     return Traded(routes, crowded_out, answer.cut_short)
 
 
-def _firsts(job: Trade) -> list[tuple[Rep, int]]:
+def _firsts(job: Trade) -> list[tuple[TradingRep, int]]:
     """Return each rep with the number of its first day."""
     return [(rep, sum(len(other.seats) for other in job.reps[:n])) for n, rep in enumerate(job.reps)]
 
 
-def _clients(job: Trade, day_of: Sequence[dict[int, int]]) -> tuple[cycle.Client, ...]:
+def _clients(job: Trade, day_of: Sequence[dict[int, int]]) -> tuple[cycle.TaskClient, ...]:
     menus = [[_on_own_days(menu, days) for days in day_of] for menu in job.menus]
     clients = []
     for number, client in enumerate(job.task.clients):

@@ -9,8 +9,9 @@ import time
 import numpy as np
 
 from solvers import solve
+from solvers.checking import MAX_STOPS
 from solvers.registry import METAHEURISTICS, SOLVERS
-from solvers.running import MAX_STOPS, warm_up
+from solvers.running import warm_up
 from tests.solvers.cases import instance
 from tests.solvers.thesis import DAYS, TABLE_2, TOLERANCE_M, sample_week
 

@@ -17,7 +17,7 @@ import osmium
 
 from geo.position import Position
 from geo.streets import open_streets
-from geo.streets.search import Search
+from geo.streets.search import PathSearch
 from tests.benchmarks.processes import measure
 from tests.command import DAYS, ROTEIRO
 from tests.paths import SAMPLE, public_file
@@ -58,7 +58,7 @@ def matrices(extract, folder):
 
     # NetworkX gets the very graph that we search, with the stops already snapped into it.
     roads, marks_m = streets._roads["distance"], [snap.mark_m for snap in streets._snap(everyone)]
-    search = Search(roads, np.arange(len(roads.network.tail)), np.array(marks_m))
+    search = PathSearch(roads, np.arange(len(roads.network.tail)), np.array(marks_m))
     graph = nx.from_scipy_sparse_array(search._arcs.graph, create_using=nx.DiGraph)
     node = dict(zip(everyone, search._stops.tolist(), strict=True))
 

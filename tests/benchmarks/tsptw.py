@@ -19,8 +19,10 @@ import numpy as np
 import pyvrp
 
 from solvers import cycle, running, solve
-from solvers.fleet import Hours
-from solvers.hours import DayProblem, keep_hours, proof
+from solvers.hours import proof
+from solvers.hours.day_hours import Hours
+from solvers.hours.problem import DayProblem
+from solvers.hours.solving import keep_hours
 from tests.paths import PUBLIC_DATA, ROOT
 from tests.solvers.hours.shops import shop_day
 

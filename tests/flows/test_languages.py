@@ -8,7 +8,7 @@ import jinja2
 import tomlkit
 from jinja2 import nodes
 
-from flows.languages import catalogue
+from flows.locale.translating import catalogue
 from geo.messages import Message, translate
 from tests.command import clients, latest_plan
 from tests.paths import ROOT

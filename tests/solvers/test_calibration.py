@@ -6,7 +6,7 @@ import pytest
 import tomlkit
 
 from solvers import calibration, solve
-from solvers.calibration import Score, calibrate, evolve
+from solvers.calibration import TrialScore, calibrate, evolve
 from solvers.problem import Deadline
 from solvers.registry import METAHEURISTICS, parameters_for
 from tests.solvers.cases import instance
@@ -47,7 +47,7 @@ def test_the_search_never_sees_the_held_out_seeds(monkeypatch):
 
     def score(trial, genes, seeds, seconds=math.inf):
         asked.add(seeds)
-        return Score(1.0, 0.0)
+        return TrialScore(1.0, 0.0)
 
     monkeypatch.setattr(calibration.Trial, "score", score)
     found = calibrate(ROUTES[:1], "grasp", budget_s=100, seed=0, time_limit=1)
@@ -60,7 +60,7 @@ def test_parameters_that_only_win_on_the_tuning_seeds_are_not_recommended(monkey
 
     def overfitted(trial, genes, seeds_used, seconds=math.inf):
         changed = genes["alpha"] is not None
-        return Score(100 + changed * (1 if seeds_used[0] in seeds else -1), 0.001)
+        return TrialScore(100 + changed * (1 if seeds_used[0] in seeds else -1), 0.001)
 
     monkeypatch.setattr(calibration.Trial, "score", overfitted)
     found = calibrate(ROUTES[:1], "grasp", budget_s=100, seed=0, time_limit=1)

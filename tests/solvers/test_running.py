@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from solvers import Tour, solve
+from solvers.checking import MAX_STOPS
 from solvers.constructions import quick_insertion
 from solvers.problem import Deadline
 from solvers.registry import METAHEURISTICS, SOLVERS, expand
-from solvers.running import MAX_STOPS, solve_all, warm_up
+from solvers.running import solve_all, warm_up
 from tests.paths import ROOT
 from tests.solvers.cases import HEURISTICS, KINDS, assert_valid, close_to, instance, optimum
 

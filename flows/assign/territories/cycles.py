@@ -9,12 +9,12 @@ from flows.assign.choosing import Chosen, choose
 from flows.assign.outcome import Outcome
 from flows.assign.problem import CHANGES_PER_NEW_CLIENT, SeatedRoutes
 from flows.assign.territories.draft import Beat, Draft
-from flows.assign.territories.portfolio import Brief
+from flows.assign.territories.problem import Brief
 from flows.execution.engine import Engine
+from flows.inputs.current import roster_of
+from flows.model.roster import Roster, Visit
 from flows.result import Choices
-from flows.roster import Roster, Visit
 from flows.route.router import Router
-from flows.today import roster_of
 from solvers.problem import Ints
 from solvers.territories.trading import FOR_LACK_OF_ROOM
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from flows.assign.tally import Tally
-from flows.assign.territories.portfolio import NOBODY, Brief
+from flows.assign.territories.problem import NOBODY, Brief
 from geo.projection import Floats
 from solvers.problem import Ints
 from solvers.territories.trading import Routes

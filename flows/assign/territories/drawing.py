@@ -5,23 +5,23 @@ from functools import partial
 import numpy as np
 
 from flows.assign.territories.draft import Draft
-from flows.assign.territories.portfolio import Brief
-from flows.assign.territories.rounds import Round, Trader
+from flows.assign.territories.problem import Brief
+from flows.assign.territories.rounds import Trader, TradingRound
 from geo.messages import Message
 from geo.projection import Floats
 from solvers.problem import Ints
 from solvers.territories.allotting import within_cap
 from solvers.territories.sketching import NEAR_THE_LIMIT, Sketch, sketches
 
-TRIAL = Round(effort=0.2, heat=2.0)
+TRIAL = TradingRound(effort=0.2, heat=2.0)
 ROUNDS = (
-    Round(effort=0.2, heat=1.5),
-    Round(effort=0.2, heat=1.2),
-    Round(effort=0.15, heat=0.9),
-    Round(effort=0.15, heat=0.6),
-    Round(effort=0.1, heat=0.3),
+    TradingRound(effort=0.2, heat=1.5),
+    TradingRound(effort=0.2, heat=1.2),
+    TradingRound(effort=0.15, heat=0.9),
+    TradingRound(effort=0.15, heat=0.6),
+    TradingRound(effort=0.1, heat=0.3),
 )
-MENDING = Round(effort=0.05, heat=0.2)
+MENDING = TradingRound(effort=0.05, heat=0.2)
 MOST_MENDING_ROUNDS, ROUNDS_WITHOUT_GAIN = 12, 3
 MOST_SKETCHES, CLIENTS_SKETCHED = 8, 8_000
 """A long list gets fewer sketches, since its territories' luck evens out."""
@@ -93,7 +93,7 @@ def corrected(draft: Draft, sketch: Sketch, trader: Trader) -> Draft:
     return draft
 
 
-def mended(draft: Draft, trader: Trader, part: Round) -> Draft:
+def mended(draft: Draft, trader: Trader, part: TradingRound) -> Draft:
     """Let the reps who lack room, or are not even, trade until that is mended or no longer gets better."""
     best, in_vain = draft, 0
     for _ in range(MOST_MENDING_ROUNDS if draft.brief.size > 1 else 0):

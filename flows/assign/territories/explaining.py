@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from flows.assign.territories.draft import Draft
-from flows.assign.territories.portfolio import NOBODY
+from flows.assign.territories.problem import NOBODY
 from flows.assign.territories.redrawing import Redrawn
 from flows.result import Workload
 from geo.messages import Message, first_few, joined

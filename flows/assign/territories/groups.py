@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flows.assign.pool import Likeness, day_between, priority_of, task_of
 from flows.assign.problem import CHANGES_PER_NEW_CLIENT
 from flows.assign.tally import tally
+from flows.assign.task import Likeness, day_between, priority_of, task_of
 from flows.assign.territories.draft import AIM, Beat, Draft
-from flows.assign.territories.portfolio import NOBODY, Brief
+from flows.assign.territories.problem import NOBODY, Brief
 from flows.assign.workdays import even_groups
 from flows.route.timing import hours_at
 from geo.clients import Listing
@@ -18,7 +18,7 @@ from geo.projection import Floats
 from geo.ruler import Survey
 from solvers import cycle
 from solvers.problem import Ints
-from solvers.territories.trading import Rep, Routes, Trade, Traded
+from solvers.territories.trading import Routes, Trade, Traded, TradingRep
 
 Group = tuple[int, ...]
 
@@ -39,9 +39,9 @@ def trade_of(
     """Return a group's job. It may make `spare` more hand-overs; `following` is that of its `Round`."""
     brief, portfolio, working_day = draft.brief, draft.brief.portfolio, draft.brief.portfolio.working_day
     clients = (
-        cycle.Client(
+        cycle.TaskClient(
             tuple(
-                cycle.Visit(ground.place_of[kind], visit.listing.demand)
+                cycle.TaskVisit(ground.place_of[kind], visit.listing.demand)
                 for kind, visit in zip(portfolio.likenesses[n], portfolio.clients[n].today, strict=True)
             ),
             patterns=(),
@@ -101,17 +101,17 @@ def leg_of(draft: Draft, group: Group, ground: Ground) -> float:
     return 1.5 * float(nearest[nearest < np.inf].mean()) if costs.any() else 1.0
 
 
-def _day(brief: Brief, rep: int, ground: Ground) -> cycle.Day:
+def _day(brief: Brief, rep: int, ground: Ground) -> cycle.TaskDay:
     return day_between(brief.team.ends[brief.team.reps[rep]], ground.places)
 
 
-def _rep(draft: Draft, rep: int, ground: Ground) -> Rep:
+def _rep(draft: Draft, rep: int, ground: Ground) -> TradingRep:
     brief, sharing = draft.brief, draft.brief.portfolio.terms.sharing
     weekdays = brief.weekdays[brief.team.reps[rep]]
     seats = {seat: number for seat, number in brief.seats.items() if seat[1] in weekdays}
     # Under --max-moves, days stay as uneven as they are today.
     is_free = sharing.max_moves is None
-    return Rep(
+    return TradingRep(
         day=_day(brief, rep, ground),
         seats=tuple(seats.values()),
         even_groups=even_groups(seats, sharing, across_weeks=brief.portfolio.weeks_can_be_even)

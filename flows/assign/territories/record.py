@@ -10,8 +10,8 @@ from flows.assign.territories.cycles import changed_reps
 from flows.assign.territories.draft import Draft
 from flows.assign.territories.explaining import notes_on, why_uneven
 from flows.assign.territories.redrawing import Redrawn
+from flows.model.roster import Roster
 from flows.result import ChosenTeam, Holding, Measure, Plan, Route, TeamMember, Territories, Workload
-from flows.roster import Roster
 from flows.route.router import Router
 
 

@@ -8,13 +8,13 @@ from flows.assign.problem import CHANGES_PER_NEW_CLIENT
 from flows.assign.territories.cycles import Cycles, changed_reps, cycles_of
 from flows.assign.territories.draft import Draft
 from flows.assign.territories.drawing import MENDING, corrected, drawn, mended
-from flows.assign.territories.portfolio import NOBODY, Brief
+from flows.assign.territories.problem import NOBODY, Brief
 from flows.assign.territories.rounds import Trader
 from flows.assign.territories.sizing import first_guess, size_of, smallest_team
 from flows.assign.territories.staff import Staff
 from flows.result import Choices, TeamSize
 from solvers.problem import Bools, Ints
-from solvers.territories.sketching import todays
+from solvers.territories.sketching import current_sketch
 
 WORTH_REDRAWING = 0.01
 """The share of the driving that new territories must save, where today's keep every rule."""
@@ -99,7 +99,7 @@ def _following(brief: Brief, anchor: Choices, trader: Trader) -> Cycles:
         draft = mended(cycles.draft, trader, replace(MENDING, effort=0.15, following=True))
         if attempt and draft.excess.any():
             # Trading only reaches the neighbours, which may be full too.
-            sketch = todays(brief.layout(draft.owners), draft.per_client, trader.router.effort.seed)
+            sketch = current_sketch(brief.layout(draft.owners), draft.per_client, trader.router.effort.seed)
             draft = corrected(draft, sketch, trader)
         again = cycles_for(draft, cycles)
         if not again.draft.faults < cycles.draft.faults:
@@ -146,7 +146,7 @@ def _with_the_nearest(brief: Brief, owners: Ints) -> Ints:
     """Give each client who has no rep the one whose territory is nearest."""
     if (owners == NOBODY).all() or (owners != NOBODY).all():
         return np.maximum(owners, 0)
-    sketch = todays(brief.layout(owners), np.ones(len(owners)), seed=0)
+    sketch = current_sketch(brief.layout(owners), np.ones(len(owners)), seed=0)
     return np.where(owners == NOBODY, sketch.costs.argmin(axis=1), owners)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from flows.assign.choosing import effort_for
 from flows.assign.territories.draft import Beat, Draft
 from flows.assign.territories.groups import Ground, Group, beats_of, leg_of, trade_of
-from flows.assign.territories.portfolio import NOBODY
+from flows.assign.territories.problem import NOBODY
 from flows.execution.engine import Engine, Job, Step
 from flows.route.router import Router
 from geo.projection import Floats
@@ -22,7 +22,7 @@ FAR = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Round:
+class TradingRound:
     effort: float
     """A share of the cycle search's usual effort, and of half the time limit."""
     heat: float
@@ -31,7 +31,7 @@ class Round:
     """Clients keep the last plan's reps, but for a few for each new client, and those that the rules need."""
 
 
-FIRST_ROUTES = Round(effort=0.015, heat=0.5)
+FIRST_ROUTES = TradingRound(effort=0.015, heat=0.5)
 
 
 @dataclass
@@ -47,7 +47,7 @@ class Trader:
         groups = [(rep,) for rep in (range(draft.brief.size) if reps is None else reps)]
         return self._run(draft, groups, np.zeros((len(draft.owners), draft.brief.size)), FIRST_ROUTES, doing)
 
-    def traded(self, draft: Draft, part: Round, doing: str, *, only_troubled: bool = False) -> Draft:
+    def traded(self, draft: Draft, part: TradingRound, doing: str, *, only_troubled: bool = False) -> Draft:
         brief, troubled = draft.brief, draft.troubled
         offered = _offered(draft)
         ties = np.zeros((brief.size, brief.size))
@@ -64,7 +64,9 @@ class Trader:
         prices = draft.prices_against(brief.last) if part.following else draft.prices
         return self._run(draft, groups, np.where(offered, prices, np.inf), part, doing)
 
-    def _run(self, draft: Draft, groups: Sequence[Group], prices: Floats, part: Round, doing: str) -> Draft:
+    def _run(
+        self, draft: Draft, groups: Sequence[Group], prices: Floats, part: TradingRound, doing: str
+    ) -> Draft:
         brief, sharing = draft.brief, draft.brief.portfolio.terms.sharing
         groups = [group for group in groups if np.isin(draft.owners, group).any()]
         spare = dict(zip(groups, _spare_handovers(draft, len(groups)), strict=True))

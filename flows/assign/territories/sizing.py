@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from flows.assign.territories.draft import Draft
-from flows.assign.territories.portfolio import Brief
+from flows.assign.territories.problem import Brief
 from flows.result import TeamSize
 
 TRIES_WITHOUT_GAIN = 2

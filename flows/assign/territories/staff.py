@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from flows.inputs.current import EndsOf
+from flows.model.options import Staffing
+from flows.model.roster import Ends, Roster
 from flows.result import Slot
-from flows.roster import Ends, Roster
-from flows.rules import Staffing
-from flows.today import EndsOf
 from geo.clients import Client, ClientSheet, Listing
 from geo.errors import InputError
 from geo.messages import Message

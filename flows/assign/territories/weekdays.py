@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from flows.assign.problem import Terms
 from flows.assign.workdays import MONDAY_TO_FRIDAY, lacks_room, suits, working_days
+from flows.model.roster import Roster
 from flows.result import Choices
-from flows.roster import Roster
 from geo.clients import Listing
 
 

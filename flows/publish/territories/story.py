@@ -9,7 +9,7 @@ from flows.publish.words import words
 from flows.result import NEGLIGIBLE, About, TeamMember, Territories, Workload
 
 
-class Step(NamedTuple):
+class SavingStep(NamedTuple):
     """The cycle's length after one more kind of change, and what that change saves."""
 
     label: str
@@ -150,7 +150,7 @@ class Story:
             self.first_timers,
         )
 
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[SavingStep]:
         """Return the way from today's length to the plan's, as far as its steps compare like with like."""
         t, plan = self.t, self.territories
         lengths = []
@@ -161,11 +161,11 @@ class Story:
             lengths += [(label, plan.new_days_m), (t("New territories"), plan.planned_m)]
         elif lengths:
             lengths.append((t("New days and territories together"), plan.planned_m))
-        steps: list[Step] = []
+        steps: list[SavingStep] = []
         for label, length_m in lengths:
             if length_m is not None:
                 steps.append(
-                    Step(label, length_m, self._saving(steps[-1].length_m - length_m) if steps else "")
+                    SavingStep(label, length_m, self._saving(steps[-1].length_m - length_m) if steps else "")
                 )
         return steps
 

@@ -7,18 +7,18 @@ from fastapi import APIRouter, Response
 
 from flows.ui import boards, tasks
 from flows.ui.desk import Desk
-from flows.ui.screens.shell import Change, Json, Language, TheDesk, state
+from flows.ui.screens.shell import ChangeRequest, Json, Language, TheDesk, state
 from geo.errors import InputError
 from geo.messages import Message
 
 router = APIRouter(prefix="/api/board")
 
 
-class ClientChange(Change):
+class ClientChange(ChangeRequest):
     client: str
 
 
-class Move(ClientChange):
+class MoveRequest(ClientChange):
     origin: str | None = None
     """The weekday that it leaves, where it has several."""
     rep: str | None
@@ -48,7 +48,7 @@ def offers(desk: TheDesk, lang: Language, client: str, rep: int, origin: str = "
 
 
 @router.post("/move")
-def move(change: Move, desk: TheDesk, lang: Language) -> Json:
+def move(change: MoveRequest, desk: TheDesk, lang: Language) -> Json:
     make_change(desk, "move", change, change.origin, change.rep, change.weekday, change.route)
     return state(desk, lang)
 

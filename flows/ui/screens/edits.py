@@ -13,13 +13,13 @@ from flows.ui.desk import Desk
 from flows.ui.fields import COLUMNS, LABELS
 from flows.ui.history import Delta
 from flows.ui.screens.board import ClientChange, make_change
-from flows.ui.screens.shell import Change, Json, Language, TheDesk, state
+from flows.ui.screens.shell import ChangeRequest, Json, Language, TheDesk, state
 from geo.errors import InputError
 
 router = APIRouter(prefix="/api/edits")
 
 
-class Removal(Change):
+class Removal(ChangeRequest):
     part: Literal["settings", "positions", "pins"]
     key: str
 

@@ -8,13 +8,13 @@ from flows.ui import tasks
 from flows.ui.boards import Mark, digest_of_pins
 from flows.ui.jobs import Job
 from flows.ui.saved import BOARDS
-from flows.ui.screens.shell import Change, Json, Language, TheDesk, state
+from flows.ui.screens.shell import ChangeRequest, Json, Language, TheDesk, state
 
 router = APIRouter(prefix="/api")
 
 
 @router.post("/plan")
-def plan(change: Change, desk: TheDesk, lang: Language) -> Json:
+def plan(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
     desk.sheet_view()  # It notes the list's clients, by which later runs find the pins.
     with desk.changing(change.revision):
         saved = desk.open_list

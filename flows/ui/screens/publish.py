@@ -11,13 +11,13 @@ from flows.publish.archive.store import RUN_ID, RunStore
 from flows.publish.words import words
 from flows.ui import boards, tasks
 from flows.ui.guards import PUBLISHED_POLICY
-from flows.ui.screens.shell import Change, Json, Language, TheDesk, state
+from flows.ui.screens.shell import ChangeRequest, Json, Language, TheDesk, state
 
 router = APIRouter()
 
 
 @router.post("/api/publish")
-def publish(change: Change, desk: TheDesk, lang: Language) -> Json:
+def publish(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
     with desk.changing(change.revision):
         place = boards.place_of(desk)
     record = desk.board_keeper.call(tasks.record, place)

@@ -8,13 +8,13 @@ from uuid import UUID
 from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse
 
-from flows.edits import store
+from flows.memory.edits import store
 from flows.publish.words import words
-from flows.sample import sample_week
+from flows.settings.sample import sample_week
 from flows.ui.fields import plainly, problem, settings_named
 from flows.ui.history import Delta
 from flows.ui.saved import position_key
-from flows.ui.screens.shell import Change, Json, Language, TheDesk, state
+from flows.ui.screens.shell import ChangeRequest, Json, Language, TheDesk, state
 from flows.ui.uploads import refuse_if_large
 from geo.errors import InputError
 from geo.messages import Message
@@ -24,16 +24,16 @@ from geo.sheets.options import Correction
 router = APIRouter(prefix="/api")
 
 
-class Drop(Change):
+class Drop(ChangeRequest):
     drop: UUID
     same_list: bool = False
 
 
-class Named(Change):
+class Named(ChangeRequest):
     id: str
 
 
-class Placing(Change):
+class Placing(ChangeRequest):
     """A row as `Correction` knows it, and its right position in any form that a sheet may hold."""
 
     id: str
@@ -58,7 +58,7 @@ def open_drop(change: Drop, desk: TheDesk, lang: Language) -> Json:
 
 
 @router.post("/open/sample")
-def open_sample(change: Change, desk: TheDesk, lang: Language) -> Json:
+def open_sample(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
     with desk.changing(change.revision):
         desk.bring(sample_week())
     return state(desk, lang)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Request
 from pydantic import BaseModel, ConfigDict
 
-from flows.edits.record import SAVED_SETTINGS
+from flows.model.edits import SAVED_SETTINGS
 from flows.publish.words import Words, words
 from flows.settings import Settings, with_saved
 from flows.ui import boards
@@ -36,7 +36,7 @@ TheDesk = Annotated[Desk, Depends(_desk)]
 Language = Annotated[Literal["en", "pt"], Depends(language_of)]
 
 
-class Change(BaseModel):
+class ChangeRequest(BaseModel):
     """The body of every request that changes anything."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
@@ -44,7 +44,7 @@ class Change(BaseModel):
     revision: str
 
 
-class SettingsChange(Change):
+class SettingsChange(ChangeRequest):
     values: dict[str, str | bool | dict[str, str]]
     """An empty text clears a setting."""
 
@@ -121,21 +121,21 @@ def _delta(key: str, value: object, base: Settings) -> Delta:
 
 
 @router.post("/undo")
-def undo(change: Change, desk: TheDesk, lang: Language) -> Json:
+def undo(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
     with desk.changing(change.revision):
         desk.open_list.save(desk.open_list.history.undo())
     return state(desk, lang)
 
 
 @router.post("/redo")
-def redo(change: Change, desk: TheDesk, lang: Language) -> Json:
+def redo(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
     with desk.changing(change.revision):
         desk.open_list.save(desk.open_list.history.redo())
     return state(desk, lang)
 
 
 @router.post("/mend")
-def mend(change: Change, desk: TheDesk, lang: Language) -> Json:
+def mend(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
     with desk.changing(change.revision):
         desk.open_list.mend()
     return state(desk, lang)

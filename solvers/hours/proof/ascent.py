@@ -15,7 +15,7 @@ from solvers.compiled import kernel
 from solvers.hours.proof.network import Network
 from solvers.hours.proof.prices import Prices, leg_pay
 from solvers.hours.proof.sets import Records
-from solvers.hours.proof.tables import Day, leg_times_s
+from solvers.hours.proof.tables import DayTables, leg_times_s
 from solvers.problem import Deadline, Floats, Ints
 
 STEPS = 20
@@ -28,7 +28,7 @@ NEGLIGIBLE = 250.0
 class Flow:
     """A unit of flow through a network. A path that is dearer by `heat` gets 1/e as much."""
 
-    def __init__(self, day: Day, network: Network, prices: Prices, heat: float) -> None:
+    def __init__(self, day: DayTables, network: Network, prices: Prices, heat: float) -> None:
         self._network, self._prices, self._heat = network, prices, heat
         self._day, (self._tails, self._heads) = day, prices.crossings.legs(day)
         # Time is counted in steps of a few visits, so that all prices move on the same scale.

@@ -11,7 +11,7 @@ import numpy as np
 from solvers.compiled import kernel, lean_subroutine
 from solvers.exact.cuts import Bools, Support
 from solvers.exact.subtours import violated_subtours
-from solvers.hours.proof.tables import Day
+from solvers.hours.proof.tables import DayTables
 from solvers.problem import Floats, Ints
 
 TRICKLE = 1e-3
@@ -33,7 +33,7 @@ class Crossings(NamedTuple):
     def joined(self, others: "Crossings") -> "Crossings":
         return Crossings._make(map(np.concatenate, zip(self, others, strict=True)))
 
-    def distinct(self, day: Day) -> Ints:
+    def distinct(self, day: DayTables) -> Ints:
         """Return the first of each group of crossings that count the same legs."""
         eras = np.column_stack([day.eras.first[self.source], self.last_era]).astype(np.uint8)
         keys = [row.tobytes() for row in np.hstack([np.packbits(self.members, axis=1), eras])]
@@ -41,7 +41,7 @@ class Crossings(NamedTuple):
             sorted({key: at for at, key in reversed(list(enumerate(keys)))}.values()), dtype=np.int64
         )
 
-    def legs(self, day: Day) -> tuple[Floats, Floats]:
+    def legs(self, day: DayTables) -> tuple[Floats, Floats]:
         """Return two tables. A leg counts if one has a 1 for its tail, and one for its era and head."""
         eras = np.arange(day.eras.closing + 1)
         in_time = (day.eras.first[self.source, None] <= eras) & (eras <= self.last_era[:, None])
@@ -55,11 +55,11 @@ class Crossings(NamedTuple):
         )
 
 
-def at_any_time(day: Day, members: Bools) -> Crossings:
+def at_any_time(day: DayTables, members: Bools) -> Crossings:
     return Crossings(members, np.zeros(len(members), np.int64), np.full(len(members), day.eras.closing))
 
 
-def subtours(day: Day, flow: Floats) -> Bools:
+def subtours(day: DayTables, flow: Floats) -> Bools:
     """Return sets without node 0 that a flow on the legs enters less than once."""
     first = int(day.loop)
     tails, heads = np.nonzero(flow[first:, first:] > 1e-7)
@@ -70,7 +70,7 @@ def subtours(day: Day, flow: Floats) -> Bools:
     return proper
 
 
-def missed(day: Day, flow: Floats) -> Crossings:
+def missed(day: DayTables, flow: Floats) -> Crossings:
     """Return crossings that a flow makes too seldom. It is given by tail, era and head."""
     heavy = np.where(flow > TRICKLE, flow, 0.0)
     found = at_any_time(day, subtours(day, heavy.sum(axis=1)))

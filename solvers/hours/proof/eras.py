@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.hours.clocks import Rules
+from solvers.hours.clocks import CompiledHours
 from solvers.hours.departure import SAME_S
 from solvers.problem import Floats, Ints
 
@@ -41,7 +41,7 @@ class Eras(NamedTuple):
     """For each spell and kind of leg, 1 if the leg lies wholly within it."""
 
 
-def eras_of(rules: Rules, first_s: Floats, last_s: Floats, span_s: float, most: int) -> Eras:
+def eras_of(rules: CompiledHours, first_s: Floats, last_s: Floats, span_s: float, most: int) -> Eras:
     """Split a day of about `span_s`, on which each stop's visit ends between `first_s` and `last_s`."""
     splits_s = np.sort(_splits_s(rules, first_s, last_s, span_s)[: most - 1] if most > 1 else [])
     closing = len(splits_s) + 1
@@ -78,7 +78,7 @@ def eras_of(rules: Rules, first_s: Floats, last_s: Floats, span_s: float, most: 
     )
 
 
-def _splits_s(rules: Rules, first_s: Floats, last_s: Floats, span_s: float) -> list[float]:
+def _splits_s(rules: CompiledHours, first_s: Floats, last_s: Floats, span_s: float) -> list[float]:
     """Return moments at which to split the day, the best first."""
     near_s, stops = 0.03 * span_s, len(first_s)
     closings_s = crowded(last_s + 2 * SAME_S, near_s, stops)

@@ -9,7 +9,7 @@ from solvers.compiled import inlined, kernel
 from solvers.hours.clocks import EATS, Clock, finished, lead_s, visited
 from solvers.hours.proof.network import Network
 from solvers.hours.proof.sets import NONE, Record, Records, copy_with, has, mixed, within
-from solvers.hours.proof.tables import Day
+from solvers.hours.proof.tables import DayTables
 from solvers.problem import Floats, Ints
 
 LABEL = np.dtype(
@@ -34,7 +34,7 @@ class Labels(NamedTuple):
     """For each label, the stops that it has visited or given up."""
 
 
-class Aim(NamedTuple):
+class Cutoff(NamedTuple):
     limit: float
     """Only values under this are of interest, unless more stops are served."""
     ties: bool
@@ -45,9 +45,9 @@ class Aim(NamedTuple):
 
 @kernel
 def extend(
-    day: Day,
+    day: DayTables,
     network: Network,
-    aim: Aim,
+    aim: Cutoff,
     parents: Labels,
     first: int,
     last: int,
@@ -91,7 +91,7 @@ def index(labels: Labels, count: int, table: Records) -> None:
 
 
 @kernel
-def finish(day: Day, rows: Records, figures: Floats) -> None:
+def finish(day: DayTables, rows: Records, figures: Floats) -> None:
     """Note the value, cost and finish of each label's route if it ends here. A late one finishes never."""
     for row in range(len(rows)):
         label = rows[row]
@@ -102,7 +102,7 @@ def finish(day: Day, rows: Records, figures: Floats) -> None:
 
 
 @inlined
-def _step(day: Day, network: Network, aim: Aim, parent: Record, arc: Record, label: Record) -> bool:
+def _step(day: DayTables, network: Network, aim: Cutoff, parent: Record, arc: Record, label: Record) -> bool:
     """Make `label` the parent's route with one more arc. Tell whether it is on time and could be better."""
     tail, head, rules = parent.node, arc.node, day.rules
     label.cost = parent.cost + day.costs[tail, head]
@@ -128,7 +128,7 @@ def _step(day: Day, network: Network, aim: Aim, parent: Record, arc: Record, lab
 
 
 @inlined
-def _enter(day: Day, aim: Aim, labels: Labels, row: int, table: Records) -> bool:
+def _enter(day: DayTables, aim: Cutoff, labels: Labels, row: int, table: Records) -> bool:
     """Enter a label in the table unless another beats it, and drop those that it beats."""
     label, slot = labels.rows[row], _slot(labels, row, table)
     at, previous = table[slot], NONE
@@ -152,7 +152,7 @@ def _enter(day: Day, aim: Aim, labels: Labels, row: int, table: Records) -> bool
 
 
 @inlined
-def _beats(day: Day, aim: Aim, label: Record, other: Record) -> bool:
+def _beats(day: DayTables, aim: Cutoff, label: Record, other: Record) -> bool:
     """Tell whether a label does at least as well as another, however the two go on."""
     if label.now_s > other.now_s:
         return False

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.exact.cuts import Bools
-from solvers.fleet.hours import GRACE_S
-from solvers.hours.clocks import Rules
+from solvers.hours.clocks import CompiledHours
+from solvers.hours.day_hours import GRACE_S
 from solvers.hours.departure import SAME_S
 from solvers.hours.proof.eras import crowded
-from solvers.hours.proof.tables import Day
+from solvers.hours.proof.tables import DayTables
 from solvers.problem import Floats, Ints
 
 MOST_CLOSINGS, MOST_OPENINGS = 3, 2
@@ -46,7 +46,7 @@ class Layers(NamedTuple):
         return is_leg
 
 
-def borders_of(day: Day) -> list[Border]:
+def borders_of(day: DayTables) -> list[Border]:
     """Return the moments at which the most stops close or open, in order. Any would give true bounds."""
     rules, near_s = day.rules, 0.01 * day.span_s
     opens, closes, reopens, recloses = rules.windows_s[1:].T
@@ -68,7 +68,7 @@ def borders_of(day: Day) -> list[Border]:
     return sorted(borders)
 
 
-def layers_of(day: Day, legs: Bools, borders: list[Border]) -> Layers:
+def layers_of(day: DayTables, legs: Bools, borders: list[Border]) -> Layers:
     """Return the graph of the on-time routes through all stops by these legs. It is not for loops."""
     nodes, top = len(legs), len(borders)
     moments_s = np.array([border.moment_s for border in borders])
@@ -98,7 +98,7 @@ def layers_of(day: Day, legs: Bools, borders: list[Border]) -> Layers:
     return Layers(nodes, top + 1, tails, heads, layers, costs, np.reshape(loads, (-1, len(tails))))
 
 
-def _first_starts_s(day: Day, work_s: Floats, borders: list[Border], layer: int) -> Floats:
+def _first_starts_s(day: DayTables, work_s: Floats, borders: list[Border], layer: int) -> Floats:
     """Return the first start at the head of each leg in a layer. Infinity says that it cannot lie there."""
     rules, nodes = day.rules, len(work_s)
     tail_from_s = head_from_s = rules.start_s
@@ -116,7 +116,7 @@ def _first_starts_s(day: Day, work_s: Floats, borders: list[Border], layer: int)
     return heads_s
 
 
-def _next_start_s(day: Day, ready_s: Floats) -> Floats:
+def _next_start_s(day: DayTables, ready_s: Floats) -> Floats:
     """Return when each stop's visit can start at the earliest, or infinity. The last axis is the stop."""
     opens, closes, reopens, _ = day.rules.windows_s.T
     ready_s = np.maximum(ready_s, day.first_start_s)
@@ -124,7 +124,7 @@ def _next_start_s(day: Day, ready_s: Floats) -> Floats:
     return np.where(start_s + day.rules.service_s <= day.last_finish_s + 2 * GRACE_S, start_s, math.inf)
 
 
-def _spells(rules: Rules, borders: list[Border], longest_s: float) -> list[tuple[int, int, float]]:
+def _spells(rules: CompiledHours, borders: list[Border], longest_s: float) -> list[tuple[int, int, float]]:
     """Return the first layer, the last and their room, from the start or an opening to each closing."""
     spells = []
     for last, (until_s, is_closing) in enumerate([*borders, Border(rules.end_s, is_closing=True)]):

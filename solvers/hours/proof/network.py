@@ -14,7 +14,7 @@ from solvers.exact.cuts import Bools
 from solvers.hours.clocks import LEAVES_AFTER_LUNCH, SECOND_WINDOW, ways_to
 from solvers.hours.proof.prices import Pay
 from solvers.hours.proof.sets import Records
-from solvers.hours.proof.tables import Day
+from solvers.hours.proof.tables import DayTables
 from solvers.problem import Floats
 
 ARC = np.dtype([("value", "f8"), ("to", "i4"), ("node", "i2"), ("way", "i1"), ("kind", "u1")])
@@ -35,7 +35,7 @@ class Network(NamedTuple):
         return self.pay.total + float(self.rest[0])
 
 
-def all_legs(day: Day, legs: Bools, pay: Pay) -> Network:
+def all_legs(day: DayTables, legs: Bools, pay: Pay) -> Network:
     """Return the network that the others are made from: a state for each node, and no end.
 
     No leg may be overpaid, so that the rest of a route is at least nothing.

@@ -5,17 +5,17 @@ import math
 from solvers.compiled import inlined, kernel
 from solvers.hours.clocks import HUNGRY
 from solvers.hours.departure import SAME_S
-from solvers.hours.proof.labels import Aim, Labels
+from solvers.hours.proof.labels import Cutoff, Labels
 from solvers.hours.proof.prices import Pay
 from solvers.hours.proof.sets import add, has, within
-from solvers.hours.proof.tables import Day
+from solvers.hours.proof.tables import DayTables
 
 THRIFT = 1e-3
 """Among labels that promise an equally long day, those that drive less rank a little better."""
 
 
 @kernel
-def look_ahead(day: Day, pay: Pay, aim: Aim, labels: Labels, first: int, last: int) -> None:
+def look_ahead(day: DayTables, pay: Pay, aim: Cutoff, labels: Labels, first: int, last: int) -> None:
     """Raise the bounds of new labels, and drop those that lead to nothing better."""
     for row in range(first, last):
         label = labels.rows[row]
@@ -39,7 +39,7 @@ def look_ahead(day: Day, pay: Pay, aim: Aim, labels: Labels, first: int, last: i
 
 
 @inlined
-def _give_up_closed(day: Day, labels: Labels, row: int) -> None:
+def _give_up_closed(day: DayTables, labels: Labels, row: int) -> None:
     label = labels.rows[row]
     for stop in range(1, len(day.costs)):
         if label.now_s > day.last_leave_s[label.node, stop] and not has(labels.done, row, stop):
@@ -48,7 +48,7 @@ def _give_up_closed(day: Day, labels: Labels, row: int) -> None:
 
 
 @inlined
-def _owed(day: Day, pay: Pay, labels: Labels, row: int) -> float:
+def _owed(day: DayTables, pay: Pay, labels: Labels, row: int) -> float:
     """Return the prices of all that a label has yet to do. A set that it left unfinished counts again."""
     label = labels.rows[row]
     owed: float = pay.leaving[label.node] + pay.entering[label.end] - pay.rounding
@@ -67,7 +67,7 @@ def _owed(day: Day, pay: Pay, labels: Labels, row: int) -> float:
 
 
 @inlined
-def _last_moment_s(day: Day, labels: Labels, row: int) -> float:
+def _last_moment_s(day: DayTables, labels: Labels, row: int) -> float:
     """Return when the rep must go on, to reach each stop and to work off all that close by the same time."""
     label, rules = labels.rows[row], day.rules
     last_s, work_s = math.inf, 0.0
@@ -83,7 +83,7 @@ def _last_moment_s(day: Day, labels: Labels, row: int) -> float:
 
 
 @inlined
-def _least_day_s(day: Day, labels: Labels, row: int, last_s: float) -> float:
+def _least_day_s(day: DayTables, labels: Labels, row: int, last_s: float) -> float:
     """Bound the day's length by the work that is left, with lunch, and by the waits for stops to open."""
     label, rules = labels.rows[row], day.rules
     finish_s, work_s = label.now_s, day.return_s

@@ -15,7 +15,7 @@ import numpy as np
 from solvers.exact.cuts import Bools
 from solvers.hours.proof.crossings import Crossings, at_any_time, subtours
 from solvers.hours.proof.sets import packed
-from solvers.hours.proof.tables import Day, leg_times_s, leg_values
+from solvers.hours.proof.tables import DayTables, leg_times_s, leg_values
 from solvers.problem import Deadline, Floats, Ints
 
 MOST_LEGS_IN_PROGRAM = 25_000
@@ -53,7 +53,7 @@ class Prices:
     time_prices: Floats
     """For each spell, what a second of work within it is charged."""
 
-    def pay(self, day: Day) -> Pay:
+    def pay(self, day: DayTables) -> Pay:
         crossings, set_prices = (
             self.crossings.where(self.set_prices > 0),
             self.set_prices[self.set_prices > 0],
@@ -78,7 +78,7 @@ class Prices:
             time_prices=self.time_prices,
         )
 
-    def with_crossings(self, day: Day, found: Crossings) -> "Prices":
+    def with_crossings(self, day: DayTables, found: Crossings) -> "Prices":
         """Add crossings at no price, and drop the old ones that have none."""
         kept = self.set_prices > 0
         crossings = self.crossings.where(kept).joined(found)
@@ -87,7 +87,7 @@ class Prices:
         return replace(self, crossings=crossings.where(distinct), set_prices=set_prices[distinct])
 
 
-def leg_pay(day: Day, entering: Floats, tails: Floats, heads: Floats, set_prices: Floats) -> Floats:
+def leg_pay(day: DayTables, entering: Floats, tails: Floats, heads: Floats, set_prices: Floats) -> Floats:
     """Return what each leg is paid for entering its head and sets, by tail, kind and head."""
     nodes = len(entering)
     legs: Floats = ((tails.T * set_prices) @ heads).reshape(nodes, -1, nodes)
@@ -95,7 +95,7 @@ def leg_pay(day: Day, entering: Floats, tails: Floats, heads: Floats, set_prices
     return legs.take(day.eras.of_kind, axis=1)
 
 
-def plain_prices(day: Day, legs: Bools) -> Prices:
+def plain_prices(day: DayTables, legs: Bools) -> Prices:
     """Price each node at its cheapest leg in. No leg is overpaid, whichever stops a route serves."""
     nodes = len(legs)
     entering = _least(leg_values(day), _driven(day, legs), axis=0)
@@ -108,7 +108,7 @@ def plain_prices(day: Day, legs: Bools) -> Prices:
     )
 
 
-def program_prices(day: Day, legs: Bools, deadline: Deadline) -> Prices:
+def program_prices(day: DayTables, legs: Bools, deadline: Deadline) -> Prices:
     """Return the duals of the linear program with subtour cuts over these legs. No leg is overpaid."""
     prices, driven, values = plain_prices(day, legs), _driven(day, legs), leg_values(day)
     if driven.sum() <= MOST_LEGS_IN_PROGRAM:
@@ -117,7 +117,7 @@ def program_prices(day: Day, legs: Bools, deadline: Deadline) -> Prices:
     return replace(prices, leaving=leaving)
 
 
-def _driven(day: Day, legs: Bools) -> Bools:
+def _driven(day: DayTables, legs: Bools) -> Bools:
     """Return the legs of the closed tour. In a loop they pass node 0 by, and any of them may be the last."""
     if not day.loop:
         return legs
@@ -135,7 +135,7 @@ def _least(values: Floats, legs: Bools, axis: int) -> Floats:
 class _Program:
     """A column for each leg. Rows for leaving each node, for entering it, and then for entering each set."""
 
-    def __init__(self, day: Day, legs: Bools) -> None:
+    def __init__(self, day: DayTables, legs: Bools) -> None:
         values, first = leg_values(day), int(day.loop)
         self._day, self._nodes, self._first = day, len(legs), first
         self._tails, self._heads = np.nonzero(legs)

@@ -39,7 +39,7 @@ STAND_IN = 1.2
 """The cost of column 0, as a share of the best route's."""
 
 
-class Solution(NamedTuple):
+class LayerSolution(NamedTuple):
     bound: float
     """No route without the banned arcs costs less."""
     flow: Floats
@@ -47,14 +47,14 @@ class Solution(NamedTuple):
     """What each arc adds to the bound, at least, in a route that has it."""
 
 
-class Start(NamedTuple):
+class WarmStart(NamedTuple):
     """Where a branch left off, from which its two sides are solved in fewer steps."""
 
     cuts: Bools
     basis: Any
 
 
-class Program:
+class LayerProgram:
     """Rows: each node is entered once, each copy is left as often as it is entered, each spell fits, cuts.
 
     Column 0 is a stand-in for a route that is dearer than the best one. With it, there is always a solution.
@@ -93,7 +93,9 @@ class Program:
         highs.addCol(STAND_IN * layers.nodes, 0.0, math.inf, len(rows), rows, self._sides[rows])
         self._add_columns(_cheapest(layers, layers.costs, np.ones(len(arcs), np.bool_), FIRST_COLUMNS))
 
-    def solve(self, banned: Bools, rounds_of_cuts: int, limit: float, deadline: Deadline) -> Solution | None:
+    def solve(
+        self, banned: Bools, rounds_of_cuts: int, limit: float, deadline: Deadline
+    ) -> LayerSolution | None:
         """Return the solution without the banned arcs, or None if HiGHS fails or the time is up."""
         self._ban(banned)
         while not deadline.passed():
@@ -107,7 +109,7 @@ class Program:
             bound, reduced = self._priced(prices, banned)
             flow = np.zeros(len(banned))
             flow[self._columns] = answer.col_value[1:]
-            solution = Solution(bound, flow, np.maximum(reduced, 0.0))
+            solution = LayerSolution(bound, flow, np.maximum(reduced, 0.0))
             if bound >= limit:
                 return solution
             self._drop_idle_cuts(prices[len(self._sides) :])
@@ -121,10 +123,10 @@ class Program:
             self._add_columns(_cheapest(self._layers, reduced, wanted, MORE_COLUMNS))
         return None
 
-    def start(self) -> Start:
-        return Start(self._cuts, self._highs.getBasis())
+    def start(self) -> WarmStart:
+        return WarmStart(self._cuts, self._highs.getBasis())
 
-    def resume(self, start: Start) -> None:
+    def resume(self, start: WarmStart) -> None:
         self._drop_cuts(np.arange(len(self._cuts)))
         self._add_cuts(start.cuts)
         statuses = start.basis.col_status

@@ -7,17 +7,17 @@ import numpy as np
 
 from solvers.exact.cuts import Support
 from solvers.exact.subtours import violated_subtours
-from solvers.fleet.hours import Hours
+from solvers.hours.day_hours import Hours
 from solvers.hours.departure import SAME_S
 from solvers.hours.problem import DayProblem, Order
 from solvers.hours.proof.crossings import cut_off
-from solvers.hours.proof.labels import LABEL, Aim, Labels, index
+from solvers.hours.proof.labels import LABEL, Cutoff, Labels, index
 from solvers.hours.proof.network import Network, all_legs
 from solvers.hours.proof.prices import plain_prices
 from solvers.hours.proof.relaxation import Relaxation
 from solvers.hours.proof.sets import hash_table
 from solvers.hours.proof.sweep import Found, sweep
-from solvers.hours.proof.tables import Day, day_of, leg_values
+from solvers.hours.proof.tables import DayTables, day_of, leg_values
 from solvers.hours.reach import Reach
 from solvers.problem import Deadline
 
@@ -76,7 +76,7 @@ class Prover:
         legs, serving = self._reach.legs_of_any, max(1, len(self.best) - 1)
         day = day_of(self._problem, self._reach, legs)
         prices = plain_prices(day, legs & (serving > 1 or not day.loop))  # a loop of one stop has no leg
-        aim = Aim(self._to_beat(ties=ties) if len(self.best) > 1 else math.inf, ties, 0.0)
+        aim = Cutoff(self._to_beat(ties=ties) if len(self.best) > 1 else math.inf, ties, 0.0)
         width = min(1 + labels // self._problem.stops, self._widest)
         found = sweep(day, all_legs(day, legs, prices.pay(day)), aim, serving, width, deadline)
         self.exhausted |= self._take(found) and found.dropped == math.inf
@@ -88,7 +88,7 @@ class Prover:
             return
         relaxation, stops = self._relaxed(deadline), self._problem.stops
         network = relaxation.all_legs if self._problem.is_whole else relaxation.network
-        aim = Aim(self._to_beat(ties=True), True, 0.0)
+        aim = Cutoff(self._to_beat(ties=True), True, 0.0)
         self._take(sweep(self._day, network, aim, stops, 1 + TIES_LABELS // stops, deadline))
 
     def _relaxed(self, deadline: Deadline) -> Relaxation:
@@ -96,7 +96,7 @@ class Prover:
         return self._relaxation
 
     def _sweep(self, network: Network, deadline: Deadline, haste: float) -> None:
-        aim = Aim(self._limit(ties=False), False, haste)
+        aim = Cutoff(self._limit(ties=False), False, haste)
         found = sweep(self._day, network, aim, self._problem.stops, self._width, deadline)
         self._raise_bound(found.dropped if self._take(found) else min(found.dropped, found.value))
 
@@ -137,7 +137,7 @@ class Prover:
         return len(self.best) <= self._problem.stops
 
     @cached_property
-    def _day(self) -> Day:
+    def _day(self) -> DayTables:
         stops = self._problem.stops
         # The tables of pay grow by the square of both the stops and the eras.
         most_eras = 4 if stops <= 100 else 3 if stops <= 300 else 1
@@ -168,7 +168,7 @@ def warm_up() -> None:
     day = day_of(problem, reach, reach.legs_of_all)
     relaxation = Relaxation(day, reach.legs_of_all, deadline)
     relaxation.tighten(10.0, deadline)
-    sweep(day, relaxation.network, Aim(10.0, False, 0.0), 3, 1, deadline)
+    sweep(day, relaxation.network, Cutoff(10.0, False, 0.0), 3, 1, deadline)
     index(Labels(np.zeros(1, LABEL), np.zeros((1, 1), np.int64)), 1, hash_table(1))
     violated_subtours(Support(4, np.arange(4), np.roll(np.arange(4), 1), np.full(4, 0.9)))
     cut_off(costs, np.arange(1, 4))

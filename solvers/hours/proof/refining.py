@@ -14,7 +14,7 @@ from solvers.compiled import inlined, kernel
 from solvers.hours.clocks import EATS, HUNGRY, Clock, at_start, finished, visited
 from solvers.hours.proof.network import ARC, STATE, Network, priced
 from solvers.hours.proof.sets import NONE, Records, add, copy_with, has, hash_table, mixed
-from solvers.hours.proof.tables import Day
+from solvers.hours.proof.tables import DayTables
 from solvers.problem import Deadline, Ints
 
 MOST_GROUPS = 400_000
@@ -46,7 +46,7 @@ class _Layer(NamedTuple):
 
 
 def refined(
-    day: Day, old: Network, grain: Grain, limit: float, most_arcs: int, deadline: Deadline
+    day: DayTables, old: Network, grain: Grain, limit: float, most_arcs: int, deadline: Deadline
 ) -> Network | None:
     """Return a finer network of the paths under `limit`, or None if it outgrows `most_arcs` or the time."""
     stops, room = len(day.costs) - 1, min(MOST_GROUPS, most_arcs // 4)
@@ -73,7 +73,7 @@ def refined(
 
 @kernel
 def _split(
-    day: Day,
+    day: DayTables,
     old: Network,
     grain: Grain,
     limit: float,
@@ -127,7 +127,7 @@ def _split(
 
 
 @kernel
-def _close(day: Day, layer: _Layer, states: Records, first: int, arcs: Records, used: int) -> int:
+def _close(day: DayTables, layer: _Layer, states: Records, first: int, arcs: Records, used: int) -> int:
     """Lead the last layer's states to the end, and return the arcs used."""
     groups = layer.groups
     for row in range(len(groups)):
@@ -149,12 +149,12 @@ def _close(day: Day, layer: _Layer, states: Records, first: int, arcs: Records, 
 
 
 @inlined
-def _value(day: Day, clock: Clock, tail: int, head: int) -> float:
+def _value(day: DayTables, clock: Clock, tail: int, head: int) -> float:
     return clock.day_s if day.rules.shortest_day else day.costs[tail, head]
 
 
 @inlined
-def _is_possible(day: Day, layer: _Layer, row: int, visits: int) -> bool:
+def _is_possible(day: DayTables, layer: _Layer, row: int, visits: int) -> bool:
     """Tell whether a group could hold a true route of so many visits, with all for which it is too late."""
     group, least, most = layer.groups[row], 0, 0
     for stop in range(1, len(day.costs)):
@@ -168,7 +168,7 @@ def _is_possible(day: Day, layer: _Layer, row: int, visits: int) -> bool:
 
 
 @inlined
-def _key(day: Day, grain: Grain, layer: _Layer, row: int) -> int:
+def _key(day: DayTables, grain: Grain, layer: _Layer, row: int) -> int:
     """Return a hash of what tells routes apart. If two hashes meet by chance, the bound is only weaker."""
     group = layer.groups[row]
     key = mixed(1, int((group.now_s - day.rules.start_s) / grain.step_s))

@@ -12,7 +12,7 @@ from solvers.hours.proof.network import all_legs, priced, pruned
 from solvers.hours.proof.prices import program_prices
 from solvers.hours.proof.refining import Grain, refined
 from solvers.hours.proof.sets import packed
-from solvers.hours.proof.tables import Day
+from solvers.hours.proof.tables import DayTables
 from solvers.problem import Deadline
 
 MOST_ARCS = 6_000_000
@@ -29,7 +29,7 @@ FEW_MISSED = 1.5
 
 
 class Relaxation:
-    def __init__(self, day: Day, legs: Bools, deadline: Deadline) -> None:
+    def __init__(self, day: DayTables, legs: Bools, deadline: Deadline) -> None:
         self._day, self._prices = day, program_prices(day, legs, deadline)
         self.network = self.all_legs = all_legs(day, legs, self._prices.pay(day))
         self._memory, self._step_s = np.eye(len(legs), dtype=np.bool_), math.inf

@@ -12,11 +12,11 @@ import numpy as np
 from solvers.hours.clocks import at_start
 from solvers.hours.departure import SAME_S
 from solvers.hours.problem import SAME_SHARE, Order
-from solvers.hours.proof.labels import LABEL, Aim, Labels, extend, finish, index
+from solvers.hours.proof.labels import LABEL, Cutoff, Labels, extend, finish, index
 from solvers.hours.proof.network import Network
 from solvers.hours.proof.outlook import look_ahead
 from solvers.hours.proof.sets import NONE, Records, hash_table
-from solvers.hours.proof.tables import Day
+from solvers.hours.proof.tables import DayTables
 from solvers.problem import Deadline
 
 LABELS_AT_ONCE = 5_000
@@ -33,7 +33,9 @@ class Found(NamedTuple):
     """The least bound of the labels that the beam or the time limit dropped. Infinity if there are none."""
 
 
-def sweep(day: Day, network: Network, aim: Aim, serving: int, width: int, deadline: Deadline) -> Found:
+def sweep(
+    day: DayTables, network: Network, aim: Cutoff, serving: int, width: int, deadline: Deadline
+) -> Found:
     """Look for the best route that serves at least so many stops, with `width` labels of each length."""
     beam = _Beam(day, network, aim, width)
     labels = beam.first(spare=len(day.costs) - 1 - serving)
@@ -48,7 +50,7 @@ def sweep(day: Day, network: Network, aim: Aim, serving: int, width: int, deadli
 
 
 class _Beam:
-    def __init__(self, day: Day, network: Network, aim: Aim, width: int) -> None:
+    def __init__(self, day: DayTables, network: Network, aim: Cutoff, width: int) -> None:
         self._day, self._network, self._aim, self._width = day, network, aim, width
         most_arcs = int(np.diff(network.states["first_arc"]).max())
         room = 2 * width + max(most_arcs, 8 * len(day.costs))
@@ -102,7 +104,7 @@ class _Beam:
         return Labels(rows.take(kept), self._new.done.take(kept, axis=0))
 
 
-def _best_finisher(day: Day, rows: Records) -> tuple[int, float] | None:
+def _best_finisher(day: DayTables, rows: Records) -> tuple[int, float] | None:
     """Return the label that makes the best route if it ends here, and its value; or None if none can."""
     values, costs, finishes_s = figures = np.empty((3, len(rows)))
     finish(day, rows, figures)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.exact.cuts import Bools
-from solvers.hours.clocks import Rules, rules_of
+from solvers.hours.clocks import CompiledHours, rules_of
 from solvers.hours.departure import SAME_S
 from solvers.hours.problem import DayProblem
 from solvers.hours.proof.eras import Eras, eras_of
@@ -14,8 +14,8 @@ from solvers.hours.reach import Reach
 from solvers.problem import Floats, Ints
 
 
-class Day(NamedTuple):
-    rules: Rules
+class DayTables(NamedTuple):
+    rules: CompiledHours
     loop: bool
     costs: Floats
     travel_s: Floats
@@ -37,7 +37,7 @@ class Day(NamedTuple):
     eras: Eras
 
 
-def day_of(problem: DayProblem, reach: Reach, legs: Bools, most_eras: int = 1) -> Day:
+def day_of(problem: DayProblem, reach: Reach, legs: Bools, most_eras: int = 1) -> DayTables:
     """Return the tables for routes that have only these legs."""
     rules = rules_of(problem.hours, shortest_day=problem.shortest_day)
     travel_s = np.array(problem.hours.travel_s, dtype=np.float64, order="C")
@@ -46,7 +46,7 @@ def day_of(problem: DayProblem, reach: Reach, legs: Bools, most_eras: int = 1) -
     last_finish_s = reach.last_start_s + rules.service_s
     first_finish_s = reach.first_start_s + rules.service_s
     span_s = max(SAME_S, (approach_s + rules.service_s).sum(), first_finish_s.max() - rules.start_s)
-    return Day(
+    return DayTables(
         rules=rules,
         loop=bool(problem.loop),
         costs=np.array(problem.costs, dtype=np.float64, order="C"),
@@ -65,12 +65,12 @@ def day_of(problem: DayProblem, reach: Reach, legs: Bools, most_eras: int = 1) -
     )
 
 
-def leg_values(day: Day) -> Floats:
+def leg_values(day: DayTables) -> Floats:
     """Return the least that each leg adds to the value."""
     return day.travel_s if day.rules.shortest_day else day.costs
 
 
-def leg_times_s(day: Day) -> Floats:
+def leg_times_s(day: DayTables) -> Floats:
     """Return how long each leg takes with its lunch and the visit at its head, by tail, kind and head."""
     has_visit = day.eras.of_kind < day.eras.closing
     return day.travel_s[:, None, :] + (

@@ -13,7 +13,7 @@ import numpy as np
 from solvers.exact.cuts import Bools
 from solvers.hours.problem import DayProblem, Order
 from solvers.hours.proof.layers import Layers, borders_of, layers_of
-from solvers.hours.proof.program import Program, Solution, Start
+from solvers.hours.proof.program import LayerProgram, LayerSolution, WarmStart
 from solvers.hours.proof.tables import day_of
 from solvers.hours.reach import Reach
 from solvers.problem import Deadline, Floats
@@ -38,7 +38,7 @@ class Branch(NamedTuple):
     bound: float
     number: int
     banned: Bools
-    start: Start | None
+    start: WarmStart | None
 
 
 class Tree:
@@ -49,7 +49,7 @@ class Tree:
         self._problem, self._layers, self.best = problem, layers, best
         self.guess = best
         """The order that the latest solution is most like. It may be late."""
-        self._program = Program(layers, problem.cost(best))
+        self._program = LayerProgram(layers, problem.cost(best))
         self._tails, self._heads = layers.tails % layers.nodes, layers.heads % layers.nodes
         self._is_leg = layers.is_leg
         self._numbers, self.solved = count(), 0
@@ -103,7 +103,7 @@ class Tree:
     def _limit(self) -> float:
         return self._problem.to_beat(self.best)
 
-    def _add(self, bound: float, banned: Bools, start: Start | None) -> None:
+    def _add(self, bound: float, banned: Bools, start: WarmStart | None) -> None:
         heapq.heappush(self._open, Branch(bound, next(self._numbers), banned, start))
 
     def _order(self, flow: Floats) -> Order:
@@ -119,7 +119,7 @@ class Tree:
         np.add.at(legs, (self._tails, self._heads), flow * self._is_leg)
         return legs
 
-    def _by_layer(self, solution: Solution, banned: Bools) -> list[Bools]:
+    def _by_layer(self, solution: LayerSolution, banned: Bools) -> list[Bools]:
         """Return the bans for "this stop is entered after that layer" and for "it is not", or none."""
         entries = np.zeros(self._gains.shape[:2])
         np.add.at(entries, (self._heads, self._layers.layer), solution.flow * self._is_leg)

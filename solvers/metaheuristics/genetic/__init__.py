@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from solvers import problem
 from solvers.metaheuristics.genetic.breeding import CROSSOVERS, ENCODINGS, BreedingRules, Population, breed
-from solvers.metaheuristics.history import History, lengths_of
+from solvers.metaheuristics.history import SearchHistory, lengths_of
 from solvers.metaheuristics.moves import Moves, targets
 from solvers.metaheuristics.walks import random_tours
 from solvers.problem import Deadline, Floats, Ints, Problem
@@ -62,7 +62,7 @@ SEARCH_SPACE = {
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
     matrix, n = problem.matrix, len(problem.matrix)
     near = targets(problem, parameters.moves, 8, deadline)
-    history, earlier = History(matrix), 0
+    history, earlier = SearchHistory(matrix), 0
     for _ in range(parameters.runs or min(8, max(1, 300 // n))):
         if deadline.passed():
             break

@@ -9,7 +9,7 @@ from itertools import pairwise, permutations, product
 
 import pytest
 
-from flows.weeks import coming_monday
+from flows.model.weeks import coming_monday
 from geo.errors import InputError
 from tests.command import DAYS, DEPOT, clients, latest_plan, write_sheet
 from tests.flows.real_week.checker import Rules, metres, replay

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import openpyxl
 import pytest
 
-from flows.weeks import coming_monday
+from flows.model.weeks import coming_monday
 from tests.command import DEPOT, clients
 from tests.flows.assign.test_cycles import weeks
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import openpyxl
 import pytest
 
-from flows.weeks import coming_monday, first_due_week
+from flows.model.weeks import coming_monday, first_due_week
 from tests.command import DAYS, DEPOT, clients
 from tests.flows.assign.test_cycles import seats
 from tests.paths import CASES, SAMPLE

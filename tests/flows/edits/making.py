@@ -4,8 +4,8 @@ import json
 from collections import defaultdict
 from pathlib import Path
 
-from flows.edits.record import Edits, Pin, sample_of
-from flows.edits.store import save
+from flows.memory.edits.store import save
+from flows.model.edits import Edits, Pin, sample_of
 from flows.publish import plan_json
 from flows.settings import load_settings
 from geo.sheets import read_clients

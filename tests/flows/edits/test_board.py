@@ -5,14 +5,25 @@ import pytest
 
 from flows import board as boards
 from flows import pipeline
-from flows.board import BoardRecord, Change, Refusal, StaleError, Target, dumps, loads, move, offers, overview
+from flows.board import (
+    BoardRecord,
+    Change,
+    Refusal,
+    StalePlanError,
+    Target,
+    dumps,
+    loads,
+    move,
+    offers,
+    overview,
+)
+from flows.board.quick_order import sketched
 from flows.board.record import BoardDay
-from flows.board.sketching import sketched
-from flows.edits.record import Edits
-from flows.edits.store import save
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
-from flows.languages import catalogue
+from flows.locale.translating import catalogue
+from flows.memory.edits.store import save
+from flows.model.edits import Edits
 from geo.messages import translate
 from tests.command import DAYS, sales_force, write_sheet
 from tests.flows.edits.making import GOALS, pin_of, replay_pinned, seats, settings_for, store, team
@@ -174,7 +185,7 @@ def test_a_board_tells_what_has_changed_since():
     board, edits = opened(rows)
 
     def stale(edits, **flags):
-        with pytest.raises(StaleError) as caught:
+        with pytest.raises(StalePlanError) as caught:
             boards.open_board(board.record, settings_for(**flags), edits)
         return caught.value.what
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from flows import reading
 from flows.cli.schedule import deployed
-from flows.reading import find_edits, read_edited
+from flows.inputs import sheet
+from flows.inputs.sheet import find_edits, read_edited
 from flows.settings import load_settings, with_saved
 from geo.errors import InputError
 from tests.command import clients, latest_plan, roteiro, write_sheet
@@ -47,8 +47,8 @@ def test_a_sheet_is_read_once_among_many_lists(monkeypatch):
     for n in range(4):
         rows = clients(9, seed=n, prefix=f"{n}-", lat=-20 - n)
         store(rows, f"{n}.csv", str(n), settings={"column": {"name": "name"}, "rebalance": bool(n % 2)})
-    reads, read_sheet = [], reading.read_sheet
-    monkeypatch.setattr(reading, "read_sheet", lambda *given: reads.append(given) or read_sheet(*given))
+    reads, read_sheet = [], sheet.read_sheet
+    monkeypatch.setattr(sheet, "read_sheet", lambda *given: reads.append(given) or read_sheet(*given))
     assert read_edited(settings_for("2.csv")).used.file == "roteiro-edits/2/edits.json"
     assert read_edited(settings_for(write_sheet(Path("new.csv"), clients(9, seed=7)))).used is None
     assert len(reads) == 2

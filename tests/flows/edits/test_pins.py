@@ -2,11 +2,11 @@ from pathlib import Path
 
 import pytest
 
-from flows.edits.record import Edits, Pin
-from flows.edits.store import save
-from flows.pinning.seating import pinned_weekdays
+from flows.assign.pins.slots import pinned_weekdays
+from flows.memory.edits.store import save
+from flows.model.edits import Edits, Pin
+from flows.model.roster import Visit
 from flows.result import Slot
-from flows.roster import Visit
 from geo.clients import Client
 from geo.sheets import read_clients
 from tests.flows.edits.making import GOALS, pin_of, replay_pinned, seats, store, team

@@ -7,9 +7,9 @@ import random
 
 import pytest
 
-from flows import preparing
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
+from flows.inputs import preparing
 from flows.result import clock
 from flows.settings import load_settings
 from tests.command import DEPOT, clients, latest_plan

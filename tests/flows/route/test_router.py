@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from flows import pipeline, preparing
+from flows import pipeline
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
+from flows.inputs import preparing
 from flows.settings import load_settings
 from tests.command import DEPOT, clients, write_sheet
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 from pydantic import create_model
 
-from flows.basis import digest_of_chosen_settings
 from flows.board import loads
 from flows.board.record import Proof
-from flows.edits import store
+from flows.inputs.digests import digest_of_chosen_settings
+from flows.memory.edits import store
 from flows.settings import Settings, load_settings
 from flows.ui import board_view
 from flows.ui.board_keeping import Kept
@@ -20,7 +20,7 @@ from flows.ui.boards import place_of
 from flows.ui.child import Child
 from flows.ui.desk import Desk
 from flows.ui.history import Delta
-from flows.ui.proving import Prover
+from flows.ui.proving import BackgroundProver
 from flows.ui.saved import SavedList, parts_of
 from geo.errors import InputError
 
@@ -33,11 +33,11 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_a_stored_board_opens_with_its_moves_and_steps(folder, monkeypatch):
-    monkeypatch.setattr(Prover, "get_ready", lambda *_, **__: None)  # Nothing is left to prove.
+    monkeypatch.setattr(BackgroundProver, "get_ready", lambda *_, **__: None)  # Nothing is left to prove.
     desk = Desk(load_settings(None, {}), folder.parent, Child("os"))
     desk.reopen(folder)
     with closing(desk.open_list) as saved:
-        kept = Kept(place_of(desk), Prover())
+        kept = Kept(place_of(desk), BackgroundProver())
 
         def bias_tuesday():
             kept.go_to(place_of(desk).mark.head)

@@ -4,7 +4,7 @@ import pytest
 
 from geo.clients import Frequency
 from geo.errors import InputError
-from geo.sheets.frequencies import parse_frequency
+from geo.sheets.values.frequencies import parse_frequency
 from tests.geo.sheets.making import located, reasons, warned
 
 SPELLINGS = {

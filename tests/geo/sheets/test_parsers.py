@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from geo.clients import WEEKDAYS
 from geo.errors import InputError
 from geo.sheets import parse_position, parse_time_of_day, parse_weekdays
-from geo.sheets.dates import read_date
-from geo.sheets.hours import parse_hours, parse_minutes
-from geo.sheets.weekdays import parse_weeks
+from geo.sheets.values.dates import read_date
+from geo.sheets.values.hours import parse_hours, parse_minutes
+from geo.sheets.values.weekdays import parse_weeks
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 import pytest
 
-from solvers.cycle import Client, Day, Pattern, Plan, Task, Visit
-from tests.solvers.fleet.oracle import on_time, random_day
+from solvers.cycle import Assignment, Pattern, Task, TaskClient, TaskDay, TaskVisit
+from tests.solvers.hours.timing_oracle import on_time, random_day
 
 
 def random_task(rng, clients, days):
@@ -33,13 +33,17 @@ def random_task(rng, clients, days):
             if rng.random() < (0.2 if None in chosen else 0.8)
         ]
         demand = float(rng.choice([0.1, 0.1, 0.2, 0.4]))
-        return Client(tuple(Visit(int(p), demand) for p in places), tuple(patterns), int(rng.random() < 0.3))
+        return TaskClient(
+            tuple(TaskVisit(int(p), demand) for p in places), tuple(patterns), int(rng.random() < 0.3)
+        )
 
     return Task(
         costs=costs,
         hours=maybe(hours, 0.6),
         days=tuple(
-            Day(start=start, end=end, loop=loop, weekday=day, accepted_stops=maybe(int(rng.integers(4)), 0.2))
+            TaskDay(
+                start=start, end=end, loop=loop, weekday=day, accepted_stops=maybe(int(rng.integers(4)), 0.2)
+            )
             for day, (start, end, loop) in enumerate(ends)
         ),
         clients=tuple(client() for _ in range(clients)),
@@ -182,7 +186,7 @@ def random_plan(rng, task):
         for day in () if patterns[client] is None else task.clients[client].patterns[patterns[client]].days:
             if day is not None and rng.random() < 0.8:
                 routes[day][rng.integers(task.vehicles)].append(client)
-    return Plan(tuple(patterns), tuple(tuple(tuple(route) for route in day if route) for day in routes))
+    return Assignment(tuple(patterns), tuple(tuple(tuple(route) for route in day if route) for day in routes))
 
 
 def assert_same(found, expected):

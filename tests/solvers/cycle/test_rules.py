@@ -5,10 +5,10 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
-from solvers.cycle import Client, Pattern, Plan, Task, Visit, search
+from solvers.cycle import Assignment, Pattern, Task, TaskClient, TaskVisit, search
 from solvers.cycle.rounds import Annealer
 from tests.solvers.cycle.oracle import assert_same, best_rank, checked, random_plan, random_task, rank
-from tests.solvers.fleet.oracle import random_day
+from tests.solvers.hours.timing_oracle import random_day
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -42,9 +42,9 @@ def test_a_visit_takes_the_cheapest_gap_that_is_on_time_and_none_if_there_is_non
     for seed in range(1200):
         rng = np.random.default_rng(seed)
         costs, hours = random_day(rng, 4, day_hours=2)
-        clients = tuple(Client((Visit(place),), (Pattern((0,)),)) for place in range(1, 5))
+        clients = tuple(TaskClient((TaskVisit(place),), (Pattern((0,)),)) for place in range(1, 5))
         task = Task(costs=costs, hours=hours, days=random_task(rng, 1, 1).days, clients=clients)
-        plan = Plan((0,) * 4, (((0, 1, 2),),))
+        plan = Assignment((0,) * 4, (((0, 1, 2),),))
         if rank(task, plan):
             orders = ((*range(gap), 3, *range(gap, 3)) for gap in range(4))
             ranks = [found for order in orders if (found := rank(task, replace(plan, routes=((order,),))))]
@@ -73,7 +73,9 @@ def test_reps_workloads_and_patterns_prices_agree_with_brute_force(seed):
 
     def for_one_rep(client):
         patterns = (Pattern((rep,), price=float(rng.choice([0, 3000]))) for rep in range(2))
-        return Client(client.visits[:1], tuple(patterns), client.priority, workload=int(rng.integers(1, 4)))
+        return TaskClient(
+            client.visits[:1], tuple(patterns), client.priority, workload=int(rng.integers(1, 4))
+        )
 
     task = replace(
         task,

@@ -8,12 +8,12 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from flows.execution.cache import Cache, key_of
-from solvers.cycle import Answer, Client, Day, Pattern, Plan, Task, Visit, search
+from solvers.cycle import Answer, Assignment, Pattern, Task, TaskClient, TaskDay, TaskVisit, search
 from solvers.cycle.naming import renamed
 from tests.benchmarks import pvrp, tsptw
 from tests.paths import public_file
 from tests.solvers.cycle.oracle import checked, random_task
-from tests.solvers.fleet.oracle import free_hours, scatter
+from tests.solvers.hours.timing_oracle import free_hours, scatter
 
 
 def towns(*sizes):
@@ -24,19 +24,21 @@ def towns(*sizes):
     return cdist(*[np.vstack([[0, 0], points])] * 2)
 
 
-def week(costs, today, days, flag="moved", **rules):
-    """Return a task with a client at each place, who has one of `today` or None, and may have any day."""
+def week(costs, current, days, flag="moved", **rules):
+    """Return a task with a client at each place, who has one of `current` or None, and may have any day."""
     clients = tuple(
-        Client((Visit(place),), tuple(Pattern((d,), **{flag: own not in (None, d)}) for d in range(days)))
-        for place, own in enumerate(today, start=1)
+        TaskClient(
+            (TaskVisit(place),), tuple(Pattern((d,), **{flag: own not in (None, d)}) for d in range(days))
+        )
+        for place, own in enumerate(current, start=1)
     )
-    days = tuple(Day(start=0, end=0, weekday=day) for day in range(days))
+    days = tuple(TaskDay(start=0, end=0, weekday=day) for day in range(days))
     return Task(costs=costs, days=days, clients=clients, **rules)
 
 
-def as_it_is(today, days):
-    routes = ((tuple(n for n, own in enumerate(today) if own == day),) for day in range(days))
-    return Plan(tuple(today), tuple(routes))
+def as_it_is(current, days):
+    routes = ((tuple(n for n, own in enumerate(current) if own == day),) for day in range(days))
+    return Assignment(tuple(current), tuple(routes))
 
 
 def solved(task, start=None, **options):
@@ -45,8 +47,8 @@ def solved(task, start=None, **options):
     return answer
 
 
-def movers(answer, today):
-    return [n for n, own in enumerate(today) if own is not None and answer.plan.patterns[n] != own]
+def movers(answer, current):
+    return [n for n, own in enumerate(current) if own is not None and answer.plan.patterns[n] != own]
 
 
 def sizes(answer):
@@ -59,31 +61,31 @@ def reasons(answer):
 
 @pytest.mark.parametrize("afresh", [False, True])
 def test_only_the_strays_move_and_each_town_keeps_its_day(afresh):
-    today = [day for day in (5, 0, 3, 6, 2, 1, 4) for _ in range(4)]
-    today[0], today[4] = today[4], today[0]
-    assert movers(solved(week(towns(*[4] * 7), today, 7, max_stops=4), afresh=afresh), today) == [0, 4]
+    current = [day for day in (5, 0, 3, 6, 2, 1, 4) for _ in range(4)]
+    current[0], current[4] = current[4], current[0]
+    assert movers(solved(week(towns(*[4] * 7), current, 7, max_stops=4), afresh=afresh), current) == [0, 4]
 
 
 def test_whole_weeks_are_named_so_that_clients_keep_theirs():
-    today = [day for day in (5, 2, 1, 4, 3, 0) for _ in range(3)]
-    task = week(towns(*[3] * 6), today, 6, max_stops=3)
-    task = replace(task, days=tuple(Day(start=0, end=0, week=d // 2, weekday=d % 2) for d in range(6)))
-    shifted = as_it_is([((day // 2 + 1) % 3) * 2 + 1 - day % 2 for day in today], 6)
-    assert renamed(shifted, task) == as_it_is(today, 6)
+    current = [day for day in (5, 2, 1, 4, 3, 0) for _ in range(3)]
+    task = week(towns(*[3] * 6), current, 6, max_stops=3)
+    task = replace(task, days=tuple(TaskDay(start=0, end=0, week=d // 2, weekday=d % 2) for d in range(6)))
+    shifted = as_it_is([((day // 2 + 1) % 3) * 2 + 1 - day % 2 for day in current], 6)
+    assert renamed(shifted, task) == as_it_is(current, 6)
 
 
 @pytest.mark.parametrize("afresh", [False, True])
 def test_clients_at_one_spot_are_not_moved_for_nothing(afresh):
     places = [0, *range(1, 13), 1, 1, 7, 7]
-    today = [0] * 6 + [1] * 6 + [0, 1, 0, 1]
-    task = week(towns(6, 6)[np.ix_(places, places)], today, 2, even_groups=((0, 1),))
-    assert movers(solved(task, afresh=afresh), today) == [13, 14]
+    current = [0] * 6 + [1] * 6 + [0, 1, 0, 1]
+    task = week(towns(6, 6)[np.ix_(places, places)], current, 2, even_groups=((0, 1),))
+    assert movers(solved(task, afresh=afresh), current) == [13, 14]
 
 
 def test_a_cap_is_spent_on_the_greatest_gain():
     # Two strays must leave the second town together to spare Monday the trip there; one alone gains nothing.
-    today = [0] * 6 + [0, 0, 1, 1, 1, 1] + [2] * 6
-    assert movers(solved(week(towns(6, 6, 6), today, 3, max_stops=8, max_moves=2)), today) == [6, 7]
+    current = [0] * 6 + [0, 0, 1, 1, 1, 1] + [2] * 6
+    assert movers(solved(week(towns(6, 6, 6), current, 3, max_stops=8, max_moves=2)), current) == [6, 7]
 
 
 @pytest.mark.parametrize("time_limit", [600, 1e-9])
@@ -109,8 +111,10 @@ def test_the_cap_on_changes_yields_only_to_serving_everyone():
 
 def test_priority_decides_who_is_left_out_before_distance_or_numbers():
     task = week(towns(3, 1), [None] * 4, 1, capacity=3.0)
-    near = [replace(client, visits=(Visit(place, 1.0),)) for place, client in enumerate(task.clients[:3], 1)]
-    far = replace(task.clients[3], visits=(Visit(4, 3.0),))
+    near = [
+        replace(client, visits=(TaskVisit(place, 1.0),)) for place, client in enumerate(task.clients[:3], 1)
+    ]
+    far = replace(task.clients[3], visits=(TaskVisit(4, 3.0),))
     assert reasons(solved(replace(task, clients=(*near, far)))) == {3: "capacity"}
     answer = solved(replace(task, clients=(*near, replace(far, priority=1))))
     assert reasons(answer) == dict.fromkeys(range(3), "capacity")
@@ -121,7 +125,7 @@ def test_each_absence_has_its_reason():
     hours = free_hours(costs, service_s=[0, 0, 0, 9000, 9000], end_s=35_000.0)
     hours = replace(hours, windows_s=[(), ((0.0, 1.0),), (), (), ()])
     task = week(costs, [None] * 4, 1, hours=hours)
-    task = replace(task, clients=(task.clients[0], Client((Visit(2),), ()), *task.clients[2:]))
+    task = replace(task, clients=(task.clients[0], TaskClient((TaskVisit(2),), ()), *task.clients[2:]))
     assert list(reasons(solved(task)).values()) == ["unreachable", "no-allowed-day", "no-room"]
     assert set(reasons(solved(week(costs, [0] * 4, 1, max_stops=3))).values()) == {"max-stops"}
     capped = solved(week(costs, [0] * 4, 2, max_stops=2, max_moves=1))
@@ -142,7 +146,10 @@ def test_days_of_two_depots_compete_and_days_without_one_are_loops():
     costs = towns(5, 5)
     task = week(costs, [None] * 10, 2)
     by_town = {frozenset(range(5)), frozenset(range(5, 10))}
-    for days in ((Day(start=1, end=1), Day(start=6, end=6)), (Day(start=None, end=None, loop=True),) * 2):
+    for days in (
+        (TaskDay(start=1, end=1), TaskDay(start=6, end=6)),
+        (TaskDay(start=None, end=None, loop=True),) * 2,
+    ):
         answer = solved(replace(task, days=days))
         assert {frozenset(route) for (route,) in answer.plan.routes} == by_town
         assert answer.rank.cost < 2000
@@ -152,9 +159,9 @@ def test_thirteen_weeks_of_seven_days_are_even_and_complete():
     rng = np.random.default_rng(0)
     weekly = tuple(Pattern(tuple(range(day, 91, 7))) for day in range(7))
     once = tuple(Pattern((day,)) for day in range(91))
-    clients = [Client((Visit(place),) * 13, weekly) for place in range(1, 15)]
-    clients += [Client((Visit(place),), once) for place in range(15, 106)]
-    days = tuple(Day(start=0, end=0, week=day // 7, weekday=day % 7) for day in range(91))
+    clients = [TaskClient((TaskVisit(place),) * 13, weekly) for place in range(1, 15)]
+    clients += [TaskClient((TaskVisit(place),), once) for place in range(15, 106)]
+    days = tuple(TaskDay(start=0, end=0, week=day // 7, weekday=day % 7) for day in range(91))
     task = Task(costs=scatter(rng, 105), days=days, clients=tuple(clients), even_groups=(tuple(range(91)),))
     assert Counter(size for (size,) in sizes(solved(task, effort=0.05))) == {3: 91}
 
@@ -182,8 +189,8 @@ def periodic_task(name):
     points = [place.point for place in places]
     costs, service_s = cdist(points, points), [place.service for place in places]
     clients = (
-        Client(
-            (Visit(place, customer.demand),) * len(customer.patterns[0]),
+        TaskClient(
+            (TaskVisit(place, customer.demand),) * len(customer.patterns[0]),
             tuple(Pattern(tuple(day - 1 for day in days)) for days in customer.patterns),
         )
         for place, customer in enumerate(instance.customers, start=1)
@@ -191,7 +198,7 @@ def periodic_task(name):
     return Task(
         costs=costs,
         hours=free_hours(costs, service_s=service_s, start_s=0.0, end_s=instance.longest),
-        days=tuple(Day(start=0, end=0, week=week) for week in range(instance.days)),
+        days=tuple(TaskDay(start=0, end=0, week=week) for week in range(instance.days)),
         clients=tuple(clients),
         vehicles=instance.vehicles,
         capacity=instance.capacity,
@@ -212,15 +219,15 @@ def test_public_files_reach_their_best_known_costs():
         ({"costs": np.ones((2, 2))}, None, "client 1: a place"),
         ({"hours": free_hours(np.ones((2, 2)))}, None, "hours cover 2"),
         ({"days": ()}, None, "at least one day"),
-        ({"days": (Day(start=0, end=0),)}, None, "a day that the task lacks"),
-        ({"days": (Day(start=0, end=0, loop=True),) * 2}, None, "a loop"),
-        ({"clients": (Client((Visit(1),) * 2, (Pattern((0, 0)),)),)}, None, "a different day"),
+        ({"days": (TaskDay(start=0, end=0),)}, None, "a day that the task lacks"),
+        ({"days": (TaskDay(start=0, end=0, loop=True),) * 2}, None, "a loop"),
+        ({"clients": (TaskClient((TaskVisit(1),) * 2, (Pattern((0, 0)),)),)}, None, "a different day"),
         ({"even_groups": ((0, 1), (1,))}, None, "at most once"),
         ({"vehicles": 0}, None, "vehicles"),
         ({"capacity": 0}, None, "capacity"),
-        ({}, Plan((0, 0), ((), ((0,),))), "does not hold"),
-        ({}, Plan((0, 0), (((0,), (0,)), ())), "twice"),
-        ({}, Plan((0, 2), ((), ())), "starting pattern"),
+        ({}, Assignment((0, 0), ((), ((0,),))), "does not hold"),
+        ({}, Assignment((0, 0), (((0,), (0,)), ())), "twice"),
+        ({}, Assignment((0, 2), ((), ())), "starting pattern"),
     ],
 )
 def test_nonsense_is_refused(changes, start, complaint):

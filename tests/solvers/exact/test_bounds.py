@@ -4,8 +4,8 @@ import pytest
 from solvers import solve
 from solvers.exact.cuts import Cuts, subtour_marks
 from solvers.exact.early_bounds import ascent_bounds, first_bound
-from solvers.exact.pricing import DROPPED, Legs, Prices
-from solvers.exact.program import BranchingCut, Program
+from solvers.exact.pricing import DROPPED, CandidateLegs, Duals
+from solvers.exact.program import BranchingCut, TourProgram
 from solvers.exact.tight_sets import leg_sets
 from solvers.exact.twins import merge_twins
 from solvers.problem import Deadline
@@ -13,8 +13,8 @@ from tests.solvers.exact.kinds import KINDS, all_tours, held_karp, matrix_of, pr
 
 
 def program_of(matrix, tails, heads):
-    legs = Legs(matrix, problem_of(matrix).symmetric, matrix.sum() / len(matrix), Deadline())
-    program = Program(legs, Deadline())
+    legs = CandidateLegs(matrix, problem_of(matrix).symmetric, matrix.sum() / len(matrix), Deadline())
+    program = TourProgram(legs, Deadline())
     program.add_legs(tails, heads)
     return legs, program
 
@@ -28,7 +28,7 @@ def test_wrong_multipliers_give_a_true_bound_and_drop_no_leg_of_a_shorter_tour(k
         legs, program = program_of(matrix, *np.nonzero(matrix))
         good, noise = program.solve().prices, 0.02 * matrix.mean() / legs.unit
         cuts = Cuts.of(random_marks(3, n, rng))
-        prices = Prices.of(rng.normal(good.leaving, noise), good.arriving, cuts, -rng.uniform(0, noise, 3))
+        prices = Duals.of(rng.normal(good.leaving, noise), good.arriving, cuts, -rng.uniform(0, noise, 3))
         lengths = matrix[tours, np.roll(tours, -1, axis=1)].sum(axis=1) / legs.unit
         bound, _, _ = legs.price(prices)
         assert bound <= lengths.min()
@@ -44,8 +44,8 @@ def test_wrong_multipliers_give_a_true_bound_and_drop_no_leg_of_a_shorter_tour(k
 
 @pytest.mark.parametrize("size", [1e30, np.inf, np.nan])
 def test_multipliers_that_could_overflow_are_ignored(size):
-    legs = Legs(matrix_of("plane", 5, 0), True, 10_000, Deadline())
-    assert legs.price(Prices.of(np.full(5, size), np.zeros(5), Cuts.none(5), np.zeros(0)))[0] == 0
+    legs = CandidateLegs(matrix_of("plane", 5, 0), True, 10_000, Deadline())
+    assert legs.price(Duals.of(np.full(5, size), np.zeros(5), Cuts.none(5), np.zeros(0)))[0] == 0
 
 
 @pytest.mark.parametrize("kind", ["uniform", "plane"])

@@ -7,7 +7,7 @@ import pytest
 
 from solvers import exact, solve
 from solvers.exact import tree
-from solvers.exact.program import Program
+from solvers.exact.program import TourProgram
 from solvers.exact.separation import Separator
 from solvers.iterated_search.search import Search
 from solvers.tour import tour_length
@@ -130,7 +130,7 @@ def test_a_large_route_gets_a_useful_bound_in_no_time(kind):
 
 @pytest.mark.parametrize("status", ["kSolveError", "kIterationLimit", "kTimeLimit"])
 def test_a_failing_linear_program_gives_a_bound_and_no_proof(status, monkeypatch):
-    monkeypatch.setattr(Program, "_run", lambda *_: getattr(highspy.HighsModelStatus, status))
+    monkeypatch.setattr(TourProgram, "_run", lambda *_: getattr(highspy.HighsModelStatus, status))
     matrix = matrix_of("plane", 12, seed=0)
     tour = solve(matrix, "exact")
     assert not tour.proven_optimal

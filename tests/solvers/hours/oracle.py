@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tests.solvers.fleet.oracle import HOUR, random_day
+from tests.solvers.hours.timing_oracle import HOUR, random_day
 
 GRID = 300.0
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from solvers.fleet import Hours, Lunch
-from solvers.hours import DayProblem
-from tests.solvers.fleet.oracle import HOUR
+from solvers.hours.day_hours import Hours, Lunch
+from solvers.hours.problem import DayProblem
+from tests.solvers.hours.timing_oracle import HOUR
 
 METRES_PER_S = 30 / 3.6
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.hours import DayProblem, keep_hours
+from solvers.hours.problem import DayProblem
 from solvers.hours.proof import Prover, Tree
 from solvers.hours.proof.crossings import missed
-from solvers.hours.proof.labels import Aim
+from solvers.hours.proof.labels import Cutoff
 from solvers.hours.proof.layers import Border, borders_of, layers_of
 from solvers.hours.proof.network import priced
 from solvers.hours.proof.prices import Prices
@@ -17,10 +17,11 @@ from solvers.hours.proof.relaxation import Relaxation
 from solvers.hours.proof.sweep import sweep
 from solvers.hours.proof.tables import day_of
 from solvers.hours.reach import Reach
+from solvers.hours.solving import keep_hours
 from solvers.problem import Deadline
 from tests.solvers.exact.kinds import Countdown
-from tests.solvers.fleet.oracle import HOUR
 from tests.solvers.hours.oracle import GRID, best_day, judge, random_case
+from tests.solvers.hours.timing_oracle import HOUR
 
 WIDE = 100_000
 
@@ -79,10 +80,10 @@ def _check_stages(seed, case, best):
             networks.append(_with_a_wild_price(day, relaxation.network, rng))
         for network in networks:
             assert network.bound <= most, seed
-            narrow = sweep(day, network, Aim(limit, False, 0.0), problem.stops, 1, Deadline())
+            narrow = sweep(day, network, Cutoff(limit, False, 0.0), problem.stops, 1, Deadline())
             assert min(narrow.dropped, narrow.value) <= most, seed
             # Under so tight a limit, the best route is lost if any of its labels has too high a bound.
-            found = sweep(day, network, Aim(most, False, 0.0), problem.stops, WIDE, Deadline())
+            found = sweep(day, network, Cutoff(most, False, 0.0), problem.stops, WIDE, Deadline())
             assert found.order, seed
             assert abs(judge(case, found.order[1:]).value - best) < 1e-5, seed
             used.update(

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 from solvers.day import Effort, RouteJob, solve_route
-from solvers.hours import DayProblem, schedule, solving, work
+from solvers.hours import solving, work
+from solvers.hours.departure import schedule
+from solvers.hours.problem import DayProblem
 from solvers.hours.proof import prover
 from tests.solvers.hours.oracle import best_day, finish, judge, legs, random_case
 
@@ -20,26 +22,26 @@ def solved_beside_the_truth(seed, stops):
     case = random_case(rng, stops)
     orders = [(1 + rng.permutation(stops)).tolist() for _ in range(6)]
     # The one that ends first, so that the rule often bites.
-    today = min(orders, key=lambda order: day.finish_s if (day := judge(case, order)) else math.inf)
+    current = min(orders, key=lambda order: day.finish_s if (day := judge(case, order)) else math.inf)
     held = bool(rng.random() < 0.7)
     # What is minimized does not make today's day end later.
-    plain = judge(case._replace(shortest_day=False), today)
-    todays = judge(case, today, plain.finish_s if plain else math.inf)
+    plain = judge(case._replace(shortest_day=False), current)
+    todays = judge(case, current, plain.finish_s if plain else math.inf)
     end_s = todays.finish_s if held and todays else math.inf
     job = RouteJob(
         **case._asdict(),
         points=np.zeros((stops + 1, 2)),
         rival=None,
         effort=EFFORT,
-        today=(0, *today),
-        no_later_than_today=held,
+        current=(0, *current),
+        no_later_than_current=held,
     )
-    return case, today, end_s, solve_route(job), best_day(case, end_s)
+    return case, current, end_s, solve_route(job), best_day(case, end_s)
 
 
 def assert_best(seed, stops):
     """Assert that the answer is the oracle's and is proven, and return what kind of day it was."""
-    case, today, end_s, solved, truth = solved_beside_the_truth(seed, stops)
+    case, current, end_s, solved, truth = solved_beside_the_truth(seed, stops)
     order = solved.best.order[1:]
     assert sorted([*order, *solved.left_out]) == list(case.hours.stops), seed
     assert solved.no_later_than_s == (None if end_s == math.inf else end_s), seed
@@ -51,8 +53,8 @@ def assert_best(seed, stops):
     assert judge(case, order, end_s)[:4] == truth[:4], seed
     assert solved.best.proven_optimal, seed
     assert solved.best.lower_bound == pytest.approx(truth.value, abs=1e-5), seed
-    if (todays := judge(case, today, end_s)) and todays[:4] == truth[:4]:
-        assert list(order) == today, seed
+    if (todays := judge(case, current, end_s)) and todays[:4] == truth[:4]:
+        assert list(order) == current, seed
     unheld = best_day(case) if end_s < math.inf else truth
     assert bool(solved.longer_order) == (unheld.value < truth.value), seed
     if solved.longer_order:
@@ -122,6 +124,6 @@ def test_todays_order_passes_its_own_end_whatever_the_rounding():
         case = random_case(rng, 5)
         case.hours.travel_s[:] *= rng.uniform(0.1, 1, (6, 6))
         free = DayProblem(case.costs, case.hours, shortest_day=case.shortest_day, loop=case.start == "loop")
-        today = free.score(tuple(range(6)))
-        held = free.ending_by(today.finish_s).score(tuple(range(6)))
-        assert today.late or held == pytest.approx(today, abs=1e-6), seed
+        current = free.score(tuple(range(6)))
+        held = free.ending_by(current.finish_s).score(tuple(range(6)))
+        assert current.late or held == pytest.approx(current, abs=1e-6), seed

@@ -3,13 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solvers.fleet import timetable
-from solvers.hours import DayProblem, keep_hours, solving, work
+from solvers.hours import solving, work
+from solvers.hours.problem import DayProblem
 from solvers.hours.proof import prover, relaxation
+from solvers.hours.solving import keep_hours
+from solvers.hours.timing import timetable
 from tests.benchmarks import tsptw
 from tests.paths import public_file
-from tests.solvers.fleet.oracle import HOUR, assert_lawful, free_hours, random_day, scatter
 from tests.solvers.hours.shops import shop_day
+from tests.solvers.hours.timing_oracle import HOUR, assert_lawful, free_hours, random_day, scatter
 
 UNHURRIED = {"seed": 0, "time_limit": 600}
 

@@ -7,15 +7,15 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from solvers.hours import DayProblem
+from solvers.hours.problem import DayProblem
 from solvers.hours.proof import program
 from solvers.hours.proof.layers import Border, layers_of
 from solvers.hours.proof.tables import day_of
 from solvers.hours.reach import Reach
 from solvers.problem import Deadline
 from tests.paths import ROOT
-from tests.solvers.fleet.oracle import free_hours
 from tests.solvers.hours.stages import check_against_brute_force, check_against_plain_sweep
+from tests.solvers.hours.timing_oracle import free_hours
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def test_a_leg_may_reach_from_before_an_opening_to_after_a_closing():
     borders = [Border(10, is_closing=False), Border(11, is_closing=True), Border(20, is_closing=True)]
     layers = layers_of(day_of(problem, reach, reach.legs_of_all), reach.legs_of_all, borders)
     no_bans = np.zeros(len(layers.tails), np.bool_)
-    solution = program.Program(layers, best=27).solve(no_bans, 1, 27, Deadline())
+    solution = program.LayerProgram(layers, best=27).solve(no_bans, 1, 27, Deadline())
     assert solution.bound == pytest.approx(problem.cost((0, 1, 2)))
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solvers import solve
-from solvers.metaheuristics.history import MAX_POINTS, History
+from solvers.metaheuristics.history import MAX_POINTS, SearchHistory
 from solvers.registry import METAHEURISTICS
 from tests.solvers.cases import instance
 from tests.solvers.thesis import SEVEN
@@ -10,7 +10,7 @@ from tests.solvers.thesis import SEVEN
 
 @pytest.mark.parametrize("records", [1, 60, 61, 62, 121, 1000])
 def test_records_are_thinned_evenly_and_keep_both_ends(records):
-    history = History(SEVEN)
+    history = SearchHistory(SEVEN)
     for iteration in range(records):
         history.record(iteration, np.arange(7), 1000)
     kept = [point.iteration for point in history.tour().progress]

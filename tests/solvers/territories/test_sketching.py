@@ -36,10 +36,10 @@ def test_a_barred_rep_is_never_given_the_client_even_for_balance():
 
 
 def test_a_cap_keeps_the_hand_overs_that_even_out_before_those_that_are_cheap():
-    today, wanted = np.array([0, 0, 0, 0, 1, 1, 2, -1]), np.array([0, 0, 0, 2, 0, 1, 2, 1])
+    current, wanted = np.array([0, 0, 0, 0, 1, 1, 2, -1]), np.array([0, 0, 0, 2, 0, 1, 2, 1])
     costs = np.zeros((8, 3))
     costs[4, 1] = 100.0
-    assert within_cap(wanted, today, 1, costs, np.ones(8), 0.1).tolist() == [0, 0, 0, 2, 1, 1, 2, 1]
+    assert within_cap(wanted, current, 1, costs, np.ones(8), 0.1).tolist() == [0, 0, 0, 2, 1, 1, 2, 1]
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,0 +1,74 @@
+"""Regions: parts of the street map that no road joins, such as an island. A rep stays in its own."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from flows.model.roster import Ends, Roster
+from flows.route.off_map import CHECKED_AT_ONCE
+from geo.clients import Client, Listing
+from geo.errors import InputError
+from geo.legs import Streets
+from geo.messages import Message
+
+
+@dataclass(frozen=True)
+class Regions:
+    """Each region has a number. Most maps have one region."""
+
+    of_shop: Mapping[Client, int]
+    of_base: Mapping[Listing, int]
+
+    @classmethod
+    def of(cls, today: Roster, bases: Sequence[Listing], streets: Streets | None) -> "Regions":
+        """Ask the streets about the bases, and one client of each rep: the rest are known to reach that."""
+        firsts: dict[object, Listing] = {}
+        stand_in = {
+            visit.client: firsts.setdefault(slot.rep or visit.client, visit.listing)
+            for visit, slot in today.slots.items()
+        }
+        number = _numbered([*bases, *firsts.values()], streets)
+        return cls({shop: number[row] for shop, row in stand_in.items()}, {b: number[b] for b in bases})
+
+    @property
+    def indispensable(self) -> set[str]:
+        """Return the busiest rep of each region, where there are several: no other could take over."""
+        counts = Counter((region, shop.rep) for shop, region in self.of_shop.items() if shop.rep)
+        busiest = dict(pair for pair, _ in reversed(counts.most_common()))
+        return set(busiest.values()) if len(busiest) > 1 else set()
+
+    def of_reps(self, ends: Mapping[str, Ends]) -> list[int]:
+        """Return each rep's region: its start's, or its clients', or the one that most lacks a rep."""
+        known = {shop.rep: region for shop, region in self.of_shop.items()}
+        known |= {rep: self.of_base[own.start] for rep, own in ends.items() if own.start}
+        clients, reps = Counter(self.of_shop.values()), Counter(known[rep] for rep in ends if rep in known)
+        for rep in ends:
+            if rep not in known:
+                known[rep] = min(clients, key=lambda region: reps[region] / clients[region])
+                reps[known[rep]] += 1
+        return [known[rep] for rep in ends]
+
+    def refuse_unless_covered(self, staffed: Sequence[int]) -> None:
+        """Raise InputError if a client's region is not among these, which are the reps'."""
+        if stranded := [shop.listings[0] for shop, region in self.of_shop.items() if region not in staffed]:
+            raise InputError(
+                Message(
+                    "row {row} ({name}): no street joins it to any rep of a team of {size}; raise --reps, or "
+                    "give a rep a depot or home there",
+                    row=stranded[0].row,
+                    name=stranded[0].name or stranded[0].id,
+                    size=len(staffed),
+                )
+            )
+
+
+def _numbered(places: Sequence[Listing], streets: Streets | None) -> dict[Listing, int]:
+    numbers, region = dict.fromkeys(places, 0), 0
+    while streets and places:
+        start, apart, region = places[0], list[Listing](), region + 1
+        for first in range(1, len(places), CHECKED_AT_ONCE):
+            asked = [start, *places[first : first + CHECKED_AT_ONCE]]
+            apart += [asked[index] for index in streets.cut_off(asked)]
+        numbers |= dict.fromkeys(apart, region)
+        places = apart
+    return numbers

@@ -1,0 +1,1 @@
+"""The regular plan and the calendar in, the days to be driven out."""

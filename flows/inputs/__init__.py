@@ -1,0 +1,1 @@
+"""Settings and files in, the model out."""

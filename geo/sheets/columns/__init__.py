@@ -1,0 +1,1 @@
+"""Which column holds which field. `fields` lists every field, with the headers that name it."""

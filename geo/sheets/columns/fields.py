@@ -1,0 +1,259 @@
+"""Every field of a client sheet: the headers that name it, and the cells that bear that out.
+
+To add a field that one cell gives, define it here with `read`, and give `Listing` and the result's `Place` an
+attribute of its name. `--column`, `roteiro check` and visits.xlsx then have it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
+
+from geo.sheets.columns import contents
+from geo.sheets.columns.contents import Column
+from geo.sheets.columns.cycle_contents import frequency_fit, priority_fit, spelled_by
+from geo.sheets.columns.headers import ideas
+from geo.sheets.columns.programs import plain_header
+from geo.sheets.values import cycle_fields
+from geo.sheets.values.cells import fold
+from geo.sheets.values.frequencies import read_frequency
+from geo.sheets.values.weekdays import parse_weeks
+
+
+@dataclass(frozen=True)
+class Field:
+    """What a column can hold."""
+
+    name: str
+    headers: str
+    """The ideas (see `headers.py`) that its header is made of, in any order, the best header first.
+
+    `idea?` is optional, and `*` allows any other words. A header after `~` is tentative: nearly all the
+    cells must bear it out.
+    """
+    fit: Callable[[Column], float]
+    """How far a column's cells bear out that it holds the field, from 0 to 1."""
+    own_name: Literal["certain", "likely", "tentative"] = "certain"
+    """`likely` or `tentative` where the name is an ordinary English word for other things too."""
+    quiet: bool = False
+    """Whether to say nothing of a column that has its header, and other cells."""
+    read: Callable[[str], Any] | None = None
+    """Gives the attribute of a `Listing` from a filled cell. InputError leaves the row out."""
+    write: Callable[[Any], str | float] = str
+    """Gives a cell that `read` turns into the same attribute."""
+
+
+_UNITS = "average? client? delivery? minutes? hours? seconds?"
+_CLOCK = "time? client? delivery? service? visit? minutes? seconds?"
+_LABEL = "code? number? name?"
+_OF_A_STOP = "visit? route? day? current? number? service? delivery? place?"
+
+_DEFINED = (
+    Field(
+        "id",
+        "code client? shop? place?, number client, ~code client *, ~code *, ~client, ~tracking number?",
+        contents.id_fit,
+        quiet=True,
+    ),
+    Field(
+        "name",
+        """name trade client?, name full client?, name client? shop? place?, client, trade, legal name?,
+        shop, ~place, ~name *, ~title""",
+        contents.text_fit,
+        quiet=True,
+    ),
+    Field(
+        "address",
+        """address full? client? shop? street? 1?, address delivery, street name?, ~address *, ~street *,
+        ~location, ~end""",
+        contents.text_fit,
+        quiet=True,
+    ),
+    Field("type", "~type, ~type *, ~category", contents.type_fit, own_name="tentative", quiet=True),
+    Field(
+        "rep",
+        f"""rep sales? name?, sales agent name?, rep sales? code? number?, ~agent name? code?, ~rep *,
+        ~owner name? client? sales? full?, ~owner {_LABEL} client? sales? visit? route?,
+        ~agent {_LABEL} sales? route? delivery?""",
+        contents.rep_fit,
+    ),
+    Field(
+        "week",
+        "week cycle? visit? number? route?, ~cycle",
+        contents.parsed_by(parse_weeks),
+        own_name="likely",
+    ),
+    Field(
+        "weekday",
+        """weekday visit? name? number?, day week visit? name? number? code?, day visit number?, day route,
+        day, days visit week?, day service, days week, ~days, date visit, ~day delivery, ~days delivery,
+        ~date route?, ~date delivery, ~route, ~visit, ~frequency visit?, ~week,
+        ~date planned? visit? delivery? service? route? load?, ~time service? visit? delivery?""",
+        contents.weekday_fit,
+    ),
+    Field(
+        "route",
+        f"""~route {_LABEL} title? sales? visit? delivery? current? client? planned?,
+        ~load {_LABEL} delivery?, ~trip {_LABEL} delivery?, ~plate vehicle? number?,
+        ~vehicle {_LABEL} title?""",
+        contents.route_fit,
+        own_name="tentative",
+        quiet=True,
+        read=str,
+    ),
+    Field("vehicle", "~vehicle number? code?", contents.vehicle_fit, own_name="tentative", quiet=True),
+    Field(
+        "order",
+        f"order {_OF_A_STOP}, sequence {_OF_A_STOP}, ~position route? visit?, ~place number?",
+        contents.order_fit,
+        own_name="likely",
+    ),
+    Field(
+        "lat",
+        "lat degrees? client? coordinates?, ~lat *, ~y *, ~north *, ~number utm? coordinates?",
+        contents.angle_fit,
+    ),
+    Field("lon", "lon degrees? client? coordinates?, ~lon *, ~x *, ~east *", contents.angle_fit),
+    Field(
+        "position",
+        """~geometry *, coordinates degrees? client? lat? lon?, lat lon east? degrees?, ~location *,
+        ~position *, ~link *, ~coordinates *, ~degrees, ~place, ~utm""",
+        contents.position_fit,
+        own_name="tentative",
+        quiet=True,
+    ),
+    Field(
+        "opens",
+        f"""opens time? hours? 1?, start window time? 1?, ~start service? working? time? 1?,
+        working time? hours?, service time, ~service hours, ~time? hours? window? delivery? visit? shop? 1?,
+        ~start window? working? {_CLOCK} 1?, ~opens window? {_CLOCK} 1?""",
+        contents.hours_fit,
+    ),
+    Field(
+        "closes",
+        # `Fecha` is a date in Spanish, and closes in Portuguese.
+        f"""closes time? hours? 1?, end window time? 1?, ~end service? working? time? 1?, ~date time? 1?,
+        ~end window? working? {_CLOCK} 1?, ~closes window? {_CLOCK} 1?""",
+        contents.hours_fit,
+    ),
+    Field(
+        "opens2",
+        f"opens 2 time?, ~start 2 working? window? {_CLOCK}, ~2 time? hours? window?",
+        contents.hours_fit,
+    ),
+    Field("closes2", f"closes 2 time?, ~end 2 working? window? {_CLOCK}, ~date 2 time?", contents.hours_fit),
+    Field(
+        "service_min",
+        f"""service minutes span? time? duration? average?, span visit {_UNITS}, span service {_UNITS},
+        duration visit? service? place? span? {_UNITS}, span place {_UNITS}, ~service time? planned? {_UNITS},
+        ~visit time? minutes, ~span minutes?, ~minutes, ~place time minutes, ~visit time? seconds""",
+        contents.service_fit,
+    ),
+    Field(
+        "allowed_days",
+        "allowed days? day? weekday? visit? week?, days working, days opens, days service",
+        contents.days_fit,
+    ),
+    Field(
+        "status",
+        """~status client? shop? place? record? code? title? name? current?,
+        ~active is? client? shop? record?, ~inactive is? client? shop? record?,
+        ~blocked is? client? shop? record?, ~state client? shop?""",
+        contents.status_fit,
+        own_name="likely",
+        quiet=True,
+        read=str,
+    ),
+    Field(
+        "frequency",
+        """frequency visit? service? client? days? week? month?, interval visit between? days? week?,
+        days between visit, week between visit, ~visit month count? number?, ~visit week count? number?,
+        ~occasions week, ~occasions month, ~interval days? week?, ~cycle visit? days?, ~visit type?""",
+        frequency_fit,
+        own_name="tentative",
+        read=read_frequency,
+    ),
+    Field(
+        "last_visit",
+        "last visit date? time?, ~last service date?",
+        spelled_by(cycle_fields.spell_dates),
+        own_name="likely",
+        read=date.fromisoformat,
+    ),
+    Field(
+        "priority",
+        "priority client? visit? delivery? service?, ~rank client? category?, ~category client?",
+        priority_fit,
+        own_name="likely",
+        read=str,
+    ),
+    Field(
+        "pinned",
+        "~pinned is? client? day? weekday? rep? visit?",
+        spelled_by(cycle_fields.spell_pins),
+        own_name="likely",
+        read=str,
+    ),
+    Field(
+        "demand",
+        """demand client? visit? delivery? average? goods? kg? volume?, ~weight goods? delivery? average? kg?,
+        ~load kg, ~kg goods?, ~volume count? goods? delivery?""",
+        spelled_by(cycle_fields.spell_demands),
+        own_name="likely",
+        quiet=True,
+        read=float,
+        write=float,
+    ),
+)
+
+FIELD_NAMED = {field.name: field for field in _DEFINED}
+FIELDS = tuple(FIELD_NAMED)
+"""The names, in the order of visits.xlsx. `position` is latitude and longitude in one cell."""
+PLAIN_FIELDS = tuple(field for field in _DEFINED if field.read)
+"""Those that go from one cell to the attribute of the same name, and back."""
+HOURS = ("opens", "closes", "opens2", "closes2")
+
+
+class Claim(NamedTuple):
+    """How well a header names a field."""
+
+    rank: int
+    """0 for the field's own name; higher is a looser likeness."""
+    tentative: bool
+
+
+class _Pattern(NamedTuple):
+    needed: frozenset[str]
+    allowed: frozenset[str] | None
+    claim: Claim
+
+
+def _compile(text: str, rank: int) -> _Pattern:
+    terms = text.lstrip("~").split()
+    needed = frozenset(term for term in terms if term[-1] not in "?*")
+    allowed = None if "*" in terms else frozenset(term.rstrip("?") for term in terms)
+    return _Pattern(needed, allowed, Claim(rank, tentative=text.startswith("~")))
+
+
+_PATTERNS = {
+    field.name: [_compile(text.strip(), rank) for rank, text in enumerate(field.headers.split(","), start=1)]
+    for field in _DEFINED
+}
+
+
+@lru_cache(maxsize=4096)
+def claims(header: str) -> dict[str, Claim]:
+    """Return every field that the header might name."""
+    found = {}
+    meant, is_jargon = ideas(header), plain_header(header) is not None
+    for name, patterns in _PATTERNS.items() if meant else ():
+        for needed, allowed, claim in patterns:
+            if needed <= meant and (allowed is None or meant <= allowed):
+                found[name] = Claim(claim.rank, claim.tentative or is_jargon)
+                break
+    if field := FIELD_NAMED.get(fold(header).replace(" ", "_")):
+        own = {field.name: Claim(0, tentative=field.own_name == "tentative")}
+        # A `route` or a `frequency` may hold weekdays, a `vehicle` plates, and a `position` the order.
+        return found | own if field.own_name == "tentative" else own
+    return found

@@ -1,0 +1,158 @@
+"""What the words of a header mean, in Portuguese, English or Spanish."""
+
+import re
+from functools import lru_cache
+
+from geo.sheets.columns.programs import plain_header
+from geo.sheets.values.cells import LONGEST_VALUE, fold
+
+# Each idea, with the words that express it.
+_IDEAS = {
+    "": "de do da dos das del of the la el em in en no na as at para for por vl ds dc tx txt sg str",
+    "code": "id cod codigo cd identificador identifier ref",
+    "number": "numero num nr nro nu n",
+    "name": "nome nombre nm",
+    "client": "cliente clientes cli customer clients pdv account outlet retailer",
+    "shop": "loja store tienda estabelecimento establecimiento empresa company comercio business",
+    "place": "local lugar ponto punto point stop parada site",
+    "trade": "fantasia comercial trading",
+    "full": "completo compl completa",
+    "legal": "razao razon social",
+    "title": "titulo label descricao description descripcion",
+    "address": "endereco direccion domicilio addr ender morada",
+    "street": "logradouro rua calle",
+    "type": "tipo tp kind role",
+    "category": "categoria classe class",
+    "rep": "vendedor vendedora vend representante representative consultor promotor rca"
+    " salesperson salesman seller asesor preventista",
+    "agent": "agente motorista driver conductor entregador",
+    "owner": "usur responsavel responsable ejecutivo executivo tecnico technician worker assignee"
+    " merchandiser mercaderista repositor repartidor chofer courier dsr",
+    "sales": "vendas venda ventas venta",
+    "week": "semana sem semanas weeks wk",
+    "cycle": "ciclo",
+    "weekday": "weekdays dow",
+    "day": "dia",
+    "days": "dias",
+    "date": "data fecha dt",
+    "visit": "visita visitas visits visitacao call vis",
+    "route": "rota ruta roteiro itinerario rotas rutas routes beat recorrido percurso",
+    "load": "carga carregamento",
+    "trip": "viagem viaje tour romaneio manifesto manifest shipment embarque",
+    "plate": "placa patente license licence",
+    "branch": "filial sucursal",
+    "tracking": "rastreio rastreamento",
+    "status": "situacao situacion estatus sit",
+    "state": "estado",
+    "active": "ativo ativa activo activa enabled habilitado",
+    "inactive": "inativo inativa inactivo inactiva disabled deleted excluido exclusao inativacao",
+    "blocked": "bloqueado bloqueada bloqueio bloqueo bloq",
+    "record": "cadastro cadastral",
+    "is": "eh es flag fl flg ind",
+    "planned": "planejada planejado programada programado agendada agendado prevista scheduled",
+    "delivery": "entrega reparto",
+    "frequency": "frequencia frecuencia freq periodicidade periodicidad periodicity",
+    "interval": "intervalo",
+    "between": "entre",
+    "month": "mes meses months mensal mensais mensual mensuales monthly",
+    "last": "ultima ultimo ult",
+    "priority": "prioridade prioridad prio",
+    "rank": "classificacao clasificacion classification clase curva abc tier",
+    "pinned": "pin fixo fixa fixado fixar fijo fija fixed locked travado",
+    "demand": "demanda",
+    "weight": "peso",
+    "kg": "kgs quilos kilos",
+    "goods": "itens items pedido bruto gross total",
+    "volume": "volumes volumen caixas cajas boxes pallets paletes",
+    "count": "qtd qtde quantidade cantidad qty quantity",
+    "occasions": "vezes veces",
+    "vehicle": "veiculo vehiculo carro caminhao camion truck van",
+    "order": "ordem orden ord",
+    "sequence": "sequencia seq secuencia sequenciamento",
+    "current": "atual actual",
+    "position": "posicao posicion pos",
+    "lat": "latitude latitud",
+    "lon": "longitude longitud long lng",
+    "degrees": "graus grados deg decimal dec dd dms gms wgs wgs84 sirgas sirgas2000 gps geo",
+    "coordinates": "coordenadas coordenada coord coords coordinate latlon latlng latlong",
+    "location": "localizacao ubicacion geolocalizacao geolocation",
+    "geometry": "geometria geom wkt",
+    "link": "url maps map mapa google waze",
+    "east": "easting leste este e",
+    "north": "northing norte",
+    "opens": "abre abertura open opening apertura",
+    "closes": "fechamento close closing cierra cierre encerramento",
+    "start": "inicio inicial from desde earliest ready",
+    "end": "fim fin final termino until to ate hasta latest due",
+    "time": "hora horario hr horarios times",
+    "hours": "horas h hrs",
+    "window": "janela ventana tw",
+    "working": "funcionamento funcionamiento expediente aberto abierto operating",
+    "service": "atendimento servico servicio atencion descarga unloading",
+    "span": "tempo tiempo",
+    "duration": "duracao duracion permanencia dwell",
+    "minutes": "min minutos mins",
+    "seconds": "s seg sec secs segundos",
+    "average": "medio media estimado previsto estimated avg",
+    "allowed": "permitidos permitido possiveis disponiveis disponibles available posibles possible",
+    "1": "manha morning manana",
+    "2": "tarde afternoon",
+    "x": "",
+    "y": "",
+    "utm": "",
+}
+_IDEA_OF = {word: idea for idea, spellings in _IDEAS.items() for word in (idea, *spellings.split())}
+
+_PHRASES = (
+    (re.compile(r"\bp(?:o|u)nto de ven[dt]a|point of sales?"), "pdv"),
+    (re.compile(r"\b(?:sales (?:person|man|executive|officer)|field (?:rep|officer))\b"), "owner"),
+    (re.compile(r"\b(?:account (?:manager|executive)|ejecutivo de cuentas?|gerente de contas?)\b"), "owner"),
+    (re.compile(r"\b(?:sold|ship) to(?: party)?\b"), "client"),
+    (re.compile(r"\bjourney plan\b"), "route"),
+    (re.compile(r"\b(?:fre[qc]uencia semanal|weekly frequency)\b"), "frequency week"),
+    (re.compile(r"\b(?:per|a la|al|ao) (?=week|month|semana|mes)"), ""),
+    (re.compile(r"\bvisitas (?:semanais|semanales)|\bweekly (?=visits)"), "visits week "),
+)
+_OTHER_DATE = re.compile(
+    r"cadast|regist|atualiz|actualiz|updat|modif|creat|cria|nasc|birth|valid|venc|\bult|last|compra|alta"
+)
+
+
+def _unglued(word: str) -> list[str]:
+    """Return the ideas in one word. Databases run words together: `CODCLI`, `DIASEMANA`, `LATGEOPOINT`."""
+    if word in _IDEA_OF:
+        return [_IDEA_OF[word]]
+    for cut in range(min(len(word) - 2, 14), 2, -1):
+        if _IDEA_OF.get(word[:cut]) and len(word) < 30:
+            rest = _unglued(word[cut:])
+            if all(idea in _IDEAS for idea in rest):
+                return [_IDEA_OF[word[:cut]], *rest]
+    return [word]
+
+
+def header_words(header: str) -> list[str]:
+    """Return a header's folded words, also where only a capital or a digit parts them."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:LONGEST_VALUE]).replace("º", " ")
+    return re.findall(r"wgs ?84|sirgas ?2000|[^\W\d_]+|\d+", fold(spaced))
+
+
+@lru_cache(maxsize=4096)
+def ideas(header: str) -> frozenset[str]:
+    """Return what a header's words mean. A word that means nothing known stands for itself."""
+    text = " ".join(word.replace(" ", "") for word in header_words(plain_header(header) or header))
+    # In `Route No`, the last word is no preposition.
+    text = re.sub(r"(?<=\w) no$", " number", text)
+    for phrase, meaning in _PHRASES:
+        text = phrase.sub(meaning, text)
+    return frozenset(idea for word in text.split() for idea in _unglued(word)) - {""}
+
+
+def unit_min(header: str) -> float | None:
+    """Return the minutes in the unit of time that a header names, as in `Duração (h)`, or None."""
+    units = {"minutes": 1.0, "hours": 60.0, "seconds": 1 / 60}
+    return next((minutes for unit, minutes in units.items() if unit in ideas(header)), None)
+
+
+def names_another_date(header: str) -> bool:
+    """Tell whether a header's dates are not those of planned visits, as under `Data de cadastro`."""
+    return bool(_OTHER_DATE.search(" ".join(header_words(header))))

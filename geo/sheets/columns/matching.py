@@ -1,0 +1,261 @@
+"""Giving columns to fields: as the user says, by their headers, or by their cells."""
+
+import difflib
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+
+from geo.errors import InputError
+from geo.messages import Message, joined
+from geo.sheets.columns import contents
+from geo.sheets.columns.contents import Column, distinct_share, share
+from geo.sheets.columns.fields import FIELD_NAMED, FIELDS, HOURS, Claim, claims
+from geo.sheets.columns.grouping import drop_sparse_dates, settle_dates, settle_id, settle_route
+from geo.sheets.formats.workbooks import column_number
+from geo.sheets.records import Table
+from geo.sheets.rows.roles import role_of
+from geo.sheets.values.cells import fold, short
+
+Cells = Callable[[int], list[str]]
+
+_SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "day": "weekday", "geometry": "position"}
+PREVIOUS_REP = "previous_rep"
+"""The column of a visits.xlsx that tells who had a client before `--territories`. It is never read."""
+
+
+def chosen_columns(columns: Mapping[str, str]) -> dict[str, str]:
+    """Return the user's `--column` choices under the fields' own names."""
+    chosen = {_SYNONYMS.get(fold(name), fold(name)): header.strip() for name, header in columns.items()}
+    if unknown := [name for name in chosen if name not in FIELDS]:
+        raise InputError(
+            Message(
+                '--column: "{name}" is not a field; use one of {fields}',
+                name=short(unknown[0]),
+                fields=", ".join(FIELDS),
+            )
+        )
+    if chosen.get("lat") and chosen["lat"] == chosen.get("lon"):
+        chosen["position"] = chosen["lat"]
+        chosen["lat"] = chosen["lon"] = ""
+    return chosen
+
+
+def has_positions(table: Table) -> bool:
+    """Tell whether the table has columns that give positions."""
+    return "position" in table.columns or ("lat" in table.columns and "lon" in table.columns)
+
+
+def assign_columns(table: Table, chosen: Mapping[str, str]) -> None:
+    """Fill in `table.columns`. Raises InputError if the user named a column that is not there."""
+    if table.own_from:
+        # The options that a sheet needed are still given when its visits.xlsx is fed back.
+        done = {name for name in chosen if name in table.headers and chosen[name] not in ("", *table.headers)}
+        chosen = {name: header for name, header in chosen.items() if name not in done}
+    table.columns.update({name: _find(table, name, header) for name, header in chosen.items() if header})
+    cells = cache(partial(contents.filled, table))
+    if table.grid.headers and "position" not in chosen and cells(len(table.headers) - 1):
+        table.columns["position"] = len(table.headers) - 1
+    if table.header:
+        _by_headers(table, chosen, cells)
+    if (
+        "lat" in table.columns
+        and "lon" not in table.columns
+        and share(contents.is_position, cells(table.columns["lat"]))
+    ):
+        table.columns.setdefault("position", table.columns.pop("lat"))
+    guessed = {} if has_positions(table) else _positions_by_cells(table, chosen, cells)
+    table.columns.update(guessed)
+    if not table.header and has_positions(table):
+        guessed |= _others_by_cells(table, chosen, cells)
+    if guessed:
+        flags = " ".join(
+            f"--column {name}={short(table.header_of(name))}" for name in FIELDS if name in guessed
+        )
+        table.warnings.append(
+            Message(
+                "no header names these columns, so their cells decided; to change that, edit: {flags}",
+                flags=flags,
+            )
+        )
+    if "weekday" not in chosen:
+        drop_sparse_dates(table)
+    if table.header and not table.own_from:
+        settle_dates(table, chosen)
+        settle_id(table, chosen)
+        settle_route(table, chosen)
+
+
+def _find(table: Table, name: str, header: str) -> int:
+    folded = [fold(text) for text in table.headers]
+    if header in table.headers:
+        return table.headers.index(header)
+    if fold(header) in folded:
+        return folded.index(fold(header))
+    if re.fullmatch(r"[0-9]{1,4}|[A-Za-z]{1,2}", header):
+        column = (int(header) if header.isdigit() else column_number(header)) - 1
+        if 0 <= column < len(table.headers):
+            return column
+    close = difflib.get_close_matches(fold(header), folded, n=1)
+    problem = Message('--column {field}: there is no column "{header}"', field=name, header=short(header))
+    if close:
+        meant = short(table.headers[folded.index(close[0])])
+        problem = Message('{problem}; did you mean "{header}"?', problem=problem, header=meant)
+    raise InputError(joined([problem, listing(table)], " " if close else "; "))
+
+
+def listing(table: Table) -> Message:
+    """Return the table's headers, for an error."""
+    headers = ", ".join(map(short, table.headers[:40])) + ("…" if table.headers[40:] else "")
+    return Message("the columns are {headers}", headers=headers)
+
+
+def _free(table: Table) -> list[int]:
+    taken = set(table.columns.values())
+    return [column for column in range(len(table.headers)) if column not in taken]
+
+
+def _bids(table: Table, chosen: Mapping[str, str]) -> list[tuple[Claim, int, str]]:
+    """Return each column's claim on each field, the best first."""
+    assert table.header is not None
+    bids = []
+    for column, header in enumerate(table.header.cells):
+        if header == PREVIOUS_REP and column < (table.own_from or 0):
+            table.settled.add(column)
+            continue
+        is_carried = table.own_from is not None and column >= table.own_from
+        for name, claim in claims(header).items():
+            # In a visits.xlsx the plan says who goes where. Only hours may have been carried along unread.
+            is_guess = claim.tentative and name not in HOURS and (claim.rank > 0 or name == "route")
+            if name not in chosen and not (is_carried and is_guess):
+                bids.append((claim, column, name))
+
+    def merit(bid: tuple[Claim, int, str]) -> tuple[int, ...]:
+        claim, column, name = bid
+        # A column is the route only if it is nothing else.
+        return name == "route", claim.rank > 0, claim.tentative, claim.rank, column
+
+    return sorted(bids, key=merit)
+
+
+def _fit(table: Table, name: str, claim: Claim, column: int, found: list[str]) -> float:
+    is_written_by_us = table.own_from is not None and column < table.own_from
+    if claim.rank == 0 and (FIELD_NAMED[name].own_name == "certain" or is_written_by_us):
+        return 1.0
+    if name == "week" and re.search(r"visita?s", fold(table.headers[column])):
+        return 0.0  # `Visitas por semana` is a frequency.
+    if claim.tentative and name in ("id", "name") and len(found) < 0.9 * len(table.rows) - 1:
+        return 0.0
+    if not found:
+        return float(name in ("lat", "lon") and not claim.tentative)
+    return FIELD_NAMED[name].fit(Column(table.headers[column], found, claim.tentative))
+
+
+def _by_headers(table: Table, chosen: Mapping[str, str], cells: Cells) -> None:
+    winners: dict[str, Claim] = {}
+    doubts = []
+    for claim, column, name in _bids(table, chosen):
+        is_rival = winners.get(name) == claim and not FIELD_NAMED[name].quiet
+        if column in table.columns.values() or (name in table.columns and not is_rival):
+            continue
+        found = cells(column)
+        fit = _fit(table, name, claim, column, found)
+        if fit < (0.8 if claim.tentative else 0.5):
+            if found and not FIELD_NAMED[name].quiet and (fit > 0.3 or not claim.tentative):
+                doubts.append((name, column))
+        elif not is_rival:
+            table.columns[name], winners[name] = column, claim
+        elif found and not _says_the_same(name, found, cells(table.columns[name])):
+            table.warnings.append(_rivals(table, name, column))
+            table.settled.add(column)
+    for name, column in doubts:
+        if name not in table.columns and column not in {*table.columns.values(), *table.settled}:
+            table.settled.add(column)
+            table.warnings.append(
+                Message(
+                    'column "{header}" was not read as {field}, since its cells do not look like that;'
+                    ' --column "{field}={header}" insists',
+                    header=short(table.headers[column]),
+                    field=name,
+                )
+            )
+
+
+def _says_the_same(name: str, one: list[str], other: list[str]) -> bool:
+    """Tell whether two columns agree. A rep's name agrees with the rep's code."""
+    if name == "rep" and len(one) == len(other):
+        return len(set(zip(one, other, strict=True))) == len(set(one)) == len(set(other))
+    return one == other
+
+
+def _rivals(table: Table, name: str, other: int) -> Message:
+    """Return a warning that another column names the field as well. Raises InputError for a second table."""
+    if name == "lat" and table.headers[other].startswith(f"{table.header_of(name)} ("):
+        raise InputError(
+            Message(
+                'it has two columns "{header}". If these are lists side by side, put them one below'
+                " the other; if not, choose with --column lat=LETTER --column lon=LETTER",
+                header=short(table.header_of(name)),
+            )
+        )
+    return Message(
+        '{field} was read from column "{header}"; --column "{field}={other}" reads that one instead',
+        field=name,
+        header=short(table.header_of(name)),
+        other=short(table.headers[other]),
+    )
+
+
+def _positions_by_cells(table: Table, chosen: Mapping[str, str], cells: Cells) -> dict[str, int]:
+    """Find the only two columns of degrees, or the only column of whole positions."""
+    missing = [name for name in ("lat", "lon") if name not in table.columns and name not in chosen]
+    dense = [column for column in _free(table) if len(cells(column)) * 2 >= len(table.rows)]
+    # A header that names something else outweighs a faint likeness, and a lone column of decimals.
+    for test in (contents.is_degrees,) if table.header else (contents.is_degrees, contents.is_rough_degrees):
+        degrees = [column for column in dense if share(test, cells(column)) >= 0.7]
+        if missing and len(degrees) == len(missing) and (len(missing) == 2 or not table.header):
+            return dict(zip(missing, degrees, strict=True))
+    pairs = [column for column in dense if share(contents.is_position, cells(column)) >= 0.7]
+    return {"position": pairs[0]} if len(pairs) == 1 and "position" not in chosen else {}
+
+
+def _others_by_cells(table: Table, chosen: Mapping[str, str], cells: Cells) -> dict[str, int]:
+    """Guess the other fields of a file without a header."""
+
+    def is_text(column: int) -> bool:
+        return share(contents.has_letters, cells(column)) >= 0.8 and distinct_share(cells(column)) > 0.5
+
+    def is_address(column: int) -> bool:
+        return (
+            is_text(column)
+            and share(partial(re.search, r"(?i)^(?:r|rua|av|avenida|calle)\b|, ?\d"), cells(column)) > 0.5
+        )
+
+    def is_id(column: int) -> bool:
+        is_first = not any(map(cells, range(column)))
+        return is_first and min(distinct_share(cells(column)), share(contents.is_code, cells(column))) >= 0.8
+
+    tests: dict[str, Callable[[int], bool]] = {
+        "weekday": lambda column: share(contents.is_day_name, cells(column)) >= 0.7,
+        "type": lambda column: share(role_of, cells(column)) >= 0.8,
+        "id": is_id,
+        "order": partial(_counts_each_day, table),
+        "address": is_address,
+        "name": is_text,
+    }
+    guessed = {}
+    for name, test in tests.items():
+        if name not in table.columns and name not in chosen:
+            column = next((column for column in _free(table) if cells(column) and test(column)), None)
+            if column is not None:
+                table.columns[name] = guessed[name] = column
+    return guessed
+
+
+def _counts_each_day(table: Table, column: int) -> bool:
+    """Tell whether a column numbers each weekday's rows 1, 2, 3 and so on."""
+    days = defaultdict(list)
+    for _, cells in table.rows:
+        if cells[column] not in ("", "0"):
+            days[cells[table.columns["weekday"]] if "weekday" in table.columns else ""].append(cells[column])
+    return bool(days) and all(set(day) == set(map(str, range(1, len(day) + 1))) for day in days.values())

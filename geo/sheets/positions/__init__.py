@@ -1,0 +1,1 @@
+"""Reading, repairing and checking each row's position."""

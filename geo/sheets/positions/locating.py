@@ -1,0 +1,262 @@
+"""Reading the positions of a table: cell by cell, then what only the whole column can show."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+
+from geo.errors import InputError
+from geo.messages import Message
+from geo.sheets.columns.headers import header_words, ideas
+from geo.sheets.options import ReadOptions
+from geo.sheets.positions import decimals
+from geo.sheets.positions.coordinates import (
+    LIMIT,
+    Angle,
+    Axis,
+    Pair,
+    hemisphere,
+    in_order,
+    is_link,
+    not_a_position,
+    parse_position,
+    read_angle,
+    split_pair,
+)
+from geo.sheets.positions.crs import crs_of, to_degrees
+from geo.sheets.positions.land import in_open_ocean
+from geo.sheets.records import Entry, Table, Warnings
+from geo.sheets.values.cells import short
+
+_AXIS_NAMES: dict[Axis, Message] = {"lat": Message("latitude"), "lon": Message("longitude")}
+_AGREE_DEG = 0.002
+_DECIMAL = re.compile(r"-?\d{1,3}[.,]\d{1,20}", re.ASCII)
+
+
+def locate(
+    table: Table, entries: list[Entry], chosen: Mapping[str, str], options: ReadOptions, warnings: Warnings
+) -> None:
+    """Place the entries. One whose cells are empty stays unplaced, without a problem: it may be geocoded."""
+    crs = crs_of(table, options.crs, warnings)
+    projected = bool(crs and crs.is_projected)
+    by_user = bool(chosen.get("lat") or chosen.get("lon"))
+    prefer_pair = _prefers_one_cell(table, entries, chosen, projected, warnings)
+    for entry in entries:
+        _read(entry, prefer_pair, projected, warnings)
+        if not (entry.lat or entry.lon or entry.problems):
+            _read_link(entry)
+    placed = [entry for entry in entries if entry.placed]
+    if crs:
+        to_degrees(placed, crs, warnings)
+    else:
+        _refuse_metres(table, placed)
+        decimals.restore_points(placed, options.depot, warnings)
+    if prefer_pair:
+        table.columns = {name: column for name, column in table.columns.items() if name not in _AXIS_NAMES}
+    elif not projected:
+        _sign_from_headers(table, placed)
+    placed = [entry for entry in placed if entry.placed and (entry.lat or entry.lon)]
+    if not by_user:
+        _unswap_file(placed, warnings)
+    _check_ranges(placed)
+
+
+def _angle(text: str, projected: bool) -> Angle | None:
+    if projected:
+        # No easting is under a kilometre, so `673.123` has a thousands separator.
+        text = re.sub(r"^(\d{3})[.,](\d{3})$", r"\1\2", re.sub(r"(?<=\d) ?[mENS]$", "", text))
+    return read_angle(text)
+
+
+def _pair(entry: Entry, text: str, projected: bool, warnings: Warnings) -> Pair | None:
+    pair = split_pair(re.sub(r"^\d\d? ?[C-X]\b,? *|(?<=\d) ?m ?[ENS]\b", "", text) if projected else text)
+    if pair and projected and not pair.labelled and max(map(len, re.findall(r"\d+", text))) > 3:
+        return Pair(pair.lon, pair.lat, labelled=True)
+    if pair or not re.match(r"(?i)multi|polygon|geometrycollection", text):
+        return pair
+    import shapely
+
+    shape = shapely.from_wkt(text, on_invalid="ignore")
+    if shape is None or shape.is_empty:
+        return None
+    point = shape.representative_point()
+    warnings.add_for(entry, Message("it is an area or several points, so a point inside it was used"))
+    return Pair(repr(point.y), repr(point.x), labelled=True)
+
+
+def _read(entry: Entry, prefer_pair: bool, projected: bool, warnings: Warnings) -> None:
+    lat_text, lon_text, whole = entry.value("lat"), entry.value("lon"), entry.value("position")
+    if not (whole or projected or entry.overflows) and all(map(_DECIMAL.fullmatch, (lat_text, lon_text))):
+        # By far the most usual row, read the quick way.
+        entry.lat, entry.lon = float(lat_text.replace(",", ".")), float(lon_text.replace(",", "."))
+        entry.placed = True
+        return
+    if lat_text and not lon_text and split_pair(lat_text):
+        lat_text, whole = "", lat_text
+    if whole and (prefer_pair or not (lat_text and lon_text)):
+        pair = _pair(entry, whole, projected, warnings)
+        if pair is None or not (_angle(pair.lat, projected) and _angle(pair.lon, projected)):
+            entry.reject(not_a_position(whole))
+            return
+        lat_text, lon_text = pair.lat, pair.lon
+    if not lat_text and not lon_text:
+        return
+    lat, lon = _angle(lat_text, projected), _angle(lon_text, projected)
+    degrees = in_order(lat, lon) if lat and lon else None
+    if entry.overflows and (degrees is None or not (degrees[0] % 1 and degrees[1] % 1)):
+        entry.reject(
+            Message("it has more cells than the header; put quotes around cells that hold the delimiter")
+        )
+    elif degrees:
+        entry.lat, entry.lon = degrees
+        entry.placed = True
+        if entry.overflows:
+            warnings.add_for(entry, Message("it has more cells than the header, so some may have shifted"))
+    elif lat and lon:
+        entry.reject(Message("latitude and longitude are both marked north or south, or both east or west"))
+    else:
+        for axis, text, angle in zip(_AXIS_NAMES.values(), (lat_text, lon_text), (lat, lon), strict=True):
+            if not text:
+                entry.reject(Message("{axis} is empty", axis=axis))
+            elif angle is None:
+                entry.reject(Message('{axis} "{text}" is not a coordinate', axis=axis, text=short(text)))
+
+
+def _read_link(entry: Entry) -> None:
+    """Place a row that has no position, or 0,0, by a link to a map in any of its cells."""
+    for text in filter(is_link, (entry.value("position"), *entry.extra.values())):
+        with suppress(InputError):
+            position = parse_position(text)
+            entry.lat, entry.lon, entry.placed = position.lat, position.lon, True
+            return
+
+
+def _prefers_one_cell(
+    table: Table, entries: list[Entry], chosen: Mapping[str, str], projected: bool, warnings: Warnings
+) -> bool:
+    """Choose between the latitude and longitude columns and a geometry beside them, and compare the two."""
+    if "position" not in table.columns or not {"lat", "lon"} <= table.columns.keys():
+        return "position" in table.columns
+    if chosen.keys() & {"lat", "lon", "position"}:
+        return bool(chosen.get("position"))
+    is_geometry = table.grid.headers is not None
+    compared, swapped, at_sea, apart = 0, 0, 0, []
+    for entry in entries if not projected else ():
+        pair = split_pair(entry.value("position"))
+        angles = (
+            [read_angle(text) for text in (*pair[:2], entry.value("lat"), entry.value("lon"))] if pair else []
+        )
+        values = [angle.value for angle in angles if angle and abs(angle.value) <= 180]
+        if pair and pair.labelled and len(values) == 4:
+            y, x, lat, lon = values
+            compared += 1
+            if abs(y - lat) + abs(x - lon) > _AGREE_DEG:
+                swapped += abs(y - lon) + abs(x - lat) < _AGREE_DEG
+                at_sea += _is_impossible(y, x)
+                apart.append(entry)
+    columns, geometry = (
+        short(f"{table.header_of('lat')}, {table.header_of('lon')}"),
+        short(table.header_of("position")),
+    )
+    is_swapped = swapped * 2 > compared
+    prefer = at_sea * 2 <= compared if is_swapped else is_geometry
+    used, other = (geometry, columns) if prefer else (columns, geometry)
+    if is_swapped:
+        text = Message(
+            'latitude and longitude are swapped in the whole file in "{other}", so "{used}" was read instead',
+            used=used,
+            other=other,
+        )
+        warnings.add(text)
+        return prefer
+    for entry in apart:
+        text = Message(
+            '"{used}" and "{other}" give different places; the first was used', used=used, other=other
+        )
+        warnings.add_for(entry, text)
+    return prefer
+
+
+def _refuse_metres(table: Table, placed: list[Entry]) -> None:
+    """Raise InputError for UTM and its like, before they can pass for degrees without a point."""
+    on_a_grid = bool(ideas(table.header_of("lon")) & {"x", "east", "utm"})
+
+    def is_metres(entry: Entry) -> bool:
+        low, high = sorted((entry.lat, entry.lon))
+        if min(abs(low), abs(high)) < 1000:
+            # An easting such as `673.200`.
+            return 180 < low < 900 and 1_000_000 < high <= 10_000_000
+        is_utm = low > 0 and high <= 10_000_000 and any(100_000 <= value <= 900_000 for value in (low, high))
+        return is_utm or bool(low % 1 or high % 1) or (on_a_grid and max(abs(low), abs(high)) < 20_040_000)
+
+    metres = [entry for entry in placed if is_metres(entry)]
+    if len(metres) * 2 > len(placed):
+        raise InputError(
+            Message(
+                "the positions look like metres, not degrees (row {number}: {x:.0f}, {y:.0f});"
+                " name their system, as in --crs EPSG:31982 for UTM zone 22 south",
+                number=metres[0].row,
+                x=metres[0].lon,
+                y=metres[0].lat,
+            )
+        )
+
+
+def _sign_from_headers(table: Table, placed: list[Entry]) -> None:
+    """Under `Latitude (S)` or `Longitude Oeste`, people leave out the minus."""
+    for axis in _AXIS_NAMES:
+        sides = {hemisphere(word) for word in header_words(table.header_of(axis))[1:]}
+        if (
+            (axis, -1) in sides
+            and (axis, 1) not in sides
+            and all(getattr(entry, axis) >= 0 for entry in placed)
+        ):
+            for entry in placed:
+                setattr(entry, axis, -getattr(entry, axis))
+
+
+def _is_impossible(lat: float, lon: float) -> bool:
+    """Tell whether only swapping the two numbers gives a place."""
+    return (90 < abs(lat) <= 180 and abs(lon) <= 90) or in_open_ocean(lat, lon)
+
+
+def _unswap_file(placed: list[Entry], warnings: Warnings) -> None:
+    wrong = [entry for entry in placed if _is_impossible(entry.lat, entry.lon)]
+    right = sum(_is_impossible(entry.lon, entry.lat) for entry in placed)
+    if len(wrong) * 2 <= len(placed):
+        return
+    # Rows that are plainly right, such as a depot that was typed in later, stay as they are.
+    for entry in wrong if right else placed:
+        entry.lat, entry.lon = entry.lon, entry.lat
+    warnings.add(
+        Message(
+            "latitude and longitude are swapped in the whole file: as typed, the places are at sea or off the"
+            " globe, so they were read the other way round"
+        )
+    )
+
+
+def _check_ranges(placed: list[Entry]) -> None:
+    wrong = [entry for entry in placed if abs(entry.lat) > LIMIT["lat"] or abs(entry.lon) > LIMIT["lon"]]
+    spans = {axis: decimals.sound_span(placed, axis) for axis in _AXIS_NAMES} if wrong else {}
+    for entry in wrong:
+        lats = spans["lat"]
+        if _is_impossible(entry.lat, entry.lon) and lats and lats[0] <= entry.lon <= lats[1]:
+            entry.misplace(looks_swapped(entry.lon, entry.lat), "swapped")
+            continue
+        for axis, name in _AXIS_NAMES.items():
+            value = getattr(entry, axis)
+            if abs(value) > LIMIT[axis]:
+                text = short(entry.value(axis) or f"{value:.15g}")
+                problem = Message('{axis} "{text}" is out of range', axis=name, text=text)
+                if (likely := decimals.likely_value(value, axis, spans[axis])) is not None:
+                    problem = Message("{problem}; did you mean {value}?", problem=problem, value=likely)
+                entry.misplace(problem)
+
+
+def looks_swapped(lat: float, lon: float) -> Message:
+    """Say that a row is swapped, and give the position that was likely meant."""
+    return Message(
+        "latitude and longitude look swapped; did you mean {lat}, {lon}?",
+        lat=round(lat, 9),
+        lon=round(lon, 9),
+    )

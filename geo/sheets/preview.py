@@ -1,0 +1,64 @@
+"""What the reader saw on its way through a file. It is there also when the file is refused."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+
+from geo.errors import InputError
+from geo.sheets.columns.tables import table_of
+from geo.sheets.formats.delimited import split_lone_column
+from geo.sheets.records import Entry, Grid, Table
+from geo.sheets.values.cells import short
+
+_EXAMPLES = 3
+_EXAMPLES_WITHIN_ROWS = 500
+
+
+@dataclass(frozen=True)
+class SeenColumn:
+    header: str
+    examples: tuple[str, ...]
+    field: str
+    """Empty where it is not read."""
+
+
+@dataclass
+class Preview:
+    """Hand an empty one to `read_clients`, which fills it as far as it gets."""
+
+    grids: list[Grid] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
+    """The rows to plan, with those that have problems."""
+
+    @property
+    def sheet_names(self) -> list[str]:
+        return [grid.name for grid in self.grids if grid.rows and grid.name]
+
+    def columns(self, sheet: str | None, chosen: Mapping[str, str]) -> list[SeenColumn]:
+        """Return the columns of the largest table that was read, or else of the likeliest one."""
+        table = max(self.tables, key=lambda table: len(table.rows), default=None)
+        table = table or self._likeliest(sheet, chosen)
+        if table is None:
+            return []
+        fields = {column: name for name, column in table.columns.items()}
+        rows = table.rows[:_EXAMPLES_WITHIN_ROWS]
+        seen = []
+        for column, header in enumerate(table.headers):
+            cells = dict.fromkeys(row.cells[column] for row in rows if row.cells[column])
+            seen.append(
+                SeenColumn(header, tuple(map(short, islice(cells, _EXAMPLES))), fields.get(column, ""))
+            )
+        return seen
+
+    def _likeliest(self, sheet: str | None, chosen: Mapping[str, str]) -> Table | None:
+        grids = [grid for grid in self.grids if grid.rows]
+        if not grids:
+            return None
+        grid = max(grids, key=lambda grid: (grid.name == sheet, not grid.hidden, len(grid.rows)))
+        # The user's choices may be what is refused, and so may two columns that both claim the latitude.
+        for columns in (chosen, {}, {"lat": "", "lon": ""}):
+            with suppress(InputError):
+                return table_of(split_lone_column(grid), columns)
+        return None

@@ -1,0 +1,207 @@
+"""From placed entries to listings, with a warning where rows contradict each other."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from geo.clients import Listing
+from geo.errors import InputError
+from geo.identity import Mention, client_keys
+from geo.messages import Message
+from geo.sheets.columns.contents import read_order, read_vehicle
+from geo.sheets.columns.fields import HOURS, PLAIN_FIELDS
+from geo.sheets.records import Entry, Warnings
+from geo.sheets.rows.roles import same_spot
+from geo.sheets.values.cells import short
+from geo.sheets.values.hours import OpeningHours, parse_hours, parse_minutes
+from geo.sheets.values.visit_days import Schedule
+from geo.sheets.values.weekdays import parse_weekdays
+
+T = TypeVar("T")
+
+_ANY_TIME = OpeningHours(())
+
+
+def give_ids(entries: list[Entry]) -> None:
+    """Keep each id as typed. A row without one goes by its number, unless that is another's id."""
+    typed = {entry.cells.get("id") for entry in entries}
+    for entry in entries:
+        number = f"{entry.sheet}:{entry.row}" if entry.sheet else str(entry.row)
+        entry.id = entry.cells.get("id") or (f"row-{number}" if number in typed else number)
+
+
+def give_keys(entries: list[Entry]) -> None:
+    """Settle which rows are the same client."""
+    clients = [entry for entry in entries if entry.kind == "client" and entry.placed]
+    mentions = [Mention(e.cells.get("id", ""), e.cells.get("name", ""), e.lat, e.lon) for e in clients]
+    for entry, key in zip(clients, client_keys(mentions), strict=True):
+        entry.client_key = key
+
+
+def _attempt(entry: Entry, read: Callable[..., T], *cells: object, otherwise: T) -> T:
+    try:
+        return read(*cells)
+    except InputError as error:
+        entry.reject(error.args[0])
+        return otherwise
+
+
+def listing_of(entry: Entry, schedule: Schedule, warnings: Warnings) -> Listing | None:
+    """Return what a row says, or None if it has a problem."""
+    problems = entry.problems
+    days: tuple[str, ...] = _attempt(entry, schedule.weekdays, entry, otherwise=())
+    weeks: tuple[int, ...] = _attempt(entry, schedule.weeks, entry, otherwise=())
+    if entry.kind != "client":
+        # Whatever else stands beside a depot, it serves every day.
+        entry.problems = problems
+    hours = _ANY_TIME
+    if not entry.cells.keys().isdisjoint(HOURS):
+        hours = _attempt(entry, parse_hours, *map(entry.value, HOURS), otherwise=hours)
+    service = entry.value("service_min")
+    service_min = _attempt(entry, parse_minutes, service, otherwise=0.0) if service else 0.0
+    plain: dict[str, Any] = {}
+    for field in PLAIN_FIELDS:
+        if field.name == "frequency" and entry.kind != "client":
+            continue
+        if field.name in entry.cells and field.read and (text := entry.value(field.name)):
+            plain[field.name] = _attempt(entry, field.read, text, otherwise=None)
+    if entry.problems:
+        return None
+    if hours.overnight:
+        warnings.add_for(entry, Message("it closes after midnight, which was read as open until 24:00"))
+    order, vehicle = entry.value("order"), entry.value("vehicle")
+    return Listing(
+        row=entry.row,
+        id=entry.id,
+        client_key=entry.client_key,
+        name=entry.cells.get("name", ""),
+        address=entry.cells.get("address", ""),
+        lat=entry.lat,
+        lon=entry.lon,
+        kind=entry.kind,
+        rep=entry.value("rep") or None,
+        weeks=weeks,
+        weekdays=days,
+        order=read_order(order) if order else None,
+        vehicle=read_vehicle(vehicle) if vehicle else None,
+        windows_s=hours.windows_s,
+        service_min=service_min,
+        allowed_days=_allowed_days(entry, schedule, days, warnings),
+        extra=entry.extra,
+        **plain,
+    )
+
+
+def _allowed_days(
+    entry: Entry, schedule: Schedule, days: tuple[str, ...], warnings: Warnings
+) -> tuple[str, ...]:
+    if not (text := entry.value("allowed_days")):
+        return ()
+    try:
+        allowed = parse_weekdays(text, schedule.numbers)
+    except InputError as error:
+        # Only rebalancing needs these, so the visit goes ahead.
+        warnings.add_for(entry, Message("its allowed days were not read: {problem}", problem=error.args[0]))
+        return days
+    if entry.kind == "client" and any(day not in allowed for day in days):
+        warnings.add_for(
+            entry, Message('its weekday is not among its allowed days, "{text}"', text=short(text))
+        )
+    return allowed
+
+
+def check_ids(clients: dict[Entry, Listing], warnings: Warnings) -> None:
+    """Warn of an id that stands for two places, or that comes up twice in one route."""
+    counts = Counter(entry.id for entry in clients)
+    firsts: dict[str, Listing] = {}
+    first_on_day: dict[tuple[object, ...], Listing] = {}
+    for entry, listing in clients.items():
+        if counts[entry.id] == 1:
+            continue
+        first = firsts.setdefault(entry.id, listing)
+        earlier = [
+            first_on_day.setdefault((listing.id, *route[:-1]), listing) for route in _routes_of(listing)
+        ]
+        twin = next((other for other in earlier if other is not listing), None)
+        if not same_spot(first, listing):
+            text = Message(
+                'id "{id}" is repeated: row {number} has it at another place; give each its own',
+                id=short(entry.id),
+                number=first.row,
+            )
+            warnings.add_for(entry, text)
+        elif twin:
+            text = Message(
+                'id "{id}" is repeated: row {number} has it on the same day, so it is visited twice',
+                id=short(entry.id),
+                number=twin.row,
+            )
+            warnings.add_for(entry, text)
+
+
+def _routes_of(listing: Listing) -> list[tuple[object, ...]]:
+    return [(listing.rep, day, listing.route, listing.vehicle) for day in listing.days]
+
+
+def check_orders(clients: dict[Entry, Listing], warnings: Warnings) -> None:
+    """Warn of an order that is repeated in a route, or missing where the route's other rows have one."""
+    row_by_order: dict[tuple[object, ...], dict[float, int]] = defaultdict(dict)
+    routes_of: dict[tuple[object, ...], list[dict[float, int]]] = {}
+    unordered = []
+    for entry, listing in clients.items():
+        if "previous_order" in entry.extra and entry.extra.get("note") and not entry.extra.get("leg_km"):
+            continue  # In a visits.xlsx, a row that was left out keeps its place in the earlier route.
+        if listing.order is None:
+            unordered.append(entry)
+            continue
+        slot = listing.rep, listing.weeks, listing.weekdays, listing.route, listing.vehicle
+        if slot not in routes_of:
+            routes_of[slot] = [row_by_order[route] for route in _routes_of(listing)]
+        firsts = [rows.setdefault(listing.order, entry.row) for rows in routes_of[slot]]
+        if earlier := next((row for row in firsts if row != entry.row), None):
+            text = Message(
+                "order {order} is repeated: row {number} has it too, and goes first",
+                order=short(entry.cells["order"]),
+                number=earlier,
+            )
+            warnings.add_for(entry, text)
+    for entry in unordered:
+        if typed := entry.value("order"):
+            warnings.add_for(
+                entry,
+                Message(
+                    'order "{text}" is not a number, so it goes last in today\'s route', text=short(typed)
+                ),
+            )
+        elif any(route in row_by_order for route in _routes_of(clients[entry])):
+            warnings.add_for(entry, Message("order is missing, so it goes last in today's route"))
+
+
+def check_reps(clients: dict[Entry, Listing], warnings: Warnings) -> None:
+    """Warn of clients without a rep, where others have one."""
+    without = [entry for entry, listing in clients.items() if listing.rep is None]
+    text = Message("rep is empty, so it is routed with the other clients that have none")
+    for entry in without if len(without) < len(clients) else ():
+        warnings.add_for(entry, text)
+
+
+def check_routes(clients: dict[Entry, Listing], warnings: Warnings) -> None:
+    """Warn of clients without a route, where others of their day have one."""
+    named = {(row.rep, day) for row in clients.values() if row.route for day in row.days}
+    text = Message("route is empty, so it is routed with the other clients that have none")
+    for entry, row in clients.items() if named else ():
+        if row.route is None and any((row.rep, day) in named for day in row.days):
+            warnings.add_for(entry, text)
+
+
+def routes_differ(listings: Iterable[Listing]) -> bool:
+    """Tell whether some rep's day has several routes. Rows of every week meet those of each week."""
+    routes: dict[object, dict[int | None, set[str | None]]] = defaultdict(lambda: defaultdict(set))
+    for row in {(row.rep, row.weeks, row.weekdays, row.route): row for row in listings}.values():
+        for week, weekday in row.days:
+            routes[row.rep, weekday][week].add(row.route)
+    return any(
+        len((names | by_week.get(None, set())) - {None}) > 1
+        for by_week in routes.values()
+        for names in by_week.values()
+    )

@@ -1,0 +1,83 @@
+"""The rows that are not planned, and the files that are refused for them."""
+
+from functools import reduce
+from shlex import quote
+
+from geo.clients import SkippedRow
+from geo.errors import InputError
+from geo.messages import Message, joined
+from geo.sheets.records import Entry
+from geo.sheets.values.cells import short
+from geo.sheets.values.visit_days import Schedule
+
+
+def problems_of(entry: Entry) -> Message:
+    """Return all of a row's problems as one sentence."""
+    return reduce(
+        lambda first, then: Message("{first}; also, {then}", first=first, then=then), entry.problems
+    )
+
+
+def set_aside(entry: Entry, schedule: Schedule) -> SkippedRow:
+    """Return a row that is not planned, with cells that mean the same in visits.xlsx as in this file."""
+    cells = entry.cells | schedule.in_words(entry)
+    if cells.get("type") or entry.kind != "client":
+        cells["type"] = entry.kind
+    if entry.placed:
+        cells |= {"lat": repr(entry.lat), "lon": repr(entry.lon)}
+        cells.pop("position", None)
+    reason = ""
+    if entry.inactive and entry.kind == "client":
+        reason = entry.on_sheet(Message('its status is "{status}"', status=short(cells["status"])))
+    elif entry.problems:
+        reason = entry.on_sheet(problems_of(entry))
+    name = cells.get("name", "")
+    return SkippedRow(row=entry.row, id=entry.id, name=name, reason=reason, cells=cells, extra=entry.extra)
+
+
+def refuse_if_all_inactive(active: list[Entry], inactive: list[Entry], columns: dict[str, str]) -> None:
+    """Raise InputError if the status leaves nobody to visit. It is then likely that of an order."""
+    if inactive and all(entry.kind != "client" for entry in active):
+        raise InputError(
+            Message(
+                'every client is inactive by column "{header}"; --column status= plans them all the same',
+                header=short(columns["status"]),
+            )
+        )
+
+
+def _blame_depot(depot: Entry, columns: dict[str, str]) -> Message:
+    """Return the first line of the error. A depot that mirrors the clients may be the one that is right."""
+    if depot.slip == "swapped":
+        fix = Message("swap them")
+        if {"lat", "lon"} <= columns.keys():
+            lat, lon = quote("lat=" + columns["lon"]), quote("lon=" + columns["lat"])
+            fix = Message("pass --column {lat} --column {lon}", lat=lat, lon=lon)
+        return Message(
+            "either the depot or the whole file is swapped; correct the depot, or if it is right, {fix}",
+            fix=fix,
+        )
+    if depot.slip == "sign":
+        return Message("either the depot or the whole file has a wrong sign; correct the one that has")
+    return Message("the depot cannot be used; correct it, or pass --depot=LAT,LON")
+
+
+def refuse_if_unplannable(
+    entries: list[Entry], has_clients: bool, conflicts: list[Message], strict: bool, columns: dict[str, str]
+) -> None:
+    """Raise InputError, with every problem, if nothing can be planned or the depot is in doubt."""
+    faulty = [entry for entry in entries if entry.problems]
+    if depot := next((entry for entry in faulty if entry.kind == "depot"), None):
+        headline = _blame_depot(depot, columns)
+    elif conflicts:
+        headline = Message("its depots or homes contradict each other")
+    elif not has_clients:
+        headline = (
+            Message("no client can be planned ## of a file") if faulty else Message("it has no clients")
+        )
+    elif faulty and strict:
+        headline = Message("--strict refuses it, because these rows would be left out")
+    else:
+        return
+    lines = conflicts + [entry.about(problems_of(entry)) for entry in faulty]
+    raise InputError(joined([headline, *lines], "\n  "))

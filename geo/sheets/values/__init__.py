@@ -1,0 +1,1 @@
+"""What a cell means: dates, weekdays, hours, frequencies, priorities and yes or no."""

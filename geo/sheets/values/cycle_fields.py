@@ -1,0 +1,171 @@
+"""A client's last visit, priority, pin and demand. A cell that cannot be read never costs the visit."""
+
+import re
+from collections.abc import Callable, Collection
+
+from geo.messages import Message
+from geo.sheets.columns.headers import ideas
+from geo.sheets.records import Entry, Table, Warnings
+from geo.sheets.values.cells import LONGEST_VALUE, fold, number, short, words
+from geo.sheets.values.dates import read_dates
+from geo.sheets.values.flags import answer
+
+Spelling = Callable[[Collection[str], str], dict[str, str]]
+"""Takes a column's cells and its header, and gives the plain spelling of each cell that it can read."""
+
+_CLASSES = "ABCDEFGH"
+_LEVELS = (
+    r"(?:muito |muy |very )(?:alt[oa]|high)|altissim[oa]|highest|maxim[oa]|urgente?|critic[oa]l?|vip|top"
+    r"|diamante|diamond|platin(?:a|o|um)",
+    r"alt[oa]|high|ouro|oro|gold",
+    r"medi[oa]|medium|med|normal|regular|standard|prata|plata|silver",
+    r"baix[oa]|baj[oa]|low|bron[zc]e",
+    r"(?:muito |muy |very )(?:baix[oa]|baj[oa]|low)|lowest|minim[oa]",
+)
+_INITIALS = {"c": "critical", "h": "high", "a": "alta", "m": "medium", "l": "low", "b": "baixa"}
+_CLASS_WORD = r"\b(?:classe?|clase|curva|prioridade?|priority|tier|cliente|p(?=\d))"
+_AMOUNT = re.compile(r"(.*?) ?(?:kgs?|cxs?|caixas?|cajas?|boxes|un|und|l|m3|pallets?|paletes?)?\.?")
+_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+
+
+def spell_dates(texts: Collection[str], header: str) -> dict[str, str]:
+    """Give year-month-day."""
+    return {text: day.isoformat() for text, day in read_dates(set(texts))[0].items()}
+
+
+def spell_priorities(texts: Collection[str], header: str) -> dict[str, str]:
+    """Give letters from `A`. High is `A`, unless the column also has a level above it."""
+    plain = {text: " ".join(words(re.sub(_CLASS_WORD, "", fold(text[:LONGEST_VALUE])))) for text in texts}
+    if {"m", "l"} & set(plain.values()) and {word for word in plain.values() if len(word) == 1} <= {
+        *_INITIALS
+    }:
+        plain = {text: _INITIALS.get(word, word) for text, word in plain.items()}
+    levels = {
+        text: level
+        for text, word in plain.items()
+        for level, names in enumerate(_LEVELS)
+        if re.fullmatch(rf"(?:\w )?(?:{names})", word)
+    }
+    top = min([1, *levels.values()])
+    letters = {text: _CLASSES[level - top] for text, level in levels.items()}
+    # On a scale such as 0 to 100, the highest number often comes first.
+    is_rank = all(1 <= value <= len(_CLASSES) for text in texts if (value := number(text)))
+    for text, word in plain.items():
+        if re.fullmatch(r"[a-h]|aa+", word):
+            letters[text] = word[0].upper()
+        elif is_rank and re.fullmatch(r"0?[1-8](?: 0+)?", word):
+            letters[text] = _CLASSES[int(word.split()[0]) - 1]
+    return letters
+
+
+def spell_pins(texts: Collection[str], header: str) -> dict[str, str]:
+    """Give `day`, `rep` or `yes`, and nothing for a no. Under `Dia fixo`, a yes pins only the day."""
+    pins = {}
+    for text in texts:
+        if answer(text) is False or fold(text) in ("livre", "libre", "free"):
+            pins[text] = ""
+        elif fold(text) in ("ambos", "both"):
+            pins[text] = "yes"
+        elif answer(text) or ideas(text) == {"pinned"}:
+            pins[text] = _pin_named(header)
+        elif ideas(text) and ideas(text) <= {"day", "weekday", "rep", "pinned", "and", "east", "y"}:
+            # `e` and `y` are "and" here, and axes in a header.
+            pins[text] = _pin_named(text)
+    return pins
+
+
+def _pin_named(text: str) -> str:
+    is_day, is_rep = bool(ideas(text) & {"day", "weekday"}), "rep" in ideas(text)
+    return "yes" if is_day == is_rep else "day" if is_day else "rep"
+
+
+def spell_demands(texts: Collection[str], header: str) -> dict[str, str]:
+    """Give plain numbers. `1.250` is 1250 beside `12,5`."""
+    amounts = {text: _without_unit(text) for text in texts}
+    decimal_marks = _decimal_marks(amounts.values())
+    demands = {}
+    for text, amount in amounts.items():
+        grouped = _MAY_BE_THOUSANDS.fullmatch(amount)
+        is_thousands = grouped and decimal_marks and grouped[1] not in decimal_marks
+        value = number(re.sub(r"[.,]", "", amount) if is_thousands else amount)
+        if value is not None and value >= 0:
+            demands[text] = f"{value:.15g}"
+    return demands
+
+
+def _without_unit(text: str) -> str:
+    match = _AMOUNT.fullmatch(fold(text[:LONGEST_VALUE]))
+    return match[1] if match else text
+
+
+def _decimal_marks(amounts: Collection[str]) -> set[str]:
+    """Return the marks that some of the numbers can only have as their decimal point."""
+    sure = (amount for amount in amounts if not _MAY_BE_THOUSANDS.fullmatch(amount))
+    decimal = re.compile(r"(?:\d*|.*\d[.,]\d{3})([.,])\d+")
+    return {match[1] for amount in sure if (match := decimal.fullmatch(amount))}
+
+
+_NEEDS: dict[str, tuple[Spelling, Callable[[str], Message]]] = {
+    "last_visit": (
+        spell_dates,
+        lambda text: Message('last visit "{text}" was not read; write a date, such as 2026-03-02', text=text),
+    ),
+    "priority": (
+        spell_priorities,
+        lambda text: Message(
+            'priority "{text}" was not read; write A to H, 1 to 8, or high, medium or low', text=text
+        ),
+    ),
+    "pinned": (
+        spell_pins,
+        lambda text: Message('pinned "{text}" was not read; write day, rep, yes or no', text=text),
+    ),
+    "demand": (
+        spell_demands,
+        lambda text: Message('demand "{text}" was not read; write a number, 0 or more', text=text),
+    ),
+}
+NEEDS = tuple(_NEEDS)
+
+
+def read_needs(table: Table, entries: list[Entry], warnings: Warnings) -> None:
+    """Spell these fields' cells plainly. What was typed stays among the user's own columns."""
+    for name, (spell, unread) in _NEEDS.items():
+        if not (header := table.header_of(name)):
+            continue
+        texts = {entry.value(name) for entry in entries} - {""}
+        spelled = spell(texts, header)
+        warnings.add(*_doubts(table, name, texts, spelled))
+        is_copy = fold(header) == name and all(spelled.get(text) == text for text in texts) and texts != {"0"}
+        for entry in entries:
+            typed = entry.value(name)
+            entry.cells[name] = spelled.get(typed, "")
+            if is_copy:
+                entry.extra.pop(header, None)
+            if typed and typed not in spelled:
+                warnings.add_for(entry, unread(short(typed)))
+
+
+def _doubts(table: Table, name: str, texts: set[str], spelled: dict[str, str]) -> list[Message]:
+    """Return a warning where the whole column could be read in another way."""
+    if name == "last_visit" and read_dates(texts)[1]:
+        text = min(text for text, day in spelled.items() if day[5:7] != day[8:])
+        return [
+            Message(
+                'dates such as "{text}" were read as {date}; write year-month-day to be sure',
+                text=short(text),
+                date=spelled[text],
+            )
+        ]
+    if name == "demand" and table.grid.delimited:
+        amounts = {_without_unit(text): text for text in spelled}
+        grouped = sorted(filter(_MAY_BE_THOUSANDS.fullmatch, amounts))
+        if grouped and any(map(str.isdigit, amounts.keys() - {"0"})) and not _decimal_marks(amounts):
+            return [
+                Message(
+                    'demands such as "{text}" were read as {number}; write thousands without a separator',
+                    text=short(amounts[grouped[0]]),
+                    number=spelled[amounts[grouped[0]]],
+                )
+            ]
+    return []

@@ -1,0 +1,71 @@
+"""Dates that stand for weekdays."""
+
+import datetime as dt
+import re
+from functools import lru_cache
+
+from geo.sheets.values.cells import LONGEST_VALUE, fold
+
+_MONTH_NAMES = "jan/ene feb/fev mar apr/abr may/mai jun jul aug/ago sep/set oct/out nov dec/dez/dic"
+_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("/")}
+_MONTH = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_TIME = r"(?:[ t]\d\d?:\d\d[\d:.]*(?: ?[ap]m|z|[-+][\d:]+)?)?"
+_FORMS = tuple(
+    re.compile(rf"\b{form}{_TIME}\b", re.ASCII)
+    for form in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>20\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+        rf"(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.]{_YEAR}",
+        rf"(?P<day>\d\d?)(?: de |[-/ ]){_MONTH}(?: de |[-/ ]){_YEAR}",
+        rf"{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})",
+    )
+)
+_SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
+
+
+@lru_cache(maxsize=4096)
+def read_date(text: str, day_first: bool = True) -> dt.date | None:
+    """Return the date that a cell holds and nothing else, or None. `day_first` settles `05/01/2026`."""
+    text = fold(text[:LONGEST_VALUE])
+    if serial := re.fullmatch(r"([45]\d{4})(?:\.0)?", text, re.ASCII):
+        return _SPREADSHEET_EPOCH + dt.timedelta(days=int(serial[1]))
+    match = next((match for form in _FORMS if (match := form.fullmatch(text))), None)
+    if match is None:
+        return None
+    parts = match.groupdict()
+    if "first" in parts:
+        parts["day"], parts["month"] = (
+            match.group("first", "second") if day_first else match.group("second", "first")
+        )
+    year = int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0)
+    try:
+        return dt.date(
+            year, _MONTHS[parts["name"]] if "name" in parts else int(parts["month"]), int(parts["day"])
+        )
+    except ValueError:
+        return None
+
+
+def without_dates(text: str) -> str:
+    """Return folded text without the dates in it, with or without a year: `seg 05/01` gives `seg`."""
+    for form in _FORMS:
+        text = form.sub(" ", text)
+    return re.sub(r"\b\d\d/\d\d?\b|\b\d/\d\d\b", " ", text)
+
+
+def read_dates(texts: set[str]) -> tuple[dict[str, dt.date], bool]:
+    """Read a column's dates in one way. Return them, and whether the other way could have been meant.
+
+    Day first wins, unless month first makes more of them valid, or puts them closer together.
+    """
+    readings = [
+        {text: date for text in texts if (date := read_date(text, day_first))} for day_first in (True, False)
+    ]
+    best = min(readings, key=lambda dates: (-len(dates), span_days(dates)))
+    return best, readings[0] != readings[1] and len(readings[0]) == len(readings[1])
+
+
+def span_days(dates: dict[str, dt.date]) -> int:
+    """Return the days from the first date to the last."""
+    return (max(dates.values()) - min(dates.values())).days if dates else 0
