@@ -1,48 +1,47 @@
-"""A whole run: read, assign, route, sum up, publish. It is the same with Prefect and without."""
+"""A run: read, recall, assign, route, date, sum up, publish. It is the same with or without Prefect."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import tee
 from pathlib import Path
 
 from flows import publish
 from flows.assign.assigning import Assigned, assign
 from flows.assign.evenness import uneven_vehicles
-from flows.assign.pins.applying import Start, with_pins
+from flows.assign.pins.applying import with_the_sheets_cells
+from flows.assign.request import Request
 from flows.assign.vehicles import with_priorities_kept
-from flows.dated.plan import first_week, on_the_calendar
+from flows.dated.calendar import calendar_for
+from flows.dated.plan import DatedPlan, date_plan
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
-from flows.inputs.current import EndsOf
-from flows.inputs.preparing import Reading, about, engine_for, read, router_for, terms_for
+from flows.inputs.preparing import Inputs, about, engine_for, read, request_for, router_for
+from flows.memory.record import Memory, remember
+from flows.memory.store import recall, writer_of
 from flows.model.days_off import DaysOff
 from flows.model.edits import Edits
 from flows.model.findings import Findings, gathered
-from flows.model.options import Sharing
-from flows.model.roster import Roster
 from flows.publish.archive.store import RunStore
 from flows.result import Plan
-from flows.route.off_map import on_the_map
-from flows.route.router import Routed, Router
+from flows.route.router import Router
 from flows.settings import Settings
-from flows.summary.changes import with_changes
+from flows.summary.changes import with_history
 from flows.summary.summing import refuse_if_lacking, sum_up
-from geo.clients import ClientSheet
+from geo.identity import refs_in
 from geo.messages import Message
 
-Assign = Callable[[ClientSheet, Roster, Start, EndsOf, Router, Engine], Assigned]
+Assign = Callable[[Request, Router, Engine], Assigned]
 
 
 @dataclass(frozen=True)
 class Planned:
-    """A plan, with the rosters and routes that it tells of, before any days off."""
+    """A result, with what the steps made on the way to it."""
 
     plan: Plan
-    start: Start
+    request: Request
     assigned: Assigned
-    routed: Sequence[Routed]
+    dated: DatedPlan
     findings: Findings
     router: Router
 
@@ -64,57 +63,50 @@ def run(
     """Plan the week and publish it. Given `edits` are used in place of the stored ones."""
     RunStore(settings.out).check()
     watcher.say(Message("Reading {file}", file=settings.source_name))
-    reading = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled, edits=edits))
-    return plan_and_publish(reading, tracker, watcher)
+    inputs = tracker.call("Read the sheet", partial(read, settings, scheduled=scheduled, edits=edits))
+    return plan_and_publish(inputs, tracker, watcher)
 
 
 def plan_and_publish(
-    reading: Reading, tracker: Tracker, watcher: Watcher, assign: Assign = assign
+    inputs: Inputs, tracker: Tracker, watcher: Watcher, assign: Assign = assign
 ) -> Published:
-    settings = reading.settings
+    settings, clients = inputs.settings, refs_in(inputs.sheet)
     store = RunStore(settings.out, settings.keep, watcher.say, settings.client_file)
-    with engine_for(reading.today, settings, tracker, watcher) as engine:
-        to_follow, to_compare = tee(store.latest_of_each_list())
-        plan = with_changes(make_plan(reading, engine, to_follow, assign).plan, to_compare)
-        write = partial(engine.write, publish.jobs(plan))
+    with engine_for(inputs, tracker, watcher) as engine:
+        recalled = recall(settings.out, clients, settings.source_name)
+        planned = make_plan(inputs, recalled.memory, engine, assign)
+        plan, team = with_history(planned.plan, recalled), planned.assigned.team
+        memory = remember(
+            recalled.memory, plan, clients, {rep or "": team.weekdays(rep) for rep in team.reps}
+        )
+        write = partial(engine.write, [*publish.jobs(plan), writer_of(memory)])
         return Published(plan, tracker.call("Publish", partial(store.add, plan, write)))
 
 
-def make_plan(
-    reading: Reading, engine: Engine, earlier: Iterable[tuple[str, Plan | None]] = (), assign: Assign = assign
-) -> Planned:
-    """Plan the cycle, and publish nothing. `earlier` has the runs to follow, the newest first."""
-    # Read: what the sheet, the map, the pins and the last plan give to start from.
-    settings = reading.settings
-    sheet, days_off = reading.sheet, settings.part(DaysOff)
-    router = router_for(reading, settings, engine)
-    today, off_map = on_the_map(reading.today, reading.bases, router.ruler.streets, settings.part(Sharing))
-    terms = terms_for(sheet, today, earlier, settings)
-    start = with_pins(today, reading.pins, reading.ends_of, reading.staff, terms, router)
-    dated_from = first_week(today.cycle, terms.cycle_start, days_off, terms.run_date)
+def make_plan(inputs: Inputs, memory: Memory | None, engine: Engine, assign: Assign = assign) -> Planned:
+    """Plan one cycle. This writes nothing but the cache, and does not read the clock."""
+    if inputs.settings.streets:
+        engine.watcher.say(Message("Preparing the streets"))
+    router = router_for(inputs, engine.tracker)
+    request = request_for(inputs, memory, router)
+    options, cycle_start = request.constraints.options, request.constraints.cycle_start
+    calendar = calendar_for(inputs.current.cycle, cycle_start, inputs.as_of, inputs.settings.part(DaysOff))
 
     # Assign: each visit's rep, week, weekday and vehicle.
-    assigned = assign(sheet, today, start, reading.ends_of, router, engine)
-    sheet, rosters, sharing = assigned.sheet, assigned.rosters, terms.sharing
+    assigned = assign(request, router, engine)
+    current = assigned.rosters.current
 
-    # Route: each day's order.
-    routed = router.solve_all(rosters.planned, rosters.today, engine)
-    routed = with_priorities_kept(routed, rosters.today, sharing, router, engine)
+    # Route: each regular day's order. It comes before the dates, since it settles whom a day has time for.
+    routed = router.solve_all(assigned.rosters.planned, current, engine)
+    routed = with_priorities_kept(routed, current, options, router, engine)
 
-    # Sum up: warnings, savings and dates.
-    uneven = uneven_vehicles(routed, sharing, router.working_day)
-    before = reading.findings, off_map, start.findings, assigned.findings
-    found = gathered([*before, uneven, *(day.findings for day in routed)])
-    plan = sum_up(
-        about(sheet, found, settings, reading.used),
-        sheet,
-        rosters,
-        routed,
-        found,
-        sharing,
-        router,
-        dated_from,
-    )
-    plan = on_the_calendar(plan, rosters.today, routed, days_off, sharing, router, engine)
-    refuse_if_lacking(plan, strict=settings.strict)
-    return Planned(start.told_from_the_sheet(assigned.kept_in(plan)), start, assigned, routed, found, router)
+    # Date: the days that are driven, around the days off.
+    dated = date_plan(routed, current, calendar, assigned.team, options, router, engine)
+
+    # Sum up: savings, warnings, and what was chosen.
+    uneven = uneven_vehicles(routed, options)
+    found = gathered([request.findings, assigned.findings, uneven, *(day.findings for day in routed)])
+    plan = sum_up(about(inputs, found), assigned, dated, found, options, router)
+    refuse_if_lacking(plan, strict=inputs.settings.strict)
+    plan = with_the_sheets_cells(assigned.with_choices(plan), request)
+    return Planned(plan, request, assigned, dated, found, router)

@@ -1,1 +1,1 @@
-"""Roster in, roster out: which vehicle makes each visit, and on which weekday."""
+"""The current roster in, the regular plan's roster out: each visit's rep, week, weekday and vehicle."""

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from flows.assign.outcome import Outcome, searched, unchanged
-from flows.assign.problem import CycleProblem, SeatedRoutes, Terms
-from flows.assign.task import Pool
+from flows.assign.problem import CycleProblem, CycleRoutes
+from flows.assign.request import Constraints
 from flows.execution.engine import Engine, Job, Step
 from flows.model.findings import Findings, gathered
-from flows.model.options import Sharing
+from flows.model.options import PlanOptions
 from flows.model.roster import Day, Roster, Visit, visits_of
+from flows.model.slot import Slot
 from flows.model.weeks import Cycle
-from flows.result import Choice, Choices, Plan, Slot
+from flows.result import Choice, Choices, Plan
 from flows.route.router import Router
 from geo.clients import WEEKDAYS
 from geo.messages import Message
@@ -20,10 +21,11 @@ from solvers import cycle
 
 USUAL_TIME_LIMIT_S = 20
 """A longer limit than this buys a longer search, in proportion."""
-EFFORT_FROM_AN_ANCHOR = 0.25
+EFFORT_TO_FOLLOW = 0.25
 WORTH_A_FRESH_PLAN = 0.02
+"""The share of the driving that `--fresh` must save to be offered."""
 
-_Pool = tuple[Slot, list[Day]]
+_Group = tuple[Slot, list[Day]]
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,9 @@ class Chosen:
 
     outcomes: Sequence[Outcome]
     fresh: Sequence[Outcome]
-    """What each would have been without the anchor."""
+    """What each would have been without the last plan."""
     cycle: Cycle
-    terms: Terms
+    constraints: Constraints
 
     @property
     def findings(self) -> Findings:
@@ -49,108 +51,109 @@ class Chosen:
     def weeks(self) -> Mapping[Visit, int | None]:
         return {visit: week for outcome in self.outcomes for visit, week in outcome.weeks.items()}
 
-    def roster(self, today: Roster) -> Roster:
+    def roster(self, current: Roster) -> Roster:
         """Return the rebalanced roster."""
-        weeks = {slot: rank for rank, slot in enumerate(today.by_rep_week())}
+        weeks = {slot: rank for rank, slot in enumerate(current.by_rep_week())}
         days = [day for outcome in self.outcomes for day in outcome.days]
         days.sort(key=lambda day: (weeks[day.slot.whole_week], WEEKDAYS.index(day.slot.weekday)))
-        return today.with_days(days)
+        return current.with_days(days)
 
     def record(self, run_id: str) -> Choices:
         """Return what the next run starts from."""
-        sharing, start = self.terms.sharing, self.terms.cycle_start
+        options, start = self.constraints.options, self.constraints.cycle_start
         return Choices(
             run_id=run_id,
             cycle=self.cycle,
             cycle_start=start.isoformat() if start else None,
-            max_moves=sharing.max_moves if sharing.rebalance else None,
+            max_moves=options.max_moves if options.rebalance else None,
             digests=tuple(outcome.digest for outcome in self.outcomes),
             clients=tuple(choice for outcome in self.outcomes for choice in outcome.choices),
         )
 
-    def kept_in(self, plan: Plan) -> Plan:
+    def with_choices(self, plan: Plan) -> Plan:
         if not self.outcomes:
             return plan
-        if self.terms.sharing.rebalance:
+        if self.constraints.options.rebalance:
             return replace(plan, chosen_days=self.record(plan.about.run_id))
         return replace(plan, chosen_weeks=self.record(plan.about.run_id))
 
 
-def effort_for(sharing: Sharing) -> float:
-    return max(1.0, sharing.rebalance_time_limit / USUAL_TIME_LIMIT_S)
+def effort_for(options: PlanOptions) -> float:
+    return max(1.0, options.rebalance_time_limit / USUAL_TIME_LIMIT_S)
 
 
 def choose(
-    today: Roster,
+    current: Roster,
     reordered: Roster | None,
-    terms: Terms,
+    constraints: Constraints,
     router: Router,
     engine: Engine,
     *,
-    starts: Mapping[str, SeatedRoutes] | None = None,
+    starts: Mapping[str, CycleRoutes] | None = None,
 ) -> Chosen:
-    """Choose what is open, close to the anchor. Without one, the plan is no worse than `reordered`.
+    """Choose what is open, close to the last plan. Without one, the plan is no worse than `reordered`.
 
     Where `starts` has routes for a rep, it is no worse than those.
     """
-    sharing = terms.sharing
+    options = constraints.options
     best_orders = {(day.slot, day.vehicle): day for day in reordered.days} if reordered else {}
-    effort, time_limit = terms.effort * effort_for(sharing), terms.effort * sharing.rebalance_time_limit
+    effort, time_limit = (
+        constraints.effort * effort_for(options),
+        constraints.effort * options.rebalance_time_limit,
+    )
     search = partial(cycle.search, seed=router.effort.seed, time_limit=time_limit)
 
-    def problem_of(pool: _Pool, terms: Terms) -> CycleProblem:
-        key, days = pool
-        return CycleProblem(key, days, today.cycle, Pool.of(visits_of(days), days[0].ends, router), terms)
-
-    def afresh(pool: _Pool) -> tuple[Job[cycle.Answer], CycleProblem]:
-        # This job knows nothing of the anchor, so for an unchanged list its answer is in the cache.
-        problem = problem_of(pool, replace(terms, anchor=None))
-        if routes := (starts or {}).get(problem.key.rep or ""):
+    def afresh(group: _Group) -> tuple[Job[cycle.Answer], CycleProblem]:
+        # This job knows nothing of the last plan, so for an unchanged list its answer is in the cache.
+        problem = CycleProblem.of(*group, current.cycle, replace(constraints, last_plan=None), router.ruler)
+        if routes := (starts or {}).get(problem.owner.rep or ""):
             start = problem.start_from(routes)
         else:
-            start = problem.start_from_today([best_orders.get((d.slot, d.vehicle), d) for d in problem.today])
+            start = problem.start_from_current([best_orders.get((d.slot, d.vehicle), d) for d in group[1]])
         return partial(search, problem.task, start, effort=effort, afresh=True), problem
 
     def both(
-        pool: _Pool, problem: CycleProblem, answer: cycle.Answer, _: bool
+        _: _Group, problem: CycleProblem, answer: cycle.Answer, __: bool
     ) -> tuple[Outcome, Outcome | None]:
         """Return the fresh outcome, and the one to publish if that needs no further search."""
-        fresh, anchored = searched(problem, answer), replace(problem, terms=terms)
-        return fresh, unchanged(anchored) if anchored.pasts else fresh
+        fresh, following = searched(problem, answer), replace(problem, constraints=constraints)
+        return fresh, unchanged(following) if following.last else fresh
 
-    def from_the_anchor(pool: _Pool) -> tuple[Job[cycle.Answer], CycleProblem]:
-        problem = problem_of(pool, terms)
-        start = problem.start_from_anchor()
-        return partial(search, problem.task, start, effort=EFFORT_FROM_AN_ANCHOR * effort), problem
+    def follow(group: _Group) -> tuple[Job[cycle.Answer], CycleProblem]:
+        problem = CycleProblem.of(*group, current.cycle, constraints, router.ruler)
+        start = problem.start_from_last_plan()
+        return partial(search, problem.task, start, effort=EFFORT_TO_FOLLOW * effort), problem
 
-    what = "days" if sharing.rebalance else "weeks"
-    doing = Message("Choosing each client's day") if sharing.rebalance else Message("Choosing the weeks")
-    pools = pools_of(today, rebalance=sharing.rebalance)
-    named = [(f"{pool[0].label()}: choose the {what}", pool) for pool in pools]
+    what = "days" if options.rebalance else "weeks"
+    doing = Message("Choosing each client's day") if options.rebalance else Message("Choosing the weeks")
+    groups = groups_to_choose(current, rebalance=options.rebalance)
+    named = [(f"{group[0].label()}: choose the {what}", group) for group in groups]
     first = engine.map(Step(doing, cycle.Answer, cycle.warm_up), named, afresh, both)
 
-    changed = [pool for pool, (_, outcome) in zip(pools, first, strict=True) if outcome is None]
-    named = [(f"{pool[0].label()}: follow the last plan", pool) for pool in changed]
+    changed = [group for group, (_, outcome) in zip(groups, first, strict=True) if outcome is None]
+    named = [(f"{group[0].label()}: follow the last plan", group) for group in changed]
     step = Step(Message("Fitting the changes into the last plan"), cycle.Answer, cycle.warm_up)
-    second = iter(engine.map(step, named, from_the_anchor, lambda _, one, answer, __: searched(one, answer)))
+    second = iter(engine.map(step, named, follow, lambda _, one, answer, __: searched(one, answer)))
 
     outcomes = [outcome or next(second) for _, outcome in first]
-    return Chosen(outcomes, [fresh for fresh, _ in first], today.cycle, terms)
+    return Chosen(outcomes, [fresh for fresh, _ in first], current.cycle, constraints)
 
 
-def pools_of(today: Roster, *, rebalance: bool) -> list[_Pool]:
+def groups_to_choose(current: Roster, *, rebalance: bool) -> list[_Group]:
     """Return the groups of days in which there is something to choose. A group has one depot."""
-    if not rebalance and not today.has_open_weeks:
+    if not rebalance and not current.has_open_weeks:
         return []
-    pools = []
-    for key, days in today.cycle_pools().items():
+    groups = []
+    for key, days in current.cycle_groups().items():
         usual = {day.slot.weekday: day.ends for day in reversed(days)}
         by_ends: dict[object, list[Day]] = {}
         for day in days:
             # Where only weeks are chosen, a weekday's weeks stay together, even if their depots differ.
             by_ends.setdefault((day.ends if rebalance else usual[day.slot.weekday]).positions, []).append(day)
-        pools += [(key, own) for own in by_ends.values()]
-    return [pool for pool in pools if rebalance or any(visit.has_open_week for visit in visits_of(pool[1]))]
+        groups += [(key, own) for own in by_ends.values()]
+    return [
+        group for group in groups if rebalance or any(visit.has_open_week for visit in visits_of(group[1]))
+    ]
 
 
 def _offer(fresh: Sequence[Outcome], kept: Sequence[Outcome]) -> Findings:

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from flows.assign.problem import Terms
+from flows.assign.request import Constraints
 from flows.model.findings import Findings
 from flows.model.roster import Roster
 from flows.model.weeks import coming_monday, every_weeks, first_due_week
@@ -12,22 +12,22 @@ from geo.messages import Message, first_few
 MOST_CLIENTS_NAMED = 10
 
 
-def not_visited_when_due(today: Roster, terms: Terms) -> Findings:
+def not_visited_when_due(current: Roster, constraints: Constraints) -> Findings:
     """Name the clients whose `last_visit` makes them due in a coming week that is not among their own."""
-    if terms.cycle_start is None:
+    if constraints.cycle_start is None:
         return Findings()
     weeks: dict[Client, set[int]] = {}
-    for visit, slot in today.slots.items():
+    for visit, slot in current.slots.items():
         if every_weeks(visit.listing) > 1 and not visit.has_open_week:
-            weeks.setdefault(visit.client, set()).add(today.cycle.index(slot.week))
+            weeks.setdefault(visit.client, set()).add(current.cycle.index(slot.week))
     names = []
     for client, own in weeks.items():
         every = max(map(every_weeks, client.listings))
         last_visit = max((row.last_visit for row in client.listings if row.last_visit), default=None)
         # An old date says nothing: the client has been visited in its weeks since then.
-        if last_visit is None or last_visit + timedelta(weeks=every) < coming_monday(terms.run_date):
+        if last_visit is None or last_visit + timedelta(weeks=every) < coming_monday(constraints.as_of):
             continue
-        if first_due_week(last_visit, every, terms.cycle_start, terms.run_date) not in own:
+        if first_due_week(last_visit, every, constraints.cycle_start, constraints.as_of) not in own:
             names.append(client.listings[0].name or client.listings[0].id)
     if not names:
         return Findings()

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from flows.model.findings import Findings
-from flows.model.options import Sharing, WorkingDay
-from flows.result import Slot
+from flows.model.options import PlanOptions
+from flows.model.slot import Slot
 from flows.route.router import Routed
 from geo.messages import Message
 
@@ -16,21 +16,21 @@ LOPSIDED = 3
 MOST_DAYS_NAMED = 10
 
 
-def uneven_vehicles(routed: Sequence[Routed], sharing: Sharing, working_day: WorkingDay) -> Findings:
-    if sharing.max_vehicles:
+def uneven_vehicles(routed: Sequence[Routed], options: PlanOptions) -> Findings:
+    if options.max_vehicles:
         return Findings()
     fleets: dict[Slot, list[Routed]] = {}
     for entry in routed:
         if entry.route:
             fleets.setdefault(entry.day.slot, []).append(entry)
-    warnings = [warning for fleet in fleets.values() if (warning := _warning(fleet, sharing, working_day))]
+    warnings = [warning for fleet in fleets.values() if (warning := _warning(fleet))]
     if more := len(warnings[MOST_DAYS_NAMED:]):
         warnings[MOST_DAYS_NAMED:] = [Message("more days with uneven vehicles: {count}", count=more)]
     return Findings(tuple(warnings))
 
 
-def _warning(fleet: Sequence[Routed], sharing: Sharing, working_day: WorkingDay) -> Message | None:
-    visits_min = [[working_day.minutes_at(visit.listing) for visit in entry.day.visits] for entry in fleet]
+def _warning(fleet: Sequence[Routed]) -> Message | None:
+    visits_min = [[visit.minutes for visit in entry.day.visits] for entry in fleet]
     if mean_visit := fmean(minutes for visits in visits_min for minutes in visits):
         driving_min = [entry.route.best.duration_s / 60 for entry in fleet if entry.route]
         work = [driving + sum(visits) for driving, visits in zip(driving_min, visits_min, strict=True)]
@@ -42,7 +42,7 @@ def _warning(fleet: Sequence[Routed], sharing: Sharing, working_day: WorkingDay)
         spread = Message("from {least} to {most} stops", least=least, most=most)
     if most - least <= max(leeway, EVEN_SPREAD * fmean(work)):
         return None
-    if sharing.max_stops:
+    if fleet[0].day.shift.limits.max_stops:
         if most <= LOPSIDED * least:
             return None
         cause = Message("with --max-stops they are not evened out, so lower it or leave it out")

@@ -1,68 +1,83 @@
-"""What the last plan chose for a client, in the terms of this run."""
+"""What the last plan chose for one client, in this run's cycle."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from flows.assign.patterns import CycleClient, Option, Seat
-from flows.model.weeks import every_weeks
-from flows.result import Choice, Choices, ChosenVisit, Slot
+from flows.assign.last_plan import LastPlan
+from flows.assign.request import Constraints
+from flows.assign.schedules import CycleClient, CycleDay, Schedule
+from flows.model.slot import Slot
+from flows.model.weeks import every_weeks, first_due_week
+from flows.result import Choice, Choices, ChosenVisit
 
 
 @dataclass(frozen=True)
-class Past:
-    """One client's part of the anchor."""
-
+class LastChoice:
     choice: Choice
-    anchor: Choices
+    run: Choices
+    """All that the run which made it chose."""
     client: CycleClient
 
     @cached_property
-    def made(self) -> dict[Seat, ChosenVisit]:
+    def made(self) -> dict[CycleDay, ChosenVisit]:
         visits = (visit for visit in self.choice.visits if not visit.left_out)
-        return {(self.anchor.cycle.index(visit.week), visit.weekday): visit for visit in visits}
+        return {(self.run.cycle.index(visit.week), visit.weekday): visit for visit in visits}
 
     @property
-    def shift(self) -> int | None:
-        """Return the shift that keeps its weeks. None where it had none, or its frequency has changed."""
+    def offset(self) -> int | None:
+        """Return the offset that keeps its weeks. None where it had none, or its frequency has changed."""
         if not self.choice.visits or self.choice.every_weeks != every_weeks(self.client.listing):
             return None
-        return self.anchor.cycle.index(self.choice.visits[0].week) % len(self.client.shifts)
+        return self.run.cycle.index(self.choice.visits[0].week) % len(self.client.offsets)
 
-    def visit_at(self, seat: Seat) -> ChosenVisit | None:
-        """Return the visit that was made there. A shorter cycle repeats."""
-        return self.made.get((seat[0] % len(self.anchor.cycle), seat[1]))
+    @property
+    def shares_a_week(self) -> bool:
+        return any(self.run.cycle.index(visit.week) in self.client.weeks for visit in self.choice.visits)
 
-    def is_changed_by(self, option: Option, *, sheet_sets_days: bool) -> bool:
-        """Tell whether an option takes the client off its weeks or weekdays. More visits do not, or fewer."""
-        if self.made and self.shift not in (None, option.shift):
+    def visit_on(self, day: CycleDay) -> ChosenVisit | None:
+        """Return the visit that was planned for a day. A shorter cycle repeats."""
+        return self.made.get((day[0] % len(self.run.cycle), day[1]))
+
+    def is_changed_by(self, schedule: Schedule, *, sheet_sets_days: bool) -> bool:
+        """Tell whether a schedule takes the client off its weeks or weekdays. More or fewer visits do not."""
+        if self.made and self.offset not in (None, schedule.offset):
             return True
         before = {weekday for _, weekday in self.made}
-        return not (sheet_sets_days or before <= option.weekdays or option.weekdays <= before)
+        return not (sheet_sets_days or before <= schedule.weekdays or schedule.weekdays <= before)
 
 
-def pasts_of(clients: Sequence[CycleClient], pool: Slot, anchor: Choices | None) -> Mapping[int, Past]:
-    """Return the past of each client who has one, by its number."""
-    if anchor is None:
-        return {}
-    by_key: dict[str, list[Choice]] = {}
-    for choice in anchor.clients:
-        by_key.setdefault(choice.client, []).append(choice)
-    pasts, seen = {}, Counter[str]()
+def last_choices(
+    clients: Sequence[CycleClient], owner: Slot, plan: LastPlan | None
+) -> Mapping[int, LastChoice]:
+    """Return the last choice of each client who has one, by its number."""
+    by_key: dict[str, list[tuple[Choice, Choices]]] = {}
+    for choice, run in plan.clients if plan else ():
+        by_key.setdefault(choice.client, []).append((choice, run))
+    found, seen = {}, Counter[str]()
     for number, client in enumerate(clients):
         key = client.listing.client_key
-        choices = by_key.get(key, [])
-        choices = [choice for choice in choices if choice.rep == pool.rep] or choices
-        choices = [choice for choice in choices if choice.route == pool.route] or choices
-        if len(choices) > 1 and len(client.shifts) == 1:
-            choices = [choice for choice in choices if _shares_a_week(choice, anchor, client)] or choices
-        if seen[key] < len(choices):
-            pasts[number] = Past(choices[seen[key]], anchor, client)
+        own = [LastChoice(choice, run, client) for choice, run in by_key.get(key, ())]
+        own = [one for one in own if one.choice.rep == owner.rep] or own
+        own = [one for one in own if one.choice.route == owner.route] or own
+        if len(client.offsets) == 1:
+            # Weeks that have different depots are planned apart, and each has a choice of its own.
+            own = [one for one in own if one.shares_a_week] or own
+        if seen[key] < len(own):
+            found[number] = own[seen[key]]
         seen[key] += 1
-    return pasts
+    return found
 
 
-def _shares_a_week(choice: Choice, anchor: Choices, client: CycleClient) -> bool:
-    """Tell a client's records apart where its weeks have different depots, and so are planned apart."""
-    return any(anchor.cycle.index(visit.week) in client.weeks for visit in choice.visits)
+def offsets_of(client: CycleClient, last: LastChoice | None, constraints: Constraints) -> Sequence[int]:
+    """Return the week offsets that a client may have. Its last visit leaves only one."""
+    start, last_visit = constraints.cycle_start, client.last_visit
+    if last_visit is None or start is None:
+        return client.offsets
+    # Otherwise an overdue client would move on with the calendar, in a list that has not changed.
+    if last and last.offset is not None:
+        then = last.choice.last_visit, last.run.cycle_start
+        if then == (last_visit.isoformat(), start.isoformat()):
+            return [last.offset]
+    return [first_due_week(last_visit, len(client.offsets), start, constraints.as_of)]

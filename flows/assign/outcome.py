@@ -1,16 +1,18 @@
-"""A plan of the search as visits on days again, and as the record that the next run starts from."""
+"""The search's answer as days of a roster, and as the choices that the next run starts from."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from flows.assign.patterns import CycleClient, Seat
-from flows.assign.problem import CycleProblem, SeatedRoutes
-from flows.assign.tally import Tally
+from flows.assign.problem import CycleProblem, CycleRoutes
+from flows.assign.schedules import CycleClient, CycleDay
+from flows.assign.task import Tally
 from flows.model.findings import Findings, gathered
+from flows.model.reasons import Reason
 from flows.model.roster import Day, Visit
+from flows.model.slot import Slot
 from flows.model.weeks import every_weeks
-from flows.result import Choice, ChosenVisit, Slot
+from flows.result import Choice, ChosenVisit
 from geo.clients import WEEKDAYS
 from geo.messages import Message
 from solvers import cycle
@@ -20,13 +22,12 @@ HURRIED = Message("rebalancing stopped at its time limit; a longer --rebalance-t
 
 @dataclass(frozen=True)
 class Outcome:
-    """What was chosen for the days that trade clients."""
+    """What was chosen for one `CycleProblem`."""
 
     rep: str | None
     days: Sequence[Day]
-    routes: SeatedRoutes
-    left_out: Mapping[Visit, str]
-    """With the search's word for why."""
+    routes: CycleRoutes
+    left_out: Mapping[Visit, Reason]
     weeks: Mapping[Visit, int | None]
     """Also of the visits that are left out."""
     choices: Sequence[Choice]
@@ -36,137 +37,147 @@ class Outcome:
 
 
 def searched(problem: CycleProblem, answer: cycle.Answer) -> Outcome:
-    reasons: dict[int, list[str]] = {}
+    reasons: dict[int, list[Reason]] = {}
     for entry in answer.left_out:
         reasons.setdefault(entry.client, []).append(entry.reason)
     outcome = _outcome(problem, answer.plan, reasons)
     if not answer.cut_short:
         return outcome
     hurried = HURRIED
-    if not problem.terms.sharing.rebalance:
+    if not problem.constraints.options.rebalance:
         hurried = Message("the choice of weeks stopped at its time limit; see --rebalance-time-limit")
     return replace(outcome, findings=gathered([outcome.findings, Findings((hurried,))]))
 
 
 def unchanged(problem: CycleProblem) -> Outcome | None:
-    """Return the anchor as it is, if neither the clients nor the rules have changed."""
-    anchor, task = problem.terms.anchor, problem.task
-    if anchor is None or problem.digest not in anchor.digests or anchor.cycle != problem.weeks:
+    """Return the last plan as it is, if neither the clients nor the rules have changed."""
+    task, run = problem.task, next(iter(problem.last.values())).run
+    is_one_plan = all(last.run is run for last in problem.last.values())
+    if not is_one_plan or problem.digest not in run.digests or run.cycle != problem.weeks:
         return None
-    plan = problem.start_from_anchor()
+    plan = problem.start_from_last_plan()
     made = Counter(client for routes in plan.routes for route in routes for client in route)
-    reasons = {n: [v.left_out for v in past.choice.visits if v.left_out] for n, past in problem.pasts.items()}
+    reasons = {n: [v.left_out for v in last.choice.visits if v.left_out] for n, last in problem.last.items()}
     if any(made[n] + len(reasons.get(n, ())) != len(one.visits) for n, one in enumerate(task.clients)):
         return None
     # A client whom the user has given another day may fit there.
     if any(reasons[n] and _is_edited(problem, n) for n in reasons):
         return None
-    moves = sum(problem.options[n][index].moved for n, index in enumerate(plan.patterns) if index is not None)
+    moves = sum(problem.schedules[n][i].moved for n, i in enumerate(plan.patterns) if i is not None)
     return _outcome(problem, plan, reasons) if task.max_moves is None or moves <= task.max_moves else None
 
 
 def _is_edited(problem: CycleProblem, number: int) -> bool:
-    choice, client = problem.pasts[number].choice, problem.clients[number]
+    choice, client = problem.last[number].choice, problem.clients[number]
     if _sheet_weekdays(client) not in (choice.sheet_weekdays, _in_order({v.weekday for v in choice.visits})):
         return True
     weeks = {problem.weeks[week] for week in client.weeks}
-    return len(client.shifts) == 1 and weeks != {visit.week for visit in choice.visits}
+    return len(client.offsets) == 1 and weeks != {visit.week for visit in choice.visits}
 
 
-def _outcome(problem: CycleProblem, plan: cycle.Assignment, reasons: Mapping[int, Sequence[str]]) -> Outcome:
-    visit_at: dict[tuple[int, Seat], Visit] = {}
-    slots: dict[Visit, Slot] = {}
-    todays = {visit: day.slot for day in problem.today for visit in day.visits}
+def _outcome(
+    problem: CycleProblem, plan: cycle.Assignment, reasons: Mapping[int, Sequence[Reason]]
+) -> Outcome:
+    visit_on: dict[tuple[int, CycleDay], Visit] = {}
+    slots = {visit: day.slot for day in problem.current for visit in day.visits}
     for number, (client, pattern) in enumerate(zip(problem.clients, plan.patterns, strict=True)):
-        options, past = problem.options[number], problem.pasts.get(number)
-        if pattern is None:
-            # One who is left out still needs weeks: those that it had, or else any, in turns.
-            had = (option for option in options if past and option.shift == past.shift)
-            option = next(had, options[number % len(options)])
-        else:
-            option = options[pattern]
-        visit_at |= {(number, seat): visit for visit, seat in option.seats.items()}
-        for visit, (week, _) in client.today.items():
-            slots[visit] = replace(todays[visit], week=problem.weeks[week + option.shift])
+        schedules, last = problem.schedules[number], problem.last.get(number)
+        # A client who is left out still needs weeks: those that it had, or else any, in turns.
+        had = (one for one in schedules if last and one.offset == last.offset)
+        schedule = next(had, schedules[number % len(schedules)]) if pattern is None else schedules[pattern]
+        visit_on |= {(number, day): visit for visit, day in schedule.days.items()}
+        for visit, (week, _) in client.current.items():
+            slots[visit] = replace(slots[visit], week=problem.weeks[week + schedule.offset])
 
     routes = {
-        seat: [[visit_at[client, seat] for client in route] for route in own]
-        for seat, own in zip(problem.seats, plan.routes, strict=True)
+        day: [[visit_on[client, day] for client in route] for route in own]
+        for day, own in zip(problem.days, plan.routes, strict=True)
     }
     made = {visit for own in routes.values() for route in own for visit in route}
-    left_out: dict[Visit, str] = {}
+    left_out: dict[Visit, Reason] = {}
     for number, whys in reasons.items():
-        left_out |= zip((v for v in problem.clients[number].today if v not in made), whys, strict=True)
+        left_out |= zip((v for v in problem.clients[number].current if v not in made), whys, strict=True)
 
-    today = _in_their_weeks(problem.today, slots)
-    days, records = [], {}
-    for seat, own in routes.items():
-        slot = _slot(problem.key, problem.weeks[seat[0]], seat[1], today)
-        days += problem.pool.vehicle_days(slot, own, left_out, today)
-        for vehicle, route in enumerate(own, start=1):
-            for order, visit in enumerate(route, start=1):
-                records[visit] = ChosenVisit(
-                    week=slot.week, weekday=slot.weekday, vehicle=vehicle, order=order
-                )
-    for visit, why in left_out.items():
-        records[visit] = ChosenVisit(week=slots[visit].week, weekday=slots[visit].weekday, left_out=why)
-
+    current, days = _in_their_weeks(problem.current, slots), []
+    for (week, weekday), own in routes.items():
+        slot = _slot(problem.owner, problem.weeks[week], weekday, current)
+        days += problem.places.vehicle_days(replace(current[0], slot=slot), own, left_out, current)
     # Where only weeks are chosen, each day settles later whom it has room for.
-    findings = problem.pool.findings(left_out if problem.terms.sharing.rebalance else {}, slots)
+    findings = problem.places.findings(left_out if problem.constraints.options.rebalance else {}, slots)
+    return outcome_of(problem, days, routes, left_out, slots, findings)
+
+
+def outcome_of(
+    problem: CycleProblem,
+    days: Sequence[Day],
+    routes: CycleRoutes,
+    left_out: Mapping[Visit, Reason],
+    slots: Mapping[Visit, Slot],
+    findings: Findings,
+) -> Outcome:
+    """`slots` says where the visits that are left out belong."""
+    chosen = {
+        visit: ChosenVisit(week=problem.weeks[week], weekday=weekday, vehicle=vehicle, order=order)
+        for (week, weekday), own in routes.items()
+        for vehicle, route in enumerate(own, start=1)
+        for order, visit in enumerate(route, start=1)
+    }
+    for visit, reason in left_out.items():
+        chosen[visit] = ChosenVisit(week=slots[visit].week, weekday=slots[visit].weekday, left_out=reason)
     return Outcome(
-        rep=problem.key.rep,
+        rep=problem.owner.rep,
         days=days,
         routes=routes,
         left_out=left_out,
-        weeks={visit: slot.week for visit, slot in slots.items()},
-        choices=[choice_of(problem, number, records) for number in range(len(problem.clients))],
+        weeks={visit: one.week for visit, one in chosen.items()},
+        choices=[_choice(problem, number, chosen) for number in range(len(problem.clients))],
         digest=problem.digest,
-        tally=problem.pool.tally(route for own in routes.values() for route in own),
+        tally=problem.places.tally(problem.current[0].ends, (r for own in routes.values() for r in own)),
         findings=findings,
     )
 
 
-def _in_their_weeks(today: Sequence[Day], slots: Mapping[Visit, Slot]) -> list[Day]:
-    """Return today's days with each visit in its chosen week, in today's order."""
+def _in_their_weeks(current: Sequence[Day], slots: Mapping[Visit, Slot]) -> list[Day]:
+    """Return the current days with each visit in its chosen week, in its current order."""
     routes: dict[tuple[Slot, int], list[Visit]] = {}
-    for day in today:
+    for day in current:
         for visit in day.visits:
             routes.setdefault((slots[visit], day.vehicle), []).append(visit)
     return [
-        Day(slot=slot, vehicle=vehicle, ends=today[0].ends, visits=tuple(visits))
+        replace(current[0], slot=slot, vehicle=vehicle, visits=tuple(visits))
         for (slot, vehicle), visits in routes.items()
     ]
 
 
-def _slot(pool: Slot, week: int | None, weekday: str | None, today: Sequence[Day]) -> Slot:
-    """Return a new day's slot, with the route that its weekday has today, or else the pool as a whole."""
-    routes = {day.slot.weekday: day.slot.route for day in today if day.slot.week == week}
-    of_all = routes[None] if list(routes) == [None] else pool.route
-    return replace(pool, week=week, weekday=weekday, route=routes.get(weekday, of_all))
+def _slot(owner: Slot, week: int | None, weekday: str | None, current: Sequence[Day]) -> Slot:
+    """Return a new day's slot, with the route that its weekday has now, or else the owner's."""
+    routes = {day.slot.weekday: day.slot.route for day in current if day.slot.week == week}
+    of_all = routes[None] if list(routes) == [None] else owner.route
+    return replace(owner, week=week, weekday=weekday, route=routes.get(weekday, of_all))
 
 
-def choice_of(problem: CycleProblem, number: int, records: Mapping[Visit, ChosenVisit]) -> Choice:
-    client, past = problem.clients[number], problem.pasts.get(number)
+def _choice(problem: CycleProblem, number: int, records: Mapping[Visit, ChosenVisit]) -> Choice:
+    client, last = problem.clients[number], problem.last.get(number)
     row, last_visit = client.listing, client.last_visit
-    visits = sorted(map(records.__getitem__, client.today), key=lambda one: problem.weeks.index(one.week))
+    visits = sorted(map(records.__getitem__, client.current), key=lambda one: problem.weeks.index(one.week))
     return Choice(
         client=row.client_key,
         id=row.id,
         name=row.name,
         lat=row.lat,
         lon=row.lon,
-        rep=problem.key.rep,
-        route=problem.key.route,
+        rep=problem.owner.rep,
+        route=problem.owner.route,
         visits=tuple(visits),
         sheet_weekdays=_sheet_weekdays(client),
         every_weeks=every_weeks(row),
         last_visit=last_visit.isoformat() if last_visit else None,
-        set_by_user=bool(past and past.choice.set_by_user),
+        set_by_user=bool(last and last.choice.set_by_user),
     )
 
 
 def _sheet_weekdays(client: CycleClient) -> tuple[str, ...]:
-    return _in_order({weekday for _, weekday in client.today.values()})
+    return _in_order({weekday for _, weekday in client.current.values()})
 
 
 def _in_order(weekdays: set[str | None]) -> tuple[str, ...]:

@@ -1,30 +1,42 @@
-"""Visits that may trade days or vehicles, as the search takes them, and its routes as days again."""
+"""The one place where visits, days and limits become a task for the search in `solvers.cycle`."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
+import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from flows.assign.tally import Tally, tally
-from flows.model.findings import REASONS, Findings, LeftOut
-from flows.model.options import Sharing, WorkingDay
-from flows.model.roster import Day, Ends, Visit
-from flows.result import Slot
-from flows.route.measuring import Measured, measure
-from flows.route.router import Router
-from flows.route.timing import hours_of
+from flows.model.findings import Findings, LeftOut
+from flows.model.options import PlanOptions
+from flows.model.reasons import Reason
+from flows.model.roster import Day, Visit, has_hours
+from flows.model.shift import Ends, Shift
+from flows.model.slot import Slot
+from flows.route.timing import hours_at
 from geo.clients import Listing
-from geo.projection import Floats
+from geo.ruler import Ruler, Survey
 from solvers import cycle
-from solvers.hours.day_hours import Hours
 
-Likeness = tuple[float, float, tuple[tuple[int, int], ...], float]
+PlaceKey = tuple[float, float, tuple[tuple[int, int], ...], float]
 
 
-def likeness(visit: Visit, working_day: WorkingDay) -> Likeness:
+@dataclass(frozen=True, kw_only=True)
+class Tally:
+    """Some routes, added up."""
+
+    cost: float = 0.0
+    length_m: float = 0.0
+    driving_s: float = 0.0
+    longest_day_s: float = 0.0
+    """Driving and visiting."""
+    leg: float = 0.0
+    """The mean cost from one client to the next."""
+
+
+def place_key(visit: Visit) -> PlaceKey:
     """Return all that a route needs to know of a visit. Sorting by it ignores the sheet's order."""
-    listing = visit.listing
-    return listing.lat, listing.lon, listing.windows_s, working_day.minutes_at(listing)
+    return visit.listing.lat, visit.listing.lon, visit.listing.windows_s, visit.minutes
 
 
 def priority_of(visits: Iterable[Visit]) -> int:
@@ -32,100 +44,98 @@ def priority_of(visits: Iterable[Visit]) -> int:
     return max(ord("H") - ord("A" if v.kept_first else v.listing.priority or "H") for v in visits)
 
 
-def task_of(
-    costs: Floats,
-    hours: Hours | None,
-    clients: Iterable[cycle.TaskClient],
-    days: Iterable[cycle.TaskDay],
-    sharing: Sharing,
-) -> cycle.Task:
-    return cycle.Task(
-        costs=costs,
-        hours=hours,
-        days=tuple(days),
-        clients=tuple(clients),
-        vehicles=sharing.fleet,
-        use_every_vehicle=sharing.max_vehicles is None,
-        capacity=sharing.capacity,
-        max_stops=sharing.max_stops,
-    )
-
-
-def day_between(ends: Ends, places: Sequence[Listing]) -> cycle.TaskDay:
-    """Return a day of a task whose matrices are over these places."""
-    start, end = (places.index(base) if base else None for base in (ends.start, ends.end))
-    if end is None and ends.returns:
-        return cycle.TaskDay(start=start, end=start, loop=start is None)
-    return cycle.TaskDay(start=start, end=end)
-
-
 @dataclass(frozen=True)
-class Pool:
-    """The places of some visits, measured. Visits that are alike share a place."""
+class TaskPlaces:
+    """The rows of a task's matrices: depots and homes, and then one for each `place_key` of the visits."""
 
-    measured: Measured
+    bases: Sequence[Listing]
+    examples: Sequence[Visit]
     place_of: Mapping[Visit, int]
-    working_day: WorkingDay
+    survey: Survey
 
     @classmethod
-    def of(cls, visits: Iterable[Visit], ends: Ends, router: Router) -> "Pool":
-        kinds = {visit: likeness(visit, router.working_day) for visit in visits}
-        examples = dict(sorted({kind: visit for visit, kind in kinds.items()}.items()))
-        places = {kind: place for place, kind in enumerate(examples, start=1)}
-        measured = measure(router.ruler, ends, list(examples.values()))
-        return cls(measured, {visit: places[kind] for visit, kind in kinds.items()}, router.working_day)
+    def of(cls, visits: Iterable[Visit], ends: Iterable[Ends], ruler: Ruler) -> "TaskPlaces":
+        bases = list(dict.fromkeys(base for own in ends for base in own.bases))
+        keys = {visit: place_key(visit) for visit in visits}
+        examples = dict(sorted({key: visit for visit, key in keys.items()}.items()))
+        places = {key: place for place, key in enumerate(examples, start=len(bases))}
+        survey = ruler.survey([*bases, *(visit.listing for visit in examples.values())])
+        return cls(bases, list(examples.values()), {v: places[key] for v, key in keys.items()}, survey)
+
+    def day(self, ends: Ends, **fields: Any) -> cycle.TaskDay:
+        start, end = (self.bases.index(base) if base else None for base in (ends.start, ends.end))
+        returns = end is None and ends.returns
+        return cycle.TaskDay(
+            start=start, end=start if returns else end, loop=returns and not ends.start, **fields
+        )
+
+    def client(self, visits: Collection[Visit], patterns: Iterable[cycle.Pattern]) -> cycle.TaskClient:
+        own = tuple(cycle.TaskVisit(self.place_of[visit], visit.listing.demand) for visit in visits)
+        return cycle.TaskClient(own, tuple(patterns), priority_of(visits))
 
     def task(
-        self, clients: Iterable[cycle.TaskClient], days: Iterable[cycle.TaskDay], sharing: Sharing
+        self,
+        clients: Iterable[cycle.TaskClient],
+        days: Iterable[cycle.TaskDay],
+        shift: Shift,
+        options: PlanOptions,
+        **fields: Any,
     ) -> cycle.Task:
-        measured = self.measured
-        hours = hours_of(measured, self.working_day) if self._has_hours else None
-        return task_of(measured.from_node_zero(measured.survey.costs), hours, clients, days, sharing)
-
-    def tally(self, routes: Iterable[Sequence[Visit]]) -> Tally:
-        measured, minutes_at = self.measured, self.working_day.minutes_at
-        driven = (
-            (
-                [self.place_of[visit] - 1 + measured.first_visit for visit in route],
-                60 * sum(minutes_at(visit.listing) for visit in route),
-            )
-            for route in routes
+        """Return the task, in which all days have one shift. `fields` are its caps and even groups."""
+        nodes = [*(None for _ in self.bases), *self.examples]
+        return cycle.Task(
+            costs=self.survey.costs,
+            hours=hours_at(nodes, self.survey.legs.duration_s, shift)
+            if has_hours(shift, self.examples)
+            else None,
+            days=tuple(days),
+            clients=tuple(clients),
+            vehicles=options.fleet,
+            use_every_vehicle=options.max_vehicles is None,
+            capacity=shift.limits.capacity,
+            max_stops=shift.limits.max_stops,
+            **fields,
         )
-        return tally(measured.survey, day_between(measured.ends, measured.places), driven)
 
-    def for_search(self, visit: Visit) -> cycle.TaskVisit:
-        return cycle.TaskVisit(self.place_of[visit], visit.listing.demand)
+    def tally(self, ends: Ends, routes: Iterable[Sequence[Visit]]) -> Tally:
+        survey, day = self.survey, self.day(ends)
+        matrices = survey.costs, survey.legs.length_m, survey.legs.duration_s
+        totals, longest_s, legs = np.zeros(3), 0.0, []
+        for route in routes:
+            places = [self.place_of[visit] for visit in route]
+            path = [p for p in (day.start, *places, places[0] if day.loop else day.end) if p is not None]
+            drive = [float(matrix[path[:-1], path[1:]].sum()) for matrix in matrices]
+            totals += drive
+            longest_s = max(longest_s, drive[2] + 60 * sum(visit.minutes for visit in route))
+            legs += survey.costs[places[:-1], places[1:]].tolist()
+        cost, length_m, driving_s = totals.tolist()
+        leg = float(np.mean(legs)) if legs else 0.0
+        return Tally(cost=cost, length_m=length_m, driving_s=driving_s, longest_day_s=longest_s, leg=leg)
 
-    @property
-    def day(self) -> cycle.TaskDay:
-        """Return a day of the task. Its matrices' row 0 is from the start, and their column 0 to the end."""
-        if self.measured.ends.start is None and self.measured.end_index == 0:
-            return cycle.TaskDay(start=None, end=None, loop=True)
-        return cycle.TaskDay(start=0, end=0)
-
-    def findings(self, left_out: Mapping[Visit, str], slots: Mapping[Visit, Slot]) -> Findings:
-        """Name the visits that no vehicle makes, given the search's word for why."""
-        lost = (LeftOut(visit, slots[visit], REASONS[why]) for visit, why in left_out.items())
-        return Findings(self.measured.survey.warnings, tuple(lost), self.measured.survey.geodesic)
+    def findings(self, left_out: Mapping[Visit, Reason], slots: Mapping[Visit, Slot]) -> Findings:
+        lost = (LeftOut(visit, slots[visit], reason) for visit, reason in left_out.items())
+        return Findings(self.survey.warnings, tuple(lost), self.survey.geodesic)
 
     def vehicle_days(
-        self, slot: Slot, routes: Sequence[Sequence[Visit]], left_out: Collection[Visit], today: Sequence[Day]
+        self,
+        like: Day,
+        routes: Sequence[Sequence[Visit]],
+        left_out: Collection[Visit],
+        current: Sequence[Day],
     ) -> list[Day]:
-        """Return a day for each route, numbered so that vehicles keep most of their clients of `today`."""
+        """Return a day `like` this one for each route, numbered so that vehicles keep most clients."""
         if not routes:
             return []
-        before = {d.vehicle: [v for v in d.visits if v not in left_out] for d in today if d.slot == slot}
+        before = {
+            d.vehicle: [v for v in d.visits if v not in left_out] for d in current if d.slot == like.slot
+        }
         vehicles = range(1, len(routes) + 1)
         newcomers = [[len(set(route) - set(before.get(n, ()))) for route in routes] for n in vehicles]
         days = []
         for vehicle, chosen in zip(vehicles, linear_sum_assignment(newcomers)[1], strict=True):
-            day = Day(slot=slot, vehicle=vehicle, ends=self.measured.ends, visits=tuple(routes[chosen]))
-            # With hours, the order found is the evidence that everyone fits, so it is the one to beat.
-            if not self._has_hours and set(day.visits) == set(before.get(vehicle, ())):
-                day = replace(day, visits=tuple(before[vehicle]))
-            days.append(day)
+            visits = routes[chosen]
+            # With hours, the order found is the evidence that everyone fits, so the solvers start from it.
+            if not has_hours(like.shift, self.examples) and set(visits) == set(before.get(vehicle, ())):
+                visits = before[vehicle]
+            days.append(replace(like, vehicle=vehicle, visits=tuple(visits)))
         return days
-
-    @property
-    def _has_hours(self) -> bool:
-        return self.working_day.has_hours(self.measured.nodes)

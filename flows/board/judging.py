@@ -8,23 +8,22 @@ from flows.assign.evenness import EVEN_SPREAD
 from flows.assign.pins.rules import Refusal, changes_day
 from flows.board.record import BoardDay, Change
 from flows.board.state import Board
-from flows.model.findings import REASONS
 from flows.model.roster import Visit
-from flows.result import Slot
+from flows.model.slot import Slot
 from geo.messages import Message
 
 
 def over_a_cap(board: Board, client: str, after: Mapping[Visit, Slot]) -> Refusal | None:
     """Refuse these slots for a client's visits, if `--max-moves` or `--max-handovers` is used up."""
-    rules, cap = board.rules, board.rules.sharing.max_moves
-    if rules.sharing.rebalance and cap is not None and changes_day(rules.visits[client], after):
+    rules, cap = board.rules, board.rules.options.max_moves
+    if rules.options.rebalance and cap is not None and changes_day(rules.visits[client], after):
         for rep in {slot.rep for slot in after.values()}:
             days = (entry.day for fleet in board.days[rep].values() for entry in fleet)
             keys = {visit.client.key for day in days for visit in day.visits}
             moved = {key for key in keys if changes_day(rules.visits[key], board.slots)}
             if client not in moved and len(moved) >= cap:
-                return Refusal("max-moves", REASONS["max-moves"])
-    cap = rules.brief.staffing.max_handovers if rules.brief else None
+                return Refusal.of("max-moves")
+    cap = board.territories.staffing.max_handovers if board.territories else None
     if cap is not None and any(board.owners[client] not in (None, slot.rep) for slot in after.values()):
         handed_over = {
             key
@@ -44,8 +43,8 @@ def over_a_cap(board: Board, client: str, after: Mapping[Visit, Slot]) -> Refusa
 
 def spoiled_aims(board: Board, change: Change) -> tuple[Message, ...]:
     """Say where a change makes days, or workloads, less even than planning aims at, and than they were."""
-    sharing, brief, remarks = board.rules.sharing, board.rules.brief, []
-    if not (sharing.rebalance or brief):
+    options, territories, remarks = board.rules.options, board.territories, []
+    if not (options.rebalance or territories):
         return ()
     before = [entry.solved for fleets in board.days.values() for own in fleets.values() for entry in own]
     by_time = any(day.visiting_s for day in before)
@@ -60,13 +59,13 @@ def spoiled_aims(board: Board, change: Change) -> tuple[Message, ...]:
     new = old - work(change.before.days) + work(change.after.days)
     touched = dict.fromkeys(day.slot.whole_week for day in (*change.after.days, *change.before.days))
     reps = dict.fromkeys(week.rep for week in touched)
-    for week in touched if sharing.rebalance and not sharing.limits_a_day else ():
+    for week in touched if options.rebalance and not board.rules.team.usual_shift.limits.are_set else ():
         was, now = (
             [n for s, n in side.items() if s.rep == week.rep and s.week == week.week] for side in (old, new)
         )
         if _spread(now) > max(EVEN_SPREAD, _spread(was)):
             remarks.append(Message("{week}: the days are less even", week=week.label()))
-    if brief and (leeway := brief.staffing.leeway) is not None:
+    if territories and (leeway := territories.staffing.leeway) is not None:
         off_before, off = _above_mean(old, board), _above_mean(new, board)
         remarks += [
             Message(

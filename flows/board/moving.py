@@ -1,4 +1,4 @@
-"""Moving, pinning and unpinning a client. The board seats its visits just as a later run seats its pin."""
+"""Moving, pinning and unpinning a client. The board gives it the slots that a later run gives its pin."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,12 +9,12 @@ from flows.assign.pins.slots import route_on
 from flows.board.judging import over_a_cap, spoiled_aims
 from flows.board.record import BoardDay, Change, Side, id_of
 from flows.board.state import Board
-from flows.model.edits import Pin, who_is
-from flows.model.findings import REASONS
+from flows.model.edits import Pin
 from flows.model.roster import Day, Visit
-from flows.result import Slot
+from flows.model.slot import Slot
 from geo.clients import WEEKDAYS
 from geo.errors import InputError
+from geo.identity import ClientRef
 from geo.messages import Message
 
 
@@ -71,7 +71,7 @@ def offers(
 
 def weekdays_of(board: Board, rep: str | None) -> list[str | None]:
     """Return a rep's working days, and any others on which it has a route."""
-    days = {*board.rules.weekdays(rep), *(slot.weekday for slot in board.days[rep])}
+    days = {*board.rules.team.weekdays(rep), *(slot.weekday for slot in board.days[rep])}
     return [day for day in (*WEEKDAYS, None) if day in days] or [None]
 
 
@@ -90,14 +90,14 @@ def pin(board: Board, client: str) -> Change | Refusal:
 
 def unpin(board: Board, client: str) -> Change | Refusal:
     """Free a client. It stays where planning may put it, and else goes back to the sheet's day or rep."""
-    sharing, where, before = board.rules.sharing, board.where(client), board.side(client, [])
+    options, where, before = board.rules.options, board.where(client), board.side(client, [])
     listed = board.rules.visits.get(client, {})
-    has_its_rep = sharing.territories or all(where[visit].rep == slot.rep for visit, slot in listed.items())
-    if not listed or (sharing.rebalance and has_its_rep):
+    has_its_rep = options.territories or all(where[visit].rep == slot.rep for visit, slot in listed.items())
+    if not listed or (options.rebalance and has_its_rep):
         return _applied(board, Change(client=client, before=before, after=replace(before, pin=None)))
-    days = _weekdays(board, client) if sharing.rebalance else set()
+    days = _weekdays(board, client) if options.rebalance else set()
     back = replace(_pin(board, client, days, None, is_handed_over=False), rep=None)
-    answer = _seated(board, client, back, ())
+    answer = _change_for(board, client, back, ())
     if isinstance(answer, Refusal):
         why = Message("it cannot go back to its place in the sheet: {why}", why=answer.text)
         return replace(answer, text=why)
@@ -122,7 +122,7 @@ def _origin(board: Board, client: str, weekday: str | None) -> tuple[Visit, Slot
 
 def _weekdays(board: Board, client: str) -> set[str | None]:
     """Return the days that a client has. Where days are chosen, a visit that is left out has none."""
-    chosen = board.rules.sharing.rebalance
+    chosen = board.rules.options.rebalance
     return {slot.weekday for visit, slot in board.where(client).items() if visit in board.slots or not chosen}
 
 
@@ -130,12 +130,12 @@ def _moved(board: Board, client: str, to: Target, weekday: str | None) -> Change
     visit, here = _origin(board, client, weekday)
     where, days = board.where(client), _weekdays(board, client)
     if client not in board.rules.visits:
-        return Refusal("streets", board.left_out[client][0].reason)
+        return Refusal("off-map", board.left_out[client][0].reason)
     if to.rep not in board.days or (to.rep is None and here.rep):
         return Refusal("rep", Message("{rep} is not in the team", rep=to.rep or "-"))
     if to.weekday not in weekdays_of(board, to.rep) or (to.weekday is None and here.weekday):
         return NOT_A_WORKING_DAY
-    if visit in board.slots or not board.rules.sharing.rebalance:
+    if visit in board.slots or not board.rules.options.rebalance:
         weeks = [{s.week for s in where.values() if s.weekday == day} for day in (here.weekday, to.weekday)]
         if to.weekday in days - {here.weekday} and weeks[0] & weeks[1]:
             return TWICE_A_DAY
@@ -143,7 +143,7 @@ def _moved(board: Board, client: str, to: Target, weekday: str | None) -> Change
     elif to.weekday not in days and len(days) >= max(Counter(s.week for s in where.values()).values()):
         days.discard(min(days, key=WEEKDAYS.index))  # It is left out in some weeks only.
     wanted = _pin(board, client, days | {to.weekday}, to.rep, is_handed_over=to.rep != here.rep)
-    answer = _seated(board, client, replace(wanted, route=to.route), [to.weekday])
+    answer = _change_for(board, client, replace(wanted, route=to.route), [to.weekday])
     if isinstance(answer, Change) and visit not in board.slots and not answer.after.days:
         return TWICE_A_DAY
     return answer
@@ -156,9 +156,9 @@ def _pin(board: Board, client: str, days: set[str | None], rep: str | None, *, i
         rep
     }
     return Pin(
-        **asdict(who_is(board.reading.sheet.clients[client])),
+        **asdict(ClientRef.to(board.inputs.sheet.clients[client])),
         weekdays=tuple(day for day in WEEKDAYS if day in days),
-        rep=rep if board.rules.sharing.territories or has_other_rep else None,
+        rep=rep if board.rules.options.territories or has_other_rep else None,
     )
 
 
@@ -166,7 +166,7 @@ def _has_pinned_rep(board: Board, client: str) -> bool:
     return client in board.pins and board.pins[client].rep is not None
 
 
-def _seated(board: Board, client: str, pin: Pin, placed_on: Sequence[str | None]) -> Change | Refusal:
+def _change_for(board: Board, client: str, pin: Pin, placed_on: Sequence[str | None]) -> Change | Refusal:
     """Return the change that a pin asks for. Visits that are left out are only placed on `placed_on`."""
     if refusal := board.rules.why_not(client, pin):
         return refusal
@@ -174,12 +174,12 @@ def _seated(board: Board, client: str, pin: Pin, placed_on: Sequence[str | None]
     before = {visit: slot for visit, slot in where.items() if visit in board.slots}
     had = {(slot.week, slot.weekday) for slot in before.values()}
     after, left_out = {}, []
-    for marked, seat in board.rules.seats(client, pin).items():
+    for marked, wanted in board.rules.slots_for(client, pin).items():
         visit = board.visits[id_of(marked)]
-        slot = route_on(replace(seat, week=where[visit].week), list(board.days[seat.rep]))
-        if (slot.rep, slot.weekday) == (where[visit].rep, where[visit].weekday) and seat.route is None:
+        slot = route_on(replace(wanted, week=where[visit].week), list(board.days[wanted.rep]))
+        if (slot.rep, slot.weekday) == (where[visit].rep, where[visit].weekday) and wanted.route is None:
             slot = where[visit]
-        was_made = (slot.week, slot.weekday) in had if board.rules.sharing.rebalance else visit in before
+        was_made = (slot.week, slot.weekday) in had if board.rules.options.rebalance else visit in before
         was_made = was_made or (not placed_on and visit in before)
         if was_made or slot.weekday in placed_on:
             after[visit] = slot
@@ -215,10 +215,10 @@ def _solved(
     entries = {slot: board.days[slot.rep].get(slot, []) for slot in (*leaving.values(), *coming.values())}
     fleets = {slot: _without([entry.day for entry in own], leaving, board) for slot, own in entries.items()}
     for visit, slot in coming.items():
-        empty = Day(slot=slot, ends=board.rules.ends(slot), visits=())
+        empty = board.rules.team.day(slot)
         if refusal := board.rules.out_of_reach((fleets[slot] or [empty])[0], visit):
             return refusal
-        fleet = board.solver.with_visit(fleets[slot], empty, visit, board.rules.sharing)
+        fleet = board.solver.with_visit(fleets[slot], empty, visit, board.rules.options)
         if isinstance(fleet, Refusal):
             return fleet
         fleets[slot] = fleet
@@ -227,7 +227,7 @@ def _solved(
         untouched = {entry.day: entry.solved for entry in entries[slot]}
         solved = [untouched.get(day) or board.solver.solve(day) for day in fleet]
         if not all(solved):
-            return Refusal("hours", REASONS["no-room"])
+            return Refusal.of("no-room")
         days[slot] = list(filter(None, solved))
     return days
 
@@ -235,7 +235,7 @@ def _solved(
 def _without(fleet: Sequence[Day], leaving: Mapping[Visit, Slot], board: Board) -> list[Day]:
     """Take visits off a day's vehicles. With `--vehicles`, one that is left empty takes another's last."""
     routes = [[visit for visit in day.visits if visit not in leaving] for day in fleet]
-    for route in routes if board.rules.sharing.max_vehicles is None else ():
+    for route in routes if board.rules.options.max_vehicles is None else ():
         if not route and len(fullest := max(routes, key=len)) > 1:
             route.append(fullest.pop())
     driven = enumerate(filter(None, routes), start=1)

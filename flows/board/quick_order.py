@@ -13,7 +13,7 @@ SEARCH_EFFORT = 0.03
 """On days of 30 stops, this finds about what a proof that is cut short does, in a sixth of the time."""
 
 
-def sketched(job: RouteJob) -> Solved | None:
+def quick_order(job: RouteJob) -> Solved | None:
     """Return an on-time order of every stop, or None for a day that is better solved in the usual way."""
     is_short = len(job.costs) - 1 <= MOST_STOPS_PROVEN_AT_ONCE
     # The search knows only the cost of the legs, and not when the day ends.

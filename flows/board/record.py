@@ -7,11 +7,14 @@ from functools import cache
 from itertools import pairwise
 from typing import Annotated, Any, TypeVar
 
-from pydantic import PlainSerializer, PlainValidator, TypeAdapter
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, TypeAdapter
 
 from flows.model.edits import Pin
+from flows.model.reasons import Reason
 from flows.model.roster import Day, Visit
-from flows.result import Route, Slot, TeamSize, Travel, Workload
+from flows.model.slot import Slot
+from flows.model.workdays import LastWeekdays
+from flows.result import Route, TeamSize, Travel, Workload
 from geo.messages import for_json, from_json
 
 FORMAT = 1
@@ -81,8 +84,8 @@ class Unplaced:
 
     visit: VisitId
     slot: Slot
-    why: str | None
-    """A key of `REASONS`. None where the streets do not reach it."""
+    why: Annotated[Reason, BeforeValidator(lambda why: why or "off-map")]
+    """Release 1.1 stored null for `off-map`."""
     reason: Text
 
 
@@ -107,9 +110,10 @@ class BoardRecord:
     days: tuple[BoardDay, ...]
     left_out: tuple[Unplaced, ...]
     today: tuple[tuple[Slot, int, Travel], ...]
-    """Each of today's routes, with its vehicle."""
+    """Each current route, with its vehicle. The field's name is that of the stored format."""
     cycle_start: date | None
     drawn: Drawn | None
+    last_weekdays: tuple[tuple[str | None, LastWeekdays], ...] = ()
     sheet_warnings: tuple[Text, ...]
     """Those that no move changes."""
     plan_warnings: tuple[Text, ...]

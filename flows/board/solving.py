@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from flows.assign.pins.rules import Refusal
-from flows.assign.vehicles import broken_limit
-from flows.board.quick_order import sketched
+from flows.board.quick_order import quick_order
 from flows.board.record import BoardDay, id_of
-from flows.model.findings import REASONS, LeftOut
-from flows.model.options import Sharing
-from flows.model.roster import Day, Roster, Visit
+from flows.model.findings import LeftOut
+from flows.model.options import PlanOptions
+from flows.model.roster import Day, Roster, Visit, has_hours
+from flows.model.team import Team
 from flows.route.measuring import measure
 from flows.route.router import Router
 from flows.route.timing import timed_trip
@@ -40,16 +40,16 @@ def warm_up(*, has_hours: bool) -> None:
 class DaySolver:
     """It remembers its answers, since a cycle repeats its days, and a move repeats its offer."""
 
-    def __init__(self, router: Router, today: Roster) -> None:
+    def __init__(self, router: Router, current: Roster, team: Team) -> None:
         effort = replace(router.effort, solvers=("exact",), time_limit=TIME_LIMIT_S)
-        self._full_time_s = router.effort.time_limit
+        self._full_time_s, self._team = router.effort.time_limit, team
         self._router = replace(router, effort=effort, with_rival=False)
-        self._today = {(day.slot, frozenset(day.visits)): day.visits for day in today.days}
+        self._current = {(day.slot, frozenset(day.visits)): day.visits for day in current.days}
         self._known: dict[object, tuple[list[int], BoardDay] | None] = {}
 
     def longer(self, day: Day, known: BoardDay) -> tuple[RouteJob, Callable[[Solved], BoardDay]]:
         """Return a job that gives an unproven day more time, and what makes the better day of its answer."""
-        router, day, _ = self._framed(day)
+        router, day, _ = self._with_its_limit(day)
         effort = replace(router.effort, time_limit=self._full_time_s)
         job, finish = replace(router, effort=effort).prepare(day)
 
@@ -62,26 +62,25 @@ class DaySolver:
 
         return job, better
 
-    def _framed(self, day: Day) -> tuple[Router, Day, bool]:
-        """Only a route that has today's clients is held to today's end. The flag tells whether it has."""
+    def _with_its_limit(self, day: Day) -> tuple[Router, Day, bool]:
+        """A route that has its current clients may not end later than now. The flag tells if it has."""
         router = self._router
-        if todays := self._today.get((day.slot, frozenset(day.visits))):
-            return router, replace(day, visits=todays), True
+        if same := self._current.get((day.slot, frozenset(day.visits))):
+            return router, replace(day, visits=same), True
         return replace(router, aim=replace(router.aim, no_later_than_current=False)), day, False
 
     def solve(self, day: Day) -> BoardDay | None:
         """Return the day in its best order, or None if not all of its visits fit."""
-        router, day, is_todays = self._framed(day)
-        key = day.ends, is_todays, tuple((v.client.key, v.listing.row) for v in day.visits)
+        router, day, is_current = self._with_its_limit(day)
+        key = day.shift, day.ends, is_current, tuple((v.client.key, v.listing.row) for v in day.visits)
         if key not in self._known:
             if len(self._known) >= MOST_DAYS_REMEMBERED:
                 self._known.clear()
-            has_hours = router.working_day.has_hours(day.places)
-            if has_hours and not router.time(day).on_time:
+            if day.has_hours and not router.time(day).on_time:
                 router = replace(router, effort=replace(router.effort, time_limit=TIME_TO_FIT_S))
             job, finish = router.prepare(day)
             has_windows = any(visit.listing.windows_s for visit in day.visits)
-            routed = finish((has_windows and sketched(job)) or solve_route(job))
+            routed = finish((has_windows and quick_order(job)) or solve_route(job))
             self._known[key] = None
             if routed.route and not routed.findings.left_out:
                 places = {visit: place for place, visit in enumerate(day.visits)}
@@ -96,19 +95,18 @@ class DaySolver:
         return replace(solved, slot=day.slot, vehicle=day.vehicle, visits=visits)
 
     def with_visit(
-        self, fleet: Sequence[Day], empty: Day, visit: Visit, sharing: Sharing
+        self, fleet: Sequence[Day], empty: Day, visit: Visit, options: PlanOptions
     ) -> list[Day] | Refusal:
         """Return a day's vehicles, with a visit on the one where it costs least. `empty` has no visits."""
-        spare = [replace(empty, vehicle=len(fleet) + 1)] if len(fleet) < sharing.fleet else []
+        spare = [replace(empty, vehicle=len(fleet) + 1)] if len(fleet) < options.fleet else []
         near = sorted(
             fleet, key=lambda day: min(geodesic_length([v.listing, visit.listing]) for v in day.visits)
         )
         # `--vehicles` uses every vehicle that it can.
-        hosts = spare if spare and sharing.max_vehicles is None else [*near, *spare]
-        limits = [broken_limit([*day.visits, visit], sharing) for day in hosts]
-        roomy = [day for day, limit in zip(hosts, limits, strict=True) if limit is None]
-        if not roomy and limits[0]:
-            return Refusal(limits[0], REASONS[limits[0]])
+        candidates = spare if spare and options.max_vehicles is None else [*near, *spare]
+        limits = [replace(day, visits=(*day.visits, visit)).broken_limits for day in candidates]
+        if not (roomy := [day for day, broken in zip(candidates, limits, strict=True) if not broken]):
+            return Refusal.of(limits[0][0])
         fuller: list[Day] = []
         for day in roomy:
             if len(fuller) < MOST_VEHICLES_TRIED and self.solve(longer := self._inserted(day, visit)):
@@ -130,16 +128,16 @@ class DaySolver:
     def _inserted(self, day: Day, visit: Visit) -> Day:
         """Put a visit into the cheapest gap that is on time, or else the cheapest, as the order to beat."""
         router, visits = self._router, day.visits
-        measured = measure(router.ruler, day.ends, (*visits, visit))
+        measured = measure(router.ruler, replace(day, visits=(*visits, visit)))
         *others, new = measured.order_of((*visits, visit))
         gaps = range(measured.first_visit, len(others) + 1)
         orders = sorted(([*others[:gap], new, *others[gap:]] for gap in gaps), key=measured.travel)
-        timed = orders[:MOST_GAPS_TIMED] if router.working_day.has_hours(measured.nodes) else []
-        on_time = (order for order in timed if timed_trip(measured, order, router.working_day).on_time)
+        timed = orders[:MOST_GAPS_TIMED] if has_hours(day.shift, measured.visits) else []
+        on_time = (order for order in timed if timed_trip(measured, order).on_time)
         return replace(day, visits=measured.visits_in(next(on_time, orders[0])))
 
     def _why_not(self, day: Day, visit: Visit) -> Refusal:
         alone = self.solve(replace(day, visits=(visit,)))
-        lost = LeftOut(visit, day.slot, REASONS["no-room" if alone else "unreachable"])
-        roster = Roster((day.slot.week,), (day,))
-        return Refusal("hours", explained([lost], roster, roster, self._router)[0].reason)
+        lost = LeftOut(visit, day.slot, "no-room" if alone else "unreachable")
+        (told,) = explained([lost], Roster((day.slot.week,), (day,)), self._team, self._router.ruler)
+        return Refusal(told.reason, told.text)

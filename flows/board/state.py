@@ -6,13 +6,15 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from flows.assign.pins.rules import PinRules
+from flows.assign.territories.problem import TerritoryProblem
 from flows.board.record import BoardDay, BoardRecord, Change, Side, Unplaced, VisitId, id_of
 from flows.board.solving import DaySolver, warm_up
-from flows.inputs.current import in_chosen_weeks, on_routes_today
-from flows.inputs.preparing import Reading
+from flows.inputs.preparing import Inputs
 from flows.model.edits import Edits
-from flows.model.roster import Day, Roster, Visit, in_order
-from flows.result import Slot, Travel
+from flows.model.findings import LeftOut
+from flows.model.roster import Day, Roster, Visit, in_order, on_reps_routes
+from flows.model.slot import Slot
+from flows.result import Travel
 from flows.route.router import Router
 from geo.errors import InputError
 from geo.messages import Message
@@ -28,13 +30,21 @@ class SolvedDay(NamedTuple):
 class Board:
     """Made by `open_board`. Only `apply`, `settle` and `follow` change it."""
 
-    def __init__(self, record: BoardRecord, reading: Reading, rules: PinRules, router: Router) -> None:
-        self.reading, self.rules, self.router = reading, rules, router
-        self.pins = dict(reading.pins)
-        self.gone_pins = reading.gone_pins
+    def __init__(
+        self,
+        record: BoardRecord,
+        inputs: Inputs,
+        rules: PinRules,
+        router: Router,
+        territories: TerritoryProblem | None,
+    ) -> None:
+        self.territories = territories
+        self.inputs, self.rules, self.router = inputs, rules, router
+        self.pins = dict(inputs.pins)
+        self.gone_pins = inputs.gone_pins
         """Those of clients whom the sheet lacks."""
-        self.visits: dict[VisitId, Visit] = {id_of(visit): visit for visit in reading.today.slots}
-        self.days: dict[str | None, dict[Slot, list[SolvedDay]]] = {rep: {} for rep in rules.reps}
+        self.visits: dict[VisitId, Visit] = {id_of(visit): visit for visit in inputs.current.slots}
+        self.days: dict[str | None, dict[Slot, list[SolvedDay]]] = {rep: {} for rep in rules.team.reps}
         """By rep and slot, each vehicle's day."""
         self.slots: dict[Visit, Slot] = {}
         """The visits that are made."""
@@ -46,39 +56,35 @@ class Board:
         """What views have worked out for each rep's week, until a change touches it."""
         self._settled = {day.key: day for day in record.days if not day.proven}
         """Days that have had their full time, in planning or since."""
-        self._travel_today = {(slot, vehicle): travel for slot, vehicle, travel in record.today}
+        self._current_travel = {(slot, vehicle): travel for slot, vehicle, travel in record.today}
         for solved in record.days:
             self._add(solved)
         for lost in record.left_out:
             self.left_out[lost.visit[0]] = (*self.left_out.get(lost.visit[0], ()), lost)
-        self.solver = DaySolver(router, self.today)
+        self.solver = DaySolver(router, self.current, rules.team)
 
     @cached_property
-    def today(self) -> Roster:
-        """Return the routes that are driven today, with each visit in its planned week."""
-        today, sheet = self.rules.today, self.reading.sheet
-        today = on_routes_today(today, sheet) if self.rules.brief else today
-        if not today.has_open_weeks:
-            return today
+    def current(self) -> Roster:
+        """Return the routes that the reps drive now, with each visit in its planned week."""
+        current, sheet = self.rules.current, self.inputs.sheet
+        current = on_reps_routes(current, sheet.bases) if self.territories else current
+        if not current.has_open_weeks:
+            return current
         weeks = {visit: slot.week for visit, slot in self.slots.items()}
         weeks |= {self.visits[lost.visit]: lost.slot.week for lost in self.made.left_out}
-        return in_chosen_weeks(today, weeks, sheet, self.reading.ends_of)
+        return self.inputs.team.in_weeks(current, weeks)
 
     @cached_property
-    def todays_weeks(self) -> dict[Slot, list[Day]]:
-        return self.today.by_rep_week()
+    def current_weeks(self) -> dict[Slot, list[Day]]:
+        return self.current.by_rep_week()
 
     @cached_property
     def owners(self) -> dict[str, str | None]:
         """Return each client's rep in the sheet."""
-        return {key: client.rep for key, client in self.reading.sheet.clients.items()}
+        return {key: client.rep for key, client in self.inputs.sheet.clients.items()}
 
-    @cached_property
-    def has_hours(self) -> bool:
-        return self.router.working_day.has_hours(self.reading.sheet.listings)
-
-    def travel_today(self, day: Day) -> Travel:
-        return self._travel_today[day.slot, day.vehicle]
+    def current_travel(self, day: Day) -> Travel:
+        return self._current_travel[day.slot, day.vehicle]
 
     @property
     def record(self) -> BoardRecord:
@@ -89,15 +95,20 @@ class Board:
     def entries(self) -> Iterator[SolvedDay]:
         """Yield the days in a roster's order."""
         slots = [slot for own in self.days.values() for slot in own]
-        for slot in in_order(slots, self.rules.today.cycle, self.days):
+        for slot in in_order(slots, self.rules.current.cycle, self.days):
             yield from self.days[slot.rep][slot]
 
     def where(self, client: str) -> dict[Visit, Slot]:
         """Return the slots of a client's visits, also of those that are left out."""
-        if client not in self.reading.sheet.clients:
+        if client not in self.inputs.sheet.clients:
             raise InputError(Message("there is no such client on the board"))
         made = {v: self.slots[v] for v in self.rules.visits.get(client, ()) if v in self.slots}
         return made | {self.visits[lost.visit]: lost.slot for lost in self.left_out.get(client, ())}
+
+    def left_out_for_planning(self) -> list[LeftOut]:
+        """Return the visits that are left out, other than those off the street map."""
+        lost = (one for own in self.left_out.values() for one in own if one.why != "off-map")
+        return [LeftOut(self.visits[one.visit], one.slot, one.why) for one in lost]
 
     def side(self, client: str, slots: list[Slot]) -> Side:
         days = tuple(entry.solved for slot in slots for entry in self.days[slot.rep].get(slot, ()))
@@ -110,7 +121,9 @@ class Board:
             day.key for day in change.before.days
         }:
             raise InputError(Message("the board has changed since that move"))
-        listed = [self.today.slots[visit] for visit in self.where(change.client) if visit in self.today.slots]
+        listed = [
+            self.current.slots[visit] for visit in self.where(change.client) if visit in self.current.slots
+        ]
         for slot in (*slots, *listed):
             self.shown.pop(slot.whole_week, None)
         for slot in slots:
@@ -150,11 +163,11 @@ class Board:
 
     def warm_up(self) -> None:
         """Load the solvers, so that the first move is as quick as the others."""
-        warm_up(has_hours=self.has_hours)
+        warm_up(has_hours=self.inputs.has_hours)
 
     def _add(self, solved: BoardDay) -> None:
         solved = solved if solved.proven else self._settled.get(solved.key, solved)
         slot, visits = solved.slot, tuple(map(self.visits.__getitem__, solved.visits))
-        day = Day(slot=slot, vehicle=solved.vehicle, ends=self.rules.ends(slot), visits=visits)
+        day = replace(self.rules.team.day(slot), vehicle=solved.vehicle, visits=visits)
         self.days[slot.rep].setdefault(slot, []).append(SolvedDay(day, solved))
         self.slots.update(dict.fromkeys(visits, slot))

@@ -11,7 +11,8 @@ from flows.board.state import Board, SolvedDay
 from flows.board.warnings import warnings_of
 from flows.model.edits import Pin
 from flows.model.roster import Day, Visit, driven
-from flows.result import Saving, Slot, Travel
+from flows.model.slot import Slot
+from flows.result import Saving, Travel
 from flows.summary.notes import Comparison, why_not_comparable
 from geo.clients import Listing
 from geo.errors import InputError
@@ -106,14 +107,17 @@ class WeekView:
 @dataclass(frozen=True, kw_only=True)
 class ClientView:
     rows: tuple[Listing, ...]
-    today: tuple[Slot, ...]
+    current: tuple[Slot, ...]
     planned: tuple[Slot, ...]
     left_out: tuple[Missing, ...]
     pin: Pin | None
 
 
 def overview(board: Board) -> BoardOverview:
-    weeks, reps = board.rules.today.cycle, dict.fromkeys([*board.days, *(s.rep for s in board.todays_weeks)])
+    weeks, reps = (
+        board.rules.current.cycle,
+        dict.fromkeys([*board.days, *(s.rep for s in board.current_weeks)]),
+    )
     parts = {rep: [_part(board, Slot(rep=rep, week=week, weekday=None)) for week in weeks] for rep in reps}
     return BoardOverview(
         weeks=weeks,
@@ -121,20 +125,20 @@ def overview(board: Board) -> BoardOverview:
         totals=_team_totals(board, list(zip(*parts.values(), strict=True))),
         left_out=tuple(_missing(board, lost) for own in board.left_out.values() for lost in own),
         pins=len(board.pins),
-        has_hours=board.has_hours,
+        has_hours=board.inputs.has_hours,
         warnings=warnings_of(board),
     )
 
 
 def week_view(board: Board, rep: str | None, week: int | None) -> WeekView:
-    if rep not in board.days or week not in board.rules.today.cycle:
+    if rep not in board.days or week not in board.rules.current.cycle:
         raise InputError(Message("there is no such rep or week on the board"))
     slot = Slot(rep=rep, week=week, weekday=None)
     part, days = _part(board, slot), []
     for weekday in weekdays_of(board, rep):
         routes = tuple(_route(board, entry) for entry in part.entries if entry.day.slot.weekday == weekday)
-        today = [day for day in driven(part.comparison.today) if day.slot.weekday == weekday]
-        today_m = math.fsum(board.travel_today(day).length_m for day in today) if today else None
+        current = [day for day in driven(part.comparison.current) if day.slot.weekday == weekday]
+        today_m = math.fsum(board.current_travel(day).length_m for day in current) if current else None
         days.append(DayView(weekday=weekday, routes=routes, today_m=today_m))
     lost = (one for own in board.left_out.values() for one in own if one.slot.whole_week == slot)
     missing = tuple(_missing(board, one) for one in lost)
@@ -144,8 +148,8 @@ def week_view(board: Board, rep: str | None, week: int | None) -> WeekView:
 def client_view(board: Board, client: str) -> ClientView:
     where = board.where(client)
     return ClientView(
-        rows=board.reading.sheet.clients[client].listings,
-        today=tuple(board.today.slots[visit] for visit in where if visit in board.today.slots),
+        rows=board.inputs.sheet.clients[client].listings,
+        current=tuple(board.current.slots[visit] for visit in where if visit in board.current.slots),
         planned=tuple(slot for visit, slot in where.items() if visit in board.slots),
         left_out=tuple(_missing(board, lost) for lost in board.left_out.get(client, ())),
         pin=board.pins.get(client),
@@ -154,7 +158,7 @@ def client_view(board: Board, client: str) -> ClientView:
 
 def reps_near(board: Board, client: str, count: int) -> list[str | None]:
     """Return the reps whose stops come nearest to a client, the nearest first."""
-    here = board.reading.sheet.clients[client].listings[0]
+    here = board.inputs.sheet.clients[client].listings[0]
     narrowing = math.cos(math.radians(here.lat))
 
     def degrees_to(rep: str | None) -> float:
@@ -179,17 +183,17 @@ def _part(board: Board, week: Slot) -> _Part:
     if week not in board.shown:
         fleets = board.days.get(week.rep, {})
         entries = [entry for slot, fleet in fleets.items() if slot.week == week.week for entry in fleet]
-        today, planned = board.todays_weeks.get(week, []), [entry.day for entry in entries]
-        served = (_served(board, day) for day in driven(today))
-        own = {visit for day in today for visit in day.visits if visit in board.slots}
+        current, planned = board.current_weeks.get(week, []), [entry.day for entry in entries]
+        served = (_served(board, day) for day in driven(current))
+        own = {visit for day in current for visit in day.visits if visit in board.slots}
         comparison = Comparison(
-            today=today,
+            current=current,
             planned=planned,
             routes=(),
-            whole_today=(),
-            served_today=[travel for travel in served if travel],
+            whole_current=(),
+            served_current=[travel for travel in served if travel],
             reordered=None,
-            is_late_today=False,
+            is_late_now=False,
             trades_clients=own != {visit for day in planned for visit in day.visits},
         )
         board.shown[week] = _Part(entries, comparison, why_not_comparable(comparison))
@@ -200,13 +204,13 @@ def _part(board: Board, week: Slot) -> _Part:
 def _served(board: Board, day: Day) -> Travel | None:
     kept = tuple(visit for visit in day.visits if visit in board.slots)
     if len(kept) == len(day.visits):
-        return board.travel_today(day)
+        return board.current_travel(day)
     return board.router.time(replace(day, visits=kept)).travel if kept else None
 
 
 def _totals(parts: Sequence[_Part]) -> Totals:
     days = [entry.solved for part in parts for entry in part.entries]
-    before = [travel for part in parts for travel in part.comparison.served_today]
+    before = [travel for part in parts for travel in part.comparison.served_current]
     why_not = next((part.why_not_comparable for part in parts if part.why_not_comparable), None)
     return Totals(
         routes=len(days),
@@ -225,7 +229,7 @@ def _team_totals(board: Board, weeks: Sequence[Sequence[_Part]]) -> Totals:
         reasons += [part.why_not_comparable for part in week if not part.comparison.trades_clients]
         reasons.append(why_not_comparable(Comparison.of_team(trading)) if trading else None)
     why_not = next(filter(None, reasons), None)
-    saving = replace(totals.saving.priced(board.reading.settings.cost_per_km), comparable=why_not is None)
+    saving = replace(totals.saving.priced(board.inputs.settings.cost_per_km), comparable=why_not is None)
     return replace(totals, saving=saving, why_not_comparable=why_not)
 
 
@@ -258,7 +262,7 @@ def _stop(board: Board, visit: Visit, start: int) -> StopView:
         lat=row.lat,
         lon=row.lon,
         start=start,
-        minutes=board.router.working_day.minutes_at(row),
+        minutes=visit.minutes,
         pinned=row.client_key in board.pins,
         pinned_in_sheet=row.pinned,
     )
@@ -274,5 +278,5 @@ def _missing(board: Board, lost: Unplaced) -> Missing:
         lon=row.lon,
         slot=lost.slot,
         reason=lost.reason,
-        can_be_placed=lost.why is not None,
+        can_be_placed=lost.why != "off-map",
     )

@@ -2,21 +2,22 @@
 
 from collections.abc import Iterable
 
-from flows.assign.pins.applying import seated
+from flows.assign.pins.applying import pinned_slots
 from flows.board.record import BoardDay
 from flows.board.state import Board
 from flows.inputs.sheet import about_gone_pin
-from flows.model.findings import REASONS, Findings, LeftOut
-from flows.model.options import Sharing, WorkingDay
+from flows.model.findings import Findings, LeftOut
+from flows.model.options import PlanOptions
+from flows.model.team import Team
 from flows.summary import advice
 from geo.messages import Message
 
 
 def warnings_of(board: Board) -> tuple[str, ...]:
     """Those about pins, room and long days are found anew. Others about the plan say when they held."""
-    pins = (seated(board.rules, key, pin)[1] for key, pin in board.pins.items() if key in board.rules.visits)
-    lost = (one for own in board.left_out.values() for one in own)
-    left_out = [LeftOut(board.visits[one.visit], one.slot, REASONS[one.why]) for one in lost if one.why]
+    pins = (
+        pinned_slots(board.rules, key, pin)[1] for key, pin in board.pins.items() if key in board.rules.visits
+    )
     days = [entry.solved for entry in board.entries()]
     about_the_plan = board.made.plan_warnings
     if about_the_plan and {day.key for day in days} != {day.key for day in board.made.days}:
@@ -25,18 +26,23 @@ def warnings_of(board: Board) -> tuple[str, ...]:
         *map(about_gone_pin, board.gone_pins),
         *filter(None, pins),
         *about_the_plan,
-        *advice_on(days if board.has_hours else (), left_out, board.rules.sharing, board.router.working_day),
+        *advice_on(
+            days if board.inputs.has_hours else (),
+            board.left_out_for_planning(),
+            board.rules.options,
+            board.rules.team,
+        ),
         *board.made.sheet_warnings,
     )
 
 
 def advice_on(
-    days: Iterable[BoardDay], left_out: Iterable[LeftOut], sharing: Sharing, working_day: WorkingDay
+    days: Iterable[BoardDay], left_out: Iterable[LeftOut], options: PlanOptions, team: Team
 ) -> list[Message]:
     found = Findings(left_out=tuple(left_out))
-    shifts = (advice.Shift(day.slot, day.vehicle, day.travel.day_s, day.finish) for day in days)
+    lengths = (advice.DayLength(day.slot, day.vehicle, day.travel.day_s, day.finish) for day in days)
     return [
-        *advice.on_lack_of_room(found, sharing),
-        *advice.on_missing_room(found, working_day),
-        *advice.on_long_days(shifts, working_day),
+        *advice.on_lack_of_room(found, options),
+        *advice.on_missing_room(found),
+        *advice.on_long_days(lengths, team),
     ]

@@ -10,8 +10,8 @@ import tomlkit
 from flows.cli.console import console
 from flows.cli.terminal import Terminal
 from flows.execution.tracker import Untracked
-from flows.inputs.preparing import read, ruler_for
-from flows.model.options import Sharing
+from flows.inputs.preparing import read, router_for
+from flows.model.options import PlanOptions
 from flows.publish.words import Words, words
 from flows.route.measuring import measure
 from flows.route.off_map import on_the_map
@@ -104,20 +104,21 @@ def _outcome(found: Calibration, unit: str, t: Words) -> list[str]:
 
 
 def _matrices(settings: Settings, terminal: Terminal) -> list[Floats]:
-    reading = read(settings)
-    settings = reading.settings
-    ruler = ruler_for(reading, settings, Untracked())
-    today, off_map = on_the_map(reading.today, (), ruler.streets, settings.part(Sharing, rebalance=False))
-    for row in skipped_rows(reading.sheet, off_map.left_out):
+    inputs = read(settings)
+    settings, ruler = inputs.settings, router_for(inputs, Untracked()).ruler
+    current, off_map = on_the_map(
+        inputs.current, (), ruler.streets, settings.part(PlanOptions, rebalance=False)
+    )
+    for row in skipped_rows(inputs.sheet, off_map.left_out):
         terminal.say(Message("Left out: {row}", row=row.described))
-    days = [day for day in today.days if len(day.visits) >= FEWEST_STOPS]
+    days = [day for day in current.days if len(day.visits) >= FEWEST_STOPS]
     if not days:
         raise InputError(
             Message("no route has {n} stops or more, so there is nothing to tune on", n=FEWEST_STOPS)
         )
     if len(days) > MOST_ROUTES:
         days = random.Random(settings.seed).sample(days, MOST_ROUTES)
-    measured = (measure(ruler, day.ends, day.visits) for day in days)
+    measured = (measure(ruler, day) for day in days)
     return [route.tour_costs for route in measured]
 
 

@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from flows.model.edits import Used
+from flows.model.edits import UsedEdits
 from geo.clients import WEEKDAYS, ClientSheet, Listing, SkippedRow
 from geo.messages import Message, joined, translate
 from geo.sheets.columns.fields import HOURS, PLAIN_FIELDS, Field
@@ -41,7 +41,7 @@ _INACTIVE_NAMED = 10
 _OVERRIDES = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066, 0x206A))))
 
 
-def as_json(sheet: ClientSheet, edits: Used | None = None) -> dict[str, Any]:
+def as_json(sheet: ClientSheet, edits: UsedEdits | None = None) -> dict[str, Any]:
     """Return the clients, depots, homes, rows not planned, warnings and columns, ready for `json.dumps`."""
 
     def listed(listings: tuple[Listing, ...], kind: str) -> list[dict[str, Any]]:
@@ -72,7 +72,7 @@ def _for_json(field: Field, value: object) -> object:
     return None if value is None else field.write(value)
 
 
-def show(sheet: ClientSheet, console: Console, lang: str = "en", edits: Used | None = None) -> None:
+def show(sheet: ClientSheet, console: Console, lang: str = "en", edits: UsedEdits | None = None) -> None:
     """Print the columns, the clients per rep and day, the depots, the rows not planned and the warnings."""
     words = _translator(lang)
 

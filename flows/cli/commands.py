@@ -64,7 +64,7 @@ def run(
 # A flag would outrank the page's own field, so what can be set there has no flag here.
 _BESIDE_THE_PAGE = (
     *("geocode", "geocode_url", "projection", "seed", "time_limit", "rebalance_time_limit", "fresh"),
-    *("cycle_weeks", "cycle_start", "holidays", "days_off", "workers", "cache", "no_cache", "edits"),
+    *("cycle_weeks", "cycle_start", "as_of", "holidays", "days_off", "workers", "cache", "no_cache", "edits"),
 )
 
 

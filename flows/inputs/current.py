@@ -1,51 +1,45 @@
-"""Today's roster: the visits that a client sheet asks for, on the days and in the order that it gives."""
+"""The current roster: the visits that a client sheet asks for, on the days and in the order that it gives."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from flows.model.findings import Findings
-from flows.model.options import Sharing
-from flows.model.roster import Day, Ends, Roster, Visit, in_order, visits_of
+from flows.model.options import PlanOptions
+from flows.model.roster import Day, Roster, Visit, on_reps_routes, visits_of
+from flows.model.shift import Ends
+from flows.model.slot import Slot
+from flows.model.team import Team
 from flows.model.weeks import Cycle, cycle_of, every_weeks, weeks_of
-from flows.result import Slot
-from geo.clients import ClientSheet, Listing
+from geo.clients import ClientSheet
 from geo.errors import InputError
 from geo.messages import Message, first_few
 from solvers.checking import MAX_STOPS
 
-# A parcel van in a dense town makes up to about this many.
-MOST_STOPS_A_DAY = 150
 
-EndsOf = Callable[[Slot], Ends]
+def current_roster(
+    sheet: ClientSheet, team: Team, options: PlanOptions, service_min: float
+) -> tuple[Roster, Findings]:
+    """Return the current routes. Raises InputError at once for one that is too long to plan.
 
-
-def ends_in(sheet: ClientSheet, start_at: str | None, end_at: str | None) -> EndsOf:
-    """Return what tells where a slot's routes start and end. That raises InputError if a base is missing."""
-    return partial(_ends, bases=sheet.bases, start_at=start_at, end_at=end_at)
-
-
-def todays_roster(sheet: ClientSheet, sharing: Sharing, ends_of: EndsOf) -> tuple[Roster, Findings]:
-    """Return today's routes. Raises InputError at once for one that is too long to plan.
-
-    Clients whose weeks are open start in the first week, until `in_chosen_weeks` moves them.
+    Clients whose weeks are open start in the first week, until `Team.in_weeks` moves them.
     """
-    cycle = cycle_of(sheet.listings, sharing.cycle_weeks)
-    slots = _slots(sheet, cycle)
+    cycle = cycle_of(sheet.listings, options.cycle_weeks)
+    slots = _slots(sheet, cycle, service_min)
     lacking = _lacking_a_day(slots)
-    slots = slots | lacking if sharing.rebalance else slots
-    roster = roster_of(slots, cycle, _reps(sheet), _lenient(ends_of) if sharing.territories else ends_of)
-    routes = on_routes_today(roster, sheet) if sharing.territories else roster
-    _refuse_if_too_long(routes, whole_weeks=sharing.rebalance)
+    slots = slots | lacking if options.rebalance else slots
+    roster = team.roster(slots, cycle, partial(_ends_if_any, team) if options.territories else None)
+    routes = on_reps_routes(roster, sheet.bases) if options.territories else roster
+    _refuse_if_too_long(routes, whole_weeks=options.rebalance)
     warnings = [*sheet.warnings, *_missing_depots(routes.days if sheet.bases else roster.days)]
-    if sharing.fleet == 1 and len(roster.by_slot()) < len(roster.days):
+    if options.fleet == 1 and len(roster.by_slot()) < len(roster.days):
         warnings.append(
             Message("the sheet shares some days among vehicles, which are planned as one; see --vehicles")
         )
-    if sharing.capacity and not any(listing.demand for listing in sheet.listings):
+    if team.usual_shift.limits.capacity and not any(listing.demand for listing in sheet.listings):
         warnings.append(Message("--capacity limits nothing, since no client has a demand"))
-    if sharing.territories and any(slot.route for slot in routes.pools()):
+    if options.territories and any(slot.route for slot in routes.week_groups()):
         warnings.append(
             Message(
                 "some reps have several routes a day, which --territories plans as one; see --max-vehicles, "
@@ -53,7 +47,7 @@ def todays_roster(sheet: ClientSheet, sharing: Sharing, ends_of: EndsOf) -> tupl
             )
         )
     warnings += _weeks_that_do_not_repeat(sheet, cycle)
-    if sharing.rebalance:
+    if options.rebalance:
         _refuse_changing_depots(routes)
     elif lacking:
         warnings.append(
@@ -66,42 +60,17 @@ def todays_roster(sheet: ClientSheet, sharing: Sharing, ends_of: EndsOf) -> tupl
     return roster, Findings(tuple(warnings))
 
 
-def in_chosen_weeks(
-    today: Roster, weeks: Mapping[Visit, int | None], sheet: ClientSheet, ends_of: EndsOf
-) -> Roster:
-    """Return today's routes with some visits in other weeks, each on its weekday and in its order."""
-    slots = {visit: replace(slot, week=weeks.get(visit, slot.week)) for visit, slot in today.slots.items()}
-    by_row = dict(sorted(slots.items(), key=lambda entry: entry[0].listing.row))
-    return roster_of(by_row, today.cycle, _reps(sheet), ends_of)
-
-
-def on_routes_today(today: Roster, sheet: ClientSheet) -> Roster:
-    """Return the reps' routes. Clients without a rep are on none, unless they are plainly one rep's week."""
-    owned = [day for day in today.days if day.slot.rep]
-    is_one_reps = all(day.slot.weekday and len(day.visits) <= MOST_STOPS_A_DAY for day in today.days)
-    names_reps = owned or any(base.rep for base in sheet.bases)
-    return today if is_one_reps and not names_reps else today.with_days(owned)
-
-
-def _reps(sheet: ClientSheet) -> Iterable[str | None]:
-    return dict.fromkeys(row.rep for row in sheet.listings)
-
-
-def _lenient(ends_of: EndsOf) -> EndsOf:
+def _ends_if_any(team: Team, slot: Slot) -> Ends:
     """Ask no depot or home of clients who have no rep yet."""
-
-    def ends(slot: Slot) -> Ends:
-        try:
-            return ends_of(slot)
-        except InputError:
-            if slot.rep:
-                raise
-            return Ends(start=None, end=None, returns=True)
-
-    return ends
+    try:
+        return team.listed_ends(slot)
+    except InputError:
+        if slot.rep:
+            raise
+        return Ends(start=None, end=None, returns=True)
 
 
-def _slots(sheet: ClientSheet, cycle: Cycle) -> dict[Visit, Slot]:
+def _slots(sheet: ClientSheet, cycle: Cycle, service_min: float) -> dict[Visit, Slot]:
     """Return the visits that the rows name, in the sheet's order."""
     slots = {}
     counts: Counter[str] = Counter()
@@ -110,7 +79,7 @@ def _slots(sheet: ClientSheet, cycle: Cycle) -> dict[Visit, Slot]:
         route = listing.route if sheet.names_routes else None
         for week in weeks_of(listing, client, cycle):
             for weekday in listing.weekdays or [None]:
-                visit = Visit(client, counts[client.key], listing)
+                visit = Visit(client, counts[client.key], listing, listing.service_min or service_min)
                 slots[visit] = Slot(rep=listing.rep, week=week, weekday=weekday, route=route)
                 counts[client.key] += 1
     return slots
@@ -129,66 +98,6 @@ def _lacking_a_day(slots: Mapping[Visit, Slot]) -> dict[Visit, Slot]:
             lacking[replace(first, number=counts[first.client.key])] = replace(slots[first], weekday=None)
             counts[first.client.key] += 1
     return lacking
-
-
-def roster_of(
-    slots: Mapping[Visit, Slot], cycle: Cycle, reps: Iterable[str | None], ends_of: EndsOf
-) -> Roster:
-    """Return the roster in which each visit has its slot, and the order and vehicle of its row."""
-    visits: dict[Slot, list[Visit]] = {}
-    for visit, slot in slots.items():
-        visits.setdefault(slot, []).append(visit)
-    days = []
-    for slot in in_order(visits, cycle, reps):
-        by_vehicle: dict[int, list[Visit]] = {}
-        for visit in sorted(visits[slot], key=_place_in_the_day):
-            by_vehicle.setdefault(visit.listing.vehicle or 1, []).append(visit)
-        ends = ends_of(slot)
-        days += [Day(slot=slot, vehicle=n, ends=ends, visits=tuple(route)) for n, route in by_vehicle.items()]
-    return Roster(cycle, tuple(days))
-
-
-def _place_in_the_day(visit: Visit) -> tuple[int, bool, float]:
-    """Each vehicle's orders count from 1, and rows without an order go last."""
-    listing = visit.listing
-    return listing.vehicle or 1, listing.order is None, listing.order or 0.0
-
-
-def _ends(slot: Slot, bases: Sequence[Listing], start_at: str | None, end_at: str | None) -> Ends:
-    def required(kind: str, flag: str) -> Listing:
-        if base := _base(kind, slot, bases):
-            return base
-        raise InputError(
-            Message(
-                '{flag} {kind}: the sheet has no {kind} for {rep}; add a row of type "{kind}"',
-                flag=flag,
-                kind=kind,
-                rep=slot.rep or Message("these routes"),
-            )
-        )
-
-    usual = _base("depot", slot, bases) or _base("home", slot, bases)
-    start = required(start_at, "--start-at") if start_at else usual
-    end = required(end_at, "--end-at") if end_at in ("depot", "home") else None
-    return Ends(start=start, end=None if end == start else end, returns=end_at != "last")
-
-
-def _base(kind: str, slot: Slot, bases: Sequence[Listing]) -> Listing | None:
-    """Return the day's depot or home. One that names the route, rep or day beats one for everyone."""
-    fitting = [
-        base
-        for base in bases
-        if base.kind == kind
-        and base.rep in (None, slot.rep)
-        and base.route in (None, slot.route)
-        and base.weeks in ((), (slot.week,))
-        and base.weekdays in ((), (slot.weekday,))
-    ]
-    return min(
-        fitting,
-        key=lambda base: (not base.route, not base.rep, not base.weekdays, not base.weeks),
-        default=None,
-    )
 
 
 def _missing_depots(days: Sequence[Day]) -> list[Message]:
@@ -229,7 +138,7 @@ def _weeks_that_do_not_repeat(sheet: ClientSheet, cycle: Cycle) -> list[Message]
 
 
 def _refuse_if_too_long(roster: Roster, *, whole_weeks: bool) -> None:
-    for slot, days in (roster.pools() if whole_weeks else roster.by_slot()).items():
+    for slot, days in (roster.week_groups() if whole_weeks else roster.by_slot()).items():
         stops = len(visits_of(days))
         if stops > MAX_STOPS:
             raise InputError(
@@ -242,7 +151,7 @@ def _refuse_if_too_long(roster: Roster, *, whole_weeks: bool) -> None:
                     limit=MAX_STOPS,
                 )
             )
-    for slot, days in roster.cycle_pools().items() if whole_weeks or roster.has_open_weeks else ():
+    for slot, days in roster.cycle_groups().items() if whole_weeks or roster.has_open_weeks else ():
         clients = len({visit.client for visit in visits_of(days)})
         if clients > MAX_STOPS:
             raise InputError(
@@ -257,7 +166,7 @@ def _refuse_if_too_long(roster: Roster, *, whole_weeks: bool) -> None:
 
 
 def _refuse_changing_depots(roster: Roster) -> None:
-    for slot, days in (roster.cycle_pools() if roster.has_open_weeks else roster.pools()).items():
+    for slot, days in (roster.cycle_groups() if roster.has_open_weeks else roster.week_groups()).items():
         if len({day.ends.positions for day in days}) > 1:
             raise InputError(
                 Message(

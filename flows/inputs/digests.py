@@ -7,10 +7,10 @@ from flows.settings import Settings
 from geo.clients import ClientSheet, Listing
 
 # None of these changes a regular plan once it is made.
-_BESIDE_THE_PLAN = {
+_NOT_IN_THE_REGULAR_PLAN = {
     *("clients", "edits", "out", "keep", "lang", "tiles", "cost_per_km", "currency", "open", "strict"),
     *("no_track", "workers", "dask", "cache", "no_cache", "retry_delays", "cron", "timezone", "port"),
-    *("holidays", "days_off", "fresh", "solvers"),
+    *("as_of", "holidays", "days_off", "fresh", "solvers"),
 }
 _ROW_DEFAULTS = {field.name: field.default for field in fields(Listing)}
 
@@ -21,7 +21,7 @@ def digest(value: object) -> str:
 
 def digests_of_settings(settings: Settings) -> dict[str, str]:
     """A digest keeps any password in an address out of the record."""
-    return {key: digest(value) for key, value in settings if key not in _BESIDE_THE_PLAN}
+    return {key: digest(value) for key, value in settings if key not in _NOT_IN_THE_REGULAR_PLAN}
 
 
 def digest_of_chosen_settings(settings: Settings) -> str:

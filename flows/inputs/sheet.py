@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from flows.memory.edits.finding import Stored, candidates
+from flows.memory.edits.matching import is_list_of, pins_by_client, resembles
 from flows.memory.edits.store import NAME
-from flows.model.edits import Edits, Pin, Used
+from flows.model.edits import Edits, Pin, UsedEdits
 from flows.settings import Settings, with_saved
 from geo.clients import ClientSheet
 from geo.errors import InputError, PassingError
@@ -50,7 +51,7 @@ class EditedSheet:
     """By the keys of the sheet's clients."""
     gone_pins: tuple[Pin, ...]
     """Those whose clients the sheet lacks."""
-    used: Used | None
+    used: UsedEdits | None
 
 
 def find_edits(settings: Settings, *, trusts_the_name: bool = True) -> Path | None:
@@ -82,11 +83,11 @@ def read_edited(settings: Settings, *, scheduled: bool = False, edits: Edits | N
     gone: list[Pin] = []
     used = None
     if edits and (edits.settings or edits.positions or edits.pins):
-        from flows.memory.edits.matching import pins_by_client  # See `_Reader.find`.
-
         settings = with_saved(settings, edits.settings)
         pins, gone = pins_by_client(edits.pins, sheet)
-        used = Used(file=file, settings=settings.saved_keys, positions=len(edits.positions), pins=len(pins))
+        used = UsedEdits(
+            file=file, settings=settings.saved_keys, positions=len(edits.positions), pins=len(pins)
+        )
         warnings += map(about_gone_pin, gone)
     if warnings:
         sheet = replace(sheet, warnings=(*sheet.warnings, *warnings))
@@ -126,9 +127,6 @@ class _Reader:
         stored, warnings = candidates(self._settings.edits_dir, source)
         if not stored:
             return None, warnings
-        # It brings the records of a whole plan, which would slow the start of every check.
-        from flows.memory.edits.matching import is_list_of, resembles
-
         unreadable = None
         for one in stored:
             same_name = one.edits.source == source

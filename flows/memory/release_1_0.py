@@ -1,4 +1,4 @@
-"""The days that a stored plan chose."""
+"""The days that a plan of release 1.0 chose."""
 
 from flows.result import Choice, Choices, ChosenVisit, Place, Plan
 from geo.clients import WEEKDAYS
@@ -34,11 +34,7 @@ def days_chosen_in(plan: Plan) -> Choices | None:
         }
         clients.append(
             Choice(
-                client=key,
-                id=place.id,
-                name=place.name,
-                lat=place.lat,
-                lon=place.lon,
+                **vars(place.ref),
                 rep=rep,
                 visits=tuple(visits[key, rep]),
                 sheet_weekdays=tuple(day for day in WEEKDAYS if day in said),

@@ -1,8 +1,9 @@
-"""The cycle on a real calendar, as the result holds it. `plan.json` writes a date as YYYY-MM-DD."""
+"""The cycle on real dates. `plan.json` holds these types, and writes a date as YYYY-MM-DD."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from flows.model.slot import Slot
 from geo.clients import WEEKDAYS
 from geo.messages import Message
 
@@ -73,9 +74,9 @@ class Calendar:
     def holds(self, day: date) -> bool:
         return self.first_day is not None and 0 <= (day - self.first_day).days < 7 * len(self.weeks)
 
-    def date_of(self, week: int | None, weekday: str | None) -> date | None:
-        monday = next((one.starts_on for one in self.weeks if one.week == week), None)
-        return monday + timedelta(days=WEEKDAYS.index(weekday)) if monday and weekday else None
+    def date_of(self, slot: Slot) -> date | None:
+        monday = next((one.starts_on for one in self.weeks if one.week == slot.week), None)
+        return monday + timedelta(days=WEEKDAYS.index(slot.weekday)) if monday and slot.weekday else None
 
     def day_off(self, day: date | None) -> DayOff | None:
         return next((off for off in self.days_off if off.date == day), None)

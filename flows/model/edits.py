@@ -1,16 +1,13 @@
 """What `edits.json` holds. Stored files must keep opening, so a new field needs a default."""
 
-import hashlib
-import heapq
 from dataclasses import dataclass, field
 from typing import Any
 
-from geo.clients import Client, ClientSheet
+from geo.identity import ClientRef
 from geo.messages import Message
 from geo.sheets.options import Correction
 
 FORMAT = 1
-SAMPLE_SIZE = 200
 
 SAVED_SETTINGS = frozenset(
     {
@@ -24,19 +21,7 @@ SAVED_SETTINGS = frozenset(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Who:
-    """What a client is known by, also in a sheet that was exported anew."""
-
-    client: str
-    """Its key."""
-    id: str
-    name: str
-    lat: float
-    lon: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Pin(Who):
+class Pin(ClientRef):
     """Where a client stays, whatever the sheet and the search say."""
 
     weekdays: tuple[str, ...] = ()
@@ -55,12 +40,12 @@ class Edits:
     """Under the keys of `roteiro.toml`, as they would be typed there. None takes back that file's value."""
     positions: tuple[Correction, ...] = ()
     pins: tuple[Pin, ...] = ()
-    clients: tuple[Who, ...] = ()
+    clients: tuple[ClientRef, ...] = ()
     """A sample of the list, by which it is known under another name, and told from one that took its name."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Used:
+class UsedEdits:
     """What a run took from a list's edits."""
 
     file: str
@@ -78,17 +63,3 @@ class Used:
             positions=self.positions,
             pins=self.pins,
         )
-
-
-def who_is(client: Client) -> Who:
-    row = client.listings[0]
-    return Who(client=client.key, id=row.id, name=row.name, lat=row.lat, lon=row.lon)
-
-
-def lot_of(who: Who) -> bytes:
-    """Return a client's place in a shuffle that is the same for every export."""
-    return hashlib.sha256(f"{who.name} {who.lat:.3f} {who.lon:.3f}".encode(errors="replace")).digest()
-
-
-def sample_of(sheet: ClientSheet) -> tuple[Who, ...]:
-    return tuple(heapq.nsmallest(SAMPLE_SIZE, map(who_is, sheet.clients.values()), key=lot_of))

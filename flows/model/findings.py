@@ -3,25 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from flows.model.reasons import REASON_TEXTS, Reason
 from flows.model.roster import Visit
-from flows.result import Slot
-from geo.messages import Message
-
-# By the solvers' own word for each.
-REASONS = {
-    "unreachable": Message(
-        "cannot be served within its opening hours and the working day, even alone; "
-        "see --start-time, --end-time and --lunch"
-    ),
-    "no-room": Message(
-        "does not fit in with the others' opening hours and the working day; "
-        "see --end-time, --lunch and --ignore-hours"
-    ),
-    "max-stops": Message("does not fit within --max-stops"),
-    "capacity": Message("does not fit within --capacity"),
-    "no-allowed-day": Message("has no allowed day left among the working days; see --working-days"),
-    "max-moves": Message("would have to change day, and --max-moves is used up"),
-}
+from flows.model.slot import Slot
 
 
 @dataclass(frozen=True)
@@ -30,7 +14,13 @@ class LeftOut:
 
     visit: Visit
     slot: Slot
-    reason: str
+    reason: Reason
+    detail: str = ""
+    """A more exact sentence than the reason's own."""
+
+    @property
+    def text(self) -> str:
+        return self.detail or REASON_TEXTS[self.reason]
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,22 @@
 """Who visits which client, in which week, on which day, with which vehicle.
 
-Today's roster and the planned one are the same type, and hold the same visits.
+The current roster and the planned one are the same type, and hold the same visits.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from flows.model.reasons import Reason
+from flows.model.shift import Ends, Shift
+from flows.model.slot import Slot
 from flows.model.weeks import has_open_weeks
-from flows.result import Slot
 from geo.clients import WEEKDAYS, Client, Listing
+
+MOST_STOPS_A_DAY = 150
+"""A parcel van in a dense town makes up to about this many."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +27,9 @@ class Visit:
     number: int
     """Counts the client's visits from 0."""
     listing: Listing = field(compare=False)
-    """The row that asks for it, which gives its hours and its length."""
+    """The row that asks for it, which gives its opening hours."""
+    minutes: float = field(default=0.0, compare=False)
+    """How long it takes: as its row says, or else `--service-min`."""
     kept_first: bool = field(default=False, compare=False)
     """It was put in its place by hand, so it ranks with priority A where not everyone fits."""
 
@@ -32,30 +40,12 @@ class Visit:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ends:
-    """Where a route starts and ends."""
-
-    start: Listing | None
-    """None: at its first client."""
-    end: Listing | None
-    """None: back at its start if it `returns`, and else at its last client."""
-    returns: bool
-
-    @property
-    def bases(self) -> list[Listing]:
-        return [base for base in (self.start, self.end) if base]
-
-    @property
-    def positions(self) -> tuple[tuple[float, float] | None, ...]:
-        return tuple((base.lat, base.lon) if base else None for base in (self.start, self.end))
-
-
-@dataclass(frozen=True, kw_only=True)
 class Day:
     """The work of one vehicle on one day."""
 
     slot: Slot
     vehicle: int = 1
+    shift: Shift
     ends: Ends
     visits: tuple[Visit, ...]
     """In driving order."""
@@ -69,6 +59,14 @@ class Day:
         """Return the start, the clients and the end, as far as the day has them."""
         places = (self.ends.start, *(visit.listing for visit in self.visits), self.ends.end)
         return [place for place in places if place]
+
+    @property
+    def has_hours(self) -> bool:
+        return has_hours(self.shift, self.visits)
+
+    @property
+    def broken_limits(self) -> list[Reason]:
+        return self.shift.limits.broken_by(len(self.visits), math.fsum(v.listing.demand for v in self.visits))
 
 
 @dataclass(frozen=True)
@@ -105,24 +103,57 @@ class Roster:
         """Group the days of each rep's week, under a slot that has no weekday."""
         return _grouped(self.days, lambda slot: slot.whole_week)
 
-    def pools(self) -> dict[Slot, list[Day]]:
-        """Group the days that may trade clients: a rep's week, unless a day of it has several routes.
+    def week_groups(self) -> dict[Slot, list[Day]]:
+        """Group the days among which clients may move: a rep's week, unless a day of it has several routes.
 
         Routes of the same day are driven by different people, so each then keeps its own clients.
         """
-        slots = {day.slot for day in self.days}
-        routes_a_day = Counter((slot.rep, slot.week, slot.weekday) for slot in slots)
-        apart = {rep for (rep, _, _), routes in routes_a_day.items() if routes > 1}
+        apart = _with_several_routes_a_day({day.slot for day in self.days})
         return _grouped(
             self.days, lambda slot: replace(slot, weekday=None) if slot.rep in apart else slot.whole_week
         )
 
-    def cycle_pools(self) -> dict[Slot, list[Day]]:
+    def cycle_groups(self) -> dict[Slot, list[Day]]:
         """Group the same over the whole cycle, under a slot that has no week."""
-        pools: dict[Slot, list[Day]] = {}
-        for slot, days in self.pools().items():
-            pools.setdefault(replace(slot, week=None), []).extend(days)
-        return pools
+        groups: dict[Slot, list[Day]] = {}
+        for slot, days in self.week_groups().items():
+            groups.setdefault(replace(slot, week=None), []).extend(days)
+        return groups
+
+    def by_driver(self) -> dict[Slot, list[Day]]:
+        """Group the days that have a weekday by rep, and by route where a rep has several routes a day.
+
+        Only a route's name that comes back on other weekdays stands for a driver. A load's number does not.
+        """
+        days = [day for day in self.days if day.slot.weekday]
+        apart = _with_several_routes_a_day(slots := {day.slot for day in days})
+        weekdays = Counter(name[:2] for name in {(slot.rep, slot.route, slot.weekday) for slot in slots})
+
+        def driver(slot: Slot) -> Slot:
+            is_own = slot.rep in apart and weekdays[slot.rep, slot.route] > 1
+            return Slot(rep=slot.rep, week=None, weekday=None, route=slot.route if is_own else None)
+
+        return _grouped(days, driver)
+
+
+@dataclass(frozen=True)
+class Rosters:
+    """What a saving compares. All of them have each visit in the same week."""
+
+    current: Roster
+    reordered: Roster | None
+    """The current routes in their best order. Only where the weekdays were chosen anew."""
+    planned: Roster
+
+
+def has_hours(shift: Shift, visits: Iterable[Visit]) -> bool:
+    """Tell whether the user said anything about time: of the shift, or of any of these visits."""
+    return bool(shift.end_time or shift.lunch or any(v.listing.windows_s or v.minutes for v in visits))
+
+
+def _with_several_routes_a_day(slots: set[Slot]) -> set[str | None]:
+    routes_a_day = Counter((slot.rep, slot.week, slot.weekday) for slot in slots)
+    return {rep for (rep, _, _), routes in routes_a_day.items() if routes > 1}
 
 
 def _grouped(days: Iterable[Day], group_of: Callable[[Slot], Slot]) -> dict[Slot, list[Day]]:
@@ -145,6 +176,14 @@ def visits_of(days: Iterable[Day]) -> tuple[Visit, ...]:
 def places_of(days: Iterable[Day]) -> list[Listing]:
     """Return each client, depot and home once, the first day's start first."""
     return list(dict.fromkeys(place for day in days for place in day.places))
+
+
+def on_reps_routes(current: Roster, bases: Iterable[Listing]) -> Roster:
+    """Return the reps' routes. Clients without a rep are on none, unless they are plainly one rep's week."""
+    owned = [day for day in current.days if day.slot.rep]
+    is_one_reps = all(day.slot.weekday and len(day.visits) <= MOST_STOPS_A_DAY for day in current.days)
+    names_reps = owned or any(base.rep for base in bases)
+    return current if is_one_reps and not names_reps else current.with_days(owned)
 
 
 def driven(week: Sequence[Day]) -> list[Day]:

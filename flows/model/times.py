@@ -1,4 +1,4 @@
-"""Times of day, as the result holds and writes them."""
+"""Times of day, in seconds from midnight and as text."""
 
 from typing import Annotated
 

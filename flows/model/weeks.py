@@ -64,7 +64,7 @@ def cycle_of(listings: Sequence[Listing], length: int | None = None) -> Cycle:
 
 def has_open_weeks(listing: Listing, client: Client) -> bool:
     """Tell whether a row's weeks are for planning to choose."""
-    return every_weeks(listing) > 1 and not any(row.weeks for row in _fellows(listing, client))
+    return every_weeks(listing) > 1 and not any(row.weeks for row in _rows_of_its_rep(listing, client))
 
 
 def weeks_of(listing: Listing, client: Client, cycle: Cycle) -> Sequence[int | None]:
@@ -74,7 +74,10 @@ def weeks_of(listing: Listing, client: Client, cycle: Cycle) -> Sequence[int | N
     """
     if listing.frequency is None:
         return listing.weeks or cycle
-    every, named = every_weeks(listing), {week for row in _fellows(listing, client) for week in row.weeks}
+    every, named = (
+        every_weeks(listing),
+        {week for row in _rows_of_its_rep(listing, client) for week in row.weeks},
+    )
     if not named or (every == 1 and not listing.weeks):
         return cycle[::every]
     own, weeks = set(listing.weeks or named), set[int | None]()
@@ -88,19 +91,19 @@ def monday_of(day: date) -> date:
     return day - timedelta(days=day.weekday())
 
 
-def coming_monday(run_date: date) -> date:
+def coming_monday(as_of: date) -> date:
     """Return the start of the week that a run plans: that day if it is a Monday, and else the next."""
-    return run_date + timedelta(days=-run_date.weekday() % 7)
+    return as_of + timedelta(days=-as_of.weekday() % 7)
 
 
-def first_due_week(last_visit: date, every: int, cycle_start: date, run_date: date) -> int:
+def first_due_week(last_visit: date, every: int, cycle_start: date, as_of: date) -> int:
     """Return a client's first week in the cycle, from 0. One who is overdue gets the coming week."""
     first = monday_of(cycle_start)
     due = (last_visit - first).days // 7 + every
-    return max(due, (coming_monday(run_date) - first).days // 7, 0) % every
+    return max(due, (coming_monday(as_of) - first).days // 7, 0) % every
 
 
-def _fellows(listing: Listing, client: Client) -> list[Listing]:
+def _rows_of_its_rep(listing: Listing, client: Client) -> list[Listing]:
     return [row for row in client.listings if row.rep == listing.rep and row.frequency]
 
 

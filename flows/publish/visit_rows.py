@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from flows.model.times import clock
 from flows.publish.itinerary import itinerary
 from flows.publish.words import Words
-from flows.result import Place, Plan, Route, Skipped, Territories, clock
+from flows.result import Place, Plan, Route, Skipped, Territories
 from geo.clients import WEEKDAYS
 from geo.sheets.columns.fields import PLAIN_FIELDS
 from geo.sheets.columns.matching import PREVIOUS_REP

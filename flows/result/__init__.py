@@ -4,9 +4,8 @@ Lengths are metres, durations seconds, and shares 0 to 1. Warnings and reasons a
 Stored runs must keep opening, so a new field needs a default, and no field is renamed or removed.
 """
 
-from flows.model.times import Clock, clock, hour_and_minute
 from flows.result.history import Changes, Choice, Choices, ChosenTeam, ChosenVisit, ClientChange, RunSummary
-from flows.result.places import WEEKDAY_NAMES, Place, Slot
+from flows.result.places import Place
 from flows.result.plan import FORMAT, About, Distances, Plan, Regular, Skipped
 from flows.result.routes import (
     Best,
@@ -20,14 +19,13 @@ from flows.result.routes import (
     Trip,
     events_of,
 )
-from flows.result.savings import NEGLIGIBLE, Objective, Saving, Travel, price
+from flows.result.savings import NEGLIGIBLE, Saving, Travel, price
 from flows.result.territories import Holding, Measure, TeamMember, TeamSize, Territories, Workload
 from flows.result.totals import Backdrop, Move, Rebalance, RepWeek, Territory, Week, Year
 
 __all__ = [
     "FORMAT",
     "NEGLIGIBLE",
-    "WEEKDAY_NAMES",
     "About",
     "Backdrop",
     "Best",
@@ -38,14 +36,12 @@ __all__ = [
     "ChosenTeam",
     "ChosenVisit",
     "ClientChange",
-    "Clock",
     "Distances",
     "FormulaCheck",
     "Holding",
     "LongerDay",
     "Measure",
     "Move",
-    "Objective",
     "Place",
     "Plan",
     "Rebalance",
@@ -55,7 +51,6 @@ __all__ = [
     "RunSummary",
     "Saving",
     "Skipped",
-    "Slot",
     "SolverResult",
     "TeamMember",
     "TeamSize",
@@ -68,8 +63,6 @@ __all__ = [
     "Week",
     "Workload",
     "Year",
-    "clock",
     "events_of",
-    "hour_and_minute",
     "price",
 ]

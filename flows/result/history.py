@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
-from flows.result.places import Slot
+from flows.model.reasons import Reason
+from flows.model.slot import Slot
 from flows.result.territories import TeamSize
+from geo.identity import ClientRef
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,19 +41,14 @@ class ChosenVisit:
     vehicle: int = 1
     order: int = 0
     """Before the day was solved."""
-    left_out: str | None = None
-    """The search's word for why it is not made. Its weekday is then the sheet's."""
+    left_out: Reason | None = None
+    """Why it is not made. Its weekday is then the sheet's."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Choice:
+class Choice(ClientRef):
     """What was chosen for a client, and what the sheet said of it then."""
 
-    client: str
-    id: str
-    name: str
-    lat: float
-    lon: float
     rep: str | None
     route: str | None = None
     visits: tuple[ChosenVisit, ...]

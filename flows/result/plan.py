@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 from pydantic import PlainSerializer
 
 from flows.model.calendar import Calendar
-from flows.model.edits import Used
+from flows.model.edits import UsedEdits
+from flows.model.options import Objective
 from flows.result.history import Changes, Choices
 from flows.result.routes import Route
-from flows.result.savings import Objective
 from flows.result.territories import Territories
 from flows.result.totals import Week, Year
 from geo.messages import Message
@@ -49,6 +49,8 @@ class About:
     run_id: str
     created_at: str
     """ISO 8601, with the machine's offset."""
+    as_of: datetime.date | None = None
+    """The date as on which it was planned. Earlier releases stored none, and used that of `created_at`."""
     version: str
     source: str
     """The client file's name."""
@@ -76,7 +78,7 @@ class About:
     currency: str
     extra_columns: tuple[str, ...]
     credits: tuple[str, ...] = ()
-    edits: Used | None = None
+    edits: UsedEdits | None = None
     """What was taken from the page's edits."""
 
 

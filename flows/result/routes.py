@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from flows.model.calendar import Event, MovedVisit
+from flows.model.slot import Slot
 from flows.model.times import Clock
-from flows.result.places import Place, Slot
+from flows.result.places import Place
 from flows.result.savings import Saving, Travel
 
 

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, Self
+from typing import NamedTuple, Self
+
+from flows.model.options import Objective
 
 # Below half a metre or half a second, a difference would be printed as zero.
 NEGLIGIBLE = 0.5
-
-Objective = Literal["distance", "time", "day"]
-"""What is made least: the length, the driving time, or the working day from leaving to returning."""
 
 
 class Travel(NamedTuple):

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from geo.identity import ClientRef
+
 Measure = Literal["time", "visits"]
 """What a workload counts: seconds of visiting and driving or, where visits have no length, visits."""
 
@@ -33,14 +35,9 @@ class TeamMember:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Holding:
+class Holding(ClientRef):
     """One client's rep, in the sheet and in the plan."""
 
-    client: str
-    id: str
-    name: str
-    lat: float
-    lon: float
     before: str | None
     after: str
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from flows.model.options import Aim, WorkingDay
-from flows.model.roster import Visit
+from flows.model.options import Aim
+from flows.model.roster import Visit, has_hours
 from flows.route.measuring import Measured
 from flows.route.timing import hours_of
 from geo.projection import Floats
@@ -15,16 +15,16 @@ from solvers.day import Attempt, Effort, Rival, RouteJob, Solved
 
 def job_for(
     measured: Measured,
-    today: Sequence[Visit],
-    working_day: WorkingDay | None,
+    current: Sequence[Visit],
     aim: Aim,
     effort: Effort,
     rival: Rival | None,
+    *,
+    timed: bool = True,
 ) -> RouteJob:
-    """Return the job of ordering the visits. Without a working day, it has no hours."""
-    hours = None
-    if working_day and (aim.no_later_than_current or working_day.has_hours(measured.nodes)):
-        hours = hours_of(measured, working_day)
+    """Return the job of ordering the visits. Unless it is `timed`, it has no hours."""
+    has_any = aim.no_later_than_current or has_hours(measured.shift, measured.visits)
+    hours = hours_of(measured) if timed and has_any else None
     job = RouteJob(
         costs=measured.tour_costs,
         points=measured.survey.points[: len(measured.nodes)],
@@ -35,7 +35,7 @@ def job_for(
         no_later_than_current=aim.no_later_than_current,
     )
     is_loop = measured.end_index == 0
-    # Without hours, a loop is the same from whichever client, so it may as well start from today's first.
+    # Without hours, a loop is the same from whichever client, so it may as well start from the current first.
     if measured.ends.start is None and (hours or not is_loop):
         job = replace(
             job,
@@ -45,9 +45,9 @@ def job_for(
             and Rival(points=_with_centre(job.rival.points), to_end=np.pad(job.rival.to_end, (1, 0))),
             start="loop" if is_loop else "free",
         )
-    if hours and set(today) == set(measured.visits):
+    if hours and set(current) == set(measured.visits):
         job = replace(
-            job, current=(0, *(measured.index[visit] + 1 - measured.first_visit for visit in today))
+            job, current=(0, *(measured.index[visit] + 1 - measured.first_visit for visit in current))
         )
     return job
 

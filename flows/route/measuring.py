@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flows.model.roster import Ends, Visit
+from flows.model.roster import Day, Visit
+from flows.model.shift import Ends, Shift
 from geo.clients import Listing
 from geo.projection import Floats
 from geo.ruler import Ruler, Survey
@@ -26,10 +27,11 @@ class Measured:
     An *order* lists indices into `places`: the start, if there is one, and then some visits.
     """
 
+    shift: Shift
     ends: Ends
     visits: tuple[Visit, ...]
     others: tuple[Visit, ...]
-    """Visits that are measured only to compare: those of today's route that the new one lacks."""
+    """Visits that are measured only to compare: those of the current route that the new one lacks."""
     places: tuple[Listing, ...]
     """The start, the visits, the end and the others. The first two are the *nodes*, which solvers order."""
     survey: Survey
@@ -50,6 +52,10 @@ class Measured:
         numbered = (*enumerate(self.visits, self.first_visit), *enumerate(self.others, first_other))
         return {visit: number for number, visit in numbered}
 
+    @cached_property
+    def visit_at(self) -> dict[int, Visit]:
+        return {number: visit for visit, number in self.index.items()}
+
     @property
     def end_index(self) -> int | None:
         """Return where in `places` a tour of the nodes ends. None: at its last client."""
@@ -57,12 +63,9 @@ class Measured:
             return len(self.nodes)
         return 0 if self.ends.returns else None
 
-    def visit_at(self, node: int) -> Visit:
-        return self.visits[node - self.first_visit]
-
     def visits_in(self, order: Iterable[int]) -> tuple[Visit, ...]:
-        """Return the visits of an order over the nodes."""
-        return tuple(self.visit_at(node) for node in order if node >= self.first_visit)
+        """Return the visits of an order over the places."""
+        return tuple(self.visit_at[node] for node in order if node >= self.first_visit)
 
     def order_of(self, visits: Iterable[Visit]) -> list[int]:
         return [*([0] if self.ends.start else []), *(self.index[visit] for visit in visits)]
@@ -119,7 +122,6 @@ def steps(matrix: Floats, path: Sequence[int]) -> list[float]:
     return list(matrix[nodes[:-1], nodes[1:]].tolist())
 
 
-def measure(ruler: Ruler, ends: Ends, visits: Sequence[Visit], others: Sequence[Visit] = ()) -> Measured:
-    listed = (ends.start, *(v.listing for v in visits), ends.end, *(v.listing for v in others))
-    places = tuple(place for place in listed if place)
-    return Measured(ends, tuple(visits), tuple(others), places, ruler.survey(places))
+def measure(ruler: Ruler, day: Day, others: Sequence[Visit] = ()) -> Measured:
+    places = (*day.places, *(visit.listing for visit in others))
+    return Measured(day.shift, day.ends, day.visits, tuple(others), places, ruler.survey(places))

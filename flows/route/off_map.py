@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from flows.model.findings import Findings, LeftOut
-from flows.model.options import Sharing
+from flows.model.options import PlanOptions
 from flows.model.roster import Day, Roster, places_of
 from geo.clients import Listing
 from geo.errors import InputError
@@ -23,7 +23,7 @@ _ALL_SWAPPED = Message(
 
 
 def on_the_map(
-    roster: Roster, bases: Sequence[Listing], streets: Streets | None, sharing: Sharing
+    roster: Roster, bases: Sequence[Listing], streets: Streets | None, options: PlanOptions
 ) -> tuple[Roster, Findings]:
     """Leave out the clients that cannot be driven to, and refuse a depot that cannot.
 
@@ -38,12 +38,12 @@ def on_the_map(
         raise InputError(_ALL_SWAPPED)
     lost = [_with_hint(entry) if entry.visit.listing in swapped else entry for entry in lost]
     roster = roster.without(entry.visit for entry in lost)
-    pools = roster.cycle_pools() if sharing.rebalance else roster.by_slot()
-    for slot, days in pools.items():
-        if slot.rep or not sharing.territories:
+    groups = roster.cycle_groups() if options.rebalance else roster.by_slot()
+    for slot, days in groups.items():
+        if slot.rep or not options.territories:
             lost += _cut_off(days, streets)
     roster = roster.without(entry.visit for entry in lost)
-    if sharing.territories:
+    if options.territories:
         lost += _beyond_every_rep(roster, bases, streets)
     return roster.without(entry.visit for entry in lost), Findings(left_out=tuple(lost))
 
@@ -65,7 +65,9 @@ def _cut_off_from_all(day: Day, starts: Sequence[Listing], streets: Streets) -> 
             places = [start, *reasons]
             reasons = {places[index]: reason for index, reason in streets.cut_off(places).items()}
     return [
-        LeftOut(visit, day.slot, reasons[visit.listing]) for visit in day.visits if visit.listing in reasons
+        LeftOut(visit, day.slot, "off-map", reasons[visit.listing])
+        for visit in day.visits
+        if visit.listing in reasons
     ]
 
 
@@ -80,7 +82,7 @@ def _swapped(lost: Sequence[LeftOut], streets: Streets) -> set[Listing]:
 
 def _with_hint(entry: LeftOut) -> LeftOut:
     place = entry.visit.listing
-    return replace(entry, reason=joined([entry.reason, looks_swapped(place.lon, place.lat)], "; "))
+    return replace(entry, detail=joined([entry.text, looks_swapped(place.lon, place.lat)], "; "))
 
 
 def _cut_off(days: Sequence[Day], streets: Streets) -> list[LeftOut]:
@@ -98,19 +100,24 @@ def _left_out(
 ) -> list[LeftOut]:
     reasons = {places[index]: reason for index, reason in found.items()}
     if bases := [place for place in reasons if place.kind != "client"]:
-        raise InputError("\n".join(_refusal(base, reasons[base], streets) for base in bases))
+        raise InputError(joined((_refusal(base, reasons[base], streets) for base in bases), "\n"))
     return [
-        LeftOut(visit, day.slot, reasons[visit.listing])
+        LeftOut(visit, day.slot, "off-map", reasons[visit.listing])
         for day in days
         for visit in day.visits
         if visit.listing in reasons
     ]
 
 
-def _refusal(base: Listing, reason: str, streets: Streets) -> str:
-    where = f"row {base.row}" if base.row else "--depot"
+def _refusal(base: Listing, reason: str, streets: Streets) -> Message:
+    fix = Message("check its position, and that --streets covers it")
     if abs(base.lon) <= 90 and not streets.off_map([Position(lat=base.lon, lon=base.lat)]):
-        fix = f"latitude and longitude look swapped: did you mean {base.lon}, {base.lat}?"
-    else:
-        fix = "check its position, and that --streets covers it"
-    return f"{where}: the {base.kind} at {base.lat}, {base.lon} is off the map: it {reason}; {fix}"
+        fix = looks_swapped(base.lon, base.lat)
+    return Message(
+        "{where}: the {kind} at {position} is off the map: it {reason}; {fix}",
+        where=Message("row {row} ## of a depot or home", row=base.row) if base.row else "--depot",
+        kind=Message("depot ## off the map") if base.kind == "depot" else Message("home ## off the map"),
+        position=f"{base.lat}, {base.lon}",
+        reason=reason,
+        fix=fix,
+    )

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import polyline
 
-from flows.model.options import WorkingDay
+from flows.model.options import Objective
 from flows.model.roster import Day, Visit
-from flows.result import Best, LongerDay, Objective, Place, Route, Saving, SolverResult, Travel, Trip
+from flows.result import Best, LongerDay, Place, Route, Saving, SolverResult, Travel, Trip
 from flows.route.measuring import Measured
 from flows.route.rivals import formula_check
-from flows.route.timing import stops_of, timed_trip, todays_trip
+from flows.route.timing import current_trip, stops_of, timed_trip
 from geo.clients import Listing
 from geo.ruler import Ruler
 from solvers.day import Attempt, Solved
@@ -25,28 +25,26 @@ class MeasuredDay:
 
     day: Day
     measured: Measured
-    today: tuple[Visit, ...]
+    current: tuple[Visit, ...]
     usual: tuple[Visit, ...]
-    """The order in which the day's visits are made today, by whichever vehicle. Else `today`."""
+    """The order in which the day's visits are made today, by whichever vehicle. Else `current`."""
     rearranged: bool
     """It gained or lost visits to another day or vehicle, so today's route is no measure for it."""
 
 
-def route_of(
-    work: MeasuredDay, solved: Solved, ruler: Ruler, working_day: WorkingDay, minimize: Objective
-) -> Route:
+def route_of(work: MeasuredDay, solved: Solved, ruler: Ruler, minimize: Objective) -> Route:
     """Return the route's record. Its key, and its saving in money, are the summary's to add."""
     measured, slot = work.measured, work.day.slot
-    best = _best(measured, solved, working_day, minimize)
+    best = _best(measured, solved, minimize)
     current = saving = None
-    if work.today:
-        current = todays_trip(measured, work.today, working_day, minimize)
+    if work.current:
+        current = current_trip(measured, work.current, minimize)
     if not work.rearranged:
         served = set(measured.visits_in(solved.best.order))
         before = current
-        if before is None or served != set(work.today):
-            kept = [visit for visit in work.today if visit in served]
-            before = todays_trip(measured, kept, working_day, minimize)
+        if before is None or served != set(work.current):
+            kept = [visit for visit in work.current if visit in served]
+            before = current_trip(measured, kept, minimize)
         saving = Saving.between([before.travel], [best.travel])
     straight = measured.travel(solved.rival_order) if ruler.streets and solved.rival_order else None
     route = Route(
@@ -56,7 +54,7 @@ def route_of(
         weekday=slot.weekday,
         route=slot.route,
         vehicle=work.day.vehicle,
-        places=tuple(_place(listing, working_day) for listing in measured.places),
+        places=tuple(_place(row, measured.visit_at.get(index)) for index, row in enumerate(measured.places)),
         current=current,
         best=best,
         results=tuple(_result(work, attempt, current, best, minimize) for attempt in solved.attempts),
@@ -68,7 +66,7 @@ def route_of(
     return replace(route, lines=_lines(route, ruler))
 
 
-def _place(listing: Listing, working_day: WorkingDay) -> Place:
+def _place(listing: Listing, visit: Visit | None) -> Place:
     return Place(
         kind=listing.kind,
         row=listing.row or None,
@@ -79,7 +77,7 @@ def _place(listing: Listing, working_day: WorkingDay) -> Place:
         lat=listing.lat,
         lon=listing.lon,
         windows=listing.windows_s,
-        service_min=working_day.minutes_at(listing),
+        service_min=visit.minutes if visit else 0.0,
         listed_service_min=listing.service_min,
         route=listing.route,
         status=listing.status,
@@ -93,9 +91,9 @@ def _place(listing: Listing, working_day: WorkingDay) -> Place:
     )
 
 
-def _best(measured: Measured, solved: Solved, working_day: WorkingDay, minimize: Objective) -> Best:
+def _best(measured: Measured, solved: Solved, minimize: Objective) -> Best:
     attempt, limit_s = solved.best, solved.no_later_than_s
-    trip = timed_trip(measured, attempt.order, working_day, minimize, limit_s)
+    trip = timed_trip(measured, attempt.order, minimize, limit_s)
     cost, bound, gap = trip.travel.cost(minimize), attempt.lower_bound, None
     if attempt.proven_optimal:
         bound, gap = cost, 0.0
@@ -103,7 +101,7 @@ def _best(measured: Measured, solved: Solved, working_day: WorkingDay, minimize:
         gap = cost / bound - 1
     longer_day = None
     if solved.longer_order:
-        longer = timed_trip(measured, solved.longer_order, working_day, minimize)
+        longer = timed_trip(measured, solved.longer_order, minimize)
         longer_day = LongerDay(**longer.travel._asdict(), finish=longer.timetable.finish)
     return Best(
         **vars(trip),
@@ -130,8 +128,8 @@ def _result(
         travel = best.travel  # to the last bit, so that its share is 1
     cost, saving = travel.cost(minimize), None
     if current and not work.rearranged and len(stops) == len(current.stops):
-        todays_cost = current.travel.cost(minimize)
-        saving = 1 - cost / todays_cost if todays_cost else 0.0
+        current_cost = current.travel.cost(minimize)
+        saving = 1 - cost / current_cost if current_cost else 0.0
     share = best.travel.cost(minimize) / cost if cost else 1.0
     return SolverResult(
         solver=attempt.solver,

@@ -3,17 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 from flows.execution.engine import Engine, Job, Step
-from flows.model.findings import REASONS, Findings, LeftOut
-from flows.model.options import Aim, WorkingDay
+from flows.model.findings import Findings, LeftOut
+from flows.model.options import Aim
+from flows.model.reasons import Reason
 from flows.model.roster import Day, Roster, Visit, driven
 from flows.result import Route, TimedTrip
 from flows.route.jobs import job_for, over_places
 from flows.route.measuring import Measured, measure
 from flows.route.record import MeasuredDay, route_of
 from flows.route.rivals import rival_view
-from flows.route.timing import todays_trip
+from flows.route.timing import current_trip
 from geo.messages import Message
 from geo.ruler import Ruler
 from solvers.day import Effort, RouteJob, Solved, rival_solver, solve_route
@@ -32,7 +34,6 @@ class Routed:
 @dataclass(frozen=True)
 class Router:
     ruler: Ruler
-    working_day: WorkingDay
     aim: Aim
     effort: Effort
     with_rival: bool = True
@@ -40,8 +41,7 @@ class Router:
 
     def time(self, day: Day) -> TimedTrip:
         """Measure and time a day in the order that it has."""
-        measured = measure(self.ruler, day.ends, day.visits)
-        return todays_trip(measured, day.visits, self.working_day, self.aim.minimize)
+        return current_trip(measure(self.ruler, day), day.visits, self.aim.minimize)
 
     def solve(self, day: Day) -> Routed:
         """Find a day's best order, here and now, and compare it with the order that it has."""
@@ -53,30 +53,29 @@ class Router:
         work = self._measured(day, day.visits, day.visits, rearranged=False)
         return self._job(work), partial(self._routed, day, work, cached=False)
 
-    def solve_all(self, planned: Roster, today: Roster, engine: Engine) -> list[Routed]:
+    def solve_all(self, planned: Roster, current: Roster, engine: Engine) -> list[Routed]:
         """Solve every planned day, and compare each with the route that its vehicle drives today."""
-        todays_visits = {(day.slot, day.vehicle): day.visits for day in today.days}
-        todays_orders = {(day.slot, frozenset(day.visits)): day.visits for day in today.days}
+        current_visits = {(day.slot, day.vehicle): day.visits for day in current.days}
+        current_orders = {(day.slot, frozenset(day.visits)): day.visits for day in current.days}
 
         def prepare(day: Day) -> tuple[Job[Solved], MeasuredDay]:
-            before = todays_visits.get((day.slot, day.vehicle), ())
+            before = current_visits.get((day.slot, day.vehicle), ())
             still_planned = {visit for visit in before if visit in planned.slots}
-            usual = todays_orders.get((day.slot, frozenset(day.visits)), before)
+            usual = current_orders.get((day.slot, frozenset(day.visits)), before)
             work = self._measured(day, before, usual, rearranged=still_planned != set(day.visits))
             return partial(solve_route, self._job(work)), work
 
         step = _solving(Message("Solving routes"), self.effort.solvers)
         return engine.map(step, [(day.label, day) for day in planned.days], prepare, self._routed)
 
-    def reordered(self, today: Roster, engine: Engine) -> Roster:
+    def reordered(self, current: Roster, engine: Engine) -> Roster:
         """Return today's routes in their best order, each with all of its clients."""
 
         def prepare(day: Day) -> tuple[Job[Solved], Measured]:
-            measured = measure(self.ruler, day.ends, day.visits)
-            # A list without weekdays was never meant to fit in one day.
-            working_day = self.working_day if day.slot.weekday else None
+            measured = measure(self.ruler, day)
             effort = replace(self.effort, solvers=("exact",))
-            job = job_for(measured, day.visits, working_day, self.aim, effort, rival=None)
+            # A list without weekdays was never meant to fit in one day.
+            job = job_for(measured, day.visits, self.aim, effort, rival=None, timed=bool(day.slot.weekday))
             return partial(solve_route, job), measured
 
         def finish(day: Day, measured: Measured, solved: Solved, cached: bool) -> Day:
@@ -86,29 +85,29 @@ class Router:
             return replace(day, visits=whole)
 
         days = [
-            (f"{day.label}: as it is", day) for week in today.by_rep_week().values() for day in driven(week)
+            (f"{day.label}: as it is", day) for week in current.by_rep_week().values() for day in driven(week)
         ]
         step = _solving(Message("Reordering today's routes"), ["exact"])
-        return today.with_days(engine.map(step, days, prepare, finish))
+        return current.with_days(engine.map(step, days, prepare, finish))
 
     def _measured(
-        self, day: Day, today: tuple[Visit, ...], usual: tuple[Visit, ...], *, rearranged: bool
+        self, day: Day, current: tuple[Visit, ...], usual: tuple[Visit, ...], *, rearranged: bool
     ) -> MeasuredDay:
         planned = set(day.visits)
-        others = [visit for visit in today if visit not in planned]
-        measured = measure(self.ruler, day.ends, day.visits, others)
-        return MeasuredDay(day=day, measured=measured, today=today, usual=usual, rearranged=rearranged)
+        others = [visit for visit in current if visit not in planned]
+        measured = measure(self.ruler, day, others)
+        return MeasuredDay(day=day, measured=measured, current=current, usual=usual, rearranged=rearranged)
 
     def _job(self, work: MeasuredDay) -> RouteJob:
         rival = rival_view(work.measured, self.ruler) if self.with_rival else None
-        return job_for(work.measured, work.usual, self.working_day, self.aim, self.effort, rival)
+        return job_for(work.measured, work.usual, self.aim, self.effort, rival)
 
     def _routed(self, day: Day, work: MeasuredDay, solved: Solved, cached: bool) -> Routed:
         measured, solved = work.measured, over_places(solved)
         served, route = measured.visits_in(solved.best.order), None
         warnings = list(measured.survey.warnings)
         if served:
-            route = route_of(work, solved, self.ruler, self.working_day, self.aim.minimize)
+            route = route_of(work, solved, self.ruler, self.aim.minimize)
             route = replace(route, cached=cached)
             warnings += [
                 Message("solver {name} failed: {error}", name=attempt.solver, error=attempt.error)
@@ -116,7 +115,8 @@ class Router:
                 if attempt.error
             ]
         left_out = tuple(
-            LeftOut(measured.visit_at(node), day.slot, REASONS[why]) for node, why in solved.left_out.items()
+            LeftOut(measured.visit_at[node], day.slot, cast("Reason", why))
+            for node, why in solved.left_out.items()
         )
         findings = Findings(tuple(warnings), left_out, measured.survey.geodesic)
         return Routed(replace(day, visits=served), route, findings)

@@ -1,4 +1,4 @@
-"""Opening hours and the working day as the solvers take them, and an order's timetable."""
+"""Opening hours and the shift as the solvers take them, and an order's timetable."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -6,37 +6,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from flows.model.options import WorkingDay
+from flows.model.options import Objective
 from flows.model.roster import Visit
-from flows.result import Call, Objective, TimedTrip, Timetable
+from flows.model.shift import Shift
+from flows.result import Call, TimedTrip, Timetable
 from flows.route.measuring import Measured, closed, steps, with_any_first
-from geo.clients import Listing
 from geo.projection import Floats
 from solvers.hours.day_hours import Hours, Lunch
 from solvers.hours.departure import as_currently_driven, schedule
 from solvers.hours.timing import Timing
 
 
-def _hours(clients: Sequence[Listing], travel_s: Floats, day: WorkingDay) -> Hours:
-    """Return the hours of a start, which is node 0, and of the clients that follow it."""
-    return hours_at([None, *clients], travel_s, day)
-
-
-def hours_at(places: Sequence[Listing | None], travel_s: Floats, day: WorkingDay) -> Hours:
+def hours_at(visits: Sequence[Visit | None], travel_s: Floats, shift: Shift) -> Hours:
+    """Return the hours of a matrix's nodes. None stands for a start or an end."""
     return Hours(
         travel_s=travel_s,
-        service_s=tuple(60 * day.minutes_at(place) if place else 0.0 for place in places),
-        windows_s=tuple(place.windows_s if place else () for place in places),
-        start_s=float(day.start_time),
-        end_s=math.inf if day.end_time is None else float(day.end_time),
-        lunch=Lunch(*day.lunch, 60 * day.lunch_min) if day.lunch else None,
+        service_s=tuple(60 * visit.minutes if visit else 0.0 for visit in visits),
+        windows_s=tuple(visit.listing.windows_s if visit else () for visit in visits),
+        start_s=float(shift.start_time),
+        end_s=math.inf if shift.end_time is None else float(shift.end_time),
+        lunch=Lunch(*shift.lunch, 60 * shift.lunch_min) if shift.lunch else None,
     )
 
 
-def hours_of(measured: Measured, day: WorkingDay) -> Hours:
+def hours_of(measured: Measured) -> Hours:
     """Return the hours of a route's start and visits. With no start, node 0 is that of `with_any_first`."""
     travel_s = measured.from_node_zero(measured.survey.legs.duration_s)
-    return _hours(measured.nodes[measured.first_visit :], travel_s, day)
+    return hours_at([None, *measured.visits], travel_s, measured.shift)
 
 
 def stops_of(measured: Measured, order: Sequence[int]) -> tuple[str, ...]:
@@ -47,24 +43,21 @@ def stops_of(measured: Measured, order: Sequence[int]) -> tuple[str, ...]:
 def timed_trip(
     measured: Measured,
     order: Sequence[int],
-    day: WorkingDay,
     minimize: Objective = "distance",
     no_later_than_s: float | None = None,
 ) -> TimedTrip:
     """Measure and time any order over the places. The rep leaves in time to end by `no_later_than_s`."""
-    hours = _hours_along(measured, order, day)
+    hours = _hours_along(measured, order)
     if no_later_than_s is not None:
         hours = replace(hours, end_s=min(hours.end_s, no_later_than_s))
     timing = schedule(range(len(hours.service_s)), hours, shortest_day=minimize == "day")
     return _trip(measured, order, timing)
 
 
-def todays_trip(
-    measured: Measured, visits: Iterable[Visit], day: WorkingDay, minimize: Objective
-) -> TimedTrip:
-    """Measure and time visits in today's order. What is minimized does not make them end later."""
+def current_trip(measured: Measured, visits: Iterable[Visit], minimize: Objective) -> TimedTrip:
+    """Measure and time visits in their current order. What is minimized does not make them end later."""
     order = measured.order_of(visits)
-    hours = _hours_along(measured, order, day)
+    hours = _hours_along(measured, order)
     timing = as_currently_driven(range(len(hours.service_s)), hours, shortest_day=minimize == "day")
     return _trip(measured, order, timing)
 
@@ -84,12 +77,13 @@ def _trip(measured: Measured, order: Sequence[int], timing: Timing) -> TimedTrip
     )
 
 
-def _hours_along(measured: Measured, order: Sequence[int], day: WorkingDay) -> Hours:
+def _hours_along(measured: Measured, order: Sequence[int]) -> Hours:
     """Return the hours of an order's clients, numbered as they come."""
-    path, clients = measured.path(order), [measured.places[index] for index in order[measured.first_visit :]]
+    path = measured.path(order)
     fold = closed if measured.ends.start else with_any_first
     end = len(order) if len(path) > len(order) else None
-    return _hours(clients, fold(measured.survey.legs.duration_s[np.ix_(path, path)], len(order), end), day)
+    travel_s = fold(measured.survey.legs.duration_s[np.ix_(path, path)], len(order), end)
+    return hours_at([None, *measured.visits_in(order)], travel_s, measured.shift)
 
 
 def _timetable(timing: Timing) -> Timetable:

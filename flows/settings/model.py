@@ -7,7 +7,15 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 import platformdirs
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    model_validator,
+)
 
 from flows.settings import values
 from flows.settings.layers import SettingLayers
@@ -26,6 +34,7 @@ Names = Annotated[tuple[str, ...], BeforeValidator(values.names)]
 ProjectionName = Annotated[str, BeforeValidator(values.projection)]
 TimeOfDay = Annotated[int, BeforeValidator(values.time_of_day)]
 TimeRange = Annotated[tuple[int, int], BeforeValidator(values.time_range)]
+Date = Annotated[date, AfterValidator(values.plannable)]
 Period = Annotated[tuple[date, date], BeforeValidator(values.period)]
 Periods = Annotated[tuple[tuple[date, date], ...], BeforeValidator(values.periods)]
 HolidayCode = Annotated[str, BeforeValidator(values.holidays)]
@@ -113,7 +122,8 @@ class Settings(BaseModel):
     cycle_weeks: int | None = _option(
         None, WEEK, "N", "The cycle's length. Default: the least that fits every frequency.", ge=1, le=52
     )
-    cycle_start: date | None = _option(None, WEEK, "YYYY-MM-DD", "A day in week 1 of the cycle.")
+    cycle_start: Date | None = _option(None, WEEK, "YYYY-MM-DD", "A day in week 1 of the cycle.")
+    as_of: Date | None = _option(None, WEEK, "YYYY-MM-DD", "Plan as on this date. Default: today.")
     holidays: HolidayCode | None = _option(None, WEEK, "CODE", "Keep the public holidays of, say, BR-PR.")
     days_off: Periods = _option((), WEEK, "DATES", "Dates, or ranges FROM..TO, on which nobody works.")
 

@@ -48,6 +48,13 @@ def time_range(value: object) -> tuple[int, int]:
     return ends[0], ends[-1]
 
 
+def plannable(day: date) -> date:
+    """Leave room to count a few years either way, within what Python's dates hold."""
+    if not 1000 <= day.year <= 9000:
+        raise ValueError(Message("{date} is too far off to plan for", date=str(day)))
+    return day
+
+
 def period(value: object) -> tuple[date, date]:
     try:
         days = [date.fromisoformat(day.strip()) for day in re.split(r"\.\.|,", _text(value))]

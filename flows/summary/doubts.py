@@ -1,9 +1,10 @@
 """Signs that the plan answers the wrong question, because the sheet was not understood."""
 
 from collections import Counter
+from collections.abc import Iterable
 
-from flows.inputs.current import MOST_STOPS_A_DAY
-from flows.result import Plan, Route
+from flows.model.roster import MOST_STOPS_A_DAY
+from flows.result import Route
 from geo.clients import ClientSheet
 from geo.messages import Message, joined
 from geo.sheets.columns.unused import flags_that_split
@@ -13,9 +14,9 @@ IMPLAUSIBLE_SAVING = 0.85
 _FEWEST_REPEATS = 4
 
 
-def doubts_about(plan: Plan, sheet: ClientSheet) -> tuple[str, ...]:
+def doubts_about(routes: Iterable[Route], sheet: ClientSheet) -> tuple[str, ...]:
     """Return what a reader must know before believing the saving, once for all the routes that it fits."""
-    doubted = [(route, signs) for route in plan.routes if (signs := _signs(route))]
+    doubted = [(route, signs) for route in routes if (signs := _signs(route))]
     if not doubted:
         return ()
     route, signs = max(doubted, key=lambda pair: (len(pair[1]), len(pair[0].best.stops)))

@@ -2,21 +2,20 @@
 
 from dataclasses import replace
 
+from flows.memory.record import Memory
 from flows.model.calendar import Event, RepCalendar
-from flows.result import Plan, Slot, events_of
+from flows.model.slot import Slot
+from flows.result import Plan, events_of
 from flows.summary.keys import Keys
 from geo.messages import Message
 
 
-def with_events(plan: Plan, previous: Plan | None) -> Plan:
-    """Give each rep a calendar. `previous` is the last run of the same client list, as it was published."""
+def with_events(plan: Plan, memory: Memory | None) -> Plan:
+    """Give each rep a calendar."""
     calendar = plan.calendar
     planned = events_of(plan.routes)
-    known = [*planned, *events_of(plan.without_days_off().routes)]
-    if previous:
-        # Cancellations are repeated while their dates last, since a rep may not import every run.
-        known += events_of(previous.routes)
-        known += [(rep.rep, event) for rep in previous.calendar.reps for event in rep.cancelled]
+    # Cancellations are repeated while their dates last, since a rep may not import every run.
+    known = [*planned, *events_of(plan.without_days_off().routes), *(memory.events if memory else ())]
     cancelled: dict[str | None, set[Event]] = {}
     for rep, event in known:
         if calendar.holds(event.date):
@@ -24,23 +23,22 @@ def with_events(plan: Plan, previous: Plan | None) -> Plan:
     keys = Keys(vehicles=1)
     reps = tuple(
         RepCalendar(
-            key=keys.rep_week(Slot(rep=rep or "routes", week=None, weekday=None)),
+            key=keys.new(Slot(rep=rep or "routes", week=None, weekday=None)),
             rep=rep,
             cancelled=tuple(sorted(events)),
         )
         for rep, events in cancelled.items()
     )
-    calendar = replace(calendar, reps=reps, revision=previous.calendar.revision + 1 if previous else 0)
-    return replace(plan, calendar=calendar, warnings=plan.warnings + _across_the_start(plan, previous))
+    calendar = replace(calendar, reps=reps, revision=memory.revision + 1 if memory else 0)
+    return replace(plan, calendar=calendar, warnings=plan.warnings + _across_the_start(plan, memory))
 
 
-def _across_the_start(plan: Plan, previous: Plan | None) -> tuple[Message, ...]:
+def _across_the_start(plan: Plan, memory: Memory | None) -> tuple[Message, ...]:
     """Name the visits that the last run moved between a week that is over and this plan, which forgets it."""
     holds, owed, made = plan.calendar.holds, list[str](), list[str]()
-    for route in previous.routes if previous else ():
-        for visit in route.moved_in:
-            if route.date and holds(route.date) != holds(visit.day_off.date):
-                (owed if holds(route.date) else made).append(f"{visit.name or visit.id} ({route.date})")
+    for day, visit in memory.moved if memory else ():
+        if holds(day) != holds(visit.day_off.date):
+            (owed if holds(day) else made).append(f"{visit.name or visit.id} ({day})")
     warnings = []
     if owed:
         text = Message(

@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from functools import cache
 
-from flows.model.roster import Day
-from flows.result import Slot
+from flows.model.slot import Slot
 
 # Names that a page of the run, or Windows, has already.
 _PORTS = [f"{port}{number}" for port in ("com", "lpt") for number in range(10)]
@@ -20,19 +19,18 @@ def _slug(text: str) -> str:
 class Keys:
     """Hands out readable names that differ on every file system, whatever the reps are called."""
 
-    def __init__(self, vehicles: int, taken: Iterable[str] = ()) -> None:
-        self._vehicles = vehicles
-        self._taken = {*_RESERVED, *taken}
+    def __init__(self, vehicles: int) -> None:
+        self._vehicles, self._taken = vehicles, set(_RESERVED)
+        self.route, self.rep_week = cache(self._route), cache(self._rep_week)
 
-    def route(self, day: Day) -> str:
-        vehicle = [f"vehicle-{day.vehicle}"] if self._vehicles > 1 else []
-        route = [_slug(day.slot.route)] if day.slot.route else []
-        return self._new(day.slot, day.slot.weekday or "route", *route, *vehicle)
+    def _route(self, slot: Slot, vehicle: int) -> str:
+        route = [_slug(slot.route)] if slot.route else []
+        return self.new(slot, slot.weekday or "route", *route, *[f"vehicle-{vehicle}"] * (self._vehicles > 1))
 
-    def rep_week(self, slot: Slot) -> str:
-        return self._new(slot) if slot.rep or slot.week else self._new(slot, "week")
+    def _rep_week(self, slot: Slot) -> str:
+        return self.new(slot) if slot.rep or slot.week else self.new(slot, "week")
 
-    def _new(self, slot: Slot, *parts: str) -> str:
+    def new(self, slot: Slot, *parts: str) -> str:
         owner = [*([_slug(slot.rep)] if slot.rep else []), *([f"week-{slot.week}"] if slot.week else [])]
         key = wanted = "-".join([*owner, *parts])
         copy = 1

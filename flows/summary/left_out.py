@@ -1,9 +1,13 @@
 """The rows that are on no route, written so that the workbook keeps them as valid input."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
+from flows.dated.plan import DatedPlan
 from flows.model.findings import LeftOut
-from flows.result import Plan, Route, Skipped, Slot, clock
+from flows.model.slot import Slot
+from flows.model.times import clock
+from flows.result import Plan, Route, Skipped
 from geo.clients import ClientSheet, Listing, SkippedRow
 from geo.messages import Message
 from geo.sheets import limits
@@ -25,13 +29,31 @@ def skipped_rows(sheet: ClientSheet, left_out: Iterable[LeftOut]) -> tuple[Skipp
     """Return what the reader and the planning left out, by row."""
     rows = list(map(_as_typed, sheet.skipped))
     for entry in left_out:
-        reason, slot = entry.reason, entry.slot
+        reason, slot = entry.text, entry.slot
         if slot.weekday:
             reason = Message("{reason} ({day})", reason=reason, day=_ON_DAY[slot.weekday])
         if slot.week is not None:
             reason = Message("{reason} (week {week})", reason=reason, week=slot.week)
         rows.append(as_row(entry.visit.listing, slot, reason))
     return tuple(sorted(rows, key=lambda row: (row.row, row.reason)))
+
+
+def missed_for_days_off(dated: DatedPlan) -> list[Skipped]:
+    """Return the visits that found no other date, the highest priority first."""
+    rows = []
+    for entry in dated.findings.left_out:
+        row, date, off = (
+            entry.visit.listing,
+            dated.calendar.date_of(entry.slot),
+            dated.day_off_of(entry.visit),
+        )
+        name = off.title if off else Message("beside a day off")
+        reason = Message(
+            "not visited on {date} ({name}): {cause}", date=str(date), name=name, cause=entry.text
+        )
+        rows.append((row.priority, replace(as_row(row, entry.slot, reason), date=date)))
+    rows.sort(key=lambda pair: (not pair[0], pair[0], pair[1].row, pair[1].date))
+    return [row for _, row in rows]
 
 
 def inactive_rows(sheet: ClientSheet) -> tuple[Skipped, ...]:

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flows.model.options import Sharing
+from flows.model.options import PlanOptions
 from flows.model.roster import Day, Visit, driven, visits_by_client, visits_of
-from flows.result import NEGLIGIBLE, Route, Saving, Slot, Travel
+from flows.model.slot import Slot
+from flows.result import NEGLIGIBLE, Route, Saving, Travel
 from geo.messages import Message
 
 
@@ -13,15 +14,15 @@ from geo.messages import Message
 class Comparison:
     """One rep's week, today and planned."""
 
-    today: Sequence[Day]
+    current: Sequence[Day]
     planned: Sequence[Day]
     routes: Sequence[Route]
-    whole_today: Sequence[Travel]
+    whole_current: Sequence[Travel]
     """Today's routes, with the clients whom the plan leaves out."""
-    served_today: Sequence[Travel]
+    served_current: Sequence[Travel]
     reordered: Sequence[Travel] | None
     """The same in their best order, where that was found."""
-    is_late_today: bool
+    is_late_now: bool
     trades_clients: bool = False
     """The rep hands a visit over to another, or takes one on."""
     is_team: bool = False
@@ -30,13 +31,13 @@ class Comparison:
     def of_team(cls, reps: Sequence["Comparison"]) -> "Comparison":
         has_best_orders = all(rep.reordered is not None for rep in reps)
         return cls(
-            today=[day for rep in reps for day in rep.today],
+            current=[day for rep in reps for day in rep.current],
             planned=[day for rep in reps for day in rep.planned],
             routes=[route for rep in reps for route in rep.routes],
-            whole_today=[trip for rep in reps for trip in rep.whole_today],
-            served_today=[trip for rep in reps for trip in rep.served_today],
+            whole_current=[trip for rep in reps for trip in rep.whole_current],
+            served_current=[trip for rep in reps for trip in rep.served_current],
             reordered=[trip for rep in reps for trip in rep.reordered or ()] if has_best_orders else None,
-            is_late_today=any(rep.is_late_today for rep in reps),
+            is_late_now=any(rep.is_late_now for rep in reps),
             is_team=True,
         )
 
@@ -45,31 +46,31 @@ def why_not_comparable(week: Comparison) -> Message | None:
     """Say why a percentage would mislead: today's routes do not make the same visits in as many days."""
     if week.trades_clients:
         return Message("This rep's clients change, so the two lengths do not cover the same visits.")
-    if week.is_team and set(visits_of(week.planned)) - set(visits_of(week.today)):
+    if week.is_team and set(visits_of(week.planned)) - set(visits_of(week.current)):
         return Message(
             "Some clients are on no rep's route today, so today's routes are no measure for the plan."
         )
-    has_weekdays = any(day.slot.weekday for day in week.today)
+    has_weekdays = any(day.slot.weekday for day in week.current)
     if not has_weekdays and any(day.slot.weekday for day in week.planned):
         return Message(
             "The sheet gives no weekdays, so today's length is that of one route through all the clients. "
             "It is no fair measure for a week of several days."
         )
-    if set(visits_of(week.planned)) - set(visits_of(driven(week.today))):
+    if set(visits_of(week.planned)) - set(visits_of(driven(week.current))):
         return Message(
             "Some clients have no weekday today, so they are on the planned routes only. "
             "The two lengths do not cover the same visits."
         )
-    weekday_today = {visit: day.slot.weekday for day in week.today for visit in day.visits}
-    if any(visit.has_open_week for visit in weekday_today) and any(
-        weekday_today[visit] != day.slot.weekday for day in week.planned for visit in day.visits
+    current_weekday = {visit: day.slot.weekday for day in week.current for visit in day.visits}
+    if any(visit.has_open_week for visit in current_weekday) and any(
+        current_weekday[visit] != day.slot.weekday for day in week.planned for visit in day.visits
     ):
         # Weeks that suit the new weekdays would make today's routes look longer than they need be.
         return Message(
             "The sheet does not say in which weeks some clients are visited, and the planned weeks suit the "
             "new weekdays. Today's length in those weeks is no fair measure; give today's weeks to have one."
         )
-    if len(week.planned) > len(week.today) and any(day.ends.start is None for day in week.planned):
+    if len(week.planned) > len(week.current) and any(day.ends.start is None for day in week.planned):
         return Message(
             "There is no depot, so the way to a route's first client is not counted, and the plan has more "
             "routes than today. Give --depot to compare the two fairly."
@@ -77,29 +78,29 @@ def why_not_comparable(week: Comparison) -> Message | None:
     return None
 
 
-def notes_on(week: Comparison, saving: Saving, saved: float, sharing: Sharing) -> tuple[Message, ...]:
+def notes_on(week: Comparison, saving: Saving, saved: float, options: PlanOptions) -> tuple[Message, ...]:
     """Return the notes for a rep's week. `saved` is the saving in what the plan minimizes."""
     if unfair := why_not_comparable(week):
         return (unfair,)
     notes = []
-    if any(_is_in_row_order(day) for day in week.today):
+    if any(_is_in_row_order(day) for day in week.current):
         notes.append(
             Message(
                 "The sheet gives no order of visits, so today's order is just the order of its rows. "
                 "If the reps drive in another order, the real saving is different."
             )
         )
-    if any(visit.has_open_week for visit in visits_of(week.today)):
+    if any(visit.has_open_week for visit in visits_of(week.current)):
         notes.append(
             Message(
                 "The sheet does not say in which weeks some clients are visited. Today's routes are taken to "
                 "visit them in the planned weeks, on today's weekday and in today's order."
             )
         )
-    if sum(route.length_m for route in week.whole_today) - saving.before_m > NEGLIGIBLE:
+    if sum(route.length_m for route in week.whole_current) - saving.before_m > NEGLIGIBLE:
         notes.append(Message("Clients who are left out count on neither side of the saving."))
     if saved < -NEGLIGIBLE:
-        notes += _causes_of_a_longer_plan(week, sharing)
+        notes += _causes_of_a_longer_plan(week, options)
     return tuple(notes)
 
 
@@ -107,53 +108,53 @@ def _is_in_row_order(day: Day) -> bool:
     return len(day.visits) > 1 and all(visit.listing.order is None for visit in day.visits)
 
 
-def _causes_of_a_longer_plan(week: Comparison, sharing: Sharing) -> list[Message]:
+def _causes_of_a_longer_plan(week: Comparison, options: PlanOptions) -> list[Message]:
     """Name each rule that today's routes break. Had they broken none, they would have been kept."""
     causes = []
-    if week.is_late_today:
+    if week.is_late_now:
         causes.append(
             Message(
                 "The plan is longer because today's routes miss opening hours or the end of the day, and the "
                 "plan keeps them. --ignore-hours and --end-time change that."
             )
         )
-    if sharing.max_stops and any(len(day.visits) > sharing.max_stops for day in week.today):
+    broken = {limit for day in week.current for limit in day.broken_limits}
+    if "max-stops" in broken:
         causes.append(Message("The plan is longer because today's routes have more stops than --max-stops."))
-    loads = (sum(visit.listing.demand for visit in day.visits) for day in week.today)
-    if sharing.capacity and max(loads, default=0) > sharing.capacity:
+    if "capacity" in broken:
         causes.append(Message("The plan is longer because today's routes carry more than --capacity."))
-    is_shared = sharing.vehicles > 1 and len({day.vehicle for day in week.planned}) > 1
+    is_shared = options.vehicles > 1 and len({day.vehicle for day in week.planned}) > 1
     if is_shared and any(not route.saving for route in week.routes):
         causes.append(
             Message("The plan is longer because --vehicles shares each day evenly among that many vehicles.")
         )
-    if any(day.vehicle > sharing.fleet for day in week.today):
+    if any(day.vehicle > options.fleet for day in week.current):
         causes.append(
             Message("The plan is longer because it has fewer vehicles than today's routes; see --vehicles.")
         )
-    slots = {visit: day.slot for day in week.today for visit in day.visits}
+    slots = {visit: day.slot for day in week.current for visit in day.visits}
     if any(_is_pinned_away(v, day.slot, slots.get(v)) for day in week.planned for v in day.visits):
         causes.append(Message("The plan is longer because some clients are pinned to another day or rep."))
-    if sharing.rebalance:
-        causes += _causes_in_the_days(week, sharing, explained=bool(causes))
+    if options.rebalance:
+        causes += _causes_in_the_days(week, options, explained=bool(causes))
     return causes
 
 
-def _is_pinned_away(visit: Visit, planned: Slot, today: Slot | None) -> bool:
-    if today is None:
+def _is_pinned_away(visit: Visit, planned: Slot, current: Slot | None) -> bool:
+    if current is None:
         return False
-    has_another_day = visit.listing.pins_day and today.weekday not in (None, planned.weekday)
-    return has_another_day or (visit.listing.pins_rep and today.rep != planned.rep)
+    has_another_day = visit.listing.pins_day and current.weekday not in (None, planned.weekday)
+    return has_another_day or (visit.listing.pins_rep and current.rep != planned.rep)
 
 
-def _causes_in_the_days(week: Comparison, sharing: Sharing, *, explained: bool) -> list[Message]:
+def _causes_in_the_days(week: Comparison, options: PlanOptions, *, explained: bool) -> list[Message]:
     causes = []
-    weekdays = [(visit.listing, day.slot.weekday) for day in week.today for visit in day.visits]
+    weekdays = [(visit.listing, day.slot.weekday) for day in week.current for visit in day.visits]
     if any(listing.allowed_days and weekday not in listing.allowed_days for listing, weekday in weekdays):
         causes.append(
             Message("The plan is longer because some clients are visited today outside their allowed_days.")
         )
-    if sharing.working_days and any(weekday not in sharing.working_days for _, weekday in weekdays):
+    if options.working_days and any(weekday not in options.working_days for _, weekday in weekdays):
         causes.append(Message("The plan is longer because some of today's days are not --working-days."))
     if causes or explained:
         return causes
@@ -164,22 +165,22 @@ def _causes_in_the_days(week: Comparison, sharing: Sharing, *, explained: bool) 
                 "and evens out workloads and days. See --balance and --reps."
             )
         ]
-    if not sharing.fresh:
+    if not options.fresh:
         return [Message("The plan is longer because clients keep the days of the last plan; see --fresh.")]
-    if week.today[0].slot.week is not None:
+    if week.current[0].slot.week is not None:
         return [
             Message(
                 "This week is longer because --rebalance plans the cycle as a whole: "
                 "a client keeps the same weekdays in every week, and days are kept even or within limits."
             )
         ]
-    if not sharing.limits_a_day:
+    if not week.current[0].shift.limits.are_set:
         return [
             Message(
                 "The plan is longer because --rebalance evens out the days and spreads each client's visits. "
                 "With --max-stops, days may be uneven."
             )
         ]
-    if any(len(visits) > 1 for visits in visits_by_client(week.today)):
+    if any(len(visits) > 1 for visits in visits_by_client(week.current)):
         return [Message("The plan is longer because --rebalance spreads each client's visits over the week.")]
     return []

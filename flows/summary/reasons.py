@@ -3,122 +3,124 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from flows.model.findings import REASONS, LeftOut
-from flows.model.options import WorkingDay
+from flows.model.findings import LeftOut
+from flows.model.reasons import REASON_TEXTS
 from flows.model.roster import Day, Roster, Visit, places_of
-from flows.result import hour_and_minute
+from flows.model.shift import Shift
+from flows.model.team import Team
+from flows.model.times import hour_and_minute
 from flows.route.measuring import Measured, measure
-from flows.route.router import Router
 from flows.route.timing import timed_trip
 from geo.messages import Message
+from geo.ruler import Ruler
 
 # Trying takes time. Past these, a reason names all the rules that may bind.
 MOST_VISITS_TRIED = 200
 MOST_GAPS_TRIED = 40
 
 
-def explained(
-    left_out: Sequence[LeftOut], today: Roster, planned: Roster, router: Router
-) -> tuple[LeftOut, ...]:
-    """Give each visit that is left out for lack of time a reason that names the rule, and its option."""
-    todays_days, planned_days, planned_weeks = today.by_slot(), planned.by_slot(), planned.by_rep_week()
+def explained(left_out: Sequence[LeftOut], planned: Roster, team: Team, ruler: Ruler) -> tuple[LeftOut, ...]:
+    """Give each visit that is left out for lack of time a text that names the rule, and its option."""
+    planned_days, planned_weeks = planned.by_slot(), planned.by_rep_week()
     entries = []
     for number, entry in enumerate(left_out):
-        reason, tried = entry.reason, number < MOST_VISITS_TRIED
+        detail, visit, shift, tried = (
+            entry.detail,
+            entry.visit,
+            team.shift(entry.slot),
+            number < MOST_VISITS_TRIED,
+        )
         days = planned_days.get(entry.slot) or planned_weeks.get(entry.slot.whole_week, [])
-        if reason is REASONS["unreachable"] and entry.slot in todays_days:
-            alone = replace(todays_days[entry.slot][0], visits=())
-            reason = _why_not_alone(entry.visit, alone, router, tried=tried)
-        elif reason is REASONS["no-room"]:
-            reason = _why_no_room(entry.visit, days, router, tried=tried)
-        elif reason is REASONS["max-stops"] and tried and _is_late_anywhere(entry.visit, days, router):
-            reason = Message(
+        if entry.reason == "unreachable":
+            detail = _why_not_alone(visit, team.day(entry.slot), ruler, tried=tried)
+        elif entry.reason == "no-room":
+            detail = _why_no_room(visit, days, shift, ruler, tried=tried)
+        elif entry.reason == "max-stops" and tried and _is_late_anywhere(visit, days, shift, ruler):
+            detail = Message(
                 "does not fit within --max-stops; and in the planned order it also {reason}",
-                reason=_why_no_room(entry.visit, days, router, tried=True),
+                reason=_why_no_room(visit, days, shift, ruler, tried=True),
             )
-        entries.append(replace(entry, reason=reason))
+        entries.append(replace(entry, detail=detail))
     return tuple(entries)
 
 
-def _why_not_alone(visit: Visit, day: Day, router: Router, *, tried: bool) -> Message:
-    hours, windows = router.working_day, visit.listing.windows_s
-    lifted = _rule_that_binds(visit, [day], router) if tried else None
+def _why_not_alone(visit: Visit, day: Day, ruler: Ruler, *, tried: bool) -> Message:
+    shift, windows = day.shift, visit.listing.windows_s
+    lifted = _rule_that_binds(visit, [day], shift, ruler) if tried else None
     if lifted == "end":
         return Message(
             "cannot be served, even alone, in a day that ends at {end}; see --end-time",
-            end=hour_and_minute(hours.end_time or 0),
+            end=hour_and_minute(shift.end_time or 0),
         )
     if lifted == "lunch":
         return Message("cannot be served, even alone, around the lunch break; see --lunch and --lunch-min")
-    if windows and (windows[-1][1] < hours.start_time or lifted == "start"):
+    if windows and (windows[-1][1] < shift.start_time or lifted == "start"):
         return Message(
             "cannot be served, even alone: it closes at {closes}, and the day starts at {start}; "
             "see --start-time",
             closes=hour_and_minute(windows[-1][1]),
-            start=hour_and_minute(hours.start_time),
+            start=hour_and_minute(shift.start_time),
         )
-    return REASONS["unreachable"]
+    return REASON_TEXTS["unreachable"]
 
 
-def _why_no_room(visit: Visit, days: Sequence[Day], router: Router, *, tried: bool) -> Message:
-    hours = router.working_day
-    if hours.end_time is not None and not _has_windows(visit, days):
+def _why_no_room(visit: Visit, days: Sequence[Day], shift: Shift, ruler: Ruler, *, tried: bool) -> Message:
+    if shift.end_time is not None and not _has_windows(visit, days):
         lifted: str | None = "end"
-    elif hours.end_time is None and hours.lunch is None:
+    elif shift.end_time is None and shift.lunch is None:
         lifted = None
     elif tried:
-        lifted = _rule_that_binds(visit, days, router)
+        lifted = _rule_that_binds(visit, days, shift, ruler)
     else:
-        return REASONS["no-room"]
+        return REASON_TEXTS["no-room"]
     if lifted == "end":
         return Message(
             "does not fit in a day that ends at {end}; see --end-time",
-            end=hour_and_minute(hours.end_time or 0),
+            end=hour_and_minute(shift.end_time or 0),
         )
     if lifted == "lunch":
         return Message("does not fit in with the others around the lunch break; see --lunch and --lunch-min")
     if lifted == "end and lunch":
-        return REASONS["no-room"]
+        return REASON_TEXTS["no-room"]
     return Message("does not fit in with the clients' opening hours; --ignore-hours plans without them")
 
 
-def _lifted(hours: WorkingDay) -> Iterator[tuple[str, WorkingDay]]:
+def _lifted(shift: Shift) -> Iterator[tuple[str, Shift]]:
     """Yield the working day without each of its rules."""
-    if hours.end_time is not None:
-        yield "end", replace(hours, end_time=None)
-    if hours.lunch:
-        yield "lunch", replace(hours, lunch=None)
-    yield "start", replace(hours, start_time=0)
-    if hours.end_time is not None and hours.lunch:
-        yield "end and lunch", replace(hours, end_time=None, lunch=None)
+    if shift.end_time is not None:
+        yield "end", replace(shift, end_time=None)
+    if shift.lunch:
+        yield "lunch", replace(shift, lunch=None)
+    yield "start", replace(shift, start_time=0)
+    if shift.end_time is not None and shift.lunch:
+        yield "end and lunch", replace(shift, end_time=None, lunch=None)
 
 
-def _rule_that_binds(visit: Visit, days: Sequence[Day], router: Router) -> str | None:
+def _rule_that_binds(visit: Visit, days: Sequence[Day], shift: Shift, ruler: Ruler) -> str | None:
     """Return the first rule without which the visit would fit into one of the days, as they are ordered."""
-    trials = _trials(visit, days, router)
-    return next((rule for rule, hours in _lifted(router.working_day) if _any_on_time(trials, hours)), None)
+    trials = _trials(visit, days, ruler)
+    return next((rule for rule, without in _lifted(shift) if _any_on_time(trials, without)), None)
 
 
-def _is_late_anywhere(visit: Visit, days: Sequence[Day], router: Router) -> bool:
-    hours = router.working_day
-    if not days or (hours.end_time is None and not _has_windows(visit, days)):
+def _is_late_anywhere(visit: Visit, days: Sequence[Day], shift: Shift, ruler: Ruler) -> bool:
+    if not days or (shift.end_time is None and not _has_windows(visit, days)):
         return False
-    return not _any_on_time(_trials(visit, days, router), hours)
+    return not _any_on_time(_trials(visit, days, ruler), shift)
 
 
 def _has_windows(visit: Visit, days: Sequence[Day]) -> bool:
     return any(place.windows_s for place in (visit.listing, *places_of(days)))
 
 
-def _any_on_time(trials: Sequence[tuple[Measured, list[int]]], hours: WorkingDay) -> bool:
-    return any(timed_trip(measured, order, hours).on_time for measured, order in trials)
+def _any_on_time(trials: Sequence[tuple[Measured, list[int]]], shift: Shift) -> bool:
+    return any(timed_trip(replace(measured, shift=shift), order).on_time for measured, order in trials)
 
 
-def _trials(visit: Visit, days: Sequence[Day], router: Router) -> list[tuple[Measured, list[int]]]:
+def _trials(visit: Visit, days: Sequence[Day], ruler: Ruler) -> list[tuple[Measured, list[int]]]:
     """Return the days' orders, with the visit put into each of their gaps in turn."""
     trials = []
     for day in days:
-        measured, visits = measure(router.ruler, day.ends, (*day.visits, visit)), day.visits
+        measured, visits = measure(ruler, replace(day, visits=(*day.visits, visit))), day.visits
         orders = [measured.order_of((*visits[:gap], visit, *visits[gap:])) for gap in _gaps(len(visits))]
         trials += [(measured, order) for order in orders]
     return trials

@@ -1,27 +1,16 @@
 """Each rep's week: its routes, what they save together, and who changes day."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import polyline
 
-from flows.model.options import Sharing
-from flows.model.roster import Day, Roster, Visit, driven, places_of, visits_by_client, visits_of
-from flows.result import (
-    Backdrop,
-    Move,
-    Rebalance,
-    RepWeek,
-    Route,
-    Saving,
-    Slot,
-    Territory,
-    Travel,
-    Trip,
-    Week,
-)
+from flows.model.options import PlanOptions
+from flows.model.roster import Day, Roster, Rosters, Visit, driven, places_of, visits_by_client, visits_of
+from flows.model.slot import Slot
+from flows.result import Backdrop, Move, Rebalance, RepWeek, Route, Saving, Territory, Travel, Trip, Week
 from flows.route.router import Router
 from flows.summary.notes import Comparison, notes_on, why_not_comparable
 from geo.clients import WEEKDAYS
@@ -29,84 +18,74 @@ from geo.legs import Streets
 from geo.messages import Message
 
 
-@dataclass(frozen=True)
-class Rosters:
-    today: Roster
-    reordered: Roster | None
-    """Today's routes in their best order. Only where the weekdays were chosen anew."""
-    planned: Roster
-
-
-def comparisons(
-    rosters: Rosters, routes: Iterable[Route], router: Router, only: Collection[Slot] | None = None
-) -> dict[Slot, Comparison]:
-    """Return each rep's week, or `only` some. The planned ones come first, then those with no route left."""
-    today, planned = rosters.today.by_rep_week(), rosters.planned.by_rep_week()
+def comparisons(rosters: Rosters, routes: Iterable[Route], router: Router) -> dict[Slot, Comparison]:
+    """Return each rep's week. The planned ones come first, then those with no route left."""
+    current, planned = rosters.current.by_rep_week(), rosters.planned.by_rep_week()
     reordered = rosters.reordered.by_rep_week() if rosters.reordered else {}
     routes_of: dict[Slot, list[Route]] = {}
     for route in routes:
         routes_of.setdefault(route.slot.whole_week, []).append(route)
     weeks = {}
-    for slot in dict.fromkeys([*planned, *today]) if only is None else only:
-        own, days = routes_of.get(slot, []), driven(today.get(slot, []))
-        current = {(route.slot, route.vehicle): route.current for route in own}
-        whole = [current.get((day.slot, day.vehicle)) or router.time(day) for day in days]
+    for slot in dict.fromkeys([*planned, *current]):
+        own, days = routes_of.get(slot, []), driven(current.get(slot, []))
+        trips = {(route.slot, route.vehicle): route.current for route in own}
+        whole = [trips.get((day.slot, day.vehicle)) or router.time(day) for day in days]
         # A visit that another rep takes over in this week still counts.
         served = partial(_served_part, planned=rosters.planned, router=router)
-        visits = visits_of([*today.get(slot, []), *planned.get(slot, [])])
+        visits = visits_of([*current.get(slot, []), *planned.get(slot, [])])
         weeks[slot] = Comparison(
-            today=today.get(slot, []),
+            current=current.get(slot, []),
             planned=planned.get(slot, []),
             routes=own,
-            whole_today=[trip.travel for trip in whole],
-            served_today=served(days, whole=whole),
+            whole_current=[trip.travel for trip in whole],
+            served_current=served(days, whole=whole),
             reordered=served(reordered.get(slot, [])) if rosters.reordered else None,
-            is_late_today=not all(trip.on_time for trip in whole),
+            is_late_now=not all(trip.on_time for trip in whole),
             trades_clients=any(_changes_rep(visit, rosters) for visit in visits),
         )
     return weeks
 
 
 def _changes_rep(visit: Visit, rosters: Rosters) -> bool:
-    before, after = rosters.today.slots.get(visit), rosters.planned.slots.get(visit)
+    before, after = rosters.current.slots.get(visit), rosters.planned.slots.get(visit)
     return after is not None and (before is None or before.rep != after.rep)
 
 
 def rep_week(
-    key: str, week: Comparison, sharing: Sharing, router: Router, cost_per_km: float | None
+    key: str, week: Comparison, options: PlanOptions, router: Router, cost_per_km: float | None
 ) -> RepWeek:
-    saving, notes = judged(week, sharing, router, cost_per_km)
+    saving, notes = judged(week, options, router, cost_per_km)
     return RepWeek(
         key=key,
         rep=week.routes[0].rep,
         routes=tuple(route.key for route in week.routes),
         stops=sum(len(route.best.stops) for route in week.routes),
         proven_routes=sum(route.best.proven_optimal for route in week.routes),
-        today_m=math.fsum(trip.length_m for trip in week.whole_today),
+        today_m=math.fsum(trip.length_m for trip in week.whole_current),
         saving=saving,
         notes=notes,
         rebalance=_rebalance(week, saving),
         backdrop=_backdrop(
-            week.planned if sharing.territories else week.today or week.planned, router.ruler.streets
+            week.planned if options.territories else week.current or week.planned, router.ruler.streets
         ),
     )
 
 
 def as_one_team(
-    total: Week, reps: Sequence[Comparison], sharing: Sharing, router: Router, cost_per_km: float | None
+    total: Week, reps: Sequence[Comparison], options: PlanOptions, router: Router, cost_per_km: float | None
 ) -> Week:
     """Compare a week anew for the team as a whole, as is needed where clients change rep."""
     team = Comparison.of_team(reps)
-    saving, notes = judged(team, sharing, router, cost_per_km)
+    saving, notes = judged(team, options, router, cost_per_km)
     return replace(total, saving=saving, notes=notes, rebalance=_totals(team, saving))
 
 
 def judged(
-    week: Comparison, sharing: Sharing, router: Router, cost_per_km: float | None
+    week: Comparison, options: PlanOptions, router: Router, cost_per_km: float | None
 ) -> tuple[Saving, tuple[Message, ...]]:
-    saving = Saving.between(week.served_today, [route.best.travel for route in week.routes])
+    saving = Saving.between(week.served_current, [route.best.travel for route in week.routes])
     saving = replace(saving.priced(cost_per_km), comparable=why_not_comparable(week) is None)
-    return saving, notes_on(week, saving, saving.saved(router.aim.minimize), sharing)
+    return saving, notes_on(week, saving, saving.saved(router.aim.minimize), options)
 
 
 def _served_part(
@@ -131,9 +110,9 @@ def _totals(week: Comparison, saving: Saving) -> Rebalance | None:
 
 
 def _rebalance(week: Comparison, saving: Saving) -> Rebalance | None:
-    totals = _totals(week, saving) if week.today else None
+    totals = _totals(week, saving) if week.current else None
     return totals and replace(
-        totals, moves=_moves(week), before=_territories(week.today), after=_territories(week.planned)
+        totals, moves=_moves(week), before=_territories(week.current), after=_territories(week.planned)
     )
 
 
@@ -141,7 +120,7 @@ def _moves(week: Comparison) -> tuple[Move, ...]:
     """Return the clients who had a day and get another."""
     new_day = {visit: day.slot.weekday for day in week.planned for visit in day.visits}
     moves = []
-    for weekday_of in visits_by_client(week.today):
+    for weekday_of in visits_by_client(week.current):
         before = tuple(day for day in WEEKDAYS if day in weekday_of.values())
         after = tuple(day for day in WEEKDAYS if day in map(new_day.get, weekday_of))
         if before and not set(after) <= set(before):

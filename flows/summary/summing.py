@@ -2,77 +2,112 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from functools import partial
 
+from flows.assign.assigning import Assigned
+from flows.dated.plan import DatedPlan
+from flows.model.calendar import MovedVisit
 from flows.model.findings import Findings
-from flows.model.options import Sharing
-from flows.result import About, Plan
+from flows.model.options import PlanOptions
+from flows.model.roster import Rosters
+from flows.result import About, Plan, Regular, Route, Week
 from flows.route.router import Routed, Router
 from flows.summary import advice
+from flows.summary.dated import beside_the_regular
 from flows.summary.doubts import doubts_about
 from flows.summary.keys import Keys
-from flows.summary.left_out import base_rows, cut_from_workbook, inactive_rows, skipped_rows, unused_bases
+from flows.summary.left_out import (
+    base_rows,
+    cut_from_workbook,
+    inactive_rows,
+    missed_for_days_off,
+    skipped_rows,
+    unused_bases,
+)
 from flows.summary.reasons import explained
-from flows.summary.reps import Rosters, as_one_team, comparisons, rep_week
-from flows.summary.totals import calendar, calendar_of, week_of, year_of
-from geo.clients import ClientSheet
+from flows.summary.totals import weeks_of, year_of
 from geo.errors import InputError
 from geo.messages import Message, joined
 
 
 def sum_up(
     about: About,
-    sheet: ClientSheet,
-    rosters: Rosters,
-    routed: Sequence[Routed],
+    assigned: Assigned,
+    dated: DatedPlan,
     findings: Findings,
-    sharing: Sharing,
+    options: PlanOptions,
     router: Router,
-    cycle_start: date | None,
 ) -> Plan:
-    keys, cost_per_km = Keys(about.vehicles), about.cost_per_km
-    routes = [
-        replace(route, key=keys.route(entry.day), saving=route.saving and route.saving.priced(cost_per_km))
-        for entry in routed
-        if (route := entry.route)
-    ]
+    """Return the result. Its routes and weeks are the dated plan's, and its year is the regular plan's."""
+    sheet, rosters, keys = assigned.sheet, assigned.rosters, Keys(about.vehicles)
+    add_up = partial(
+        weeks_of,
+        calendar=dated.calendar,
+        keys=keys,
+        options=options,
+        router=router,
+        cost_per_km=about.cost_per_km,
+    )
     served = replace(rosters, planned=rosters.planned.without(entry.visit for entry in findings.left_out))
-    compared = comparisons(served, routes, router)
-    reps = {
-        slot: rep_week(keys.rep_week(slot), one, sharing, router, cost_per_km)
-        for slot, one in compared.items()
-        if one.planned
-    }
-    cycle, run_date = rosters.today.cycle, datetime.fromisoformat(about.created_at).date()
-    weeks = []
-    for week, starts_on in calendar(cycle, cycle_start, run_date).items():
-        if team := [rep for slot, rep in reps.items() if slot.week == week]:
-            own = [route for route in routes if route.week == week]
-            everyone = [one for slot, one in compared.items() if slot.week == week]
-            unserved_m = sum(trip.length_m for one in everyone if not one.planned for trip in one.whole_today)
-            total = week_of(week, starts_on, team, own, unserved_m, cost_per_km)
-            if sharing.territories or any(one.trades_clients for one in everyone):
-                total = as_one_team(total, everyone, sharing, router, cost_per_km)
-            weeks.append(replace(total, notes=total.notes + findings.notes))
-    warnings = [*findings.warnings, *router.ruler.warnings(), *advice.on_lack_of_room(findings, sharing)]
-    warnings += advice.on_missing_room(findings, router.working_day)
+    routes = usual_routes = _routes(dated.regular, dated, keys, about)
+    weeks = usual_weeks = [replace(one, notes=one.notes + findings.notes) for one in add_up(served, routes)]
+    regular = None
+    if dated.changed:
+        routes = _routes(dated.days, dated, keys, about)
+        driven = Rosters(rosters.current, None, rosters.current.with_days(entry.day for entry in dated.days))
+        usual, changed = {one.week: one for one in usual_weeks}, {slot.week for slot in dated.changed}
+        weeks = [
+            beside_the_regular(one, usual.get(one.week), dated) if one.week in changed else usual[one.week]
+            for one in add_up(driven, routes)
+        ]
+        replaced = tuple(route for route in usual_routes if route.slot in dated.changed)
+        regular = Regular(routes=replaced, weeks=tuple(map(_without_backdrops, usual_weeks)))
+
+    warnings = [*findings.warnings, *router.ruler.warnings(), *advice.on_lack_of_room(findings, options)]
+    warnings += advice.on_missing_room(findings)
     if about.has_hours:
-        warnings += advice.on_long_days(map(advice.Shift.of, routes), router.working_day)
-    best_orders = rosters.planned.with_days(entry.day for entry in routed)
+        warnings += advice.on_long_days(map(advice.DayLength.of, usual_routes), assigned.team)
+    best_orders = rosters.planned.with_days(entry.day for entry in dated.regular)
+    left_out = explained(findings.left_out, best_orders, assigned.team, router.ruler)
+    doubts = doubts_about(usual_routes, sheet)
     plan = Plan(
         about=about,
         routes=tuple(routes),
-        skipped=skipped_rows(sheet, explained(findings.left_out, rosters.today, best_orders, router)),
-        warnings=tuple(warnings),
+        skipped=(*skipped_rows(sheet, left_out), *missed_for_days_off(dated)),
+        warnings=tuple(dict.fromkeys((*doubts, *warnings, *dated.findings.warnings))),
+        doubts=doubts,
         inactive=inactive_rows(sheet),
         weeks=tuple(weeks),
-        year=year_of(weeks, len(cycle), cost_per_km),
-        unused_bases=unused_bases(sheet, routes),
+        year=year_of(usual_weeks, len(rosters.current.cycle), about.cost_per_km),
+        unused_bases=unused_bases(sheet, usual_routes),
         bases=base_rows(sheet),
-        calendar=calendar_of(calendar(cycle, cycle_start, run_date)),
+        calendar=dated.calendar,
+        regular=regular,
     )
-    doubts = doubts_about(plan, sheet)
-    return replace(plan, doubts=doubts, warnings=doubts + plan.warnings + cut_from_workbook(plan))
+    return replace(plan, warnings=plan.warnings + cut_from_workbook(plan.without_days_off()))
+
+
+def _routes(days: Sequence[Routed], dated: DatedPlan, keys: Keys, about: About) -> list[Route]:
+    """A dated route that takes the place of a regular one has its key."""
+    return [
+        replace(
+            route,
+            key=keys.route(route.slot, route.vehicle),
+            saving=route.saving and route.saving.priced(about.cost_per_km),
+            date=dated.calendar.date_of(route.slot),
+            moved_in=tuple(
+                MovedVisit(id=visit.listing.id, name=visit.listing.name, row=visit.listing.row, day_off=off)
+                for visit in entry.day.visits
+                if dated.regular_slots[visit] != route.slot and (off := dated.day_off_of(visit))
+            ),
+        )
+        for entry in days
+        if (route := entry.route)
+    ]
+
+
+def _without_backdrops(week: Week) -> Week:
+    return replace(week, reps=tuple(replace(rep, backdrop=None) for rep in week.reps))
 
 
 def refuse_if_lacking(plan: Plan, *, strict: bool) -> None:

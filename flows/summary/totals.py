@@ -1,13 +1,17 @@
 """Adding routes up: the team's week, and the year."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
 
 from flows.model.calendar import Calendar, CalendarWeek
-from flows.model.weeks import WEEKS_A_YEAR, coming_monday, monday_of
+from flows.model.options import PlanOptions
+from flows.model.roster import Rosters
+from flows.model.weeks import WEEKS_A_YEAR
 from flows.result import Rebalance, RepWeek, Route, Saving, Week, Year, price
+from flows.route.router import Router
+from flows.summary.keys import Keys
+from flows.summary.reps import as_one_team, comparisons, rep_week
 
 
 def _total(figures: Iterable[float | None]) -> float | None:
@@ -16,20 +20,49 @@ def _total(figures: Iterable[float | None]) -> float | None:
     return None if None in known else math.fsum(figure or 0.0 for figure in known)
 
 
-def week_of(
-    week: int | None,
-    starts_on: date | None,
+def weeks_of(
+    rosters: Rosters,
+    routes: Sequence[Route],
+    calendar: Calendar,
+    keys: Keys,
+    options: PlanOptions,
+    router: Router,
+    cost_per_km: float | None,
+) -> list[Week]:
+    """Add up each week that has a route, the coming one first."""
+    compared, weeks = comparisons(rosters, routes, router), []
+    reps = {
+        slot: rep_week(keys.rep_week(slot), one, options, router, cost_per_km)
+        for slot, one in compared.items()
+        if one.planned
+    }
+    for week in calendar.weeks:
+        if team := [rep for slot, rep in reps.items() if slot.week == week.week]:
+            own = [route for route in routes if route.week == week.week]
+            everyone = [one for slot, one in compared.items() if slot.week == week.week]
+            unserved_m = sum(
+                trip.length_m for one in everyone if not one.planned for trip in one.whole_current
+            )
+            total = _week(week, team, own, unserved_m, cost_per_km)
+            if options.territories or any(one.trades_clients for one in everyone):
+                total = as_one_team(total, everyone, options, router, cost_per_km)
+            weeks.append(total)
+    return weeks
+
+
+def _week(
+    week: CalendarWeek,
     reps: Sequence[RepWeek],
     routes: Sequence[Route],
     unserved_m: float,
     cost_per_km: float | None,
 ) -> Week:
-    """Add up the team's week. `unserved_m` is what reps drive today whom the plan gives no route."""
+    """Add up the team's week. `unserved_m` is the current driving of reps who get no route."""
     saving = Saving.between([rep.saving.before for rep in reps], [rep.saving.after for rep in reps])
     rebalances = [rep.rebalance for rep in reps if rep.rebalance]
     return Week(
-        week=week,
-        starts_on=starts_on.isoformat() if starts_on else None,
+        week=week.week,
+        starts_on=week.starts_on.isoformat() if week.starts_on else None,
         reps=tuple(reps),
         stops=sum(rep.stops for rep in reps),
         today_m=_total([unserved_m, *(rep.today_m for rep in reps)]),
@@ -46,25 +79,6 @@ def week_of(
         straight_plan_s=_total(route.straight_plan_s for route in routes),
         thesis_plan_extra_m=_total(route.formula.thesis_plan_extra_m for route in routes),
     )
-
-
-def calendar(
-    cycle: Sequence[int | None], cycle_start: date | None, run_date: date
-) -> dict[int | None, date | None]:
-    """Return the Monday on which each week next starts, the coming week first.
-
-    A run on a Monday plans the week that starts that day. On any other day it plans the next.
-    """
-    if cycle_start is None:
-        return dict.fromkeys(cycle)
-    first = monday_of(cycle_start)
-    coming = max(first, coming_monday(run_date))
-    passed = (coming - first).days // 7
-    return {cycle[(passed + n) % len(cycle)]: coming + timedelta(weeks=n) for n in range(len(cycle))}
-
-
-def calendar_of(mondays: Mapping[int | None, date | None]) -> Calendar:
-    return Calendar(weeks=tuple(CalendarWeek(week=week, starts_on=day) for week, day in mondays.items()))
 
 
 def year_of(weeks: Sequence[Week], cycle_weeks: int, cost_per_km: float | None) -> Year:

@@ -82,7 +82,7 @@ class Kept:
 
     def _warm_up(self) -> None:
         self.board.warm_up()
-        if any(row.windows_s for row in self.board.reading.sheet.listings):
+        if any(row.windows_s for row in self.board.inputs.sheet.listings):
             self._prover.get_ready(has_hours=True)  # Few moves among opening hours are proven at once.
 
     def _way_to(self, head: str) -> tuple[str, dict[str, Change]]:

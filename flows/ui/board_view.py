@@ -9,8 +9,8 @@ import polyline
 from flows import board as boards
 from flows.board import Board, Refusal
 from flows.board.views import Missing, RouteView, Totals, reps_near
+from flows.model.slot import Slot
 from flows.publish.words import Words, words
-from flows.result import Slot
 from flows.summary.left_out import skipped_rows
 from flows.ui.board_keeping import Kept
 from flows.ui.fields import plainly
@@ -52,7 +52,7 @@ def week(kept: Kept, lang: str, rep: int, week: int) -> Json:
             for day in view.days
         ],
         "left_out": [_missing(board, one, t) for one in whole.left_out],
-        "unread": [plainly(row.described, t) for row in skipped_rows(board.reading.sheet, ())],
+        "unread": [plainly(row.described, t) for row in skipped_rows(board.inputs.sheet, ())],
         "warnings": [plainly(text, t) for text in dict.fromkeys(whole.warnings)],
         "remarks": [plainly(text, t) for text in (last.remarks if last else ())],
         "is_warm": kept.is_warm,
@@ -62,7 +62,7 @@ def week(kept: Kept, lang: str, rep: int, week: int) -> Json:
 
 def clients(kept: Kept) -> list[tuple[str, str, str, float, float]]:
     """Return each client's key, id, name and position. No move changes these."""
-    rows = ((key, one.listings[0]) for key, one in kept.board.reading.sheet.clients.items())
+    rows = ((key, one.listings[0]) for key, one in kept.board.inputs.sheet.clients.items())
     return [(key, row.id, row.name, row.lat, row.lon) for key, row in rows]
 
 
@@ -71,7 +71,7 @@ def client(kept: Kept, lang: str, key: str) -> Json:
     view, reps = boards.client_view(board, key), list(board.days)
     return {
         "address": view.rows[0].address,
-        "today": [{"rep": slot.rep, "weekday": slot.weekday} for slot in view.today],
+        "today": [{"rep": slot.rep, "weekday": slot.weekday} for slot in view.current],
         "planned": [_seat(board, slot) for slot in view.planned],
         "left_out": [_missing(board, one, t) for one in view.left_out],
         "is_pinned": view.pin is not None,
@@ -106,7 +106,7 @@ def _nth(items: Sequence[T], index: int) -> T:
 
 
 def _seat(board: Board, slot: Slot) -> Json:
-    reps, weeks = list(board.days), board.rules.today.cycle
+    reps, weeks = list(board.days), board.rules.current.cycle
     return {
         "rep": reps.index(slot.rep) if slot.rep in reps else 0,
         "week": weeks.index(slot.week) if slot.week in weeks else 0,

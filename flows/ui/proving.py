@@ -50,7 +50,7 @@ class BackgroundProver:
             self._begun.pop(key)[0].cancel()
         for key, (day, known) in wanted.items():
             if key not in self._begun:
-                self.get_ready(has_hours=board.has_hours)
+                self.get_ready(has_hours=board.inputs.has_hours)
                 job, better = board.solver.longer(day, known)
                 self._begun[key] = self._queue.submit(self._child.call, _solve, job), better
             elif self._begun[key][0].done():

@@ -16,10 +16,11 @@ from filelock import FileLock, Timeout
 from pydantic import TypeAdapter
 
 from flows.memory.edits import store
-from flows.model.edits import Edits, Pin, Who
+from flows.model.edits import Edits, Pin
 from flows.ui.disk import digest_of, flush_folder, keep_a_copy, write_for_good
 from flows.ui.history import FORMAT, Delta, Document, History
 from geo.errors import InputError
+from geo.identity import ClientRef
 from geo.messages import Message, text_of
 from geo.sheets.options import Correction
 from geo.sheets.positions.corrections import subject_of
@@ -108,7 +109,7 @@ class SavedList:
         if history is not self.history:
             self._write(self.edits_after(history), history)
 
-    def recognise_by(self, source: str, clients: tuple[Who, ...]) -> None:
+    def recognise_by(self, source: str, clients: tuple[ClientRef, ...]) -> None:
         """Keep up what tells a run that these edits are its list's. That is no step of the user's."""
         edits = replace(self.edits, source=source, clients=clients or self.edits.clients)
         if edits != self.edits and not self.damage:

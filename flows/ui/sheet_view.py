@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from flows.execution.watcher import Watcher
 from flows.inputs.sheet import find_edits, read_options
-from flows.model.edits import Edits, Who, sample_of
+from flows.model.edits import Edits
 from flows.settings import Settings
 from geo.errors import InputError
+from geo.identity import ClientRef, sample_of
 from geo.messages import Message, text_of
 from geo.sheets import ReadOptions, read_clients
 from geo.sheets.columns.matching import chosen_columns
@@ -47,7 +48,7 @@ class SheetView:
     warnings: list[str]
     clients: int
     inactive: int
-    sample: tuple[Who, ...]
+    sample: tuple[ClientRef, ...]
 
 
 def options_of(settings: Settings, edits: Edits) -> ReadOptions:

@@ -1,1 +1,1 @@
-"""Pins from the page. They change the roster that planning starts from, and never today's."""
+"""Pins from the page. They change the roster that planning starts from, and never the current one."""

@@ -5,31 +5,31 @@ from dataclasses import replace
 
 from flows.model.edits import Pin
 from flows.model.roster import Visit
-from flows.result import Slot
+from flows.model.slot import Slot
 from geo.clients import WEEKDAYS, Client, Listing, Pinned
 
 
-def pinned_weekdays(today: Mapping[Visit, Slot], weekdays: Collection[str]) -> dict[Visit, str]:
+def pinned_weekdays(current: Mapping[Visit, Slot], weekdays: Collection[str]) -> dict[Visit, str]:
     """Give pinned weekdays to one client's visits. A visit for which none is left stays free.
 
     A visit that is on one of them stays. So with Thursday and Friday pinned, a client of Monday and Thursday
     has its Monday's visits on Friday.
     """
-    had = {slot.weekday for slot in today.values()}
+    had = {slot.weekday for slot in current.values()}
     kept = [day for day in WEEKDAYS if day in weekdays and day in had]
     new = [day for day in WEEKDAYS if day in weekdays and day not in had]
     given_up = [day for day in WEEKDAYS if day in had and day not in weekdays]
     successor = dict(zip([*kept, *given_up], [*kept, *new], strict=False))
     weeks: dict[int | None, list[Visit]] = {}
-    for visit in sorted(today, key=lambda visit: visit.number):
-        weeks.setdefault(today[visit].week, []).append(visit)
-    seated: dict[Visit, str] = {}
+    for visit in sorted(current, key=lambda visit: visit.number):
+        weeks.setdefault(current[visit].week, []).append(visit)
+    given: dict[Visit, str] = {}
     for visits in weeks.values():
-        own = {v: successor[day] for v in visits if (day := today[v].weekday) in successor}
+        own = {v: successor[day] for v in visits if (day := current[v].weekday) in successor}
         firsts = {day: visit for visit, day in reversed(own.items())}
         waiting = [visit for visit in visits if visit not in firsts.values()]
-        seated |= own | dict(zip(waiting, (day for day in (*new, *kept) if day not in firsts), strict=False))
-    return seated
+        given |= own | dict(zip(waiting, (day for day in (*new, *kept) if day not in firsts), strict=False))
+    return given
 
 
 def route_on(slot: Slot, others: Sequence[Slot]) -> Slot:
@@ -56,5 +56,6 @@ def as_pinned(visits: Collection[Visit], on_a_pinned_day: Collection[Visit], pin
     listed = next(iter(visits)).client
     client = Client(listed.key, tuple(row(listing, day=False) for listing in listed.listings))
     return {
-        v: Visit(client, v.number, row(v.listing, day=v in on_a_pinned_day), kept_first=True) for v in visits
+        v: replace(v, client=client, listing=row(v.listing, day=v in on_a_pinned_day), kept_first=True)
+        for v in visits
     }

@@ -1,10 +1,11 @@
-"""Regions: parts of the street map that no road joins, such as an island. A rep stays in its own."""
+"""Connected components of the street map: parts that no road joins, such as an island."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from flows.model.roster import Ends, Roster
+from flows.model.roster import Roster
+from flows.model.shift import Ends
 from flows.route.off_map import CHECKED_AT_ONCE
 from geo.clients import Client, Listing
 from geo.errors import InputError
@@ -13,44 +14,46 @@ from geo.messages import Message
 
 
 @dataclass(frozen=True)
-class Regions:
-    """Each region has a number. Most maps have one region."""
+class Components:
+    """Each component has a number. Most maps have one component."""
 
     of_shop: Mapping[Client, int]
     of_base: Mapping[Listing, int]
 
     @classmethod
-    def of(cls, today: Roster, bases: Sequence[Listing], streets: Streets | None) -> "Regions":
+    def of(cls, current: Roster, bases: Sequence[Listing], streets: Streets | None) -> "Components":
         """Ask the streets about the bases, and one client of each rep: the rest are known to reach that."""
         firsts: dict[object, Listing] = {}
         stand_in = {
             visit.client: firsts.setdefault(slot.rep or visit.client, visit.listing)
-            for visit, slot in today.slots.items()
+            for visit, slot in current.slots.items()
         }
         number = _numbered([*bases, *firsts.values()], streets)
         return cls({shop: number[row] for shop, row in stand_in.items()}, {b: number[b] for b in bases})
 
     @property
     def indispensable(self) -> set[str]:
-        """Return the busiest rep of each region, where there are several: no other could take over."""
-        counts = Counter((region, shop.rep) for shop, region in self.of_shop.items() if shop.rep)
+        """Return the busiest rep of each component, where there are several: no other could take over."""
+        counts = Counter((component, shop.rep) for shop, component in self.of_shop.items() if shop.rep)
         busiest = dict(pair for pair, _ in reversed(counts.most_common()))
         return set(busiest.values()) if len(busiest) > 1 else set()
 
     def of_reps(self, ends: Mapping[str, Ends]) -> list[int]:
-        """Return each rep's region: its start's, or its clients', or the one that most lacks a rep."""
-        known = {shop.rep: region for shop, region in self.of_shop.items()}
+        """Return each rep's component: its start's, or its clients', or the one that most lacks a rep."""
+        known = {shop.rep: component for shop, component in self.of_shop.items()}
         known |= {rep: self.of_base[own.start] for rep, own in ends.items() if own.start}
         clients, reps = Counter(self.of_shop.values()), Counter(known[rep] for rep in ends if rep in known)
         for rep in ends:
             if rep not in known:
-                known[rep] = min(clients, key=lambda region: reps[region] / clients[region])
+                known[rep] = min(clients, key=lambda component: reps[component] / clients[component])
                 reps[known[rep]] += 1
         return [known[rep] for rep in ends]
 
     def refuse_unless_covered(self, staffed: Sequence[int]) -> None:
-        """Raise InputError if a client's region is not among these, which are the reps'."""
-        if stranded := [shop.listings[0] for shop, region in self.of_shop.items() if region not in staffed]:
+        """Raise InputError if a client's component is not among these, which are the reps'."""
+        if stranded := [
+            shop.listings[0] for shop, component in self.of_shop.items() if component not in staffed
+        ]:
             raise InputError(
                 Message(
                     "row {row} ({name}): no street joins it to any rep of a team of {size}; raise --reps, or "
@@ -63,12 +66,12 @@ class Regions:
 
 
 def _numbered(places: Sequence[Listing], streets: Streets | None) -> dict[Listing, int]:
-    numbers, region = dict.fromkeys(places, 0), 0
+    numbers, component = dict.fromkeys(places, 0), 0
     while streets and places:
-        start, apart, region = places[0], list[Listing](), region + 1
+        start, apart, component = places[0], list[Listing](), component + 1
         for first in range(1, len(places), CHECKED_AT_ONCE):
             asked = [start, *places[first : first + CHECKED_AT_ONCE]]
             apart += [asked[index] for index in streets.cut_off(asked)]
-        numbers |= dict.fromkeys(apart, region)
+        numbers |= dict.fromkeys(apart, component)
         places = apart
     return numbers

@@ -1,37 +1,37 @@
-"""Each rep's cycle in a draft, chosen as `--rebalance` does: with its moves, its anchor and its record."""
+"""Each rep's cycle in a draft, chosen as `--rebalance` does it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from flows.assign.choosing import Chosen, choose
+from flows.assign.last_plan import LastPlan
 from flows.assign.outcome import Outcome
-from flows.assign.problem import CHANGES_PER_NEW_CLIENT, SeatedRoutes
-from flows.assign.territories.draft import Beat, Draft
-from flows.assign.territories.problem import Brief
+from flows.assign.problem import CycleRoutes
+from flows.assign.request import CHANGES_PER_NEW_CLIENT
+from flows.assign.territories.draft import Draft, RepPlan
+from flows.assign.territories.problem import TerritoryProblem
 from flows.execution.engine import Engine
-from flows.inputs.current import roster_of
+from flows.model.reasons import LACK_OF_ROOM
 from flows.model.roster import Roster, Visit
-from flows.result import Choices
 from flows.route.router import Router
 from solvers.problem import Ints
-from solvers.territories.trading import FOR_LACK_OF_ROOM
 
 EFFORT = 0.4
 """The share of the cycle search's usual effort and time limit. Trading has had the rest."""
 
 
-def handed_over(brief: Brief, owners: Ints, weeks: Mapping[Visit, int | None] | None = None) -> Roster:
-    """Return today's roster with each client's visits by its new rep, and perhaps in other weeks."""
-    today, reps, number_of = brief.portfolio.today, brief.team.reps, brief.portfolio.number_of
+def handed_over(
+    problem: TerritoryProblem, owners: Ints, weeks: Mapping[Visit, int | None] | None = None
+) -> Roster:
+    """Return the current roster with each client's visits by its new rep, and perhaps in other weeks."""
+    current, reps, number_of = problem.client_set.current, problem.proposed.reps, problem.client_set.number_of
     slots = {
         visit: replace(
             slot, rep=reps[owners[number_of[visit]]], week=(weeks or {}).get(visit, slot.week), route=None
         )
-        for visit, slot in today.slots.items()
+        for visit, slot in current.slots.items()
     }
-    return roster_of(slots, today.cycle, reps, lambda slot: brief.team.ends[slot.rep or ""])
+    return problem.team.roster(slots, current.cycle)
 
 
 @dataclass(frozen=True)
@@ -44,18 +44,18 @@ class Cycles:
     @classmethod
     def of(cls, draft: Draft, chosen: Chosen) -> "Cycles":
         """Give a draft the routes that were chosen for its reps, in place of its own."""
-        brief, outcomes = draft.brief, {outcome.rep: outcome for outcome in chosen.outcomes}
-        beats = {
-            number: _beat(brief, outcomes[rep], draft.beats[number])
-            for number, rep in enumerate(brief.team.reps)
+        problem, outcomes = draft.problem, {outcome.rep: outcome for outcome in chosen.outcomes}
+        rep_plans = {
+            number: _rep_plan(problem, outcomes[rep], draft.rep_plans[number])
+            for number, rep in enumerate(problem.proposed.reps)
             if rep in outcomes
         }
-        return cls(Draft.unrouted(brief, draft.owners).with_beats(beats), chosen)
+        return cls(Draft.unrouted(problem, draft.owners).with_rep_plans(rep_plans), chosen)
 
 
 def cycles_of(
     draft: Draft,
-    anchor: Choices | None,
+    last_plan: LastPlan | None,
     router: Router,
     engine: Engine,
     known: Cycles | None = None,
@@ -63,24 +63,26 @@ def cycles_of(
     changes_per_new_client: int = CHANGES_PER_NEW_CLIENT,
 ) -> Cycles:
     """Choose each rep's days, no worse than the draft's. Reps who have the clients of `known` keep those."""
-    brief, portfolio = draft.brief, draft.brief.portfolio
-    reps = brief.team.reps
+    problem, client_set = draft.problem, draft.problem.client_set
+    reps = problem.proposed.reps
     changed = (
         set(reps) if known is None else {reps[rep] for rep in changed_reps(known.draft.owners, draft.owners)}
     )
-    roster = handed_over(brief, draft.owners)
-    terms = replace(
-        portfolio.terms,
-        anchor=anchor,
+    roster = handed_over(problem, draft.owners)
+    constraints = replace(
+        client_set.constraints,
+        last_plan=last_plan,
         changes_per_new_client=changes_per_new_client,
-        weekdays=brief.weekdays,
-        effort=EFFORT * brief.thrift,
+        team=problem.team,
+        effort=EFFORT * problem.effort_share,
     )
     starts = {
-        rep: _seated(brief, beat) for rep, beat in zip(reps, draft.beats, strict=True) if len(beat.stops)
+        rep: _routes_of(problem, rep_plan)
+        for rep, rep_plan in zip(reps, draft.rep_plans, strict=True)
+        if len(rep_plan.stops)
     }
     roster = roster.with_days(day for day in roster.days if day.slot.rep in changed)
-    chosen = choose(roster, None, terms, router, engine, starts=starts)
+    chosen = choose(roster, None, constraints, router, engine, starts=starts)
     if known:
         chosen = chosen.with_those_of(known.chosen, set(reps) - changed)
     return Cycles.of(draft, chosen)
@@ -91,22 +93,22 @@ def changed_reps(before: Ints, after: Ints) -> set[int]:
     return {rep for side in (before, after) for rep in side[before != after].tolist() if rep >= 0}
 
 
-def _seated(brief: Brief, beat: Beat) -> SeatedRoutes:
-    clients = brief.portfolio.clients
+def _routes_of(problem: TerritoryProblem, rep_plan: RepPlan) -> CycleRoutes:
+    clients = problem.client_set.clients
     return {
-        seat: [[next(iter(clients[client].today)) for client in route] for route in day]
-        for seat, day in zip(brief.seats, beat.routes, strict=True)
+        cycle_day: [[clients[client].first for client in route] for route in day]
+        for cycle_day, day in zip(problem.cycle_days, rep_plan.routes, strict=True)
     }
 
 
-def _beat(brief: Brief, outcome: Outcome, drafted: Beat) -> Beat:
-    number_of, capacity = brief.portfolio.number_of, brief.portfolio.terms.sharing.capacity or np.inf
-    days = (outcome.routes.get(seat, ()) for seat in brief.seats)
-    return Beat(
+def _rep_plan(problem: TerritoryProblem, outcome: Outcome, drafted: RepPlan) -> RepPlan:
+    number_of, limits = problem.client_set.number_of, problem.client_set.shift.limits
+    days = (outcome.routes.get(cycle_day, ()) for cycle_day in problem.cycle_days)
+    return RepPlan(
         routes=tuple(tuple(tuple(number_of[visit] for visit in route) for route in day) for day in days),
         tally=outcome.tally,
         crowded_out=sum(
-            why in FOR_LACK_OF_ROOM and visit.listing.demand <= capacity
+            why in LACK_OF_ROOM and not limits.broken_by(1, visit.listing.demand)
             for visit, why in outcome.left_out.items()
         ),
         cut_short=drafted.cut_short,

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from flows.assign.tally import Tally
-from flows.assign.territories.problem import NOBODY, Brief
+from flows.assign.task import Tally
+from flows.assign.territories.problem import NOBODY, TerritoryProblem
 from geo.projection import Floats
 from solvers.problem import Ints
 from solvers.territories.trading import Routes
@@ -23,12 +23,13 @@ the leeway, and is left alone within the second."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Beat:
+class RepPlan:
     """One rep's cycle."""
 
     routes: Routes
     tally: Tally = field(default_factory=Tally)
     crowded_out: int = 0
+    """The visits that are left out for lack of room."""
     cut_short: bool = False
 
     @cached_property
@@ -38,25 +39,29 @@ class Beat:
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    brief: Brief
+    problem: TerritoryProblem
     owners: Ints
-    beats: tuple[Beat, ...]
+    rep_plans: tuple[RepPlan, ...]
 
     @classmethod
-    def unrouted(cls, brief: Brief, owners: Ints) -> "Draft":
-        empty = Beat(routes=((),) * len(brief.seats))
-        return cls(brief, owners[brief.portfolio.first_part], (empty,) * brief.size)
+    def unrouted(cls, problem: TerritoryProblem, owners: Ints) -> "Draft":
+        empty = RepPlan(routes=((),) * len(problem.cycle_days))
+        return cls(problem, owners[problem.client_set.first_part], (empty,) * problem.size)
 
-    def with_beats(self, beats: Mapping[int, Beat]) -> "Draft":
+    def with_rep_plans(self, rep_plans: Mapping[int, RepPlan]) -> "Draft":
         """Return the draft with some reps' new routes, and their clients."""
         owners = self.owners.copy()
-        for rep, beat in beats.items():
-            owners[beat.stops] = rep
-        return replace(self, owners=owners, beats=tuple(beats.get(n, b) for n, b in enumerate(self.beats)))
+        for rep, rep_plan in rep_plans.items():
+            owners[rep_plan.stops] = rep
+        return replace(
+            self, owners=owners, rep_plans=tuple(rep_plans.get(n, b) for n, b in enumerate(self.rep_plans))
+        )
 
     @cached_property
     def _made(self) -> Ints:
-        return np.bincount(np.concatenate([beat.stops for beat in self.beats]), minlength=len(self.owners))
+        return np.bincount(
+            np.concatenate([rep_plan.stops for rep_plan in self.rep_plans]), minlength=len(self.owners)
+        )
 
     @property
     def unserved(self) -> Ints:
@@ -64,34 +69,36 @@ class Draft:
 
     @property
     def crowded_out(self) -> int:
-        return sum(beat.crowded_out for beat in self.beats)
+        return sum(rep_plan.crowded_out for rep_plan in self.rep_plans)
 
     @cached_property
     def per_visit(self) -> Floats:
         """Return the workload of one visit to each client, with an even part of its rep's driving."""
-        portfolio = self.brief.portfolio
-        if portfolio.measure == "visits":
+        client_set = self.problem.client_set
+        if client_set.measure == "visits":
             return np.ones(len(self.owners))
-        driving_s = np.array([beat.tally.driving_s / max(1, len(beat.stops)) for beat in self.beats])
-        return np.asarray(np.maximum(1.0, portfolio.visit_s + driving_s[self.owners]))
+        driving_s = np.array(
+            [rep_plan.tally.driving_s / max(1, len(rep_plan.stops)) for rep_plan in self.rep_plans]
+        )
+        return np.asarray(np.maximum(1.0, client_set.visit_s + driving_s[self.owners]))
 
     @property
     def per_client(self) -> Floats:
-        return self.per_visit * self.brief.portfolio.visits
+        return self.per_visit * self.problem.client_set.visits
 
     @cached_property
     def workloads(self) -> Floats:
-        return np.array([self.per_visit[beat.stops].sum() for beat in self.beats])
+        return np.array([self.per_visit[rep_plan.stops].sum() for rep_plan in self.rep_plans])
 
     def band(self, share: float) -> tuple[Floats, Floats]:
         """Return each rep's least and most workload, within a share of the leeway. Visits use all of it."""
-        brief, mean, leeway = self.brief, self.workloads.mean(), self.brief.staffing.leeway
-        everyone = np.ones(brief.size)
+        problem, mean, leeway = self.problem, self.workloads.mean(), self.problem.staffing.leeway
+        everyone = np.ones(problem.size)
         if leeway is None:
             # Any work will do. A rep who has none today, and whom --reps does not ask for, may stay idle.
-            needs_work = np.isin(np.arange(brief.size), brief.today) | bool(brief.staffing.reps)
+            needs_work = np.isin(np.arange(problem.size), problem.current) | bool(problem.staffing.reps)
             return everyone * needs_work, everyone * self.per_client.sum()
-        if brief.portfolio.measure == "time":
+        if problem.client_set.measure == "time":
             return everyone * mean * (1 - share * leeway), everyone * mean * (1 + share * leeway)
         least, most = np.ceil(mean * (1 - leeway) - 1e-9), np.floor(mean * (1 + leeway) + 1e-9)
         return everyone * min(least, np.floor(mean)), everyone * max(most, np.ceil(mean))
@@ -105,7 +112,7 @@ class Draft:
     @property
     def small_excess(self) -> float:
         """Return the excess of one rep that trading can be trusted to mend."""
-        return max(1.0, SMALL_EXCESS * int(self.brief.portfolio.visits.sum()) / self.brief.size)
+        return max(1.0, SMALL_EXCESS * int(self.problem.client_set.visits.sum()) / self.problem.size)
 
     @property
     def faults(self) -> tuple[int, float]:
@@ -114,42 +121,45 @@ class Draft:
     @property
     def troubled(self) -> list[int]:
         """Return the reps who lack room or are not even, the worst first."""
-        trouble = self.excess + [2 * beat.crowded_out for beat in self.beats]
+        trouble = self.excess + [2 * rep_plan.crowded_out for rep_plan in self.rep_plans]
         return [rep for rep in np.argsort(-trouble, kind="stable").tolist() if trouble[rep]]
 
     @cached_property
     def leg(self) -> float:
         """Return the mean cost from one client to the next, in the whole list."""
-        legs = sum(beat.tally.leg * len(beat.stops) for beat in self.beats)
+        legs = sum(rep_plan.tally.leg * len(rep_plan.stops) for rep_plan in self.rep_plans)
         return legs / max(1, int(self._made.sum())) or 1.0
 
     @cached_property
     def remoteness(self) -> Floats:
-        return self.brief.portfolio.borders.remoteness(self.owners, self.brief.size)
+        return self.problem.client_set.borders.remoteness(self.owners, self.problem.size)
 
     @cached_property
     def prices(self) -> Floats:
-        return self.prices_against(self.brief.known)
+        return self.prices_against(self.problem.known)
 
     def prices_against(self, before: Ints) -> Floats:
         """Return what each client pays with each rep, in legs: for straying, and for being handed over."""
-        brief, portfolio = self.brief, self.brief.portfolio
-        straying = portfolio.borders.straying(self.owners, brief.size)
-        if brief.staffing.leeway is None:
+        problem, client_set = self.problem, self.problem.client_set
+        straying = client_set.borders.straying(self.owners, problem.size)
+        if problem.staffing.leeway is None:
             # Nothing then pushes a rep away from its start, so only those who share one would interleave.
             straying = (1.0 - straying) @ self._share_a_start
         else:
             straying += self.remoteness
-        is_handover = (before[:, None] != NOBODY) & (before[:, None] != np.arange(brief.size))
+        is_handover = (before[:, None] != NOBODY) & (before[:, None] != np.arange(problem.size))
         return np.asarray(
-            STRAYING * portfolio.visits[:, None] * straying + HANDOVER * portfolio.visits.mean() * is_handover
+            STRAYING * client_set.visits[:, None] * straying
+            + HANDOVER * client_set.visits.mean() * is_handover
         )
 
     @property
     def _share_a_start(self) -> Floats:
         """Return 1 for each two reps who have the same start, or none. It fades to 0 at a leg apart."""
-        starts = self.brief.starts
-        length_m, cost = np.sum([(beat.tally.length_m, beat.tally.cost) for beat in self.beats], axis=0)
+        starts = self.problem.starts
+        length_m, cost = np.sum(
+            [(rep_plan.tally.length_m, rep_plan.tally.cost) for rep_plan in self.rep_plans], axis=0
+        )
         leg_m = self.leg * length_m / cost if cost and length_m else 1.0
         apart_m = np.nan_to_num(np.linalg.norm(starts[:, None] - starts, axis=2))
         return np.asarray(np.maximum(0.0, 1.0 - apart_m / leg_m) - np.eye(len(starts)))
@@ -157,4 +167,4 @@ class Draft:
     def cost(self, leg: float) -> float:
         """Return the driving, and the prices at so much a leg."""
         paid = self.prices[np.arange(len(self.owners)), self.owners].sum()
-        return sum(beat.tally.cost for beat in self.beats) + leg * float(paid)
+        return sum(rep_plan.tally.cost for rep_plan in self.rep_plans) + leg * float(paid)

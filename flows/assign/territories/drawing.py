@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from flows.assign.territories.draft import Draft
-from flows.assign.territories.problem import Brief
+from flows.assign.territories.problem import TerritoryProblem
 from flows.assign.territories.rounds import Trader, TradingRound
 from geo.messages import Message
 from geo.projection import Floats
@@ -33,12 +33,12 @@ FAULT_LEGS = 6.0
 _TRYING = Message("Trying out a sketch")
 
 
-def drawn(brief: Brief, trader: Trader) -> Draft:
-    if brief.size == 1:
-        alone = Draft.unrouted(brief, np.zeros(len(brief.portfolio.clients), dtype=np.int64))
+def drawn(problem: TerritoryProblem, trader: Trader) -> Draft:
+    if problem.size == 1:
+        alone = Draft.unrouted(problem, np.zeros(len(problem.client_set.clients), dtype=np.int64))
         return trader.traded(trader.routed(alone, _TRYING), TRIAL, _TRYING)
-    trials = int(np.clip(VISITS_TRIED // brief.portfolio.visits.sum(), 1, MOST_TRIALS))
-    drafts = [corrected(draft, sketch, trader) for sketch, draft in _sketched(brief, trader)[:trials]]
+    trials = int(np.clip(VISITS_TRIED // problem.client_set.visits.sum(), 1, MOST_TRIALS))
+    drafts = [corrected(draft, sketch, trader) for sketch, draft in _sketched(problem, trader)[:trials]]
     drafts = [trader.traded(draft, TRIAL, _TRYING) for draft in drafts]
     draft = min(drafts, key=partial(_promise, leg=drafts[0].leg))
     for number, part in enumerate(ROUNDS, start=1):
@@ -47,35 +47,37 @@ def drawn(brief: Brief, trader: Trader) -> Draft:
     return mended(draft, trader, MENDING)
 
 
-def _sketched(brief: Brief, trader: Trader) -> list[tuple[Sketch, Draft]]:
+def _sketched(problem: TerritoryProblem, trader: Trader) -> list[tuple[Sketch, Draft]]:
     """Return the different sketches, each with quick routes, the most promising first."""
-    trader.engine.watcher.say(Message("Sketching territories for a team of {count}", count=brief.size))
-    tries = int(np.clip(CLIENTS_SKETCHED // len(brief.portfolio.clients), 1, MOST_SKETCHES))
+    trader.engine.watcher.say(Message("Sketching territories for a team of {count}", count=problem.size))
+    tries = int(np.clip(CLIENTS_SKETCHED // len(problem.client_set.clients), 1, MOST_SKETCHES))
     workloads, tried = (
-        first_workloads(brief, trader.router.ruler.speed_kmh),
+        first_workloads(problem, trader.router.ruler.speed_kmh),
         dict[bytes, tuple[Sketch, Draft]](),
     )
-    for sketch in sketches(brief.layout(brief.known), workloads, trader.router.effort.seed, tries):
-        owners = _owners(sketch, brief, workloads)
+    for sketch in sketches(problem.layout(problem.known), workloads, trader.router.effort.seed, tries):
+        owners = _owners(sketch, problem, workloads)
         if owners.tobytes() not in tried:
-            tried[owners.tobytes()] = sketch, trader.routed(Draft.unrouted(brief, owners), _TRYING)
+            tried[owners.tobytes()] = sketch, trader.routed(Draft.unrouted(problem, owners), _TRYING)
     leg = min(draft.leg for _, draft in tried.values())
     return sorted(tried.values(), key=lambda pair: _promise(pair[1], leg))
 
 
-def first_workloads(brief: Brief, speed_kmh: float) -> Floats:
+def first_workloads(problem: TerritoryProblem, speed_kmh: float) -> Floats:
     """Estimate each client's workload before there are routes.
 
     A visit takes a leg from a neighbour, and its part of the day's way from the nearest start and back.
     """
-    portfolio = brief.portfolio
-    if portfolio.measure == "visits":
-        return portfolio.visits.astype(float)
-    stops_a_day = max(1.0, portfolio.visits.sum() / brief.days_worked / portfolio.terms.sharing.fleet)
-    drive_m = (
-        portfolio.borders.spacing_m + 2 * np.nan_to_num(brief.away_m.min(axis=1), posinf=0.0) / stops_a_day
+    client_set = problem.client_set
+    if client_set.measure == "visits":
+        return client_set.visits.astype(float)
+    stops_a_day = max(
+        1.0, client_set.visits.sum() / problem.days_worked / client_set.constraints.options.fleet
     )
-    return np.asarray(portfolio.visits * (1.0 + portfolio.visit_s + drive_m / (speed_kmh / 3.6)))
+    drive_m = (
+        client_set.borders.spacing_m + 2 * np.nan_to_num(problem.away_m.min(axis=1), posinf=0.0) / stops_a_day
+    )
+    return np.asarray(client_set.visits * (1.0 + client_set.visit_s + drive_m / (speed_kmh / 3.6)))
 
 
 def corrected(draft: Draft, sketch: Sketch, trader: Trader) -> Draft:
@@ -83,10 +85,10 @@ def corrected(draft: Draft, sketch: Sketch, trader: Trader) -> Draft:
     for _ in range(CORRECTIONS):
         if draft.excess.max() <= draft.small_excess:
             break
-        owners = _owners(sketch, draft.brief, draft.per_client)
+        owners = _owners(sketch, draft.problem, draft.per_client)
         if np.array_equal(owners, draft.owners):
             break
-        again = trader.routed(Draft.unrouted(draft.brief, owners), Message("Evening out the workloads"))
+        again = trader.routed(Draft.unrouted(draft.problem, owners), Message("Evening out the workloads"))
         draft = min(draft, again, key=lambda one: one.excess.sum() + 2 * one.crowded_out)
         if draft is not again:
             break
@@ -96,7 +98,7 @@ def corrected(draft: Draft, sketch: Sketch, trader: Trader) -> Draft:
 def mended(draft: Draft, trader: Trader, part: TradingRound) -> Draft:
     """Let the reps who lack room, or are not even, trade until that is mended or no longer gets better."""
     best, in_vain = draft, 0
-    for _ in range(MOST_MENDING_ROUNDS if draft.brief.size > 1 else 0):
+    for _ in range(MOST_MENDING_ROUNDS if draft.problem.size > 1 else 0):
         if not draft.troubled or in_vain == ROUNDS_WITHOUT_GAIN:
             break
         draft = trader.traded(draft, part, Message("Evening out the workloads"), only_troubled=True)
@@ -104,16 +106,16 @@ def mended(draft: Draft, trader: Trader, part: TradingRound) -> Draft:
     return best
 
 
-def _owners(sketch: Sketch, brief: Brief, workloads: Floats) -> Ints:
-    owners = sketch.owners(workloads)[brief.portfolio.first_part]
-    if brief.free_handovers is not None:
-        leeway = np.inf if brief.staffing.leeway is None else NEAR_THE_LIMIT * brief.staffing.leeway
-        owners = within_cap(owners, brief.today, brief.free_handovers, sketch.costs, workloads, leeway)
-    return owners[brief.portfolio.first_part]
+def _owners(sketch: Sketch, problem: TerritoryProblem, workloads: Floats) -> Ints:
+    owners = sketch.owners(workloads)[problem.client_set.first_part]
+    if problem.free_handovers is not None:
+        leeway = np.inf if problem.staffing.leeway is None else NEAR_THE_LIMIT * problem.staffing.leeway
+        owners = within_cap(owners, problem.current, problem.free_handovers, sketch.costs, workloads, leeway)
+    return owners[problem.client_set.first_part]
 
 
 def _promise(draft: Draft, leg: float) -> float:
     """Return what a sketch is likely to cost in the end. Under a cap, its faults may be there to stay."""
     crowded_out, excess = draft.faults
-    weight = 1 if draft.brief.free_handovers is None else 100
+    weight = 1 if draft.problem.free_handovers is None else 100
     return draft.cost(leg) + weight * FAULT_LEGS * leg * (2 * crowded_out + excess)

@@ -18,7 +18,7 @@ ROUNDING = 1e-9
 
 def why_uneven(workloads: Mapping[str | None, Workload], draft: Draft) -> Message | None:
     """Say which reps are beyond `--balance`, by how much, and why."""
-    leeway = draft.brief.staffing.leeway
+    leeway = draft.problem.staffing.leeway
     off = {
         rep: w.above_mean
         for rep, w in workloads.items()
@@ -37,19 +37,22 @@ def why_uneven(workloads: Mapping[str | None, Workload], draft: Draft) -> Messag
 
 def _causes(draft: Draft, leeway: float) -> list[Message]:
     """Return the rules that surely stand in the way or, without any, the likely causes."""
-    brief, causes = draft.brief, []
-    if brief.free_handovers is not None and brief.handed_over(draft.owners).sum() >= brief.free_handovers:
+    problem, causes = draft.problem, []
+    if (
+        problem.free_handovers is not None
+        and problem.handed_over(draft.owners).sum() >= problem.free_handovers
+    ):
         causes.append(Message("--max-handovers is used up"))
-    if _is_ruled_out(draft, brief.out_of_reach, leeway):
+    if _is_ruled_out(draft, problem.out_of_reach, leeway):
         causes.append(Message("no street joins some reps to the others' clients"))
-    elif _is_ruled_out(draft, brief.barred & (brief.held != NOBODY)[:, None], leeway):
+    elif _is_ruled_out(draft, problem.barred & (problem.held != NOBODY)[:, None], leeway):
         causes.append(
             Message(
                 "too many clients are pinned to their rep, or were given one by you after a plan; see "
                 "the column pinned, and --fresh"
             )
         )
-    elif _is_ruled_out(draft, brief.barred, leeway):
+    elif _is_ruled_out(draft, problem.barred, leeway):
         causes.append(Message("pins and working days leave too few clients who may change rep"))
     return (
         causes
@@ -63,36 +66,36 @@ def _is_ruled_out(draft: Draft, barred: Bools, leeway: float) -> bool:
     mean, work = draft.workloads.mean(), draft.per_client
     least, most = (1 - leeway) * mean, (1 + leeway) * mean
     is_bound = (~barred).sum(axis=1) == 1
-    bound = np.bincount(draft.owners, work * is_bound, draft.brief.size)
+    bound = np.bincount(draft.owners, work * is_bound, draft.problem.size)
     too_little_is_free = np.maximum(0.0, least - bound).sum() > work[~is_bound].sum()
     return bool(barred.any() and (bound.max() > most or too_little_is_free or (work @ ~barred).min() < least))
 
 
 def _likely_causes(draft: Draft, leeway: float) -> Iterator[Message]:
-    portfolio, mean = draft.brief.portfolio, draft.workloads.mean()
+    client_set, mean = draft.problem.client_set, draft.workloads.mean()
     allowed, beyond = leeway * mean, abs(draft.workloads - mean) - leeway * mean
     worst, largest = int(beyond.argmax()), draft.per_client.max()
-    if portfolio.measure == "time" and (trip_s := _trip_to_the_others_s(draft, worst)) > max(
+    if client_set.measure == "time" and (trip_s := _trip_to_the_others_s(draft, worst)) > max(
         allowed, largest
     ):
         yield Message(
             "{rep} works so far from the others that one trip between them is {share:.0%} of a workload",
-            rep=draft.brief.team.reps[worst],
+            rep=draft.problem.proposed.reps[worst],
             share=trip_s / mean,
         )
     elif largest > max(allowed, beyond[worst]):
         yield Message("one client alone is {share:.1%} of a rep's workload", share=largest / (mean or 1.0))
         return
-    has_hours = portfolio.working_day.end_time or any(v.listing.windows_s for v in portfolio.number_of)
-    if has_hours or portfolio.terms.sharing.limits_a_day:
+    has_hours = client_set.shift.end_time or any(v.listing.windows_s for v in client_set.number_of)
+    if has_hours or client_set.shift.limits.are_set:
         yield Message("no more even territories were found whose visits fit in the days' limits")
 
 
 def _trip_to_the_others_s(draft: Draft, rep: int) -> float:
     """Estimate the drive from a rep's territory to the nearest client of another rep, and back."""
-    points, is_own = draft.brief.portfolio.borders.points, draft.owners == rep
+    points, is_own = draft.problem.client_set.borders.points, draft.owners == rep
     length_m, driving_s = np.sum(
-        [(beat.tally.length_m, beat.tally.driving_s) for beat in draft.beats], axis=0
+        [(rep_plan.tally.length_m, rep_plan.tally.driving_s) for rep_plan in draft.rep_plans], axis=0
     )
     if is_own.all() or not is_own.any() or not length_m:
         return 0.0
@@ -101,13 +104,13 @@ def _trip_to_the_others_s(draft: Draft, rep: int) -> float:
 
 def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
     draft, kept = redrawn.cycles.draft, redrawn.kept
-    brief, team = draft.brief, draft.brief.team
-    if brief.portfolio.measure == "visits":
+    problem, team = draft.problem, draft.problem.proposed
+    if problem.client_set.measure == "visits":
         yield Message(
             "Visits have no length, so a workload is the number of visits. With --service-min or a column "
             "service_min, it is the time of visiting and driving."
         )
-        if redrawn.sizes and brief.portfolio.working_day.end_time:
+        if redrawn.sizes and problem.client_set.shift.end_time:
             yield Message("So --end-time limits only driving and waiting, and the team may be far too small.")
     if team.leavers:
         yield Message(
@@ -115,7 +118,9 @@ def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
             "empty that rep's cells, and remove its depot or home.",
             reps=first_few(team.leavers, MOST_REPS_NAMED),
         )
-    if idle := [rep for rep, beat in zip(team.reps, draft.beats, strict=True) if not len(beat.stops)]:
+    if idle := [
+        rep for rep, rep_plan in zip(team.reps, draft.rep_plans, strict=True) if not len(rep_plan.stops)
+    ]:
         yield Message("Reps who get no visits: {reps}.", reps=first_few(idle, MOST_REPS_NAMED))
     if team.hosts:
         yield Message(

@@ -13,6 +13,7 @@ from flows.assign.territories.redrawing import Redrawn
 from flows.model.roster import Roster
 from flows.result import ChosenTeam, Holding, Measure, Plan, Route, TeamMember, Territories, Workload
 from flows.route.router import Router
+from geo.identity import ClientRef
 
 
 @dataclass
@@ -35,14 +36,14 @@ class _Work:
         self.length_m += length_m
 
 
-def with_territories(plan: Plan, redrawn: Redrawn, today: Roster, router: Router) -> Plan:
-    """Add the territories to a plan. `today` has the routes that are driven today."""
+def with_territories(plan: Plan, redrawn: Redrawn, current: Roster, router: Router) -> Plan:
+    """Add the territories to a plan. `current` has the routes that the reps drive now."""
     draft, regular = redrawn.cycles.draft, plan.without_days_off()
-    brief, measure = draft.brief, draft.brief.portfolio.measure
-    is_known = all(slot.weekday and not visit.has_open_week for visit, slot in today.slots.items())
-    before = _workloads(_driven(today, router) if is_known else _drafted(redrawn.kept), measure)
-    after = _workloads(_planned(regular.routes, brief.team.reps), measure)
-    ends = {day.slot.rep: day.ends for day in today.days} | dict(brief.team.ends.items())
+    problem, measure = draft.problem, draft.problem.client_set.measure
+    is_known = all(slot.weekday and not visit.has_open_week for visit, slot in current.slots.items())
+    before = _workloads(_driven(current, router) if is_known else _drafted(redrawn.kept), measure)
+    after = _workloads(_planned(regular.routes, problem.proposed.reps), measure)
+    ends = {day.slot.rep: day.ends for day in current.days} | dict(problem.proposed.ends.items())
     members = (
         TeamMember(
             rep=rep,
@@ -50,14 +51,14 @@ def with_territories(plan: Plan, redrawn: Redrawn, today: Roster, router: Router
             before=before.get(rep),
             after=after.get(rep),
         )
-        for rep in dict.fromkeys([*before, *brief.team.leavers, *after])
+        for rep in dict.fromkeys([*before, *problem.proposed.leavers, *after])
     )
     planned_m = math.fsum(route.best.length_m for route in regular.routes)
     totals = [week.rebalance for week in regular.weeks if week.rebalance]
     uneven = why_uneven(after, draft)
     territories = Territories(
         measure=measure,
-        balance=brief.staffing.leeway,
+        balance=problem.staffing.leeway,
         balanced=uneven is None,
         reps=tuple(members),
         clients=_holdings(draft),
@@ -67,7 +68,7 @@ def with_territories(plan: Plan, redrawn: Redrawn, today: Roster, router: Router
         planned_m=planned_m,
         comparable=all(week.saving.comparable for week in regular.weeks),
         sizes=tuple(
-            replace(one, length_m=planned_m) if one.reps == brief.size else one for one in redrawn.sizes
+            replace(one, length_m=planned_m) if one.reps == problem.size else one for one in redrawn.sizes
         ),
         notes=(*filter(None, [uneven]), *notes_on(redrawn, before_is_known=is_known)),
     )
@@ -76,38 +77,34 @@ def with_territories(plan: Plan, redrawn: Redrawn, today: Roster, router: Router
 
 
 def _remembered(plan: Plan, redrawn: Redrawn) -> Plan:
-    brief = redrawn.cycles.draft.brief
-    portfolio, choices = brief.portfolio, redrawn.cycles.chosen.record(plan.about.run_id)
-    shops = {shop.key: shop for shop in portfolio.shops}
+    problem = redrawn.cycles.draft.problem
+    client_set, choices = problem.client_set, redrawn.cycles.chosen.record(plan.about.run_id)
+    shops = {shop.key: shop for shop in client_set.shops}
     clients = (
         replace(
             choice,
             sheet_rep=shops[choice.client].rep,
-            rep_set_by_user=bool((past := portfolio.pasts.get(choice.client)) and past.rep_set_by_user),
+            rep_set_by_user=bool(
+                (last := client_set.last_choices.get(choice.client)) and last.rep_set_by_user
+            ),
         )
         for choice in choices.clients
     )
     team = ChosenTeam(
-        reps=brief.team.reps,
-        weekdays=tuple(brief.weekdays.values()),
-        balance=brief.staffing.leeway,
-        max_handovers=brief.staffing.max_handovers,
+        reps=problem.proposed.reps,
+        weekdays=tuple(problem.weekdays.values()),
+        balance=problem.staffing.leeway,
+        max_handovers=problem.staffing.max_handovers,
         sizes=redrawn.sizes,
     )
     return replace(plan, chosen_reps=replace(choices, clients=tuple(clients), team=team))
 
 
 def _holdings(draft: Draft) -> tuple[Holding, ...]:
-    owner_of = dict(zip(draft.brief.portfolio.shops, draft.owners, strict=True))
+    owner_of = dict(zip(draft.problem.client_set.shops, draft.owners, strict=True))
     return tuple(
         Holding(
-            client=shop.key,
-            id=(row := shop.listings[0]).id,
-            name=row.name,
-            lat=row.lat,
-            lon=row.lon,
-            before=shop.rep,
-            after=draft.brief.team.reps[owner_of[shop]],
+            **vars(ClientRef.to(shop)), before=shop.rep, after=draft.problem.proposed.reps[owner_of[shop]]
         )
         for shop in sorted(owner_of, key=lambda shop: shop.listings[0].row)
     )
@@ -119,23 +116,27 @@ def _new_days_m(redrawn: Redrawn, planned_m: float) -> float | None:
     Both sides of that difference are the search's own routes, before each day is solved.
     """
     kept, draft = redrawn.kept, redrawn.cycles.draft
-    if kept is None or sum(len(beat.stops) for beat in kept.beats) != sum(len(b.stops) for b in draft.beats):
+    if kept is None or sum(len(rep_plan.stops) for rep_plan in kept.rep_plans) != sum(
+        len(b.stops) for b in draft.rep_plans
+    ):
         return None
-    changed = changed_reps(kept.owners, draft.owners) if kept.brief is draft.brief else None
+    changed = changed_reps(kept.owners, draft.owners) if kept.problem is draft.problem else None
     old_m, new_m = (
         math.fsum(
-            beat.tally.length_m for rep, beat in enumerate(one.beats) if changed is None or rep in changed
+            rep_plan.tally.length_m
+            for rep, rep_plan in enumerate(one.rep_plans)
+            if changed is None or rep in changed
         )
         for one in (kept, draft)
     )
     return planned_m + old_m - new_m
 
 
-def _driven(today: Roster, router: Router) -> dict[str | None, _Work]:
+def _driven(current: Roster, router: Router) -> dict[str | None, _Work]:
     works: dict[str | None, _Work] = defaultdict(_Work)
-    for day in today.days:
+    for day in current.days:
         trip = router.time(day)
-        stops = ((visit.client, 60 * router.working_day.minutes_at(visit.listing)) for visit in day.visits)
+        stops = ((visit.client, 60 * visit.minutes) for visit in day.visits)
         works[day.slot.rep].add(stops, trip.duration_s, trip.length_m)
     return works
 
@@ -144,12 +145,12 @@ def _drafted(draft: Draft | None) -> dict[str | None, _Work]:
     """Add up the clients whom the sheet gives to each rep, with their part of that rep's driving."""
     works: dict[str | None, _Work] = defaultdict(_Work)
     if draft:
-        portfolio = draft.brief.portfolio
-        shops, names_reps = portfolio.shops, any(shop.rep for shop in portfolio.shops)
-        for rep, beat in zip(draft.brief.team.reps, draft.beats, strict=True):
-            if own := [client for client in beat.stops if shops[client].rep or not names_reps]:
-                stops = ((shops[client], float(portfolio.visit_s[client])) for client in own)
-                share, tally = len(own) / len(beat.stops), beat.tally
+        client_set = draft.problem.client_set
+        shops, names_reps = client_set.shops, any(shop.rep for shop in client_set.shops)
+        for rep, rep_plan in zip(draft.problem.proposed.reps, draft.rep_plans, strict=True):
+            if own := [client for client in rep_plan.stops if shops[client].rep or not names_reps]:
+                stops = ((shops[client], float(client_set.visit_s[client])) for client in own)
+                share, tally = len(own) / len(rep_plan.stops), rep_plan.tally
                 works[rep if names_reps else None].add(stops, share * tally.driving_s, share * tally.length_m)
     return works
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from flows.assign.territories.draft import Draft
-from flows.assign.territories.problem import Brief
+from flows.assign.territories.problem import TerritoryProblem
 from flows.result import TeamSize
 
 TRIES_WITHOUT_GAIN = 2
@@ -28,7 +28,7 @@ def smallest_team(draw: Callable[[int], Draft], first: int, sizes: range) -> tup
     in_vain = 0
     # Pins and --max-handovers may keep any number of reps from helping.
     while lack(enough) and size < sizes[-1] and in_vain < TRIES_WITHOUT_GAIN:
-        visits = int(drafts[size].brief.portfolio.visits.sum())
+        visits = int(drafts[size].problem.client_set.visits.sum())
         size = min(sizes[-1], max(size + 1, round(size * visits / max(visits - lack(size), visits / 3))))
         enough, in_vain = (size, 0) if lack(size) < lack(enough) else (enough, in_vain + 1)
 
@@ -43,29 +43,31 @@ def smallest_team(draw: Callable[[int], Draft], first: int, sizes: range) -> tup
     return drafts[enough], [drafts.get(size) or draw(size) for size in around]
 
 
-def first_guess(brief: Brief) -> int:
-    """Return the reps that the stops, the loads and the visits' lengths ask for. Any brief will do."""
-    portfolio, sharing = brief.portfolio, brief.portfolio.terms.sharing
-    hours, routes = portfolio.working_day, brief.days_worked / brief.size * sharing.fleet
-    needs = [1.0]
-    if sharing.max_stops:
-        needs.append(portfolio.visits.sum() / sharing.max_stops / routes)
-    if sharing.capacity:
-        demands = (visit.listing.demand for visit in portfolio.number_of)
-        needs.append(sum(one for one in demands if one <= sharing.capacity) / sharing.capacity / routes)
-    if hours.end_time:
-        day_s = hours.end_time - hours.start_time
-        needs.append(DRIVING * portfolio.visits @ portfolio.visit_s.clip(max=day_s) / day_s / routes)
+def first_guess(problem: TerritoryProblem) -> int:
+    """Return how many reps the stops, loads and visits' lengths need."""
+    client_set, options = problem.client_set, problem.client_set.constraints.options
+    shift, routes = client_set.shift, problem.days_worked / problem.size * options.fleet
+    needs, limits = [1.0], shift.limits
+    if limits.max_stops:
+        needs.append(client_set.visits.sum() / limits.max_stops / routes)
+    if limits.capacity:
+        demands = (visit.listing.demand for visit in client_set.number_of)
+        needs.append(sum(one for one in demands if not limits.broken_by(1, one)) / limits.capacity / routes)
+    if shift.end_time:
+        day_s = shift.end_time - shift.start_time
+        needs.append(DRIVING * client_set.visits @ client_set.visit_s.clip(max=day_s) / day_s / routes)
     return math.ceil(max(needs))
 
 
 def size_of(draft: Draft) -> TeamSize:
-    portfolio, beats = draft.brief.portfolio, draft.beats
-    work_s = sum(beat.tally.driving_s + portfolio.visit_s[beat.stops].sum() for beat in beats)
+    client_set, rep_plans = draft.problem.client_set, draft.rep_plans
+    work_s = sum(
+        rep_plan.tally.driving_s + client_set.visit_s[rep_plan.stops].sum() for rep_plan in rep_plans
+    )
     return TeamSize(
-        reps=draft.brief.size,
-        length_m=math.fsum(beat.tally.length_m for beat in beats),
+        reps=draft.problem.size,
+        length_m=math.fsum(rep_plan.tally.length_m for rep_plan in rep_plans),
         left_out=int(draft.crowded_out),
-        longest_day_s=max(beat.tally.longest_day_s for beat in beats),
-        mean_day_s=float(work_s) / draft.brief.days_worked / portfolio.terms.sharing.fleet,
+        longest_day_s=max(rep_plan.tally.longest_day_s for rep_plan in rep_plans),
+        mean_day_s=float(work_s) / draft.problem.days_worked / client_set.constraints.options.fleet,
     )

@@ -5,10 +5,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from flows.inputs.current import EndsOf
 from flows.model.options import Staffing
-from flows.model.roster import Ends, Roster
-from flows.result import Slot
+from flows.model.roster import Roster
+from flows.model.shift import Ends
+from flows.model.slot import Slot
+from flows.model.team import Team
 from geo.clients import Client, ClientSheet, Listing
 from geo.errors import InputError
 from geo.messages import Message
@@ -35,7 +36,7 @@ def pinned_rep(client: Client) -> str | None:
 
 
 @dataclass(frozen=True)
-class Team:
+class ProposedTeam:
     ends: Mapping[str, Ends]
     """By rep: those of the sheet in its order, and then the new ones."""
     leavers: tuple[str, ...] = ()
@@ -92,7 +93,7 @@ class Staff:
         pinned = self.pinned.union(wanted[: size - len(self.pinned)])
         return replace(self, pinned=pinned, least=max(new, default=1))
 
-    def team(self, size: int) -> Team:
+    def team(self, size: int) -> ProposedTeam:
         leavers = self._leavers(size)
         ends = {rep: own for rep, own in self.ends.items() if rep not in leavers}
         hosts: dict[str, str] = {}
@@ -101,7 +102,7 @@ class Staff:
                 guests = Counter(hosts.values())
                 hosts[new] = max(self.ends, key=lambda rep: self.clients.get(rep, 0) / (1 + guests[rep]))
             ends[new] = self.shared or self.ends[hosts[new]]
-        return Team(ends, leavers, hosts)
+        return ProposedTeam(ends, leavers, hosts)
 
     def _hires(self, size: int) -> list[str]:
         """Return the new reps' names: the highest free numbers up to `size`, so that gaps are filled."""
@@ -153,7 +154,7 @@ class Staff:
         raise InputError(text)
 
 
-def staff_of(sheet: ClientSheet, today: Roster, staffing: Staffing, ends_of: EndsOf) -> Staff:
+def staff_of(sheet: ClientSheet, current: Roster, staffing: Staffing, team: Team) -> Staff:
     """Return the sheet's reps. Raises InputError at once for a team that cannot be planned."""
     clients = sheet.clients.values()
     if len(clients) > MOST_CLIENTS:
@@ -168,11 +169,11 @@ def staff_of(sheet: ClientSheet, today: Roster, staffing: Staffing, ends_of: End
     names = dict.fromkeys(row.rep for row in (*sheet.listings, *sheet.bases) if row.rep)
     if not names and not staffing.reps:
         raise InputError(Message("the sheet names no reps; say how many with --reps N, or --reps auto"))
-    driven = {day.slot.rep: day.ends for day in reversed(today.days)}
-    ends = {rep: driven.get(rep) or ends_of(Slot(rep=rep, week=None, weekday=None)) for rep in names}
+    driven = {day.slot.rep: day.ends for day in reversed(current.days)}
+    ends = {rep: driven.get(rep) or team.listed_ends(Slot(rep=rep, week=None, weekday=None)) for rep in names}
     staff = Staff(
         ends=ends,
-        shared=_shared(ends, driven.get(None), ends_of),
+        shared=_shared(ends, driven.get(None), team),
         clients=Counter(client.rep for client in clients),
         pinned=frozenset(filter(None, map(pinned_rep, clients))),
         staffing=staffing,
@@ -184,10 +185,10 @@ def staff_of(sheet: ClientSheet, today: Roster, staffing: Staffing, ends_of: End
     return staff
 
 
-def _shared(own: Mapping[str, Ends], nobodys: Ends | None, ends_of: EndsOf) -> Ends | None:
+def _shared(own: Mapping[str, Ends], nobodys: Ends | None, team: Team) -> Ends | None:
     """Return the ends of the depot or home that is everyone's."""
     try:
-        shared = ends_of(Slot(rep=None, week=None, weekday=None))
+        shared = team.listed_ends(Slot(rep=None, week=None, weekday=None))
     except InputError:
         if not own:
             raise

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from flows.model.edits import FORMAT, SAVED_SETTINGS, Edits, Who
+from flows.model.edits import FORMAT, SAVED_SETTINGS, Edits
 from geo.errors import InputError
+from geo.identity import ClientRef
 from geo.messages import Message
 from geo.sheets.options import Correction
 from geo.storage import replacing
@@ -36,7 +37,7 @@ def load(folder: Path) -> Edits:
         raise InputError(Message("cannot read {path}: {cause}", path=str(path), cause=cause)) from None
     if unknown := sorted(edits.settings.keys() - SAVED_SETTINGS):
         raise InputError(Message("{path}: {key} cannot be set here", path=str(path), key=unknown[0]))
-    spots: list[Correction | Who] = [*edits.positions, *edits.pins, *edits.clients]
+    spots: list[Correction | ClientRef] = [*edits.positions, *edits.pins, *edits.clients]
     for spot in spots:
         if not (abs(spot.lat) <= 90 and abs(spot.lon) <= 180):
             text = Message("{path}: {spot} is not a position", path=str(path), spot=f"{spot.lat}, {spot.lon}")

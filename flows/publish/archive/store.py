@@ -18,7 +18,6 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from flows.publish import plan_json
 from flows.publish.archive import checksums, latest, listing
 from flows.result import Plan
 from geo.errors import InputError, PassingError
@@ -26,6 +25,7 @@ from geo.messages import Message
 from geo.storage import replacing
 
 RUN_ID = re.compile(r"\d{8}-\d{6}-\d{6}")
+MEMORY = "memory.json"
 _ALIVE = "alive.lock"
 
 
@@ -67,21 +67,8 @@ class RunStore:
         return sorted(
             path
             for path in self._out.iterdir()
-            if RUN_ID.fullmatch(path.name) and (path / "plan.json").is_file()
+            if RUN_ID.fullmatch(path.name) and any((path / name).is_file() for name in ("plan.json", MEMORY))
         )
-
-    def latest_of_each_list(self) -> Iterator[tuple[str, Plan | None]]:
-        """Yield the id and plan of each client list's newest run, newest first. A damaged plan is None."""
-        seen = set()
-        for run in reversed(self.runs()):
-            client_list = listing.client_list_of(run)
-            if client_list in seen:
-                continue
-            seen.add(client_list)
-            try:
-                yield run.name, plan_json.loads((run / "plan.json").read_bytes())
-            except (OSError, ValueError):
-                yield run.name, None
 
     def add(self, plan: Plan, write: Callable[[Path], None]) -> Path:
         """Have `write` fill a folder, and publish it. Raises PassingError if the disk refuses."""

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from flows.cli.terminal import Terminal
-from flows.result import Skipped, hour_and_minute
+from flows.model.times import hour_and_minute
+from flows.result import Skipped
 from geo.messages import Message
 from tests.command import DEPOT, clients, roteiro, sales_force
 from tests.flows.publish.runs import ending_early, with_about, with_named_routes

@@ -5,9 +5,10 @@ from collections import defaultdict
 from pathlib import Path
 
 from flows.memory.edits.store import save
-from flows.model.edits import Edits, Pin, sample_of
+from flows.model.edits import Edits, Pin
 from flows.publish import plan_json
 from flows.settings import load_settings
+from geo.identity import sample_of
 from geo.sheets import read_clients
 from tests.command import DAYS, sales_force, write_sheet
 from tests.flows.real_week.checker import Rules, replay

@@ -6,7 +6,7 @@ from flows.assign.pins.slots import pinned_weekdays
 from flows.memory.edits.store import save
 from flows.model.edits import Edits, Pin
 from flows.model.roster import Visit
-from flows.result import Slot
+from flows.model.slot import Slot
 from geo.clients import Client
 from geo.sheets import read_clients
 from tests.flows.edits.making import GOALS, pin_of, replay_pinned, seats, store, team

@@ -6,10 +6,11 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from flows.model.times import hour_and_minute
 from flows.publish.caveats import Caveats
 from flows.publish.charts import progress_charts
 from flows.publish.day_ends import latest_ends
-from flows.result import Saving, Travel, hour_and_minute
+from flows.result import Saving, Travel
 from tests.command import DEPOT, clients, sales_force
 from tests.flows.publish.runs import ending_early, planned, published, with_about, with_first_route
 from tests.paths import CASES

@@ -8,7 +8,8 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from flows.result import SolverResult, clock
+from flows.model.times import clock
+from flows.result import SolverResult
 from tests.command import DEPOT, clients
 from tests.flows.publish.browser import LEAFLET_MAP
 from tests.flows.publish.runs import HOSTILE, planned, published, with_about, with_first_route

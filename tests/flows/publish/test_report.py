@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
+from flows.model.times import clock
 from flows.publish import history
-from flows.result import RunSummary, SolverResult, clock
+from flows.result import RunSummary, SolverResult
 from tests.command import DEPOT, clients
 from tests.flows.publish.runs import HOSTILE, planned, published, with_about, with_first_route
 

@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from flows.result import clock
+from flows.model.times import clock
 from tests.command import DEPOT, clients
 from tests.flows.publish.runs import HOSTILE, planned
 

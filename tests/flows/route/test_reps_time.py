@@ -10,7 +10,7 @@ import pytest
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
 from flows.inputs import preparing
-from flows.result import clock
+from flows.model.times import clock
 from flows.settings import load_settings
 from tests.command import DEPOT, clients, latest_plan
 from tests.flows.real_week.checker import Rules, replay

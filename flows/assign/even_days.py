@@ -1,0 +1,28 @@
+"""Which days of a rep's cycle should have about as many stops."""
+
+from collections.abc import Mapping, Sequence
+
+from flows.assign.schedules import CycleDay
+from flows.model.options import PlanOptions
+from flows.model.roster import Day, visits_of
+from flows.model.shift import Limits
+from flows.model.workdays import fullest_week
+
+
+def weeks_can_be_even(days: Sequence[Day], weeks: int) -> bool:
+    """Tell whether enough weeks are open to give each about as many visits."""
+    visits = visits_of(days)
+    return any(v.has_open_week for v in visits) and fullest_week(days, weeks) <= 1.1 * (len(visits) / weeks)
+
+
+def even_groups(
+    numbers: Mapping[CycleDay, int], options: PlanOptions, limits: Limits, *, across_weeks: bool
+) -> tuple[tuple[int, ...], ...]:
+    """Return the days that should be even: each weekday's weeks, each week's days, or all of them."""
+    if options.rebalance and limits.are_set:
+        return ()
+    groups: dict[object, list[int]] = {}
+    for (week, weekday), number in numbers.items():
+        group = weekday if not options.rebalance else None if across_weeks else week
+        groups.setdefault(group, []).append(number)
+    return tuple(map(tuple, groups.values()))

@@ -1,0 +1,98 @@
+"""Finding a client list's memory among the published runs, and writing the next one."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from flows.memory.record import Memory, clients_in, remember
+from flows.publish import plan_json
+from flows.publish.archive.listing import client_list_of
+from flows.publish.archive.store import MEMORY, RunStore
+from flows.result import Plan
+from geo.identity import ClientRef
+from geo.messages import Message
+
+
+@cache
+def _adapter() -> TypeAdapter[Memory]:
+    return TypeAdapter(Memory)
+
+
+@dataclass(frozen=True)
+class Recalled:
+    memory: Memory | None
+    """None for a list's first run."""
+    previous: Plan | None
+    """The list's newest plan that can be read. It is only compared with."""
+    warnings: tuple[Message, ...]
+
+
+def recall(out: Path, clients: Sequence[ClientRef], source: str) -> Recalled:
+    """Return what the runs in `out` know of the list that has these clients."""
+    lists: dict[str, list[Path]] = {}
+    for run in reversed(RunStore(out).runs()):
+        lists.setdefault(client_list_of(run), []).append(run)
+    damaged = []
+    for runs in lists.values():
+        newest = next(filter(None, (_stored(run) or _rebuilt([run]) for run in runs)), None)
+        if newest is None:
+            damaged.append(runs[0])  # It may be this list's.
+        elif newest.is_of(clients, source):
+            stored, previous = _stored(runs[0]), next(filter(None, map(_plan_in, runs)), None)
+            is_whole = previous and previous.about.run_id == runs[0].name
+            if not is_whole or (stored is None and (runs[0] / MEMORY).exists()):
+                damaged.append(runs[0])
+            return Recalled(stored or _rebuilt(runs), previous, _about(damaged))
+    return Recalled(None, None, _about(damaged))
+
+
+def writer_of(memory: Memory) -> Callable[[Path], None]:
+    """Return a job that writes the memory into a run's folder, so that both are published in one step."""
+    return partial(_write, _adapter().dump_json(memory))
+
+
+def _write(data: bytes, run: Path) -> None:
+    (run / MEMORY).write_bytes(data)
+
+
+def _stored(run: Path) -> Memory | None:
+    with suppress(OSError, ValueError):
+        return _adapter().validate_json((run / MEMORY).read_bytes())
+    return None
+
+
+def _plan_in(run: Path) -> Plan | None:
+    with suppress(OSError, ValueError):
+        return plan_json.loads((run / "plan.json").read_bytes())
+    return None
+
+
+def _rebuilt(runs: Sequence[Path]) -> Memory | None:
+    """Replay a list's plans since its last stored memory. Earlier releases stored none. Newest run first."""
+    memory, since = None, []
+    for run in runs:
+        if memory := _stored(run):
+            break
+        since.append(run)
+        if int(runs[0].name[:8]) - int(run.name[:8]) > 10_000:  # As YYYYMMDD, that is a year.
+            break
+    for plan in filter(None, map(_plan_in, reversed(since))):
+        clients = clients_in(plan)
+        # Release 1.0 has only file names to go by, so another list may be among its runs.
+        is_same = memory and (plan.about.list_id or memory.is_of(clients, plan.about.source))
+        memory = remember(memory if is_same else None, plan, clients)
+    return memory
+
+
+def _about(damaged: Sequence[Path]) -> tuple[Message, ...]:
+    return tuple(
+        Message(
+            "run {run} cannot be read in full, so this plan goes by what is left of it and the runs before",
+            run=run.name,
+        )
+        for run in damaged[:1]
+    )

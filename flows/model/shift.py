@@ -1,0 +1,61 @@
+"""A rep's working day: its hours, what one vehicle may take, and where it starts and ends."""
+
+from dataclasses import dataclass
+
+from flows.model.reasons import Reason
+from geo.clients import Listing
+
+LONGEST_PLAUSIBLE_DAY_S = 12 * 3600
+_ROUNDING = 1 + 1e-12
+"""In binary, 1.1 + 2.2 is a little over 3.3."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """The most stops and load of one route. Only the compiled search has a check of its own."""
+
+    max_stops: int | None
+    capacity: float | None
+
+    @property
+    def are_set(self) -> bool:
+        """Tell whether the user said what a day may hold. Days then need not be even."""
+        return bool(self.max_stops or self.capacity)
+
+    def broken_by(self, stops: float, load: float, routes: int = 1) -> list[Reason]:
+        """Return the limits that keep so many routes from taking these stops and this load."""
+        broken: list[Reason] = ["max-stops"] if self.max_stops and stops > routes * self.max_stops else []
+        if self.capacity and load > routes * self.capacity * _ROUNDING:
+            broken.append("capacity")
+        return broken
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shift:
+    """When a rep works on one day, in seconds from midnight, and within which limits."""
+
+    start_time: int
+    end_time: int | None
+    lunch: tuple[int, int] | None
+    """The earliest and the latest start of the break."""
+    lunch_min: float
+    limits: Limits
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ends:
+    """Where a route starts and ends."""
+
+    start: Listing | None
+    """None: at its first client."""
+    end: Listing | None
+    """None: back at its start if it `returns`, and else at its last client."""
+    returns: bool
+
+    @property
+    def bases(self) -> list[Listing]:
+        return [base for base in (self.start, self.end) if base]
+
+    @property
+    def positions(self) -> tuple[tuple[float, float] | None, ...]:
+        return tuple((base.lat, base.lon) if base else None for base in (self.start, self.end))

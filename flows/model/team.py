@@ -1,0 +1,110 @@
+"""The reps: on which weekdays each one works, in what hours, and from where."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from flows.model.roster import Day, Roster, Visit, in_order
+from flows.model.shift import Ends, Shift
+from flows.model.slot import Slot
+from flows.model.weeks import Cycle
+from geo.clients import WEEKDAYS, Listing
+from geo.errors import InputError
+from geo.messages import Message
+
+
+@dataclass(frozen=True, kw_only=True)
+class Team:
+    reps: tuple[str | None, ...]
+    """In the sheet's order. None stands for the rep of clients who name none."""
+    usual_shift: Shift
+    bases: tuple[Listing, ...]
+    start_at: str | None
+    end_at: str | None
+    working_days: Mapping[str | None, Mapping[str | None, tuple[str, ...]]] = field(default_factory=dict)
+    """By rep, and by route where routes have drivers of their own. `flows.model.workdays` fills it."""
+    fixed_ends: Mapping[str | None, Mapping[Slot, Ends]] = field(default_factory=dict)
+    """By rep. Days among which clients move share one depot, also a day that the sheet does not have."""
+
+    def weekdays(self, rep: str | None, route: str | None = None) -> tuple[str, ...]:
+        """Return the working days of a route's driver, or else of the rep, or else of anyone."""
+        own = self.working_days.get(rep)
+        if own and route in own:
+            return own[route]
+        worked = {
+            day
+            for one in ([own] if own else self.working_days.values())
+            for days in one.values()
+            for day in days
+        }
+        return tuple(day for day in WEEKDAYS if day in worked)
+
+    def shift(self, slot: Slot) -> Shift:
+        return self.usual_shift
+
+    def ends(self, slot: Slot) -> Ends:
+        """Return where a planned route starts and ends. Raises InputError if it lacks a depot or home."""
+        if not (own := self.fixed_ends.get(slot.rep)):
+            return self.listed_ends(slot)
+        return own.get(slot) or own[max(own, key=lambda s: (s.route == slot.route, s.week == slot.week))]
+
+    def listed_ends(self, slot: Slot) -> Ends:
+        """Return the same as the sheet's depots and homes have it."""
+        usual = self._base("depot", slot) or self._base("home", slot)
+        start = self._required(self.start_at, slot, "--start-at") if self.start_at else usual
+        end = self._required(self.end_at, slot, "--end-at") if self.end_at in ("depot", "home") else None
+        return Ends(start=start, end=None if end == start else end, returns=self.end_at != "last")
+
+    def day(self, slot: Slot) -> Day:
+        """Return a planned day that has no visits yet."""
+        return Day(slot=slot, shift=self.shift(slot), ends=self.ends(slot), visits=())
+
+    def roster(
+        self, slots: Mapping[Visit, Slot], cycle: Cycle, ends_of: Callable[[Slot], Ends] | None = None
+    ) -> Roster:
+        """Return the roster in which each visit has its slot, and the order and vehicle of its row."""
+        routes: dict[Slot, dict[int, list[Visit]]] = {}
+        for visit in sorted(slots, key=_place_in_the_day):
+            routes.setdefault(slots[visit], {}).setdefault(visit.listing.vehicle or 1, []).append(visit)
+        days, reps = [], dict.fromkeys([*self.reps, *(slot.rep for slot in slots.values())])
+        for slot in in_order(dict.fromkeys(slots.values()), cycle, reps):
+            shift, ends = self.shift(slot), (ends_of or self.ends)(slot)
+            for vehicle, visits in routes[slot].items():
+                days.append(Day(slot=slot, vehicle=vehicle, shift=shift, ends=ends, visits=tuple(visits)))
+        return Roster(cycle, tuple(days))
+
+    def in_weeks(self, current: Roster, weeks: Mapping[Visit, int | None]) -> Roster:
+        """Return the sheet's routes with some visits in other weeks, each on its weekday and in its order."""
+        by_row = sorted(current.slots.items(), key=lambda entry: entry[0].listing.row)
+        slots = {visit: replace(slot, week=weeks.get(visit, slot.week)) for visit, slot in by_row}
+        return self.roster(slots, current.cycle, self.listed_ends)
+
+    def _base(self, kind: str, slot: Slot) -> Listing | None:
+        """Return the day's depot or home. One that names the route, rep or day wins over one for everyone."""
+        fitting = [
+            base
+            for base in self.bases
+            if base.kind == kind
+            and base.rep in (None, slot.rep)
+            and base.route in (None, slot.route)
+            and base.weeks in ((), (slot.week,))
+            and base.weekdays in ((), (slot.weekday,))
+        ]
+        return min(fitting, key=lambda b: (not b.route, not b.rep, not b.weekdays, not b.weeks), default=None)
+
+    def _required(self, kind: str, slot: Slot, flag: str) -> Listing:
+        if base := self._base(kind, slot):
+            return base
+        raise InputError(
+            Message(
+                '{flag} {kind}: the sheet has no {kind} for {rep}; add a row of type "{kind}"',
+                flag=flag,
+                kind=kind,
+                rep=slot.rep or Message("these routes"),
+            )
+        )
+
+
+def _place_in_the_day(visit: Visit) -> tuple[int, bool, float]:
+    """Each vehicle's orders count from 1, and rows without an order go last."""
+    listing = visit.listing
+    return listing.vehicle or 1, listing.order is None, listing.order or 0.0
