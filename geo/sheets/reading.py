@@ -37,7 +37,7 @@ from geo.sheets.rows.reps import check_trucks, read_loads, unify_spellings
 from geo.sheets.rows.roles import assign_roles, read_flags, same_spot, settle_bases
 from geo.sheets.rows.statuses import read_statuses
 from geo.sheets.values import units
-from geo.sheets.values.cycle_fields import NEEDS, read_needs
+from geo.sheets.values.cycle_fields import NEEDS, read_needs, warn_of_placeholders
 from geo.sheets.values.frequency_column import follow_edited_frequencies, give_unit, settle_frequencies
 from geo.sheets.values.visit_days import Schedule, within_period
 
@@ -148,6 +148,7 @@ def _rows(
     corrector = Corrector(options.corrections)
     limits.check_size(sum(len(table.rows) for table in tables), 1)
     rows = _ClientRows(is_our_workbook=all(table.own_from for table in tables))
+    placeholders: list[str] = []
     for table, given in zip(tables, given_by_names(tables, options.sheet), strict=True):
         sheet = table.grid.name if len(tables) > 1 else ""
         warnings.add(*table.grid.warnings, *table.warnings)
@@ -162,7 +163,7 @@ def _rows(
         units.read_clocks(table, found, HOURS, warnings)
         units.read_lengths(table, found, warnings)
         give_unit(table, found, options.frequency_unit, warnings)
-        read_needs(table, found, warnings)
+        placeholders += read_needs(table, found, warnings)
         to_correct = corrector.find(found)
         locate(table, found, chosen, options, warnings)
         correct(to_correct)
@@ -172,6 +173,7 @@ def _rows(
     if not rows.entries:
         raise InputError(Message("it has no clients"))
     corrector.warn_of_unused(warnings)
+    warn_of_placeholders(placeholders, warnings)
     return rows
 
 

@@ -7,7 +7,7 @@ from geo.messages import Message
 from geo.sheets.columns.headers import ideas
 from geo.sheets.records import Entry, Table, Warnings
 from geo.sheets.values.cells import LONGEST_VALUE, fold, number, short, words
-from geo.sheets.values.dates import read_dates
+from geo.sheets.values.dates import ZERO_TIMES, is_placeholder, read_dates
 from geo.sheets.values.flags import answer
 
 Spelling = Callable[[Collection[str], str], dict[str, str]]
@@ -29,8 +29,12 @@ _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 
 def spell_dates(texts: Collection[str], header: str) -> dict[str, str]:
-    """Give year-month-day."""
-    return {text: day.isoformat() for text, day in read_dates(set(texts))[0].items()}
+    """Give year-month-day, and an empty string for a placeholder such as `31.12.9999`."""
+    placeholders = set(filter(is_placeholder, texts))
+    dates, _ = read_dates(set(texts) - placeholders)
+    if not dates and ideas(header) & {"date", "time"} == {"time"}:
+        placeholders -= ZERO_TIMES  # Under `Hora da última visita`, 00:00 is a time of day.
+    return dict.fromkeys(placeholders, "") | {text: day.isoformat() for text, day in dates.items()}
 
 
 def spell_priorities(texts: Collection[str], header: str) -> dict[str, str]:
@@ -128,8 +132,9 @@ _NEEDS: dict[str, tuple[Spelling, Callable[[str], Message]]] = {
 NEEDS = tuple(_NEEDS)
 
 
-def read_needs(table: Table, entries: list[Entry], warnings: Warnings) -> None:
-    """Spell these fields' cells plainly. What was typed stays among the user's own columns."""
+def read_needs(table: Table, entries: list[Entry], warnings: Warnings) -> list[str]:
+    """Normalize these fields' cells, keeping what was typed in `extra`. Return the placeholder dates."""
+    placeholders = []
     for name, (spell, unread) in _NEEDS.items():
         if not (header := table.header_of(name)):
             continue
@@ -144,11 +149,25 @@ def read_needs(table: Table, entries: list[Entry], warnings: Warnings) -> None:
                 entry.extra.pop(header, None)
             if typed and typed not in spelled:
                 warnings.add_for(entry, unread(short(typed)))
+            elif typed and name == "last_visit" and not spelled[typed] and not entry.inactive:
+                placeholders.append(typed)
+    return placeholders
+
+
+def warn_of_placeholders(placeholders: list[str], warnings: Warnings) -> None:
+    """Add one warning for the placeholder dates of all the file's sheets."""
+    if placeholders:
+        text = Message(
+            'placeholder dates such as "{text}" were read as an empty last visit; rows like this: {count}',
+            text=short(min(placeholders, key=ZERO_TIMES.__contains__)),
+            count=len(placeholders),
+        )
+        warnings.add(text)
 
 
 def _doubts(table: Table, name: str, texts: set[str], spelled: dict[str, str]) -> list[Message]:
     """Return a warning where the whole column could be read in another way."""
-    if name == "last_visit" and read_dates(texts)[1]:
+    if name == "last_visit" and read_dates({text for text in texts if not is_placeholder(text)})[1]:
         text = min(text for text, day in spelled.items() if day[5:7] != day[8:])
         return [
             Message(

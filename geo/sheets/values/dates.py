@@ -22,6 +22,12 @@ _FORMS = tuple(
     )
 )
 _SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
+_REAL_YEARS = range(1971, 2099)
+_COMPACT_DATE = re.compile(rf"(?P<year>\d{{4}})(?:0\d|1[0-2])[0-3]\d{_TIME}", re.ASCII)
+# All zeros, or 9999-12-31 as a spreadsheet's serial number.
+_OTHER_PLACEHOLDERS = re.compile(rf"00?[-/.]00?[-/.]00{_TIME}|2958465", re.ASCII)
+ZERO_TIMES = frozenset(("00:00", "00:00:00"))
+"""How a workbook's date cell arrives when its date is before 1900."""
 
 
 @lru_cache(maxsize=4096)
@@ -38,13 +44,24 @@ def read_date(text: str, day_first: bool = True) -> dt.date | None:
         parts["day"], parts["month"] = (
             match.group("first", "second") if day_first else match.group("second", "first")
         )
-    year = int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0)
+    month = _MONTHS[parts["name"]] if "name" in parts else int(parts["month"])
     try:
-        return dt.date(
-            year, _MONTHS[parts["name"]] if "name" in parts else int(parts["month"]), int(parts["day"])
-        )
+        return dt.date(_year(match), month, int(parts["day"]))
     except ValueError:
         return None
+
+
+def _year(match: re.Match[str]) -> int:
+    return int(match["year"]) + (2000 if len(match["year"]) == 2 else 0)
+
+
+def is_placeholder(text: str) -> bool:
+    """Tell whether a cell is what an ERP writes for "no date": zeros, or a year up to 1970 or from 2099."""
+    text = fold(text[:LONGEST_VALUE])
+    if text in ZERO_TIMES or _OTHER_PLACEHOLDERS.fullmatch(text):
+        return True
+    matches = (form.fullmatch(text) for form in (*_FORMS, _COMPACT_DATE))
+    return any(_year(match) not in _REAL_YEARS for match in matches if match)
 
 
 def without_dates(text: str) -> str:
