@@ -53,6 +53,6 @@ class Store:
 
 
 def _file_name(supply: Supply, kind: type) -> str:
-    """Name the file after the source and the class: renaming Network or Ways would lose stored entries."""
+    """Name the file after the kind of record and the source. A change here would lose stored entries."""
     digest = hashlib.sha256(supply.name.encode(errors="surrogateescape")).hexdigest()
-    return f"{kind.__name__.lower()}-{digest[:24]}.npz"
+    return f"{'ways' if kind is Ways else 'network'}-{digest[:24]}.npz"
