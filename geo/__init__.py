@@ -1,1 +1,1 @@
-"""Where things are: client files, projections, and distance and street matrices."""
+"""Geographic input: reading client files, projections, geocoding, and distance and street matrices."""

@@ -1,4 +1,4 @@
-"""What a client file says, once it is understood."""
+"""The parsed contents of a client file: its rows, clients, depots and skipped rows."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ class Frequency:
     per_week: int = 1
 
     def __str__(self) -> str:
-        """Return the spelling of the published files, which the reader takes back."""
+        """Return the text used in the published files, which the reader can parse again."""
         if self.per_week > 1:
             return f"{self.per_week}x per week"
         return f"every {self.every_weeks} weeks" if self.every_weeks > 1 else "weekly"
@@ -29,7 +29,7 @@ class Frequency:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Listing:
-    """What one row says: where a client, depot or home is, and who goes there today, and when.
+    """One parsed row: where a client, depot or home is, and its current rep and visit days.
 
     A client may have several rows, such as one for each weekday, with other hours in each.
     """
@@ -46,14 +46,14 @@ class Listing:
     kind: Kind = "client"
     rep: str | None = None
     route: str | None = None
-    """Today's route, load or beat, as typed."""
+    """The name or number of its current route or truck load, as typed."""
     status: str = "active"
-    """A word that does not say whether to visit, such as `Prospect`, is as typed."""
+    """A status that is neither active nor inactive, such as `Prospect`, is kept as typed."""
     weeks: tuple[int, ...] = ()
     """Empty means every week of the cycle."""
     weekdays: tuple[str, ...] = ()
     order: float | None = None
-    """The place in today's route, as typed. Rows without one follow those that have one."""
+    """Its stop number in the current route, as typed. Rows without one come last."""
     vehicle: int | None = None
     windows_s: tuple[tuple[int, int], ...] = ()
     """When service may start, in seconds from midnight, sorted. Empty means any time."""
@@ -61,10 +61,10 @@ class Listing:
     allowed_days: tuple[str, ...] = ()
     """Empty means any working day."""
     frequency: Frequency | None = None
-    """None: as `weeks` and `weekdays` say. With one, an empty `weeks` is for planning to choose."""
+    """If None, `weeks` and `weekdays` decide. If set and `weeks` is empty, planning chooses the weeks."""
     last_visit: date | None = None
     priority: str | None = None
-    """A letter from `A`, which is kept first when not everyone fits."""
+    """A letter from `A` to `H`. When not all clients fit, `A` is the last to be left out."""
     pinned: Pinned | None = None
     """What planning may not change. `yes` is both the day and the rep."""
     demand: float = 0.0
@@ -81,7 +81,7 @@ class Listing:
 
     @property
     def days(self) -> list[tuple[int | None, str | None]]:
-        """Return each week and weekday that the row names. None stands for a cell that names none."""
+        """Return each (week, weekday) of the row. None stands for an empty week or weekday cell."""
         return [(week, weekday) for week in self.weeks or [None] for weekday in self.weekdays or [None]]
 
 
@@ -111,7 +111,7 @@ class SkippedRow:
     reason: str
     """The cause and the likely fix, without the row and name: `latitude is empty`."""
     cells: Mapping[str, str] = field(default_factory=dict)
-    """The row by field (`lat`, `weekday`, ...), such that it reads the same under the fields' own names."""
+    """The cells by field (`lat`, `weekday`, ...), normalized so that visits.xlsx can be read back."""
     extra: Mapping[str, str] = field(default_factory=dict)
 
 
@@ -126,10 +126,10 @@ class ClientSheet:
     replaced_depots: tuple[SkippedRow, ...] = ()
     """The sheet's own depots, where `--depot` is used instead."""
     names_routes: bool = True
-    """False where the `route` of the rows tells no routes apart that rep, week and weekday do not."""
+    """False if rep, week and weekday already identify each route, so that `route` adds nothing."""
     skipped: tuple[SkippedRow, ...] = ()
     inactive: tuple[SkippedRow, ...] = ()
-    """Rows whose status says that they are not to be visited. That is no fault."""
+    """Rows whose status says that they are not to be visited. They are not errors."""
     warnings: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
     """The header that each field was read from."""

@@ -1,4 +1,4 @@
-"""The two ways in which a run can fail through no fault of Roteiro's."""
+"""The errors for bad input and for temporary failures, as opposed to bugs in Roteiro."""
 
 
 class InputError(ValueError):
@@ -6,7 +6,7 @@ class InputError(ValueError):
 
 
 class PassingError(RuntimeError):
-    """A fault that may clear by itself, such as a service that is down. Tracked runs try again."""
+    """A temporary failure, such as a service that is down. Runs under Prefect retry it."""
 
 
 class UnreadableFileError(InputError, PassingError):

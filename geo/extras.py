@@ -1,4 +1,4 @@
-"""The optional libraries, which a plain install lacks."""
+"""Checking that an optional dependency is installed."""
 
 from importlib import import_module
 

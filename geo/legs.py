@@ -1,4 +1,4 @@
-"""What it takes to go from each stop to each other, and what a source of streets must offer."""
+"""Distance and duration matrices between stops, and the interface of a street network."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

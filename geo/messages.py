@@ -62,7 +62,7 @@ def text_of(error: Exception) -> str:
 
 
 def for_json(text: object) -> object:
-    """Return a message as its template and values, from which `from_json` makes it again."""
+    """Serialize a message as its template and values. `from_json` is the inverse."""
     if not isinstance(text, Message):
         return text
     return {"template": text.template, "values": {name: for_json(one) for name, one in text.values.items()}}

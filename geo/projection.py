@@ -1,4 +1,4 @@
-"""Flat maps of the stops: their points projected by geopandas, and the thesis's formula."""
+"""Map projections of the stops: through geopandas, or by the formula of Benevides's thesis (2011)."""
 
 import math
 import re
@@ -20,7 +20,7 @@ Floats = NDArray[np.float64]
 
 WGS84 = pyproj.Geod(ellps="WGS84")
 THESIS_RADIUS_M = 6_378_137.0
-# The same degrees as EPSG:4326. With a named datum, PROJ would search its database for every route's map.
+# Equivalent to EPSG:4326, but with no named datum, which PROJ would look up in its database for every route.
 _DEGREES_ON_THE_ELLIPSOID = pyproj.CRS("+proj=longlat +ellps=WGS84")
 
 
@@ -31,7 +31,7 @@ def degrees(places: Sequence[Located]) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Projection:
-    """A named map from longitudes and latitudes to rows of x and y in metres."""
+    """A named projection from longitudes and latitudes to rows of x and y in metres."""
 
     name: str
     forward: Callable[[Floats, Floats], Floats]
@@ -48,12 +48,12 @@ class Projection:
         return points
 
     def scales(self, place: Located) -> tuple[float, float]:
-        """Return what one true metre becomes at `place`: north to south, and east to west."""
+        """Return the scale factors at `place`: north to south, and east to west."""
         north, east = np.linalg.norm(self._metre_steps([place])[0], axis=0)
         return float(north), float(east)
 
     def worst_error(self, places: Sequence[Located]) -> float:
-        """Return the largest share by which a short length is off, at any place and in any direction."""
+        """Return the largest relative error of a short distance, over all the places and directions."""
         steps = self._metre_steps(places)
         if not np.isfinite(steps).all():
             return math.inf
@@ -65,14 +65,14 @@ class Projection:
         metre = np.ones_like(lon)
         north_lon, north_lat, _ = WGS84.fwd(lon, lat, 0 * metre, metre)
         east_lon, east_lat, _ = WGS84.fwd(lon, lat, 90 * metre, metre)
-        # Projecting costs by the call more than by the point.
+        # Project all the points at once, since each call has a high fixed cost.
         projected = self.forward(np.hstack([lon, north_lon, east_lon]), np.hstack([lat, north_lat, east_lat]))
         here, north, east = np.split(projected, 3)
         return np.stack([north - here, east - here], axis=-1)
 
 
 def _thesis_formula(lon: Floats, lat: Floats) -> Floats:
-    """Benevides (2011), section 5.1.2. It drops the globe onto the plane of the equator."""
+    """Benevides (2011), section 5.1.2: an orthographic projection onto the plane of the equator."""
     radius = THESIS_RADIUS_M * np.sin(np.radians(90 + lat))
     angle = np.radians(360 - lon)
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
@@ -112,7 +112,7 @@ def _epsg(code: int) -> Projection:
     degrees_crs = pyproj.CRS.from_epsg(4326)
     try:
         crs = pyproj.CRS.from_epsg(code)
-        # Some systems are listed, but have no way there from WGS84.
+        # Some listed systems have no transformation from WGS84.
         pyproj.Transformer.from_crs(degrees_crs, crs)
     except pyproj.exceptions.ProjError:
         raise InputError(Message("EPSG:{code} is not a known coordinate system", code=code)) from None

@@ -1,4 +1,4 @@
-"""When to ask a service: at the pace that it allows, and again after a fault that may pass."""
+"""Rate limiting and retries for requests to web services."""
 
 import threading
 import time
@@ -10,9 +10,9 @@ Answer = TypeVar("Answer")
 
 
 class NoAnswerError(Exception):
-    """One request failed in a way that the next might not.
+    """A request failed, and a retry might succeed.
 
-    The text is shown to users, so it never holds the request's address, which may hold a key.
+    The text is shown to users, so it never holds the URL, which may hold an API key.
     `retry_after_s` is how long the service asked us to wait.
     """
 

@@ -18,7 +18,7 @@ TOO_WIDE = Message(
 
 @dataclass(frozen=True, kw_only=True)
 class Survey:
-    """Some places on a flat map, and the legs between them all."""
+    """The projected coordinates of some places, and the distance and duration between every two."""
 
     legs: Legs
     costs: Floats
@@ -26,15 +26,15 @@ class Survey:
     points: Floats
     """The places in the chosen projection."""
     pyproj_points: Floats
-    """The same, or in the local projection where the thesis's formula was chosen."""
+    """The same as `points`, except that the local projection replaces the thesis's formula."""
     geodesic: bool
-    """The places spread too wide for the local projection."""
+    """Whether straight-line lengths are geodesic, because the local projection would distort them."""
     warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Ruler:
-    """How distance is measured. Each survey has its own projection, so no route alters another."""
+    """The settings for measuring distance. Each `survey` call projects its own places, independently."""
 
     projection: str
     speed_kmh: float
@@ -51,7 +51,7 @@ class Ruler:
             legs = self.streets.legs(places, self.minimize)
         else:
             true_m = geodesic_matrix(places) if too_wide else planar_matrix(local_points)
-            # Timetables are for the real world, whatever the projection does to lengths.
+            # Durations use true distances, even if the chosen projection distorts the lengths.
             legs = Legs(true_m if is_local else planar_matrix(points), true_m / (self.speed_kmh / 3.6))
             if is_local and too_wide:
                 warnings.append(TOO_WIDE)

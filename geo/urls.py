@@ -1,4 +1,4 @@
-"""The addresses that options give. Any part of one but its host may hold a password or a key."""
+"""Parsing and masking the URLs given in options. Any part but the host may hold a password or an API key."""
 
 import re
 from collections.abc import Collection
@@ -10,7 +10,7 @@ from geo.messages import Message
 HIDDEN = "***"
 URL_OPTIONS = ("streets", "overpass_url", "geocode_url", "dask", "tiles")
 
-# Read by pattern, since these must also cope with what is not a valid address.
+# A regular expression instead of urlsplit, since masking must also work on invalid URLs.
 _PARTS = re.compile(r"(?P<scheme>\w+://)?(?P<user>[^/?#]*@)?(?P<host>[^/?#]*)(?P<rest>.*)", re.DOTALL)
 _HOST = re.compile(r"([\w.{}-]+|\[[\da-fA-F:]+\])(:\d+)?")
 # The paths that the services themselves define, such as /api/interpreter and /{z}/{x}/{y}.png.
@@ -59,7 +59,7 @@ def seems_to_hold_key(url: str) -> bool:
 
 
 def basemap_warnings(tiles: str | None) -> tuple[str, ...]:
-    """Say what becomes of the secrets in `--tiles`, which the browser of whoever opens a map has to ask."""
+    """Warn about a password or key in `--tiles`: the URL is written into maps, for browsers to load."""
     warnings: list[str] = []
     if tiles and without_password(tiles) != tiles:
         warnings.append(
@@ -94,7 +94,7 @@ def credentials_of(address: SplitResult) -> tuple[str, str] | None:
 
 
 def with_query_of(address: SplitResult, query: str) -> str:
-    """Return a request's query, after the address's own just as it was typed. The request's names win."""
+    """Return the URL's own query string, as typed, followed by `query`. On a repeated name, `query` wins."""
     asked = [pair for pair in query.split("&") if pair]
     names = {pair.partition("=")[0] for pair in asked}
     given = [pair for pair in address.query.split("&") if pair and pair.partition("=")[0] not in names]

@@ -1,4 +1,4 @@
-"""From addresses to positions, through geopy: cached, paced, and tried again when the service falters."""
+"""Geocoding addresses through geopy, with a cache, a rate limit and retries."""
 
 import math
 import os
@@ -35,13 +35,13 @@ _GOOGLE_OVER_LIMIT = "OVER_QUERY_LIMIT"
 
 
 class _BadRequestError(Exception):
-    """The provider would not look this one address up. The text is its HTTP status, or Google's word."""
+    """The provider rejected this one address. The text is the HTTP status, or Google's status code."""
 
 
 class Geocoder:
-    """One provider, asked about each address once.
+    """A client for one provider, which looks up each address only once.
 
-    `url` is a server other than the provider's public one. A `scheduled` run keeps the slower pace that
+    `url` is a server other than the provider's public one. A `scheduled` run obeys the lower rate limit that
     Nominatim's public server asks of scripts.
     """
 
@@ -65,7 +65,7 @@ class Geocoder:
         self._bad_requests: dict[str, str] = {}
         self.credit = self._provider.credit
         self.pause_s = _pause_s(self._name, server, scheduled)
-        self._pace = RateLimiter(self.pause_s)
+        self._limiter = RateLimiter(self.pause_s)
         self._retry_pauses_s = [factor * self.pause_s for factor in _RETRY_PAUSE_FACTORS]
 
     def locate(self, address: str) -> Match | None:
@@ -99,7 +99,7 @@ class Geocoder:
 
     def _ask(self, address: str) -> Match | None:
         try:
-            with self._pace.turn():
+            with self._limiter.turn():
                 return with_retries(lambda: self._ask_once(address), self._retry_pauses_s)
         except NoAnswerError as error:
             cause = text_of(error)
@@ -115,18 +115,18 @@ class Geocoder:
             coarse = self._provider.is_coarse(location.raw, address)
         # geopy passes on whatever a reply of the wrong shape raises.
         except (GeopyError, LookupError, ValueError, TypeError, AttributeError) as error:
-            raise self._meaning_of(error) from None
+            raise self._convert_error(error) from None
         return Match(
             lat=location.latitude, lon=location.longitude, label=location.address or "", coarse=coarse
         )
 
-    def _meaning_of(self, error: Exception) -> Exception:
-        """Return our own error for geopy's, whose text may hold the request's address, and so the key."""
+    def _convert_error(self, error: Exception) -> Exception:
+        """Convert geopy's error to ours. Its text is dropped, since it may hold the URL with the API key."""
         from geopy import exc
 
         http_status = getattr(error.__cause__, "status_code", None)
         cause = f"HTTP {http_status}" if http_status else type(error).__name__
-        # Google refuses in an ordinary reply.
+        # Google reports errors in the body of an HTTP 200 reply.
         google_status = self._service.adapter.status if self._name == "google" else None
         if google_status == _GOOGLE_OVER_LIMIT:
             return NoAnswerError(_GOOGLE_OVER_LIMIT)
@@ -169,7 +169,7 @@ class Geocoder:
             cause=cause,
             variable=_KEY_VARIABLE,
         )
-        return InputError(self._with_what_is_kept(text))
+        return InputError(self._with_cache_note(text))
 
     def _down(self, cause: str) -> PassingError:
         text = Message(
@@ -177,9 +177,9 @@ class Geocoder:
             name=self._name,
             cause=cause,
         )
-        return PassingError(self._with_what_is_kept(text))
+        return PassingError(self._with_cache_note(text))
 
-    def _with_what_is_kept(self, text: Message) -> Message:
+    def _with_cache_note(self, text: Message) -> Message:
         return Message("{text}; the addresses found so far are cached", text=text) if self._cache else text
 
 

@@ -13,7 +13,7 @@ from geo.urls import credentials_of, masked, with_query_of
 
 
 def _mask_addresses(record: logging.LogRecord) -> bool:
-    """geopy logs each request's whole address, key and all, for programs that turn on logging."""
+    """Mask URLs in geopy's log records, since they may hold the API key."""
     record.msg = re.sub(r"https?://\S+", lambda url: masked(url[0]), record.getMessage())
     record.args = None
     return True
@@ -23,16 +23,16 @@ logging.getLogger("geopy").addFilter(_mask_addresses)
 
 
 class Adapter(URLLibAdapter):  # type: ignore[misc]
-    """Adds the password and query of `--geocode-url`, for which geopy has no place.
+    """Adds the password and query string of `--geocode-url` to each request; geopy has no option for them.
 
-    geopy's default adapter keeps a pool of connections open, and retries on its own without a pause.
+    It is based on urllib, since geopy's default adapter keeps connections open and retries without a pause.
     """
 
     def __init__(self, address: SplitResult | None, **options: Any) -> None:
         super().__init__(**options)
         self._address = address
         self._open = self.urlopen  # type: ignore[has-type]
-        self.urlopen = self._open_as_the_user
+        self.urlopen = self._open_with_credentials
         self.status: object = None
         """The `status` in the last reply. geopy raises the same error for several of Google's."""
 
@@ -43,7 +43,7 @@ class Adapter(URLLibAdapter):  # type: ignore[misc]
             self.status = reply.get("status")
         return reply
 
-    def _open_as_the_user(self, request: Request, timeout: float) -> Any:
+    def _open_with_credentials(self, request: Request, timeout: float) -> Any:
         if self._address:
             endpoint, _, query = request.full_url.partition("?")
             request.full_url = f"{endpoint}?{with_query_of(self._address, query)}"

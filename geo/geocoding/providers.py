@@ -1,4 +1,4 @@
-"""The geocoding services, and how each tells that it did not find the very address."""
+"""The geocoding providers, and how to tell from each one's result that a match is only approximate."""
 
 import re
 from collections import Counter
@@ -22,7 +22,7 @@ _KINDS_OF_STREET = {
 class Provider:
     credit: str
     is_coarse: Callable[[Any, str], bool]
-    """Judges the provider's result for an address."""
+    """Takes the provider's raw result and the address, and tells whether the match is only approximate."""
     endpoint: str
     """A pattern for the path that geopy adds to the server's root, or the start of it."""
     pause_s: float = 1.0
@@ -31,7 +31,7 @@ class Provider:
 
 def _nominatim_is_coarse(raw: Any, _address: str) -> bool:
     if "place_rank" in raw:
-        # Streets have rank 26 or 27, and what has a door ranks higher.
+        # Streets have rank 26 or 27; buildings rank higher.
         return int(raw["place_rank"]) < 28
     kind = raw.get("class", raw.get("category"))
     return kind in ("boundary", "highway", "landuse") or (kind == "place" and raw.get("type") != "house")
@@ -51,8 +51,8 @@ def _opencage_is_coarse(raw: Any, _address: str) -> bool:
 
 
 def _google_is_coarse(raw: Any, _address: str) -> bool:
-    at_a_door = raw["geometry"].get("location_type") in ("ROOFTOP", "RANGE_INTERPOLATED")
-    return bool(raw.get("partial_match")) or not at_a_door
+    is_building = raw["geometry"].get("location_type") in ("ROOFTOP", "RANGE_INTERPOLATED")
+    return bool(raw.get("partial_match")) or not is_building
 
 
 def _photon_is_coarse(raw: Any, address: str) -> bool:
@@ -65,11 +65,8 @@ def _photon_is_coarse(raw: Any, address: str) -> bool:
     )
     if numbers and found_numbers and not numbers & found_numbers:
         return True
-    street, name, asked = (
-        _key_word(found.get("street", "")),
-        words(found.get("name", "")),
-        set(words(address)),
-    )
+    street, name = _key_word(found.get("street", "")), words(found.get("name", ""))
+    asked = set(words(address))
     if street and street not in asked and not (name and asked.issuperset(name)):
         return True
     return _may_be_another_town(found, address)

@@ -1,4 +1,4 @@
-"""Reading client lists as people keep them."""
+"""Reading client files in any supported format and layout. `read_clients` is the entry point."""
 
 from geo.sheets.columns.fields import FIELDS
 from geo.sheets.options import ReadOptions

@@ -9,7 +9,7 @@ ROWS = 500_000
 CELLS = 30_000_000
 VISITS = 2_000_000
 
-# What Excel holds, and so visits.xlsx.
+# Excel's own limits, which apply to visits.xlsx.
 EXCEL_ROWS = 1_048_576
 EXCEL_COLUMNS = 16_384
 EXCEL_OWN_COLUMNS = 16_300

@@ -1,4 +1,4 @@
-"""What the user can tell the reader."""
+"""The options for reading a client file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,21 +14,21 @@ FrequencyUnit = Literal["days", "weeks", "per-week", "per-month"]
 
 @dataclass(frozen=True, kw_only=True)
 class Correction:
-    """The right position of a client, depot or home. It holds while the sheet still has the wrong one."""
+    """A user's fix for a client's, depot's or home's position. It applies until the sheet's value changes."""
 
     id: str
-    """As typed, like the next three. Empty where the row has none."""
+    """`id`, `name`, `address` and `was` are as typed in the sheet, and empty where the row has none."""
     name: str
     address: str = ""
     was: str
-    """The row's position cells."""
+    """The row's position cells when the correction was made."""
     lat: float
     lon: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Answers to what a client file leaves open. An ordinary file needs none."""
+    """Settings that resolve what is ambiguous in a client file. An ordinary file needs none."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     """The header, number or letter of the column that holds a field. An empty one turns the field off."""
@@ -46,14 +46,14 @@ class ReadOptions:
     period: tuple[date, date] | None = None
     """The first and the last day to read from a dated history."""
     frequency_unit: FrequencyUnit | None = None
-    """What a frequency such as `2` or `F2` counts."""
+    """The unit of a frequency such as `2` or `F2`."""
     geocode: str | None = None
     """The geopy provider that looks up addresses without coordinates."""
     geocode_url: str | None = None
     cache_dir: Path | None = None
     scheduled: bool = False
-    """Whether the run is unattended, for which public geocoders ask a slower pace."""
+    """Whether the run is unattended, for which public geocoders set a lower rate limit."""
     rebalance: bool = False
-    """Whether the run chooses weekdays, so that a client may have none yet beside others who do."""
+    """Whether the run chooses weekdays, so that an empty weekday is allowed even if other rows have one."""
     territories: bool = False
-    """Whether the run chooses reps, so that an empty cell is more likely a client who has none yet."""
+    """Whether the run chooses reps, so that an empty rep likely means unassigned, not "same as above"."""

@@ -1,4 +1,4 @@
-"""What the reader saw on its way through a file. It is there also when the file is refused."""
+"""The reader's intermediate results, for the web page. They are available even if the file is refused."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -20,17 +20,17 @@ class SeenColumn:
     header: str
     examples: tuple[str, ...]
     field: str
-    """Empty where it is not read."""
+    """The field that the column was read as, or empty if none."""
 
 
 @dataclass
 class Preview:
-    """Hand an empty one to `read_clients`, which fills it as far as it gets."""
+    """Pass an empty one to `read_clients`, which fills it in until it finishes or fails."""
 
     grids: list[Grid] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
-    """The rows to plan, with those that have problems."""
+    """The rows to plan, including those that have problems."""
 
     @property
     def sheet_names(self) -> list[str]:
@@ -57,7 +57,7 @@ class Preview:
         if not grids:
             return None
         grid = max(grids, key=lambda grid: (grid.name == sheet, not grid.hidden, len(grid.rows)))
-        # The user's choices may be what is refused, and so may two columns that both claim the latitude.
+        # Retry without the user's `--column` choices, then without lat and lon: either may cause the error.
         for columns in (chosen, {}, {"lat": "", "lon": ""}):
             with suppress(InputError):
                 return table_of(split_lone_column(grid), columns)

@@ -12,7 +12,7 @@ from geo.sheets import limits
 from geo.sheets.columns.fields import FIELDS, HOURS
 from geo.sheets.columns.matching import chosen_columns
 from geo.sheets.columns.tables import choose_tables, given_by_names
-from geo.sheets.columns.unused import overlooked
+from geo.sheets.columns.unused import unread_warnings
 from geo.sheets.formats.files import read_grids
 from geo.sheets.options import ReadOptions
 from geo.sheets.positions.addresses import place_by_address
@@ -23,29 +23,29 @@ from geo.sheets.preview import Preview
 from geo.sheets.records import Entry, Warnings
 from geo.sheets.rows.layout import entries_of
 from geo.sheets.rows.listings import (
+    assign_ids,
+    assign_keys,
     check_ids,
     check_orders,
     check_reps,
     check_routes,
-    give_ids,
-    give_keys,
     listing_of,
     routes_differ,
 )
-from geo.sheets.rows.refusals import refuse_if_all_inactive, refuse_if_unplannable, set_aside
+from geo.sheets.rows.refusals import as_skipped_row, refuse_if_all_inactive, refuse_if_unplannable
 from geo.sheets.rows.reps import check_trucks, read_loads, unify_spellings
-from geo.sheets.rows.roles import assign_roles, read_flags, same_spot, settle_bases
+from geo.sheets.rows.roles import assign_roles, merge_bases, read_flags, same_spot
 from geo.sheets.rows.statuses import read_statuses
 from geo.sheets.values import units
-from geo.sheets.values.cycle_fields import NEEDS, read_needs, warn_of_placeholders
-from geo.sheets.values.frequency_column import follow_edited_frequencies, give_unit, settle_frequencies
+from geo.sheets.values.cycle_fields import CYCLE_FIELDS, read_cycle_fields, warn_of_placeholders
+from geo.sheets.values.frequency_column import apply_unit, drop_stale_weeks, reconcile_frequencies
 from geo.sheets.values.visit_days import Schedule, within_period
 
 _NO_OPTIONS = ReadOptions()
 
 
 def read_clients(
-    path: str | Path, options: ReadOptions = _NO_OPTIONS, survey: Preview | None = None
+    path: str | Path, options: ReadOptions = _NO_OPTIONS, preview: Preview | None = None
 ) -> ClientSheet:
     """Read a client file in any of the formats and layouts of docs/client-sheets.md.
 
@@ -53,12 +53,12 @@ def read_clients(
     can be planned or the depot is in doubt; UnreadableFileError if the file is locked or cut short; and
     PassingError if a geocoder stays down.
     """
-    # Reading makes millions of objects and no cycles, so the collector would only go over them in vain.
+    # Reading creates millions of objects and no reference cycles, so garbage collection would only slow it.
     is_paused = gc.isenabled() and not options.geocode
     if is_paused:
         gc.disable()
     try:
-        return _read(Path(path), options, survey)
+        return _read(Path(path), options, preview)
     except InputError as error:
         raise type(error)(Message("{file}: {problem}", file=str(path), problem=text_of(error))) from None
     finally:
@@ -68,21 +68,21 @@ def read_clients(
 
 @dataclass
 class _ClientRows:
-    """The rows of all the tables that hold clients, and what became of their columns."""
+    """The rows of all the tables that hold clients, and how their columns were used."""
 
     entries: list[Entry] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
     """The header of each field."""
-    settled: set[str] = field(default_factory=set)
+    no_warning: set[str] = field(default_factory=set)
     """The headers that were read, or that need no further warning."""
     is_our_workbook: bool = False
 
 
-def _read(path: Path, options: ReadOptions, survey: Preview | None) -> ClientSheet:
+def _read(path: Path, options: ReadOptions, preview: Preview | None) -> ClientSheet:
     warnings, chosen = Warnings(), chosen_columns(options.columns)
-    rows = _rows(path, chosen, options, warnings, survey)
+    rows = _rows(path, chosen, options, warnings, preview)
     entries, columns = rows.entries, rows.columns
-    give_ids(entries)
+    assign_ids(entries)
     unify_spellings(entries, warnings)
     assign_roles(entries, warnings)
     if options.period:
@@ -91,8 +91,8 @@ def _read(path: Path, options: ReadOptions, survey: Preview | None) -> ClientShe
     replaced = _replaced_depots(entries, options.depot, warnings)
     aside = {*inactive, *replaced}
     active = [entry for entry in entries if entry not in aside]
-    if survey:
-        survey.entries = active
+    if preview:
+        preview.entries = active
     refuse_if_all_inactive(active, inactive, columns)
 
     sources = place_by_address(active, options, warnings)
@@ -101,20 +101,20 @@ def _read(path: Path, options: ReadOptions, survey: Preview | None) -> ClientShe
         lat, lon = options.depot.lat, options.depot.lon
         given.append(Entry(row=0, cells={}, extra={}, kind="depot", placed=True, lat=lat, lon=lon))
     check_positions(active + given, warnings)
-    give_keys(active)
+    assign_keys(active)
 
     schedule = Schedule([entry for entry in active if entry.kind == "client"], options, warnings)
-    _use_or_carry(rows, "status", is_used=bool(inactive))
+    _keep_as_field_or_extra(rows, "status", is_used=bool(inactive))
     listings = _listings(active, schedule, warnings)
     if "frequency" in columns:
         if rows.is_our_workbook:
-            follow_edited_frequencies(listings, warnings)
-        settle_frequencies(listings, columns["frequency"], warnings)
+            drop_stale_weeks(listings, warnings)
+        reconcile_frequencies(listings, columns["frequency"], warnings)
     clients = {entry: listing for entry, listing in listings.items() if listing.kind == "client"}
     names_routes = _names_routes(rows, clients, chosen)
-    _use_or_carry(rows, "route", is_used=names_routes)
+    _keep_as_field_or_extra(rows, "route", is_used=names_routes)
     found = [b if names_routes else replace(b, route=None) for b in listings.values() if b.kind != "client"]
-    bases, conflicts = settle_bases(found, options.depot)
+    bases, conflicts = merge_bases(found, options.depot)
     refuse_if_unplannable(given + active, bool(clients), conflicts, options.strict, columns)
     extra_columns = tuple({header: None for entry in entries for header in entry.extra})
     _check(rows, clients, extra_columns, chosen, warnings)
@@ -126,10 +126,10 @@ def _read(path: Path, options: ReadOptions, survey: Preview | None) -> ClientShe
     return ClientSheet(
         listings=tuple(clients.values()),
         bases=tuple(bases),
-        replaced_depots=tuple(set_aside(entry, schedule) for entry in replaced),
+        replaced_depots=tuple(as_skipped_row(entry, schedule) for entry in replaced),
         names_routes=names_routes,
-        skipped=tuple(set_aside(entry, schedule) for entry in active if entry.problems),
-        inactive=tuple(set_aside(entry, schedule) for entry in inactive),
+        skipped=tuple(as_skipped_row(entry, schedule) for entry in active if entry.problems),
+        inactive=tuple(as_skipped_row(entry, schedule) for entry in inactive),
         warnings=warnings.all(),
         columns={name: columns[name] for name in FIELDS if name in columns},
         extra_columns=extra_columns,
@@ -138,38 +138,38 @@ def _read(path: Path, options: ReadOptions, survey: Preview | None) -> ClientShe
 
 
 def _rows(
-    path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Warnings, survey: Preview | None
+    path: Path, chosen: dict[str, str], options: ReadOptions, warnings: Warnings, preview: Preview | None
 ) -> _ClientRows:
-    """Return the rows, placed, with their cells as they would be under the fields' own names."""
+    """Return the rows of all the chosen tables, with positions read and cells normalized."""
     turned_off = {name for name, header in chosen.items() if not header}
-    survey = survey or Preview()
-    survey.grids = read_grids(path)
-    tables = survey.tables = choose_tables(survey.grids, options.sheet, chosen)
+    preview = preview or Preview()
+    preview.grids = read_grids(path)
+    tables = preview.tables = choose_tables(preview.grids, options.sheet, chosen)
     corrector = Corrector(options.corrections)
     limits.check_size(sum(len(table.rows) for table in tables), 1)
-    rows = _ClientRows(is_our_workbook=all(table.own_from for table in tables))
+    rows = _ClientRows(is_our_workbook=all(table.is_our_workbook for table in tables))
     placeholders: list[str] = []
     for table, given in zip(tables, given_by_names(tables, options.sheet), strict=True):
         sheet = table.grid.name if len(tables) > 1 else ""
         warnings.add(*table.grid.warnings, *table.warnings)
-        # Whether these two tell anything is known only later: see `_use_or_carry`.
-        table.carried |= {table.columns[name] for name in ("route", "status") if name in table.columns}
-        table.carried |= {table.columns[name] for name in NEEDS if name in table.columns}
+        # Whether route and status affect the plan is known only later: see `_keep_as_field_or_extra`.
+        table.also_extra |= {table.columns[name] for name in ("route", "status") if name in table.columns}
+        table.also_extra |= {table.columns[name] for name in CYCLE_FIELDS if name in table.columns}
         found = entries_of(table, given, sheet, turned_off, warnings, reps_may_be_empty=options.territories)
-        if "type" not in turned_off and not table.own_from:
+        if "type" not in turned_off and not table.is_our_workbook:
             read_flags(table, found)
         read_statuses(table, found, warnings, is_chosen="status" in chosen)
         read_loads(table, found)
-        units.read_clocks(table, found, HOURS, warnings)
-        units.read_lengths(table, found, warnings)
-        give_unit(table, found, options.frequency_unit, warnings)
-        placeholders += read_needs(table, found, warnings)
+        units.convert_hours(table, found, HOURS, warnings)
+        units.convert_durations(table, found, warnings)
+        apply_unit(table, found, options.frequency_unit, warnings)
+        placeholders += read_cycle_fields(table, found, warnings)
         to_correct = corrector.find(found)
         locate(table, found, chosen, options, warnings)
         correct(to_correct)
         rows.entries += found
         rows.columns = {name: table.header_of(name) for name in table.columns} | rows.columns
-        rows.settled |= {table.headers[column] for column in (*table.columns.values(), *table.settled)}
+        rows.no_warning |= {table.headers[column] for column in (*table.columns.values(), *table.no_warning)}
     if not rows.entries:
         raise InputError(Message("it has no clients"))
     corrector.warn_of_unused(warnings)
@@ -201,8 +201,8 @@ def _names_routes(rows: _ClientRows, clients: dict[Entry, Listing], chosen: dict
     return rows.is_our_workbook or "route" in chosen or routes_differ(clients.values())
 
 
-def _use_or_carry(rows: _ClientRows, name: str, *, is_used: bool) -> None:
-    """Take a field's column out of the user's own. One that changes nothing stays there, and only there."""
+def _keep_as_field_or_extra(rows: _ClientRows, name: str, *, is_used: bool) -> None:
+    """Keep a column as a field if it affects the plan, and otherwise only in `extra`."""
     for entry in rows.entries if name in rows.columns else ():
         if is_used:
             entry.extra.pop(rows.columns[name], None)
@@ -218,17 +218,14 @@ def _check(
     warnings: Warnings,
 ) -> None:
     """Warn of columns that seem to matter and were not read, and of rows that contradict each other."""
-    unwanted, headers = set(chosen), [header for header in extra_columns if header not in rows.settled]
+    unwanted, headers = set(chosen), [header for header in extra_columns if header not in rows.no_warning]
     if rows.is_our_workbook:
-        # The plan says who goes where, whatever the columns that it carries along still say.
+        # In a visits.xlsx, Roteiro's columns override any rep, day or route among the user's columns.
         unwanted |= {"rep", "weekday"} | ({"route"} - set(headers))
     listings = list(clients.values())
-    read = {
-        *rows.columns,
-        *(["weekday"] if listings[0].weekdays else []),
-        *(["rep"] if listings[0].rep else []),
-    }
-    hints, explains_orders = overlooked(listings, headers, read, unwanted)
+    read = {*rows.columns, *(["weekday"] if listings[0].weekdays else [])}
+    read |= {"rep"} if listings[0].rep else set()
+    hints, explains_orders = unread_warnings(listings, headers, read, unwanted)
     warnings.add(*hints)
     check_ids(clients, warnings)
     if not explains_orders:

@@ -1,4 +1,4 @@
-"""The forms that a file takes on its way to listings: grids of cells, then tables, then entries."""
+"""The reader's intermediate types: a `Grid` of cells, a `Table` with fields, and an `Entry` per row."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -10,14 +10,14 @@ from geo.clients import Kind
 from geo.messages import Message
 from geo.sheets.values.cells import is_blank, short
 
-Slip = Literal["swapped", "sign"]
+PositionTypo = Literal["swapped", "sign"]
 
-_LIKE_WARNINGS = 3
+_MOST_PER_TEMPLATE = 3
 _ROWS_NAMED = 40
 
 
 class Row(NamedTuple):
-    """A row that is not blank, under the number that a spreadsheet shows."""
+    """A non-blank row, with the row number that a spreadsheet shows."""
 
     number: int
     cells: list[str]
@@ -30,7 +30,7 @@ class Grid:
     name: str = ""
     rows: list[Row]
     headers: list[str] | None = None
-    """Known where the format names its attributes. The last one is then the geometry, as WKT."""
+    """Set for map formats, which name their attributes. The last column is then the geometry, as WKT."""
     crs: str | None = None
     folders: dict[int, tuple[str, ...]] = field(default_factory=dict)
     """The folders around each row, outermost first."""
@@ -41,7 +41,7 @@ class Grid:
 
 @dataclass(kw_only=True, eq=False)
 class Table:
-    """A grid whose header has been found, and whose columns have been given to fields."""
+    """A grid whose header has been found, and whose columns have been matched to fields."""
 
     grid: Grid
     titles: list[Row]
@@ -53,23 +53,28 @@ class Table:
     columns: dict[str, int] = field(default_factory=dict)
     branch: int | None = None
     """The column that completes the id, where a chain's shops share a code."""
-    carried: set[int] = field(default_factory=set)
-    """Columns that are read, and kept among the user's own too, since they say more than their field."""
-    settled: set[int] = field(default_factory=set)
+    also_extra: set[int] = field(default_factory=set)
+    """Columns that are read as a field and also copied to `Entry.extra`, since the field loses detail."""
+    no_warning: set[int] = field(default_factory=set)
     """Columns that are not read, and need no further warning."""
     warnings: list[Message] = field(default_factory=list)
 
     @cached_property
     def body(self) -> list[list[str]]:
-        """The cells of each row, but for those that are a lone heading or note."""
+        """The cells of each row, except rows with only one cell filled, such as headings and notes."""
         most_blanks = max(1, len(self.headers) - 2)
         return [cells for _, cells in self.rows if cells.count("") <= most_blanks]
 
     @cached_property
-    def own_from(self) -> int | None:
+    def first_user_column(self) -> int | None:
         """In a visits.xlsx, the first column after those that Roteiro fills. None in any other sheet."""
         is_ours = {"leg_km", "previous_order"} <= set(self.headers)
         return self.headers.index("previous_order") + 1 if is_ours else None
+
+    @property
+    def is_our_workbook(self) -> bool:
+        """Whether the table is from a visits.xlsx that Roteiro wrote."""
+        return self.first_user_column is not None
 
     def column(self, column: int) -> list[str]:
         """Return a column's cell in each row of the body."""
@@ -89,13 +94,14 @@ class Table:
 
 @dataclass(kw_only=True, eq=False, slots=True)
 class Entry:
-    """One row that stands for a place. Each stage of reading fills in more, or adds a problem."""
+    """One row for a client, depot or home. Each stage of reading fills in more, or adds a problem."""
 
     row: int
     sheet: str = ""
     """Set where several sheets are read, since their row numbers repeat."""
     cells: dict[str, str]
     extra: dict[str, str]
+    """The user's own columns, by header. `cells` holds the fields, by name."""
     overflows: bool = False
     """Whether the row has more cells than the header."""
     id: str = ""
@@ -103,11 +109,12 @@ class Entry:
     kind: Kind = "client"
     inactive: bool = False
     placed: bool = False
+    """Whether `lat` and `lon` hold a usable position."""
     lat: float = 0.0
     lon: float = 0.0
     problems: tuple[Message, ...] = ()
-    slip: Slip | None = None
-    """The slip of the hand that its position looks like, if that is its first problem."""
+    typo: PositionTypo | None = None
+    """The typo that its position seems to have, if that is its first problem."""
     doubt: Message | None = None
     """Why its position should be checked, although it is used."""
 
@@ -117,13 +124,13 @@ class Entry:
         return text if text and (len(text) > 4 or not is_blank(text)) else ""
 
     def reject(self, problem: Message) -> None:
-        """Leave the row out, for this reason among others."""
+        """Leave the row out, and add this reason to any others."""
         self.problems += (problem,)
 
-    def misplace(self, problem: Message, slip: Slip | None = None) -> None:
+    def reject_position(self, problem: Message, typo: PositionTypo | None = None) -> None:
         """Leave the row out because its position cannot be trusted."""
         if not self.problems:
-            self.slip = slip
+            self.typo = typo
         self.placed = False
         self.reject(problem)
 
@@ -149,15 +156,15 @@ class Warnings:
         self._by_template: dict[str, dict[Message, list[Entry]]] = defaultdict(dict)
 
     def add(self, *texts: Message) -> None:
-        """Note something about the whole file, once."""
+        """Add warnings about the whole file. Duplicates are dropped."""
         self._general |= dict.fromkeys(texts)
 
     def add_for(self, entry: Entry, text: Message) -> None:
-        """Note something about a row, unless it is inactive. Warnings that share a template are alike."""
+        """Add a warning about a row, unless it is inactive. Warnings are grouped by template."""
         if entry.inactive:
             return
         alike = self._by_template[text.template]
-        if len(alike) > _LIKE_WARNINGS:
+        if len(alike) > _MOST_PER_TEMPLATE:
             text = next(iter(alike))
         alike.setdefault(text, []).append(entry)
 
@@ -165,7 +172,7 @@ class Warnings:
         """Return the warnings about the file, then those about rows, kind by kind."""
         texts = list(self._general)
         for alike in self._by_template.values():
-            if len(alike) > _LIKE_WARNINGS:
+            if len(alike) > _MOST_PER_TEMPLATE:
                 texts.append(_for_rows(next(iter(alike)), [e for entries in alike.values() for e in entries]))
             else:
                 texts += [_for_rows(text, entries) for text, entries in alike.items()]

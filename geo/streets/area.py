@@ -1,4 +1,4 @@
-"""Measures on the globe, and the part of it whose streets are kept."""
+"""Geometry helpers for streets: 3D coordinates, and the area to load around the stops."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ Flags = NDArray[np.bool_]
 GEOD = pyproj.Geod(ellps="WGS84")
 DEGREE_M = 111_000.0
 _CELLS_PER_DEGREE = 32
-_LAST_ROAD_LAT = 80.0  # Nearer the poles, where only swapped coordinates land, a margin would ring the globe.
+_LAST_ROAD_LAT = 80.0  # Caps the margin in longitude, which grows without bound towards the poles.
 
 
 def coordinates(places: Sequence[Located]) -> tuple[Floats, Floats]:
@@ -24,8 +24,8 @@ def coordinates(places: Sequence[Located]) -> tuple[Floats, Floats]:
     return np.array([p.lon for p in places], dtype=float), np.array([p.lat for p in places], dtype=float)
 
 
-def in_space(lon: Floats, lat: Floats) -> Floats:
-    """Return metres from the Earth's centre, so that one k-d tree serves any part of the globe."""
+def to_xyz(lon: Floats, lat: Floats) -> Floats:
+    """Return Earth-centred x, y and z in metres, so that one k-d tree serves any part of the globe."""
     lon, lat = np.radians(lon), np.radians(lat)
     radius = GEOD.a / np.sqrt(1 - GEOD.es * np.sin(lat) ** 2)
     ring = radius * np.cos(lat)
@@ -34,13 +34,13 @@ def in_space(lon: Floats, lat: Floats) -> Floats:
 
 def span_m(places: Sequence[Located]) -> float:
     """Return the diagonal of the box that holds the places."""
-    return float(np.linalg.norm(np.ptp(in_space(*coordinates(places)), axis=0)))
+    return float(np.linalg.norm(np.ptp(to_xyz(*coordinates(places)), axis=0)))
 
 
 def around(places: Sequence[Located], margin_m: float) -> shapely.Geometry:
     """Return the cells of a fixed grid that come within the margin of a place.
 
-    Each place brings only its own surroundings, so a stray one adds little.
+    Unlike a bounding box, this area grows little when one place is far from the rest.
     """
     lon, lat = coordinates(places)
     north = margin_m / DEGREE_M

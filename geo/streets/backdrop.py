@@ -1,4 +1,4 @@
-"""A light drawing of the streets around some places, for maps that are opened offline."""
+"""Simplified street lines around some places, as the background of maps that are opened offline."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from geo.position import Located
-from geo.streets.area import DEGREE_M, around, coordinates, in_space, ranges
+from geo.streets.area import DEGREE_M, around, coordinates, ranges, to_xyz
 from geo.streets.network import StreetNetwork
 
 MAX_VERTICES = 25_000
@@ -23,7 +23,7 @@ def draw_backdrop(network: StreetNetwork, places: Sequence[Located]) -> list[tup
     lon, lat = network.lon[middle], network.lat[middle]
     west, south, east, north = around(places, _REACH_M * _MAIN_ROADS_REACH).bounds
     edges = np.flatnonzero((lon >= west) & (lon <= east) & (lat >= south) & (lat <= north))
-    gap_m = KDTree(in_space(*coordinates(places))).query(in_space(lon[edges], lat[edges]))[0]
+    gap_m = KDTree(to_xyz(*coordinates(places))).query(to_xyz(lon[edges], lat[edges]))[0]
     gap_m[network.main[edges]] /= _MAIN_ROADS_REACH
     nearest_first = edges[np.argsort(gap_m, kind="stable")]
     edges = nearest_first[: min(np.count_nonzero(gap_m <= _REACH_M), MAX_VERTICES)]

@@ -1,4 +1,4 @@
-"""Ways from an Overpass server."""
+"""Downloading OpenStreetMap ways from an Overpass server."""
 
 import math
 import os
@@ -24,10 +24,10 @@ PUBLIC_URL = "https://overpass-api.de/api"
 PUBLIC_DOMAINS = ("overpass-api.de",)
 PAUSES_S = (2.0, 10.0, 30.0)
 MAX_AREA_KM2 = 25_000
-_BUSY_PAUSE_S = 30.0  # A public server says 429 until it has a slot free, and should not be pestered.
+_BUSY_PAUSE_S = 30.0  # A public server answers 429 until it has a free slot, so retry slowly.
 _TIMEOUT_S = 180
 _TILE_DEGREES = 0.375  # About 40 km: the most that one query asks for.
-_OVERLAP_M = 500.0  # A query reaches this far beyond its tile, so that no way is lost on a seam.
+_OVERLAP_M = 500.0  # Queries overlap by this much, so that no way is lost between two tiles.
 _FILTER = f'[~"^(highway|route)$"~"^({"|".join([*ROAD_KMH, *BY_PERMISSION_KMH])})$"]'
 
 Element = dict[str, Any]
@@ -61,7 +61,7 @@ class Download:
         self.name = f"download {root}"
 
     def ways(self, area: shapely.Geometry) -> Ways:
-        """Return, whole, every way that touches the area."""
+        """Return every way that touches the area, unclipped."""
         self._fetched = self._fetched or self._store.load(self, Ways)
         covered, ways = self._fetched or (shapely.Polygon(), WayCollector().finish([]))
         tiles = _tiles(area.difference(covered))
@@ -91,7 +91,7 @@ class Download:
         return ways
 
     def _read(self, response: httpx.Response) -> list[Element]:
-        """Return the nodes and ways of a whole answer."""
+        """Return the nodes and ways in a response. Raises an error if it is refused or incomplete."""
         if response.status_code == 406:
             raise InputError(
                 Message(

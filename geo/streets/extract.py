@@ -1,4 +1,4 @@
-"""Ways from an OpenStreetMap file, read with pyosmium."""
+"""Reading ways from an OpenStreetMap file, with pyosmium."""
 
 import os
 import re
@@ -60,7 +60,7 @@ class Extract:
         self.edition = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
     def ways(self, area: shapely.Geometry) -> Ways:
-        """Return, whole, every way that touches the area."""
+        """Return every way that touches the area, unclipped."""
         require("osmium", "streets", Message("--streets: reading an OpenStreetMap extract"))
         import osmium
 
@@ -94,14 +94,14 @@ class Extract:
 
         ways: Any = osmium.FileProcessor(file, osmium.osm.WAY)
         ways.with_filter(osmium.filter.KeyFilter("highway", "route")).with_filter(locations)
-        outskirts = area.buffer(_SHORT_WAY_DEGREES, join_style="mitre")
-        shapely.prepare([area, outskirts])
+        padded_area = area.buffer(_SHORT_WAY_DEGREES, join_style="mitre")
+        shapely.prepare([area, padded_area])
         collector = WayCollector()
         # Ways with nodes of negative id, whose positions take one more pass over the file.
         postponed: list[tuple[int, WayRules, list[int], list[Node | None]]] = []
         has_streets = False
         for way in ways:
-            if has_streets and _clearly_outside(way, outskirts):
+            if has_streets and _clearly_outside(way, padded_area):
                 continue
             rules = rules_for(dict(way.tags))
             if rules is None or way.deleted:
@@ -134,7 +134,7 @@ def looks_like_extract(source: str) -> bool:
 
 
 def _up_to_the_host(source: str) -> str:
-    """Shorten `/srv/maps.example/KEY` to `/srv/maps.example/***`. The host is the first missing folder."""
+    """Mask a mistyped URL after its first missing folder: `/srv/maps.example/KEY` loses `KEY`."""
     path = Path(source.rpartition("@")[2].split("?")[0])
     missing = [folder for folder in path.parents if not os.access(folder, os.F_OK)]
     return str(missing[-1] / HIDDEN if missing else path)
@@ -144,13 +144,13 @@ def _located(node_id: int, location: "osmium.osm.Location") -> Node | None:
     return (node_id, location.lon, location.lat) if location.valid() else None
 
 
-def _clearly_outside(way: "osmium.osm.Way", outskirts: shapely.Geometry) -> bool:
+def _clearly_outside(way: "osmium.osm.Way", padded_area: shapely.Geometry) -> bool:
     """Rule out most of a large file's ways without visiting their nodes in Python."""
     import osmium
 
     try:
         start = way.nodes[0].location
-        if shapely.intersects_xy(outskirts, start.lon, start.lat):
+        if shapely.intersects_xy(padded_area, start.lon, start.lat):
             return False
         return osmium.geom.haversine_distance(way.nodes) < _SHORT_WAY_M
     except (osmium.InvalidLocationError, IndexError):

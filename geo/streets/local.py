@@ -1,4 +1,4 @@
-"""Streets that are searched in this process, on the part of the map that the stops need."""
+"""Street routing in this process, on only the part of the map that the stops need."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -15,37 +15,37 @@ from geo.position import Located, Position
 from geo.streets import reasons
 from geo.streets.area import around, coordinates, span_m
 from geo.streets.backdrop import draw_backdrop
-from geo.streets.network import UNSETTLED, StreetNetwork, build_network
+from geo.streets.network import VIA_BOUNDARY, StreetNetwork, build_network
 from geo.streets.roads import Roads
 from geo.streets.search import PathSearch
 from geo.streets.snapping import Snap, Snapper
 from geo.streets.store import RELEASE_1_FORMAT, Store
-from geo.streets.ways import Supply
+from geo.streets.ways import MapSource
 
-# Less than this of connected streets is a scrap, such as a car park whose entrance was never mapped.
-_SCRAP_M = 5_000.0
+# A component with less street than this is a fragment, such as a car park with no mapped entrance.
+_FRAGMENT_M = 5_000.0
 
 
 class LocalStreets:
-    """Keeps the streets around the places, and widens that area whenever an answer might lie beyond it."""
+    """Loads the streets around the places, and widens that area whenever a better path might leave it."""
 
-    def __init__(self, supply: Supply, places: Sequence[Located], store: Store, snap_radius_m: float) -> None:
-        self._supply, self._store, self._radius_m = supply, store, snap_radius_m
+    def __init__(self, source: MapSource, places: Sequence[Located], store: Store, radius_m: float) -> None:
+        self._source, self._store, self._radius_m = source, store, radius_m
         self._places = list(dict.fromkeys(Position(lat=place.lat, lon=place.lon) for place in places))
-        self._nearby_m = max(reasons.NEARBY_M, snap_radius_m)
+        self._nearby_m = max(reasons.NEARBY_M, radius_m)
         self._area: shapely.Geometry = shapely.Polygon()
         self._hit_the_limit = False
         self._notices: list[str] = []
-        if stored := store.load(supply, StreetNetwork):
-            self._adopt(*stored)
+        if stored := store.load(source, StreetNetwork):
+            self._set_network(*stored)
         try:
             self._cover(places)
         except (InputError, PassingError) as error:
-            # Whoever planned offline with release 1.0's download can still plan.
-            older = store.load(supply, StreetNetwork, older_format=RELEASE_1_FORMAT)
+            # Fall back on a network cached by release 1.0, so that its offline users can still plan.
+            older = store.load(source, StreetNetwork, older_format=RELEASE_1_FORMAT)
             if older is None or not older[0].covers(around(places, self._nearby_m)):
                 raise
-            self._adopt(*older)
+            self._set_network(*older)
             self._notices.append(
                 Message(
                     "The streets are those that release 1.0 stored, in which cars pass some barriers, such "
@@ -63,8 +63,8 @@ class LocalStreets:
 
         def gap_to_usable_street_m(snaps: dict[int, Snap]) -> float | None:
             for component, snap in snaps.items():
-                # Even a scrap will do if it may go on beyond the area, or if a whole route could lie on it.
-                if snap.leads_out or places_near[component] > 1 or not self._is_scrap(component):
+                # A fragment is usable if it may continue beyond the area, or if several places are near it.
+                if snap.leads_out or places_near[component] > 1 or not self._is_fragment(component):
                     return snap.gap_m
             return None
 
@@ -106,7 +106,7 @@ class LocalStreets:
 
     def warnings(self) -> Sequence[str]:
         """Return what the user should know about the legs measured so far."""
-        notices = [*self._supply.notices, *self._notices]
+        notices = [*self._source.notices, *self._notices]
         if not self._hit_the_limit:
             return notices
         return [
@@ -114,15 +114,15 @@ class LocalStreets:
             Message(
                 "Streets were downloaded up to {margin_km:.0f} km from the stops. There may be better paths "
                 "beyond that, which an extract or an OSRM server would find.",
-                margin_km=self._supply.widest_margin_m / 1000,
+                margin_km=self._source.widest_margin_m / 1000,
             ),
         ]
 
     def _near(self, place: Located) -> dict[int, Snap]:
         return self._snapper.near(place, self._radius_m)
 
-    def _is_scrap(self, component: int) -> bool:
-        return self._component_m[component] < self._scrap_m
+    def _is_fragment(self, component: int) -> bool:
+        return self._component_m[component] < self._fragment_m
 
     def _snap(self, places: Sequence[Located]) -> list[Snap | None]:
         """Snap all the places to one component: of those near the first place, the one near most of them."""
@@ -134,14 +134,15 @@ class LocalStreets:
         places_near = Counter(component for near in options for component in near)
         places_nearest = Counter(next(iter(near)) for near in options if near)
 
-        def merit(component: int) -> tuple[float, ...]:
+        def score(component: int) -> tuple[float, ...]:
             length_m = self._component_m[component]
-            return places_near[component], not self._is_scrap(component), places_nearest[component], length_m
+            is_large = not self._is_fragment(component)
+            return places_near[component], is_large, places_nearest[component], length_m
 
-        candidates = [component for component in options[0] if component != UNSETTLED]
+        candidates = [component for component in options[0] if component != VIA_BOUNDARY]
         if not candidates:
             return [None] * len(places)
-        chosen = max(candidates, key=merit)
+        chosen = max(candidates, key=score)
         return [near.get(chosen) for near in options]
 
     def _search(self, places: Sequence[Located], minimize: Minimize) -> PathSearch:
@@ -162,52 +163,52 @@ class LocalStreets:
 
     def _out_of_range(self, places: Sequence[Located]) -> list[int]:
         """Return the places that even the widest area would not join to the first."""
-        if span_m(places) < self._supply.widest_margin_m:
+        if span_m(places) < self._source.widest_margin_m:
             return []
         lon, lat = coordinates(places)
-        parts = shapely.get_parts(around(places, self._supply.widest_margin_m))
+        parts = shapely.get_parts(around(places, self._source.widest_margin_m))
         around_start = parts[shapely.intersects_xy(parts, lon[0], lat[0])][0]
         return np.flatnonzero(~shapely.intersects_xy(around_start, lon, lat)).tolist()
 
     def _cover(self, places: Sequence[Located]) -> None:
-        """Make sure that the places' surroundings are kept. Taking more lets next week's stops fit too."""
+        """Load the streets around the places if needed, with a margin so that later runs can reuse them."""
         if places and not self._area.covers(around(places, self._nearby_m)):
-            self._extend(around(places, self._nearby_m + self._supply.first_margin_m))
+            self._extend(around(places, self._nearby_m + self._source.first_margin_m))
 
     def _widen(self, places: Sequence[Located]) -> bool:
-        """Keep more of the map around a route. Return False if no more is to be had."""
-        margin_m, widest_m = max(span_m(places), self._supply.first_margin_m), self._supply.widest_margin_m
+        """Load more of the map around a route. Return False if the widest margin is already loaded."""
+        margin_m, widest_m = max(span_m(places), self._source.first_margin_m), self._source.widest_margin_m
         while self._area.covers(around(places, min(margin_m, widest_m))):
             if margin_m >= widest_m:
                 self._hit_the_limit = True
                 return False
             margin_m *= 2
-        # Widening for every route at once spares reading a large file again for each of them.
-        others = [place for place in self._places if self._supply.reads_everything and self._near(place)]
+        # Widen for every route at once, to avoid reading a large file again for each of them.
+        others = [place for place in self._places if self._source.reads_everything and self._near(place)]
         self._extend(around([*places, *others], min(margin_m, widest_m)))
         return True
 
     def _extend(self, addition: shapely.Geometry) -> None:
         area = self._area.union(addition)
-        self._adopt(area, build_network(self._supply.ways(area), area))
-        self._store.save(self._supply, area, self._network)
+        self._set_network(area, build_network(self._source.ways(area), area))
+        self._store.save(self._source, area, self._network)
 
-    def _adopt(self, area: shapely.Geometry, network: StreetNetwork) -> None:
+    def _set_network(self, area: shapely.Geometry, network: StreetNetwork) -> None:
         self._area, self._network = area, network
         self._snapper = Snapper(network)
         self._roads: dict[Minimize, Roads] = {}
-        # One rep's week is drawn from the searches that measured it.
+        # Cache seven searches, so that drawing a rep's week reuses those that measured it.
         self._cached_search = lru_cache(maxsize=7)(self._new_search)
         edges = np.flatnonzero(network.component >= 0)
         start_m, end_m = network.ends_m(edges)
         components, which = np.unique(network.component[edges], return_inverse=True)
         lengths_m = np.bincount(which, weights=end_m - start_m)
         self._component_m: dict[int, float] = dict(zip(components.tolist(), lengths_m.tolist(), strict=True))
-        self._scrap_m: float = min(_SCRAP_M, lengths_m.max(initial=0) / 2)
+        self._fragment_m: float = min(_FRAGMENT_M, lengths_m.max(initial=0) / 2)
 
 
 def _may_join_beyond_the_area(options: list[dict[int, Snap]]) -> bool:
-    """Tell whether a wider area could connect the places' streets, like two banks of a distant bridge.
+    """Tell whether a wider area could connect the places' streets, for example by a distant bridge.
 
     `options` holds each place's snaps by component, nearest first.
     """
@@ -216,4 +217,4 @@ def _may_join_beyond_the_area(options: list[dict[int, Snap]]) -> bool:
         leading_out = [component for component, snap in near.items() if snap.leads_out]
         if leading_out:
             components.add(leading_out[0])
-    return len(components) > 1 or UNSETTLED in components
+    return len(components) > 1 or VIA_BOUNDARY in components

@@ -1,4 +1,4 @@
-"""The prepared graph: junctions, and the edges between them with their shapes."""
+"""Building the street graph: junctions, and the edges between them with their shapes."""
 
 from dataclasses import dataclass
 
@@ -9,9 +9,9 @@ from scipy.sparse import csgraph, csr_array
 from geo.streets.area import GEOD, Flags, Floats, Indices
 from geo.streets.ways import Ways
 
-UNSETTLED = -1
-"""The component of an edge that a car can only reach or leave by way of the area's rim."""
-TRAP = -2
+VIA_BOUNDARY = -1
+"""The component of an edge that a car can only reach or leave across the loaded area's boundary."""
+NO_RETURN = -2
 """The component of an edge that a car cannot drive and then come back to."""
 
 
@@ -19,7 +19,7 @@ TRAP = -2
 class StreetNetwork:
     """Junctions, and the edges between them. An edge's vertices give its shape.
 
-    The edges lie end to end on one tape measure, so one number, its mark, names any point of a street.
+    All edges are laid end to end on one axis, so one offset in metres, a "mark", locates any street point.
     If an edge runs from mark 500 to mark 620, then mark 530 is 30 m along it.
     """
 
@@ -37,12 +37,12 @@ class StreetNetwork:
     visitors_only: Flags
     can_stop: Flags
     component: Indices
-    """Within a component, a car can go from anywhere to anywhere."""
+    """The strongly connected component: within one, a car can go from anywhere to anywhere."""
     leads_out: Flags
-    """The edge can be reached from the rim and leads to it, so its component may go on beyond the area."""
+    """The edge is connected both ways to a `rim` junction, so its component may go on beyond the area."""
     # By junction.
     rim: Flags
-    """The junction lies outside the area, where streets that were not kept may join it."""
+    """The junction lies outside the loaded area, where streets that were not loaded may join it."""
 
     def ends_m(self, edges: Indices) -> tuple[Floats, Floats]:
         """Return the marks at which the edges start and end."""
@@ -91,7 +91,7 @@ def build_network(ways: Ways, area: shapely.Geometry) -> StreetNetwork:
     first = np.concatenate([[0], np.cumsum(ends - starts + 1)])
     steps_m = np.zeros(len(lon))
     steps_m[1:] = GEOD.inv(lon[:-1], lat[:-1], lon[1:], lat[1:])[2]
-    steps_m[first[:-1]] = 1  # A gap on the tape keeps one edge's end apart from the next one's start.
+    steps_m[first[:-1]] = 1  # A 1 m gap gives one edge's end and the next one's start different marks.
 
     way = np.cumsum(opens_way)[starts] - 1
     forward_kmh, backward_kmh, main, visitors_only, can_stop, crossing_s = ways.rules[way].T.copy()
@@ -122,7 +122,7 @@ def build_network(ways: Ways, area: shapely.Geometry) -> StreetNetwork:
 def _components(
     tail: Indices, head: Indices, forward: Flags, backward: Flags, rim: Flags
 ) -> tuple[Indices, Flags]:
-    """Return each edge's `component` and `leads_out`, as Network describes them."""
+    """Return each edge's `component` and `leads_out`, as `StreetNetwork` describes them."""
 
     def strong_components(origins: list[Indices], targets: list[Indices]) -> Indices:
         arcs = np.concatenate(origins), np.concatenate(targets)
@@ -131,11 +131,12 @@ def _components(
 
     origins, targets = [tail[forward], head[backward]], [head[forward], tail[backward]]
     label = strong_components(origins, targets)
-    # One more junction stands for the whole world outside, joined both ways to all of the rim.
+    # One extra junction stands for everything outside the area, joined both ways to every `rim` junction.
     exits = np.flatnonzero(rim)
     world = np.full(len(exits), len(rim))
     with_world = strong_components([*origins, exits, world], [*targets, world, exits])
     world_label = with_world[-1]
     leads_out = (with_world[tail] == world_label) & (with_world[head] == world_label)
-    component = np.select([label[tail] == label[head], leads_out], [label[tail], UNSETTLED], default=TRAP)
+    is_inside = label[tail] == label[head]
+    component = np.select([is_inside, leads_out], [label[tail], VIA_BOUNDARY], default=NO_RETURN)
     return component, leads_out

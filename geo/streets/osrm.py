@@ -1,8 +1,8 @@
-"""Streets behind an OSRM server. Its legs follow the paths that its profile prefers: the fastest.
+"""Street routing through an OSRM server. Legs follow the paths that its profile prefers: the fastest.
 
 OSRM snaps the places of one request together. If all lie on one small network, such as an island's, they stay
-there. Otherwise each moves to the large network, unless that is beyond the request's radius. So what it says
-of a place depends on the place's company, and no place is left out before it was asked about without them.
+there. Otherwise each moves to the large network, unless that is beyond the request's radius. So a place's
+result depends on the others in the request, and a place is retried without them before it is left out.
 """
 
 from collections import defaultdict
@@ -38,12 +38,12 @@ class _KnownTable(NamedTuple):
 
 
 class OsrmStreets:
-    """Asks in pieces that fit the server's limits, and for each table only once."""
+    """Splits requests to fit the server's limits, and requests each table only once."""
 
     def __init__(self, url: str, snap_radius_m: float, cache_folder: Path | None) -> None:
         self._api = OsrmApi(url, OsrmCache(cache_folder))
         self._radius_m = snap_radius_m
-        self._piece_size = {"table": 100, "route": 100}
+        self._batch_size = {"table": 100, "route": 100}
         """Sources or destinations in a table, and waypoints in a route. Halved when it proves too many."""
         self._gaps_m: dict[Position, float | None] = {}
         self._tables: list[_KnownTable] = []
@@ -52,18 +52,18 @@ class OsrmStreets:
         """Return the reason, by index, for each place that no car can both reach and leave."""
         spots = _spots(places)
         unknown = [spot for spot in dict.fromkeys(spots) if spot not in self._gaps_m]
-        self._learn_gaps(unknown)
-        # The strays may be one small town, or each may be on a small network of its own.
-        strays = list(filter(self._is_stray, unknown))
-        if 1 < len(strays) < len(unknown):
-            self._learn_gaps(strays)
+        self._fetch_gaps(unknown)
+        # Retry the off-map places together, then singly: they may share a small network, or each have one.
+        too_far = list(filter(self._is_off_map, unknown))
+        if 1 < len(too_far) < len(unknown):
+            self._fetch_gaps(too_far)
         if len(unknown) > 1:
-            for spot in filter(self._is_stray, strays):
-                self._learn_gaps([spot])
+            for spot in filter(self._is_off_map, too_far):
+                self._fetch_gaps([spot])
         return {
             index: reasons.too_far(self._gaps_m[spot], self._radius_m)
             for index, spot in enumerate(spots)
-            if self._is_stray(spot)
+            if self._is_off_map(spot)
         }
 
     def cut_off(self, places: Sequence[Located]) -> Mapping[int, str]:
@@ -71,10 +71,10 @@ class OsrmStreets:
         if len(places) < 2:
             return {}
         dropped = _to_drop(self._table(places))
-        for_good = [index for index in dropped if np.isnan(self._table([places[0], places[index]])).any()]
-        if for_good != dropped:
-            rest = [index for index in range(len(places)) if index not in for_good]
-            dropped = for_good + [rest[row] for row in _to_drop(self._table([places[i] for i in rest]))]
+        unreachable = [index for index in dropped if np.isnan(self._table([places[0], places[index]])).any()]
+        if unreachable != dropped:
+            rest = [index for index in range(len(places)) if index not in unreachable]
+            dropped = unreachable + [rest[row] for row in _to_drop(self._table([places[i] for i in rest]))]
         return dict.fromkeys(sorted(dropped), reasons.no_way_there())
 
     def legs(self, places: Sequence[Located], minimize: Minimize) -> Legs:
@@ -89,7 +89,7 @@ class OsrmStreets:
     ) -> Mapping[Step, shapely.LineString]:
         """Draw the path that `legs` measured, for every step (from, to) in walks over the places."""
         steps = {(int(origin), int(target)) for walk in walks for origin, target in pairwise(walk)}
-        lines = self._in_pieces("route", lambda size: self._lines(places, _one_walk(steps), size))
+        lines = self._in_batches("route", lambda size: self._lines(places, _one_walk(steps), size))
         return {step: lines[step] for step in sorted(steps)}
 
     def backdrop(self, places: Sequence[Located]) -> Sequence[tuple[bool, shapely.LineString]]:
@@ -100,25 +100,25 @@ class OsrmStreets:
         """Return nothing: the server has its whole map."""
         return ()
 
-    def _in_pieces(self, service: str, ask: Callable[[int], Answer]) -> Answer:
-        """Call `ask` with the size of a piece, halving that size until the server takes it."""
+    def _in_batches(self, service: str, ask: Callable[[int], Answer]) -> Answer:
+        """Call `ask` with a batch size, halving that size until the server accepts it."""
         while True:
             try:
-                return ask(self._piece_size[service])
+                return ask(self._batch_size[service])
             except RefusedError as error:
-                if error.code != "TooBig" or self._piece_size[service] <= 2:
+                if error.code != "TooBig" or self._batch_size[service] <= 2:
                     raise
-                self._piece_size[service] = max(2, self._piece_size[service] // 2)
+                self._batch_size[service] = max(2, self._batch_size[service] // 2)
 
-    def _is_stray(self, spot: Position) -> bool:
+    def _is_off_map(self, spot: Position) -> bool:
         gap_m = self._gaps_m[spot]
         return gap_m is None or gap_m > self._radius_m
 
-    def _learn_gaps(self, spots: list[Position]) -> None:
-        self._gaps_m |= self._in_pieces("table", partial(self._gaps, spots))
+    def _fetch_gaps(self, spots: list[Position]) -> None:
+        self._gaps_m |= self._in_batches("table", partial(self._gaps, spots))
 
     def _gaps(self, spots: list[Position], size: int) -> dict[Position, float | None]:
-        """Ask how far each spot is from a street. With a radius, one stray spot would fail them all."""
+        """Return each spot's distance to a street. No radius is sent: one far spot would fail the batch."""
         gaps_m: dict[Position, float | None] = {}
         for start in range(0, len(spots), size):
             batch = spots[start : start + size]
@@ -136,16 +136,16 @@ class OsrmStreets:
         return gaps_m
 
     def _table(self, places: Sequence[Located]) -> Floats:
-        """Return lengths and durations, one matrix above the other, with NaN where there is no path."""
+        """Return the length and duration matrices, stacked, with NaN where there is no path."""
         spots = _spots(places)
         for known in reversed(self._tables):
             if all(spot in known.row_of for spot in spots):
                 values = known.of(spots)
-                # A path that was missing in larger company may be there without it.
+                # A path that was missing in a larger request may be found in a smaller one.
                 if len(known.row_of) == len(set(spots)) or not np.isnan(values).any():
                     return values
         distinct = list(dict.fromkeys(spots))
-        values = self._in_pieces("table", partial(self._new_table, distinct))
+        values = self._in_batches("table", partial(self._new_table, distinct))
         self._tables.append(_KnownTable({spot: row for row, spot in enumerate(distinct)}, values))
         return self._tables[-1].of(spots)
 
@@ -206,7 +206,7 @@ class OsrmStreets:
         return lines
 
     def _radiuses(self, places: Sequence[Located]) -> str:
-        # OSRM searches by a rougher measure than it reports, and must find what `off_map` let through.
+        # Add slack: OSRM's radius search is approximate, and must find every place that `off_map` accepted.
         return ";".join([f"{1.01 * self._radius_m + 1:.0f}"] * len(places))
 
 
@@ -239,7 +239,7 @@ def _to_drop(table: Floats) -> list[int]:
     broken = np.isnan(table.sum(axis=0))
     broken |= broken.T
     dropped = broken[0].copy()
-    # Turn restrictions and tiny components can part two places that both reach the start.
+    # Turn restrictions and tiny components can disconnect two places that both reach the start.
     # Drop the place with most broken legs, until none is left.
     while True:
         broken_legs = np.where(dropped, 0, broken[:, ~dropped].sum(axis=1))

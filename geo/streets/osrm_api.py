@@ -17,15 +17,15 @@ from geo.urls import host_of, is_under, parse_address
 PAUSES_S = (0.5, 2.0, 6.0)
 # The project's demo server and FOSSGIS's allow one request a second.
 PUBLIC_DOMAINS = ("project-osrm.org", "openstreetmap.de")
-_PUBLIC_PACE = RateLimiter(1.0)
+_PUBLIC_LIMITER = RateLimiter(1.0)
 _TIMEOUT = httpx.Timeout(120, connect=10)
 _SERVICE_IN_PATH = re.compile(r"/(?:route|table|nearest|trip)/v1(?:/(?P<profile>[^/]+).*)?$")
-# These refusals are facts about the server and its map. Callers go on from them with smaller requests.
-_LASTING_REFUSALS = ("TooBig", "NoSegment")
+# These errors depend only on the server and its map, so they are cached. Callers retry with fewer places.
+_CACHED_ERRORS = ("TooBig", "NoSegment")
 
 
 class RefusedError(InputError):
-    """The server understood a request and said no. `code` is OSRM's word for the cause."""
+    """The server understood a request and rejected it. `code` is OSRM's error code."""
 
     def __init__(self, text: str, code: str = "") -> None:
         super().__init__(text)
@@ -38,10 +38,10 @@ class OsrmApi:
     def __init__(self, url: str, cache: OsrmCache) -> None:
         address = parse_address(url, "--streets")
         self._name = Message("the OSRM server at {host}", host=host_of(address))
-        pace = _PUBLIC_PACE if is_under(address, PUBLIC_DOMAINS) else None
-        self._server = Server(address, self._name, timeout=_TIMEOUT, pauses_s=PAUSES_S, pace=pace)
+        limiter = _PUBLIC_LIMITER if is_under(address, PUBLIC_DOMAINS) else None
+        self._server = Server(address, self._name, timeout=_TIMEOUT, pauses_s=PAUSES_S, limiter=limiter)
         self._cache = cache
-        # The query may choose among the server's answers, as `exclude=toll` does. The password does not.
+        # Part of the cache key. The query string can change results (`exclude=toll`); the password cannot.
         self._identity = f"{host_of(address)}?{address.query}"
         self._root, self._profile = address.path.rstrip("/"), "driving"
         # In /maps/route/v1/van, the root is /maps and the profile is van.
@@ -56,9 +56,9 @@ class OsrmApi:
         pick: Callable[[dict[str, Any]], Answer],
         **options: str,
     ) -> Answer:
-        """Return what `pick` takes from the server's answer, trying again after passing faults.
+        """Return what `pick` extracts from the server's response, retrying after temporary failures.
 
-        That is what is cached, so it must be numbers, text and lists. `pick` raises if anything is missing.
+        The result is cached, so it must be JSON-serializable. `pick` raises if anything is missing.
         """
         where = ";".join(f"{place.lon:.6f},{place.lat:.6f}" for place in places)
         path = f"{self._root}/{service}/v1/{self._profile}/{where}"
@@ -71,8 +71,8 @@ class OsrmApi:
         try:
             answer = self._server.ask(path, self._read, query={"generate_hints": "false", **options})
         except RefusedError as error:
-            # A server that takes no pair of places is broken, and may be mended tomorrow.
-            if error.code in _LASTING_REFUSALS and (error.code != "TooBig" or len(places) > 4):
+            # TooBig for a tiny request means a misconfigured server, which may be fixed, so do not cache it.
+            if error.code in _CACHED_ERRORS and (error.code != "TooBig" or len(places) > 4):
                 self._cache.put(request, {"refused": error.code})
             raise
         try:
@@ -124,6 +124,6 @@ class OsrmApi:
         return answer
 
     def _refusal(self, code: str) -> RefusedError:
-        # The server's own message is left out: it may quote the address, key and all.
+        # The server's own message is left out, since it may quote the URL with its API key.
         text = Message("--streets: {server} refused a request: {code}", server=self._name, code=code[:40])
         return RefusedError(text, code)

@@ -1,4 +1,4 @@
-"""An OSRM server's answers on disk, so that an unchanged week asks for nothing. Any fault is only a miss."""
+"""A disk cache of OSRM responses, so that an unchanged plan sends no requests. An error counts as a miss."""
 
 import gzip
 import hashlib
@@ -13,7 +13,7 @@ from geo.storage import clear_abandoned_drafts, replacing
 
 FORMAT = 1
 KEPT_S = 30 * 24 * 3600
-"""The server does not say when its map changes, so answers grow old."""
+"""Entries expire, since the server does not say when its map changes."""
 
 
 class OsrmCache:
@@ -32,14 +32,14 @@ class OsrmCache:
         """Return what was put for the request, or None."""
         if self._folder:
             file = self._folder / _file_name(request)
-            # gzip's checksum tells a damaged file.
+            # gzip's checksum detects a damaged file.
             with suppress(OSError, EOFError, ValueError, zlib.error):
                 if time.time() - file.stat().st_mtime <= KEPT_S:
                     return json.loads(gzip.decompress(file.read_bytes()))
         return None
 
     def put(self, request: str, answer: object) -> None:
-        """Keep an answer that JSON can hold."""
+        """Cache a JSON-serializable response."""
         if self._folder:
             with suppress(OSError), replacing(self._folder / _file_name(request)) as file:
                 file.write(gzip.compress(json.dumps(answer).encode(), compresslevel=1))

@@ -1,4 +1,4 @@
-"""Why a place cannot be visited by car. Each reason follows the place's name."""
+"""Messages for why a place cannot be visited by car. Each is shown after the place's name."""
 
 from geo.messages import Message
 from geo.position import Located
@@ -25,7 +25,7 @@ def no_way_there() -> Message:
 
 
 def no_way_to(place: Located) -> Message:
-    """Say the same of a place that has no name here."""
+    """Return `no_way_there` as a full sentence, naming the place by its coordinates."""
     return Message(
         "the stop at {lat:.6f}, {lon:.6f} {reason}", lat=place.lat, lon=place.lon, reason=no_way_there()
     )

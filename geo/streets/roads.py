@@ -6,17 +6,17 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from geo.legs import Minimize
-from geo.streets.area import Floats, Indices, in_space
+from geo.streets.area import Floats, Indices, to_xyz
 from geo.streets.network import StreetNetwork
 
-# Added to the search's cost, never to a leg, so that through traffic keeps out of streets for visitors only.
+# A penalty that keeps through traffic out of access-only streets. It is not counted in a leg's length.
 _ENTRY_COST = {"distance": 3_000.0, "time": 360.0}
 _TYPICAL_SPEED_M_S = 8
 
 
 @dataclass(frozen=True)
 class Stretches:
-    """Edges or parts of edges, each running from a mark at its tail to a mark at its head."""
+    """Edges or parts of edges, each running from the mark `start_m` at its tail to `end_m` at its head."""
 
     edge: Indices
     tail: Indices
@@ -95,14 +95,14 @@ class Roads:
     def within_reach(self, marks_m: Floats) -> tuple[Indices, bool]:
         """Return the edges that best paths between the marks can use, and whether none can leave the area.
 
-        Take a hub. The best path from A to B costs no more than going by the hub. So the round trip
-        from the hub to any point of that path costs no more than the round trips to A and to B together.
+        Pick a central junction, the hub. The best path from A to B costs no more than going by it. So a round
+        trip from the hub to any point of that path costs no more than those to A and to B together.
         The marks must lie in one component.
         """
         network = self.network
         stops = self.whole(network.edge_at(marks_m))
         forward, backward = self._costs(stops)[0]
-        points = in_space(*network.points_at(marks_m))
+        points = to_xyz(*network.points_at(marks_m))
         from_centre_m = np.linalg.norm(points - points.mean(axis=0), axis=1)
         hub = stops.tail[from_centre_m.argmin()]
         # A first limit, so that one town does not need a search of the whole state. It grows if too small.

@@ -1,4 +1,4 @@
-"""Best paths between one route's stops."""
+"""Shortest or fastest paths between one route's stops, by Dijkstra's algorithm."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -32,7 +32,7 @@ class PathSearch:
         size = len(self._stops)
         length_m, duration_s = np.empty((size, size)), np.empty((size, size))
         for origins, parents in self._trees(np.arange(size)):
-            # Rounding hides the noise of the marks, which depends on how much of the map was kept.
+            # Round off floating-point error, which varies with how much of the map was loaded.
             length_m[origins], duration_s[origins] = self._measure(parents).round(3)
         return Legs(length_m, duration_s)
 
@@ -49,7 +49,7 @@ class PathSearch:
         }
 
     def _trees(self, stops: Indices) -> Iterator[tuple[Indices, Indices]]:
-        """Yield a few stops at a time, with each node's parent on the best path from each of them."""
+        """Yield batches of stops with their shortest-path trees, as each node's predecessor."""
         if self._all_parents is not None:
             yield stops, self._all_parents[stops]
             return
@@ -88,7 +88,7 @@ class PathSearch:
         length_m[~is_root] = np.abs(self._arcs.end_m[arc] - self._arcs.start_m[arc])
         duration_s[~is_root] = self._arcs.duration_s[arc]
 
-        # Each round doubles the number of arcs that a node's sum covers.
+        # Pointer jumping: each round doubles the number of arcs that a node's sum covers.
         ancestor = position[cells - node + above]
         while not is_root[ancestor].all():
             length_m += length_m[ancestor]
@@ -107,7 +107,7 @@ class PathSearch:
         if not len(arc):
             return shapely.linestrings(*network.points_at(self._marks_m[[target, target]]))
 
-        # Take each arc's vertices, with the next one beyond either end, and pull those two in to the ends.
+        # Take each arc's vertices plus one beyond either end, then clip those two to the arc's ends.
         low_m, high_m = np.minimum(start_m, end_m), np.maximum(start_m, end_m)
         low, high = network.vertex_at(low_m), np.searchsorted(network.mark_m, high_m)
         counts = np.maximum(high - low, 0) + 1

@@ -1,4 +1,4 @@
-"""What the clients of OSRM and Overpass share: requests that are paced, and tried again."""
+"""The HTTP client for OSRM and Overpass servers, with a rate limit and retries."""
 
 import logging
 import ssl
@@ -16,14 +16,14 @@ from geo.retries import Answer, NoAnswerError, RateLimiter, with_retries
 from geo.urls import credentials_of, host_of, masked, with_query_of
 
 _USER_AGENT = "Roteiro route planner"
-_PASSING_STATUSES = (408, 425, 429, 500, 502, 503, 504)
+_RETRY_STATUSES = (408, 425, 429, 500, 502, 503, 504)
 _LONGEST_PAUSE_S = 120.0
 
 _hosts_in_use: set[str] = set()
 
 
 def _mask_our_addresses(record: logging.LogRecord) -> bool:
-    """httpx logs each request's whole address, for programs that turn on logging."""
+    """Mask our servers' URLs in httpx's log records, since they may hold an API key."""
     if isinstance(record.args, tuple):
         record.args = tuple(
             masked(str(value)) if isinstance(value, httpx.URL) and value.host in _hosts_in_use else value
@@ -50,7 +50,7 @@ class Server:
         timeout: httpx.Timeout,
         pauses_s: Sequence[float],
         busy_pause_s: float = 0.0,
-        pace: RateLimiter | None = None,
+        limiter: RateLimiter | None = None,
         trust: Callable[[], ssl.SSLContext] = httpx.create_ssl_context,
     ) -> None:
         self._address = address
@@ -58,7 +58,7 @@ class Server:
         self._timeout = timeout
         self._pauses_s = pauses_s
         self._busy_pause_s = busy_pause_s
-        self._pace = pace
+        self._limiter = limiter
         self._trust = trust
         _hosts_in_use.add(address.hostname or "")
 
@@ -92,11 +92,11 @@ class Server:
 
     def _send(self, url: str, form: Mapping[str, str] | None) -> httpx.Response:
         try:
-            with self._pace.turn() if self._pace else nullcontext():
+            with self._limiter.turn() if self._limiter else nullcontext():
                 response = self._client.post(url, data=form) if form else self._client.get(url)
         except httpx.HTTPError as error:
             raise NoAnswerError(Message("no answer ({cause})", cause=type(error).__name__)) from None
-        if response.status_code in _PASSING_STATUSES:
+        if response.status_code in _RETRY_STATUSES:
             raise NoAnswerError(f"HTTP {response.status_code}", self._retry_after_s(response))
         return response
 

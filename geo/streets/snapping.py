@@ -1,4 +1,4 @@
-"""Finds the nearest point of a street."""
+"""Snapping a place to the nearest point of a street."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from geo.position import Located
-from geo.streets.area import coordinates, in_space, ranges
-from geo.streets.network import TRAP, StreetNetwork
+from geo.streets.area import coordinates, ranges, to_xyz
+from geo.streets.network import NO_RETURN, StreetNetwork
 
 _SPACING_M = 200.0
 
 
 class Snap(NamedTuple):
-    """A point of a street, and how far the place is from it."""
+    """A place's nearest street point. See `StreetNetwork` for `mark_m` and `leads_out`."""
 
     gap_m: float
     mark_m: float
@@ -25,13 +25,13 @@ class Snapper:
 
     def __init__(self, network: StreetNetwork) -> None:
         self._network = network
-        edges = np.flatnonzero(network.can_stop & (network.component != TRAP))
+        edges = np.flatnonzero(network.can_stop & (network.component != NO_RETURN))
         start_m, end_m = network.ends_m(edges)
         counts = ((end_m - start_m) // _SPACING_M).astype(np.int64) + 1
         shares = (ranges(np.zeros_like(counts), counts) + 0.5) / np.repeat(counts, counts)
         marks_m = np.repeat(start_m, counts) + shares * np.repeat(end_m - start_m, counts)
         self._edge_of_sample = np.repeat(edges, counts)
-        self._tree = KDTree(in_space(*network.points_at(marks_m)), balanced_tree=False, compact_nodes=False)
+        self._tree = KDTree(to_xyz(*network.points_at(marks_m)), balanced_tree=False, compact_nodes=False)
         self._known: dict[tuple[float, float, float], dict[int, Snap]] = {}
 
     def near(self, place: Located, radius_m: float) -> dict[int, Snap]:
@@ -43,14 +43,14 @@ class Snapper:
 
     def _search(self, place: Located, radius_m: float) -> dict[int, Snap]:
         network = self._network
-        centre = in_space(*coordinates([place]))[0]
+        centre = to_xyz(*coordinates([place]))[0]
         edges = np.unique(self._edge_of_sample[self._tree.query_ball_point(centre, radius_m + _SPACING_M)])
         counts = network.first[edges + 1] - network.first[edges] - 1
         vertex, edge = ranges(network.first[edges], counts), np.repeat(edges, counts)
 
         # Project the place, taken as the origin, onto each segment from a vertex to the next.
-        start = in_space(network.lon[vertex], network.lat[vertex]) - centre
-        along = in_space(network.lon[vertex + 1], network.lat[vertex + 1]) - centre - start
+        start = to_xyz(network.lon[vertex], network.lat[vertex]) - centre
+        along = to_xyz(network.lon[vertex + 1], network.lat[vertex + 1]) - centre - start
         share = np.clip(-(start * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-12), 0, 1)
         gap_m = np.linalg.norm(start + share[:, None] * along, axis=1)
         before_m, after_m = network.mark_m[vertex], network.mark_m[vertex + 1]

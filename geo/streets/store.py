@@ -1,4 +1,4 @@
-"""The cache of streets on disk. Whatever goes wrong with it is only a miss."""
+"""The disk cache of streets. Any error counts as a cache miss."""
 
 import hashlib
 from contextlib import suppress
@@ -11,7 +11,7 @@ import shapely
 
 from geo.storage import clear_abandoned_drafts, replacing
 from geo.streets.network import StreetNetwork
-from geo.streets.ways import Supply, Ways
+from geo.streets.ways import MapSource, Ways
 
 FORMAT = 2
 """Raise this when the arrays' layout or the car profile changes, so that older entries are not used."""
@@ -23,36 +23,36 @@ Record = TypeVar("Record", StreetNetwork, Ways)
 
 @dataclass(frozen=True)
 class Store:
-    """One file for each source and kind of record, so a new edition replaces the old one."""
+    """One file for each source and kind of record, so a changed source overwrites its old entry."""
 
     folder: Path | None
 
     def load(
-        self, supply: Supply, kind: type[Record], *, older_format: int | None = None
+        self, source: MapSource, kind: type[Record], *, older_format: int | None = None
     ) -> tuple[shapely.Geometry, Record] | None:
         """Return the stored record and the area that it covers."""
         if self.folder is None:
             return None
         try:
-            with (self.folder / _file_name(supply, kind)).open("rb") as file:
+            with (self.folder / _file_name(source, kind)).open("rb") as file:
                 arrays = dict(np.load(file, allow_pickle=False))
-            if arrays.pop("edition").item() != f"{older_format or FORMAT} {supply.edition}":
+            if arrays.pop("edition").item() != f"{older_format or FORMAT} {source.edition}":
                 return None
             return shapely.from_wkb(arrays.pop("area").tobytes()), kind(**arrays)
         except Exception:  # noqa: BLE001  A damaged archive can fail in numpy, zipfile, zlib or the tokenizer.
             return None
 
-    def save(self, supply: Supply, area: shapely.Geometry, record: Record) -> None:
-        """Store the record, so that a reader sees either the old one or the whole of the new."""
+    def save(self, source: MapSource, area: shapely.Geometry, record: Record) -> None:
+        """Store the record atomically."""
         if self.folder is None:
             return
         clear_abandoned_drafts(self.folder)
         outline = np.frombuffer(area.wkb, dtype=np.uint8)
-        with suppress(OSError), replacing(self.folder / _file_name(supply, type(record))) as file:
-            np.savez(file, edition=f"{FORMAT} {supply.edition}", area=outline, **vars(record))
+        with suppress(OSError), replacing(self.folder / _file_name(source, type(record))) as file:
+            np.savez(file, edition=f"{FORMAT} {source.edition}", area=outline, **vars(record))
 
 
-def _file_name(supply: Supply, kind: type) -> str:
+def _file_name(source: MapSource, kind: type) -> str:
     """Name the file after the kind of record and the source. A change here would lose stored entries."""
-    digest = hashlib.sha256(supply.name.encode(errors="surrogateescape")).hexdigest()
+    digest = hashlib.sha256(source.name.encode(errors="surrogateescape")).hexdigest()
     return f"{'ways' if kind is Ways else 'network'}-{digest[:24]}.npz"

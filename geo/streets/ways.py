@@ -34,24 +34,24 @@ class Ways:
         return Ways(**{name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names})
 
 
-class Supply(Protocol):
-    """Where ways come from."""
+class MapSource(Protocol):
+    """A source of OpenStreetMap ways: an extract or a download."""
 
     name: str
     """Names the entry in the cache."""
     edition: str
-    """Changes when what is cached goes out of date."""
+    """A version stamp of the source. Cached data with another stamp is out of date."""
     first_margin_m: float
-    """How much to keep around the stops at first, beyond what snapping needs."""
+    """How far around the stops to load at first, beyond what snapping needs."""
     widest_margin_m: float
     """How far from the stops the area may grow."""
     reads_everything: bool
-    """A small addition to the area costs as much as a large one."""
+    """Whether each call reads the whole source, so that a small area costs as much as a large one."""
     notices: tuple[str, ...]
     """What the user should know about the source, as used so far."""
 
     def ways(self, area: shapely.Geometry) -> Ways:
-        """Return, whole, every way that touches the area."""
+        """Return every way that touches the area, unclipped."""
 
 
 class WayCollector:

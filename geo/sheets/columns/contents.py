@@ -1,11 +1,11 @@
-"""Whether the cells of a column look like a field."""
+"""Scoring how well a column's cells fit a field. Each `*_fit` function returns 0 to 1."""
 
 import re
 from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import NamedTuple
 
-from geo.sheets.columns.headers import ideas, unit_min
+from geo.sheets.columns.headers import keywords_of, unit_min
 from geo.sheets.positions.coordinates import is_link, read_angle, split_pair
 from geo.sheets.records import Table
 from geo.sheets.rows.roles import role_of
@@ -13,7 +13,7 @@ from geo.sheets.values.cells import fold, is_blank, number, parses
 from geo.sheets.values.dates import read_date, read_dates, span_days
 from geo.sheets.values.flags import read_status, status_named
 from geo.sheets.values.hours import holds_range, parse_hours, parse_minutes
-from geo.sheets.values.units import as_clock, clock_unit_s, holds_moments
+from geo.sheets.values.units import as_clock, clock_unit_s, holds_round_datetimes
 from geo.sheets.values.weekdays import parse_weekdays
 
 LOAD_AND_STOP = re.compile(r"(\w{1,12}) ?- ?(\d{1,3})", re.ASCII)
@@ -22,43 +22,16 @@ LOAD_AND_STOP = re.compile(r"(\w{1,12}) ?- ?(\d{1,3})", re.ASCII)
 _SAMPLE_CELLS = 200
 _LONGEST_CYCLE_DAYS = 100
 _MOST_VEHICLES = 50
-_NO_IDS = frozenset(
-    [
-        "postal",
-        "cep",
-        "zip",
-        "ibge",
-        "pais",
-        "area",
-        "rep",
-        "owner",
-        "agent",
-        "route",
-        "load",
-        "trip",
-        "plate",
-        "vehicle",
-        "status",
-        "branch",
-    ]
-)
-_ABOUT_A_REP = frozenset(
-    [
-        "rep",
-        "owner",
-        "agent",
-        "sales",
-        "code",
-        "number",
-        "name",
-        "client",
-        "visit",
-        "route",
-        "delivery",
-        "full",
-        "1",
-    ]
-)
+# A tentative id header with one of these keywords holds some other code.
+_NOT_CLIENT_IDS = {
+    *("postal", "cep", "zip", "ibge", "pais", "area", "status", "branch"),
+    *("rep", "owner", "agent", "route", "load", "trip", "plate", "vehicle"),
+}
+# A header made of only these keywords may hold reps' codes.
+_ABOUT_A_REP = {
+    *("rep", "owner", "agent", "sales", "client", "visit", "route", "delivery"),
+    *("code", "number", "name", "full", "1"),
+}
 
 
 class Column(NamedTuple):
@@ -66,20 +39,20 @@ class Column(NamedTuple):
 
     header: str
     cells: list[str]
-    """Those that hold something. There is at least one."""
+    """The non-blank cells. There is at least one."""
     tentative: bool
     """Whether the header could well mean something else."""
 
 
 def filled(table: Table, column: int) -> list[str]:
-    """Return the cells of a column that hold something, without repeats of the header."""
+    """Return a column's non-blank cells, without repeats of the header."""
     cells = table.column(column)
     nothing = {table.headers[column], *filter(is_blank, set(cells))}
     return [cell for cell in cells if cell not in nothing]
 
 
 def sample(cells: list[str]) -> list[str]:
-    """Return some of the cells, spread over all of them."""
+    """Return an evenly spaced sample of the cells."""
     return cells[:: len(cells) // _SAMPLE_CELLS + 1]
 
 
@@ -105,7 +78,7 @@ def is_code(text: str) -> bool:
 
 
 def is_degrees(text: str) -> bool:
-    """Tell whether the text is an angle as precise as a place needs."""
+    """Tell whether the text is an angle with at least three decimals, or with minutes and seconds."""
     angle = read_angle(text)
     return bool(angle and abs(angle.value) <= 180 and re.search(r"[.,]\d{3}|\d\D+\d\d?\D+\d\d?", text))
 
@@ -143,7 +116,7 @@ def _is_weekday(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def read_order(text: str) -> float | None:
-    """Return a place in a route, such as `3`, `3.5` or `3º`, or None."""
+    """Return a stop number, such as `3`, `3.5` or `3º`, or None."""
     value = number(text)
     return number(re.sub(r"^#|(?:[ao°]|st|nd|rd|th)$", "", fold(text[:20]))) if value is None else value
 
@@ -155,28 +128,28 @@ def read_vehicle(text: str) -> int | None:
 
 
 def parsed_by(parser: Callable[[str], object]) -> Callable[[Column], float]:
-    """Return a fit: the share of a column's cells that the parser accepts."""
+    """Return a fit function: the share of a column's cells that the parser accepts."""
     return lambda column: share(partial(parses, parser), column.cells)
 
 
 def id_fit(column: Column) -> float:
     if not column.tentative:
         return 1.0
-    meant = ideas(column.header)
-    # A history or a chain repeats its clients' codes.
-    distinct = 1.0 if meant == {"code", "client"} else distinct_share(column.cells)
-    return min(share(is_code, column.cells), distinct) * (not meant & _NO_IDS)
+    keywords = keywords_of(column.header)
+    # Client codes may repeat, in a visit history or among the shops of a chain.
+    distinct = 1.0 if keywords == {"code", "client"} else distinct_share(column.cells)
+    return min(share(is_code, column.cells), distinct) * (not keywords & _NOT_CLIENT_IDS)
 
 
 def text_fit(column: Column) -> float:
-    meant, cells = ideas(column.header), column.cells
+    keywords, cells = keywords_of(column.header), column.cells
     if share(is_position, cells) >= 0.5:
         return 0.0
-    if column.tentative and not {"name"} < meant <= {"name", "client", "trade"}:
-        is_of_another = meant & {"route", "owner", "agent", "rep"} and distinct_share(cells) < 0.8
-        return 0.0 if is_of_another else min(share(has_letters, cells), distinct_share(cells) + 0.3)
+    if column.tentative and not {"name"} < keywords <= {"name", "client", "trade"}:
+        names_rep_or_route = keywords & {"route", "owner", "agent", "rep"} and distinct_share(cells) < 0.8
+        return 0.0 if names_rep_or_route else min(share(has_letters, cells), distinct_share(cells) + 0.3)
     # Numbers under `Cliente` are codes.
-    return 1.0 if "name" in meant else share(lambda text: any(map(str.isalpha, text)), cells)
+    return 1.0 if "name" in keywords else share(lambda text: any(map(str.isalpha, text)), cells)
 
 
 def type_fit(column: Column) -> float:
@@ -184,53 +157,53 @@ def type_fit(column: Column) -> float:
 
 
 def rep_fit(column: Column) -> float:
-    meant, cells = ideas(column.header), column.cells
-    # Every client has its own legal representative, and its own owner.
+    keywords, cells = keywords_of(column.header), column.cells
+    # A different name in every row is the client's legal representative or owner, not a sales rep.
     repeats = distinct_share(cells) < 0.8
-    if not repeats and (len(cells) >= 12 or ("owner" in meant and "code" not in meant)):
+    if not repeats and (len(cells) >= 12 or ("owner" in keywords and "code" not in keywords)):
         return 0.0
     # Under `Responsável`, the first names of the shops' owners repeat too, but only a few times each.
     names = len(set(cells))
-    if "owner" in meant and names >= 10 and names * 4 > len(cells) and share(has_letters, cells) > 0.5:
+    if "owner" in keywords and names >= 10 and names * 4 > len(cells) and share(has_letters, cells) > 0.5:
         return 0.0
     # Numbers under `Comissão do vendedor` are not codes.
-    may_be_codes = meant <= _ABOUT_A_REP and (repeats or "code" in meant)
+    may_be_codes = keywords <= _ABOUT_A_REP and (repeats or "code" in keywords)
     return 1.0 if may_be_codes or not column.tentative else share(has_letters, cells)
 
 
 def weekday_fit(column: Column) -> float:
-    meant, cells = ideas(column.header), column.cells
-    if "time" in meant:
-        # Under `Horário`, several days are when the client is open.
+    keywords, cells = keywords_of(column.header), column.cells
+    if "time" in keywords:
+        # Under `Horário`, a cell with several days gives opening days, not the visit day.
         return share(lambda text: is_day_name(text) and len(parse_weekdays(text)) == 1, cells)
-    if "date" not in meant:
+    if "date" not in keywords:
         return share(is_day_name if column.tentative else _is_weekday, cells)
-    # Dates that span years are when the clients signed up.
+    # Dates that span more than a visit cycle are likely sign-up dates.
     dates, _ = read_dates(set(cells))
     return 0.0 if column.tentative and span_days(dates) > _LONGEST_CYCLE_DAYS else share(dates.get, cells)
 
 
 def route_fit(column: Column) -> float:
-    meant, cells = ideas(column.header), column.cells
+    keywords, cells = keywords_of(column.header), column.cells
     names = set(cells)
     has_stops = len(names) <= 0.67 * len(cells) or (fold(column.header) == "route" and len(cells) < 6)
     is_measure = share(partial(re.fullmatch, r"\d+[.,]\d*[1-9]\d*|[\d.,]+ ?(?:kg|km|t|cx|m3)"), cells) > 0.2
     # Under a bare `Rota`, 1.2 is the second part of route 1.
-    if not has_stops or (is_measure and meant != {"route"}) or all(map(has_no_name, names)):
+    if not has_stops or (is_measure and keywords != {"route"}) or all(map(is_yes_or_no, names)):
         return 0.0
-    if meant == {"load"}:
-        return float(fold(column.header) != "load" and _numbers_loads(names))
-    # `Fiorino` and `Van` are kinds of vehicle.
-    return share(partial(re.search, r"\d"), cells) if meant & {"vehicle", "plate"} else 1.0
+    if keywords == {"load"}:
+        return float(fold(column.header) != "load" and _are_load_numbers(names))
+    # A vehicle names a route only if it has a digit: `Fiorino` and `Van` are kinds of vehicle.
+    return share(partial(re.search, r"\d"), cells) if keywords & {"vehicle", "plate"} else 1.0
 
 
-def has_no_name(text: str) -> bool:
+def is_yes_or_no(text: str) -> bool:
     """Tell whether a cell only says yes or no."""
     return fold(text) in ("sim", "nao", "s", "n", "si", "yes", "no", "true", "false")
 
 
-def _numbers_loads(names: set[str]) -> bool:
-    """Tell the numbers of loads, which follow each other, from weights and from kinds such as `Seca`."""
+def _are_load_numbers(names: set[str]) -> bool:
+    """Tell whether the cells are load numbers, which are nearly consecutive, and not weights or `Seca`."""
     if not all(name.isascii() and name.isdigit() and len(name) < 16 for name in names):
         return all(re.search(r"\d", name) for name in names)
     numbers = sorted(map(int, names))
@@ -241,8 +214,8 @@ def vehicle_fit(column: Column) -> float:
     return float(all(map(read_vehicle, set(column.cells))))
 
 
-def counts_by_load(cells: list[str]) -> bool:
-    """Tell whether a column of orders names the load too: `1-1`, `1-2`, `2-1`."""
+def has_load_prefix(cells: list[str]) -> bool:
+    """Tell whether stop numbers have the load's number in front: `1-1`, `1-2`, `2-1`."""
     if share(LOAD_AND_STOP.fullmatch, cells) < 0.8:
         return False
     pairs = [match.groups() for cell in cells if (match := LOAD_AND_STOP.fullmatch(cell))]
@@ -252,7 +225,7 @@ def counts_by_load(cells: list[str]) -> bool:
 
 
 def order_fit(column: Column) -> float:
-    if counts_by_load(column.cells):
+    if has_load_prefix(column.cells):
         return 1.0
     return share(lambda text: read_order(text) is not None, column.cells)
 
@@ -268,24 +241,24 @@ def position_fit(column: Column) -> float:
 
 
 def hours_fit(column: Column) -> float:
-    meant, cells = ideas(column.header), sample(column.cells)
+    keywords, cells = keywords_of(column.header), sample(column.cells)
     # A lone time under `Horário` could be anything; under `Abre` it is the opening.
-    names_an_end = bool(meant & {"opens", "closes", "start", "end"})
-    if "window" in meant or (names_an_end and holds_moments(cells)):
+    names_an_end = bool(keywords & {"opens", "closes", "start", "end"})
+    if "window" in keywords or (names_an_end and holds_round_datetimes(cells)):
         cells = [as_clock(cell) for cell in cells]
     if names_an_end and (unit_s := clock_unit_s(column.header, cells)):
         cells = [as_clock(cell, unit_s) for cell in cells]
-    return share(partial(parses, parse_hours) if names_an_end or "date" in meant else holds_range, cells)
+    return share(partial(parses, parse_hours) if names_an_end or "date" in keywords else holds_range, cells)
 
 
 def service_fit(column: Column) -> float:
     unit = unit_min(column.header)
 
-    def is_length(text: str) -> bool:
+    def is_duration(text: str) -> bool:
         is_seconds = not unit and bool(re.fullmatch(r"\d{4}", text, re.ASCII)) and int(text) % 30 == 0
         return is_seconds or parses(partial(parse_minutes, unit_min=unit or 1.0), text)
 
-    return share(is_length, column.cells)
+    return share(is_duration, column.cells)
 
 
 days_fit = parsed_by(partial(parse_weekdays, numbers="iso"))
@@ -297,7 +270,7 @@ def status_fit(column: Column) -> float:
         texts = set(sample(column.cells))
     if any(map(status_named, texts)):
         return 1.0
-    if ideas(column.header) & {"status", "state"}:
+    if keywords_of(column.header) & {"status", "state"}:
         # A status 0 is active in some programs and inactive in others, and A and B may be classes.
         plain = set(map(fold, texts))
         if any(map(str.isdigit, plain)) or ("b" in plain and "i" not in plain):

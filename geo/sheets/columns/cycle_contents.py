@@ -1,31 +1,31 @@
-"""Whether the cells of a column look like a field of the visit cycle."""
+"""Scoring how well a column's cells fit the frequency, last visit, priority, pin or demand."""
 
 import re
 from collections.abc import Callable
 
 from geo.sheets.columns.contents import Column, sample, share
-from geo.sheets.columns.headers import ideas
+from geo.sheets.columns.headers import keywords_of
 from geo.sheets.values.cells import fold, number
-from geo.sheets.values.cycle_fields import Spelling, spell_priorities
+from geo.sheets.values.cycle_fields import Normalizer, normalize_priorities
 from geo.sheets.values.frequencies import is_ambiguous, looks_like_frequency, unit_in
 
 
 def frequency_fit(column: Column) -> float:
-    meant = ideas(column.header)
+    keywords = keywords_of(column.header)
     # `Semana de visita` holds weeks of the cycle. With zeros, `Visitas no mês` counts the visits made.
     counts_visits = re.search(r"visita?s|ve[zc]es", fold(column.header)) and "0" not in column.cells
-    has_unit = unit_in(column.header) and (counts_visits or meant & {"interval", "cycle"})
-    if not column.tentative or "frequency" in meant or has_unit:
+    has_unit = unit_in(column.header) and (counts_visits or keywords & {"interval", "cycle"})
+    if not column.tentative or "frequency" in keywords or has_unit:
         found = share(lambda text: looks_like_frequency(text) or is_ambiguous(text), column.cells)
         return 1.0 if found >= 0.5 else found
     return float(share(looks_like_frequency, column.cells) >= 0.8)
 
 
-def spelled_by(spell: Spelling) -> Callable[[Column], float]:
-    """Return a fit: the share of cells that can be spelled. A tentative header needs nearly all."""
+def normalized_by(normalize: Normalizer) -> Callable[[Column], float]:
+    """Return a fit function: the share of cells that can be read. A tentative header needs 80%."""
 
     def fit(column: Column) -> float:
-        found = share(spell(set(sample(column.cells)), column.header).__contains__, column.cells)
+        found = share(normalize(set(sample(column.cells)), column.header).__contains__, column.cells)
         return 0.0 if column.tentative and found < 0.8 else found
 
     return fit
@@ -34,4 +34,4 @@ def spelled_by(spell: Spelling) -> Callable[[Column], float]:
 def priority_fit(column: Column) -> float:
     # Numbers under `Categoria` are codes.
     are_codes = column.tentative and share(number, column.cells) > 0.2
-    return 0.0 if are_codes else spelled_by(spell_priorities)(column)
+    return 0.0 if are_codes else normalized_by(normalize_priorities)(column)

@@ -1,4 +1,4 @@
-"""Every field of a client sheet: the headers that name it, and the cells that bear that out.
+"""Every field of a client sheet: its header patterns, and the test that its cells must pass.
 
 To add a field that one cell gives, define it here with `read`, and give `Listing` and the result's `Place` an
 attribute of its name. `--column`, `roteiro check` and visits.xlsx then have it.
@@ -12,8 +12,8 @@ from typing import Any, Literal, NamedTuple
 
 from geo.sheets.columns import contents
 from geo.sheets.columns.contents import Column
-from geo.sheets.columns.cycle_contents import frequency_fit, priority_fit, spelled_by
-from geo.sheets.columns.headers import ideas
+from geo.sheets.columns.cycle_contents import frequency_fit, normalized_by, priority_fit
+from geo.sheets.columns.headers import keywords_of
 from geo.sheets.columns.programs import plain_header
 from geo.sheets.values import cycle_fields
 from geo.sheets.values.cells import fold
@@ -27,21 +27,21 @@ class Field:
 
     name: str
     headers: str
-    """The ideas (see `headers.py`) that its header is made of, in any order, the best header first.
+    """Comma-separated header patterns, best first. Each lists keywords (see `headers.py`) in any order.
 
-    `idea?` is optional, and `*` allows any other words. A header after `~` is tentative: nearly all the
-    cells must bear it out.
+    `keyword?` is optional, and `*` allows any other words. A pattern after `~` is tentative: it counts only
+    if nearly all the cells fit the field.
     """
     fit: Callable[[Column], float]
-    """How far a column's cells bear out that it holds the field, from 0 to 1."""
-    own_name: Literal["certain", "likely", "tentative"] = "certain"
-    """`likely` or `tentative` where the name is an ordinary English word for other things too."""
+    """Scores how well a column's cells fit the field, from 0 to 1."""
+    name_certainty: Literal["certain", "likely", "tentative"] = "certain"
+    """How surely a header equal to `name` means this field. Only `certain` skips the test of the cells."""
     quiet: bool = False
-    """Whether to say nothing of a column that has its header, and other cells."""
+    """Whether to omit the warning when a column's header matches, but the column is not used."""
     read: Callable[[str], Any] | None = None
-    """Gives the attribute of a `Listing` from a filled cell. InputError leaves the row out."""
+    """Converts a non-blank cell to the `Listing` attribute. Raising InputError skips the row."""
     write: Callable[[Any], str | float] = str
-    """Gives a cell that `read` turns into the same attribute."""
+    """The inverse of `read`: converts the attribute to a cell."""
 
 
 _UNITS = "average? client? delivery? minutes? hours? seconds?"
@@ -70,7 +70,7 @@ _DEFINED = (
         contents.text_fit,
         quiet=True,
     ),
-    Field("type", "~type, ~type *, ~category", contents.type_fit, own_name="tentative", quiet=True),
+    Field("type", "~type, ~type *, ~category", contents.type_fit, name_certainty="tentative", quiet=True),
     Field(
         "rep",
         f"""rep sales? name?, sales agent name?, rep sales? code? number?, ~agent name? code?, ~rep *,
@@ -82,7 +82,7 @@ _DEFINED = (
         "week",
         "week cycle? visit? number? route?, ~cycle",
         contents.parsed_by(parse_weeks),
-        own_name="likely",
+        name_certainty="likely",
     ),
     Field(
         "weekday",
@@ -98,16 +98,16 @@ _DEFINED = (
         ~load {_LABEL} delivery?, ~trip {_LABEL} delivery?, ~plate vehicle? number?,
         ~vehicle {_LABEL} title?""",
         contents.route_fit,
-        own_name="tentative",
+        name_certainty="tentative",
         quiet=True,
         read=str,
     ),
-    Field("vehicle", "~vehicle number? code?", contents.vehicle_fit, own_name="tentative", quiet=True),
+    Field("vehicle", "~vehicle number? code?", contents.vehicle_fit, name_certainty="tentative", quiet=True),
     Field(
         "order",
         f"order {_OF_A_STOP}, sequence {_OF_A_STOP}, ~position route? visit?, ~place number?",
         contents.order_fit,
-        own_name="likely",
+        name_certainty="likely",
     ),
     Field(
         "lat",
@@ -120,7 +120,7 @@ _DEFINED = (
         """~geometry *, coordinates degrees? client? lat? lon?, lat lon east? degrees?, ~location *,
         ~position *, ~link *, ~coordinates *, ~degrees, ~place, ~utm""",
         contents.position_fit,
-        own_name="tentative",
+        name_certainty="tentative",
         quiet=True,
     ),
     Field(
@@ -161,7 +161,7 @@ _DEFINED = (
         ~active is? client? shop? record?, ~inactive is? client? shop? record?,
         ~blocked is? client? shop? record?, ~state client? shop?""",
         contents.status_fit,
-        own_name="likely",
+        name_certainty="likely",
         quiet=True,
         read=str,
     ),
@@ -171,36 +171,36 @@ _DEFINED = (
         days between visit, week between visit, ~visit month count? number?, ~visit week count? number?,
         ~occasions week, ~occasions month, ~interval days? week?, ~cycle visit? days?, ~visit type?""",
         frequency_fit,
-        own_name="tentative",
+        name_certainty="tentative",
         read=read_frequency,
     ),
     Field(
         "last_visit",
         "last visit date? time?, ~last service date?",
-        spelled_by(cycle_fields.spell_dates),
-        own_name="likely",
+        normalized_by(cycle_fields.normalize_dates),
+        name_certainty="likely",
         read=date.fromisoformat,
     ),
     Field(
         "priority",
         "priority client? visit? delivery? service?, ~rank client? category?, ~category client?",
         priority_fit,
-        own_name="likely",
+        name_certainty="likely",
         read=str,
     ),
     Field(
         "pinned",
         "~pinned is? client? day? weekday? rep? visit?",
-        spelled_by(cycle_fields.spell_pins),
-        own_name="likely",
+        normalized_by(cycle_fields.normalize_pins),
+        name_certainty="likely",
         read=str,
     ),
     Field(
         "demand",
         """demand client? visit? delivery? average? goods? kg? volume?, ~weight goods? delivery? average? kg?,
         ~load kg, ~kg goods?, ~volume count? goods? delivery?""",
-        spelled_by(cycle_fields.spell_demands),
-        own_name="likely",
+        normalized_by(cycle_fields.normalize_demands),
+        name_certainty="likely",
         quiet=True,
         read=float,
         write=float,
@@ -211,29 +211,29 @@ FIELD_NAMED = {field.name: field for field in _DEFINED}
 FIELDS = tuple(FIELD_NAMED)
 """The names, in the order of visits.xlsx. `position` is latitude and longitude in one cell."""
 PLAIN_FIELDS = tuple(field for field in _DEFINED if field.read)
-"""Those that go from one cell to the attribute of the same name, and back."""
+"""The fields that map one cell to the `Listing` attribute of the same name, through `read` and `write`."""
 HOURS = ("opens", "closes", "opens2", "closes2")
 
 
-class Claim(NamedTuple):
-    """How well a header names a field."""
+class FieldMatch(NamedTuple):
+    """How well a header matches a field. A `tentative` match must be confirmed by the cells."""
 
     rank: int
-    """0 for the field's own name; higher is a looser likeness."""
+    """0 for the field's own name; otherwise the pattern's position in `Field.headers`. Lower is better."""
     tentative: bool
 
 
 class _Pattern(NamedTuple):
     needed: frozenset[str]
     allowed: frozenset[str] | None
-    claim: Claim
+    match: FieldMatch
 
 
 def _compile(text: str, rank: int) -> _Pattern:
     terms = text.lstrip("~").split()
     needed = frozenset(term for term in terms if term[-1] not in "?*")
     allowed = None if "*" in terms else frozenset(term.rstrip("?") for term in terms)
-    return _Pattern(needed, allowed, Claim(rank, tentative=text.startswith("~")))
+    return _Pattern(needed, allowed, FieldMatch(rank, tentative=text.startswith("~")))
 
 
 _PATTERNS = {
@@ -243,17 +243,17 @@ _PATTERNS = {
 
 
 @lru_cache(maxsize=4096)
-def claims(header: str) -> dict[str, Claim]:
+def field_matches(header: str) -> dict[str, FieldMatch]:
     """Return every field that the header might name."""
     found = {}
-    meant, is_jargon = ideas(header), plain_header(header) is not None
-    for name, patterns in _PATTERNS.items() if meant else ():
-        for needed, allowed, claim in patterns:
-            if needed <= meant and (allowed is None or meant <= allowed):
-                found[name] = Claim(claim.rank, claim.tentative or is_jargon)
+    keywords, is_program_name = keywords_of(header), plain_header(header) is not None
+    for name, patterns in _PATTERNS.items() if keywords else ():
+        for needed, allowed, match in patterns:
+            if needed <= keywords and (allowed is None or keywords <= allowed):
+                found[name] = FieldMatch(match.rank, match.tentative or is_program_name)
                 break
     if field := FIELD_NAMED.get(fold(header).replace(" ", "_")):
-        own = {field.name: Claim(0, tentative=field.own_name == "tentative")}
+        own = {field.name: FieldMatch(0, tentative=field.name_certainty == "tentative")}
         # A `route` or a `frequency` may hold weekdays, a `vehicle` plates, and a `position` the order.
-        return found | own if field.own_name == "tentative" else own
+        return found | own if field.name_certainty == "tentative" else own
     return found

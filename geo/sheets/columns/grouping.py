@@ -1,4 +1,4 @@
-"""Choices of columns that only the other columns can settle: what tells days, clients and routes apart."""
+"""Revising the weekday, id and route columns by how they group the rows, compared with other columns."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -6,36 +6,36 @@ from itertools import pairwise
 
 from geo.sheets.columns import contents
 from geo.sheets.columns.contents import Column
-from geo.sheets.columns.fields import FIELD_NAMED, claims
-from geo.sheets.columns.headers import ideas, names_another_date
+from geo.sheets.columns.fields import FIELD_NAMED, field_matches
+from geo.sheets.columns.headers import keywords_of, names_another_date
 from geo.sheets.records import Table
 from geo.sheets.rows.roles import role_of
 from geo.sheets.values.cells import fold, is_blank
 from geo.sheets.values.dates import read_date, read_dates
 from geo.sheets.values.weekdays import PART_OF_DAY
 
-_SPOT = ("lat", "lon", "position")
-_SLOT = ("rep", "week", "weekday")
-_OF_A_BRANCH = frozenset(("branch", "shop", "code", "number", "client", "address", "sequence"))
+_POSITION_FIELDS = ("lat", "lon", "position")
+_REP_DAY_FIELDS = ("rep", "week", "weekday")
+_BRANCH_KEYWORDS = frozenset(("branch", "shop", "code", "number", "client", "address", "sequence"))
 
 
 def count_pairs(one: Iterable[Hashable], other: Iterable[Hashable]) -> int:
-    """Return into how many groups two columns together part the rows."""
+    """Return the number of distinct pairs of values in two columns."""
     return len(set(zip(one, other, strict=True)))
 
 
 def is_in_blocks(cells: Sequence[str]) -> bool:
-    """Tell whether equal cells mostly stand together, as the rows of a route do in an export."""
+    """Tell whether equal cells are mostly consecutive, as the rows of a route are in an export."""
     return sum(one != other for one, other in pairwise(cells)) < 2 * len(set(cells))
 
 
-def _claimants(table: Table, name: str) -> list[int]:
+def _candidate_columns(table: Table, name: str) -> list[int]:
     """Return the unused columns whose header might name a field, the best first."""
     taken = set(table.columns.values())
     ranks = {
-        column: claims(header)[name].rank
+        column: field_matches(header)[name].rank
         for column, header in enumerate(table.headers)
-        if column not in taken and name in claims(header)
+        if column not in taken and name in field_matches(header)
     }
     return sorted(ranks, key=ranks.__getitem__)
 
@@ -47,29 +47,29 @@ def _fits(table: Table, name: str, column: int) -> bool:
 
 
 def drop_sparse_dates(table: Table) -> None:
-    """Leave a column with a few dates unread. As the weekday, it would leave out everybody else."""
+    """Ignore a weekday column with dates in only a few rows, since all the other rows would be skipped."""
     if _holds_dates(table, table.columns.get("weekday")) and _is_sparse(table, table.columns["weekday"]):
         del table.columns["weekday"]
 
 
-def settle_dates(table: Table, chosen: Mapping[str, str]) -> None:
-    """Read a history by its dates."""
+def revise_dates(table: Table, chosen: Mapping[str, str]) -> None:
+    """If the table is a visit history, use its column of dates as the weekday."""
     if "weekday" not in chosen:
-        for column in dict.fromkeys([*_claimants(table, "weekday"), *_other_dates(table)]):
+        for column in dict.fromkeys([*_candidate_columns(table, "weekday"), *_other_dates(table)]):
             if _holds_dates(table, column) and not _is_sparse(table, column) and _is_history(table, column):
                 if "weekday" in table.columns:
-                    table.settled.add(table.columns["weekday"])
+                    table.no_warning.add(table.columns["weekday"])
                 table.columns["weekday"] = column
                 break
     if (days := table.columns.get("weekday")) is None:
         return
     if _holds_dates(table, days):
-        table.carried.add(days)
-        # Weeks of the month come round again in a longer history.
+        table.also_extra.add(days)
+        # Week numbers repeat in a history of several months, so let the dates decide the week.
         if "week" in table.columns and "week" not in chosen and _splits_days(table, days):
-            table.settled.add(table.columns.pop("week"))
+            table.no_warning.add(table.columns.pop("week"))
     elif any(PART_OF_DAY.search(fold(text)) for text in set(table.column(days))):
-        table.carried.add(days)
+        table.also_extra.add(days)
 
 
 def _other_dates(table: Table) -> list[int]:
@@ -97,13 +97,13 @@ def _holds_dates(table: Table, column: int | None) -> bool:
 
 
 def _is_sparse(table: Table, column: int) -> bool:
-    """Tell whether at most half the clients have a date, and not because it is written once above them."""
+    """Tell whether at most half the clients have a date, unless each date heads a block of rows."""
     if len(contents.filled(table, column)) * 2 > len(table.body):
         return False
     clients = [cells[column] for cells in table.body if "depot" not in map(role_of, cells)]
     found = [text for text in clients if not is_blank(text)]
-    is_outline = bool(clients) and not is_blank(clients[0]) and len(set(found)) > 1 and not table.own_from
-    return len(found) * 2 <= len(clients) and not is_outline
+    heads_blocks = bool(clients) and not is_blank(clients[0]) and len(set(found)) > 1
+    return len(found) * 2 <= len(clients) and (table.is_our_workbook or not heads_blocks)
 
 
 def _splits_days(table: Table, column: int) -> bool:
@@ -117,12 +117,12 @@ def _splits_days(table: Table, column: int) -> bool:
 
 
 def _is_history(table: Table, column: int) -> bool:
-    """Tell whether dates are those of the visits: they agree with the weekdays, or bring clients back."""
+    """Tell whether a column holds visit dates: they match the weekdays, or clients recur on several dates."""
     texts = table.column(column)
     dates, _ = read_dates(set(texts))
     if "weekday" not in table.columns:
-        # Neighbours in one building share a spot, and are not one client who comes back.
-        clients = table.cells_of(*_SPOT, "name", "address")
+        # Compare names and addresses too, since different clients in one building share a position.
+        clients = table.cells_of(*_POSITION_FIELDS, "name", "address")
         return count_pairs(clients, map(dates.get, texts)) >= 1.5 * len(set(clients))
     if _holds_dates(table, table.columns["weekday"]) or not _splits_days(table, column):
         return False
@@ -138,80 +138,80 @@ def _is_history(table: Table, column: int) -> bool:
 
 
 def further_statuses(table: Table) -> list[int]:
-    """Return the other columns that can bar a client: programs keep one for blocked, and one for deleted."""
+    """Return further status columns: ERPs often have one for blocked clients and one for deleted ones."""
     return [
         column
-        for column in _claimants(table, "status")
-        if ideas(table.headers[column]) & {"active", "inactive", "blocked"}
+        for column in _candidate_columns(table, "status")
+        if keywords_of(table.headers[column]) & {"active", "inactive", "blocked"}
         and (found := contents.filled(table, column))
         and contents.status_fit(Column(table.headers[column], found, tentative=True))
     ]
 
 
-def settle_id(table: Table, chosen: Mapping[str, str]) -> None:
-    """Complete a code that a chain's shops share with their branch, and pass over a batch's number."""
+def revise_ids(table: Table, chosen: Mapping[str, str]) -> None:
+    """If ids repeat at different positions, add a branch column to them, or drop them as batch numbers."""
     if "id" not in table.columns:
         return
     ids = table.column(table.columns["id"])
     codes = len(set(ids))
     if codes == len(ids):
         return
-    spots = table.cells_of(*_SPOT)
+    spots = table.cells_of(*_POSITION_FIELDS)
     filled = [index for index, code in enumerate(ids) if code]
     ids, spots = [ids[index] for index in filled], [spots[index] for index in filled]
     codes, shops = len(set(ids)), count_pairs(ids, spots)
     if shops == codes:
         return
     for column, header in enumerate(table.headers):
-        meant = ideas(header)
-        if column not in table.columns.values() and meant & {"branch", "shop"} and meant <= _OF_A_BRANCH:
+        keywords, is_unused = keywords_of(header), column not in table.columns.values()
+        if is_unused and keywords & {"branch", "shop"} and keywords <= _BRANCH_KEYWORDS:
             branches = [table.body[index][column] for index in filled]
             keys = list(zip(ids, branches, strict=True))
             still_shared = count_pairs(keys, spots) - len(set(keys))
             if still_shared * 2 < shops - codes and max(map(len, branches)) <= 12:
                 table.branch = column
-                table.settled.add(column)
+                table.no_warning.add(column)
                 return
     header = table.header_of("id")
-    is_named_so = "id" in chosen or fold(header) == "id" or ideas(header) & {"client", "shop"}
+    is_named_so = "id" in chosen or fold(header) == "id" or keywords_of(header) & {"client", "shop"}
     if codes * 3 <= shops and not is_named_so:
-        others = [column for column in _claimants(table, "id") if _fits(table, "id", column)]
+        others = [column for column in _candidate_columns(table, "id") if _fits(table, "id", column)]
         del table.columns["id"]
         if others:
             table.columns["id"] = others[0]
 
 
-def settle_route(table: Table, chosen: Mapping[str, str]) -> None:
-    """Of a route, a load and a plate, read the one that tells most routes apart."""
+def revise_routes(table: Table, chosen: Mapping[str, str]) -> None:
+    """Among route, load and licence plate columns, choose the one that distinguishes the most routes."""
     if "route" not in table.columns or "route" in chosen or fold(table.header_of("route")) == "route":
         return
     first = table.columns.pop("route")
-    others = [column for column in _claimants(table, "route") if _fits(table, "route", column)]
+    others = [column for column in _candidate_columns(table, "route") if _fits(table, "route", column)]
     columns = [column for column in dict.fromkeys((first, *others)) if not _may_be_amounts(table, column)]
     if not columns:
         return
-    slots = table.cells_of(*_SLOT)
-    routes = {column: count_pairs(slots, table.column(column)) for column in columns}
+    rep_days = table.cells_of(*_REP_DAY_FIELDS)
+    routes = {column: count_pairs(rep_days, table.column(column)) for column in columns}
     best = max(routes, key=routes.__getitem__)
-    if routes[best] == len(set(slots)) or not _days_are_whole(table, slots):
+    if routes[best] == len(set(rep_days)) or not _each_day_is_one_route(table, rep_days):
         table.columns["route"] = best
 
 
 def _may_be_amounts(table: Table, column: int) -> bool:
-    """Tell whether small numbers under `Carga` could count boxes: neither blocks nor an order show loads."""
-    if ideas(table.headers[column]) != {"load"} or "order" in table.columns:
+    """Tell whether `Carga` may count boxes: small numbers, not grouped, in a table with no stop order."""
+    if keywords_of(table.headers[column]) != {"load"} or "order" in table.columns:
         return False
     cells = contents.filled(table, column)
     return all(cell.isdigit() and len(cell) < 3 for cell in cells) and not is_in_blocks(cells)
 
 
-def _days_are_whole(table: Table, slots: Sequence[tuple[str, ...]]) -> bool:
-    """Tell whether the order counts through each rep's day, and so shows that day to be one route.
+def _each_day_is_one_route(table: Table, rep_days: Sequence[tuple[str, ...]]) -> bool:
+    """Tell whether stop numbers are unique within each rep's day, which shows that day to be one route.
 
-    A sales sheet may still name the route of the truck that delivers to each client.
+    A route column in such a sheet names the delivery truck's route, not the rep's.
     """
-    stops = [(slot, order) for slot, order in zip(slots, table.cells_of("order"), strict=True) if any(order)]
-    if not stops or contents.counts_by_load([order[0] for _, order in stops]):
+    stops = [(day, order) for day, order in zip(rep_days, table.cells_of("order"), strict=True) if any(order)]
+    if not stops or contents.has_load_prefix([order[0] for _, order in stops]):
         return False
-    starts_anew = len({order for _, order in stops}) < len(stops)
-    return starts_anew and len(set(stops)) >= 0.95 * len(stops)
+    restarts = len({order for _, order in stops}) < len(stops)
+    return restarts and len(set(stops)) >= 0.95 * len(stops)

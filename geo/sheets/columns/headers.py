@@ -1,4 +1,4 @@
-"""What the words of a header mean, in Portuguese, English or Spanish."""
+"""Translating a header's words, in Portuguese, English or Spanish, to canonical keywords."""
 
 import re
 from functools import lru_cache
@@ -6,8 +6,8 @@ from functools import lru_cache
 from geo.sheets.columns.programs import plain_header
 from geo.sheets.values.cells import LONGEST_VALUE, fold
 
-# Each idea, with the words that express it.
-_IDEAS = {
+# Each canonical keyword, with its synonyms. The words under "" are ignored.
+_SYNONYMS_OF = {
     "": "de do da dos das del of the la el em in en no na as at para for por vl ds dc tx txt sg str",
     "code": "id cod codigo cd identificador identifier ref",
     "number": "numero num nr nro nu n",
@@ -101,7 +101,7 @@ _IDEAS = {
     "y": "",
     "utm": "",
 }
-_IDEA_OF = {word: idea for idea, spellings in _IDEAS.items() for word in (idea, *spellings.split())}
+_KEYWORD_OF = {word: key for key, synonyms in _SYNONYMS_OF.items() for word in (key, *synonyms.split())}
 
 _PHRASES = (
     (re.compile(r"\bp(?:o|u)nto de ven[dt]a|point of sales?"), "pdv"),
@@ -118,39 +118,39 @@ _OTHER_DATE = re.compile(
 )
 
 
-def _unglued(word: str) -> list[str]:
-    """Return the ideas in one word. Databases run words together: `CODCLI`, `DIASEMANA`, `LATGEOPOINT`."""
-    if word in _IDEA_OF:
-        return [_IDEA_OF[word]]
+def _split_compound(word: str) -> list[str]:
+    """Return the keywords in one word. Databases join words: `CODCLI`, `DIASEMANA`, `LATGEOPOINT`."""
+    if word in _KEYWORD_OF:
+        return [_KEYWORD_OF[word]]
     for cut in range(min(len(word) - 2, 14), 2, -1):
-        if _IDEA_OF.get(word[:cut]) and len(word) < 30:
-            rest = _unglued(word[cut:])
-            if all(idea in _IDEAS for idea in rest):
-                return [_IDEA_OF[word[:cut]], *rest]
+        if _KEYWORD_OF.get(word[:cut]) and len(word) < 30:
+            rest = _split_compound(word[cut:])
+            if all(keyword in _SYNONYMS_OF for keyword in rest):
+                return [_KEYWORD_OF[word[:cut]], *rest]
     return [word]
 
 
 def header_words(header: str) -> list[str]:
-    """Return a header's folded words, also where only a capital or a digit parts them."""
+    """Return a header's words in lower case without accents, also splitting camelCase and digits."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:LONGEST_VALUE]).replace("º", " ")
     return re.findall(r"wgs ?84|sirgas ?2000|[^\W\d_]+|\d+", fold(spaced))
 
 
 @lru_cache(maxsize=4096)
-def ideas(header: str) -> frozenset[str]:
-    """Return what a header's words mean. A word that means nothing known stands for itself."""
+def keywords_of(header: str) -> frozenset[str]:
+    """Return a header's keywords: `Cód. Cliente` gives `code` and `client`. Unknown words are kept."""
     text = " ".join(word.replace(" ", "") for word in header_words(plain_header(header) or header))
-    # In `Route No`, the last word is no preposition.
+    # In `Route No`, the last word means number; it is not the Portuguese preposition.
     text = re.sub(r"(?<=\w) no$", " number", text)
     for phrase, meaning in _PHRASES:
         text = phrase.sub(meaning, text)
-    return frozenset(idea for word in text.split() for idea in _unglued(word)) - {""}
+    return frozenset(keyword for word in text.split() for keyword in _split_compound(word)) - {""}
 
 
 def unit_min(header: str) -> float | None:
     """Return the minutes in the unit of time that a header names, as in `Duração (h)`, or None."""
     units = {"minutes": 1.0, "hours": 60.0, "seconds": 1 / 60}
-    return next((minutes for unit, minutes in units.items() if unit in ideas(header)), None)
+    return next((minutes for unit, minutes in units.items() if unit in keywords_of(header)), None)
 
 
 def names_another_date(header: str) -> bool:

@@ -1,4 +1,4 @@
-"""Giving columns to fields: as the user says, by their headers, or by their cells."""
+"""Matching columns to fields: by `--column`, then by header, then by cell contents."""
 
 import difflib
 import re
@@ -10,8 +10,8 @@ from geo.errors import InputError
 from geo.messages import Message, joined
 from geo.sheets.columns import contents
 from geo.sheets.columns.contents import Column, distinct_share, share
-from geo.sheets.columns.fields import FIELD_NAMED, FIELDS, HOURS, Claim, claims
-from geo.sheets.columns.grouping import drop_sparse_dates, settle_dates, settle_id, settle_route
+from geo.sheets.columns.fields import FIELD_NAMED, FIELDS, HOURS, FieldMatch, field_matches
+from geo.sheets.columns.grouping import drop_sparse_dates, revise_dates, revise_ids, revise_routes
 from geo.sheets.formats.workbooks import column_number
 from geo.sheets.records import Table
 from geo.sheets.rows.roles import role_of
@@ -48,8 +48,8 @@ def has_positions(table: Table) -> bool:
 
 def assign_columns(table: Table, chosen: Mapping[str, str]) -> None:
     """Fill in `table.columns`. Raises InputError if the user named a column that is not there."""
-    if table.own_from:
-        # The options that a sheet needed are still given when its visits.xlsx is fed back.
+    if table.is_our_workbook:
+        # When a visits.xlsx is read back, ignore `--column` options that name the original sheet's headers.
         done = {name for name in chosen if name in table.headers and chosen[name] not in ("", *table.headers)}
         chosen = {name: header for name, header in chosen.items() if name not in done}
     table.columns.update({name: _find(table, name, header) for name, header in chosen.items() if header})
@@ -58,11 +58,8 @@ def assign_columns(table: Table, chosen: Mapping[str, str]) -> None:
         table.columns["position"] = len(table.headers) - 1
     if table.header:
         _by_headers(table, chosen, cells)
-    if (
-        "lat" in table.columns
-        and "lon" not in table.columns
-        and share(contents.is_position, cells(table.columns["lat"]))
-    ):
+    has_only_lat = "lat" in table.columns and "lon" not in table.columns
+    if has_only_lat and share(contents.is_position, cells(table.columns["lat"])):
         table.columns.setdefault("position", table.columns.pop("lat"))
     guessed = {} if has_positions(table) else _positions_by_cells(table, chosen, cells)
     table.columns.update(guessed)
@@ -80,10 +77,10 @@ def assign_columns(table: Table, chosen: Mapping[str, str]) -> None:
         )
     if "weekday" not in chosen:
         drop_sparse_dates(table)
-    if table.header and not table.own_from:
-        settle_dates(table, chosen)
-        settle_id(table, chosen)
-        settle_route(table, chosen)
+    if table.header and not table.is_our_workbook:
+        revise_dates(table, chosen)
+        revise_ids(table, chosen)
+        revise_routes(table, chosen)
 
 
 def _find(table: Table, name: str, header: str) -> int:
@@ -101,76 +98,76 @@ def _find(table: Table, name: str, header: str) -> int:
     if close:
         meant = short(table.headers[folded.index(close[0])])
         problem = Message('{problem}; did you mean "{header}"?', problem=problem, header=meant)
-    raise InputError(joined([problem, listing(table)], " " if close else "; "))
+    raise InputError(joined([problem, column_list(table)], " " if close else "; "))
 
 
-def listing(table: Table) -> Message:
+def column_list(table: Table) -> Message:
     """Return the table's headers, for an error."""
     headers = ", ".join(map(short, table.headers[:40])) + ("…" if table.headers[40:] else "")
     return Message("the columns are {headers}", headers=headers)
 
 
-def _free(table: Table) -> list[int]:
+def _unused_columns(table: Table) -> list[int]:
     taken = set(table.columns.values())
     return [column for column in range(len(table.headers)) if column not in taken]
 
 
-def _bids(table: Table, chosen: Mapping[str, str]) -> list[tuple[Claim, int, str]]:
-    """Return each column's claim on each field, the best first."""
+def _candidates(table: Table, chosen: Mapping[str, str]) -> list[tuple[FieldMatch, int, str]]:
+    """Return every (match, column, field name) that the headers allow, the best first."""
     assert table.header is not None
-    bids = []
+    candidates = []
     for column, header in enumerate(table.header.cells):
-        if header == PREVIOUS_REP and column < (table.own_from or 0):
-            table.settled.add(column)
+        if header == PREVIOUS_REP and column < (table.first_user_column or 0):
+            table.no_warning.add(column)
             continue
-        is_carried = table.own_from is not None and column >= table.own_from
-        for name, claim in claims(header).items():
-            # In a visits.xlsx the plan says who goes where. Only hours may have been carried along unread.
-            is_guess = claim.tentative and name not in HOURS and (claim.rank > 0 or name == "route")
-            if name not in chosen and not (is_carried and is_guess):
-                bids.append((claim, column, name))
+        is_user_column = table.first_user_column is not None and column >= table.first_user_column
+        for name, match in field_matches(header).items():
+            # In a visits.xlsx, ignore loose matches among the user's own columns, except for opening hours.
+            is_guess = match.tentative and name not in HOURS and (match.rank > 0 or name == "route")
+            if name not in chosen and not (is_user_column and is_guess):
+                candidates.append((match, column, name))
 
-    def merit(bid: tuple[Claim, int, str]) -> tuple[int, ...]:
-        claim, column, name = bid
-        # A column is the route only if it is nothing else.
-        return name == "route", claim.rank > 0, claim.tentative, claim.rank, column
+    def score(candidate: tuple[FieldMatch, int, str]) -> tuple[int, ...]:
+        match, column, name = candidate
+        # Try `route` last, so that it only gets a column that no other field takes.
+        return name == "route", match.rank > 0, match.tentative, match.rank, column
 
-    return sorted(bids, key=merit)
+    return sorted(candidates, key=score)
 
 
-def _fit(table: Table, name: str, claim: Claim, column: int, found: list[str]) -> float:
-    is_written_by_us = table.own_from is not None and column < table.own_from
-    if claim.rank == 0 and (FIELD_NAMED[name].own_name == "certain" or is_written_by_us):
+def _fit(table: Table, name: str, match: FieldMatch, column: int, found: list[str]) -> float:
+    is_written_by_us = table.first_user_column is not None and column < table.first_user_column
+    if match.rank == 0 and (FIELD_NAMED[name].name_certainty == "certain" or is_written_by_us):
         return 1.0
     if name == "week" and re.search(r"visita?s", fold(table.headers[column])):
         return 0.0  # `Visitas por semana` is a frequency.
-    if claim.tentative and name in ("id", "name") and len(found) < 0.9 * len(table.rows) - 1:
+    if match.tentative and name in ("id", "name") and len(found) < 0.9 * len(table.rows) - 1:
         return 0.0
     if not found:
-        return float(name in ("lat", "lon") and not claim.tentative)
-    return FIELD_NAMED[name].fit(Column(table.headers[column], found, claim.tentative))
+        return float(name in ("lat", "lon") and not match.tentative)
+    return FIELD_NAMED[name].fit(Column(table.headers[column], found, match.tentative))
 
 
 def _by_headers(table: Table, chosen: Mapping[str, str], cells: Cells) -> None:
-    winners: dict[str, Claim] = {}
-    doubts = []
-    for claim, column, name in _bids(table, chosen):
-        is_rival = winners.get(name) == claim and not FIELD_NAMED[name].quiet
-        if column in table.columns.values() or (name in table.columns and not is_rival):
+    matched: dict[str, FieldMatch] = {}
+    poor_fits = []
+    for match, column, name in _candidates(table, chosen):
+        is_tie = matched.get(name) == match and not FIELD_NAMED[name].quiet
+        if column in table.columns.values() or (name in table.columns and not is_tie):
             continue
         found = cells(column)
-        fit = _fit(table, name, claim, column, found)
-        if fit < (0.8 if claim.tentative else 0.5):
-            if found and not FIELD_NAMED[name].quiet and (fit > 0.3 or not claim.tentative):
-                doubts.append((name, column))
-        elif not is_rival:
-            table.columns[name], winners[name] = column, claim
+        fit = _fit(table, name, match, column, found)
+        if fit < (0.8 if match.tentative else 0.5):
+            if found and not FIELD_NAMED[name].quiet and (fit > 0.3 or not match.tentative):
+                poor_fits.append((name, column))
+        elif not is_tie:
+            table.columns[name], matched[name] = column, match
         elif found and not _says_the_same(name, found, cells(table.columns[name])):
-            table.warnings.append(_rivals(table, name, column))
-            table.settled.add(column)
-    for name, column in doubts:
-        if name not in table.columns and column not in {*table.columns.values(), *table.settled}:
-            table.settled.add(column)
+            table.warnings.append(_second_column_warning(table, name, column))
+            table.no_warning.add(column)
+    for name, column in poor_fits:
+        if name not in table.columns and column not in {*table.columns.values(), *table.no_warning}:
+            table.no_warning.add(column)
             table.warnings.append(
                 Message(
                     'column "{header}" was not read as {field}, since its cells do not look like that;'
@@ -188,8 +185,8 @@ def _says_the_same(name: str, one: list[str], other: list[str]) -> bool:
     return one == other
 
 
-def _rivals(table: Table, name: str, other: int) -> Message:
-    """Return a warning that another column names the field as well. Raises InputError for a second table."""
+def _second_column_warning(table: Table, name: str, other: int) -> Message:
+    """Return a warning that a second column matches the field. Raises InputError for side-by-side lists."""
     if name == "lat" and table.headers[other].startswith(f"{table.header_of(name)} ("):
         raise InputError(
             Message(
@@ -209,8 +206,8 @@ def _rivals(table: Table, name: str, other: int) -> Message:
 def _positions_by_cells(table: Table, chosen: Mapping[str, str], cells: Cells) -> dict[str, int]:
     """Find the only two columns of degrees, or the only column of whole positions."""
     missing = [name for name in ("lat", "lon") if name not in table.columns and name not in chosen]
-    dense = [column for column in _free(table) if len(cells(column)) * 2 >= len(table.rows)]
-    # A header that names something else outweighs a faint likeness, and a lone column of decimals.
+    dense = [column for column in _unused_columns(table) if len(cells(column)) * 2 >= len(table.rows)]
+    # If there is a header row, accept only precise degrees, and only as a pair of columns.
     for test in (contents.is_degrees,) if table.header else (contents.is_degrees, contents.is_rough_degrees):
         degrees = [column for column in dense if share(test, cells(column)) >= 0.7]
         if missing and len(degrees) == len(missing) and (len(missing) == 2 or not table.header):
@@ -226,10 +223,8 @@ def _others_by_cells(table: Table, chosen: Mapping[str, str], cells: Cells) -> d
         return share(contents.has_letters, cells(column)) >= 0.8 and distinct_share(cells(column)) > 0.5
 
     def is_address(column: int) -> bool:
-        return (
-            is_text(column)
-            and share(partial(re.search, r"(?i)^(?:r|rua|av|avenida|calle)\b|, ?\d"), cells(column)) > 0.5
-        )
+        has_street = partial(re.search, r"(?i)^(?:r|rua|av|avenida|calle)\b|, ?\d")
+        return is_text(column) and share(has_street, cells(column)) > 0.5
 
     def is_id(column: int) -> bool:
         is_first = not any(map(cells, range(column)))
@@ -246,8 +241,8 @@ def _others_by_cells(table: Table, chosen: Mapping[str, str], cells: Cells) -> d
     guessed = {}
     for name, test in tests.items():
         if name not in table.columns and name not in chosen:
-            column = next((column for column in _free(table) if cells(column) and test(column)), None)
-            if column is not None:
+            fitting = (column for column in _unused_columns(table) if cells(column) and test(column))
+            if (column := next(fitting, None)) is not None:
                 table.columns[name] = guessed[name] = column
     return guessed
 

@@ -1,8 +1,8 @@
-"""The column names of sales and routing programs, in plain words."""
+"""Translating the column names of ERP, CRM and routing programs to plain words."""
 
 import re
 
-# Each meaning, with its names in lower case and without punctuation.
+# Each plain header, with the programs' names for it, in lower case and without punctuation.
 _MEANINGS = {
     "client code": "kunnr kunwe cardcode codparc",
     "client name": "name1 cardname nomeparc alias addressalias recipientname",

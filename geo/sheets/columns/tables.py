@@ -9,8 +9,8 @@ from geo.errors import InputError
 from geo.messages import Message, text_of
 from geo.sheets import limits
 from geo.sheets.columns import contents
-from geo.sheets.columns.fields import claims
-from geo.sheets.columns.matching import assign_columns, has_positions, listing
+from geo.sheets.columns.fields import field_matches
+from geo.sheets.columns.matching import assign_columns, column_list, has_positions
 from geo.sheets.formats.delimited import split_lone_column
 from geo.sheets.formats.workbooks import column_letters
 from geo.sheets.records import Grid, Row, Table
@@ -25,7 +25,7 @@ _WIDEST_HEADER = 300
 _DITTOS = frozenset('"”“〃')
 
 
-def _place_columns(row: Row) -> list[int]:
+def _position_columns(row: Row) -> list[int]:
     """Return the columns in which a row holds a position, if it holds one."""
     cells = list(enumerate(row.cells[:_WIDEST_HEADER]))
     degrees = [column for column, cell in cells if contents.is_degrees(cell)]
@@ -36,26 +36,26 @@ def _header_index(rows: list[Row], chosen: Mapping[str, str]) -> int | None:
     """Return the index of the header: the row that names the positions, or else the most fields."""
     wanted = {fold(header) for header in chosen.values() if len(header) > 2 and not header.isdigit()}
     top = [row.cells[:_WIDEST_HEADER] for row in rows[:_HEADER_WITHIN_ROWS]]
-    merits = []
+    scores = []
     for index, cells in enumerate(top):
-        sure = {name for cell in cells for name, claim in claims(cell).items() if not claim.tentative}
+        sure = {name for cell in cells for name, match in field_matches(cell).items() if not match.tentative}
         if {"lat", "lon"} <= sure:
             return index
-        # A lone `x` ticks a day, and names no axis.
+        # Without a `y` in the row, an `x` is a tick mark and not a coordinate's header.
         named = set(cells) if {"y", "Y"} & set(cells) else set(cells) - {"x", "X"}
-        merit = sum(_merit(cell, wanted) for cell in named)
-        merits.append(merit if merit > 2 * sum(number(cell) is not None for cell in cells) else 0)
-    first = next((index for index in range(len(top)) if _place_columns(rows[index])), len(top))
-    most = max(merits[:first], default=0)
+        score = sum(_header_score(cell, wanted) for cell in named)
+        scores.append(score if score > 2 * sum(number(cell) is not None for cell in cells) else 0)
+    first = next((index for index in range(len(top)) if _position_columns(rows[index])), len(top))
+    most = max(scores[:first], default=0)
     if most >= 4 or (most > 1 and first == len(top)):
-        return merits.index(most)
+        return scores.index(most)
     if first == len(top):
         return _row_of_words(top)
     if first == 0:
         return None
-    # Headers that mean nothing to us still stand right above the positions, and are words.
+    # No header was recognised: use the row just above the first position, if it has words in those columns.
     above = top[first - 1] + [""] * _WIDEST_HEADER
-    names = [above[column] for column in _place_columns(rows[first])]
+    names = [above[column] for column in _position_columns(rows[first])]
     return first - 1 if all(name[:1].isalpha() and not is_blank(name) for name in names) else None
 
 
@@ -67,9 +67,9 @@ def _row_of_words(rows: list[list[str]]) -> int | None:
     return rows.index(fullest) if all(cell[0].isalpha() for cell in fullest if cell) else None
 
 
-def _merit(cell: str, wanted: set[str]) -> int:
-    found = claims(cell)
-    sure = {name for name, claim in found.items() if not claim.tentative}
+def _header_score(cell: str, wanted: set[str]) -> int:
+    found = field_matches(cell)
+    sure = {name for name, match in found.items() if not match.tentative}
     return 4 if fold(cell) in wanted or sure & {"lat", "lon", "position"} else 2 if sure else int(bool(found))
 
 
@@ -79,7 +79,7 @@ def _is_lower_header(row: Row, header: Row) -> bool:
     return (
         row.number == header.number + 1
         and not has_numbers
-        and sum(_merit(c, set()) for c in named) >= 2 * len(named) > 2
+        and sum(_header_score(c, set()) for c in named) >= 2 * len(named) > 2
     )
 
 
@@ -90,7 +90,7 @@ def _stacked(upper: Row, lower: Row) -> Row:
 
 
 def _distinct(headers: list[str]) -> list[str]:
-    """Give every column its own name. One without a header goes by its letter."""
+    """Give every column a unique name. One without a header is named by its letter."""
     names: dict[str, None] = {}
     repeats: Counter[str] = Counter()
     for column, header in enumerate(headers, start=1):
@@ -126,10 +126,10 @@ def table_of(grid: Grid, chosen: Mapping[str, str]) -> Table:
     names = header.cells if header else []
     headers = _distinct(names + [""] * (width - len(names)))
     table = Table(grid=grid, titles=titles, header=header, headers=headers, rows=rows)
-    if grid.headers is None and not table.own_from:
+    if grid.headers is None and not table.is_our_workbook:
         _copy_dittos(rows)
     assign_columns(table, chosen)
-    for title in filter(_place_columns, titles):
+    for title in filter(_position_columns, titles):
         text = Message(
             "row {number} holds a position, but stands above the header and was not read", number=title.number
         )
@@ -220,7 +220,7 @@ def _no_positions(table: Table) -> InputError:
         Message(
             "no column holds {missing}; {columns}. Name them with --column lat={how} --column lon={how}",
             missing=missing,
-            columns=listing(table),
+            columns=column_list(table),
             how=Message("HEADER") if table.header else Message("LETTER"),
         )
     )
@@ -242,19 +242,19 @@ def _pick(usable: list[Table], days: list[Table]) -> list[Table]:
     lists = [table for table in usable if table not in depots]
     if not lists:
         return depots
-    # A list of the whole week, ahead of its days, is what they were filtered from.
-    is_whole = lists[0] not in days and "weekday" in lists[0].columns
-    if len(days) > 1 and not is_whole and any(table in days for table in lists):
+    # If the first sheet has a weekday column, the sheets for single days are only filtered copies of it.
+    has_whole_week = lists[0] not in days and "weekday" in lists[0].columns
+    if len(days) > 1 and not has_whole_week and any(table in days for table in lists):
         return days + depots
     lists = [table for table in lists if "weekday" in table.columns] or lists
     best = max(lists, key=lambda table: (table.header is not None, len(table.columns), len(table.rows)))
-    rivals = [table.grid.name for table in lists if table.columns.keys() == best.columns.keys()]
-    if len(rivals) > 1:
+    similar = [table.grid.name for table in lists if table.columns.keys() == best.columns.keys()]
+    if len(similar) > 1:
         raise InputError(
             Message(
                 "several sheets hold clients: {sheets}. Choose one with --sheet NAME,"
                 " or pass --sheet '*' if each is one rep's",
-                sheets=_quoted(rivals),
+                sheets=_quoted(similar),
             )
         )
     return [best, *depots]

@@ -1,4 +1,4 @@
-"""The safety net: columns that were not read, although they look as if they would change the plan."""
+"""Warning about unread columns that look as if they would change the plan."""
 
 import re
 from collections import Counter
@@ -9,9 +9,9 @@ from geo.clients import Frequency, Listing
 from geo.messages import Message
 from geo.sheets.columns import contents
 from geo.sheets.columns.contents import share
-from geo.sheets.columns.fields import claims
+from geo.sheets.columns.fields import field_matches
 from geo.sheets.columns.grouping import count_pairs, is_in_blocks
-from geo.sheets.columns.headers import header_words, ideas, names_another_date
+from geo.sheets.columns.headers import header_words, keywords_of, names_another_date
 from geo.sheets.values.cells import LONGEST_VALUE, is_blank, parses, short
 from geo.sheets.values.dates import read_date, read_dates, span_days
 from geo.sheets.values.flags import is_visited, read_status, status_named
@@ -22,17 +22,17 @@ from geo.sheets.values.units import as_clock
 _ROUTE_HEADER = re.compile(
     r"(?:\b|cod|num|id|nome|desc)(?:f?rota|ruta|rout|roteir|itiner|beat|circuit)|\b(?:pjp|gira|run|batch|rte?)\b"
 )
-# These are routes only where the rows of each value stand together.
+# These headers name routes only if rows with the same value are consecutive.
 _BATCH_HEADER = re.compile(
     r"\b(?:transporte?|mapa|despacho|dispatch|expedicao|cluster|wave|onda|load|unidad|movil|reparto|pasta)\b"
 )
-# About a rep or a vehicle, but not which one it is.
+# Headers for an attribute of a rep or vehicle, such as its type, which does not identify it.
 _DETAIL_HEADER = re.compile(r"\b(?:tipo|type|modelo?|meta|target|comis|commis|capaci)")
 _REP_HEADER = re.compile(
     r"vend(?![ai])|\bvdd?r?\b|\brepr|\bsalesm|\bpromot|\bmotori|\bdriver|\bass?ess?or|\busur"
     r"|\bconsult(?:ora?|ant)\b|\b(?:cod|nome?) ?ven\b"
 )
-# These stand for the rep only in a sheet that names none; areas, only where nothing else parts it.
+# Staff headers suggest the rep if no rep was read; area headers, if no rep, route or weekday was.
 _STAFF_HEADER = re.compile(
     r"\b(?:usuario|user(?:name)?|employee|emp|funcionario|colaborador|empleado|staff|operador|gestor"
     r"|executive|resource|equipe|equipo|team|crew|setor|sector|z?terr|territor\w+|carteira|cartera"
@@ -47,11 +47,11 @@ _MOST_NAMED = 3
 
 
 class _Unused:
-    """A column among the user's own, beside the clients' rows."""
+    """A column that was not read as a field, with tests of how it relates to the parsed rows."""
 
     def __init__(self, header: str, rows: "_Rows") -> None:
         self.header, self.rows = header, rows
-        self.meant, self.words = ideas(header), " ".join(header_words(header))
+        self.keywords, self.words = keywords_of(header), " ".join(header_words(header))
         some = rows.listings[:: len(rows.listings) // 1000 + 1]
         self.sample = [
             text[:LONGEST_VALUE] for row in some if not is_blank(text := row.extra.get(header, ""))
@@ -68,28 +68,28 @@ class _Unused:
     def holds_dates(self) -> bool:
         return self.mostly(
             lambda text: not text.isdigit() and (read_date(text) or read_date(text, False))
-        ) or ("date" in self.meant and self.mostly(read_date))
+        ) or ("date" in self.keywords and self.mostly(read_date))
 
     @cached_property
     def splits(self) -> bool:
-        """Whether it would part some route into routes of several stops."""
-        filled = [pair for pair in zip(self.rows.slots, self.cells, strict=True) if not is_blank(pair[1])]
+        """Whether its values would split some route into smaller routes of several stops."""
+        filled = [pair for pair in zip(self.rows.routes, self.cells, strict=True) if not is_blank(pair[1])]
         parts = len(set(filled))
-        return len({slot for slot, _ in filled}) < parts <= 0.67 * len(filled) and not self.mostly(
-            lambda text: contents.has_no_name(text) or re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", text)
+        return len({route for route, _ in filled}) < parts <= 0.67 * len(filled) and not self.mostly(
+            lambda text: contents.is_yes_or_no(text) or re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", text)
         )
 
     @cached_property
     def explains_orders(self) -> bool:
-        """Whether the order, which repeats in the routes as they were read, starts anew with each value."""
+        """Whether stop numbers repeat within routes, but are unique once the routes are split by it."""
         if not self.rows.repeats_orders or not self.splits:
             return False
-        orders = ((slot, row.order) for slot, row in zip(self.rows.slots, self.rows.listings, strict=True))
+        orders = ((route, row.order) for route, row in zip(self.rows.routes, self.rows.listings, strict=True))
         return count_pairs(orders, self.cells) >= 0.95 * len(self.cells)
 
     @cached_property
-    def brings_clients_back(self) -> bool:
-        """Whether the same places come up in one route again and again, each time with another value."""
+    def repeats_clients(self) -> bool:
+        """Whether positions recur within a route with different values here, as in a visit history."""
         least = 1.5 * self.rows.places
         return len(self.rows.listings) >= least and count_pairs(self.rows.stops, self.cells) >= least
 
@@ -99,7 +99,7 @@ class _Rows:
         self.listings = listings
 
     @cached_property
-    def slots(self) -> list[int]:
+    def routes(self) -> list[int]:
         """A number for each row's route."""
         numbers: dict[object, int] = {}
         keys = ((row.rep, row.weeks, row.weekdays, row.route, row.vehicle) for row in self.listings)
@@ -107,24 +107,24 @@ class _Rows:
 
     @cached_property
     def stops(self) -> list[tuple[int, float, float]]:
-        return [(slot, row.lat, row.lon) for slot, row in zip(self.slots, self.listings, strict=True)]
+        return [(route, row.lat, row.lon) for route, row in zip(self.routes, self.listings, strict=True)]
 
     @cached_property
     def places(self) -> int:
-        """How many different places the routes have, all told."""
+        """The number of distinct (route, position) pairs."""
         spots = len({(row.lat, row.lon) for row in self.listings})
         return spots if spots == len(self.listings) else len(set(self.stops))
 
     @cached_property
     def repeats_orders(self) -> bool:
-        orders = [(slot, row.order) for slot, row in zip(self.slots, self.listings, strict=True) if row.order]
+        orders = [(n, row.order) for n, row in zip(self.routes, self.listings, strict=True) if row.order]
         return len(set(orders)) < 0.8 * len(orders)
 
 
 def _is_rep(column: _Unused, read: Collection[str]) -> bool:
     if _DETAIL_HEADER.search(column.words):
         return False
-    is_named = column.meant & {"rep", "owner", "agent"} or _REP_HEADER.search(column.words)
+    is_named = column.keywords & {"rep", "owner", "agent"} or _REP_HEADER.search(column.words)
     is_staff = _STAFF_HEADER.search(column.words) and "rep" not in read
     is_area = _AREA_HEADER.search(column.words) and not {"rep", "route", "weekday"} & set(read)
     return bool(is_named or is_staff or is_area or column.mostly(_REP_CELL.match)) and column.splits
@@ -134,9 +134,9 @@ def _is_route(column: _Unused, read: Collection[str]) -> bool:
     if _DETAIL_HEADER.search(column.words):
         return False
     # A bare `load` is most often a weight.
-    is_named = column.meant & {"route", "trip", "plate", "vehicle"} or _ROUTE_HEADER.search(column.words)
-    is_load = "load" in column.meant and "route" in claims(column.header) and column.words != "load"
-    is_batch = column.meant == {"code"} and "id" not in read
+    is_named = column.keywords & {"route", "trip", "plate", "vehicle"} or _ROUTE_HEADER.search(column.words)
+    is_load = "load" in column.keywords and "route" in field_matches(column.header) and column.words != "load"
+    is_batch = column.keywords == {"code"} and "id" not in read
     looks_so = column.mostly(_PLATE.fullmatch) or column.mostly(_ROUTE_CELL.match)
     is_block = _BATCH_HEADER.search(column.words) and column.mostly(contents.is_code)
     if is_block and is_in_blocks(column.cells):
@@ -151,20 +151,21 @@ def _is_day(column: _Unused, read: Collection[str]) -> bool:
         return "weekday" not in read and column.splits
     if not column.holds_dates:
         return False
-    if column.brings_clients_back:
+    if column.repeats_clients:
         return True
     if names_another_date(column.header):
         return False
-    if column.meant & {"visit", "delivery", "route", "planned"} or "visit" in column.words:
+    if column.keywords & {"visit", "delivery", "route", "planned"} or "visit" in column.words:
         return "weekday" not in read or column.splits
     dates, _ = read_dates(set(column.sample))
-    return "weekday" not in read and (span_days(dates) <= 100 or column.meant == {"date"}) and column.splits
+    may_be_visits = span_days(dates) <= 100 or column.keywords == {"date"}
+    return "weekday" not in read and may_be_visits and column.splits
 
 
 def _is_status(column: _Unused, read: Collection[str]) -> bool:
-    if column.meant & {"inactive", "blocked", "active"}:
+    if column.keywords & {"inactive", "blocked", "active"}:
         return any(read_status(text, column.header) not in (None, "active") for text in set(column.cells))
-    is_named = "status" in column.meant
+    is_named = "status" in column.keywords
     if is_named and "status" not in read and column.mostly(lambda text: len(text) <= 2):
         return len(set(column.cells)) > 1
     return (is_named or column.mostly(status_named)) and not all(map(is_visited, set(column.cells)))
@@ -173,42 +174,42 @@ def _is_status(column: _Unused, read: Collection[str]) -> bool:
 def _is_hours(column: _Unused, read: Collection[str]) -> bool:
     if "opens" in read or not column.mostly(lambda text: any(map(str.isdigit, text))):
         return False
-    if "window" in column.meant or column.mostly(
-        lambda text: _TIME_OF_DAY.search(text) and holds_range(text)
-    ):
-        return "end" not in column.meant
-    is_named = "opens" in claims(column.header) or column.meant & {"opens", "working"}
+    has_ranges = column.mostly(lambda text: _TIME_OF_DAY.search(text) and holds_range(text))
+    if "window" in column.keywords or has_ranges:
+        return "end" not in column.keywords
+    is_named = "opens" in field_matches(column.header) or column.keywords & {"opens", "working"}
     return bool(is_named) and column.mostly(_TIME_OF_DAY.search) and not column.holds_dates
 
 
 def _is_closing(column: _Unused, read: Collection[str]) -> bool:
-    is_named = "closes" in column.meant or {"window", "end"} <= column.meant or "deadline" in column.words
+    keywords = column.keywords
+    is_named = "closes" in keywords or {"window", "end"} <= keywords or "deadline" in column.words
     return is_named and "closes" not in read and column.mostly(lambda t: parses(parse_hours, as_clock(t)))
 
 
-def _is_length(column: _Unused, read: Collection[str]) -> bool:
-    is_named = column.meant & {"span", "duration", "minutes"} and column.meant & {"service", "visit", "place"}
+def _is_duration(column: _Unused, read: Collection[str]) -> bool:
+    keywords = column.keywords
+    is_named = keywords & {"span", "duration", "minutes"} and keywords & {"service", "visit", "place"}
     return bool(is_named) and "service_min" not in read and column.mostly(lambda t: parses(parse_minutes, t))
 
 
 def _is_frequency(column: _Unused, read: Collection[str]) -> bool:
     if "frequency" in read or "week" in read:
         return False
-    is_weekly = all(
-        parses(read_frequency, t) and read_frequency(t) == Frequency() for t in set(column.sample)
-    )
-    return ("frequency" in column.meant or column.mostly(looks_like_frequency)) and not is_weekly
+    texts = set(column.sample)
+    is_weekly = all(parses(read_frequency, text) and read_frequency(text) == Frequency() for text in texts)
+    return ("frequency" in column.keywords or column.mostly(looks_like_frequency)) and not is_weekly
 
 
-# What a column may be, the surest sign first.
-_SIGNS: dict[str, tuple[Callable[[_Unused, Collection[str]], bool], Message]] = {
+# For each field, a test for an unread column and its wording in the warning. The first match wins.
+_FIELD_TESTS: dict[str, tuple[Callable[[_Unused, Collection[str]], bool], Message]] = {
     "weekday": (_is_day, Message("the days of the visits")),
     "status": (_is_status, Message("a status")),
     "rep": (_is_rep, Message("reps or their territories")),
     "route": (_is_route, Message("routes ## what a column holds")),
     "opens": (_is_hours, Message("opening hours ## what a column holds")),
     "closes": (_is_closing, Message("closing times")),
-    "service_min": (_is_length, Message("lengths of visits")),
+    "service_min": (_is_duration, Message("lengths of visits")),
     "frequency": (_is_frequency, Message("how often to visit")),
 }
 
@@ -217,19 +218,19 @@ def _flag(name: str, header: str) -> str:
     return f'--column "{name}={short(header)}"'
 
 
-def overlooked(
+def unread_warnings(
     listings: Sequence[Listing], headers: Sequence[str], read: Collection[str], unwanted: Collection[str]
 ) -> tuple[list[Message], bool]:
-    """Return a warning for each field that unused columns seem to hold, and whether orders repeat for it.
+    """Return warnings for unread columns that look like fields, and whether one explains repeated orders.
 
-    `read` are the fields that have a column, and `unwanted` those that the user did not ask for.
+    `read` are the fields that have a column, and `unwanted` those not to warn about.
     """
     rows = _Rows(listings)
     columns = [column for header in headers if (column := _Unused(header, rows)).sample]
     found: dict[str, list[_Unused]] = {}
     warnings = []
     for column in columns:
-        name = next((name for name, (looks_so, _) in _SIGNS.items() if looks_so(column, read)), None)
+        name = next((name for name, (looks_so, _) in _FIELD_TESTS.items() if looks_so(column, read)), None)
         if name := name or ("route" if column.explains_orders else None):
             # A sheet has one rep. A second column of people can still tell routes apart.
             found.setdefault("route" if name == "rep" and "rep" in read else name, []).append(column)
@@ -238,27 +239,27 @@ def overlooked(
             warnings.append(
                 Message(
                     "column {headers} looks like {what}, and was not read; {flag} reads it",
-                    what=_SIGNS[name][1],
+                    what=_FIELD_TESTS[name][1],
                     headers=", ".join(f'"{short(column.header)}"' for column in alike[:10]),
                     flag=_flag(name, max(alike, key=lambda column: column.explains_orders).header),
                 )
             )
-    said = [column for name, alike in found.items() if name not in unwanted for column in alike]
-    return warnings, any(column.explains_orders for column in said)
+    reported = [column for name, alike in found.items() if name not in unwanted for column in alike]
+    return warnings, any(column.explains_orders for column in reported)
 
 
 def flags_that_split(listings: Sequence[Listing]) -> list[str]:
-    """Return `--column` options that would part one route's rows into several routes, the likeliest first."""
+    """Return `--column` options that would split one route's rows into several, the likeliest first."""
     rows = _Rows(sorted(listings, key=lambda row: row.row))
-    merits: Counter[str] = Counter()
+    scores: Counter[str] = Counter()
     for header in dict.fromkeys(header for row in listings for header in row.extra):
         column = _Unused(header, rows)
         if not column.splits or sum(map(is_blank, column.cells)) * 2 > len(listings):
             continue
         is_day = column.holds_dates or column.mostly(contents.is_day_name)
         is_rep = _is_rep(column, ())
-        signs = (is_day, is_rep, _is_route(column, ()), column.explains_orders, column.brings_clients_back)
+        signs = (is_day, is_rep, _is_route(column, ()), column.explains_orders, column.repeats_clients)
         name = "weekday" if is_day else "rep" if is_rep and not listings[0].rep else "route"
-        merits[_flag(name, header)] = 2 * sum(signs) + is_in_blocks(column.cells)
-    best = merits.most_common(_MOST_NAMED)
-    return [flag for flag, merit in best if merit] or [flag for flag, _ in best]
+        scores[_flag(name, header)] = 2 * sum(signs) + is_in_blocks(column.cells)
+    best = scores.most_common(_MOST_NAMED)
+    return [flag for flag, score in best if score] or [flag for flag, _ in best]

@@ -1,4 +1,4 @@
-"""CSV, TSV and other delimited text."""
+"""Reading CSV, TSV and other delimited text."""
 
 import csv
 import re
@@ -8,11 +8,11 @@ from dataclasses import replace
 from itertools import islice
 
 from geo.sheets import limits
-from geo.sheets.columns.fields import claims
+from geo.sheets.columns.fields import field_matches
 from geo.sheets.records import Grid, Row
 from geo.sheets.values.cells import tidy_row
 
-# In order of preference, since commas also stand in addresses and decimals.
+# In order of preference. The comma is last, since it also occurs in addresses and decimals.
 _DELIMITERS = "\t;|,"
 _SAMPLE_LINES = 60
 
@@ -53,29 +53,29 @@ def split_lone_column(grid: Grid) -> Grid:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """Return the delimiter that brings out a header, or else the most rows of one width."""
+    """Return the delimiter that gives the most known headers, or else the most rows of equal width."""
 
-    def merit(delimiter: str) -> tuple[int, int]:
+    def score(delimiter: str) -> tuple[int, int]:
         rows = [row for row in _records(lines, delimiter) if len(row) > 1]
         if len(rows) * 4 < len(lines):
             return 0, 0
-        named = max((sum(bool(claims(cell)) for cell in row[:100]) for row in rows[:20]), default=0)
-        sure = any(
-            not claim.tentative for row in rows[:20] for cell in row[:100] for claim in claims(cell).values()
-        )
+        top = [[field_matches(cell) for cell in row[:100]] for row in rows[:20]]
+        named = max((sum(map(bool, row)) for row in top), default=0)
+        sure = any(not match.tentative for row in top for matches in row for match in matches.values())
         return named if sure and named > 1 else 0, max(Counter(map(len, rows)).values(), default=0)
 
-    merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
-    best = max(merits, key=merits.__getitem__)
-    if not any(merits[best]):
+    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    if not any(scores[best]):
         return " " if any(re.search(r"\.\d{1,20} +-?\d{1,3}\.\d", line) for line in lines) else ";"
     # One column of addresses or positions has commas in every row but its header.
-    is_one_column = best == "," and "," not in lines[0] and claims(lines[0]).keys() & {"address", "position"}
-    return "\t" if is_one_column and not merits[best][0] else best
+    names_place = field_matches(lines[0]).keys() & {"address", "position"}
+    is_one_column = best == "," and "," not in lines[0] and names_place
+    return "\t" if is_one_column and not scores[best][0] else best
 
 
 def _records(lines: list[str], delimiter: str) -> Iterator[list[str]]:
-    """Yield each row's cells. A quote that was never closed spoils its own row, and not those after it."""
+    """Yield each row's cells. An unclosed quote affects only its own row, not those after it."""
     taken, width = 0, 2
 
     def feed() -> Iterator[str]:
@@ -94,7 +94,7 @@ def _records(lines: list[str], delimiter: str) -> Iterator[list[str]]:
             record = next(reader)
         except csv.Error:
             record = None
-        if record is None or (taken - first > 1 and _swallows_rows(lines[first:taken], delimiter, width)):
+        if record is None or (taken - first > 1 and _spans_whole_rows(lines[first:taken], delimiter, width)):
             record, taken = _one_line(lines[first], delimiter), first + 1
             reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True)
         width = max(width, len(record))
@@ -102,11 +102,11 @@ def _records(lines: list[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def _has_dittos(cells: list[str], width: int) -> bool:
-    """Tell whether a whole row's only quotes stand alone in their cells, for `the same as above`."""
+    """Tell whether a full row's only quotes are ditto marks: a lone `"` that means "same as above"."""
     return len(cells) == width > 2 and all(cell.strip() == '"' for cell in cells if '"' in cell)
 
 
-def _swallows_rows(lines: list[str], delimiter: str, width: int) -> bool:
+def _spans_whole_rows(lines: list[str], delimiter: str, width: int) -> bool:
     """Tell whether the lines of one record are whole rows, rather than the lines of an address or a note."""
     is_never_closed = sum(line.count('"') for line in lines) % 2 == 1
     counts = [line.count(delimiter) for line in lines if line]

@@ -1,11 +1,11 @@
-"""From the bytes of a text file to its text."""
+"""Detecting a text file's encoding, and decoding it."""
 
 import codecs
 import re
 
 from geo.messages import Message
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -33,7 +33,7 @@ def decode(data: bytes) -> tuple[str, list[Message]]:
         return data.decode(encoding, errors="replace"), [_guessed(encoding)]
     if re.search("[\xa1-\xff]", text):
         # UTF-8 with rows pasted in from a Windows file.
-        return re.sub("[\udc80-\udcff]", lambda stray: _windows(ord(stray[0]) - 0xDC00), text), []
+        return re.sub("[\udc80-\udcff]", lambda stray: _from_cp1252(ord(stray[0]) - 0xDC00), text), []
     usual = {name: len(_USUAL_LETTERS.findall(sample.decode(name, errors="replace"))) for name in _WESTERN}
     best = max(usual, key=usual.__getitem__)
     if usual[best] > 2 * usual["cp1252"] + 2:
@@ -43,7 +43,7 @@ def decode(data: bytes) -> tuple[str, list[Message]]:
 
 def _marked_encoding(data: bytes) -> str | None:
     """Return the encoding that a byte-order mark, a pattern of zeros or an XML declaration shows."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     start = data[:200]
@@ -72,7 +72,7 @@ def _detected_encoding(sample: bytes) -> str | None:
     return best.encoding if best else None
 
 
-def _windows(byte: int) -> str:
+def _from_cp1252(byte: int) -> str:
     return bytes([byte]).decode("cp1252", errors="replace")
 
 

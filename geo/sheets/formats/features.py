@@ -1,4 +1,4 @@
-"""Map features with attributes: GeoJSON, GeoPackage and shapefiles."""
+"""Reading map features and their attributes from GeoJSON, GeoPackage and shapefiles."""
 
 import json
 import tempfile
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from geo.errors import InputError, UnreadableFileError
 from geo.messages import Message
 from geo.sheets import limits
-from geo.sheets.columns.headers import ideas
+from geo.sheets.columns.headers import keywords_of
 from geo.sheets.records import Grid, Row
 from geo.sheets.values.cells import as_text, tidy
 
@@ -55,11 +55,8 @@ def read_geojson(text: str) -> Grid:
     try:
         document = json.loads(text, strict=False, parse_float=_typed_number, parse_int=str)
     except json.JSONDecodeError as error:
-        kind = (
-            InputError
-            if text.rstrip().endswith(("}", "]")) and error.pos < len(text.rstrip())
-            else UnreadableFileError
-        )
+        is_complete = text.rstrip().endswith(("}", "]")) and error.pos < len(text.rstrip())
+        kind = InputError if is_complete else UnreadableFileError
         raise kind(
             Message(
                 "its JSON is damaged or cut short at line {line}: {cause}", line=error.lineno, cause=error.msg
@@ -98,7 +95,7 @@ def _json_feature(item: Any) -> Feature:
 
 
 def _flattened(attributes: dict[str, Any], depth: int = 3) -> dict[str, Any]:
-    """Give each member of a nested object a column: `owner name`, but `name` for that of a `location`."""
+    """Flatten nested objects: `owner.name` becomes `owner name`, but `location.name` becomes `name`."""
     if not depth or dict not in map(type, attributes.values()):
         return attributes
     flat: dict[str, Any] = {}
@@ -106,7 +103,7 @@ def _flattened(attributes: dict[str, Any], depth: int = 3) -> dict[str, Any]:
         if not isinstance(value, dict):
             flat[key] = value
             continue
-        is_the_place = bool(ideas(key) & {"location", "coordinates", "position"})
+        is_the_place = bool(keywords_of(key) & {"location", "coordinates", "position"})
         for inner, member in _flattened(value, depth - 1).items():
             is_free = is_the_place and inner not in attributes and inner not in flat
             flat[inner if is_free else f"{key} {inner}"] = member
@@ -129,7 +126,7 @@ def _json_wkt(geometry: Any) -> str:
 
 @contextmanager
 def _copied(files: Mapping[str, bytes]) -> Iterator[Path]:
-    """Give GDAL a private copy, which it can neither lock nor see change, and turn its errors into ours."""
+    """Give GDAL a temporary copy, so the original is not locked or read mid-write. Convert its errors."""
     from pyogrio.errors import DataLayerError, DataSourceError
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):

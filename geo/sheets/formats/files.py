@@ -63,17 +63,15 @@ def _contents(path: Path) -> bytes:
             Message("it cannot be read ({cause}); is it open in another program?", cause=error.strerror)
         ) from None
     limits.refuse_above(limits.FILE_BYTES, len(data), _BYTES)
-    if stat.S_ISREG(before.st_mode) and (before.st_size, before.st_mtime_ns) != (
-        after.st_size,
-        after.st_mtime_ns,
-    ):
+    has_changed = (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns)
+    if stat.S_ISREG(before.st_mode) and has_changed:
         raise UnreadableFileError(Message("it changed while it was being read; is it still being copied?"))
     return data
 
 
 def _whole_file(path: Path) -> bytes:
     data = _contents(path)
-    # Some programs give a copy its full size first, in zeros.
+    # Some programs preallocate a file with zeros while they copy it.
     if not data.removeprefix(codecs.BOM_UTF8).strip(b"\0 \t\r\n"):
         raise UnreadableFileError(Message("it is empty; is it still being copied?"))
     return data

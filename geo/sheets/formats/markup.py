@@ -1,4 +1,4 @@
-"""The web pages and Excel 2003 XML that business programs save under the name .xls."""
+"""Reading the HTML and Excel 2003 XML that business programs save with the extension .xls."""
 
 import html
 import io
@@ -26,7 +26,7 @@ _WRAPPED = re.compile(
     r"(?is)<table\b[^<>]*>\s*(?:<tbody>\s*)?<tr\b[^<>]*>\s*<td\b[^<>]*>"
     r"((?:(?!</?t(?:able|[dhr])\b).)*)</td>\s*</tr>\s*(?:</tbody>\s*)?</table>"
 )
-# Programs that write XML by hand leave the & of `Silva & Filhos`, the < of `<3 kg`, and a page's `&nbsp;`.
+# Some exports fail to escape the & of `Silva & Filhos` or the < of `<3 kg`, or use HTML's `&nbsp;`.
 _UNESCAPED = re.compile(r"(?s)(?P<verbatim><!\[CDATA\[.*?(?:\]\]>|$))|&(?!#\w+;)(?:\w+;)?|<(?=[\d =])")
 _SPREADSHEET = "{urn:schemas-microsoft-com:office:spreadsheet}"
 
@@ -50,7 +50,7 @@ def read_tables(text: str, data: bytes) -> list[Grid]:
     elif (workbook := _WORKBOOK.search(text[:4096])) and not _PAGE.search(text[: workbook.start()]):
         return _read_workbook(text)
     page, text = _Page(), _WRAPPED.sub(r"<p>\1<p>", text)
-    # The parser stops at a `<![` that is not one of Office's conditions.
+    # The parser stops at a `<![` that is not one of Office's conditional comments.
     page.feed(re.sub(r"<!\[(?!if |endif\]|CDATA\[)", "&lt;![", text))
     if page.open and re.search(r"(?i)</(?:body|html)>\s*$", text[-200:]):
         page.feed("</table>" * page.open)
@@ -166,7 +166,7 @@ class _Page(HTMLParser):
         text = "\n".join(lines)
         # `="007"` is how a page keeps Excel from dropping the zeros.
         text = re.sub(r'^="([^"]*)"$', r"\1", text)
-        # Excel shows a number rounded, and keeps it whole in `x:num`.
+        # Excel shows a number rounded, and keeps its full precision in `x:num`.
         if (whole := cell.get("x:num")) and re.fullmatch(r"-?\d+[.,]\d+", text):
             text = whole
         self._sheet.add(text, _count(cell.get("colspan"), 1), _count(cell.get("rowspan"), 1))

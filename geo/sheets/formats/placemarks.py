@@ -1,4 +1,4 @@
-"""KML from Google Earth and My Maps, and GPX from navigators.
+"""Reading KML from Google Earth and My Maps, and GPX from GPS devices.
 
 GDAL reads both, but it flattens KML's folders, which tell the rep and the weekday.
 """
@@ -14,7 +14,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from geo.errors import InputError, UnreadableFileError
 from geo.messages import Message
 from geo.sheets import limits
-from geo.sheets.columns.fields import claims
+from geo.sheets.columns.fields import field_matches
 from geo.sheets.formats.features import Feature, grid_of
 from geo.sheets.records import Grid
 from geo.sheets.values.cells import tidy
@@ -52,14 +52,14 @@ def read_xml(text: str) -> Grid:
             )
         )
     if root[1] == "gpx":
-        places = _without_echoes(places)
+        places = _without_duplicates(places)
     if len({place.folders for place in places}) > 1:
         places = [p._replace(attributes={"folder": " / ".join(p.folders), **p.attributes}) for p in places]
     return grid_of(places)
 
 
 def _places(text: str) -> Iterator[Feature]:
-    """Yield each place with the folders around it, and free it, since a tree takes many times its text."""
+    """Yield each place with its folders. Parsed elements are cleared, to save memory."""
     ancestors: list[Element] = []
     names: dict[Element, str] = {}
     for event, element in ElementTree.iterparse(io.StringIO(text.lstrip()), events=("start", "end")):
@@ -84,17 +84,14 @@ def _texts(element: Element, **headers: str) -> dict[str, str]:
     return {header: text for tag, header in headers.items() if (text := element.findtext(tag))}
 
 
-def _described(attributes: dict[str, str]) -> dict[str, str]:
+def _add_fields(attributes: dict[str, str]) -> dict[str, str]:
     """Add the fields that a description spells out, as in `Dia: segunda<br>Ordem: 3`."""
     text = re.sub(r"(?i)<br ?/?>|</(?:p|div|tr)>", "\n", attributes.get("description", "")[:5000])
     lines = html.unescape(re.sub(r"<[^<>]*>", "", re.sub(r"(?i)</t[dh]>\s*<td", ":<td", text))).split("\n")
     pairs = (line.partition(":") for line in lines)
-    spelled = {
-        key.strip(): value
-        for key, _, value in pairs
-        if value and any(not c.tentative for c in claims(key).values())
-    }
-    return attributes | {key: value for key, value in spelled.items() if key not in attributes}
+    known = (pair for pair in pairs if any(not m.tentative for m in field_matches(pair[0]).values()))
+    listed = {key.strip(): value for key, _, value in known if value}
+    return attributes | {key: value for key, value in listed.items() if key not in attributes}
 
 
 def _placemark(element: Element, folders: tuple[str, ...]) -> Feature:
@@ -102,7 +99,7 @@ def _placemark(element: Element, folders: tuple[str, ...]) -> Feature:
     data = {item.get("name", ""): item.findtext("value", "") for item in element.iter("Data")}
     data |= {item.get("name", ""): item.text or "" for item in element.iter("SimpleData")}
     data = {key: value for key, value in data.items() if key not in _DISPLAY_ONLY}
-    return Feature(attributes | data if data else _described(attributes), _placemark_wkt(element), folders)
+    return Feature(attributes | data if data else _add_fields(attributes), _placemark_wkt(element), folders)
 
 
 def _lon_lat(coordinates: str) -> str:
@@ -131,10 +128,10 @@ def _waypoint(element: Element, folders: tuple[str, ...]) -> Feature:
     lat, lon = element.get("lat", "").strip(), element.get("lon", "").strip()
     if element.tag == "rtept":
         folders = folders or ("",)
-    return Feature(_described(attributes), f"POINT ({lon} {lat})" if lat or lon else "", folders)
+    return Feature(_add_fields(attributes), f"POINT ({lon} {lat})" if lat or lon else "", folders)
 
 
-def _without_echoes(places: list[Feature]) -> list[Feature]:
+def _without_duplicates(places: list[Feature]) -> list[Feature]:
     """Return each GPX place once. A route repeats its waypoints, and may add nameless points to shape it."""
 
     def key(place: Feature) -> tuple[object, str]:

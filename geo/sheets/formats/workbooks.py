@@ -1,4 +1,4 @@
-"""Spreadsheets: xlsx, xls and ods."""
+"""Reading xlsx, xls and ods workbooks."""
 
 import io
 import os
@@ -82,9 +82,8 @@ def _ods_extents(chunks: Iterator[bytes]) -> Iterator[_Extent]:
         rows += repeats
         if (last_value := row.rfind(b":value-type=")) >= 0:
             cells = row[: row.find(b">", last_value)]
-            width = cells.count(b"<table:table-cell") + sum(
-                int(n) - 1 for n in _REPEATED_COLUMNS.findall(cells)
-            )
+            repeated = sum(int(n) - 1 for n in _REPEATED_COLUMNS.findall(cells))
+            width = cells.count(b"<table:table-cell") + repeated
             filled_rows, last_column = filled_rows + repeats, max(last_column, width)
             yield _Extent(filled_rows, rows, last_column)
         if b"</table:table>" in row:
@@ -129,10 +128,8 @@ def read_workbook(data: bytes) -> list[Grid]:
         raise InputError(Message("it is protected by a password; save a copy without one")) from None
     except BaseException as error:
         # A panic in the library's Rust code is no Exception, and its class cannot be imported.
-        if (
-            not isinstance(error, calamine.CalamineError | OSError)
-            and type(error).__name__ != "PanicException"
-        ):
+        is_panic = type(error).__name__ == "PanicException"
+        if not isinstance(error, calamine.CalamineError | OSError) and not is_panic:
             raise
         raise UnreadableFileError(
             Message("it is damaged, cut short or not a spreadsheet ({cause})", cause=str(error))
@@ -140,11 +137,11 @@ def read_workbook(data: bytes) -> list[Grid]:
 
 
 def read_xls(data: bytes) -> list[Grid]:
-    """Return the cells of an xls file, which another process reads.
+    """Return the cells of an xls file. It is read in a child process, which may safely crash.
 
-    The library believes the sizes that a damaged file declares, and aborts when it cannot have that memory.
+    calamine trusts the sizes that a damaged file declares, and aborts if it cannot allocate that memory.
     """
-    command = [sys.executable, "-P", "-c", f"import {__name__} as module; module.answer_parent()"]
+    command = [sys.executable, "-P", "-c", f"import {__name__} as module; module.child_main()"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
     try:
         child = subprocess.run(
@@ -160,7 +157,7 @@ def read_xls(data: bytes) -> list[Grid]:
     return answer
 
 
-def answer_parent() -> None:
+def child_main() -> None:
     """Read a workbook from standard input, and write its grids or its error to standard output."""
     with suppress(ImportError, ValueError, OSError):  # Not every system can limit a process.
         import resource

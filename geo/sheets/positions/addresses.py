@@ -8,7 +8,7 @@ from geo.sheets.options import ReadOptions
 from geo.sheets.records import Entry, Warnings
 from geo.sheets.values.cells import is_blank, short, words
 
-# The columns that complete a street, in the order of a postal address.
+# Headers of the columns that complete a street address, in postal order.
 _PARTS = tuple(
     re.compile(rf"(?:(?:nome|nm|ds|sg) (?:d[ao] )?)?(?:{names})")
     for names in (
@@ -54,11 +54,8 @@ def place_by_address(entries: list[Entry], options: ReadOptions, warnings: Warni
     for entry in lacking:
         if entry.placed or entry.problems:
             continue
-        problem = (
-            Message("its position is 0,0")
-            if entry in at_zero
-            else Message("latitude and longitude are empty")
-        )
+        is_zero = entry in at_zero
+        problem = Message("its position is 0,0") if is_zero else Message("latitude and longitude are empty")
         if entry.value("address"):
             problem = Message(
                 "{problem}; fill them in, or look the address up with --geocode", problem=problem

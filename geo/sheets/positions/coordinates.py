@@ -1,4 +1,4 @@
-"""Coordinates as people type them: one angle, or a whole position in one cell."""
+"""Parsing coordinates as people type them: one angle, or a whole position in one cell."""
 
 import re
 import unicodedata
@@ -36,7 +36,7 @@ _POINT = re.compile(
     r"(?:srid=\d+;)?(?:multi)?point ?z?m? ?\(+ ?([^ ()]+?),? ([^ ()]+)(?: [^ (),]+){0,2} ?\)+"
 )
 _LINK_NUMBER = r"([-+]?\d{1,3}(?:\.\d+)?)"
-# The pin comes first: `@` is only the middle of the view.
+# Patterns for the map's marker come first, since `@` gives only the centre of the view.
 _LINKS = tuple(
     re.compile(pattern.replace("#", _LINK_NUMBER))
     for pattern in (
@@ -72,12 +72,12 @@ class Pair(NamedTuple):
 
 
 def hemisphere(word: str) -> tuple[Axis, int] | None:
-    """Return the axis and sign that a folded word such as `s` or `oeste` stands for."""
+    """Return the axis and sign that a lower-case word such as `s` or `oeste` stands for."""
     return _HEMISPHERES.get(word)
 
 
 def _plain(text: str) -> str:
-    """Return the text with one spelling for each mark."""
+    """Return the text with its degree, minute, second and minus signs normalized."""
     text = fold(unicodedata.normalize("NFC", text).translate(_MARKS).translate(DASHES)).replace("''", '"')
     text = re.sub(r"(?<=\d) ?(?:deg|graus|[dgo])(?= ?\d)", "°", text)
     return re.sub(r"(?<=\d)m(?:in)? ?([\d.,]+)(?:s(?:e[cg])?)?", r"""'\1" """, text).strip().lstrip("'")
@@ -116,7 +116,7 @@ def is_link(text: str) -> bool:
 
 
 def split_pair(text: str) -> Pair | None:
-    """Return the halves of `lat, lon`, of a WKT point or of a map link; None if there is no one reading."""
+    """Return the halves of `lat, lon`, of a WKT point or of a map link; None if invalid or ambiguous."""
     if is_link(text):
         link = unquote_plus(text[:4000]).lower()
         found = next((match for pattern in _LINKS if (match := pattern.search(link))), None)
@@ -141,7 +141,7 @@ def split_pair(text: str) -> Pair | None:
 
 
 def in_order(lat: Angle, lon: Angle) -> tuple[float, float] | None:
-    """Return latitude and longitude as their letters say, or None if the letters name one axis twice."""
+    """Return (lat, lon), ordered by any N/S/E/W letters, or None if both letters name the same axis."""
     if lat.axis and lat.axis == lon.axis:
         return None
     return (lon.value, lat.value) if lat.axis == "lon" or lon.axis == "lat" else (lat.value, lon.value)

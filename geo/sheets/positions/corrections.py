@@ -1,4 +1,4 @@
-"""Positions that the user has corrected without touching the file."""
+"""Applying the position corrections that the user made outside the client file."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -22,25 +22,25 @@ def _label(typed_id: str, name: str, address: str) -> Label:
 
 
 def _plain(cells: str) -> Label:
-    """Return position cells such that `-25,430` in one export equals `-25.43` in the next."""
+    """Normalize position cells, so that `-25,430` in one export equals `-25.43` in the next."""
     parts = [part.strip() for part in cells.split(";")]
     return tuple(part if (value := number(part)) is None else f"{value:.6f}" for part in parts)
 
 
 def subject_of(correction: Correction) -> Label:
-    """Return what two corrections share if they are about the same rows."""
+    """Return a key that is equal for two corrections of the same rows."""
     return *_label(correction.id, correction.name, correction.address), *_plain(correction.was)
 
 
 class Corrector:
-    """Applies corrections table by table, and then tells of those that found no row."""
+    """Finds the rows to correct, table by table, and then warns of corrections that matched no row."""
 
     def __init__(self, corrections: Sequence[Correction]) -> None:
         self._by_label: dict[Label, list[Correction]] = defaultdict(list)
         for correction in corrections:
             self._by_label[_label(correction.id, correction.name, correction.address)].append(correction)
         self._unused = dict.fromkeys(corrections)
-        self._namesakes: dict[Correction, Entry] = {}
+        self._changed_rows: dict[Correction, Entry] = {}
 
     def find(self, entries: list[Entry]) -> list[tuple[Entry, Correction, tuple[Message, ...]]]:
         """Return the rows to correct, each with the problems that it has before its position is read."""
@@ -52,12 +52,12 @@ class Corrector:
                     found.append((entry, correction, entry.problems))
                     self._unused.pop(correction, None)
                 else:
-                    self._namesakes[correction] = entry
+                    self._changed_rows[correction] = entry
         return found
 
     def warn_of_unused(self, warnings: Warnings) -> None:
         for correction in self._unused:
-            entry = self._namesakes.get(correction)
+            entry = self._changed_rows.get(correction)
             if entry is None:
                 text = Message(
                     'the corrected position of "{name}" is not used, since the sheet has no such row',
@@ -71,12 +71,12 @@ class Corrector:
 
 def _still_wrong(entry: Entry, correction: Correction) -> bool:
     if not correction.was and correction.address and fold(correction.address) != fold(entry.value("address")):
-        return False  # Its address was all that said where it is, and it has moved.
+        return False  # It was located by its address alone, which has changed.
     return _plain(position_cells(entry)) == _plain(correction.was)
 
 
 def correct(found: list[tuple[Entry, Correction, tuple[Message, ...]]]) -> None:
-    """Place the rows that `Corrector.find` gave, and drop whatever was wrong with their own positions."""
+    """Set the positions of the rows from `Corrector.find`, and clear their position errors."""
     for entry, correction, problems in found:
         entry.lat, entry.lon, entry.placed = correction.lat, correction.lon, True
-        entry.problems, entry.slip = problems, None
+        entry.problems, entry.typo = problems, None

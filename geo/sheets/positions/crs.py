@@ -1,4 +1,4 @@
-"""Positions in other coordinate systems."""
+"""Converting positions from other coordinate systems to WGS84."""
 
 import math
 from typing import TYPE_CHECKING
@@ -51,8 +51,8 @@ def to_degrees(entries: list[Entry], crs: "pyproj.CRS", warnings: Warnings) -> N
         if any(entry.lat or entry.lon for entry in in_degrees):
             text = Message("positions in degrees were read as such, and not as {crs}", crs=crs.name)
             warnings.add(text)
-        spared = set(in_degrees)
-        entries = [entry for entry in entries if entry not in spared]
+        unconverted = set(in_degrees)
+        entries = [entry for entry in entries if entry not in unconverted]
     if not entries:
         return
     transformer = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
@@ -60,11 +60,9 @@ def to_degrees(entries: list[Entry], crs: "pyproj.CRS", warnings: Warnings) -> N
     as_typed = list(zip(*transformer.transform(xs, ys), strict=True))
     swapped = list(zip(*transformer.transform(ys, xs), strict=True))
     area = crs.area_of_use.bounds if crs.area_of_use and crs.is_projected else None
-    if (
-        2 * sum(_covers(area, *point) for point in as_typed)
-        < len(entries)
-        < 2 * sum(_covers(area, *point) for point in swapped)
-    ):
+    covered = sum(_covers(area, *point) for point in as_typed)
+    covered_if_swapped = sum(_covers(area, *point) for point in swapped)
+    if 2 * covered < len(entries) < 2 * covered_if_swapped:
         warnings.add(
             Message("easting and northing are swapped in the whole file, and were read the other way round")
         )
@@ -73,9 +71,10 @@ def to_degrees(entries: list[Entry], crs: "pyproj.CRS", warnings: Warnings) -> N
         if _covers(area, lon, lat):
             entry.lat, entry.lon = lat, lon
         elif _covers(area, *other):
-            entry.misplace(Message("easting and northing look swapped"))
+            entry.reject_position(Message("easting and northing look swapped"))
         else:
-            entry.misplace(Message("its position is outside the area of {crs}; check --crs", crs=crs.name))
+            text = Message("its position is outside the area of {crs}; check --crs", crs=crs.name)
+            entry.reject_position(text)
 
 
 def _covers(area: tuple[float, float, float, float] | None, lon: float, lat: float) -> bool:

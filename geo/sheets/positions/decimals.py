@@ -27,56 +27,54 @@ _ROWS_THAT_SHOW_A_SHAPE = 8
 _COMPACT, _STRIP = 2.5, 6
 
 
-def _is_lost(value: float) -> bool:
+def _lacks_point(value: float) -> bool:
     return value.is_integer() and 1000 <= abs(value) < 1e20
 
 
-def _readings(value: float, axis: Axis, span: Span) -> list[float]:
+def _candidates(value: float, axis: Axis, span: Span) -> list[float]:
     """Return every value in the span that moving the decimal point to the left gives."""
     moved = (
         float(f"{value!r}e-{places}") if abs(value) < 1e16 else value / 10**places for places in range(1, 23)
     )
-    return [
-        reading for reading in moved if 0.01 <= abs(reading) <= LIMIT[axis] and span[0] <= reading <= span[1]
-    ]
+    return [option for option in moved if 0.01 <= abs(option) <= LIMIT[axis] and span[0] <= option <= span[1]]
 
 
-def _nearest_reading(value: float, axis: Axis, centre: float) -> float:
-    readings = _readings(value, axis, (-LIMIT[axis], LIMIT[axis])) if _is_lost(value) else []
-    return min(readings, key=lambda reading: abs(reading - centre), default=value)
+def _nearest_candidate(value: float, axis: Axis, centre: float) -> float:
+    options = _candidates(value, axis, (-LIMIT[axis], LIMIT[axis])) if _lacks_point(value) else []
+    return min(options, key=lambda option: abs(option - centre), default=value)
 
 
 def _around(values: list[float]) -> Span:
-    """Return the span of the values, less any wild ones, and a little beyond."""
+    """Return the range of the values, without the lowest and highest tenth, plus a margin."""
     ordered = sorted(values)
-    wild = len(ordered) // 10
-    return ordered[wild] - _NEARBY_DEG, ordered[-1 - wild] + _NEARBY_DEG
+    trim = len(ordered) // 10
+    return ordered[trim] - _NEARBY_DEG, ordered[-1 - trim] + _NEARBY_DEG
 
 
-def sound_span(entries: list[Entry], axis: Axis) -> Span | None:
+def valid_span(entries: list[Entry], axis: Axis) -> Span | None:
     """Return where the well-formed values of an axis lie."""
-    sound = [value for entry in entries if abs(value := getattr(entry, axis)) <= LIMIT[axis] and value % 1]
-    return _around(sound) if sound else None
+    valid = [value for entry in entries if abs(value := getattr(entry, axis)) <= LIMIT[axis] and value % 1]
+    return _around(valid) if valid else None
 
 
 def likely_value(value: float, axis: Axis, span: Span | None) -> float | None:
     """Return the one value near the others that an out-of-range number gives with its point moved."""
-    readings = _readings(value, axis, span or (-LIMIT[axis], LIMIT[axis]))
-    return readings[0] if len(readings) == 1 or (readings and span is None and value % 1) else None
+    options = _candidates(value, axis, span or (-LIMIT[axis], LIMIT[axis]))
+    return options[0] if len(options) == 1 or (options and span is None and value % 1) else None
 
 
 def restore_points(entries: list[Entry], depot: Position | None, warnings: Warnings) -> None:
-    """Repair the numbers that have lost their point, where the evidence leaves one reading.
+    """Repair the numbers that have lost their decimal point, where only one value is plausible.
 
     Raises InputError if the whole file could be in two parts of the world.
     """
     _undo_thousands(entries)
-    lost = {axis: [entry for entry in entries if _is_lost(getattr(entry, axis))] for axis in _AXES}
+    lost = {axis: [entry for entry in entries if _lacks_point(getattr(entry, axis))] for axis in _AXES}
     if not any(lost.values()):
         return
     evidence = _Evidence(entries, depot)
     repairs: list[tuple[Entry, float, float]] = []
-    # Longitudes are seldom in doubt, and then show which latitudes are on land.
+    # Repair longitudes first: they are seldom ambiguous, and then show which latitudes are on land.
     for axis in reversed(_AXES):
         values = evidence.repairs(lost[axis], axis) if lost[axis] else {}
         repairs[:0] = [(entry, getattr(entry, axis), value) for entry, value in values.items()]
@@ -94,7 +92,7 @@ def restore_points(entries: list[Entry], depot: Position | None, warnings: Warni
 
 
 def _undo_thousands(entries: list[Entry]) -> None:
-    """Take `-80.631` for -80631 where most rows, such as `-349.012`, show that points part thousands."""
+    """Read `-80.631` as -80631 if most rows, such as `-349.012`, use the point as a thousands separator."""
 
     def is_grouped(entry: Entry, axis: Axis) -> bool:
         return abs(getattr(entry, axis)) > LIMIT["lon"] and bool(_GROUPED.fullmatch(entry.value(axis)))
@@ -104,15 +102,15 @@ def _undo_thousands(entries: list[Entry]) -> None:
         return
     for axis in _AXES:
         grouped = [entry for entry in entries if _GROUPED.fullmatch(entry.value(axis))]
-        # A column of ordinary decimals has a few numbers with three of them, too.
+        # Require a majority, since ordinary coordinates sometimes have exactly three decimals too.
         for entry in grouped if len(grouped) * 2 > len(entries) else ():
             setattr(entry, axis, float(re.sub(r"[.,]", "", entry.value(axis))))
 
 
 def _decimals_in(entry: Entry) -> list[int]:
     """Return how many decimals each of a row's well-formed numbers has."""
-    sound = (axis for axis in _AXES if not _is_lost(getattr(entry, axis)))
-    matches = (re.fullmatch(r"-?\d+[.,](\d+)", entry.value(axis)) for axis in sound)
+    valid = (axis for axis in _AXES if not _lacks_point(getattr(entry, axis)))
+    matches = (re.fullmatch(r"-?\d+[.,](\d+)", entry.value(axis)) for axis in valid)
     return [len(match[1]) for match in matches if match]
 
 
@@ -127,98 +125,92 @@ class _Evidence:
         is_usual = counts[usual] * 2 > counts.total() or counts.total() < _ROWS_THAT_SHOW_A_SHAPE
         self._decimals = usual if is_usual else 0
         """How many decimals most of the well-formed numbers have; 0 where they differ too much to tell."""
-        # Zeros at the end, or numbers of one length, show that no digit was dropped.
-        lost = [pair[1] for pair in self._typed.values() if _is_lost(pair[1])]
-        keeps_zeros = any(_is_lost(value) and value % 10 == 0 for p in self._typed.values() for value in p)
-        self._is_even = (
+        # Trailing zeros, or numbers of equal length, show that all had the same number of decimals.
+        lost = [pair[1] for pair in self._typed.values() if _lacks_point(pair[1])]
+        keeps_zeros = any(_lacks_point(v) and v % 10 == 0 for pair in self._typed.values() for v in pair)
+        self._fixed_decimals = (
             keeps_zeros or (len(counts) == 1 and not lost) or len({len(f"{v:.0f}") for v in lost}) == 1
         )
 
     def repairs(self, lost: list[Entry], axis: Axis) -> dict[Entry, float]:
-        """Return the value of each lost number that has only one."""
-        sound = sound_span(self._entries, axis)
-        spans = [sound] if sound else []
+        """Return the repaired value of each number that has exactly one plausible repair."""
+        valid = valid_span(self._entries, axis)
+        spans = [valid] if valid else []
         if self._depot:
             spans.append(_around([getattr(self._depot, axis)]))
         found = [self._within(lost, axis, span) for span in spans]
         if good := next((values for values in found if len(values) >= 0.9 * len(lost)), None):
             return good
         if len(lost) * 2 <= len(self._entries):
-            return found[0] if sound else {}
-        middle, is_as_guessed = self._middle
+            return found[0] if valid else {}
+        middle, is_as_guessed = self._centre
         centre = middle[_AXES.index(axis)]
         if len(nearby := self._within(lost, axis, _around([centre]))) >= 0.9 * len(lost):
-            # On the equator several readings are nearby, and only the equal decimals choose.
-            rest = [entry for entry in lost if entry not in nearby and is_as_guessed and self._is_even]
+            # Near the equator several candidates are close, so assume equal decimals on both axes.
+            rest = [entry for entry in lost if entry not in nearby and is_as_guessed and self._fixed_decimals]
             guesses = {entry: self._guess(entry)[_AXES.index(axis)] for entry in rest}
             return nearby | {entry: v for entry, v in guesses.items() if abs(v - centre) < _NEARBY_DEG}
-        # Places all over a country have no neighbourhood to go by.
+        # The places are spread over a country, so accept candidates in a much wider range.
         values = self._within(lost, axis, (centre - _CONTINENT_DEG, centre + _CONTINENT_DEG))
-        if axis == "lat" and is_as_guessed and not self._is_even:
+        if axis == "lat" and is_as_guessed and not self._fixed_decimals:
             values |= self._within_decimals(lost)
-        for entry in lost if is_as_guessed and self._is_even else ():
+        for entry in lost if is_as_guessed and self._fixed_decimals else ():
             guess = self._guess(entry)
             if is_inhabited(*guess) or not (entry in values or is_polar(guess[0])):
                 values[entry] = guess[_AXES.index(axis)]
         return values
 
     def _within(self, lost: list[Entry], axis: Axis, span: Span) -> dict[Entry, float]:
-        """Return the values of the numbers that have one reading in the span, or one that is plausible."""
+        """Return the repair of each number that has only one plausible candidate in the span."""
         values = {}
         for entry in lost:
             typed = getattr(entry, axis)
-            readings = _readings(typed, axis, span)
-            if len(readings) > 1 and axis == "lat" and not _is_lost(entry.lon):
-                readings = [lat for lat in readings if is_inhabited(lat, entry.lon)]
-            if (
-                len(readings) > 1
-                and self._is_even
-                and self._decimals
-                and self._decimals in _decimals_in(entry)
-            ):
-                readings = [value for value in readings if value == typed / 10**self._decimals] or readings
-            if len(readings) > 1 and span[1] - span[0] < _CONTINENT_DEG:
+            options = _candidates(typed, axis, span)
+            if len(options) > 1 and axis == "lat" and not _lacks_point(entry.lon):
+                options = [lat for lat in options if is_inhabited(lat, entry.lon)]
+            knows_decimals = self._fixed_decimals and self._decimals
+            if len(options) > 1 and knows_decimals and self._decimals in _decimals_in(entry):
+                options = [value for value in options if value == typed / 10**self._decimals] or options
+            if len(options) > 1 and span[1] - span[0] < _CONTINENT_DEG:
                 # Near the equator, -1.42 and -0.142 are both nearby, but only one is among the others.
                 margin = _NEARBY_DEG - _SAME_TOWN_DEG
-                readings = [value for value in readings if span[0] + margin <= value <= span[1] - margin]
-            if len(readings) == 1:
-                values[entry] = readings[0]
+                options = [value for value in options if span[0] + margin <= value <= span[1] - margin]
+            if len(options) == 1:
+                values[entry] = options[0]
         return values
 
     def _within_decimals(self, lost: list[Entry]) -> dict[Entry, float]:
-        """Return the latitudes that have one reading on land with no more decimals than any longitude has."""
-        rows = [entry for entry in lost if not _is_lost(entry.lon)]
+        """Return the latitudes that have one candidate on land with no more decimals than the longitudes."""
+        rows = [entry for entry in lost if not _lacks_point(entry.lon)]
         most = max((len(repr(entry.lon).partition(".")[2]) for entry in rows), default=0)
-        readings = {
+        options = {
             entry: [
                 lat for places in range(1, most + 1) if is_inhabited(lat := entry.lat / 10**places, entry.lon)
             ]
             for entry in rows
         }
-        # Where many rows have no such reading, the latitudes did have more decimals.
-        if sum(not found for found in readings.values()) * 10 > len(rows):
+        # If many rows have no such candidate, the latitudes did have more decimals.
+        if sum(not found for found in options.values()) * 10 > len(rows):
             return {}
-        return {entry: found[0] for entry, found in readings.items() if len(found) == 1}
+        return {entry: found[0] for entry, found in options.items() if len(found) == 1}
 
     def _guess(self, entry: Entry) -> tuple[float, float]:
-        """Return a row with the decimals of its well-formed number, or else the fewest that are in range."""
+        """Guess a row's (lat, lon), using the file's usual decimals, or else the fewest that are in range."""
         lat, lon = self._typed[entry]
-        places = 1 if _is_lost(lat) and _is_lost(lon) else self._decimals or 1
+        places = 1 if _lacks_point(lat) and _lacks_point(lon) else self._decimals or 1
         while any(
-            _is_lost(v) and abs(v) > LIMIT[a] * 10**places for v, a in zip((lat, lon), _AXES, strict=True)
+            _lacks_point(v) and abs(v) > LIMIT[a] * 10**places for v, a in zip((lat, lon), _AXES, strict=True)
         ):
             places += 1
-        return lat / 10**places if _is_lost(lat) else lat, lon / 10**places if _is_lost(lon) else lon
+        return lat / 10**places if _lacks_point(lat) else lat, lon / 10**places if _lacks_point(lon) else lon
 
     @cached_property
-    def _middle(self) -> tuple[tuple[float, float], bool]:
-        """Where the file is, and whether that is where equal decimals put it."""
-        rows = [entry for entry, pair in self._typed.items() if any(map(_is_lost, pair))]
+    def _centre(self) -> tuple[tuple[float, float], bool]:
+        """The likely centre of the file's positions, and whether it is the median of the `_guess` results."""
+        rows = [entry for entry, pair in self._typed.items() if any(map(_lacks_point, pair))]
         lat, lon = (median_low(values) for values in zip(*map(self._guess, rows), strict=True))
-        lat_moves, lon_moves = (
-            (1, 0.1, 0.01, 10) if sum(_is_lost(self._typed[e][axis]) for e in rows) * 2 > len(rows) else (1,)
-            for axis in (0, 1)
-        )
+        damaged = (sum(_lacks_point(self._typed[entry][axis]) for entry in rows) for axis in (0, 1))
+        lat_moves, lon_moves = ((1, 0.1, 0.01, 10) if count * 2 > len(rows) else (1,) for count in damaged)
         places = []
         if is_inhabited(lat, lon):
             if lat_moves == lon_moves:
@@ -233,7 +225,7 @@ class _Evidence:
         elif self._elongation(places[0]) > _STRIP:
             places += compact
         places = places or every_place
-        # A file that is swapped too is turned round afterwards.
+        # Also accept a centre with swapped axes, which `locating` swaps back later.
         likely = [
             place
             for place in places
@@ -260,19 +252,19 @@ class _Evidence:
     def _elongation(self, place: tuple[float, float]) -> float:
         """Return how many times longer than wide the rows' area is, if it is near a place; NaN for few rows.
 
-        A point in the wrong place stretches a town to ten times its length.
+        A misplaced decimal point stretches a town tenfold along one axis.
         """
         spreads = []
         for index, (axis, centre) in enumerate(zip(_AXES, place, strict=True)):
             typed = {pair[index] for pair in self._typed.values()}
             if len(typed) < _ROWS_THAT_SHOW_A_SHAPE:
                 return math.nan
-            near = sorted(_nearest_reading(value, axis, centre) for value in typed)
+            near = sorted(_nearest_candidate(value, axis, centre) for value in typed)
             spreads.append(near[-1 - len(near) // 10] - near[len(near) // 10])
         return max(spreads) / max(min(spreads), 1e-9)
 
     def _has_usual_decimals(self, entry: Entry) -> bool:
         pairs = zip(self._typed[entry], self._guess(entry), strict=True)
         return bool(self._decimals) and any(
-            _is_lost(typed) and guess == typed / 10**self._decimals for typed, guess in pairs
+            _lacks_point(typed) and guess == typed / 10**self._decimals for typed, guess in pairs
         )

@@ -1,7 +1,7 @@
-"""Where people live, roughly. It only serves to choose between readings of a damaged position."""
+"""A rough map of inhabited land, used only to choose between possible repairs of a damaged position."""
 
-# South, north, west and east, in degrees. The boxes follow the coast most closely where a misplaced point
-# takes a position: off the north-east of Brazil, and in the Gulf of Guinea.
+# South, north, west and east, in degrees. The boxes follow the coast most closely where a misplaced decimal
+# point tends to put a position: off the north-east of Brazil, and in the Gulf of Guinea.
 _INHABITED = (
     # South America, from the south
     (-56, -40, -76, -62),
@@ -56,7 +56,7 @@ def is_inhabited(lat: float, lon: float) -> bool:
 
 
 def is_polar(lat: float) -> bool:
-    """Tell whether a latitude is beyond the last towns."""
+    """Tell whether a latitude is too far north or south for any town."""
     return not -56 <= lat <= 72
 
 

@@ -1,4 +1,4 @@
-"""Reading the positions of a table: cell by cell, then what only the whole column can show."""
+"""Reading a table's positions: first cell by cell, then repairs that need the whole column."""
 
 import re
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from geo.errors import InputError
 from geo.messages import Message
-from geo.sheets.columns.headers import header_words, ideas
+from geo.sheets.columns.headers import header_words, keywords_of
 from geo.sheets.options import ReadOptions
 from geo.sheets.positions import decimals
 from geo.sheets.positions.coordinates import (
@@ -35,7 +35,7 @@ _DECIMAL = re.compile(r"-?\d{1,3}[.,]\d{1,20}", re.ASCII)
 def locate(
     table: Table, entries: list[Entry], chosen: Mapping[str, str], options: ReadOptions, warnings: Warnings
 ) -> None:
-    """Place the entries. One whose cells are empty stays unplaced, without a problem: it may be geocoded."""
+    """Set each entry's position. One with empty cells is not rejected, since it may be geocoded later."""
     crs = crs_of(table, options.crs, warnings)
     projected = bool(crs and crs.is_projected)
     by_user = bool(chosen.get("lat") or chosen.get("lon"))
@@ -86,7 +86,7 @@ def _pair(entry: Entry, text: str, projected: bool, warnings: Warnings) -> Pair 
 def _read(entry: Entry, prefer_pair: bool, projected: bool, warnings: Warnings) -> None:
     lat_text, lon_text, whole = entry.value("lat"), entry.value("lon"), entry.value("position")
     if not (whole or projected or entry.overflows) and all(map(_DECIMAL.fullmatch, (lat_text, lon_text))):
-        # By far the most usual row, read the quick way.
+        # Fast path for the usual row: two plain decimal numbers.
         entry.lat, entry.lon = float(lat_text.replace(",", ".")), float(lon_text.replace(",", "."))
         entry.placed = True
         return
@@ -122,7 +122,7 @@ def _read(entry: Entry, prefer_pair: bool, projected: bool, warnings: Warnings) 
 
 
 def _read_link(entry: Entry) -> None:
-    """Place a row that has no position, or 0,0, by a link to a map in any of its cells."""
+    """Locate a row that has no position, or 0,0, by a map link in any of its cells."""
     for text in filter(is_link, (entry.value("position"), *entry.extra.values())):
         with suppress(InputError):
             position = parse_position(text)
@@ -133,7 +133,7 @@ def _read_link(entry: Entry) -> None:
 def _prefers_one_cell(
     table: Table, entries: list[Entry], chosen: Mapping[str, str], projected: bool, warnings: Warnings
 ) -> bool:
-    """Choose between the latitude and longitude columns and a geometry beside them, and compare the two."""
+    """Tell whether to read the position column instead of `lat` and `lon`. Warn where they disagree."""
     if "position" not in table.columns or not {"lat", "lon"} <= table.columns.keys():
         return "position" in table.columns
     if chosen.keys() & {"lat", "lon", "position"}:
@@ -151,12 +151,10 @@ def _prefers_one_cell(
             compared += 1
             if abs(y - lat) + abs(x - lon) > _AGREE_DEG:
                 swapped += abs(y - lon) + abs(x - lat) < _AGREE_DEG
-                at_sea += _is_impossible(y, x)
+                at_sea += _seems_swapped(y, x)
                 apart.append(entry)
-    columns, geometry = (
-        short(f"{table.header_of('lat')}, {table.header_of('lon')}"),
-        short(table.header_of("position")),
-    )
+    columns = short(f"{table.header_of('lat')}, {table.header_of('lon')}")
+    geometry = short(table.header_of("position"))
     is_swapped = swapped * 2 > compared
     prefer = at_sea * 2 <= compared if is_swapped else is_geometry
     used, other = (geometry, columns) if prefer else (columns, geometry)
@@ -177,8 +175,8 @@ def _prefers_one_cell(
 
 
 def _refuse_metres(table: Table, placed: list[Entry]) -> None:
-    """Raise InputError for UTM and its like, before they can pass for degrees without a point."""
-    on_a_grid = bool(ideas(table.header_of("lon")) & {"x", "east", "utm"})
+    """Raise InputError for projected coordinates, which could be mistaken for degrees without a point."""
+    is_xy = bool(keywords_of(table.header_of("lon")) & {"x", "east", "utm"})
 
     def is_metres(entry: Entry) -> bool:
         low, high = sorted((entry.lat, entry.lon))
@@ -186,7 +184,7 @@ def _refuse_metres(table: Table, placed: list[Entry]) -> None:
             # An easting such as `673.200`.
             return 180 < low < 900 and 1_000_000 < high <= 10_000_000
         is_utm = low > 0 and high <= 10_000_000 and any(100_000 <= value <= 900_000 for value in (low, high))
-        return is_utm or bool(low % 1 or high % 1) or (on_a_grid and max(abs(low), abs(high)) < 20_040_000)
+        return is_utm or bool(low % 1 or high % 1) or (is_xy and max(abs(low), abs(high)) < 20_040_000)
 
     metres = [entry for entry in placed if is_metres(entry)]
     if len(metres) * 2 > len(placed):
@@ -205,23 +203,20 @@ def _sign_from_headers(table: Table, placed: list[Entry]) -> None:
     """Under `Latitude (S)` or `Longitude Oeste`, people leave out the minus."""
     for axis in _AXIS_NAMES:
         sides = {hemisphere(word) for word in header_words(table.header_of(axis))[1:]}
-        if (
-            (axis, -1) in sides
-            and (axis, 1) not in sides
-            and all(getattr(entry, axis) >= 0 for entry in placed)
-        ):
+        says_negative = (axis, -1) in sides and (axis, 1) not in sides
+        if says_negative and all(getattr(entry, axis) >= 0 for entry in placed):
             for entry in placed:
                 setattr(entry, axis, -getattr(entry, axis))
 
 
-def _is_impossible(lat: float, lon: float) -> bool:
-    """Tell whether only swapping the two numbers gives a place."""
+def _seems_swapped(lat: float, lon: float) -> bool:
+    """Tell whether a position is out of range or in the open ocean in a way that suggests swapped axes."""
     return (90 < abs(lat) <= 180 and abs(lon) <= 90) or in_open_ocean(lat, lon)
 
 
 def _unswap_file(placed: list[Entry], warnings: Warnings) -> None:
-    wrong = [entry for entry in placed if _is_impossible(entry.lat, entry.lon)]
-    right = sum(_is_impossible(entry.lon, entry.lat) for entry in placed)
+    wrong = [entry for entry in placed if _seems_swapped(entry.lat, entry.lon)]
+    right = sum(_seems_swapped(entry.lon, entry.lat) for entry in placed)
     if len(wrong) * 2 <= len(placed):
         return
     # Rows that are plainly right, such as a depot that was typed in later, stay as they are.
@@ -237,11 +232,11 @@ def _unswap_file(placed: list[Entry], warnings: Warnings) -> None:
 
 def _check_ranges(placed: list[Entry]) -> None:
     wrong = [entry for entry in placed if abs(entry.lat) > LIMIT["lat"] or abs(entry.lon) > LIMIT["lon"]]
-    spans = {axis: decimals.sound_span(placed, axis) for axis in _AXIS_NAMES} if wrong else {}
+    spans = {axis: decimals.valid_span(placed, axis) for axis in _AXIS_NAMES} if wrong else {}
     for entry in wrong:
         lats = spans["lat"]
-        if _is_impossible(entry.lat, entry.lon) and lats and lats[0] <= entry.lon <= lats[1]:
-            entry.misplace(looks_swapped(entry.lon, entry.lat), "swapped")
+        if _seems_swapped(entry.lat, entry.lon) and lats and lats[0] <= entry.lon <= lats[1]:
+            entry.reject_position(looks_swapped(entry.lon, entry.lat), "swapped")
             continue
         for axis, name in _AXIS_NAMES.items():
             value = getattr(entry, axis)
@@ -250,7 +245,7 @@ def _check_ranges(placed: list[Entry]) -> None:
                 problem = Message('{axis} "{text}" is out of range', axis=name, text=text)
                 if (likely := decimals.likely_value(value, axis, spans[axis])) is not None:
                     problem = Message("{problem}; did you mean {value}?", problem=problem, value=likely)
-                entry.misplace(problem)
+                entry.reject_position(problem)
 
 
 def looks_swapped(lat: float, lon: float) -> Message:

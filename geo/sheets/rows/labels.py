@@ -1,4 +1,4 @@
-"""What the name of a sheet or folder, or a heading between rows, says about the rows under it."""
+"""Reading the rep, week and weekday from a sheet's or folder's name, or from a heading between rows."""
 
 import re
 from collections import defaultdict
@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from geo.clients import WEEKDAYS
-from geo.sheets.columns.fields import claims
-from geo.sheets.columns.headers import ideas
+from geo.sheets.columns.fields import field_matches
+from geo.sheets.columns.headers import keywords_of
 from geo.sheets.rows.roles import role_of
 from geo.sheets.values.cells import LONGEST_VALUE, fold, parses, words
 from geo.sheets.values.dates import without_dates
@@ -16,7 +16,7 @@ from geo.sheets.values.weekdays import day_named, day_words, parse_weekdays
 Path = tuple[str, ...]
 
 _WEEK = re.compile(r"\b(?:semana|week|sem|s|w) ?0?([1-9]\d?)\b|\b([1-9])a semana\b")
-_NO_NEWS = frozenset(("route", "client", "visit", "day", "week", "weekday", "delivery", "place", "east", "y"))
+_GENERIC_KEYWORDS = {"route", "client", "visit", "day", "week", "weekday", "delivery", "place", "east", "y"}
 
 
 class Label(NamedTuple):
@@ -28,7 +28,7 @@ class Label(NamedTuple):
 
 
 def read_label(text: str) -> Label:
-    """Split a name into its weekdays, its week and the other words that say something."""
+    """Split a name into its weekdays, its week and the remaining words, without generic ones like `rota`."""
     text = text[:LONGEST_VALUE].replace("_", " ")
     plain = without_dates(fold(text))
     week = _WEEK.search(plain)
@@ -40,7 +40,7 @@ def read_label(text: str) -> Label:
         if (len(term) > 2 or term[0].isdigit()) and (day := day_named(term)) is not None
     }
     weekday = "/".join(WEEKDAYS[day] for day in sorted(set(named.values())))
-    rest = {term for term in terms if term not in named and ideas(term) - _NO_NEWS}
+    rest = {term for term in terms if term not in named and keywords_of(term) - _GENERIC_KEYWORDS}
     if len(named) > 1 and parses(parse_weekdays, plain):
         weekday, rest = "/".join(parse_weekdays(plain)), set()
     kept = [word for word in re.split(r"[\s\-–—:/()]+", text) if rest & set(words(word))]
@@ -50,7 +50,7 @@ def read_label(text: str) -> Label:
 def read_heading(text: str) -> dict[str, str]:
     """Return the fields that a row of one cell sets for those below: `TERÇA-FEIRA`, `Vendedor: Ana`."""
     key, _, value = (part.strip() for part in text.partition(":"))
-    if value and "rep" in claims(key) and not claims(key)["rep"].tentative:
+    if value and "rep" in field_matches(key) and not field_matches(key)["rep"].tentative:
         return {"rep": value}
     label = read_label(text)
     found = {"weekday": label.weekday, "week": label.week}
@@ -58,14 +58,14 @@ def read_heading(text: str) -> dict[str, str]:
 
 
 def read_paths(paths: Iterable[Path]) -> dict[Path, dict[str, str]]:
-    """Return the fields that each sheet, or each nest of folders, gives its rows."""
+    """Return the fields that each sheet name, or each path of folders, sets for its rows."""
     labels = {path: [read_label(name) for name in path] for path in set(paths)}
     # On its own, `Mar` may be March and `Quinta do Sol` a district.
-    several = len({label.weekday for nest in labels.values() for label in nest} - {""}) > 1
-    weeks = {label.week for nest in labels.values() for label in nest} - {""}
+    several = len({label.weekday for parts in labels.values() for label in parts} - {""}) > 1
+    weeks = {label.week for parts in labels.values() for label in parts} - {""}
     fields: dict[Path, dict[str, str]] = {path: {} for path in labels}
-    for path, nest in labels.items():
-        for name, label in zip(path, nest, strict=True):
+    for path, parts in labels.items():
+        for name, label in zip(path, parts, strict=True):
             if label.weekday and (several or not (label.rest or "mar" in words(name))):
                 fields[path]["weekday"] = label.weekday
             if label.week and len(weeks) > 1:
@@ -77,7 +77,7 @@ def read_paths(paths: Iterable[Path]) -> dict[Path, dict[str, str]]:
 
 
 def _name_reps(labels: dict[Path, list[Label]], fields: dict[Path, dict[str, str]]) -> None:
-    """Where one weekday comes up in several places, what tells them apart is the rep."""
+    """If several sheets or folders have the same weekday, read the rest of their names as the rep."""
     dated = [path for path in labels if "weekday" in fields[path]]
     rests = {path: [label.rest for label in labels[path] if label.rest] for path in labels}
     common = set.intersection(*(set(rests[path]) for path in dated)) if dated else set()

@@ -1,4 +1,4 @@
-"""From a table laid out for people to one entry per place: headings, totals, and what is written once."""
+"""Turning table rows into entries: applying headings, skipping totals and notes, and filling down."""
 
 import re
 from collections import Counter
@@ -46,9 +46,9 @@ def entries_of(
     *,
     reps_may_be_empty: bool,
 ) -> list[Entry]:
-    """Return the table's places. `given` holds the fields that the sheet's name sets for all its rows."""
+    """Return the table's entries. `given` holds the fields that the sheet's name sets for all its rows."""
     ticked = {} if "weekday" in turned_off else _tick_columns(table, warnings)
-    taken = set(table.columns.values()) - table.carried | set(ticked)
+    taken = set(table.columns.values()) - table.also_extra | set(ticked)
     if "type" in table.columns and not all(map(role_of, set(contents.filled(table, table.columns["type"])))):
         taken.discard(table.columns["type"])
     named = table.header.cells if table.header else []
@@ -72,7 +72,7 @@ def entries_of(
             if heading and not (heading.get("weekday") == "sunday" and entries and "weekday" not in headings):
                 headings |= heading
                 continue
-            if _is_furniture(table, row, entries, warnings):
+            if _is_non_data_row(table, row, entries, warnings):
                 continue
         cells = row.cells
         entry = Entry(
@@ -100,7 +100,7 @@ def entries_of(
         warnings.add(
             Message("headings between the rows gave these fields: {fields}", fields=", ".join(headings))
         )
-    if table.grid.headers is None and not table.own_from:
+    if table.grid.headers is None and not table.is_our_workbook:
         _fill_down(entries, warnings, reps_may_be_empty=reps_may_be_empty)
     return entries
 
@@ -117,24 +117,24 @@ def _heading(row: Row, dates: bool = False) -> dict[str, str]:
     return read_heading(first)
 
 
-def _is_furniture(table: Table, row: Row, above: list[Entry], warnings: Warnings) -> bool:
+def _is_non_data_row(table: Table, row: Row, above: list[Entry], warnings: Warnings) -> bool:
     """Tell whether a row is a title, a repeated header, a row of units, a total or a note."""
     spot = [row.cells[table.columns[name]] for name in ("lat", "lon", "position") if name in table.columns]
     text = " ".join(row.cells).lower()
-    if any(map(text.__contains__, _TOTAL_WORDS)) and _is_total(row) and not _is_place(spot, above):
+    if any(map(text.__contains__, _TOTAL_WORDS)) and _is_total(row) and not _is_real_position(spot, above):
         warnings.add_for(_bare(row), Message("it is a row of totals, and was not read"))
         return True
     if _DIGIT.search("".join(spot)):
         return False
-    said = [cell for cell in row.cells if not is_blank(cell)]
-    if not said or (table.header and _repeats(row, table.header)):
+    used = [cell for cell in row.cells if not is_blank(cell)]
+    if not used or (table.header and _repeats(row, table.header)):
         return True
-    if not above and all(_UNIT.fullmatch(fold(cell)) for cell in said):
+    if not above and all(_UNIT.fullmatch(fold(cell)) for cell in used):
         return True
-    is_title = not above and not table.header and len(said) * 2 <= max(2, len(row.cells))
-    is_note = len(said) == 1 and (_NOTE.match(fold(said[0])) or any(said[0] in t.cells for t in table.titles))
+    is_title = not above and not table.header and len(used) * 2 <= max(2, len(row.cells))
+    is_note = len(used) == 1 and (_NOTE.match(fold(used[0])) or any(used[0] in t.cells for t in table.titles))
     if is_title or is_note:
-        warnings.add_for(_bare(row), Message('the note "{text}" was not read', text=short(said[0])))
+        warnings.add_for(_bare(row), Message('the note "{text}" was not read', text=short(used[0])))
     return bool(is_title or is_note)
 
 
@@ -147,7 +147,7 @@ def _repeats(row: Row, header: Row) -> bool:
     return same * 2 > sum(map(bool, header.cells)) and same > 1
 
 
-def _is_place(spot: list[str], above: list[Entry]) -> bool:
+def _is_real_position(spot: list[str], above: list[Entry]) -> bool:
     """Tell whether the cells are a position of their own, and not the sum or mean of those above."""
     if not any(parses(parse_position, text) for text in ("; ".join(spot[:2]), *spot[-1:])):
         return False
@@ -161,8 +161,8 @@ def _is_place(spot: list[str], above: list[Entry]) -> bool:
 
 def _is_total(row: Row) -> bool:
     """Tell `Total geral` and `Total segunda` from a client called `Total Bebidas`."""
-    said = [cell[:LONGEST_VALUE] for cell in row.cells]
-    text = " ".join(word for cell in said if contents.has_letters(cell) for word in words(cell))
+    used = [cell[:LONGEST_VALUE] for cell in row.cells]
+    text = " ".join(word for cell in used if contents.has_letters(cell) for word in words(cell))
     if flipped := re.fullmatch(r"(.+) (total)", text):
         text = f"total {flipped[1]}"
     total = _TOTAL.fullmatch(text)
@@ -195,23 +195,24 @@ def _tick_columns(table: Table, warnings: Warnings) -> dict[int, str]:
 
 
 def _fill_down(entries: list[Entry], warnings: Warnings, *, reps_may_be_empty: bool) -> None:
-    """Give rows the rep, week, weekday and route that are written once above them."""
+    """Fill empty rep, week, weekday and route cells from above, where each is written once per block."""
     bases = {entry for entry in entries if role_of(entry.value("type")) in ("depot", "home")}
     filled = []
-    if _is_outline(entries, bases, "rep", ()) and (
+    if _heads_blocks(entries, bases, "rep", ()) and (
         not reps_may_be_empty or _has_a_block_per_rep(entries, bases)
     ):
         # A single depot under the last rep's clients is everyone's.
         _fill(entries, "rep", bases if len(bases) == 1 else set())
         filled.append("rep")
-    # An empty week means every week, unless the weekdays are written once too.
-    if _is_outline(entries, bases, "week", ("rep",)) and _is_outline(entries, bases, "weekday", None):
+    # An empty week means every week, so fill it down only if the weekdays are filled down too.
+    if _heads_blocks(entries, bases, "week", ("rep",)) and _heads_blocks(entries, bases, "weekday", None):
         _fill(entries, "week", bases)
         filled.append("week")
-    if _is_outline(entries, bases, "weekday", ("rep", "week")):
+    if _heads_blocks(entries, bases, "weekday", ("rep", "week")):
         _fill(entries, "weekday", bases)
         filled.append("weekday")
-    if _is_outline(entries, bases, "route", ("rep", "week", "weekday")) and _starts_blocks(entries, "route"):
+    routes = sum(bool(entry.value("route")) for entry in entries)
+    if routes > 1 and _heads_blocks(entries, bases, "route", ("rep", "week", "weekday")):
         _fill(entries, "route", bases)
         filled.append("route")
     for name in filled:
@@ -220,8 +221,8 @@ def _fill_down(entries: list[Entry], warnings: Warnings, *, reps_may_be_empty: b
         )
 
 
-def _is_outline(entries: list[Entry], bases: set[Entry], name: str, within: tuple[str, ...] | None) -> bool:
-    """Tell whether a field heads blocks of rows: many cells are empty, and no block repeats the last."""
+def _heads_blocks(entries: list[Entry], bases: set[Entry], name: str, within: tuple[str, ...] | None) -> bool:
+    """Tell whether a field is written once per block: many cells are empty, and adjacent blocks differ."""
     if not entries or name not in entries[0].cells:
         return False
     if not any(map(is_blank, {entry.cells.get(name, "") for entry in entries})):
@@ -252,13 +253,9 @@ def _has_a_block_per_rep(entries: list[Entry], bases: set[Entry]) -> bool:
     return 1 < len(set(reps)) == len(reps)
 
 
-def _starts_blocks(entries: list[Entry], name: str) -> bool:
-    return sum(bool(entry.value(name)) for entry in entries) > 1
-
-
-def _fill(entries: list[Entry], name: str, spared: set[Entry]) -> None:
+def _fill(entries: list[Entry], name: str, skipped: set[Entry]) -> None:
     above = ""
     for entry in entries:
         above = entry.value(name) or above
-        if entry not in spared:
+        if entry not in skipped:
             entry.cells[name] = above

@@ -1,4 +1,4 @@
-"""From placed entries to listings, with a warning where rows contradict each other."""
+"""Building listings from entries, and warning where rows contradict each other."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
@@ -22,16 +22,16 @@ T = TypeVar("T")
 _ANY_TIME = OpeningHours(())
 
 
-def give_ids(entries: list[Entry]) -> None:
-    """Keep each id as typed. A row without one goes by its number, unless that is another's id."""
+def assign_ids(entries: list[Entry]) -> None:
+    """Keep each id as typed. A row without one gets its row number, or `row-N` if that id is taken."""
     typed = {entry.cells.get("id") for entry in entries}
     for entry in entries:
         number = f"{entry.sheet}:{entry.row}" if entry.sheet else str(entry.row)
         entry.id = entry.cells.get("id") or (f"row-{number}" if number in typed else number)
 
 
-def give_keys(entries: list[Entry]) -> None:
-    """Settle which rows are the same client."""
+def assign_keys(entries: list[Entry]) -> None:
+    """Set `client_key`, which is equal in all the rows of one client."""
     clients = [entry for entry in entries if entry.kind == "client" and entry.placed]
     mentions = [Mention(e.cells.get("id", ""), e.cells.get("name", ""), e.lat, e.lon) for e in clients]
     for entry, key in zip(clients, client_keys(mentions), strict=True):
@@ -47,12 +47,12 @@ def _attempt(entry: Entry, read: Callable[..., T], *cells: object, otherwise: T)
 
 
 def listing_of(entry: Entry, schedule: Schedule, warnings: Warnings) -> Listing | None:
-    """Return what a row says, or None if it has a problem."""
+    """Return the entry as a listing, or None if it has a problem."""
     problems = entry.problems
     days: tuple[str, ...] = _attempt(entry, schedule.weekdays, entry, otherwise=())
     weeks: tuple[int, ...] = _attempt(entry, schedule.weeks, entry, otherwise=())
     if entry.kind != "client":
-        # Whatever else stands beside a depot, it serves every day.
+        # A depot or home with an unreadable day or week is not rejected: it serves every day.
         entry.problems = problems
     hours = _ANY_TIME
     if not entry.cells.keys().isdisjoint(HOURS):
@@ -100,7 +100,7 @@ def _allowed_days(
     try:
         allowed = parse_weekdays(text, schedule.numbers)
     except InputError as error:
-        # Only rebalancing needs these, so the visit goes ahead.
+        # Only rebalancing needs the allowed days, so the row is still planned.
         warnings.add_for(entry, Message("its allowed days were not read: {problem}", problem=error.args[0]))
         return days
     if entry.kind == "client" and any(day not in allowed for day in days):
@@ -122,7 +122,7 @@ def check_ids(clients: dict[Entry, Listing], warnings: Warnings) -> None:
         earlier = [
             first_on_day.setdefault((listing.id, *route[:-1]), listing) for route in _routes_of(listing)
         ]
-        twin = next((other for other in earlier if other is not listing), None)
+        duplicate = next((other for other in earlier if other is not listing), None)
         if not same_spot(first, listing):
             text = Message(
                 'id "{id}" is repeated: row {number} has it at another place; give each its own',
@@ -130,11 +130,11 @@ def check_ids(clients: dict[Entry, Listing], warnings: Warnings) -> None:
                 number=first.row,
             )
             warnings.add_for(entry, text)
-        elif twin:
+        elif duplicate:
             text = Message(
                 'id "{id}" is repeated: row {number} has it on the same day, so it is visited twice',
                 id=short(entry.id),
-                number=twin.row,
+                number=duplicate.row,
             )
             warnings.add_for(entry, text)
 
@@ -150,14 +150,14 @@ def check_orders(clients: dict[Entry, Listing], warnings: Warnings) -> None:
     unordered = []
     for entry, listing in clients.items():
         if "previous_order" in entry.extra and entry.extra.get("note") and not entry.extra.get("leg_km"):
-            continue  # In a visits.xlsx, a row that was left out keeps its place in the earlier route.
+            continue  # In a visits.xlsx, an unplanned row keeps its old stop number, which may repeat.
         if listing.order is None:
             unordered.append(entry)
             continue
-        slot = listing.rep, listing.weeks, listing.weekdays, listing.route, listing.vehicle
-        if slot not in routes_of:
-            routes_of[slot] = [row_by_order[route] for route in _routes_of(listing)]
-        firsts = [rows.setdefault(listing.order, entry.row) for rows in routes_of[slot]]
+        key = listing.rep, listing.weeks, listing.weekdays, listing.route, listing.vehicle
+        if key not in routes_of:
+            routes_of[key] = [row_by_order[route] for route in _routes_of(listing)]
+        firsts = [rows.setdefault(listing.order, entry.row) for rows in routes_of[key]]
         if earlier := next((row for row in firsts if row != entry.row), None):
             text = Message(
                 "order {order} is repeated: row {number} has it too, and goes first",
@@ -167,12 +167,10 @@ def check_orders(clients: dict[Entry, Listing], warnings: Warnings) -> None:
             warnings.add_for(entry, text)
     for entry in unordered:
         if typed := entry.value("order"):
-            warnings.add_for(
-                entry,
-                Message(
-                    'order "{text}" is not a number, so it goes last in today\'s route', text=short(typed)
-                ),
+            text = Message(
+                'order "{text}" is not a number, so it goes last in today\'s route', text=short(typed)
             )
+            warnings.add_for(entry, text)
         elif any(route in row_by_order for route in _routes_of(clients[entry])):
             warnings.add_for(entry, Message("order is missing, so it goes last in today's route"))
 
@@ -195,7 +193,7 @@ def check_routes(clients: dict[Entry, Listing], warnings: Warnings) -> None:
 
 
 def routes_differ(listings: Iterable[Listing]) -> bool:
-    """Tell whether some rep's day has several routes. Rows of every week meet those of each week."""
+    """Tell whether some rep's day has several routes. A row without a week counts in every week."""
     routes: dict[object, dict[int | None, set[str | None]]] = defaultdict(lambda: defaultdict(set))
     for row in {(row.rep, row.weeks, row.weekdays, row.route): row for row in listings}.values():
         for week, weekday in row.days:

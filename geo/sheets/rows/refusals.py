@@ -1,4 +1,4 @@
-"""The rows that are not planned, and the files that are refused for them."""
+"""Reporting skipped rows, and refusing a file that cannot be planned."""
 
 from functools import reduce
 from shlex import quote
@@ -18,7 +18,7 @@ def problems_of(entry: Entry) -> Message:
     )
 
 
-def set_aside(entry: Entry, schedule: Schedule) -> SkippedRow:
+def as_skipped_row(entry: Entry, schedule: Schedule) -> SkippedRow:
     """Return a row that is not planned, with cells that mean the same in visits.xlsx as in this file."""
     cells = entry.cells | schedule.in_words(entry)
     if cells.get("type") or entry.kind != "client":
@@ -36,7 +36,7 @@ def set_aside(entry: Entry, schedule: Schedule) -> SkippedRow:
 
 
 def refuse_if_all_inactive(active: list[Entry], inactive: list[Entry], columns: dict[str, str]) -> None:
-    """Raise InputError if the status leaves nobody to visit. It is then likely that of an order."""
+    """Raise InputError if every client is inactive. The column then likely holds the status of orders."""
     if inactive and all(entry.kind != "client" for entry in active):
         raise InputError(
             Message(
@@ -46,9 +46,9 @@ def refuse_if_all_inactive(active: list[Entry], inactive: list[Entry], columns: 
         )
 
 
-def _blame_depot(depot: Entry, columns: dict[str, str]) -> Message:
-    """Return the first line of the error. A depot that mirrors the clients may be the one that is right."""
-    if depot.slip == "swapped":
+def _depot_error(depot: Entry, columns: dict[str, str]) -> Message:
+    """Return the error's first line. If the depot looks swapped, it may be the clients that are."""
+    if depot.typo == "swapped":
         fix = Message("swap them")
         if {"lat", "lon"} <= columns.keys():
             lat, lon = quote("lat=" + columns["lon"]), quote("lon=" + columns["lat"])
@@ -57,7 +57,7 @@ def _blame_depot(depot: Entry, columns: dict[str, str]) -> Message:
             "either the depot or the whole file is swapped; correct the depot, or if it is right, {fix}",
             fix=fix,
         )
-    if depot.slip == "sign":
+    if depot.typo == "sign":
         return Message("either the depot or the whole file has a wrong sign; correct the one that has")
     return Message("the depot cannot be used; correct it, or pass --depot=LAT,LON")
 
@@ -68,7 +68,7 @@ def refuse_if_unplannable(
     """Raise InputError, with every problem, if nothing can be planned or the depot is in doubt."""
     faulty = [entry for entry in entries if entry.problems]
     if depot := next((entry for entry in faulty if entry.kind == "depot"), None):
-        headline = _blame_depot(depot, columns)
+        headline = _depot_error(depot, columns)
     elif conflicts:
         headline = Message("its depots or homes contradict each other")
     elif not has_clients:

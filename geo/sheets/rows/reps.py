@@ -1,11 +1,11 @@
-"""Who drives which route: one spelling for each rep, and the routes that the other fields do not show."""
+"""Cleaning up reps and routes: unifying spellings, and reading load numbers from the stop order."""
 
 import re
 from collections import Counter, defaultdict
 
 from geo.messages import Message
 from geo.sheets.columns import contents
-from geo.sheets.columns.headers import ideas
+from geo.sheets.columns.headers import keywords_of
 from geo.sheets.records import Entry, Table, Warnings
 from geo.sheets.values.cells import LONGEST_VALUE, fold, short
 
@@ -17,24 +17,24 @@ def read_loads(table: Table, entries: list[Entry]) -> None:
     """Split orders such as `1-3` into the stop and its load, which may be all that tells routes apart."""
     if "order" not in table.columns:
         return
-    if not contents.counts_by_load([order for entry in entries if (order := entry.cells["order"])]):
+    if not contents.has_load_prefix([order for entry in entries if (order := entry.cells["order"])]):
         return
     loads = {}
     for entry in entries:
         if match := contents.LOAD_AND_STOP.fullmatch(entry.cells["order"]):
             loads[entry], entry.cells["order"] = match.groups()
-    routes = {entry: (_slot(entry), entry.value("route")) for entry in loads}
+    routes = {entry: (_rep_day(entry), entry.value("route")) for entry in loads}
     if len({(routes[entry], load) for entry, load in loads.items()}) > len(set(routes.values())):
         for entry, load in loads.items():
             entry.cells["route"] = f"{entry.value('route')} {load}".strip()
 
 
-def _slot(entry: Entry) -> tuple[str, str, str]:
+def _rep_day(entry: Entry) -> tuple[str, str, str]:
     return entry.value("rep"), entry.value("week"), entry.value("weekday")
 
 
-def _same_spelling(text: str) -> str:
-    """Fold a name, and take from a code the zeros that one program keeps and another drops."""
+def _spelling_key(text: str) -> str:
+    """Return a comparison key that ignores case, accents, and a code's leading zeros or trailing `.0`."""
     return re.sub(r"^0*(\d+?)(?:\.0)?$", r"\1", fold(text)) if len(text) < LONGEST_VALUE else text
 
 
@@ -43,7 +43,7 @@ def unify_spellings(entries: list[Entry], warnings: Warnings) -> None:
     for name in ("rep", "route"):
         spellings: dict[str, str] = {}
         counts = Counter(entry.cells.get(name, "") for entry in entries)
-        usual = {text: spellings.setdefault(_same_spelling(text), text) for text, _ in counts.most_common()}
+        usual = {text: spellings.setdefault(_spelling_key(text), text) for text, _ in counts.most_common()}
         for entry in entries if len(spellings) < len(usual) else ():
             if (text := entry.value(name)) and text != usual[text]:
                 entry.cells[name] = usual[text]
@@ -65,19 +65,19 @@ def _check_codes(reps: list[str], warnings: Warnings) -> None:
         plain = fold(rep[:LONGEST_VALUE])
         if match := _CODE_AND_NAME.fullmatch(plain) or _NAME_AND_CODE.fullmatch(plain):
             by_code[match["code"], match["name"]].append(f'"{short(rep)}"')
-    if twins := [" / ".join(names) for names in by_code.values() if len(names) > 1]:
+    if duplicates := [" / ".join(names) for names in by_code.values() if len(names) > 1]:
         warnings.add(
             Message(
                 "these reps share a code, and are planned apart: {reps}; if they are one, spell them alike",
-                reps=", ".join(twins[:5]) + ("…" if twins[5:] else ""),
+                reps=", ".join(duplicates[:5]) + ("…" if duplicates[5:] else ""),
             )
         )
 
 
 def check_trucks(clients: list[Entry], columns: dict[str, str], warnings: Warnings) -> None:
-    """Warn where many loads hold several reps' clients, as in a delivery file that names who sold."""
-    is_seller = "rep" in columns and "agent" not in ideas(columns["rep"])
-    if not is_seller or not ideas(columns.get("route", "")) & {"load", "trip", "plate", "vehicle"}:
+    """Warn if many truck loads are split by sales rep, as in a delivery file that also names the seller."""
+    is_seller = "rep" in columns and "agent" not in keywords_of(columns["rep"])
+    if not is_seller or not keywords_of(columns.get("route", "")) & {"load", "trip", "plate", "vehicle"}:
         return
     reps = defaultdict(set)
     for entry in clients:

@@ -11,7 +11,7 @@ from geo.position import Located, Position
 from geo.sheets.columns.headers import header_words
 from geo.sheets.records import Entry, Table, Warnings
 from geo.sheets.values.cells import LONGEST_VALUE, is_blank, short, words
-from geo.sheets.values.flags import answer
+from geo.sheets.values.flags import yes_or_no
 
 _ROLES: dict[Kind, re.Pattern[str]] = {
     "depot": re.compile(
@@ -21,7 +21,7 @@ _ROLES: dict[Kind, re.Pattern[str]] = {
     "home": re.compile(r"(?:home|casa|residencia|domicilio|hogar)(?: (?:do |da |del )?(?:vendedora?|rep))?"),
     "client": re.compile(r"cliente?s?|customers?|pdv|stop|parada|visita?"),
 }
-# A quick test that every name of a depot passes, and few names of shops do.
+# A fast prefilter: every depot name matches it, and few shop names do.
 _MAY_NAME_A_DEPOT = re.compile(
     r"(?i)dep|cd|dc|distrib|wareh|base|sede|matriz|a[rl]ma[zc]|garag|hq|orig|partida|start"
 )
@@ -42,7 +42,7 @@ def role_of(text: str) -> Kind | None:
 
 
 def read_flags(table: Table, entries: list[Entry]) -> None:
-    """Give a type to the rows that say yes in a column such as `is_depot`."""
+    """Set the type of the rows that say yes in a column such as `is_depot`."""
     free = {column for column in range(len(table.headers)) if column not in table.columns.values()}
     for column in sorted(free | {table.columns.get("type", -1)} - {-1}):
         header = table.headers[column]
@@ -50,7 +50,7 @@ def read_flags(table: Table, entries: list[Entry]) -> None:
         if column in free and not (flag and (flag["asks"] or flag["role"] != "home")):
             continue
         cells = [entry.extra.get(header, "") for entry in entries]
-        answers = {text: answer(text) for text in set(cells) if not is_blank(text)}
+        answers = {text: yes_or_no(text) for text in set(cells) if not is_blank(text)}
         marked = [entry for entry, text in zip(entries, cells, strict=True) if answers.get(text)]
         if None in answers.values() or len(marked) == len(entries):
             continue
@@ -70,7 +70,7 @@ def assign_roles(entries: list[Entry], warnings: Warnings) -> None:
     others = sum(
         role is None and bool(entry.value("type")) for entry, role in zip(entries, roles, strict=True)
     )
-    of_trades = others > roles.count("client")
+    lists_shop_kinds = others > roles.count("client")
     marked = [(entry, role) for entry, role in zip(entries, roles, strict=True) if role in ("depot", "home")]
     spots = {
         (role, entry.value("rep"), entry.lat, entry.lon)
@@ -79,10 +79,10 @@ def assign_roles(entries: list[Entry], warnings: Warnings) -> None:
     }
     spots_per_rep = Counter(spot[:2] for spot in spots)
     for entry, role in marked:
-        # Among bakeries and bars, a `Depósito` or an `Armazém` may be one more shop.
+        # If the column lists kinds of shop, a `Depósito` or an `Armazém` may be just another shop.
         is_shop = entry.value("weekday") or spots_per_rep[role, entry.value("rep")] > 1
         typed = short(entry.value("type"))
-        is_in_doubt = of_trades and words(typed) != [role]
+        is_in_doubt = lists_shop_kinds and words(typed) != [role]
         if is_in_doubt and is_shop:
             text = Message(
                 'its type "{text}" was read as a kind of client; write {word} if routes start here',
@@ -123,18 +123,18 @@ def same_spot(one: Located, other: Located) -> bool:
     return abs(one.lat - other.lat) < _SAME_SPOT_DEG and abs(one.lon - other.lon) < _SAME_SPOT_DEG
 
 
-def settle_bases(found: list[Listing], given: Position | None) -> tuple[list[Listing], list[Message]]:
-    """Return each depot and home once, and a line for each two that contradict each other."""
+def merge_bases(found: list[Listing], given: Position | None) -> tuple[list[Listing], list[Message]]:
+    """Return the depots and homes without duplicates, and a message for each pair that conflicts."""
     by_rep: dict[tuple[str, str | None], list[Listing]] = defaultdict(list)
     for place in found:
         by_rep[place.kind, place.rep].append(place)
-    settled = [Listing(row=0, id="depot", lat=given.lat, lon=given.lon, kind="depot")] if given else []
+    merged = [Listing(row=0, id="depot", lat=given.lat, lon=given.lon, kind="depot")] if given else []
     conflicts = {}
     for (kind, rep), places in by_rep.items():
         has_fallback = rep is not None and (kind, None) in by_rep
         if all(same_spot(places[0], place) for place in places) and not has_fallback:
             # Sheets repeat the depot at the top of each day, or of the first day only.
-            settled.append(replace(places[0], weeks=(), weekdays=(), route=None))
+            merged.append(replace(places[0], weeks=(), weekdays=(), route=None))
             continue
         by_day: dict[tuple[int | None, str | None, str | None], Listing] = {}
         for place in places:
@@ -142,8 +142,8 @@ def settle_bases(found: list[Listing], given: Position | None) -> tuple[list[Lis
                 first = by_day.setdefault((*day, place.route), place)
                 if not same_spot(first, place):
                     conflicts[place.row] = _conflict(first, place)
-        settled += [_for_one_day(place, week, weekday) for (week, weekday, _), place in by_day.items()]
-    return settled, list(conflicts.values())
+        merged += [_for_one_day(place, week, weekday) for (week, weekday, _), place in by_day.items()]
+    return merged, list(conflicts.values())
 
 
 def _for_one_day(base: Listing, week: int | None, weekday: str | None) -> Listing:

@@ -1,8 +1,8 @@
-"""Which rows their status keeps from being visited."""
+"""Marking rows as inactive from their status columns."""
 
 from geo.messages import Message
 from geo.sheets.columns.grouping import further_statuses
-from geo.sheets.columns.headers import ideas
+from geo.sheets.columns.headers import keywords_of
 from geo.sheets.records import Entry, Table, Warnings
 from geo.sheets.values.cells import is_blank, short
 from geo.sheets.values.flags import is_visited, status_cell, status_named
@@ -12,21 +12,21 @@ _MANY_ROWS = 10
 
 
 def read_statuses(table: Table, entries: list[Entry], warnings: Warnings, *, is_chosen: bool) -> None:
-    """Mark the inactive rows. Unless the user chose the column, it never bars most of a list in silence."""
+    """Mark the inactive rows. If an auto-detected column would exclude most rows, warn or ignore it."""
     if "status" not in table.columns:
         return
-    further = [] if is_chosen or table.own_from else further_statuses(table)
+    further = [] if is_chosen or table.is_our_workbook else further_statuses(table)
     columns = table.columns.pop("status"), *further
-    table.settled.update(columns)
+    table.no_warning.update(columns)
     for column in columns:
         header = table.headers[column]
         typed = {e: text for e in entries if not e.inactive and not is_blank(text := e.extra.get(header, ""))}
         statuses = {entry: status_cell(text, header) for entry, text in typed.items()}
-        barred = [typed[entry] for entry, status in statuses.items() if not is_visited(status)]
-        is_trusted = is_chosen or column < (table.own_from or 0)
-        if not is_trusted and len(barred) >= _MANY_ROWS and len(barred) * 2 > len(entries):
-            values = {"header": short(header), "text": short(barred[0]), "count": len(barred)}
-            if _may_be_of_orders(header, barred):
+        excluded = [typed[entry] for entry, status in statuses.items() if not is_visited(status)]
+        is_trusted = is_chosen or column < (table.first_user_column or 0)
+        if not is_trusted and len(excluded) >= _MANY_ROWS and len(excluded) * 2 > len(entries):
+            values = {"header": short(header), "text": short(excluded[0]), "count": len(excluded)}
+            if _may_be_of_orders(header, excluded):
                 warnings.add(
                     Message(
                         'column "{header}" was not read, since cells such as "{text}" would leave {count}'
@@ -49,8 +49,9 @@ def read_statuses(table: Table, entries: list[Entry], warnings: Warnings, *, is_
             entry.cells["status"], entry.inactive = status, not is_visited(status)
 
 
-def _may_be_of_orders(header: str, barred: list[str]) -> bool:
-    """Tell whether the words suit an order or a visit as well as a client, as `Fechado` and `Não` do."""
-    if ideas(header) & {"active", "inactive", "blocked", "client", "shop"}:
+def _may_be_of_orders(header: str, excluded: list[str]) -> bool:
+    """Tell whether the statuses, such as `Fechado` or `Não`, could describe orders instead of clients."""
+    if keywords_of(header) & {"active", "inactive", "blocked", "client", "shop"}:
         return False
-    return sum(status_named(text) in (None, "closed") and text != "I" for text in barred) * 2 > len(barred)
+    vague = sum(status_named(text) in (None, "closed") and text != "I" for text in excluded)
+    return vague * 2 > len(excluded)

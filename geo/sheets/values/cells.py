@@ -10,12 +10,12 @@ from geo.errors import InputError
 
 DASHES = dict.fromkeys(map(ord, "−‐‑‒–—―﹣－"), "-")
 LONGEST_VALUE = 200
-"""No weekday, hour or coordinate is longer. Parsers refuse more, which bounds the work of their patterns."""
+"""No weekday, hour or coordinate is longer. Parsers refuse longer text, which bounds regex run time."""
 
 _UNPRINTABLE = re.compile(
     r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\ufeff]"
 )
-# With the invisible marks that come along when text is copied from a web page.
+# Combining accents, and the invisible characters in text copied from a web page.
 _ACCENTS = re.compile(r"[\u0300-\u036f\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe0f]")
 _PADDING = " \t\n\u200b\u200e\u200f\u202a\u202c"
 _NOTHING = frozenset(("", "-", "--", "–", "—", "n/a", "na", "n/d", "#n/a", "#n/d", "nan", "null", "none"))
@@ -24,7 +24,7 @@ _GROUPED = re.compile(r"([-+]?\d{1,3}([., ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+)
 
 
 def tidy(text: str) -> str:
-    """Return the text without padding and control codes, with one spelling for each accented letter."""
+    """Return the text without padding and control codes, in Unicode's NFC form."""
     if text.isprintable() and (text.isascii() or unicodedata.is_normalized("NFC", text)):
         return text.strip()
     text = _UNPRINTABLE.sub("", text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
@@ -32,14 +32,14 @@ def tidy(text: str) -> str:
 
 
 def tidy_row(cells: list[str]) -> list[str]:
-    """Return the cells tidied. Most rows need only their spaces stripped, which one look at the row shows."""
+    """Apply `tidy` to each cell, with a fast path for rows that only need spaces stripped."""
     row = " ".join(cells)
     is_plain = row.isprintable() and (row.isascii() or unicodedata.is_normalized("NFC", row))
     return list(map(str.strip if is_plain else tidy, cells))
 
 
 def as_text(value: object) -> str:
-    """Return a typed cell or attribute as a person would have typed it."""
+    """Return a cell's value of any type (number, date, time, list) as text."""
     if isinstance(value, str):
         return tidy(value)
     if isinstance(value, float):
@@ -66,12 +66,12 @@ def fold(text: str) -> str:
 
 
 def words(text: str) -> list[str]:
-    """Return the text's runs of letters and digits, folded."""
+    """Return the text's runs of letters and digits, in lower case and without accents."""
     return re.findall(r"[^\W_]+", fold(text))
 
 
 def is_blank(text: str) -> bool:
-    """Tell whether a cell is empty, or holds one of the marks that programs write for nothing."""
+    """Tell whether a cell is empty, or holds a null marker such as `-`, `n/a` or `null`."""
     return len(text) < 5 and text.lower() in _NOTHING
 
 

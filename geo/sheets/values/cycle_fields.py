@@ -1,17 +1,17 @@
-"""A client's last visit, priority, pin and demand. A cell that cannot be read never costs the visit."""
+"""Parsing the last visit, priority, pin and demand. An unreadable cell only causes a warning."""
 
 import re
 from collections.abc import Callable, Collection
 
 from geo.messages import Message
-from geo.sheets.columns.headers import ideas
+from geo.sheets.columns.headers import keywords_of
 from geo.sheets.records import Entry, Table, Warnings
 from geo.sheets.values.cells import LONGEST_VALUE, fold, number, short, words
 from geo.sheets.values.dates import ZERO_TIMES, is_placeholder, read_dates
-from geo.sheets.values.flags import answer
+from geo.sheets.values.flags import yes_or_no
 
-Spelling = Callable[[Collection[str], str], dict[str, str]]
-"""Takes a column's cells and its header, and gives the plain spelling of each cell that it can read."""
+Normalizer = Callable[[Collection[str], str], dict[str, str]]
+"""Takes a column's cells and its header, and maps each readable cell to its canonical text."""
 
 _CLASSES = "ABCDEFGH"
 _LEVELS = (
@@ -24,25 +24,26 @@ _LEVELS = (
 )
 _INITIALS = {"c": "critical", "h": "high", "a": "alta", "m": "medium", "l": "low", "b": "baixa"}
 _CLASS_WORD = r"\b(?:classe?|clase|curva|prioridade?|priority|tier|cliente|p(?=\d))"
+# `keywords_of` reads `e` and `y` as the axes `east` and `y`, but in a cell they mean "and".
+_PIN_KEYWORDS = {"day", "weekday", "rep", "pinned", "and", "east", "y"}
 _AMOUNT = re.compile(r"(.*?) ?(?:kgs?|cxs?|caixas?|cajas?|boxes|un|und|l|m3|pallets?|paletes?)?\.?")
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 
-def spell_dates(texts: Collection[str], header: str) -> dict[str, str]:
-    """Give year-month-day, and an empty string for a placeholder such as `31.12.9999`."""
+def normalize_dates(texts: Collection[str], header: str) -> dict[str, str]:
+    """Map each date to year-month-day, and each placeholder, such as `31.12.9999`, to an empty string."""
     placeholders = set(filter(is_placeholder, texts))
     dates, _ = read_dates(set(texts) - placeholders)
-    if not dates and ideas(header) & {"date", "time"} == {"time"}:
+    if not dates and keywords_of(header) & {"date", "time"} == {"time"}:
         placeholders -= ZERO_TIMES  # Under `Hora da última visita`, 00:00 is a time of day.
     return dict.fromkeys(placeholders, "") | {text: day.isoformat() for text, day in dates.items()}
 
 
-def spell_priorities(texts: Collection[str], header: str) -> dict[str, str]:
-    """Give letters from `A`. High is `A`, unless the column also has a level above it."""
+def normalize_priorities(texts: Collection[str], header: str) -> dict[str, str]:
+    """Map each priority to a letter from `A`. High is `A`, unless the column also has a level above it."""
     plain = {text: " ".join(words(re.sub(_CLASS_WORD, "", fold(text[:LONGEST_VALUE])))) for text in texts}
-    if {"m", "l"} & set(plain.values()) and {word for word in plain.values() if len(word) == 1} <= {
-        *_INITIALS
-    }:
+    initials = {word for word in plain.values() if len(word) == 1}
+    if initials & {"m", "l"} and initials <= _INITIALS.keys():
         plain = {text: _INITIALS.get(word, word) for text, word in plain.items()}
     levels = {
         text: level
@@ -52,7 +53,7 @@ def spell_priorities(texts: Collection[str], header: str) -> dict[str, str]:
     }
     top = min([1, *levels.values()])
     letters = {text: _CLASSES[level - top] for text, level in levels.items()}
-    # On a scale such as 0 to 100, the highest number often comes first.
+    # Only 1 to 8 are ranks. On a scale such as 0 to 100, the highest number may be the top priority.
     is_rank = all(1 <= value <= len(_CLASSES) for text in texts if (value := number(text)))
     for text, word in plain.items():
         if re.fullmatch(r"[a-h]|aa+", word):
@@ -62,29 +63,28 @@ def spell_priorities(texts: Collection[str], header: str) -> dict[str, str]:
     return letters
 
 
-def spell_pins(texts: Collection[str], header: str) -> dict[str, str]:
-    """Give `day`, `rep` or `yes`, and nothing for a no. Under `Dia fixo`, a yes pins only the day."""
+def normalize_pins(texts: Collection[str], header: str) -> dict[str, str]:
+    """Map each cell to `day`, `rep`, `yes`, or empty for no. Under `Dia fixo`, a yes pins only the day."""
     pins = {}
     for text in texts:
-        if answer(text) is False or fold(text) in ("livre", "libre", "free"):
+        if yes_or_no(text) is False or fold(text) in ("livre", "libre", "free"):
             pins[text] = ""
         elif fold(text) in ("ambos", "both"):
             pins[text] = "yes"
-        elif answer(text) or ideas(text) == {"pinned"}:
+        elif yes_or_no(text) or keywords_of(text) == {"pinned"}:
             pins[text] = _pin_named(header)
-        elif ideas(text) and ideas(text) <= {"day", "weekday", "rep", "pinned", "and", "east", "y"}:
-            # `e` and `y` are "and" here, and axes in a header.
+        elif keywords_of(text) and keywords_of(text) <= _PIN_KEYWORDS:
             pins[text] = _pin_named(text)
     return pins
 
 
 def _pin_named(text: str) -> str:
-    is_day, is_rep = bool(ideas(text) & {"day", "weekday"}), "rep" in ideas(text)
+    is_day, is_rep = bool(keywords_of(text) & {"day", "weekday"}), "rep" in keywords_of(text)
     return "yes" if is_day == is_rep else "day" if is_day else "rep"
 
 
-def spell_demands(texts: Collection[str], header: str) -> dict[str, str]:
-    """Give plain numbers. `1.250` is 1250 beside `12,5`."""
+def normalize_demands(texts: Collection[str], header: str) -> dict[str, str]:
+    """Map each demand to a plain number. `1.250` is 1250 if the column also has a cell like `12,5`."""
     amounts = {text: _without_unit(text) for text in texts}
     decimal_marks = _decimal_marks(amounts.values())
     demands = {}
@@ -103,53 +103,54 @@ def _without_unit(text: str) -> str:
 
 
 def _decimal_marks(amounts: Collection[str]) -> set[str]:
-    """Return the marks that some of the numbers can only have as their decimal point."""
+    """Return the separators (`.` or `,`) that some number uses unambiguously as its decimal point."""
     sure = (amount for amount in amounts if not _MAY_BE_THOUSANDS.fullmatch(amount))
     decimal = re.compile(r"(?:\d*|.*\d[.,]\d{3})([.,])\d+")
     return {match[1] for amount in sure if (match := decimal.fullmatch(amount))}
 
 
-_NEEDS: dict[str, tuple[Spelling, Callable[[str], Message]]] = {
+_NORMALIZERS: dict[str, tuple[Normalizer, Callable[[str], Message]]] = {
     "last_visit": (
-        spell_dates,
+        normalize_dates,
         lambda text: Message('last visit "{text}" was not read; write a date, such as 2026-03-02', text=text),
     ),
     "priority": (
-        spell_priorities,
+        normalize_priorities,
         lambda text: Message(
             'priority "{text}" was not read; write A to H, 1 to 8, or high, medium or low', text=text
         ),
     ),
     "pinned": (
-        spell_pins,
+        normalize_pins,
         lambda text: Message('pinned "{text}" was not read; write day, rep, yes or no', text=text),
     ),
     "demand": (
-        spell_demands,
+        normalize_demands,
         lambda text: Message('demand "{text}" was not read; write a number, 0 or more', text=text),
     ),
 }
-NEEDS = tuple(_NEEDS)
+CYCLE_FIELDS = tuple(_NORMALIZERS)
 
 
-def read_needs(table: Table, entries: list[Entry], warnings: Warnings) -> list[str]:
+def read_cycle_fields(table: Table, entries: list[Entry], warnings: Warnings) -> list[str]:
     """Normalize these fields' cells, keeping what was typed in `extra`. Return the placeholder dates."""
     placeholders = []
-    for name, (spell, unread) in _NEEDS.items():
+    for name, (normalize, unread) in _NORMALIZERS.items():
         if not (header := table.header_of(name)):
             continue
         texts = {entry.value(name) for entry in entries} - {""}
-        spelled = spell(texts, header)
-        warnings.add(*_doubts(table, name, texts, spelled))
-        is_copy = fold(header) == name and all(spelled.get(text) == text for text in texts) and texts != {"0"}
+        normalized = normalize(texts, header)
+        warnings.add(*_ambiguities(table, name, texts, normalized))
+        is_unchanged = all(normalized.get(text) == text for text in texts)
+        is_copy = fold(header) == name and is_unchanged and texts != {"0"}
         for entry in entries:
             typed = entry.value(name)
-            entry.cells[name] = spelled.get(typed, "")
+            entry.cells[name] = normalized.get(typed, "")
             if is_copy:
                 entry.extra.pop(header, None)
-            if typed and typed not in spelled:
+            if typed and typed not in normalized:
                 warnings.add_for(entry, unread(short(typed)))
-            elif typed and name == "last_visit" and not spelled[typed] and not entry.inactive:
+            elif typed and name == "last_visit" and not normalized[typed] and not entry.inactive:
                 placeholders.append(typed)
     return placeholders
 
@@ -165,26 +166,26 @@ def warn_of_placeholders(placeholders: list[str], warnings: Warnings) -> None:
         warnings.add(text)
 
 
-def _doubts(table: Table, name: str, texts: set[str], spelled: dict[str, str]) -> list[Message]:
+def _ambiguities(table: Table, name: str, texts: set[str], normalized: dict[str, str]) -> list[Message]:
     """Return a warning where the whole column could be read in another way."""
     if name == "last_visit" and read_dates({text for text in texts if not is_placeholder(text)})[1]:
-        text = min(text for text, day in spelled.items() if day[5:7] != day[8:])
+        text = min(text for text, day in normalized.items() if day[5:7] != day[8:])
         return [
             Message(
                 'dates such as "{text}" were read as {date}; write year-month-day to be sure',
                 text=short(text),
-                date=spelled[text],
+                date=normalized[text],
             )
         ]
     if name == "demand" and table.grid.delimited:
-        amounts = {_without_unit(text): text for text in spelled}
+        amounts = {_without_unit(text): text for text in normalized}
         grouped = sorted(filter(_MAY_BE_THOUSANDS.fullmatch, amounts))
         if grouped and any(map(str.isdigit, amounts.keys() - {"0"})) and not _decimal_marks(amounts):
             return [
                 Message(
                     'demands such as "{text}" were read as {number}; write thousands without a separator',
                     text=short(amounts[grouped[0]]),
-                    number=spelled[amounts[grouped[0]]],
+                    number=normalized[amounts[grouped[0]]],
                 )
             ]
     return []

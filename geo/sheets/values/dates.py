@@ -1,4 +1,4 @@
-"""Dates that stand for weekdays."""
+"""Parsing dates, choosing between day-first and month-first order, and recognising placeholder dates."""
 
 import datetime as dt
 import re
@@ -32,7 +32,7 @@ ZERO_TIMES = frozenset(("00:00", "00:00:00"))
 
 @lru_cache(maxsize=4096)
 def read_date(text: str, day_first: bool = True) -> dt.date | None:
-    """Return the date that a cell holds and nothing else, or None. `day_first` settles `05/01/2026`."""
+    """Return the date if the cell holds only a date, or None. `day_first` decides `05/01/2026`."""
     text = fold(text[:LONGEST_VALUE])
     if serial := re.fullmatch(r"([45]\d{4})(?:\.0)?", text, re.ASCII):
         return _SPREADSHEET_EPOCH + dt.timedelta(days=int(serial[1]))
@@ -65,14 +65,14 @@ def is_placeholder(text: str) -> bool:
 
 
 def without_dates(text: str) -> str:
-    """Return folded text without the dates in it, with or without a year: `seg 05/01` gives `seg`."""
+    """Remove dates, with or without a year, from lower-case text: `seg 05/01` gives `seg`."""
     for form in _FORMS:
         text = form.sub(" ", text)
     return re.sub(r"\b\d\d/\d\d?\b|\b\d/\d\d\b", " ", text)
 
 
 def read_dates(texts: set[str]) -> tuple[dict[str, dt.date], bool]:
-    """Read a column's dates in one way. Return them, and whether the other way could have been meant.
+    """Parse a column's dates in one day/month order. Also return whether the other order fits as many.
 
     Day first wins, unless month first makes more of them valid, or puts them closer together.
     """

@@ -1,9 +1,9 @@
-"""Cells that say yes or no, and a client's status."""
+"""Parsing yes/no cells and client statuses."""
 
 import re
 from functools import lru_cache
 
-from geo.sheets.columns.headers import ideas
+from geo.sheets.columns.headers import keywords_of
 from geo.sheets.values.cells import LONGEST_VALUE, fold, words
 from geo.sheets.values.dates import read_date
 
@@ -27,7 +27,7 @@ _NOT_VISITED = {
         r"|(?:dad[oa] )?(?:de )?baja|out of business|falid[oa]|extint[oa]|fora de operacao"
     ),
 }
-# What follows `Closed` in a deal that was won, and in a shop's opening days.
+# With these words, `Closed` is a won deal or a shop's day off, so the client is still active.
 _STILL_A_CLIENT = re.compile(
     r"\b(?:won|converted|ganh[oa]|ganad[oa]|almoco|lunch|feriados?|holidays?|domingos?|sabados?|segundas?|lunes"
     r"|(?:sun|satur|mon)days?)\b"
@@ -35,7 +35,7 @@ _STILL_A_CLIENT = re.compile(
 _BY_LETTER = {"a": "active", "i": "inactive", "b": "blocked"}
 
 
-def answer(text: str) -> bool | None:
+def yes_or_no(text: str) -> bool | None:
     """Return True for `x`, `Sim` or `1`, False for `Não` or `0`, and None for anything else."""
     plain = fold(text[:LONGEST_VALUE]).removesuffix(".0").strip(".")
     return True if plain in YES else False if plain in NO else None
@@ -60,15 +60,15 @@ def read_status(text: str, header: str) -> str | None:
     if named := status_named(text):
         return named
     # Protheus writes 1 for yes and 2 for no, and marks a deleted row with a star.
-    said = {"2": False, "*": True}.get(text, answer(re.sub(r"^\d ?[-=] ?(?=\D)", "", text)))
-    if denial := min(ideas(header) & {"blocked", "inactive"}, default=None):
-        # The date or the reason of a block says yes.
-        if said is None and (read_date(text) or re.fullmatch(r"0[1-9]|Z\w", text)):
-            said = True
-        return None if said is None else denial if said else "active"
-    if said is None:
+    is_yes = {"2": False, "*": True}.get(text, yes_or_no(re.sub(r"^\d ?[-=] ?(?=\D)", "", text)))
+    if negative := min(keywords_of(header) & {"blocked", "inactive"}, default=None):
+        # A date or a reason code in a `blocked` or `inactive` column means yes.
+        if is_yes is None and (read_date(text) or re.fullmatch(r"0[1-9]|Z\w", text)):
+            is_yes = True
+        return None if is_yes is None else negative if is_yes else "active"
+    if is_yes is None:
         return _BY_LETTER.get(fold(text))
-    return "active" if said else "inactive"
+    return "active" if is_yes else "inactive"
 
 
 def is_visited(status: str) -> bool:
@@ -78,7 +78,7 @@ def is_visited(status: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def status_cell(text: str, header: str) -> str:
-    """Return a status such that it needs no header. Words that say more than `active` stay as typed."""
+    """Return a status that is clear without its header. Descriptive text is kept as typed."""
     named = status_named(text)
     if named and (named != "active" or len(words(text)) > 2):
         return text

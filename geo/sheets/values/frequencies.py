@@ -1,4 +1,4 @@
-"""How often to visit, as people type it in Portuguese, English and Spanish."""
+"""Parsing visit frequencies as people type them in Portuguese, English and Spanish."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from geo.clients import Frequency
 from geo.errors import InputError
 from geo.messages import Message
-from geo.sheets.columns.headers import ideas
+from geo.sheets.columns.headers import keywords_of
 from geo.sheets.options import FrequencyUnit
 from geo.sheets.values.cells import LONGEST_VALUE, fold, parses, short
 from geo.sheets.values.weekdays import parse_weeks
@@ -67,8 +67,8 @@ _TWO_MEANINGS = re.compile(
 )
 
 
-class Rhythm(NamedTuple):
-    """What a cell says of how often to visit."""
+class ParsedFrequency(NamedTuple):
+    """A parsed frequency cell."""
 
     frequency: Frequency
     week: int | None = None
@@ -85,17 +85,17 @@ def is_ambiguous(text: str) -> bool:
 
 def unit_in(header: str) -> FrequencyUnit | None:
     """Return the unit that a header states, as `Visitas por mês` and `Frequência (dias)` do."""
-    meant, plain = ideas(header), fold(header)
-    if "month" in meant:
+    keywords, plain = keywords_of(header), fold(header)
+    if "month" in keywords:
         return None if "meses" in plain or "months" in plain else "per-month"
-    if "week" in meant:
-        is_interval = "interval" in meant or re.search(r"semanas|weeks", plain)
+    if "week" in keywords:
+        is_interval = "interval" in keywords or re.search(r"semanas|weeks", plain)
         return "weeks" if is_interval else "per-week"
-    return "days" if "days" in meant else None
+    return "days" if "days" in keywords else None
 
 
 def with_unit(text: str, unit: FrequencyUnit) -> str:
-    """Return an ambiguous code in words that need no unit. Other text stays as it is."""
+    """Rewrite an ambiguous code with its unit: `F4` in weeks is `every 4 weeks`. Other text is unchanged."""
     plain = fold(text[:LONGEST_VALUE])
     if word := _TWO_MEANINGS.fullmatch(plain):
         count, period = 2 if word["prefix"].startswith("bi") else 3, "week" if word["weeks"] else "month"
@@ -137,7 +137,7 @@ def _in_plain_words(text: str) -> str:
     plain = re.sub(r"^m ?-?([1-5])$", r"mensal \1", plain)
     plain = re.sub(r"^(?:de )?(\w+) (?:em|en|/) \1\b|^(\d+)/\2\b", r"\1\2", plain)
     plain = re.sub(r"(?<=\d)(?=[a-z])(?![ao]\b|st|nd|rd|th)", " ", plain)
-    # A last `A` names a week, as in `Quinzenal A`.
+    # A trailing `A` means week 1, as in `Quinzenal A`.
     plain = re.sub(r"(?<=[ (-])a\)?$", "1", plain)
     for meaning, spellings in _SPELLINGS.items():
         plain = re.sub(rf"\b(?:{spellings})(?:\b|(?<=/))", f" {meaning} ", plain)
@@ -146,7 +146,7 @@ def _in_plain_words(text: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def parse_frequency(text: str) -> Rhythm:
+def parse_frequency(text: str) -> ParsedFrequency:
     """Read a cell such as `semanal`, `2x por semana`, `every 14 days` or `quinzenal ímpar`."""
     if is_ambiguous(text):
         raise InputError(ambiguity(text))
@@ -168,7 +168,7 @@ def parse_frequency(text: str) -> Rhythm:
     if frequency.per_week > 7:
         raise _not_a_frequency(text)
     is_rounded = not math.isclose(interval_weeks, frequency.every_weeks / frequency.per_week)
-    return Rhythm(frequency, _first_week(rate["rest"], frequency, text), is_rounded)
+    return ParsedFrequency(frequency, _first_week(rate["rest"], frequency, text), is_rounded)
 
 
 def read_frequency(text: str) -> Frequency:

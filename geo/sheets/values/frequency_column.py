@@ -1,4 +1,4 @@
-"""A file's frequencies: the unit of bare numbers, and whether they agree with its weeks and weekdays."""
+"""Checking the frequency column: the unit of bare numbers, and conflicts with weeks and weekdays."""
 
 import math
 from collections import defaultdict
@@ -13,7 +13,7 @@ from geo.sheets.values.cells import fold, number, parses, short
 from geo.sheets.values.frequencies import ambiguity, is_ambiguous, parse_frequency, unit_in, with_unit
 
 
-def give_unit(table: Table, entries: list[Entry], given: FrequencyUnit | None, warnings: Warnings) -> None:
+def apply_unit(table: Table, entries: list[Entry], given: FrequencyUnit | None, warnings: Warnings) -> None:
     """Write codes such as `2` and `F4` in words. Raises InputError if most are codes, and have no unit."""
     if not (header := table.header_of("frequency")):
         return
@@ -22,18 +22,18 @@ def give_unit(table: Table, entries: list[Entry], given: FrequencyUnit | None, w
     unit = given or unit_in(header)
     if unit is None and (days := _counts_of_days(codes, header)):
         unit, codes = "days", days
-        if not _is_winthors(header):
+        if not _is_winthor_header(header):
             text = Message(
                 'the numbers in column "{header}" were read as days between visits', header=short(header)
             )
             warnings.add(text)
     worded = {code: with_unit(code, unit) for code in codes} if unit else {}
-    _say_rounding([entry.cells["frequency"] for entry in rows if not entry.inactive], worded, warnings)
+    _warn_of_rounding([entry.cells["frequency"] for entry in rows if not entry.inactive], worded, warnings)
     for entry in rows:
         entry.cells["frequency"] = worded.get(entry.cells["frequency"], entry.cells["frequency"])
     typed = [entry.cells["frequency"] for entry in rows if not entry.inactive]
     unclear = list(filter(is_ambiguous, typed)) if codes else []
-    if len(unclear) * 2 > len(typed) and not table.own_from:
+    if len(unclear) * 2 > len(typed) and not table.is_our_workbook:
         raise InputError(
             Message(
                 'column "{header}": {problem}; --column frequency= plans without the column',
@@ -43,33 +43,33 @@ def give_unit(table: Table, entries: list[Entry], given: FrequencyUnit | None, w
         )
 
 
-def _say_rounding(typed: list[str], worded: dict[str, str], warnings: Warnings) -> None:
+def _warn_of_rounding(typed: list[str], worded: dict[str, str], warnings: Warnings) -> None:
     for text in dict.fromkeys(typed):
         words = worded.get(text, text)
-        if parses(parse_frequency, words) and (rhythm := parse_frequency(words)).is_rounded:
+        if parses(parse_frequency, words) and (parsed := parse_frequency(words)).is_rounded:
             warnings.add(
                 Message(
                     'frequencies were rounded to whole weeks: "{text}" is {frequency}',
                     text=short(text),
-                    frequency=in_words(rhythm.frequency),
+                    frequency=in_words(parsed.frequency),
                 )
             )
             return
 
 
-def _is_winthors(header: str) -> bool:
+def _is_winthor_header(header: str) -> bool:
     return fold(header).endswith(("periodicidade", "temvis"))
 
 
 def _counts_of_days(codes: set[str], header: str) -> set[str]:
     """Return the numbers that can only be days: nobody visits every 14 weeks, or 15 times a month."""
     days = {code: value for code in codes if (value := number(code)) and value >= 7}
-    telling = {14, 15, 21, 28, 30, 45, 60, 90} | ({7} if _is_winthors(header) else set())
-    return set(days) if telling & set(days.values()) else set()
+    typical = {14, 15, 21, 28, 30, 45, 60, 90} | ({7} if _is_winthor_header(header) else set())
+    return set(days) if typical & set(days.values()) else set()
 
 
-def follow_edited_frequencies(listings: dict[Entry, Listing], warnings: Warnings) -> None:
-    """In our own workbook, drop the weeks that were written for a frequency which the user has changed.
+def drop_stale_weeks(listings: dict[Entry, Listing], warnings: Warnings) -> None:
+    """In a visits.xlsx, drop a client's planned weeks if the user has since changed its frequency.
 
     A fortnightly client has rows for weeks 1 and 3. Made monthly, it keeps one row, and that has no week.
     """
@@ -82,7 +82,7 @@ def follow_edited_frequencies(listings: dict[Entry, Listing], warnings: Warnings
         frequency, weeks = _most_frequent(rows), {week for row in rows for week in row.weeks}
         if not all(row.weeks for row in rows) or _weeks_agree(rows, frequency.every_weeks, cycle):
             continue
-        # Uneven weeks were not written by us: there, it is the weeks that the user has changed.
+        # Roteiro writes evenly spaced weeks. If they are uneven, the user edited them, so they stay.
         if any(_weeks_agree(rows, every, cycle) for every in intervals):
             text = Message(
                 "its frequency is {frequency}, so its weeks {weeks} are planned anew; "
@@ -98,24 +98,24 @@ def follow_edited_frequencies(listings: dict[Entry, Listing], warnings: Warnings
                     del listings[entry]
 
 
-def settle_frequencies(listings: dict[Entry, Listing], header: str, warnings: Warnings) -> None:
-    """Give rows the weeks that their frequencies name, and settle what contradicts a frequency."""
+def reconcile_frequencies(listings: dict[Entry, Listing], header: str, warnings: Warnings) -> None:
+    """Set the weeks that frequency cells name, and resolve conflicts with weeks and weekdays."""
     for entry, listing in listings.items():
         if listing.frequency:
             listings[entry] = _with_named_week(entry, listing, warnings)
     cycle = _named_weeks(listings)
     for entries in _by_client(listings):
         rows = [listings[entry] for entry in entries]
-        frequency = _agreed(entries, rows, cycle, warnings)
+        frequency = _resolve(entries, rows, cycle, warnings)
         for entry, row in zip(entries, rows, strict=True):
             if row.frequency != frequency:
-                # The cell that was overruled stays among the user's own.
+                # Keep the overridden cell in `extra`, so that the user's text is not lost.
                 entry.extra[header] = entry.cells["frequency"]
                 listings[entry] = replace(row, frequency=frequency)
 
 
 def in_words(frequency: Frequency) -> Message:
-    """Return a frequency for a sentence."""
+    """Return a frequency as translatable text for a message."""
     if frequency.per_week > 1:
         return Message("{count} times a week", count=frequency.per_week)
     if frequency.every_weeks > 1:
@@ -170,21 +170,21 @@ def _with_named_week(entry: Entry, listing: Listing, warnings: Warnings) -> List
     return replace(listing, weeks=(week,))
 
 
-def _agreed(entries: list[Entry], rows: list[Listing], cycle: range, warnings: Warnings) -> Frequency | None:
+def _resolve(entries: list[Entry], rows: list[Listing], cycle: range, warnings: Warnings) -> Frequency | None:
     """Return the frequency of one client's rows, or None if only their weeks and weekdays count."""
     stated = [row.frequency for row in rows if row.frequency]
     frequency = _most_frequent(rows)
-    entry, said = entries[stated.index(frequency)], in_words(frequency)
+    entry, wording = entries[stated.index(frequency)], in_words(frequency)
     if len(set(stated)) > 1:
         text = Message(
-            "its rows have different frequencies; the most frequent was kept, {frequency}", frequency=said
+            "its rows have different frequencies; the most frequent was kept, {frequency}", frequency=wording
         )
         warnings.add_for(entry, text)
     if not _weeks_agree(rows, frequency.every_weeks, cycle):
         weeks = sorted({week for row in rows for week in row.weeks})
         text = Message(
             "its frequency is {frequency}, but its weeks are {weeks}; it is visited in those weeks only",
-            frequency=said,
+            frequency=wording,
             weeks="/".join(map(str, weeks)),
         )
         warnings.add_for(entry, text)
@@ -196,7 +196,7 @@ def _agreed(entries: list[Entry], rows: list[Listing], cycle: range, warnings: W
         text = Message(
             "its frequency is {frequency}, but the number of its weekdays is {count}; "
             "correct one of them, or let --rebalance add missing days",
-            frequency=said,
+            frequency=wording,
             count=days,
         )
         warnings.add_for(entry, text)
@@ -205,7 +205,7 @@ def _agreed(entries: list[Entry], rows: list[Listing], cycle: range, warnings: W
     if frequency.per_week > 1 or any(len(row.weekdays) > 1 for row in rows):
         text = Message(
             "its frequency is {frequency}, but it has {count} weekdays; it is visited on each of them",
-            frequency=said,
+            frequency=wording,
             count=days,
         )
         warnings.add_for(entry, text)
@@ -213,7 +213,7 @@ def _agreed(entries: list[Entry], rows: list[Listing], cycle: range, warnings: W
 
 
 def _weeks_agree(rows: list[Listing], every_weeks: int, cycle: range) -> bool:
-    """Tell whether the weeks are the first of a pattern, or all of it: 2, or 2 and 4, for every 2 weeks."""
+    """Tell whether the weeks are the first or all of those due: for every 2 weeks, 2, or 2 and 4."""
 
     def is_pattern(weeks: set[int]) -> bool:
         first = min(weeks, default=cycle.start)

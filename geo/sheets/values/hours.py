@@ -1,4 +1,4 @@
-"""Times of day, opening hours and lengths of visits, as people type them."""
+"""Parsing times of day, opening hours and visit durations, as people type them."""
 
 import re
 from functools import lru_cache
@@ -24,7 +24,7 @@ _WORDS = (
     (r"meia[- ]noite|medianoche|midnight", "24:00"),
     (r"(?:da|de la) (?:tarde|noite|noche)", "pm"),
     (r"(?:da|de la) (?:manha|manana)", "am"),
-    # Spreadsheets keep a time as a moment of one of their first days.
+    # Spreadsheets store a time of day as a date-time near their epoch.
     (r"1900-01-01$", "24:00"),
     (r"^(?:1899|1900|1904|1970)-\d\d-\d\d[ t]", ""),
 )
@@ -94,13 +94,8 @@ def _spans(text: str) -> list[list[int | None]]:
         if len(ends) > 2 or not any(ends) or times.count(None) > ends.count("") or part.startswith("-"):
             raise _not_a_time(text)
         start, end = times[0], times[-1]
-        if (
-            start
-            and end
-            and re.search(r"p\.? ?m", ends[-1])
-            and "m" not in ends[0]
-            and start + DAY_S // 2 < end
-        ):
+        only_end_is_pm = re.search(r"p\.? ?m", ends[-1]) and "m" not in ends[0]
+        if start and end and only_end_is_pm and start + DAY_S // 2 < end:
             times[0] = start + DAY_S // 2  # 2-6 pm
         spans.append(times)
     return spans
@@ -143,7 +138,7 @@ def parse_hours(opens: str, closes: str = "", opens2: str = "", closes2: str = "
     for first, last in _ends(opens, closes) + _ends(opens2, closes2):
         start, end = (first or 0) % DAY_S, last or DAY_S
         if end < start:
-            # A bar closes in the small hours. `9:00` to `5:00`, or `18:00` to `8:00`, is more likely a slip.
+            # A bar may close after midnight, but `9:00` to `5:00`, or `18:00` to `8:00`, is likely a typo.
             if end > (6 if start >= DAY_S // 2 else 3) * HOUR_S:
                 raise InputError(
                     Message(
@@ -170,7 +165,7 @@ def _minutes(text: str, unit_min: float) -> float | None:
         in_days = re.fullmatch(r"0[.,][01]\d{3,}", text) and unit_min == 1
         return round(value * 1440, 1) if in_days else value * unit_min
     if clock := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?(?: ?h)?", text, re.ASCII):
-        # `15:00` may be a quarter of an hour, and no visit takes fifteen.
+        # Refuse 5 hours or more: `15:00` may mean 15 minutes, and no visit takes 15 hours.
         return int(clock[1]) * 60 + int(clock[2]) + int(clock[3] or 0) / 60 if int(clock[1]) < 5 else None
     if iso := re.fullmatch(r"pt(?=\d)(?:(\d+)h)?(?:(\d+)m)?(?:(\d+)s)?", text, re.ASCII):
         return int(iso[1] or 0) * 60 + int(iso[2] or 0) + int(iso[3] or 0) / 60

@@ -1,4 +1,4 @@
-"""Opening hours and lengths of visits in the units that programs write: minutes, seconds and date-times."""
+"""Converting opening hours and visit durations that programs export as minutes, seconds or date-times."""
 
 import re
 from collections import Counter
@@ -10,7 +10,7 @@ from geo.sheets.records import Entry, Table, Warnings
 from geo.sheets.values.cells import LONGEST_VALUE, number, short
 from geo.sheets.values.hours import DAY_S
 
-_MOMENT = re.compile(
+_DATETIME = re.compile(
     r"(?P<date>20\d\d-\d\d-\d\d|\d\d?/\d\d?/20\d\d)(?:(?P<iso>T)|,? )(?P<clock>\d\d?:(?P<minute>\d\d))"
     r"(?P<second>:\d\d)?(?:\.\d+)?"
     # After a space and a time without seconds, `-10:00` is the end of a range and not an offset.
@@ -26,15 +26,15 @@ def _count(text: str) -> float | None:
     return number(text.removesuffix("min").removesuffix("s").rstrip())
 
 
-def holds_moments(cells: list[str]) -> bool:
-    """Tell whether date-times are round, as hours are. Those of a check-in or a sign-up are not."""
-    moments = [moment for cell in cells if (moment := _MOMENT.match(cell))]
-    is_round = [int(m["minute"]) % 5 == 0 and m["second"] in (None, ":00") for m in moments]
-    return sum(is_round) > 0.8 * len(cells) and any(moment["clock"] != "00:00" for moment in moments)
+def holds_round_datetimes(cells: list[str]) -> bool:
+    """Tell whether the cells are date-times on multiples of 5 minutes, unlike check-in timestamps."""
+    datetimes = [stamp for cell in cells if (stamp := _DATETIME.match(cell))]
+    is_round = [int(m["minute"]) % 5 == 0 and m["second"] in (None, ":00") for m in datetimes]
+    return sum(is_round) > 0.8 * len(cells) and any(stamp["clock"] != "00:00" for stamp in datetimes)
 
 
 def clock_unit_s(header: str, cells: list[str]) -> int | None:
-    """Return the seconds in the unit in which a column counts from midnight, or None for times of day."""
+    """Return 60 or 1 if a column counts minutes or seconds from midnight, or None for times of day."""
     numbers = {value for cell in cells if (value := _count(cell)) is not None}
     if not numbers:
         return None
@@ -46,7 +46,7 @@ def clock_unit_s(header: str, cells: list[str]) -> int | None:
         return 1
     if not 100 < max(numbers) <= _DAY_MIN:
         return None
-    # `830` is 08:30, but `780` is no time of day, and `540` and `720` are odd ones.
+    # `830` is 08:30, but `780` is no clock time, and `540` and `720` are likelier 09:00 and 12:00.
     impossible = sum(value % 100 >= 60 for value in numbers)
     is_odd = all(value % 30 == 0 for value in numbers) and any(v % 100 not in (0, 30) for v in numbers)
     return 60 if impossible * 5 > len(numbers) or is_odd else None
@@ -57,19 +57,19 @@ def as_clock(text: str, unit_s: int | None = None) -> str:
     if unit_s and (value := _count(text)) is not None and 0 <= value * unit_s <= DAY_S:
         minutes, seconds = divmod(round(value * unit_s), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
-    if len(text) > LONGEST_VALUE or not _MOMENT.match(text):
+    if len(text) > LONGEST_VALUE or not _DATETIME.match(text):
         return text
-    return _MOMENT.sub(lambda moment: moment["clock"] + (moment["second"] or ""), text).replace("/", "-")
+    return _DATETIME.sub(lambda stamp: stamp["clock"] + (stamp["second"] or ""), text).replace("/", "-")
 
 
-def read_clocks(table: Table, entries: list[Entry], names: tuple[str, ...], warnings: Warnings) -> None:
-    """Write the cells of the named fields as times of day."""
+def convert_hours(table: Table, entries: list[Entry], names: tuple[str, ...], warnings: Warnings) -> None:
+    """Rewrite the cells of the named fields as times of day."""
     texts = {name: {entry.cells[name] for entry in entries} for name in names if name in table.columns}
     every_text = [text for found in texts.values() for text in found]
-    moments = {text: moment for text in every_text if (moment := _MOMENT.match(text))}
-    if moments:
-        _read_dates(table, entries, moments, warnings)
-    # One header with a unit, or one telling number, speaks for both ends of the window.
+    datetimes = {text: stamp for text in every_text if (stamp := _DATETIME.match(text))}
+    if datetimes:
+        _read_dates(table, entries, datetimes, warnings)
+    # All the columns share one unit, so evidence from any header or number applies to all.
     header = next((table.header_of(name) for name in texts if unit_min(table.header_of(name))), "")
     unit_s = clock_unit_s(header, every_text)
     if unit_s == 60 and unit_min(header) != 1:
@@ -79,27 +79,27 @@ def read_clocks(table: Table, entries: list[Entry], names: tuple[str, ...], warn
                 header=short(table.header_of(next(iter(texts)))),
             )
         )
-    for name, found in texts.items() if moments or unit_s else ():
+    for name, found in texts.items() if datetimes or unit_s else ():
         clocks = {text: as_clock(text, unit_s) for text in found}
         for entry in entries:
             entry.cells[name] = clocks[entry.cells[name]]
 
 
 def _read_dates(
-    table: Table, entries: list[Entry], moments: dict[str, re.Match[str]], warnings: Warnings
+    table: Table, entries: list[Entry], datetimes: dict[str, re.Match[str]], warnings: Warnings
 ) -> None:
-    """Take from the windows' dates what their times of day do not say."""
-    if utc := sorted(text for text, moment in moments.items() if _UTC.fullmatch(moment["zone"] or "")):
+    """Use the dates in time windows: to end overnight windows at 24:00, and to fill in missing weekdays."""
+    if utc := sorted(text for text, stamp in datetimes.items() if _UTC.fullmatch(stamp["zone"] or "")):
         warnings.add(
             Message('times such as "{text}" are in UTC, and were read as local times', text=short(utc[0]))
         )
     dates = {}
     for entry in entries:
-        opens, closes = moments.get(entry.value("opens")), moments.get(entry.value("closes"))
+        opens, closes = datetimes.get(entry.value("opens")), datetimes.get(entry.value("closes"))
         if opens and closes and opens["date"] != closes["date"]:
             entry.cells["closes"] = "24:00"
-        if moment := opens or closes:
-            dates[entry] = moment["date"]
+        if stamp := opens or closes:
+            dates[entry] = stamp["date"]
     if len(set(dates.values())) > 1 and not any(entry.value("weekday") for entry in entries):
         header = table.header_of("opens") or table.header_of("closes")
         warnings.add(Message('the days were read from the dates in column "{header}"', header=short(header)))
@@ -107,8 +107,8 @@ def _read_dates(
             entry.cells["weekday"] = date
 
 
-def read_lengths(table: Table, entries: list[Entry], warnings: Warnings) -> None:
-    """Write the lengths of visits in minutes, where the header or the numbers give another unit."""
+def convert_durations(table: Table, entries: list[Entry], warnings: Warnings) -> None:
+    """Convert visit durations to minutes, where the header or the numbers show another unit."""
     header = table.header_of("service_min")
     if not header:
         return

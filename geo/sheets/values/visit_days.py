@@ -1,4 +1,4 @@
-"""Which days and weeks a row's cells mean, given how the rest of the file writes them."""
+"""Reading each row's weekdays and weeks, by the conventions of the whole file."""
 
 import datetime as dt
 from contextlib import suppress
@@ -14,7 +14,7 @@ from geo.sheets.values.weekdays import LAST_WEEK, bare_numbers, may_be_two_days,
 
 
 class Schedule:
-    """One reading of weekday numbers and dates for a whole file."""
+    """Parses weekday and week cells, with one weekday numbering and one date order for the whole file."""
 
     def __init__(self, clients: list[Entry], options: ReadOptions, warnings: Warnings) -> None:
         numbers = options.weekday_numbers
@@ -65,7 +65,7 @@ class Schedule:
             )
 
     def _refuse_years(self, clients: list[Entry], first_monday: dt.date) -> None:
-        """Refuse a history that is longer than any cycle. A stray date only costs its own row."""
+        """Refuse a history that is longer than any cycle. A few outlying dates only skip their own rows."""
         days = [day for entry in clients if (day := self._dates.get(entry.value("weekday")))]
         late = sum((day - first_monday).days >= 7 * LAST_WEEK for day in days)
         if late > max(1, len(days) // 50):
@@ -82,7 +82,7 @@ class Schedule:
             )
 
     def in_words(self, entry: Entry) -> dict[str, str]:
-        """Return names for a row's dates and weekday numbers, which only this file gives a meaning."""
+        """Return a row's dates and weekday numbers as day names and weeks, which are clear in any file."""
         cells = {}
         if day := self._dates.get(entry.value("weekday")) or read_date(entry.value("weekday")):
             cells["weekday"] = WEEKDAYS[day.weekday()]
@@ -145,7 +145,7 @@ def within_period(entries: list[Entry], period: tuple[dt.date, dt.date], warning
 
 
 def _numbering(numbers: set[int], warnings: Warnings) -> WeekdayNumbers:
-    """Few reps work on Sundays, so a 1 is Monday; and few rest on Mondays, so without a 1, 2 is."""
+    """Choose the numbering: with a 1 in the file, 1 is Monday, since few work on Sundays; else 2 is."""
     if 1 in numbers:
         warnings.add(
             Message(

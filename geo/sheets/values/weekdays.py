@@ -1,4 +1,4 @@
-"""Weekdays and weeks as people type them, in Portuguese, English and Spanish."""
+"""Parsing weekdays and weeks as people type them, in Portuguese, English and Spanish."""
 
 import re
 from functools import lru_cache
@@ -141,7 +141,7 @@ def parse_weekdays(text: str, numbers: WeekdayNumbers | None = None) -> tuple[st
 
 @lru_cache(maxsize=1024)
 def parse_weeks(text: str) -> tuple[int, ...]:
-    """Read weeks of the cycle such as `2`, `Semana 1`, `1 e 3`, `1-4` or `B`. Every week gives none."""
+    """Read weeks of the cycle such as `2`, `Semana 1`, `1 e 3`, `1-4` or `B`. "Every week" gives ()."""
     value = number(text)
     plain = f"{value:.0f}" if value and value.is_integer() else fold(text[:LONGEST_VALUE])
     if _EVERY_WEEK.fullmatch(plain):
