@@ -1,4 +1,4 @@
-"""Dates that stand for weekdays."""
+"""Parsing dates, choosing between day-first and month-first order, and recognising placeholder dates."""
 
 import datetime as dt
 import re
@@ -22,11 +22,17 @@ _FORMS = tuple(
     )
 )
 _SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
+_REAL_YEARS = range(1971, 2099)
+_COMPACT_DATE = re.compile(rf"(?P<year>\d{{4}})(?:0\d|1[0-2])[0-3]\d{_TIME}", re.ASCII)
+# All zeros, or 9999-12-31 as a spreadsheet's serial number.
+_OTHER_PLACEHOLDERS = re.compile(rf"00?[-/.]00?[-/.]00{_TIME}|2958465", re.ASCII)
+ZERO_TIMES = frozenset(("00:00", "00:00:00"))
+"""How a workbook's date cell arrives when its date is before 1900."""
 
 
 @lru_cache(maxsize=4096)
 def read_date(text: str, day_first: bool = True) -> dt.date | None:
-    """Return the date that a cell holds and nothing else, or None. `day_first` settles `05/01/2026`."""
+    """Return the date if the cell holds only a date, or None. `day_first` decides `05/01/2026`."""
     text = fold(text[:LONGEST_VALUE])
     if serial := re.fullmatch(r"([45]\d{4})(?:\.0)?", text, re.ASCII):
         return _SPREADSHEET_EPOCH + dt.timedelta(days=int(serial[1]))
@@ -38,24 +44,35 @@ def read_date(text: str, day_first: bool = True) -> dt.date | None:
         parts["day"], parts["month"] = (
             match.group("first", "second") if day_first else match.group("second", "first")
         )
-    year = int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0)
+    month = _MONTHS[parts["name"]] if "name" in parts else int(parts["month"])
     try:
-        return dt.date(
-            year, _MONTHS[parts["name"]] if "name" in parts else int(parts["month"]), int(parts["day"])
-        )
+        return dt.date(_year(match), month, int(parts["day"]))
     except ValueError:
         return None
 
 
+def _year(match: re.Match[str]) -> int:
+    return int(match["year"]) + (2000 if len(match["year"]) == 2 else 0)
+
+
+def is_placeholder(text: str) -> bool:
+    """Tell whether a cell is what an ERP writes for "no date": zeros, or a year up to 1970 or from 2099."""
+    text = fold(text[:LONGEST_VALUE])
+    if text in ZERO_TIMES or _OTHER_PLACEHOLDERS.fullmatch(text):
+        return True
+    matches = (form.fullmatch(text) for form in (*_FORMS, _COMPACT_DATE))
+    return any(_year(match) not in _REAL_YEARS for match in matches if match)
+
+
 def without_dates(text: str) -> str:
-    """Return folded text without the dates in it, with or without a year: `seg 05/01` gives `seg`."""
+    """Remove dates, with or without a year, from lower-case text: `seg 05/01` gives `seg`."""
     for form in _FORMS:
         text = form.sub(" ", text)
     return re.sub(r"\b\d\d/\d\d?\b|\b\d/\d\d\b", " ", text)
 
 
 def read_dates(texts: set[str]) -> tuple[dict[str, dt.date], bool]:
-    """Read a column's dates in one way. Return them, and whether the other way could have been meant.
+    """Parse a column's dates in one day/month order. Also return whether the other order fits as many.
 
     Day first wins, unless month first makes more of them valid, or puts them closer together.
     """
