@@ -1,4 +1,4 @@
-"""A matrix in, a tour out."""
+"""Route solvers. `solve` takes a cost matrix and returns a `Tour`."""
 
 from solvers.api import solve
 from solvers.tour import Tour

@@ -41,7 +41,7 @@ def solve(
             raise ValueError(f"{solver} ignores time windows; use solver='exact' to keep them")
         parameters_for(solver, parameters, preset)
         check_seconds("time_limit", time_limit)
-        from solvers.windows import on_time_tour  # Slow to import, and most calls do without it.
+        from solvers.windows import on_time_tour  # Slow to import, and most calls do not need it.
 
         return on_time_tour(
             checked_problem(matrix, points).matrix, windows, durations, seed, float(time_limit)

@@ -22,11 +22,11 @@ POPULATION = 10
 PATIENCE = 150
 """Children in a row that fail to beat the best, after which the search ends early."""
 MIN_PASSES = 25
-"""The budget must pay for this many passes over the routes. If it cannot, fewer routes are used."""
-SLOWEST = 2.0
+"""The time budget must allow this many passes over the routes. If it does not, fewer routes are used."""
+MAX_SLOWDOWN = 2.0
 """Parameters that take more than this many times as long as the baseline are ruled out."""
-UNNOTICED_S = 0.05
-"""Up to this many seconds a route, slower parameters are welcome anyway."""
+NEGLIGIBLE_S = 0.05
+"""Parameters that take up to this many seconds per route are never ruled out as slow."""
 
 
 @dataclass(frozen=True)
@@ -113,13 +113,13 @@ def calibrate(
     trial = Trial(solver, min(time_limit, budget_s / MIN_PASSES))
     shuffled = [routes[index] for index in rng.permutation(len(routes))]
     pass_s = _choose_routes(trial, shuffled, start, seeds[0], budget_s)
-    unnoticed_s = min(UNNOTICED_S * len(trial.matrices), budget_s / MIN_PASSES / 2)
-    passes = budget_s / max(pass_s, unnoticed_s / SLOWEST)
-    # The more passes the budget pays for, the more seeds: 1 to 3 to tune on, and 2 to 10 to judge on.
+    negligible_s = min(NEGLIGIBLE_S * len(trial.matrices), budget_s / MIN_PASSES / 2)
+    passes = budget_s / max(pass_s, negligible_s / MAX_SLOWDOWN)
+    # The more passes the budget allows, the more seeds: 1 to 3 to tune on, and 2 to 10 to judge on.
     tuning = tuple(seeds[: int(np.clip(passes / 60, 1, 3))])
     held_out = tuple(seeds[3 : 3 + int(np.clip(passes / 15, 2, 10))])
     before = trial.score(start, held_out)
-    slowest_s = max(SLOWEST * before.seconds, unnoticed_s)
+    slowest_s = max(MAX_SLOWDOWN * before.seconds, negligible_s)
     search = Deadline(budget.remaining_s - 1.1 * slowest_s * len(held_out))
 
     def fitness(genes: Genes) -> float:
@@ -196,7 +196,7 @@ def _mutant(value: Any, span: tuple[float, float] | list[Any], rng: np.random.Ge
 
 
 def _choose_routes(trial: Trial, routes: Sequence[Floats], genes: Genes, seed: int, budget_s: float) -> float:
-    """Give the trial as many routes as the budget can pay for, at least one. Return one pass's seconds."""
+    """Give the trial as many routes as the budget allows, at least one. Return one pass's seconds."""
     pass_s = 0.0
     for matrix in routes:
         seconds = trial.run(matrix, genes, seed).seconds

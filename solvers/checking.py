@@ -1,4 +1,4 @@
-"""From whatever a caller passes to a checked problem, or to a ValueError that says what is wrong."""
+"""Input validation: return a checked problem, or raise a ValueError that says what is wrong."""
 
 from numbers import Integral, Real
 

@@ -1,7 +1,7 @@
-"""The one way in which hot loops are compiled.
+"""The decorators that compile inner loops with numba, and their disk cache.
 
 Numba's `cache=True` raises on a damaged file or a full disk, and runs stale code after an edit in any file
-but the kernel's own. Mending both takes its private `_cache`, `_impl` and `_impl_class`. So pyproject.toml
+but the kernel's own. Fixing both needs its private `_cache`, `_impl` and `_impl_class`. So pyproject.toml
 caps numba's version, and tests/solvers/test_compiled.py must pass before the cap is raised.
 """
 
@@ -24,7 +24,7 @@ _LEAN_OPTIONS = {**_SUBROUTINE_OPTIONS, "_nrt": False, "error_model": "numpy"}
 
 
 class _StampedCode(CompileResultCacheImpl):  # type: ignore[misc]
-    """Stores compiled code with a stamp of what it was made from, and loads it only under the same stamp."""
+    """Stores compiled code with a fingerprint of its source, and loads it only if that still matches."""
 
     stamp: object = None
 
@@ -80,10 +80,10 @@ def subroutine(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def lean_subroutine(function: Callable[P, R]) -> Callable[P, R]:
-    """A subroutine that makes no array, and so need not count references to those that it is given."""
+    """A subroutine that allocates no array, and so is compiled without reference counting."""
     return cast("Callable[P, R]", register_jitable(**_LEAN_OPTIONS)(function))
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
-    """A lean subroutine that is built into its callers, since handing over many arrays takes long."""
+    """A `lean_subroutine` that is inlined, since passing many arrays in a call is slow."""
     return cast("Callable[P, R]", register_jitable(**_LEAN_OPTIONS, forceinline=True)(function))

@@ -11,10 +11,10 @@ from scipy.spatial.distance import cdist
 from solvers import Tour, solve
 from solvers.hours.day_hours import Hours
 from solvers.hours.departure import as_currently_driven
-from solvers.hours.finish_limit import held_and_free
+from solvers.hours.finish_limit import limited_and_free
 from solvers.hours.problem import DayProblem, Order
 from solvers.hours.solving import best_of_equals
-from solvers.hours.ties import backwards, opened_by
+from solvers.hours.ties import backwards, starting_at
 from solvers.hours.work import Served
 from solvers.problem import Floats
 from solvers.running import solve_all
@@ -26,7 +26,7 @@ HOURS_SOLVER = "opening-hours"
 TIE = 1e-12
 
 Start = Literal["fixed", "free", "loop"]
-"""Unless it is fixed, node 0 is no place, and any stop may be first. A loop ends back at that stop."""
+"""Unless it is fixed, node 0 is a dummy, and any stop may be first. A loop ends back at that stop."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +42,7 @@ class Effort:
 
 @dataclass(frozen=True, kw_only=True)
 class Rival:
-    """Another view of a route's places, to show what planning by it would cost."""
+    """A route's places as points on a plane, to show what planning by straight lines would cost."""
 
     points: Floats
     to_end: Floats
@@ -51,7 +51,7 @@ class Rival:
 
 @dataclass(frozen=True, kw_only=True)
 class RouteJob:
-    """All that decides a route. The order to beat is 0, 1, 2, ..."""
+    """All the input that determines a route. The baseline order is 0, 1, 2, ..."""
 
     costs: Floats
     points: Floats
@@ -61,7 +61,7 @@ class RouteJob:
     start: Start = "fixed"
     shortest_day: bool = False
     current: Order | None = None
-    """Today's order, where it has the same stops. It is preferred to any that is no better."""
+    """The current order, if it has the same stops. It wins ties."""
     no_later_than_current: bool = False
 
     @property
@@ -85,7 +85,7 @@ class Attempt:
     order: tuple[int, ...] = ()
     cost: float = 0.0
     lower_bound: float | None = None
-    """On the cost; but the best attempt's is on what is minimized."""
+    """A bound on the cost. For the best attempt, on the objective, which may be the day's length."""
     proven_optimal: bool = False
     on_time: bool = True
     late_visits: int = 0
@@ -107,9 +107,9 @@ class Solved:
     left_out: dict[int, str]
     rival_order: tuple[int, ...] | None = None
     no_later_than_s: float | None = None
-    """When today's route ends, if the best one was held to that."""
+    """When the current route ends, if the best one was required to end by then."""
     longer_order: tuple[int, ...] | None = None
-    """A better order that ends after it."""
+    """A better order that ends after `no_later_than_s`."""
     start: Start = "fixed"
 
     @property
@@ -133,7 +133,7 @@ def solve_route(job: RouteJob) -> Solved:
     attempts = [_attempt(job, name, tour) for name, tour in tours.items()]
     solved = _with_hours(job, job.hours, attempts) if job.hours else _without_hours(job, attempts)
     solved = replace(solved, start=job.start)
-    if job.rival is None or solved.best.solver == HOURS_SOLVER:  # the rival knows no hours
+    if job.rival is None or solved.best.solver == HOURS_SOLVER:  # the rival ignores hours
         return solved
     return replace(solved, rival_order=_rival_order(job, job.rival, solved.best.solver))
 
@@ -160,16 +160,16 @@ def _cost(job: RouteJob, order: Order) -> float:
     return tour_length(job.costs, order[job.first_place :])
 
 
-def _no_dearer(cost: float, other: float) -> bool:
+def _at_most(cost: float, other: float) -> bool:
     return cost <= other + TIE * abs(other)
 
 
 def _cheapest(job: RouteJob, attempts: Sequence[Attempt]) -> list[Attempt]:
-    """Return the attempts of the least cost, with today's order as one more, and those with a proof first."""
+    """Return the cheapest attempts, counting the current order as one. Proven ones come first."""
     found = [attempt for attempt in attempts if not attempt.error]
     found.append(_following(job, Attempt(solver=CURRENT), job.usual))
     least = min(attempt.cost for attempt in found)
-    equals = [attempt for attempt in found if _no_dearer(attempt.cost, least)]
+    equals = [attempt for attempt in found if _at_most(attempt.cost, least)]
     return sorted(equals, key=lambda attempt: not attempt.proven_optimal)
 
 
@@ -178,30 +178,30 @@ def _least_cost(attempts: Sequence[Attempt]) -> float | None:
     return max((attempt.lower_bound for attempt in attempts if attempt.lower_bound is not None), default=None)
 
 
-def _habitual(job: RouteJob, order: Order, is_as_good: Callable[[Order], bool]) -> Order:
-    """Of the orders that are as good, choose today's, or else the way round that is more like today's."""
+def _most_like_current(job: RouteJob, order: Order, is_as_good: Callable[[Order], bool]) -> Order:
+    """Among equally good orders, choose the current one, or else the direction most like it."""
     if is_as_good(job.usual):
         return job.usual
     ways, is_loop = [order, backwards(order)], job.start == "loop"
     if is_loop and 1 in order:
-        ways += [opened_by(way, 1) for way in ways]
+        ways += [starting_at(way, 1) for way in ways]
 
-    def habit(way: Order) -> tuple[bool, int, int]:
-        # Nodes are numbered in today's order, so this sum is greatest for that order.
+    def likeness(way: Order) -> tuple[bool, int, int]:
+        # Nodes are numbered in the current order, so this sum is greatest for that order.
         agreement = sum(position * node for position, node in enumerate(way))
         first_stop = way[1] if len(way) > 1 else 0
         return is_loop and first_stop == 1, agreement, -first_stop
 
-    return max(filter(is_as_good, ways), key=habit)
+    return max(filter(is_as_good, ways), key=likeness)
 
 
 def _without_hours(job: RouteJob, attempts: Sequence[Attempt]) -> Solved:
     cheapest, bound = _cheapest(job, attempts)[0], _least_cost(attempts)
-    order = _habitual(job, cheapest.order, lambda way: _no_dearer(_cost(job, way), cheapest.cost))
+    order = _most_like_current(job, cheapest.order, lambda way: _at_most(_cost(job, way), cheapest.cost))
     best = _following(job, cheapest, order)
     attempts = [best if attempt.solver == best.solver else attempt for attempt in attempts]
     # A tour that meets a bound is proven, whoever found it.
-    proven = best.proven_optimal or (bound is not None and _no_dearer(best.cost, bound))
+    proven = best.proven_optimal or (bound is not None and _at_most(best.cost, bound))
     best = replace(best, lower_bound=best.cost if proven else bound, proven_optimal=proven)
     return Solved(attempts=tuple(attempts), best=best, left_out={})
 
@@ -225,14 +225,14 @@ def _with_hours(job: RouteJob, hours: Hours, attempts: Sequence[Attempt]) -> Sol
     else:
         starts = [attempt.order for attempt in sorted(attempts, key=lambda a: a.cost) if not attempt.error]
         starts += [job.usual, tuple(range(len(job.costs))), served.order]
-        served, longer = held_and_free(
+        served, longer = limited_and_free(
             problem, free, seed=effort.seed, time_limit=effort.time_limit, starts=starts, lower_bound=bound
         )
         best = Attempt(solver=HOURS_SOLVER, seconds=perf_counter() - started, cut_short=served.cut_short)
         attempts = [*attempts, best]
 
     score = problem.score(served.order)
-    order = _habitual(job, served.order, lambda way: not problem.beats(score, problem.score(way)))
+    order = _most_like_current(job, served.order, lambda way: not problem.beats(score, problem.score(way)))
     best = replace(
         _following(job, best, order), lower_bound=served.lower_bound, proven_optimal=served.proven_optimal
     )
@@ -247,7 +247,7 @@ def _with_hours(job: RouteJob, hours: Hours, attempts: Sequence[Attempt]) -> Sol
 
 
 def _timed(attempt: Attempt, problem: DayProblem, free: DayProblem, best: Served) -> Attempt:
-    """Time an attempt. `free` is the problem without today's end as a limit."""
+    """Time an attempt. `free` is the problem without the current route's end as a limit."""
     if attempt.error:
         return attempt
     table, score = problem.timed(attempt.order), problem.score(attempt.order)
@@ -266,7 +266,7 @@ def _timed(attempt: Attempt, problem: DayProblem, free: DayProblem, best: Served
 
 
 def rival_solver(solvers: Sequence[str]) -> str | None:
-    """Return the solver for the rival view, or None for the one that won: the two must be equally strong."""
+    """Return the solver for the `Rival`, or None to use the winner: both must be equally strong."""
     return (
         "iterated-search" if any(name.startswith(("exact", "iterated-search")) for name in solvers) else None
     )
@@ -288,10 +288,10 @@ def _rival_order(job: RouteJob, rival: Rival, winner: str) -> tuple[int, ...] | 
             points=rival.points[first:],
             preset=job.effort.preset,
         )
-    except Exception:  # noqa: BLE001 - a figure for comparison must not cost the user the route
+    except Exception:  # noqa: BLE001 - a failed comparison must not lose the route
         return None
     ways = [job.order_of(tour)]
     if first or np.allclose(matrix[0], matrix[:, 0]):
-        # The rival view cannot tell the two directions apart, so it gets the benefit of the doubt.
+        # Both directions cost the same in straight lines, so take the one that is really cheaper.
         ways.append(backwards(ways[0]))
     return min(ways, key=lambda order: _cost(job, order))

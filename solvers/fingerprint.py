@@ -1,4 +1,4 @@
-"""A digest of everything that numba builds into a kernel, from whichever file it comes.
+"""A hash of everything that numba compiles into a kernel, from any file. It detects a stale cache.
 
 It reads the loaded functions and not their files, so it is true of the code that this process would compile
 even if a file has been edited since it was imported.
@@ -15,7 +15,7 @@ from numba.extending import is_jitted
 
 
 def fingerprint(function: Callable[..., Any], argument_types: Sequence[types.Type]) -> str:
-    """Digest a function's code, the functions and constants that it reaches, and its arguments' fields."""
+    """Hash a function's code, the functions and constants that it reaches, and its arguments' fields."""
     lines = _describe((function, tuple(argument_types)), set())
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()
 

@@ -139,7 +139,7 @@ def _best_reversal(matrix: Floats, symmetric: bool, tour: Ints, position: int) -
 def _best_reconnection(matrix: Floats, symmetric: bool, tour: Ints, position: int, size: int) -> bool:
     """Cut out the `size` nodes after `position` and any segment that follows, and put them back best.
 
-    The tour reads: before, a … b, c … d, after. Each segment may be turned, and the two may change places.
+    The tour reads: before, a … b, c … d, after. Each segment may be reversed, and the two may change places.
     `ab` is the cost of driving from a to b along the tour, and `ba` of driving that stretch backwards.
     """
     n = len(tour)

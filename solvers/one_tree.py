@@ -1,7 +1,7 @@
 """Held and Karp's (1970, 1971) lower bound, for `exact`.
 
-A tour is a tree over the stops plus a leg out of node 0 and a leg back: a "1-tree". Charging a penalty at
-each end of each leg changes every tour by the same sum, but changes which 1-tree is cheapest.
+A tour is a tree over the stops plus a leg out of node 0 and a leg back: a "1-tree". Adding a penalty at each
+end of each leg changes every tour by the same sum, but changes which 1-tree is cheapest.
 """
 
 import math

@@ -31,7 +31,7 @@ class Parameters(BaseModel):
 
 
 class Deadline:
-    """A time limit that remembers whether it stopped anyone."""
+    """A time limit that remembers whether it cut any work short."""
 
     def __init__(self, seconds: float = math.inf) -> None:
         self._end = time.perf_counter() + seconds

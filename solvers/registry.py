@@ -53,7 +53,7 @@ POLISHES = ("2opt", "3opt")
 
 
 def split(name: str) -> tuple[str, str | None]:
-    """Check a name such as `annealing+2opt`, and return its solver and its polish, if any."""
+    """Check a name such as `annealing+2opt`, and return its solver and its polish (local search), if any."""
     if not isinstance(name, str):
         raise ValueError(f"a solver is named by text, such as 'exact', not by {name!r}")
     solver, plus, polish = name.partition("+")

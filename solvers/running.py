@@ -15,7 +15,7 @@ from solvers.registry import SOLVERS, expand, parameters_for, split
 from solvers.tour import Tour
 
 POLISH_SHARE = 0.15
-"""The part of the time limit that a solver leaves for its polish."""
+"""The part of the time limit that a solver leaves for its polish: the `+2opt` or `+3opt` local search."""
 
 T = TypeVar("T")
 
@@ -104,7 +104,7 @@ def _once(compile_kernels: Callable[[], None]) -> None:
 def _outcome(step: Callable[..., T], *arguments: Any) -> T | Exception:
     try:
         return step(*arguments)
-    except Exception as error:  # noqa: BLE001 - one solver's failure must not cost the route its others
+    except Exception as error:  # noqa: BLE001 - one solver's failure must not stop the others
         return error
 
 
@@ -131,7 +131,7 @@ def _better_direction(problem: Problem, *, prove: bool) -> Tour:
 
 
 def _polish(problem: Problem, tour: Tour, polish: str, time_limit: float) -> Tour:
-    from solvers import improvement  # brings in numba, which the constructions do without
+    from solvers import improvement  # imports numba, which the constructions do not need
 
     _once(improvement.warm_up)
     started, deadline = time.perf_counter(), Deadline(time_limit - tour.seconds)

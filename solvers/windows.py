@@ -1,4 +1,4 @@
-"""`solve` with time windows: from a caller's tables to a day with hours, and back to a tour."""
+"""`solve` with time windows: converts the arguments to a `DayProblem`, and its answer to a `Tour`."""
 
 import math
 
@@ -22,7 +22,7 @@ def on_time_tour(
     hours = Hours(
         checked_durations(durations, matrix), [0.0] * nodes, [(), *([tuple(span)] for span in spans)], *day
     )
-    # Every tour has as many legs, so adding the same to each makes none negative and changes no choice.
+    # All tours have equally many legs, so a constant added to each removes negatives and keeps the optimum.
     added = -float(matrix.min())
     costs = matrix + added * ~np.eye(nodes, dtype=np.bool_) if added else matrix
     served = keep_hours(DayProblem(costs, hours), seed=seed, time_limit=time_limit, all_or_none=True)

@@ -16,7 +16,7 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
     subtour = hull(problem)
 
     def stretch(tails: Nodes, nodes: Nodes, heads: Nodes) -> Floats:
-        # The floor keeps the ratio finite on a leg that costs nothing.
+        # The minimum keeps the ratio finite on a leg that costs nothing.
         leg = np.maximum(np.abs(problem.matrix[tails, heads]), 1e-100)
         return np.asarray(subtour.detour(tails, nodes, heads) / leg)
 

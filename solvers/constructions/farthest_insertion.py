@@ -1,7 +1,4 @@
-"""The thesis's farthest insertion (§3.1.3).
-
-It takes the node whose largest distance to the subtour is largest.
-"""
+"""Farthest insertion as in the thesis, §3.1.3: take the node of largest maximum distance to the subtour."""
 
 import numpy as np
 

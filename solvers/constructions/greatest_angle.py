@@ -22,5 +22,5 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
         return np.asarray(np.divide(turn.real, size, out=np.full(size.shape, -1.0), where=size > 0))
 
     cycle = insert_by_score(hull(problem), cosine, deadline).order
-    # Angles know nothing of one-way costs.
+    # Angles ignore asymmetric costs, so take the cheaper direction.
     return Tour.of(problem.matrix, min(cycle, cycle[::-1], key=lambda way: tour_length(problem.matrix, way)))

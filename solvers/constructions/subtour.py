@@ -11,7 +11,7 @@ from solvers.tour import Tour
 
 Nodes = Ints | int
 Score = Callable[[Nodes, Nodes, Nodes], Floats]
-"""What it takes to put nodes between the tails and heads of legs: `score(tails, nodes, heads)`."""
+"""The score of inserting nodes between the tails and heads of legs: `score(tails, nodes, heads)`."""
 
 
 class Parameters(problem.Parameters):
@@ -19,7 +19,7 @@ class Parameters(problem.Parameters):
 
 
 class Subtour:
-    """A cycle through some of the nodes. Each leg is known by its tail."""
+    """A cycle through some of the nodes. Each leg is identified by its tail, the node that it leaves."""
 
     def __init__(self, matrix: Floats, nodes: Sequence[int]) -> None:
         n = len(matrix)
@@ -110,10 +110,10 @@ def insert_by_score(subtour: Subtour, score: Score, deadline: Deadline, rank: Sc
         position = subtour.position(tail_of[node])
         tail, head = int(subtour.tails[position]), int(subtour.heads[position])
         subtour.insert_after(position, node)
-        orphans = tail_of == tail
-        tail_of[orphans] = -1
+        on_split_leg = tail_of == tail
+        tail_of[on_split_leg] = -1
         if rank:
-            ranks[orphans] = -np.inf
+            ranks[on_split_leg] = -np.inf
         waiting = np.flatnonzero(subtour.outside)
         for start, end in ((tail, node), (node, head)):
             options = score(start, waiting, end)

@@ -1,10 +1,10 @@
-"""One search for a cycle of days: which days each client gets, on which vehicle, and in what order.
+"""Periodic vehicle routing: which days each client gets, on which vehicle, and in what order.
 
-Describe the work as a `Task`, and call `search`. One day, or one route, is a cycle like any other.
+Describe the work as a `Task`, and call `search`. The cycle may be a single day, or a single route.
 
-    days = (Day(start=0, end=0, weekday=0), Day(start=0, end=0, weekday=1))
+    days = (TaskDay(start=0, end=0, weekday=0), TaskDay(start=0, end=0, weekday=1))
     either_day = (Pattern((0,)), Pattern((1,)))
-    clients = tuple(Client((Visit(place),), either_day) for place in range(1, len(costs)))
+    clients = tuple(TaskClient((TaskVisit(place),), either_day) for place in range(1, len(costs)))
     answer = search(Task(costs=costs, days=days, clients=clients, max_stops=20), seed=0, time_limit=10)
 
 The method is ruin and recreate under simulated annealing, after Christiaens and Vanden Berghe, "Slack

@@ -3,16 +3,16 @@
 import math
 
 from solvers.compiled import inlined, kernel
-from solvers.cycle.clock import retime
-from solvers.cycle.editing import edit, keep, settle_shares, settle_times, take_off, undo
+from solvers.cycle.editing import edit, keep, take_off, undo, update_balance, update_times
+from solvers.cycle.lateness import retime
 from solvers.cycle.recreating import recreate
-from solvers.cycle.ruining import lift, ruin
+from solvers.cycle.ruining import remove_client, ruin
 from solvers.cycle.state import COST, ENTRIES, FULL_LOAD, LATE_MS, State, chance, signed
 from solvers.problem import Floats, Ints
 
 STEP_EFFORT = 150
 RAISE, LOWER = 1.002, 0.998
-"""What one step does to the price of a rule that the plan breaks, and of one that it keeps."""
+"""Each step multiplies a rule's penalty weight by RAISE if the plan breaks the rule, else by LOWER."""
 
 
 @kernel
@@ -32,7 +32,7 @@ def load(state: State, visits: Ints, routes: Ints) -> None:
             while links[visit].next != route.end and not state.times[visit].late_so_far:
                 visit = links[visit].next
             take_off(state, signed(visit))
-    settle_shares(state)
+    update_balance(state)
     keep(state)
 
 
@@ -40,37 +40,37 @@ def load(state: State, visits: Ints, routes: Ints) -> None:
 def _worsening(state: State, first_entry: int) -> float:
     total = 0.0
     for index in range(first_entry, ENTRIES):
-        total += state.prices[index] * (state.score[index] - state.kept_score[index])
+        total += state.weights[index] * (state.score[index] - state.kept_score[index])
     return total
 
 
 @kernel
-def anneal(state: State, clients: Ints, effort: int, heat: float, lowest: Floats, highest: Floats) -> None:
-    """Give each of `clients` its best place. Then ruin and recreate, until `run.effort` reaches `effort`.
+def anneal(state: State, clients: Ints, effort: int, temp: float, lowest: Floats, highest: Floats) -> None:
+    """Insert each of `clients` greedily. Then ruin and recreate, until `run.effort` reaches `effort`.
 
-    A step that worsens the priced score by `heat` is kept about one time in three. Each price moves between
-    its `lowest` and `highest`, so that the plan keeps that rule about half of the time.
+    A step that worsens the weighted score by the temperature `temp` is kept about one time in three. Each
+    penalty weight adapts between its `lowest` and `highest`, so that its rule holds about half of the time.
     """
-    run, score, prices, placed = state.run, state.score, state.prices, 0
+    run, score, weights, placed = state.run, state.score, state.weights, 0
     while placed < len(clients) or run.effort < effort:
         run.step += 1
         run.effort += STEP_EFFORT
         if placed < len(clients):
-            lift(state, state.clients[clients[placed]])
+            remove_client(state, state.clients[clients[placed]])
             placed += 1
         else:
             ruin(state)
-        allowed = -heat * math.log(1.0 - chance(run))
-        hopeless = not recreate(state, allowed)
-        settle_shares(state)
-        # Timing takes long, and can only make things worse for a plan that was on time.
-        hopeless |= not state.kept_score[LATE_MS] and _worsening(state, LATE_MS + 1) > allowed
-        if not hopeless:
-            settle_times(state)
-        if not hopeless and _worsening(state, LATE_MS) <= allowed:
+        allowed = -temp * math.log(1.0 - chance(run))
+        rejected = not recreate(state, allowed)
+        update_balance(state)
+        # Computing lateness is slow, and cannot improve a plan that was on time, so try to reject first.
+        rejected |= not state.kept_score[LATE_MS] and _worsening(state, LATE_MS + 1) > allowed
+        if not rejected:
+            update_times(state)
+        if not rejected and _worsening(state, LATE_MS) <= allowed:
             keep(state)
         else:
             undo(state)
         for index in range(COST):
-            price = prices[index] * (RAISE if score[index] else LOWER)
-            prices[index] = min(max(price, lowest[index]), highest[index])
+            weight = weights[index] * (RAISE if score[index] else LOWER)
+            weights[index] = min(max(weight, lowest[index]), highest[index])

@@ -1,4 +1,4 @@
-"""From a task and a plan to a `State`, and back."""
+"""Converting a task and a plan to a `State`, and a `State` back to a plan."""
 
 import math
 
@@ -14,9 +14,9 @@ from solvers.problem import Deadline, Floats
 
 NEIGHBOURS = 60
 NEVER_S = 1e15
-"""In place of a closing time. Infinity is taken: it is the time of what cannot be done."""
-LENIENCE_S = GRACE_S / 2
-"""Half of the timetable's grace, so that times added up in another order are still within the whole of it."""
+"""The closing time of a stop that never closes. Infinity is reserved for an infeasible time."""
+TOLERANCE_S = GRACE_S / 2
+"""Half of the timetable's rounding tolerance, so that times summed in another order still pass its check."""
 
 _CHANGING = State._fields[State._fields.index("links") :]
 
@@ -58,12 +58,12 @@ def blank_state(task: Task) -> State:
         clients=clients,
         visit_on=np.full((len(clients), len(days)), NONE, dtype=np.int32),
         edits=np.zeros(2 * rules["visits"], records.EDIT),
-        pool=np.zeros(rules["visits"], records.POOLED),
+        queue=np.zeros(rules["visits"], records.QUEUED),
         unsaved=np.zeros(len(links), dtype=np.int64),
         score=score,
         kept_score=score.copy(),
         best_score=score.copy(),
-        prices=np.zeros(ENTRIES),
+        weights=np.zeros(ENTRIES),
     )
 
 
@@ -116,7 +116,7 @@ def _rules(task: Task) -> Record:
     rules["use_every_vehicle"] = task.use_every_vehicle and rules["vehicles"] > 1
     rules["even_vehicles"] = rules["use_every_vehicle"] and task.max_stops is None
     for name in ("max_stops", "max_moves", "max_changes"):
-        # A limit that nobody can reach stands for none.
+        # No limit is stored as a limit too high to reach.
         rules[name] = clients + 1 if getattr(task, name) is None else min(getattr(task, name), clients + 1)
     rules["even_reps"] = bool(task.workloads)
     rules["lunch_until_s"] = -math.inf
@@ -126,11 +126,11 @@ def _rules(task: Task) -> Record:
             rules["work_is_time"], rules["work_slack"] = True, round(mean_service_s)
         closings = (max(closes for _, closes in hours.windows_s[p]) for p in places if hours.windows_s[p])
         rules["timed"] = min(hours.end_s, min(closings, default=math.inf)) < math.inf
-        rules["start_s"], rules["end_s"] = hours.start_s, min(hours.end_s + LENIENCE_S, NEVER_S)
+        rules["start_s"], rules["end_s"] = hours.start_s, min(hours.end_s + TOLERANCE_S, NEVER_S)
         if lunch := hours.lunch_due:
             rules["has_lunch"], rules["lunch_s"] = True, lunch.duration_s
             rules["lunch_from_s"] = lunch.earliest_s
-            rules["lunch_until_s"] = max(lunch.latest_s + LENIENCE_S, hours.start_s)
+            rules["lunch_until_s"] = max(lunch.latest_s + TOLERANCE_S, hours.start_s)
     return rules
 
 
@@ -203,10 +203,10 @@ def _visits(task: Task, links: int) -> Records:
 
 
 def _windows(hours: Hours, place: int) -> tuple[float, float, float, float]:
-    """Return a place's first opening and closing, then its second. A single window stands twice."""
+    """Return a place's first opening and closing, then its second. A single window is repeated."""
     windows = sorted(hours.windows_s[place]) or [(-NEVER_S, NEVER_S)]
     (opens, closes), (reopens, recloses) = windows[0], windows[-1]
-    closes, recloses = closes + LENIENCE_S, max(closes, recloses) + LENIENCE_S
+    closes, recloses = closes + TOLERANCE_S, max(closes, recloses) + TOLERANCE_S
     return max(opens, -NEVER_S), min(closes, NEVER_S), max(reopens, -NEVER_S), min(recloses, NEVER_S)
 
 
@@ -218,10 +218,10 @@ def _times(task: Task, links: Records, rules: Record) -> Records:
         stops["service"] = [hours.service_s[place] for place in places]
         windows = np.array([_windows(hours, place) for place in places])
         stops["opens"], stops["closes"], stops["reopens"], stops["recloses"] = windows.T
-    # These hold for good at the routes' starts and ends. The visits' own are worked out on their routes.
-    times["hungry"] = rules["start_s"] if rules["has_lunch"] else math.inf
-    times["fed"] = math.inf if rules["has_lunch"] else rules["start_s"]
-    times["due_hungry"], times["due_fed"] = min(rules["end_s"], rules["lunch_until_s"]), rules["end_s"]
+    # These values are final for the routes' start and end links. `retime` overwrites those of the visits.
+    times["pre_lunch"] = rules["start_s"] if rules["has_lunch"] else math.inf
+    times["post_lunch"] = math.inf if rules["has_lunch"] else rules["start_s"]
+    times["due_pre"], times["due_post"] = min(rules["end_s"], rules["lunch_until_s"]), rules["end_s"]
     return times
 
 
@@ -235,7 +235,7 @@ def _neighbours(costs: Floats, places: Records) -> Records:
 def _queue_keys(
     costs: Floats, links: Records, visits: Records, times: Records, clients: Records, count: int
 ) -> Floats:
-    """Return keys from 0 to 1. One that is the same for all gives a random order."""
+    """Return a row of sort keys, from 0 to 1, for each insertion order. Equal keys give a random order."""
     often, load = clients["visits"][links["client"][:count]], visits["load"][:count]
     away = costs[np.ix_(np.unique(links["place"][count:]), links["place"][:count])].min(axis=0)
     stops, equal = times[:count], np.zeros(count)

@@ -1,4 +1,4 @@
-"""Refusing a task or a plan that makes no sense. Compiled code trusts every index that it is given."""
+"""Validating a task and a starting plan. Compiled code does not check the indices that it is given."""
 
 import math
 from numbers import Integral
@@ -27,7 +27,7 @@ def check_task(task: Task) -> None:
 
 
 def check_plan(plan: Assignment, task: Task) -> None:
-    """Refuse a starting plan that is not one of this task. It may well break the task's limits."""
+    """Raise if a starting plan does not belong to this task. It is allowed to break the task's limits."""
     if len(plan.patterns) != len(task.clients) or len(plan.routes) != len(task.days):
         raise ValueError("a starting plan needs a pattern or None for each client, and routes for each day")
     for number, (client, pattern) in enumerate(zip(task.clients, plan.patterns, strict=True)):

@@ -1,7 +1,7 @@
 """Putting visits on routes and taking them off, with the score kept up to date, and undoing it."""
 
 from solvers.compiled import inlined, lean_subroutine
-from solvers.cycle.clock import retime
+from solvers.cycle.lateness import retime
 from solvers.cycle.state import (
     BUNCHED,
     CHANGES,
@@ -30,7 +30,7 @@ EDIT_EFFORT = 16
 
 @inlined
 def share_of(total: int, parts: int) -> tuple[int, int]:
-    """Return the least and the most that is even: within 10% of the mean, or at the next whole number."""
+    """Return the range of a balanced share: within 10% of the mean, or the mean rounded down or up."""
     least = min(total // parts, -(-total * (100 - EVEN_WITHIN_PERCENT) // (100 * parts)))
     most = max(-(-total // parts), total * (100 + EVEN_WITHIN_PERCENT) // (100 * parts))
     return least, most
@@ -78,7 +78,7 @@ def _join(state: State, route: Record, first: int, second: int) -> None:
 
 @inlined
 def _count(state: State, visit: int, route: Record, added: int) -> None:
-    """Score a visit that joins a route, or with -1 leaves it."""
+    """Update the score and the counters for a visit that joins a route (`added` is 1) or leaves it (-1)."""
     rules, score, day = state.rules, state.score, state.days[route.day]
     client, load = state.clients[state.links[visit].client], added * state.visits[visit].load
     score[OVERLOAD] += more_excess(route.load, load, FULL_LOAD)
@@ -128,7 +128,7 @@ def _apply(state: State, visit: int, before: int, attached: bool) -> None:
 
 @lean_subroutine
 def edit(state: State, visit: int, before: int) -> None:
-    """Put a visit that is on no route after the link `before`. Take one that is there off its route."""
+    """Insert an unrouted visit after the link `before`, or remove a routed one. Log the edit for `undo`."""
     entry, link = state.edits[state.run.edits], state.links[visit]
     entry.visit, entry.before, entry.route = visit, before, state.links[before].route
     entry.pattern, entry.attached = state.clients[link.client].pattern, link.route == NONE
@@ -170,8 +170,8 @@ def _share_vehicles(state: State, day: Record, first_route: int) -> None:
 
 
 @lean_subroutine
-def settle_shares(state: State) -> None:
-    """Complete the score, apart from lateness: a share follows the mean, which the edits may have moved."""
+def update_balance(state: State) -> None:
+    """Update the score's balance and limit entries. The edits may have moved the means behind them."""
     rules, score = state.rules, state.score
     for number in range(state.run.edits):
         route = state.routes[state.edits[number].route]
@@ -185,7 +185,7 @@ def settle_shares(state: State) -> None:
 
 
 @inlined
-def settle_times(state: State) -> None:
+def update_times(state: State) -> None:
     for number in range(state.run.edits if state.rules.timed else 0):
         route = state.routes[state.edits[number].route]
         if route.stale:
@@ -200,7 +200,7 @@ def undo(state: State) -> None:
         state.clients[state.links[entry.visit].client].pattern = entry.pattern
         _apply(state, entry.visit, entry.before, not entry.attached)
         state.routes[entry.route].late_ms = state.routes[entry.route].kept_late_ms
-    settle_shares(state)
+    update_balance(state)
     for index in range(ENTRIES):
         state.score[index] = state.kept_score[index]
     state.run.edits = 0
@@ -212,13 +212,13 @@ def _is_best(state: State) -> bool:
     for index in range(COST):
         if score[index] != best[index]:
             return bool(score[index] < best[index])
-    tokens = score[MOVES] + score[CHANGES] - best[MOVES] - best[CHANGES]
-    return bool(score[COST] + state.run.token * tokens < best[COST] * (1 - 1e-10))
+    more_moves = score[MOVES] + score[CHANGES] - best[MOVES] - best[CHANGES]
+    return bool(score[COST] + state.run.move_cost * more_moves < best[COST] * (1 - 1e-10))
 
 
 @lean_subroutine
 def keep(state: State) -> None:
-    """Accept the edits, which must be settled. Save the plan if it is the best so far."""
+    """Accept the edits, once the score is up to date. Save the plan if it is the best so far."""
     run, visits = state.run, state.visits
     for number in range(run.edits):
         entry = state.edits[number]

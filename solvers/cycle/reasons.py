@@ -1,4 +1,4 @@
-"""Judging a finished plan: whether the timetable agrees that it is on time, and why visits are left out."""
+"""Checking a finished plan: whether `timetable` agrees that it is on time, and why visits are left out."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -75,7 +75,7 @@ def _reason(
         return "no-room"
     if "capacity" in obstacles:
         return "capacity"
-    # Where no limit stands in the way, the day that has room is on no pattern with the client's others.
+    # If no limit is the cause, no pattern combines the day that has room with the client's other days.
     return "max-stops" if "max-stops" in obstacles else "no-allowed-day"
 
 
@@ -94,7 +94,7 @@ def _visits(plan: Assignment, task: Task, day: int, route: Sequence[int]) -> lis
 
 
 def _keeps_hours(places: Sequence[int], day: TaskDay, hours: Hours) -> bool:
-    """Ask the timetable, for which node 0 is both ends of the route."""
+    """Check one route with `timetable`, for which node 0 is both the start and the end."""
     nodes, end = [places[0], *places], places[0] if day.loop else day.end
     travel_s = np.where(np.equal.outer(nodes, nodes), 0.0, hours.travel_s[np.ix_(nodes, nodes)])
     travel_s[0, 1] = 0.0 if day.start in (None, places[0]) else hours.travel_s[day.start, places[0]]

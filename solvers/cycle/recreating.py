@@ -1,12 +1,12 @@
-"""Putting the pool's visits back, each client on the pattern and in the gaps where that is cheapest."""
+"""The recreate step: reinsert the queued visits on the cheapest patterns and gaps (places between stops)."""
 
 import math
 
 import numpy as np
 
 from solvers.compiled import inlined, lean_subroutine
-from solvers.cycle.clock import late_ms_with, retime
 from solvers.cycle.editing import edit, more_excess, more_idle, more_uneven, more_uneven_rep, outside
+from solvers.cycle.lateness import late_ms_with, retime
 from solvers.cycle.ruining import count_left_out
 from solvers.cycle.state import (
     BUNCHED,
@@ -33,10 +33,10 @@ from solvers.cycle.state import (
     signed,
 )
 
-CROWDED = 200
+MANY_STOPS = 200
 """With more stops on a day, a step tries just the gaps beside neighbours and at the routes' ends."""
 MANY_PATTERNS = 8
-"""A client with more is mostly offered the days on which its NEAR neighbours are visited."""
+"""A client with more patterns mostly tries only the days on which its NEAR nearest clients are visited."""
 NEAR = 10
 FAR_DAYS_TRIED = 2
 BY_PRIORITY = 0.75
@@ -44,28 +44,28 @@ DAY_EFFORT, ROUTE_EFFORT, TIMING_EFFORT = 10, 3, 6
 
 
 @inlined
-def _route_price(state: State, day: Record, route: Record, visit: Record) -> float:
-    """Return what a visit adds to the priced score of a route, whichever gap it takes."""
-    rules, prices = state.rules, state.prices
-    price = prices[OVERLOAD] * more_excess(route.load, visit.load, FULL_LOAD)
-    price += prices[EXTRA_STOPS] * more_excess(route.size, 1, rules.max_stops)
+def _route_cost(state: State, day: Record, route: Record, visit: Record) -> float:
+    """Return what a visit adds to the weighted score of a route, whichever gap it takes."""
+    rules, weights = state.rules, state.weights
+    price = weights[OVERLOAD] * more_excess(route.load, visit.load, FULL_LOAD)
+    price += weights[EXTRA_STOPS] * more_excess(route.size, 1, rules.max_stops)
     if rules.use_every_vehicle:
-        price += prices[IDLE] * more_idle(rules, day, route, 1)
+        price += weights[IDLE] * more_idle(rules, day, route, 1)
     if rules.even_vehicles:
         before = outside(route.work, day.least_work, day.most_work)
         after = outside(route.work + visit.work, day.least_work, day.most_work)
-        price += prices[UNEVEN_VEHICLES] * (after - before)
+        price += weights[UNEVEN_VEHICLES] * (after - before)
     return float(price)
 
 
 @inlined
 def _try_gaps(state: State, day: Record, visit: int, before: int, count: int) -> None:
-    """Make the day's offer the best of `count` gaps in a row, from the one after `before`, if it beats it."""
+    """Try `count` consecutive gaps, starting after `before`, and update the day's best gap."""
     links, place = state.links, state.links[visit].place
     route = state.routes[links[before].route]
-    base, gap = _route_price(state, day, route, state.visits[visit]), np.uint32(before)
+    base, gap = _route_cost(state, day, route, state.visits[visit]), np.uint32(before)
     state.run.effort += ROUTE_EFFORT
-    to_beat = day.offer_price - base
+    to_beat = day.gap_cost - base
     if to_beat <= 0:
         return
     state.run.effort += count
@@ -77,19 +77,19 @@ def _try_gaps(state: State, day: Record, visit: int, before: int, count: int) ->
             if state.rules.timed:
                 if route.stale:
                     retime(state, route)
-                price += state.prices[LATE_MS] * max(
+                price += state.weights[LATE_MS] * max(
                     0.0, late_ms_with(state, route, visit, signed(gap)) - route.late_ms
                 )
                 state.run.effort += TIMING_EFFORT
             if price < to_beat:
-                to_beat, day.offer_price, day.offer_gap = price, base + price, gap
+                to_beat, day.gap_cost, day.best_gap = price, base + price, gap
         gap = links[gap].next
         link = links[gap]
 
 
 @inlined
 def _nearest_route(state: State, client: int, day: int) -> int:
-    """Return the route to try first. A good offer from it rules out most others at a glance."""
+    """Return the route to try first: a neighbour's. A cheap gap there lets most others be skipped."""
     for column in range(1, min(NEAR, state.neighbours.shape[1]) if state.rules.vehicles > 1 else 0):
         near = state.visit_on[state.neighbours[client, column], day]
         if near != NONE:
@@ -98,23 +98,23 @@ def _nearest_route(state: State, client: int, day: int) -> int:
 
 
 @lean_subroutine
-def _make_offer(state: State, visit: int, number: int) -> None:
-    """Find a day's best gap for a visit. It offers NONE where leaving the visit out is cheaper."""
+def _find_best_gap(state: State, visit: int, number: int) -> None:
+    """Find a day's best gap for a visit. It is NONE where leaving the visit out is cheaper."""
     links, day, vehicles = state.links, state.days[number], state.rules.vehicles
     client = links[visit].client
-    day.offer_in, day.offer_kind, day.offer_gap = state.run.turn, state.visits[visit].kind, NONE
-    day.offer_price = state.prices[LEFT_OUT + state.clients[client].rank]
+    day.gap_found_in, day.gap_kind, day.best_gap = state.run.turn, state.visits[visit].kind, NONE
+    day.gap_cost = state.weights[LEFT_OUT + state.clients[client].rank]
     state.run.effort += DAY_EFFORT
-    # The first filling of a plan does not blink, and must overlook no gap.
-    crowded, tried_empty = day.stops > CROWDED and state.run.blink > 0, False
+    # Initial construction (`blink` is 0) must try every gap.
+    is_large, tried_empty = day.stops > MANY_STOPS and state.run.blink > 0, False
     index = _nearest_route(state, client, number)
     for _ in range(vehicles):
         route = state.routes[index]
         index = index + 1 if index + 1 < (number + 1) * vehicles else number * vehicles
         if route.size or not tried_empty:
-            _try_gaps(state, day, visit, route.start, 1 if crowded else route.size + 1)
+            _try_gaps(state, day, visit, route.start, 1 if is_large else route.size + 1)
             tried_empty |= route.size == 0
-    for index in range(vehicles + state.neighbours.shape[1] if crowded else 0):
+    for index in range(vehicles + state.neighbours.shape[1] if is_large else 0):
         if index < vehicles:
             near = state.routes[number * vehicles + index].end
         else:
@@ -124,39 +124,39 @@ def _make_offer(state: State, visit: int, number: int) -> None:
 
 
 @inlined
-def _offer(state: State, visit: int, number: int) -> Record:
+def _with_best_gap(state: State, visit: int, number: int) -> Record:
     day = state.days[number]
-    if day.offer_in != state.run.turn or day.offer_kind != state.visits[visit].kind:
-        _make_offer(state, visit, number)
+    if day.gap_found_in != state.run.turn or day.gap_kind != state.visits[visit].kind:
+        _find_best_gap(state, visit, number)
     return day
 
 
 @inlined
-def _pattern_price(state: State, client: Record, pattern: Record, to_beat: float) -> float:
-    """Return what a client adds to the priced score on a pattern, or any price that is not to be beaten."""
-    rules, prices, score = state.rules, state.prices, state.score
-    price = pattern.price + prices[BUNCHED] * pattern.bunched
+def _pattern_cost(state: State, client: Record, pattern: Record, to_beat: float) -> float:
+    """Return what a client adds to the weighted score on a pattern. It may stop early at `to_beat`."""
+    rules, weights, score = state.rules, state.weights, state.score
+    price = pattern.price + weights[BUNCHED] * pattern.bunched
     first_day = state.pattern_days[pattern.first_day]
     if rules.even_reps and first_day != NONE:
         rep = state.reps[state.days[first_day].rep]
-        price += prices[UNEVEN_REPS] * more_uneven_rep(rep, client.visits * client.workload)
+        price += weights[UNEVEN_REPS] * more_uneven_rep(rep, client.visits * client.workload)
     if pattern.moved:
-        price += prices[MOVES] + prices[EXTRA_MOVES] * (score[MOVES] >= rules.max_moves)
+        price += weights[MOVES] + weights[EXTRA_MOVES] * (score[MOVES] >= rules.max_moves)
     if pattern.changed:
-        price += prices[CHANGES] + prices[EXTRA_CHANGES] * (score[CHANGES] >= rules.max_changes)
+        price += weights[CHANGES] + weights[EXTRA_CHANGES] * (score[CHANGES] >= rules.max_changes)
     for visit in range(client.visits):
         day = state.pattern_days[pattern.first_day + visit]
         if day == NONE:
-            price += prices[LEFT_OUT + client.rank]
+            price += weights[LEFT_OUT + client.rank]
         elif state.days[day].group != NONE:
-            price += prices[UNEVEN_DAYS] * more_uneven(state.days[day], 1)
+            price += weights[UNEVEN_DAYS] * more_uneven(state.days[day], 1)
     for visit in range(client.visits):
-        # Waking an idle vehicle has a negative price, so then the rest of the sum may still win.
+        # Using an idle vehicle has a negative cost, so the sum may still fall below `to_beat`.
         if price >= to_beat and not rules.use_every_vehicle:
             break
         day = state.pattern_days[pattern.first_day + visit]
         if day != NONE:
-            price += _offer(state, client.first_visit + visit, day).offer_price
+            price += _with_best_gap(state, client.first_visit + visit, day).gap_cost
     return float(price)
 
 
@@ -181,73 +181,73 @@ def _is_promising(state: State, client: Record, pattern: Record) -> bool:
 
 @inlined
 def _choose_pattern(state: State, number: int) -> bool:
-    """Give a lifted client its cheapest pattern. Tell whether any is better than leaving it out."""
+    """Give a removed client its cheapest pattern. Tell whether any is better than leaving it out."""
     run, client = state.run, state.clients[number]
-    choosy = client.patterns > MANY_PATTERNS and run.blink > 0
-    if choosy:
+    only_near = client.patterns > MANY_PATTERNS and run.blink > 0
+    if only_near:
         _mark_near_days(state, number)
-    # The pattern that it had is likely to be good, which lets the others be given up early.
+    # Try its previous pattern first: that is probably cheap, so the others can be abandoned early.
     had, shift = client.pattern, draw(run, client.patterns)
-    best_price = math.inf
+    best_cost = math.inf
     for turn in range(-1, client.patterns):
         index = had if turn < 0 else client.first_pattern + (turn + shift) % client.patterns
         pattern = state.patterns[index]
-        if turn >= 0 and (index == had or (choosy and not _is_promising(state, client, pattern))):
+        if turn >= 0 and (index == had or (only_near and not _is_promising(state, client, pattern))):
             continue
         if client.patterns > 1 and chance(run) < run.blink:
             continue
-        price = _pattern_price(state, client, pattern, best_price)
-        if price < best_price:
-            best_price, client.pattern = price, index
+        price = _pattern_cost(state, client, pattern, best_cost)
+        if price < best_cost:
+            best_cost, client.pattern = price, index
     run.effort += 2 * client.patterns
-    # A pattern that breaks a cap costs far more than all the visits together.
-    return bool(best_price <= 2 * client.visits * state.prices[LEFT_OUT + client.rank])
+    # A pattern that exceeds `max_moves` or `max_changes` costs far more than all the visits together.
+    return bool(best_cost <= 2 * client.visits * state.weights[LEFT_OUT + client.rank])
 
 
 @inlined
-def _sort_pool(state: State) -> None:
-    """Order the pool at random or by one of the keys. Where some do not fit, priority mostly comes first."""
-    run, pool = state.run, state.pool
+def _sort_queue(state: State) -> None:
+    """Sort the queue at random or by one of the keys. If visits are left out, mostly by priority first."""
+    run, queue = state.run, state.queue
     way = draw(run, len(state.queue_keys))
     rank_weight = 2.0 if count_left_out(state) and chance(run) < BY_PRIORITY else 0.0
-    for index in range(run.pooled):
-        visit = pool[index].visit
+    for index in range(run.queued):
+        visit = queue[index].visit
         key = state.queue_keys[way, visit] + 0.01 * chance(run)
         key += rank_weight * state.clients[state.links[visit].client].rank
-        while index and pool[index - 1].key > key:
-            pool[index].visit, pool[index].key = pool[index - 1].visit, pool[index - 1].key
+        while index and queue[index - 1].key > key:
+            queue[index].visit, queue[index].key = queue[index - 1].visit, queue[index - 1].key
             index -= 1
-        pool[index].visit, pool[index].key = visit, key
+        queue[index].visit, queue[index].key = visit, key
 
 
 @lean_subroutine
 def recreate(state: State, allowed: float) -> bool:
-    """Empty the pool. A visit that finds no gap is left out.
+    """Reinsert the queued visits. A visit that finds no gap is left out.
 
-    Give up, and say so with False, once the priced score is bound to get worse by more than `allowed`.
+    Give up, and say so with False, once the weighted score is certain to get worse by more than `allowed`.
     """
-    run, prices, score, kept = state.run, state.prices, state.score, state.kept_score
-    _sort_pool(state)
-    pooled, run.pooled = run.pooled, 0
+    run, weights, score, kept = state.run, state.weights, state.score, state.kept_score
+    _sort_queue(state)
+    queued, run.queued = run.queued, 0
     # Cost and overload only grow from here on. At best, everything else falls to nothing.
     for index in range(ENTRIES):
-        allowed += prices[index] * kept[index]
-    for index in range(pooled):
+        allowed += weights[index] * kept[index]
+    for index in range(queued):
         if (
-            score[COST] + prices[OVERLOAD] * score[OVERLOAD] + prices[EXTRA_STOPS] * score[EXTRA_STOPS]
+            score[COST] + weights[OVERLOAD] * score[OVERLOAD] + weights[EXTRA_STOPS] * score[EXTRA_STOPS]
             > allowed
         ):
             return False
-        first = state.pool[index].visit
+        first = state.queue[index].visit
         number = state.links[first].client
         client = state.clients[number]
-        lifted = client.lifted_in == run.step
+        removed = client.removed_in == run.step
         run.turn += 1
-        if lifted and not _choose_pattern(state, number):
+        if removed and not _choose_pattern(state, number):
             continue
         first_day = state.patterns[client.pattern].first_day - client.first_visit
-        for visit in range(first, first + (client.visits if lifted else 1)):
+        for visit in range(first, first + (client.visits if removed else 1)):
             day = state.pattern_days[first_day + visit]
-            if day != NONE and _offer(state, visit, day).offer_gap != NONE:
-                edit(state, visit, state.days[day].offer_gap)
+            if day != NONE and _with_best_gap(state, visit, day).best_gap != NONE:
+                edit(state, visit, state.days[day].best_gap)
     return True

@@ -1,4 +1,4 @@
-"""Taking strings of neighbouring visits off their routes, into the pool."""
+"""The ruin step: remove strings (runs of consecutive visits) from their routes, and queue them."""
 
 from solvers.compiled import inlined, lean_subroutine
 from solvers.cycle.editing import take_off
@@ -7,31 +7,31 @@ from solvers.cycle.state import CHANGES, LEFT_OUT, MOVES, NONE, PRIORITIES, Reco
 MEAN_REMOVED = 11
 LONGEST_STRING = 8
 MOST_REMOVED = 60
-"""Visits after which no more strings are begun. In a long cycle, a client takes many with it."""
+"""No new string is begun after this many removals. In a long cycle, one client has many visits."""
 WITHIN_A_DAY = 0.1
-"""The share of steps that keep everyone's days, and only work on the routes of one."""
-WIDE, WIDEST, LONG_ROUTE = 0.12, 40, 20
-"""The share of steps on long routes that lift a whole district, of up to so many clients. Strings are too
-short to give a far town another day: nothing is saved until the last of its clients has left the old one."""
+"""The share of steps that keep everyone's days, and only change the routes of one day."""
+CLUSTER_CHANCE, LARGEST_CLUSTER, LONG_ROUTE = 0.12, 40, 20
+"""On long routes, this share of steps removes a whole cluster, of up to so many clients. Strings are too
+short to move a far town to another day: nothing is saved until its last client has left the old day."""
 SPLIT = 0.75
-"""The share of strings that leave some stops standing in their middle."""
+"""The share of split strings: those that leave some stops in their middle on the route."""
 SAME_ROUTE_AGAIN, ONLY_ROUTE_AGAIN = 0.1, 0.3
 """The chance of a second string from one route, and the same where there is no other route."""
 PROBED = 50
-"""How many clients a step looks through for those that are left out, or have used up a cap."""
+"""How many random clients a step checks, to find those that are left out, moved or changed."""
 
 
 @inlined
-def _pool(state: State, visit: int) -> None:
-    state.pool[state.run.pooled].visit = visit
-    state.run.pooled += 1
+def _enqueue(state: State, visit: int) -> None:
+    state.queue[state.run.queued].visit = visit
+    state.run.queued += 1
 
 
 @lean_subroutine
-def lift(state: State, client: Record) -> None:
-    """Take all of a client's visits off, so that it can have any pattern. The first stands for them all."""
-    client.lifted_in = state.run.step
-    _pool(state, client.first_visit)
+def remove_client(state: State, client: Record) -> None:
+    """Remove all of a client's visits, so that it can take any pattern. Only the first is queued."""
+    client.removed_in = state.run.step
+    _enqueue(state, client.first_visit)
     for visit in range(client.first_visit, client.first_visit + client.visits):
         if state.links[visit].route != NONE:
             take_off(state, visit)
@@ -46,26 +46,26 @@ def count_left_out(state: State) -> float:
 
 
 @inlined
-def _lift_the_needy(state: State, seed: int) -> int:
-    """Lift a few clients who are left out, and one whose move another may need. Return a new seed, or not."""
+def _remove_unserved_and_moved(state: State, seed: int) -> int:
+    """Queue a few left-out clients and, at a limit on moves, a moved one. Return the seed client to use."""
     run, rules, score = state.run, state.rules, state.score
     capped = score[MOVES] >= max(1, rules.max_moves) or score[CHANGES] >= max(1, rules.max_changes)
     wanted_movers = 1 if capped and chance(run) < 0.5 else 0
-    wanted_absent = 1 + draw(run, 4) if count_left_out(state) else 0
-    for _ in range(PROBED if wanted_movers or wanted_absent else 0):
+    wanted_unserved = 1 + draw(run, 4) if count_left_out(state) else 0
+    for _ in range(PROBED if wanted_movers or wanted_unserved else 0):
         number = draw(run, len(state.clients))
         client = state.clients[number]
-        if client.lifted_in == run.step:
+        if client.removed_in == run.step:
             continue
         pattern = state.patterns[client.pattern]
-        if wanted_absent and client.served < client.visits:
-            wanted_absent -= 1
+        if wanted_unserved and client.served < client.visits:
+            wanted_unserved -= 1
             seed = number if chance(run) < 0.25 else seed
         elif wanted_movers and client.served and (pattern.moved or pattern.changed):
             wanted_movers -= 1
         else:
             continue
-        lift(state, client)
+        remove_client(state, client)
     return seed
 
 
@@ -73,34 +73,34 @@ def _lift_the_needy(state: State, seed: int) -> int:
 def _remove_string(state: State, visit: int, length: int, keep_days: bool) -> None:
     run, links = state.run, state.links
     route = state.routes[links[visit].route]
-    standing = 0
+    skipped = 0
     if 1 < length < route.size and chance(run) < SPLIT:
-        standing = 1 + draw(run, min(route.size - length, 2 * LONGEST_STRING))
-    standing_from = 1 + draw(run, length - 1)
+        skipped = 1 + draw(run, min(route.size - length, 2 * LONGEST_STRING))
+    skipped_from = 1 + draw(run, length - 1)
     # Find the string's last stop, and work backwards from there.
-    for _ in range(draw(run, length + standing)):
+    for _ in range(draw(run, length + skipped)):
         if links[visit].next != route.end:
             visit = links[visit].next
-    for position in range(length + standing):
+    for position in range(length + skipped):
         if visit == route.start:
             break
         previous, client = links[visit].previous, state.clients[links[visit].client]
-        if not standing_from <= position < standing_from + standing:
+        if not skipped_from <= position < skipped_from + skipped:
             # Where no other days are possible, the client's other visits can stay where they are.
             if keep_days or (client.patterns == 1 and client.visits > 1):
-                _pool(state, visit)
+                _enqueue(state, visit)
                 take_off(state, visit)
             else:
-                lift(state, client)
+                remove_client(state, client)
         visit = previous
 
 
 @inlined
-def _lift_district(state: State, seed: int) -> None:
-    for column in range(min(1 + draw(state.run, WIDEST), state.neighbours.shape[1])):
+def _remove_cluster(state: State, seed: int) -> None:
+    for column in range(min(1 + draw(state.run, LARGEST_CLUSTER), state.neighbours.shape[1])):
         client = state.clients[state.neighbours[seed, column]]
-        if client.lifted_in != state.run.step:
-            lift(state, client)
+        if client.removed_in != state.run.step:
+            remove_client(state, client)
 
 
 @inlined
@@ -113,11 +113,11 @@ def _day_of_any_visit(state: State, client: Record) -> int:
 def ruin(state: State) -> None:
     """Remove a string from each of a few routes that pass near a random client."""
     run = state.run
-    seed = _lift_the_needy(state, state.links[draw(run, state.rules.visits)].client)
+    seed = _remove_unserved_and_moved(state, state.links[draw(run, state.rules.visits)].client)
     seed_route = state.links[state.clients[seed].first_visit].route
     on_long_route = seed_route != NONE and state.routes[seed_route].size > LONG_ROUTE
-    if on_long_route and len(state.days) > 1 and chance(run) < WIDE:
-        _lift_district(state, seed)
+    if on_long_route and len(state.days) > 1 and chance(run) < CLUSTER_CHANCE:
+        _remove_cluster(state, seed)
         return
     only_day = _day_of_any_visit(state, state.clients[seed]) if chance(run) < WITHIN_A_DAY else NONE
     one_route = state.rules.vehicles == 1 and (only_day != NONE or len(state.days) == 1)

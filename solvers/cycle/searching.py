@@ -1,4 +1,4 @@
-"""The search, from top to bottom."""
+"""The entry points of the cycle search, and its schedule of annealing rounds."""
 
 import math
 from dataclasses import replace
@@ -8,15 +8,15 @@ import numpy as np
 
 from solvers.checking import check_seconds, check_seed
 from solvers.cycle.checking import check_plan, check_task
-from solvers.cycle.naming import renamed
+from solvers.cycle.day_swaps import with_days_swapped
 from solvers.cycle.reasons import is_on_time, left_out
-from solvers.cycle.rounds import Annealer, Progress, Round
+from solvers.cycle.rounds import Annealer, Round, SearchProgress
 from solvers.cycle.task import Answer, Assignment, Pattern, Rank, Task, TaskClient, TaskDay, TaskVisit
 
-SECOND = 300_000_000
-"""About the effort that one core makes in a second."""
-HOT, COLD = 1.5, 0.06
-"""The first and the last heat of a long round, in mean legs."""
+EFFORT_PER_S = 300_000_000
+"""Roughly the units of effort that one core does in a second."""
+HIGH_TEMP, LOW_TEMP = 1.5, 0.06
+"""The first and the last temperature of a long round, in mean legs."""
 
 
 def search(
@@ -28,14 +28,14 @@ def search(
     effort: float = 1.0,
     afresh: bool = False,
 ) -> Answer:
-    """Return the best plan that is found. It never ranks below `start`, or the part of it that is lawful.
+    """Return the best plan found. It never ranks worse than `start`, or than the feasible part of it.
 
     The search stops by itself, after an effort that suits the task's size, times `effort`. The same seed then
-    gives the same answer. Compiling does not count towards `time_limit`, and however short that is, every
-    visit is offered a place and the caps hold.
+    gives the same answer. Compiling does not count towards `time_limit`, and however short that is, an
+    insertion is tried for every visit, and the limits hold.
 
     With `afresh`, it looks at `start`, and at what counts as a move, only at the end. So when its answer is
-    fed back as the start, it finds the same plan again, and not one that is a shade better by luck. That
+    fed back as the start, it finds the same plan again, and not one that is slightly better by luck. That
     needs the same places and clients in the same order, and does nothing under `max_moves` or `max_changes`.
     """
     check_task(task)
@@ -49,23 +49,24 @@ def search(
         return Answer(empty, (), Rank((), 0, 0, 0, 0, 0, 0, 0.0), cut_short=False)
     warm_up()
     visits = sum(len(client.visits) for client in task.clients)
-    pace, annealer = Progress(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
-    repair = int(min(0.05 * pace.effort, 0.1 * SECOND))
+    progress = SearchProgress(effort * _usual_effort(visits, task.vehicles), time_limit)
+    annealer = Annealer(task, seed)
+    repair = int(min(0.05 * progress.effort, 0.1 * EFFORT_PER_S))
     afresh = afresh and not _is_capped(task)
 
-    known = min((annealer.filled(plan, repair) for plan in _outsets(start or empty, task)), key=annealer.rank)
-    plan = annealer.filled(empty, repair, tokens=False) if afresh else known
-    plan = _explored(annealer, plan, pace, visits, tokens=not afresh)
-    plan = min(known, plan, renamed(plan, task), renamed(known, task), key=annealer.rank)
-    # In the cold, those who were moved for no gain go back.
-    plan = annealer.annealed(plan, Round(1.0, annealer.token, 0.1, 0.01), pace)
-    return _answer(plan, annealer, pace)
+    known = min((annealer.filled(plan, repair) for plan in _starts(start or empty, task)), key=annealer.rank)
+    plan = annealer.filled(empty, repair, charge_moves=False) if afresh else known
+    plan = _explored(annealer, plan, progress, visits, charge_moves=not afresh)
+    plan = min(known, plan, with_days_swapped(plan, task), with_days_swapped(known, task), key=annealer.rank)
+    # A last pass at low temperature undoes moves that save nothing.
+    plan = annealer.annealed(plan, Round(1.0, annealer.move_cost, 0.1, 0.01), progress)
+    return _answer(plan, annealer, progress)
 
 
 def refine(
-    task: Task, start: Assignment, *, seed: int, time_limit: float, effort: float, leg: float, heat: float
+    task: Task, start: Assignment, *, seed: int, time_limit: float, effort: float, leg: float, temp: float
 ) -> Answer:
-    """Improve a plan in one round, which starts at `heat` times the cost `leg`. The cooler, the less changes.
+    """Improve a plan in one round, from a temperature of `temp` times the cost `leg`. Lower changes less.
 
     It suits a caller who alters the task between rounds. The other arguments are those of `search`.
     """
@@ -73,18 +74,19 @@ def refine(
     check_plan(start, task)
     warm_up()
     visits = sum(len(client.visits) for client in task.clients)
-    pace, annealer = Progress(effort * _usual_effort(visits, task.vehicles), time_limit), Annealer(task, seed)
-    plan = annealer.filled(start, int(0.05 * pace.effort))
+    progress = SearchProgress(effort * _usual_effort(visits, task.vehicles), time_limit)
+    annealer = Annealer(task, seed)
+    plan = annealer.filled(start, int(0.05 * progress.effort))
     mild = not any(annealer.rank(plan).left_out)
-    plan = annealer.annealed(plan, Round(0.93, leg, heat, COLD, lenient=True, mild=mild), pace)
-    plan = annealer.annealed(plan, Round(1.0, leg, COLD, COLD / 20), pace)
-    return _answer(plan, annealer, pace)
+    plan = annealer.annealed(plan, Round(0.93, leg, temp, LOW_TEMP, lenient=True, mild=mild), progress)
+    plan = annealer.annealed(plan, Round(1.0, leg, LOW_TEMP, LOW_TEMP / 20), progress)
+    return _answer(plan, annealer, progress)
 
 
-def _answer(plan: Assignment, annealer: Annealer, pace: Progress) -> Answer:
+def _answer(plan: Assignment, annealer: Annealer, progress: SearchProgress) -> Answer:
     if not is_on_time(plan, annealer.task):
         raise RuntimeError("the search took a route to be on time, and the timetable does not")
-    return Answer(plan, left_out(plan, annealer), annealer.rank(plan), pace.cut_short)
+    return Answer(plan, left_out(plan, annealer), annealer.rank(plan), progress.cut_short)
 
 
 def warm_up() -> None:
@@ -103,15 +105,12 @@ def _is_capped(task: Task) -> bool:
 
 
 def _usual_effort(visits: int, vehicles: int) -> float:
-    """Return a quarter of a second's worth for 25 visits, over 6 seconds' from 130 to 1,000, and then more.
-
-    Several vehicles a day leave more to choose, and get some more.
-    """
+    """Return the default effort. For one vehicle: 0.25 s at 25 visits, 6.5 s at 130 to 1,000, then more."""
     seconds = min(0.01 + (visits / 50) ** 2, 6.5 * max(1, visits / 1000))
-    return SECOND * seconds * (1.6 if vehicles > 1 else 1)
+    return EFFORT_PER_S * seconds * (1.6 if vehicles > 1 else 1)
 
 
-def _outsets(start: Assignment, task: Task) -> list[Assignment]:
+def _starts(start: Assignment, task: Task) -> list[Assignment]:
     """Return the start as it is, and as altered to keep `max_changes` and `use_every_vehicle`."""
     changed = {
         number
@@ -129,35 +128,37 @@ def _outsets(start: Assignment, task: Task) -> list[Assignment]:
 
 
 def _explored(
-    annealer: Annealer, plan: Assignment, pace: Progress, visits: int, *, tokens: bool
+    annealer: Annealer, plan: Assignment, progress: SearchProgress, visits: int, *, charge_moves: bool
 ) -> Assignment:
     """Spend nearly all of the effort: in a strict round, some lenient ones, and a strict one again."""
-    plan = annealer.annealed(plan, Round(0.03, annealer.nearest_leg, 1.0, 0.1), pace, tokens=tokens)
-    leg, heat = annealer.mean_leg(plan), _first_heat(plan, visits)
-    # Where a few large choices decide the cost, one round seldom undoes another's. So several set out anew,
-    # each at its own heat, and the best is worked on further.
-    trials = min(7, 5000 // visits) if heat > 2 * HOT else 0
+    part = Round(0.03, annealer.nearest_leg, 1.0, 0.1)
+    plan = annealer.annealed(plan, part, progress, charge_moves=charge_moves)
+    leg, temperature = annealer.mean_leg(plan), _first_temperature(plan, visits)
+    # Where a few large choices decide the cost, a later round seldom undoes them. So run several independent
+    # trials, each at its own temperature, and continue from the best.
+    trials = min(7, 5000 // visits) if temperature > 2 * HIGH_TEMP else 0
     ends = np.linspace(0.03, 0.82 if trials else 0.03, trials + 1)
-    outset = plan if _is_capped(annealer.task) else _empty(annealer.task)
+    origin = plan if _is_capped(annealer.task) else _empty(annealer.task)
     mild, tried = not any(annealer.rank(plan).left_out), [plan]
-    for until, own_heat in zip(ends[1:], np.geomspace(heat, heat / 3, trials), strict=True):
-        part = Round(until, leg, own_heat, 3 * COLD, lenient=True, mild=mild)
-        tried.append(annealer.annealed(outset, part, pace, tokens=tokens))
-    plan = min(tried, key=partial(annealer.rank, tokens=tokens))
+    for until, trial_temp in zip(ends[1:], np.geomspace(temperature, temperature / 3, trials), strict=True):
+        part = Round(until, leg, trial_temp, 3 * LOW_TEMP, lenient=True, mild=mild)
+        tried.append(annealer.annealed(origin, part, progress, charge_moves=charge_moves))
+    plan = min(tried, key=partial(annealer.rank, charge_moves=charge_moves))
 
     # A small task gains more from several rounds than from a long one.
     rounds = min(8, max(1, 400 // visits))
     for number, until in enumerate(np.linspace(ends[-1], 0.92, rounds + 1)[1:]):
-        # Mild prices find the cheapest plans, but do not tell whom to leave out where not all fit.
+        # Mild penalties find the cheapest plans, but choose badly whom to leave out when not all fit.
         mild = number % 2 == any(annealer.rank(plan).left_out)
-        part = Round(until, leg, HOT if trials else heat, COLD, lenient=True, mild=mild)
-        plan = annealer.annealed(plan, part, pace, tokens=tokens)
-    return annealer.annealed(plan, Round(0.98, leg, COLD, COLD / 20), pace, tokens=tokens)
+        part = Round(until, leg, HIGH_TEMP if trials else temperature, LOW_TEMP, lenient=True, mild=mild)
+        plan = annealer.annealed(plan, part, progress, charge_moves=charge_moves)
+    part = Round(0.98, leg, LOW_TEMP, LOW_TEMP / 20)
+    return annealer.annealed(plan, part, progress, charge_moves=charge_moves)
 
 
-def _first_heat(plan: Assignment, visits: int) -> float:
-    """Return more heat where routes are long and clients have many visits, whose days are hard to undo."""
+def _first_temperature(plan: Assignment, visits: int) -> float:
+    """Return a higher temperature for long routes and frequent visits, where days are harder to change."""
     sizes = [len(route) for routes in plan.routes for route in routes]
     if len(plan.routes) == 1 or not sizes:
-        return HOT
-    return float(np.clip(visits / len(plan.patterns) * (np.mean(sizes) / 18) ** 2, HOT, 10 * HOT))
+        return HIGH_TEMP
+    return float(np.clip(visits / len(plan.patterns) * (np.mean(sizes) / 18) ** 2, HIGH_TEMP, 10 * HIGH_TEMP))

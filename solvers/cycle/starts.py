@@ -6,7 +6,7 @@ from solvers.cycle.task import Assignment, Task
 
 
 def plan_of(routes: Sequence[Sequence[Sequence[int]]], task: Task) -> Assignment:
-    """Return the plan of each day's routes, without the clients whose days no pattern of theirs holds."""
+    """Return the plan with these routes for each day. Clients whose days match no pattern are dropped."""
     days_of: list[list[int]] = [[] for _ in task.clients]
     for day, own in enumerate(routes):
         for route in own:

@@ -1,4 +1,4 @@
-"""A task and a plan in the making, as the arrays that the compiled code works on.
+"""A task and its working plan, as the arrays that the compiled code uses.
 
 Routes are linked lists. The first links are the visits, client by client. After them, each route has a link
 for its start and one for its end. Day `d` has the routes from `d * vehicles` on.
@@ -22,8 +22,8 @@ PRIORITIES = 8
 FULL_LOAD = 2**36
 """A vehicle's capacity. Loads are whole numbers, so that adding and taking away leaves no rounding."""
 
-# A score is an array with these entries. A plan is lawful when those before LEFT_OUT are zero.
-# From there to COST they are the fields of `Rank`, with an entry for each priority.
+# A score is an array with these entries. A plan is feasible when those before LEFT_OUT are zero. From there
+# to COST they are the fields of `Rank`, with an entry for each priority.
 LATE_MS, OVERLOAD, EXTRA_STOPS, EXTRA_MOVES, LEFT_OUT = range(5)
 IDLE, UNEVEN_REPS, EXTRA_CHANGES, BUNCHED, UNEVEN_DAYS, UNEVEN_VEHICLES, COST, MOVES, CHANGES = range(
     LEFT_OUT + PRIORITIES, LEFT_OUT + PRIORITIES + 9
@@ -42,37 +42,38 @@ LINK = _record(uint32="next previous place client", int32="route drive_s", float
 
 VISIT = _record(int64="load work kind best_next best_pattern unsaved")
 """One for each link. Visits of one `kind` have the same client, place and demand. `work` is what the visit
-adds to its vehicle's. An `unsaved` link may differ from what it is in the best plan so far."""
+adds to its vehicle's workload. An `unsaved` link may differ from its copy in the best plan so far."""
 
 TIMES = _record(
-    float64="service opens closes reopens recloses hungry fed late_so_far due_hungry due_fed late_from_here"
+    float64="service opens closes reopens recloses pre_lunch post_lunch late_so_far "
+    "due_pre due_post late_from_here"
 )
-"""One for each link: its hours, with both windows, and what `clock.retime` knows of it."""
+"""One for each link: its service time, its two windows, and the times that `lateness.retime` computes."""
 
 ROUTE = _record(int64="day start end loop size load work stale ruined_in", float64="late_ms kept_late_ms")
 """`stale` says that its times are out of date. `kept_late_ms` is its lateness before the present step."""
 
 DAY = _record(
     int64="rep group accepted stops used fewest most least_work most_work uneven stale near_in "
-    "offer_in offer_kind offer_gap",
-    float64="offer_price",
+    "gap_found_in gap_kind best_gap",
+    float64="gap_cost",
 )
-"""`used` counts its routes that have a stop. `fewest` and `most` are its share of stops, `least_work` and
-`most_work` a vehicle's share, and `uneven` how far its vehicles are from that. The offer is its best gap."""
+"""`used` counts its non-empty routes. `fewest` to `most` is its balanced range of stops, `least_work` to
+`most_work` a vehicle's, and `uneven` the vehicles' distance from it. `best_gap` caches an insertion."""
 
 GROUP = _record(int64="first_member members stops shared_stops")
-"""`shared_stops` is the total from which its days' shares were last worked out."""
+"""`shared_stops` is the total of stops from which its days' balanced ranges were last computed."""
 
 REP = _record(int64="workload least most")
 
-CLIENT = _record(int64="first_visit visits first_pattern patterns rank workload pattern served lifted_in")
+CLIENT = _record(int64="first_visit visits first_pattern patterns rank workload pattern served removed_in")
 """`rank` is 0 for the highest priority. `served` counts its visits that are on a route."""
 
 PATTERN = _record(int64="first_day bunched moved changed", float64="price")
 
 EDIT = _record(int64="visit before route pattern attached")
 
-POOLED = _record(int64="visit", float64="key")
+QUEUED = _record(int64="visit", float64="key")
 
 RULES = _record(
     int64="visits vehicles use_every_vehicle even_vehicles work_is_time work_slack max_stops max_moves "
@@ -80,23 +81,23 @@ RULES = _record(
     float64="start_s end_s lunch_from_s lunch_until_s lunch_s",
 )
 
-RUN = _record(uint64="random", int64="step turn effort edits pooled unsaved", float64="token blink")
+RUN = _record(uint64="random", int64="step turn effort edits queued unsaved", float64="move_cost blink")
 """`step` and `turn` count steps and insertions: a field such as `ruined_in` holds the one that set it.
-`effort` counts the work done, in gaps looked at. `token` is the price of a move, or of a change."""
+`effort` counts the work done, in gaps looked at. `move_cost` is the cost of a move, or of a change."""
 
 
 class State(NamedTuple):
     rules: Record
     run: Record
     costs: Floats
-    """With one more place, which is no distance from any: the start or end of a route that has none."""
+    """With an extra place at no cost from any other: the start or end of a route that has none."""
     costs_into: Floats
     """The transpose, so that the legs into a place lie side by side in memory."""
     travel_s: Floats
     neighbours: Records
     """For each client, itself and then the nearest others."""
     queue_keys: Floats
-    """For each way to order the visits that wait for a place, each visit's key."""
+    """For each insertion order, each visit's sort key."""
     patterns: Records
     pattern_days: Records
     group_days: Records
@@ -109,18 +110,18 @@ class State(NamedTuple):
     reps: Records
     clients: Records
     visit_on: Records
-    """By client and day."""
+    """The visit that each client gets on each day, or NONE."""
     edits: Records
     """What the present step has done, so that it can be undone."""
-    pool: Records
-    """The visits that wait for a place, each with its key."""
+    queue: Records
+    """The removed visits that await reinsertion, each with its sort key."""
     unsaved: Records
     score: Floats
     kept_score: Floats
-    """Before the present step."""
+    """The score before the present step."""
     best_score: Floats
-    prices: Floats
-    """Of one unit of each entry of the score."""
+    weights: Floats
+    """The weight of each entry of the score."""
 
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)  # Knuth's MMIX

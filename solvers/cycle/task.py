@@ -1,4 +1,4 @@
-"""What the search is asked, and what it answers. Places, days, clients and patterns go by their index."""
+"""The search's input and output. Places, days, clients and patterns are referred to by index."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,17 +12,17 @@ class TaskDay:
     """A working day, and where each of its routes starts and ends. A vehicle without a stop costs nothing."""
 
     start: int | None
-    """None: at its first client."""
+    """None means that a route starts at its first client."""
     end: int | None
-    """None: at its last client, unless it is a loop."""
+    """None means that a route ends at its last client, unless it is a loop."""
     loop: bool = False
     """A route that has neither a start nor an end drives back to its own first client."""
     weekday: int = 0
     week: int = 0
     rep: int = 0
-    """These three tell which days can trade names: a rep's whole weekdays, and its whole weeks."""
+    """These three tell which days can swap routes: a rep's whole weekdays, and its whole weeks."""
     accepted_stops: int | None = None
-    """A number of stops that counts as even, as does any between it and the day's fair share."""
+    """A number of stops that counts as balanced, as does any between it and the day's balanced range."""
 
 
 @dataclass(frozen=True)
@@ -34,16 +34,16 @@ class TaskVisit:
 
 @dataclass(frozen=True)
 class Pattern:
-    """One way to put a client's visits on days. What it counts holds if any one of them is made."""
+    """One way to assign a client's visits to days. Its penalties apply if any of the visits is made."""
 
     days: tuple[int | None, ...]
     """A different day for each visit. None leaves the visit out."""
     bunched: int = 0
     """How many visits follow too soon on another."""
     moved: bool = False
-    """It is a move against today's roster, and counts towards `max_moves`."""
+    """It differs from the client's current assignment: a move, which counts towards `max_moves`."""
     changed: bool = False
-    """It is a change against the last published plan, and counts towards `max_changes`."""
+    """It differs from the last published plan: a change, which counts towards `max_changes`."""
     price: float = 0.0
     """What it adds to the cost."""
 
@@ -60,18 +60,18 @@ class TaskClient:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Task:
-    """The hours, `vehicles`, `max_stops`, `capacity` and `max_moves` always hold. The rest is in `Rank`."""
+    """Hours, `vehicles`, `max_stops`, `capacity` and `max_moves` are hard rules. Soft ones are in `Rank`."""
 
     costs: Floats
     """Between places: row is from, column is to."""
     days: tuple[TaskDay, ...]
     clients: tuple[TaskClient, ...]
     hours: Hours | None = None
-    """Over the same places. Place 0 is like any other: where a client is visited there, its hours hold."""
+    """For the same places as `costs`. Place 0 is not special: its hours apply to a client there."""
     vehicles: int = 1
     """The most routes on one day."""
     use_every_vehicle: bool = False
-    """Each vehicle gets a stop, as far as the day has stops. Without `max_stops`, they also work evenly."""
+    """Each vehicle gets a stop if the day has enough. Without `max_stops`, their work is also balanced."""
     max_stops: int | None = None
     capacity: float | None = None
     """The most demand on one route."""
@@ -80,7 +80,7 @@ class Task:
     even_groups: tuple[tuple[int, ...], ...] = ()
     """Sets of days that should have about as many stops each. A day is in one set at most."""
     workloads: tuple[tuple[int, int], ...] = ()
-    """The least and the most workload that is even, for each `rep` of the days. Empty where any will do."""
+    """The least and the most workload that is balanced, for each `rep` of the days. Empty for no limits."""
 
 
 @dataclass(frozen=True)
@@ -108,19 +108,19 @@ class Rank:
     left_out: tuple[int, ...]
     """The visits that are not made, for each priority that the task has, from the highest down."""
     idle_vehicles: int
-    """Under `use_every_vehicle`, those that stay at home while another has two stops."""
+    """Under `use_every_vehicle`, the vehicles that are unused while another has two stops."""
     uneven_reps: int
     """The workload above or below the reps' `workloads`."""
     extra_changes: int
     """Changes beyond `max_changes`."""
     bunched: int
     uneven_days: int
-    """Stops above or below a day's share: within 10% of its group's mean, or the next whole number."""
+    """Stops outside a day's balanced range: within 10% of its group's mean, or that mean rounded."""
     uneven_vehicles: int
-    """The same among a day's vehicles. Where visits have lengths, it is in seconds of driving and visiting,
-    and a share reaches at least one average visit to either side of the mean."""
+    """The same among a day's vehicles. With service times, it is in seconds of driving and service, and the
+    range extends at least one average visit to either side of the mean."""
     cost: float
-    """With the patterns' prices, and a token price on each move and change, so none is made for nothing."""
+    """Includes the patterns' prices, and a tiny cost per move and change, so none is made needlessly."""
 
 
 Reason = Literal["unreachable", "no-room", "max-stops", "capacity", "no-allowed-day", "max-moves"]
@@ -149,4 +149,4 @@ class Answer:
     """By client, then by visit."""
     rank: Rank
     cut_short: bool
-    """The time limit hurried the search, so the same seed may give another answer."""
+    """The time limit shortened the search, so the same seed may give another answer."""

@@ -9,13 +9,13 @@ import numpy as np
 from solvers import iterated_search
 from solvers.exact.combs import violated_combs
 from solvers.exact.cuts import Cuts, Support
+from solvers.exact.duplicates import merge_duplicates
 from solvers.exact.early_bounds import ascent_bounds, first_bound
 from solvers.exact.open_routes import split_depot
 from solvers.exact.pricing import CandidateLegs, Duals
 from solvers.exact.subtours import violated_subtours
 from solvers.exact.tree import TourTree
-from solvers.exact.twins import merge_twins
-from solvers.iterated_search.pacing import EarlyDeadline, TimeUpError, bands
+from solvers.iterated_search.deadlines import EarlyDeadline, TimeUpError, row_blocks
 from solvers.iterated_search.search import Search
 from solvers.one_tree import sum_from_below
 from solvers.problem import Deadline, Problem
@@ -24,7 +24,7 @@ from solvers.tour import Tour, tour_length
 
 __all__ = ["Parameters", "solve", "warm_up"]
 
-# Below this, the linear program gives a better bound as soon as the ascent would.
+# Below this size, the linear program gives a better bound as quickly as Held-Karp ascent would.
 _MIN_NODES_FOR_ASCENT = 400
 _MAX_FIRST_KICKS = 500
 _LONGEST_STEP_S_PER_NODE = 2e-4
@@ -36,13 +36,13 @@ class Parameters(BaseParameters):
 
 def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, deadline: Deadline) -> Tour:
     deadline = EarlyDeadline(deadline, _LONGEST_STEP_S_PER_NODE * len(problem.matrix))
-    outline = None
+    coarse = None
     with suppress(TimeUpError):
-        outline = merge_twins(problem, deadline)
-    if outline is None:
+        coarse = merge_duplicates(problem, deadline)
+    if coarse is None:
         return _prove_route(problem, rng, deadline)
-    merged = _prove_route(outline.problem, rng, deadline)
-    order = outline.expand(np.array(merged.order))
+    merged = _prove_route(coarse.problem, rng, deadline)
+    order = coarse.expand(np.array(merged.order))
     return Tour.of(
         problem.matrix, order, lower_bound=merged.lower_bound, proven_optimal=merged.proven_optimal
     )
@@ -62,18 +62,18 @@ def _prove(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> To
     trees: list[TourTree] = []
     whole = False
     with suppress(TimeUpError):
-        search.begin(outline_kicks_per_node=1)
+        search.begin(coarse_kicks_per_node=1)
         whole = _is_whole(search, deadline)
         if search.n >= _MIN_NODES_FOR_ASCENT:
             for raised in ascent_bounds(problem, tour_length(problem.matrix, search.best), deadline):
                 bound = max(bound, raised)
         search.kick(min(2 * search.n, _MAX_FIRST_KICKS))
-        while search.best_cost > 0 and (not trees or trees[-1].outgrown):
+        while search.best_cost > 0 and (not trees or trees[-1].is_stale):
             trees.append(TourTree(search, whole, rng, deadline))
             trees[-1].grow()
 
     tour = Tour.of(problem.matrix, search.best)
-    bound = max([bound] + [sum_from_below(np.append(search.tolls, tree.bound)) for tree in trees])
+    bound = max([bound] + [sum_from_below(np.append(search.potentials, tree.bound)) for tree in trees])
     if whole:
         bound = float(math.ceil(bound))
     proven = search.best_cost == 0 or bound >= tour.length or any(tree.closed for tree in trees)
@@ -81,10 +81,10 @@ def _prove(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> To
 
 
 def _is_whole(search: Search, deadline: Deadline) -> bool:
-    """Tell whether the costs are whole numbers, and small enough that taking the tolls out was exact."""
+    """Tell whether the costs are integers, and small enough that subtracting the potentials was exact."""
     matrix = search.problem.matrix
-    return float(np.abs(search.tolls).sum()) + search.best_cost < 2.0**50 and all(
-        np.array_equal(matrix[band], np.rint(matrix[band])) for band in bands(search.n, deadline)
+    return float(np.abs(search.potentials).sum()) + search.best_cost < 2.0**50 and all(
+        np.array_equal(matrix[block], np.rint(matrix[block])) for block in row_blocks(search.n, deadline)
     )
 
 

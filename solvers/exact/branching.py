@@ -1,4 +1,4 @@
-"""Where to split a fractional tour: try a few likely places, and take the one that lifts both sides most."""
+"""Strong branching: try a few candidate splits, and take the one that raises both children's bounds most."""
 
 import numpy as np
 
@@ -12,8 +12,8 @@ _TRIAL_ITERATIONS = 25
 _MIN_FRACTION = 1e-5
 
 
-def _most_open(x: Floats, costs: Floats, count: int) -> Ints:
-    """Return where `x` is most fractional, preferring the dearer places."""
+def _most_fractional(x: Floats, costs: Floats, count: int) -> Ints:
+    """Return the indices at which `x` is most fractional, preferring those of higher cost."""
     fractions = np.minimum(x, 1 - x)
     best = np.argsort(-fractions * (costs + costs.sum() / max(1, len(costs))), kind="stable")
     return best[fractions[best] > _MIN_FRACTION][:count]
@@ -22,20 +22,20 @@ def _most_open(x: Floats, costs: Floats, count: int) -> Ints:
 def candidate_splits(
     support: Support, cost: Floats, symmetric: bool, rng: np.random.Generator
 ) -> list[BranchingCut]:
-    """Ask if two nodes are neighbours, if a set is visited in one piece, or which way a leg is driven."""
+    """Return splits on whether a leg is used, a set is visited in one piece, or a leg goes one way."""
     n, tails, heads, x = plain = support.undirected()
     costs = cost[tails, heads] + cost[heads, tails]
-    legs = _most_open(x, costs, _LEGS)
+    legs = _most_fractional(x, costs, _LEGS)
     marks = [subtour_marks(leg_sets(n, tails[legs], heads[legs]))]
 
-    # Where stops crowd, a tour dodges a forbidden leg by one next to it. It cannot dodge a split on a set.
+    # Among close stops, a tour replaces a forbidden leg by a similar one. A split on a set prevents that.
     sets, slacks = grown_sets(plain, 0.3, 0.7, rng)
     crossing = sets[:, tails] != sets[:, heads]
     crossing_costs = np.einsum("ij,j->i", crossing, costs * x) / (2 + 2 * slacks)
-    marks.append(subtour_marks(sets[_most_open(slacks, crossing_costs, _SETS)]))
+    marks.append(subtour_marks(sets[_most_fractional(slacks, crossing_costs, _SETS)]))
 
     if not symmetric:
-        arcs = _most_open(support.x, cost[support.tails, support.heads], _ARCS)
+        arcs = _most_fractional(support.x, cost[support.tails, support.heads], _ARCS)
         nodes = np.arange(n)
         marks.append(
             LEAVING * (nodes == support.tails[arcs, None]) + ARRIVING * (nodes == support.heads[arcs, None])
@@ -51,7 +51,7 @@ def best_split(
     program.add_splits(splits)
     program.hold_basis()
 
-    def lift(split: BranchingCut, meets: bool) -> float:
+    def gap_closed(split: BranchingCut, meets: bool) -> float:
         """Return the share of the gap that one side closes."""
         return min(
             1.0, max(1e-6, (program.estimate(branch | {split: meets}, _TRIAL_ITERATIONS) - cost) / gap)
@@ -59,11 +59,11 @@ def best_split(
 
     best, best_score = splits[0], 0.0
     for split in splits:
-        under = lift(split, meets=False)
-        # The other side seldom lifts more than four times as much.
+        under = gap_closed(split, meets=False)
+        # The other side seldom gains more than four times as much.
         if under * min(1.0, 4 * under) <= best_score:
             continue
-        score = under * lift(split, meets=True)
+        score = under * gap_closed(split, meets=True)
         if score > best_score:
             best, best_score = split, score
     return best

@@ -20,7 +20,7 @@ _MAX_CUTS = 100
 
 @kernel
 def _eliminate(rows: Ints, legs: int, pivots: Ints) -> None:
-    """Reduce each row of bits by those before it, and note in `pivots` the row that leads on each leg.
+    """Reduce each row of bits by those before it, and note in `pivots` the pivot row of each leg.
 
     A row holds a bit for each leg and one for the right side, then one for each pivot that went into it.
     """
@@ -60,7 +60,7 @@ def _odd_choices(bits: Bools, slacks: Floats, priority: Floats) -> list[Ints]:
     return [np.append(basis[used[at]], closing[at]) for at in best[totals[best] < _MAX_CUT_SLACK]]
 
 
-def _uncross(sets: list[int], everyone: int) -> list[int]:
+def _uncross(sets: list[int], all_nodes: int) -> list[int]:
     """Replace sets that cross by their union and intersection, which hold more legs under the same limit.
 
     A set is an integer with a bit for each node.
@@ -70,7 +70,7 @@ def _uncross(sets: list[int], everyone: int) -> list[int]:
         one = sets.pop()
         for at, other in enumerate(nested):
             shared = one & other
-            if shared not in (0, one, other) and (one | other) != everyone:
+            if shared not in (0, one, other) and (one | other) != all_nodes:
                 del nested[at]
                 sets.append(one | other)
                 if shared.bit_count() > 1:
@@ -94,7 +94,7 @@ def _set_marks(sets: Bools) -> Ints | None:
 
 
 def violated_combs(support: Support, directed: bool, jitter: float, rng: np.random.Generator) -> Ints:
-    """Return the marks of some violated cuts. More `jitter` finds other, looser ones.
+    """Return the marks (see `cuts`) of some violated cuts. More `jitter` finds other, looser ones.
 
     If `directed`, a handle may take a node's leaving row without its arriving row.
     """
@@ -104,7 +104,7 @@ def violated_combs(support: Support, directed: bool, jitter: float, rng: np.rand
     sets = np.concatenate([leg_sets(n, plain.tails, plain.heads), grown])
     sizes, legs = sets.sum(axis=1), np.arange(len(x))
 
-    # The rows, in order: both degrees of each node, each set's limit, each leg's floor, each leaving degree.
+    # The rows, in order: each node's two degrees, each set's limit, each leg's x ≥ 0, each out-degree.
     floors = n + len(sets)
     exits = floors + len(legs)
     bits = np.zeros((exits + n, len(legs) + 1), np.bool_)
@@ -127,6 +127,6 @@ def violated_combs(support: Support, directed: bool, jitter: float, rng: np.rand
             handle = rows[rows < n]
             marks[handle] ^= LEAVING | ARRIVING
             marks[rows[rows >= exits] - exits] ^= LEAVING
-            # The other nodes make the same cut, and the smaller handle is quicker to price.
+            # The handle's complement gives the same cut, and the smaller one is quicker to price.
             cuts.append(marks ^ (LEAVING | ARRIVING) if 2 * len(handle) > n else marks)
     return np.array(cuts, np.int64).reshape(-1, n)

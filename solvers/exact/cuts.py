@@ -1,11 +1,11 @@
-"""The one form that every cut takes.
+"""The common form of all cuts: {0, 1/2}-Chvátal-Gomory cuts.
 
 A tour leaves each node once, reaches each node once, and has at most |T| - 1 legs inside a proper subset T of
 the nodes. Add any of those rows, halve the sum and round both sides down: the result holds for every tour
 (Chvátal, 1973). So a poor choice of rows can cost time, but never spoils a proof.
 
 A subtour cut names one set twice. A blossom or a comb takes both rows of each node in its handle, and its
-teeth as sets. A cut is stored as a mark for each node, with a bit for each row that the node is part of.
+teeth as sets. A cut is stored as a *mark* for each node: a bit mask of the rows that the node is part of.
 """
 
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ class Support(NamedTuple):
 
 
 def subtour_marks(sets: Bools) -> Ints:
-    """Name each set twice, as a cut's first set and as its second."""
+    """Return the marks of subtour cuts: each set is both a cut's first set and its second."""
     return sets * np.int64(FIRST_SET | (FIRST_SET << 1))
 
 
@@ -70,7 +70,7 @@ class Cuts:
 
     marks: Ints
     shifts: Bytes
-    """How many times each node's leaving row, and then its arriving row, is taken away."""
+    """How many times each node's leaving row, and then its arriving row, is subtracted."""
     limits: Ints
 
     @classmethod

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.iterated_search.pacing import bands, check
+from solvers.iterated_search.deadlines import check, row_blocks
 from solvers.one_tree import OneTree, ascend, one_tree, sum_from_below
 from solvers.problem import Deadline, Floats, Problem
 
@@ -33,8 +33,8 @@ def ascent_bounds(problem: Problem, length: float, deadline: Deadline) -> Iterat
     cheaper_way = matrix
     if not problem.symmetric:
         cheaper_way = np.empty((n, n))
-        for band in bands(n, deadline):
-            np.minimum(matrix[band], matrix[:, band].T, out=cheaper_way[band])
+        for block in row_blocks(n, deadline):
+            np.minimum(matrix[block], matrix[:, block].T, out=cheaper_way[block])
 
     def tree_under(penalties: Floats) -> OneTree:
         check(deadline)

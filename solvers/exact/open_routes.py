@@ -1,7 +1,7 @@
 """Routes that are symmetric except at node 0, such as those that end at home or at the last stop.
 
 Node 0 becomes a start, and a new last node an end. That makes the matrix symmetric, and the proof several
-times quicker. The leg from the end to the start is free, and their other legs pay a surcharge. Each route is
+times quicker. The leg from the end to the start is free, and their other legs get a surcharge. Each route is
 a tour that takes the free leg, so any bound carries over, and so does a proof whose tour takes it.
 """
 
@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.iterated_search.outline import nearest_neighbour_tour
-from solvers.iterated_search.pacing import bands
+from solvers.iterated_search.coarsening import nearest_neighbour_tour
+from solvers.iterated_search.deadlines import row_blocks
 from solvers.one_tree import sum_from_below
 from solvers.problem import Deadline, Problem
 from solvers.tour import Tour
@@ -40,11 +40,11 @@ def split_depot(problem: Problem, deadline: Deadline) -> TwoEnds | None:
     if problem.symmetric or n < _MIN_NODES:
         return None
     stops = matrix[1:, 1:]
-    if not all(np.array_equal(stops[band], stops[:, band].T) for band in bands(n - 1, deadline)):
+    if not all(np.array_equal(stops[block], stops[:, block].T) for block in row_blocks(n - 1, deadline)):
         return None
     order = nearest_neighbour_tour(stops, 0)
     legs = np.abs(stops[order[:-1], order[1:]])
-    # Enough to outweigh a long leg, but never a forbidden leg's size, which would blur the real differences.
+    # Enough to outweigh a long leg, but never as large as a forbidden leg, which would lose precision.
     surcharge = min(2 * float(legs.max()), n * float(np.median(legs)))
     # A power of two keeps whole costs whole.
     surcharge = math.ldexp(1.0, math.frexp(surcharge)[1]) if surcharge else 0.0

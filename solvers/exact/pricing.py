@@ -1,4 +1,4 @@
-"""From any multipliers to a lower bound that holds for the full graph, in whole numbers.
+"""Pricing: turn any dual multipliers into a lower bound for the full graph, in integer arithmetic.
 
 Take multiples of the degree rows and of the cuts away from each leg's cost. What is left is the leg's reduced
 cost. No tour costs less than the same multiples of the right sides, plus the negative reduced costs of its
@@ -13,7 +13,7 @@ import numpy as np
 
 from solvers.compiled import kernel
 from solvers.exact.cuts import Bytes, Cuts, coefficient
-from solvers.iterated_search.pacing import bands
+from solvers.iterated_search.deadlines import row_blocks
 from solvers.problem import Deadline, Floats, Ints
 
 DROPPED, WAITING, IN_PROGRAM = range(3)
@@ -25,7 +25,7 @@ _HUGE = 2**61
 
 
 class Duals(NamedTuple):
-    """Multipliers in whole units, and what they make of the right sides."""
+    """Multipliers in integer units. `total` is their weighted sum of the right-hand sides."""
 
     leaving: Ints
     arriving: Ints
@@ -104,14 +104,14 @@ class CandidateLegs:
         return self._sweep(prices, math.inf if free else self.unit, _HUGE)
 
     def drop(self, prices: Duals, room: float) -> None:
-        """Drop each leg whose use would lift the bound of these prices by more than `room`."""
+        """Drop each leg whose use would raise the bound of these duals by more than `room`."""
         self._sweep(prices, self.unit, min(math.ceil(room), _HUGE))
 
     def _sweep(self, prices: Duals, unit: float, ceiling: int) -> tuple[float, Ints, Ints]:
         entering, touching = np.full(self.n, -1, np.int64), np.empty(len(prices.marks), np.int64)
         bound: float = prices.total
-        for band in bands(self.n, self._deadline):
-            rows = (band.start, band.stop)
+        for block in row_blocks(self.n, self._deadline):
+            rows = (block.start, block.stop)
             lost = _price_legs(self.cost, unit, self.states, prices[:4], rows, ceiling, entering, touching)
             bound += lost if lost > -_HUGE else -math.inf
         tails = np.flatnonzero(entering >= 0)

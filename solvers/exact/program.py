@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from solvers.exact.cuts import Bools, Cuts, Support
 from solvers.exact.pricing import DROPPED, IN_PROGRAM, WAITING, CandidateLegs, Duals
-from solvers.iterated_search.pacing import check
+from solvers.iterated_search.deadlines import check
 from solvers.problem import Deadline, Floats, Ints
 
 # HiGHS's tolerances are absolute. With a tour at about 2**24, they are finer than the proof's.
@@ -39,13 +39,13 @@ class BranchingCut:
 
 
 Branch = dict[BranchingCut, bool]
-"""For each split on the way from the root, whether tours meet its limit."""
+"""For each split on the path from the root, whether the branch's tours meet its limit with equality."""
 
 
 class TourSolution(NamedTuple):
     prices: Duals
     support: Support | None
-    """None if the program is infeasible. Then the prices are a ray that shows why."""
+    """None if the program is infeasible. Then `prices` is a dual ray that proves it."""
     cost: float
 
 
@@ -109,7 +109,7 @@ class TourProgram:
             self._splits[-len(new) :] = new
 
     def enter(self, branch: Branch) -> None:
-        """Hold the tours of this branch, and no others."""
+        """Restrict the program to the tours of this branch."""
         self.add_splits(list(branch))
         for split in self._branch | branch:
             meets = branch.get(split)  # None if only the branch that is being left has this split
@@ -151,7 +151,7 @@ class TourProgram:
         self._basis = self._highs.getBasis()
 
     def tidy(self) -> Cuts:
-        """Take out the legs that are dropped or dear, and the cuts that have long been slack.
+        """Remove legs that are dropped or have a high reduced cost, and cuts that have long been slack.
 
         Call it straight after `solve`. It returns those cuts.
         """
@@ -192,7 +192,7 @@ class TourProgram:
         self._highs.setOptionValue("simplex_iteration_limit", iterations)
         self._highs.run()
         answer, count = self._highs.getInfoValue("simplex_iteration_count")
-        # After a run that failed, the count is whatever lay in memory.
+        # After a run that failed, the count is uninitialized.
         if answer == highspy.HighsStatus.kOk:
             self.iterations += count
         status: Status = self._highs.getModelStatus()

@@ -1,4 +1,4 @@
-"""Sets of nodes that a fractional tour leaves too seldom, found by minimum cut."""
+"""Violated subtour constraints: sets whose boundary a fractional tour crosses less than twice."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from solvers.exact.cuts import MIN_VIOLATION, Bools, Support
 from solvers.problem import Floats, Ints
 
 _WHOLE = 1 - 1e-9
-_LIGHT = 2 - 2 * MIN_VIOLATION
+_VIOLATED_BELOW = 2 - 2 * MIN_VIOLATION
 
 
 @kernel
@@ -32,26 +32,26 @@ def components(n: int, tails: Ints, heads: Ints) -> Ints:
 
 
 @subroutine
-def _last_two(weight: Floats, size: int, pull: Floats) -> tuple[int, int]:
-    """Order the nodes by maximum adjacency. No cut between the last two is lighter than the last one's."""
+def _last_two(weight: Floats, size: int, adjacency: Floats) -> tuple[int, int]:
+    """Order nodes by maximum adjacency. The cut around the last is a minimum cut between the last two."""
     for node in range(size):
-        pull[node] = 0.0
+        adjacency[node] = 0.0
     before = last = 0
     for _ in range(size - 1):
-        pull[last], before, most = -np.inf, last, -1.0
+        adjacency[last], before, most = -np.inf, last, -1.0
         for node in range(size):
-            pull[node] += weight[before, node]
-            if pull[node] > most:
-                last, most = node, pull[node]
+            adjacency[node] += weight[before, node]
+            if adjacency[node] > most:
+                last, most = node, adjacency[node]
     return before, last
 
 
 @kernel
-def _light_cuts(weight: Floats, degree: Floats, group: Ints, pull: Floats, found: Bools) -> int:
+def _small_cuts(weight: Floats, degree: Floats, group: Ints, adjacency: Floats, found: Bools) -> int:
     """Merge nodes pair by pair (Stoer and Wagner, 1997), noting each merged node whose cut is under two."""
     count = 0
     for size in range(len(weight), 2, -1):
-        # Merging a node into a neighbour that takes half its weight hides no light cut (Padberg and Rinaldi).
+        # Merging a node into a neighbour with half its weight loses no violated cut (Padberg and Rinaldi).
         keep = gone = -1
         for a in range(size):
             for b in range(a):
@@ -60,7 +60,7 @@ def _light_cuts(weight: Floats, degree: Floats, group: Ints, pull: Floats, found
             if keep >= 0:
                 break
         if keep < 0:
-            a, b = _last_two(weight, size, pull)
+            a, b = _last_two(weight, size, adjacency)
             keep, gone = min(a, b), max(a, b)
         degree[keep] += degree[gone] - 2 * weight[keep, gone]
         degree[gone] = degree[size - 1]
@@ -76,13 +76,13 @@ def _light_cuts(weight: Floats, degree: Floats, group: Ints, pull: Floats, found
             elif group[node] == size - 1:  # the last row has moved to the one that was freed
                 group[node] = gone
             found[count, node] = group[node] == keep
-        count += degree[keep] < _LIGHT
+        count += degree[keep] < _VIOLATED_BELOW
     return count
 
 
 def _minimum_cuts(support: Support) -> Bools:
     n, tails, heads, x = support
-    # A path of whole legs can count as one node.
+    # A path of legs with x = 1 can be shrunk to one node.
     whole = np.abs(x - 1) <= 1 - _WHOLE
     group = components(n, tails[whole], heads[whole])
     size = int(group.max()) + 1
@@ -91,9 +91,9 @@ def _minimum_cuts(support: Support) -> Bools:
     weight += weight.T
     np.fill_diagonal(weight, 0.0)
     degree = weight.sum(axis=1)
-    light_paths: Bools = group == np.flatnonzero((degree < _LIGHT) & (size > 1))[:, None]
+    paths: Bools = group == np.flatnonzero((degree < _VIOLATED_BELOW) & (size > 1))[:, None]
     found = np.empty((size, n), np.bool_)
-    return np.concatenate([light_paths, found[: _light_cuts(weight, degree, group, np.empty(size), found)]])
+    return np.concatenate([paths, found[: _small_cuts(weight, degree, group, np.empty(size), found)]])
 
 
 def violated_subtours(support: Support) -> Bools:

@@ -1,4 +1,4 @@
-"""Sets of nodes that a fractional tour visits nearly in one piece."""
+"""Nearly tight sets: those that a fractional tour enters little more than once."""
 
 import numpy as np
 
@@ -11,14 +11,14 @@ _MAX_SETS_PER_NODE = 6
 
 @kernel
 def _grow_sets(
-    first: Ints, others: Ints, x: Floats, orders: Ints, slacks: Floats, pull: Floats, scratch: Ints
+    first: Ints, others: Ints, x: Floats, orders: Ints, slacks: Floats, inflow: Floats, scratch: Ints
 ) -> None:
     """Grow a set from the first node of each row of `orders`, by the node with the most flow into it."""
     n = len(first) - 1
     links, frontier = scratch[0], scratch[1]
     for row in range(len(orders)):
         for node in range(n):
-            pull[node] = links[node] = 0
+            inflow[node] = links[node] = 0
         node, width, slack = orders[row, 0], 0, 0.0
         links[node] = 1
         for size in range(1, orders.shape[1]):
@@ -26,19 +26,19 @@ def _grow_sets(
                 if links[others[leg]] == 0:
                     frontier[width] = others[leg]
                     width += 1
-                pull[others[leg]] += x[leg]
+                inflow[others[leg]] += x[leg]
                 links[others[leg]] += 1
             if width == 0:
                 break
             choice = 0
             for at in range(1, width):
-                if pull[frontier[at]] > pull[frontier[choice]] + 1e-9:
+                if inflow[frontier[at]] > inflow[frontier[choice]] + 1e-9:
                     choice = at
             node, width = frontier[choice], width - 1
             frontier[choice] = frontier[width]
-            slack += 1 - pull[node]
+            slack += 1 - inflow[node]
             orders[row, size] = node
-            # A node that hangs on by one leg adds nothing that the leg alone does not.
+            # A node that is joined by one leg adds nothing that the leg alone does not.
             if links[node] > 1:
                 slacks[row, size] = slack
 

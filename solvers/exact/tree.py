@@ -27,7 +27,7 @@ class _Node:
 
 
 class TourTree:
-    """The search for a tour that is shorter than the best one known. Costs are in whole units, without tolls.
+    """The search for a tour shorter than the best known. Costs are in integer units, less the potentials.
 
     `whole` says that every tour's length is a whole number.
     """
@@ -35,7 +35,7 @@ class TourTree:
     def __init__(self, search: Search, whole: bool, rng: np.random.Generator, deadline: Deadline) -> None:
         self._search, self._rng = search, rng
         n, symmetric = search.n, search.problem.symmetric
-        self._first_cost, self._dearest = search.best_cost, search.dearest
+        self._first_cost, self._max_cost = search.best_cost, search.max_cost
         self._legs = CandidateLegs(search.graph.cost, symmetric, search.best_cost, deadline)
         tolerance = 1024 + 16 * n
         # The least by which a tour must be shorter to count: docs/exact.md gives it as the proof's tolerance.
@@ -69,22 +69,22 @@ class TourTree:
         return min(self._least, self._cutoff) * self._legs.unit
 
     @property
-    def outgrown(self) -> bool:
-        """The best tour has become so much shorter that the units are too coarse, or costs were capped."""
-        return self._search.best_cost < self._first_cost / 2 or self._search.dearest < self._dearest
+    def is_stale(self) -> bool:
+        """The tree must be rebuilt: a far shorter tour made its units too coarse, or costs were capped."""
+        return self._search.best_cost < self._first_cost / 2 or self._search.max_cost < self._max_cost
 
     @property
     def closed(self) -> bool:
-        return self._least > self._cutoff and not self.outgrown
+        return self._least > self._cutoff and not self.is_stale
 
     def grow(self) -> None:
-        """Work until no node is open, or the tree is outgrown. A node stays open while it is worked on."""
-        while self._open and self._open[0].bound <= self._cutoff and not self.outgrown:
+        """Work until no node is open, or the tree is stale. A node stays open while it is worked on."""
+        while self._open and self._open[0].bound <= self._cutoff and not self.is_stale:
             node = self._open[0]
             solution = self._tighten(node)
             children = [] if solution is None else self._split(node, solution)
             if not children and node.bound <= self._cutoff:
-                # Rounding has beaten HiGHS here. The node's bound still holds, so it caps the result.
+                # HiGHS failed here numerically. The node's bound still holds, so it limits the tree's.
                 self._unsettled = min(self._unsettled, node.bound)
             heapq.heappop(self._open)
             for child in children:
@@ -95,7 +95,7 @@ class TourTree:
         program = self._program
         program.enter(node.branch)
         costs: list[float] = []
-        while not self.outgrown and (solution := program.solve()):
+        while not self.is_stale and (solution := program.solve()):
             support = solution.support
             bound, tails, heads = self._legs.price(solution.prices, free=support is None)
             if support is None:
@@ -113,7 +113,7 @@ class TourTree:
             if node.bound > self._cutoff:
                 return None
             self._drop_legs(node, solution.prices, bound)
-            # Cuts are wasted on a program that lacks many of the legs that it wants.
+            # Cuts are wasted on a program that still lacks many legs of negative reduced cost.
             if not len(tails) or solution.cost - bound < 0.3 * (self._cutoff - solution.cost):
                 costs.append(solution.cost)
                 if not len(subtours) and self._stalled(node, costs) and (node.branch or not len(tails)):
@@ -121,7 +121,7 @@ class TourTree:
                 cuts = self._separator.separate(support, subtours, program.tails, program.heads)
                 if not len(cuts) and not len(tails):
                     return solution
-                self._separator.shelve(program.tidy())
+                self._separator.retire(program.tidy())
                 program.add_cuts(cuts)
             program.add_legs(tails, heads)
             self._kick()
@@ -161,8 +161,8 @@ class TourTree:
         return [_Node(node.bound, node.branch | {split: meets}) for meets in (False, True)]
 
     def _kick(self) -> None:
-        """Give the heuristic its share of the work, counted in steps so that runs repeat."""
-        # A simplex step grows dearer with the route's size, and a kick hardly does.
+        """Run the heuristic in proportion to the simplex iterations, not to time, so that runs repeat."""
+        # A simplex step gets slower with the route's size, and a kick hardly does.
         due = _KICKS_PER_ITERATION * max(1, self._search.n / 300) * self._program.iterations
         while self._kicks + KICKS_PER_BATCH <= due:
             self._kicks += KICKS_PER_BATCH

@@ -11,7 +11,7 @@ MOMENT_S = 1e-9
 
 
 class Budget:
-    """Importing and compiling, between the parts, are not charged to it."""
+    """A time limit shared by several steps. Importing and compiling between them do not count."""
 
     def __init__(self, seconds: float) -> None:
         self._left_s, self.spent_s = seconds, 0.0

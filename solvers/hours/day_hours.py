@@ -81,7 +81,7 @@ class Hours:
         return max((closes for _, closes in self.windows_s[node]), default=math.inf)
 
     def window_table(self) -> Floats:
-        """Return each node's first opening and closing, then its second. A single window stands twice."""
+        """Return each node's first opening and closing, then its second. A single window is repeated."""
         always = [(-math.inf, math.inf)]
         ordered = [always, *(sorted(self.windows_s[node]) or always for node in self.stops)]
         return np.array([(*windows[0], *windows[-1]) for windows in ordered], dtype=np.float64)

@@ -1,4 +1,4 @@
-"""The best day that ends no later than today's, and the better one that this rule forgoes."""
+"""The best route that ends no later than the current one, and any better route that this limit excludes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,8 +10,8 @@ from solvers.hours.ties import backwards
 from solvers.hours.work import Served
 
 
-def held_and_free(
-    held: DayProblem,
+def limited_and_free(
+    limited: DayProblem,
     free: DayProblem,
     *,
     seed: int,
@@ -19,29 +19,29 @@ def held_and_free(
     starts: Sequence[Order],
     lower_bound: float | None,
 ) -> tuple[Served, Order | None]:
-    """Return the answer to `held`, and an order for `free` if one is better.
+    """Return the answer to `limited`, and an order for `free` if one is better.
 
-    `held` is `free` itself, or `free` with today's end as its own. Then today's order is among the starts,
-    and `free` goes first, with half of the time: its answer often ends early enough, and settles both.
+    `limited` is `free` itself, or `free` ending by the current route's end. Then the current order is among
+    `starts`, and `free` is solved first, in half of the time: its answer often ends early enough for both.
     """
-    if held is free:
+    if limited is free:
         return keep_hours(
             free, seed=seed, time_limit=time_limit, starts=starts, lower_bound=lower_bound
         ), None
     started = perf_counter()
-    unheld = keep_hours(free, seed=seed, time_limit=time_limit / 2, starts=starts, lower_bound=lower_bound)
-    fits = held.meets(unheld.order, unheld.value)
-    if fits and unheld.proven_optimal:
-        return unheld, None
+    free_best = keep_hours(free, seed=seed, time_limit=time_limit / 2, starts=starts, lower_bound=lower_bound)
+    fits = limited.meets(free_best.order, free_best.value)
+    if fits and free_best.proven_optimal:
+        return free_best, None
     served = keep_hours(
-        held,
+        limited,
         seed=seed,
         time_limit=max(time_limit / 2, time_limit - (perf_counter() - started)),
-        starts=[unheld.order, *starts],
-        lower_bound=unheld.lower_bound,
+        starts=[free_best.order, *starts],
+        lower_bound=free_best.lower_bound,
         search=not fits,
     )
-    # Where `free` was not proven, `held` may have found a better order, one way round or the other.
-    longer = free.best([unheld.order, served.order, backwards(served.order)])
-    is_better = not held.meets(served.order, free.score(longer).value)
-    return replace(served, cut_short=served.cut_short or unheld.cut_short), longer if is_better else None
+    # Where `free` was not proven, `limited` may have found a better order, one way round or the other.
+    longer = free.best([free_best.order, served.order, backwards(served.order)])
+    is_better = not limited.meets(served.order, free.score(longer).value)
+    return replace(served, cut_short=served.cut_short or free_best.cut_short), longer if is_better else None

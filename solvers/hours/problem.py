@@ -32,7 +32,7 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DayProblem:
-    """Without a depot, node 0 is a place from which every stop is reached at once and for nothing."""
+    """One day's costs and hours. Without a depot, node 0 is a dummy, with no time or cost to any stop."""
 
     costs: Floats
     hours: Hours
@@ -56,7 +56,7 @@ class DayProblem:
         return replace(self, hours=replace(self.hours, end_s=min(end_s, self.hours.end_s)))
 
     def only(self, nodes: list[int]) -> "DayProblem":
-        """Return the day of some of the nodes, numbered anew. Node 0 has to be the first."""
+        """Return the problem restricted to some of the nodes, renumbered. Node 0 has to be the first."""
         hours, legs = self.hours, np.ix_(nodes, nodes)
         fewer = replace(
             hours,
@@ -129,15 +129,15 @@ class DayProblem:
         return score.value <= bound + self.slack(bound)
 
     @cached_property
-    def pace_s(self) -> float:
+    def s_per_cost(self) -> float:
         """Return the least time that a unit of cost takes on any leg."""
         rows = zip(self.hours.travel_s, self.costs, strict=True)  # one at a time, to spare memory
-        pace_s = min((legs_s[costs > 0] / costs[costs > 0]).min(initial=math.inf) for legs_s, costs in rows)
-        return float(pace_s) if pace_s < math.inf else 0.0
+        least_s = min((legs_s[costs > 0] / costs[costs > 0]).min(initial=math.inf) for legs_s, costs in rows)
+        return float(least_s) if least_s < math.inf else 0.0
 
     def ideal(self, cost: float) -> Score:
         """Return figures that no route of this cost or more can beat, if it serves everyone."""
-        day_s = self.pace_s * cost + math.fsum(self.hours.service_s[1:])
+        day_s = self.s_per_cost * cost + math.fsum(self.hours.service_s[1:])
         if (lunch := self.hours.lunch_due) and not self._could_miss_lunch(day_s):
             day_s += lunch.duration_s
         return Score(False, 0, day_s if self.shortest_day else cost, cost, self.hours.start_s + day_s)

@@ -1,4 +1,4 @@
-"""What the hours rule out before any search: stops that cannot follow others, and legs that no route has."""
+"""Time-window preprocessing: tighter windows, precedences between stops, and legs that no route can use."""
 
 import math
 from functools import cached_property
@@ -12,11 +12,11 @@ from solvers.problem import Floats
 from solvers.tour import tour_length
 
 MOST_NODES_FOR_PATHS = 400
-"""Shortest paths take time by the cube of the nodes. Beyond this, any detour is taken to be the shortest."""
+"""Shortest paths take cubic time. Above this many nodes, a simple lower bound on detours is used."""
 
 
 class Reach:
-    """Every figure errs on the side of allowing a route: lunch is ignored, and so is a loop's last leg."""
+    """Bounds that never exclude an on-time route: lunch is ignored, and so is a loop's last leg."""
 
     def __init__(self, problem: DayProblem) -> None:
         self._problem, hours = problem, problem.hours
@@ -64,14 +64,14 @@ class Reach:
         return legs
 
     @property
-    def tolled_costs(self) -> Floats:
-        """Return the costs, with a heavy toll on each leg that no on-time route through all stops can have.
+    def penalized_costs(self) -> Floats:
+        """Return the costs, with a big penalty on each leg that no on-time route through all stops can have.
 
         On-time routes cost the same as before, so the shortest tour under these costs bounds them.
         """
         costs = self._problem.costs
-        tolled: Floats = costs + ~self.legs_of_all * tour_length(costs, range(len(costs)))
-        return tolled
+        penalized: Floats = costs + ~self.legs_of_all * tour_length(costs, range(len(costs)))
+        return penalized
 
 
 def _quickest_s(travel_s: Floats, service_s: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""A good order where none is known, from the search that also plans vehicles and weeks."""
+"""A heuristic order for one day with hours, from the cycle search."""
 
 from solvers.hours.budget import MOMENT_S, Budget
 from solvers.hours.problem import DayProblem, Order

@@ -1,4 +1,4 @@
-"""The best order of a day with hours. Each method is tried only while those before it leave a doubt."""
+"""The best order of a day with hours. Each method runs only if those before it gave no proof."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from solvers.hours.searching import searched
 from solvers.hours.work import Served, Work
 
 MANY_STOPS = 40
-"""From here on, loose hours are settled sooner by branch and cut than by the proof's first rounds."""
+"""From this size, branch and cut solves a day with loose hours sooner than the prover's first rounds."""
 SEARCHES = ((700_000, 0.3), (5_000_000, 0.7))
 """After how much of the proof's work the heuristic search runs, and with what effort.
 
@@ -18,13 +18,13 @@ It takes longer than most proofs, and may have to be compiled first.
 """
 WIDE_GAP = 0.02
 """The prover often closes a narrower gap than this sooner than branching on the day's layers does."""
-BRIEF_EFFORT = 0.06
+SHORT_EFFORT = 0.06
 MANY_LEGS = 30_000
 """Where the hours allow more legs than this, even the proof's first round takes longer than a search."""
 OVERFULL_LABELS = (50_000, 600_000, 6_000_000)
-"""The sweeps for a day on which not everyone fits. Bounds are weak there, so wider ones seldom help."""
+"""The label limits of the sweeps for a day on which not all stops fit. Higher ones seldom help."""
 SOME_STOPS = 19
-"""Up to here, the last of those sweeps stands a fair chance."""
+"""Up to this many stops, the last of those sweeps has a fair chance of a proof."""
 
 
 def keep_hours(
@@ -55,14 +55,14 @@ def keep_hours(
         return work.served()
 
     if problem.stops >= MANY_STOPS:
-        orders = work.tolled_tours(seed) + orders
+        orders = work.tours_without_hours(seed) + orders
     for number, (amount, effort) in enumerate(SEARCHES if search else ()):
         if number or (not work.proven and work.legs <= MANY_LEGS):
             work.prove(amount, share=0.8 if number else 0.5)
         if not number and problem.stops < MANY_STOPS:
-            orders = work.tolled_tours(seed) + orders
+            orders = work.tours_without_hours(seed) + orders
         if not work.proven and not (work.overfull and all_or_none):
-            # A late order of everyone is a better start than an on-time order of a few.
+            # A late order of all stops is a better start than an on-time order of a few.
             start = orders[0] if orders and problem.score(work.best).left_out else work.best
             work.consider([searched(problem, start, seed + number, work.budget, effort)])
         if work.gains_by_layers(0.0 if number else WIDE_GAP):
@@ -85,7 +85,7 @@ def best_of_equals(
 
 
 def _branch(work: Work, seed: int) -> None:
-    """Branch on the day's layers. Now and then, search briefly from where the tree points.
+    """Branch on the day's layers. Now and then, run a short search from the tree's rounded solution.
 
     A long search seldom changes whom it serves in the morning, so several short ones find better routes.
     """
@@ -93,7 +93,7 @@ def _branch(work: Work, seed: int) -> None:
         guess = work.branch(number**2)
         if guess is None:
             return
-        work.consider([searched(work.problem, guess, seed + number, work.budget, BRIEF_EFFORT)])
+        work.consider([searched(work.problem, guess, seed + number, work.budget, SHORT_EFFORT)])
 
 
 def _choose_who_fits(work: Work, seed: int, *, search: bool) -> None:

@@ -11,14 +11,14 @@ def backwards(order: Order) -> Order:
     return (0, *order[:0:-1])
 
 
-def opened_by(order: Order, stop: int) -> Order:
+def starting_at(order: Order, stop: int) -> Order:
     """Return the same loop, driven from another of its stops."""
     at = order.index(stop)
     return (0, *order[at:], *order[1:at])
 
 
 def best_variant(problem: DayProblem, orders: Sequence[Order], deadline: Deadline) -> Order:
-    """Return the best of some orders and of their variants. The orders themselves need no time."""
+    """Return the best of some orders and their variants. The deadline limits only the variants."""
     orders = sorted(dict.fromkeys(orders), key=problem.cost)
     best = problem.best(way for order in orders for way in (order, backwards(order)))
     for order in orders:
@@ -40,7 +40,7 @@ def _variants(problem: DayProblem, order: Order) -> Iterator[Order]:
         return min((opens for opens, _ in hours.windows_s[node]), default=-math.inf)
 
     for way in (order, backwards(order)):
-        for turned in (opened_by(way, stop) for stop in way[1:]) if problem.loop else [way]:
+        for turned in (starting_at(way, stop) for stop in way[1:]) if problem.loop else [way]:
             yield turned
             yield _spots_sorted(problem, turned, opens_s)
             yield _spots_sorted(problem, turned, hours.closes_s)

@@ -1,4 +1,4 @@
-"""The timetable of any order. It is the judge of what is on time: every search's answer passes through it."""
+"""The timetable of any order. It defines what is on time: every search's answer is checked against it."""
 
 import math
 from collections.abc import Sequence
@@ -62,19 +62,19 @@ def legs_of(order: Sequence[int], matrix: Floats, *, loop: bool = False) -> list
 def timetable_from(depart_s: float, order: Sequence[int], legs_s: Sequence[float], hours: Hours) -> Timing:
     """Return `timetable` for a rep who leaves at `depart_s` and drives these legs."""
     path, lunch = [*order, 0], hours.lunch
-    unbroken = _timed(depart_s, path, legs_s, hours)
+    without_lunch = _timed(depart_s, path, legs_s, hours)
     if lunch is None or depart_s > lunch.latest_s + GRACE_S:
-        return unbroken
-    leaves_s = [depart_s, *(call.leave_s for call in unbroken.calls), math.inf]
-    if unbroken.finish_s <= lunch.latest_s + GRACE_S:
-        return unbroken
+        return without_lunch
+    leaves_s = [depart_s, *(call.leave_s for call in without_lunch.calls), math.inf]
+    if without_lunch.finish_s <= lunch.latest_s + GRACE_S:
+        return without_lunch
     # Try lunch on each leg, except where the next leg also starts before lunchtime: that one is never worse.
     tables = (
         _timed(depart_s, path, legs_s, hours, lunch, leg)
         for leg in range(len(legs_s))
         if leaves_s[leg] <= lunch.latest_s + GRACE_S and leaves_s[leg + 1] > lunch.earliest_s
     )
-    return min(tables, key=_badness)
+    return min(tables, key=_lunch_rank)
 
 
 def service_start(ready_s: float, windows: Windows) -> float:
@@ -100,11 +100,11 @@ def _timed(
         arrive_s = ready_s = now_s + legs_s[leg]
         if lunch and leg == lunch_leg:
             ready_s = max(arrive_s, lunch.earliest_s) + lunch.duration_s
-            if now_s < lunch.earliest_s and arrive_s <= lunch.latest_s:  # at the next door
+            if now_s < lunch.earliest_s and arrive_s <= lunch.latest_s:  # on arrival at the next stop
                 lunch_s = (ready_s - lunch.duration_s, ready_s)
             else:
-                sits_s = max(now_s, lunch.earliest_s)
-                lunch_s, arrive_s = (sits_s, sits_s + lunch.duration_s), ready_s
+                lunch_start_s = max(now_s, lunch.earliest_s)
+                lunch_s, arrive_s = (lunch_start_s, lunch_start_s + lunch.duration_s), ready_s
         start_s, late_s = service_start(ready_s, windows), 0.0
         if start_s == math.inf:
             start_s, late_s = ready_s, ready_s - hours.closes_s(node)
@@ -116,7 +116,7 @@ def _timed(
     return Timing(depart_s, tuple(calls), now_s, overtime_s, lunch_s)
 
 
-def _badness(table: Timing) -> tuple[int, bool, int, float]:
-    """The times are rounded, so that the last bits of a sum do not decide between equally good lunches."""
+def _lunch_rank(table: Timing) -> tuple[int, bool, int, float]:
+    """Rank a placing of lunch. Times are rounded, so that floating-point noise does not break ties."""
     late_s = sum(call.late_s for call in table.calls)
     return table.late_visits, table.overtime_s > 0, round(late_s), round(table.finish_s, 5)

@@ -14,7 +14,7 @@ from solvers.hours.problem import DayProblem, Order
 from solvers.hours.reach import Reach
 from solvers.hours.ties import best_variant
 from solvers.hours.timing import legs_of
-from solvers.iterated_search.pacing import EarlyDeadline
+from solvers.iterated_search.deadlines import EarlyDeadline
 from solvers.problem import Deadline
 from solvers.running import solve_one, warm_up
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from solvers.hours.proof import Prover, Tree
 
 FEW_STOPS = 10
-"""Up to here, trying every order takes less time than working out bounds."""
+"""Up to this many stops, trying every order takes less time than working out bounds."""
 FEW_STOPS_LABELS = 500_000
 MOST_STOPS = 1_000
 """The proof's tables for a longer day would not fit in the memory that it allows itself."""
@@ -95,17 +95,17 @@ class Work:
             last_start_s = self._reach.last_start_s
         return [0, *(stop for stop in self.problem.hours.stops if last_start_s[stop] > -math.inf)]
 
-    def tolled_tours(self, seed: int) -> list[Order]:
+    def tours_without_hours(self, seed: int) -> list[Order]:
         """If the hours are loose, solve the day without them, but also without the legs that they rule out.
 
-        That settles a day whose hours only fix which client comes first or last, however long it is.
+        That proves a day whose hours only fix which client comes first or last, however long it is.
         """
         problem = self.problem
         if self.proven or self.overfull or problem.loop or self.legs <= LOOSE_SHARE * problem.costs.size:
             return []
         warm_up(["exact"])  # compiling is not charged to the budget
         with self.budget.part(0.25) as deadline:
-            costs = self._reach.tolled_costs if self._can_prove else problem.costs
+            costs = self._reach.penalized_costs if self._can_prove else problem.costs
             tour = solve_one(costs, "exact", seed=seed, time_limit=deadline.remaining_s or MOMENT_S)
             deadline.cut_short = tour.cut_short
         if tour.lower_bound is not None:
@@ -200,12 +200,12 @@ class Work:
         return Reach(self.problem)
 
     def _idle_s(self) -> float:
-        """Return how much sooner the best order would end if nobody had to be waited for."""
+        """Return how much sooner the best order would end without any waiting."""
         hours, table = self.problem.hours, self.problem.timed(self.best)
-        sits_s, rises_s = table.lunch_s or (0.0, 0.0)
+        lunch_start_s, lunch_end_s = table.lunch_s or (0.0, 0.0)
         driving_s = sum(legs_of(self.best, hours.travel_s, loop=self.problem.loop))
         visits_s = sum(call.leave_s - call.start_s for call in table.calls)
-        return table.finish_s - hours.start_s - driving_s - visits_s - (rises_s - sits_s)
+        return table.finish_s - hours.start_s - driving_s - visits_s - (lunch_end_s - lunch_start_s)
 
     def raise_bound(self, bound: float | None) -> None:
         if bound is not None:

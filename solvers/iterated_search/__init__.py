@@ -1,4 +1,4 @@
-"""The strongest heuristic here: Lin-Kernighan chains, kicks and restarts."""
+"""Iterated Lin-Kernighan, the strongest heuristic here: local search, kicks (perturbations) and restarts."""
 
 import math
 from contextlib import suppress
@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 from pydantic import Field
 
-from solvers.iterated_search.pacing import TimeUpError
+from solvers.iterated_search.deadlines import TimeUpError
 from solvers.iterated_search.search import KICKS_PER_BATCH, Search
 from solvers.problem import Deadline, Problem
 from solvers.problem import Parameters as BaseParameters
@@ -33,7 +33,7 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
         history.append(Progress(search.kicks, best, best if mean is None else max(best, mean)))
 
     with suppress(TimeUpError):
-        search.begin(outline_kicks_per_node=3)
+        search.begin(coarse_kicks_per_node=3)
         record()
         while search.best_cost > 0 and search.kicks - search.improved_at < patience:
             if search.idle_in_run > min(20 * n, max(5 * n, patience // 4)):

@@ -8,12 +8,12 @@ link that reverses nothing is tried.
 from typing import NamedTuple
 
 from solvers.compiled import subroutine
-from solvers.iterated_search.ring import swap_stretches, take_back, two_opt, wrap
+from solvers.iterated_search.array_tour import swap_segments, two_opt, undo, wrap
 from solvers.problem import Floats, Ints
 
 MAX_LINKS = 30
 SCRATCH_SIZE = 6 * MAX_LINKS + 1
-# A gain below this share of the tour's length may be rounding, and taking it could go round in circles.
+# A gain below this share of the tour's length may be rounding, and taking it could loop for ever.
 NOISE = 1e-14
 
 _NO_LINK, _TWO_OPT, _TWO_FLIPS, _FLIP_BOTH, _SWAP = range(5)
@@ -31,7 +31,7 @@ class Graph(NamedTuple):
 
 @subroutine
 def _most_links(n: int, symmetric: bool) -> int:
-    """Long chains pay only on long tours, and seldom close when nothing may be reversed."""
+    """Long chains help only on long tours, and seldom improve one when nothing may be reversed."""
     return min(3 + n // 40, MAX_LINKS if symmetric else 6)
 
 
@@ -64,8 +64,8 @@ def _best_link(
 ) -> tuple[int, int, int, int, int, float]:
     """Return the first link that shortens the tour, or else the one that leaves most gain to go on with.
 
-    The result is the link's kind, t3 to t6, and the gain before t6-t1 is paid for. Going round the tour
-    from t1 to t2 and on, a node's `rank` is how far it lies past t2, and a `turn` is 1 ahead or -1 behind.
+    The result is the link's kind, t3 to t6, and the gain before t6-t1 is added. Going round the tour from t1
+    to t2 and on, a node's `rank` is how far it lies past t2, and a `turn` is 1 ahead or -1 behind.
     """
     cost, near, near_cost, symmetric = graph
     n = len(order)
@@ -135,22 +135,22 @@ def _run_chain(
             if kind == _TWO_FLIPS:
                 two_opt(order, place, journal, t1, t4, t6, t5)
         elif wrap(place[t1] + 1, n) == place[t2]:
-            swap_stretches(order, place, journal, t2, t6, t4)
+            swap_segments(order, place, journal, t2, t6, t4)
         else:
-            swap_stretches(order, place, journal, t1, t3, t5)
+            swap_segments(order, place, journal, t1, t3, t5)
         chain[size], chain[size + 1], chain[size + 2], chain[size + 3] = t2, t3, t4, t5
         closed = gain - (cost[t1, t6] if forward else cost[t6, t1])
         if closed > noise:
             chain[size + 4], chain[size + 5] = t6, t1
             return closed, size + 6
         t2 = t6
-    take_back(order, place, journal)
+    undo(order, place, journal)
     return 0.0, 0
 
 
 @subroutine
-def descend(graph: Graph, order: Ints, place: Ints, awake: Ints, scratch: Ints, length: float) -> float:
-    """Run chains from the nodes that are marked `awake`, and from those they touch. Return the new length.
+def descend(graph: Graph, order: Ints, place: Ints, active: Ints, scratch: Ints, length: float) -> float:
+    """Run chains from the nodes that are marked `active`, and from those they touch. Return the new length.
 
     `scratch` has three rows, each at least `SCRATCH_SIZE` long and longer than the tour.
     """
@@ -160,21 +160,21 @@ def descend(graph: Graph, order: Ints, place: Ints, awake: Ints, scratch: Ints, 
     head = waiting = 0
     for node in range(n):
         queue[waiting] = node
-        waiting += awake[node]
+        waiting += active[node]
     while waiting:
         t1 = queue[head]
         head = wrap(head + 1, n)
         waiting -= 1
-        awake[t1] = 0
+        active[t1] = 0
         for step in range(-1, 2, 2):
             t2 = order[wrap(place[t1] + step, n)]
             gain, touched = _run_chain(graph, order, place, journal, chain, t1, t2, noise)
             length -= gain
             for at in range(touched):
-                if not awake[chain[at]]:
+                if not active[chain[at]]:
                     queue[wrap(head + waiting, n)] = chain[at]
                     waiting += 1
-                    awake[chain[at]] = 1
+                    active[chain[at]] = 1
             if touched:
                 break
     return length

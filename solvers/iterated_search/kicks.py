@@ -1,8 +1,8 @@
-"""Kicks that throw a tour out of its local optimum (Martin, Otto and Felten, 1991)."""
+"""Kicks: perturbations that move a tour out of its local optimum (Martin, Otto and Felten, 1991)."""
 
 from solvers.compiled import kernel, subroutine
+from solvers.iterated_search.array_tour import measure, reverse, wrap
 from solvers.iterated_search.descent import Graph, descend
-from solvers.iterated_search.ring import measure, reverse, wrap
 from solvers.problem import Floats, Ints
 
 DRAWS_PER_KICK = 6
@@ -10,7 +10,7 @@ DRAWS_PER_KICK = 6
 SCRATCH_ROWS = 6
 # Walks take 4 to 256 steps, so that kicks come in all sizes.
 _WALK_SCALES = 7
-# A dearer reversal takes a whole new descent to mend.
+# A reversal that adds more than this many mean legs would take a whole new descent to repair.
 _MAX_REVERSAL_IN_LEGS = 50
 
 
@@ -50,14 +50,14 @@ def _cost_of_reversing(cost: Floats, order: Ints, start: int, stop: int) -> floa
 
 @subroutine
 def _double_bridge(
-    graph: Graph, order: Ints, place: Ints, awake: Ints, draws: Ints, cuts: Ints, length: float
+    graph: Graph, order: Ints, place: Ints, active: Ints, draws: Ints, cuts: Ints, length: float
 ) -> None:
-    """Turn the stretches A B C D into A D C B, which no single chain undoes."""
+    """Turn the segments A B C D into A D C B, which no single chain undoes."""
     _pick_cuts(graph.near, place, draws, cuts)
     for at in range(4):
-        awake[order[cuts[at]]] = awake[order[cuts[at] - 1]] = 1
+        active[order[cuts[at]]] = active[order[cuts[at] - 1]] = 1
     for at in range(3):
-        # Chains cannot reverse a stretch of an asymmetric tour, so one time in sixteen a kick does.
+        # Chains cannot reverse a segment of an asymmetric tour, so one time in sixteen a kick does.
         backwards = not graph.symmetric and (draws[4] >> (4 * at)) % 16 == 0
         if backwards:
             extra = _cost_of_reversing(graph.cost, order, cuts[at], cuts[at + 1])
@@ -69,11 +69,11 @@ def _double_bridge(
 
 @kernel
 def kick_and_descend(
-    graph: Graph, current: Ints, best: Ints, awake: Ints, draws: Ints, allowances: Floats, scratch: Ints
+    graph: Graph, current: Ints, best: Ints, active: Ints, draws: Ints, allowances: Floats, scratch: Ints
 ) -> tuple[int, float]:
-    """Kick `current` once for each row of `draws`, and keep each result that is within its allowance.
+    """Kick `current` once per row of `draws`, and keep a result unless it adds over its allowance.
 
-    A row that starts with a negative draw makes no kick, and descends from the nodes that are `awake`.
+    A row that starts with a negative draw makes no kick, and descends from the nodes that are `active`.
     Return the number of the last row that improved `best`, or -1, and the mean length of the results.
     """
     n = len(current)
@@ -84,8 +84,8 @@ def kick_and_descend(
         for index in range(n):
             order[index], place[current[index]] = current[index], index
         if draws[kick, 0] >= 0:
-            _double_bridge(graph, order, place, awake, draws[kick], cuts, current_length)
-        length = descend(graph, order, place, awake, scratch, measure(graph.cost, order))
+            _double_bridge(graph, order, place, active, draws[kick], cuts, current_length)
+        length = descend(graph, order, place, active, scratch, measure(graph.cost, order))
         total += length
         if length <= current_length + allowances[kick]:
             current_length = length

@@ -54,16 +54,16 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
         history.record(tried, state.best, state.lengths()[0])
         changes = np.empty(200)
         _sample_changes(state, rng, changes)
-        hottest = initial_temperature(changes, parameters.acceptance)
+        initial = initial_temperature(changes, parameters.acceptance)
         for level in range(parameters.levels):
-            heat = temperature(hottest, level, parameters)
+            temp = temperature(initial, level, parameters)
             done = successes = 0
             while done < perturbations and successes < enough:
                 if deadline.passed():
                     return history.tour()
                 # A move is quick to try, but takes time in proportion to the route when it is made.
                 stretch = min(perturbations - done, 200_000), min(enough - successes, 30_000_000 // n)
-                steps, accepted, mean = _perturb(state, *state.lengths(), heat, *stretch, rng)
+                steps, accepted, mean = _perturb(state, *state.lengths(), temp, *stretch, rng)
                 done, successes, tried = done + steps, successes + accepted, tried + steps
                 history.record(tried, state.best, mean)
             if successes == 0:
@@ -89,9 +89,9 @@ def temperature(initial: float, level: int, parameters: Parameters) -> float:
 
 
 @subroutine
-def accepts(increase: float, heat: float, rng: np.random.Generator) -> bool:
+def accepts(increase: float, temp: float, rng: np.random.Generator) -> bool:
     """The Metropolis rule. Beyond 40 T the chance is below that of any draw."""
-    return increase <= 0 or (increase < 40 * heat and math.exp(-increase / heat) > rng.random())
+    return increase <= 0 or (increase < 40 * temp and math.exp(-increase / temp) > rng.random())
 
 
 @kernel
@@ -106,7 +106,7 @@ def _perturb(
     state: Trajectory,
     length: float,
     best_length: float,
-    heat: float,
+    temp: float,
     steps: int,
     wanted: int,
     rng: np.random.Generator,
@@ -118,8 +118,8 @@ def _perturb(
     while done < steps and successes < wanted:
         move = propose(tour, place, near, symmetric, rng)
         increase = change(matrix, symmetric, tour, move)
-        # A move that changes nothing is no success, or stops at one spot would keep the search from freezing.
-        if increase != 0 and accepts(increase, heat, rng):
+        # A move that changes nothing is not counted, or stops at one spot would keep the run from ending.
+        if increase != 0 and accepts(increase, temp, rng):
             apply(tour, place, move)
             length += increase
             successes += 1

@@ -53,8 +53,8 @@ class Trails:
         self.problem, self.near, self.parameters = problem, near, parameters
         costs = np.take_along_axis(problem.matrix, near, axis=1)
         # 1/d and Q/L need positive costs. Raising all legs alike changes no tour's rank.
-        self._lift = max(0.0, -float(costs.min()))
-        costs = costs + self._lift
+        self._offset = max(0.0, -float(costs.min()))
+        costs = costs + self._offset
         positive = costs[costs > 0]
         self._floor = max(float(positive.min()) / 2, 1e-100) if positive.size else 1.0
         costs = np.maximum(costs, self._floor)
@@ -70,7 +70,7 @@ class Trails:
 
     def lay(self, tours: Ints, lengths: Floats, ants: float = 1.0) -> None:
         """Add Q/L to the legs of each tour, as `ants` ants would. It counts from the next `update`."""
-        lengths = np.maximum(lengths + self._lift * len(self.near), self._floor)
+        lengths = np.maximum(lengths + self._offset * len(self.near), self._floor)
         if self._q is None:  # the first colony then lays at most as much as was there
             self._q = self.parameters.tau0 * float(lengths.min()) / self.parameters.ants
         both_ways = self.parameters.both_ways and self.problem.symmetric
@@ -119,7 +119,7 @@ def warm_up() -> None:
 
 @subroutine
 def choose(near: Ints, weights: Floats, place: Ints, step: int, here: int, greedy: bool, draw: float) -> int:
-    """Pick a waiting node near `here`: the heaviest, or by `draw` in proportion to weight. -1 if none is."""
+    """Pick an unvisited node near `here`: of most weight, or by `draw` in proportion to it. -1 if none."""
     total = heaviest = 0.0
     chosen = -1
     for slot in range(near.shape[1]):

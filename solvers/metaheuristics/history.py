@@ -1,4 +1,4 @@
-"""A search's best tour, and its progress thinned to what a chart can show."""
+"""A search's best tour, and its progress downsampled to what a chart can show."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ class SearchHistory:
     def __init__(self, matrix: Floats) -> None:
         self._matrix = matrix
         self.best: Ints = np.arange(len(matrix))
-        """The given order, until a search shows one of its own."""
+        """The given order, until a tour is recorded."""
         self.best_length = np.inf
         self._points: list[Progress] = []
         self._records = 0

@@ -3,8 +3,8 @@
 A move is its kind and three positions, `first` ≤ `middle` ≤ `end`:
 
 - SWAP exchanges the nodes at `first` and `end`;
-- REVERSE turns the segment from `first` up to, but without, `end`;
-- SHIFT exchanges the segments on either side of `middle`, from `first` up to `end`, and turns neither.
+- REVERSE reverses the segment from `first` up to, but without, `end`;
+- SHIFT exchanges the segments on either side of `middle`, from `first` up to `end`, and reverses neither.
 """
 
 from typing import Literal, NamedTuple, Self
@@ -23,7 +23,7 @@ Move = tuple[int, int, int, int]
 Moves = Literal["mixed", "swap"]
 
 LONGEST_ONE_WAY_REVERSAL = 30
-"""With asymmetric costs a reversal is costed leg by leg, and a long one hardly ever pays."""
+"""With asymmetric costs a reversal is costed leg by leg, and a long one hardly ever helps."""
 
 
 class Trajectory(NamedTuple):

@@ -43,7 +43,7 @@ class Swarm:
     def __init__(self, problem: Problem, size: int) -> None:
         self.matrix = problem.matrix
         self.tours = np.tile(np.arange(len(self.matrix)), (size, 1))
-        # At first every leg leads back to its own node, so the first flight goes by nearness alone.
+        # At first every leg leads back to its own node, so the first tours are built by distance alone.
         self.legs = np.repeat(self.tours[:, :, None], 2 if problem.symmetric else 1, axis=2)
         self.heading, self.speed = np.zeros_like(self.legs), np.zeros(self.legs.shape)
         self._best_legs, self._best_lengths = self.legs.copy(), np.full(size, np.inf)
@@ -90,7 +90,7 @@ def solve(problem: Problem, parameters: Parameters, rng: np.random.Generator, de
                 return history.tour()
             some = slice(first, first + batch)
             state = swarm.legs[some], swarm.heading[some], swarm.speed[some], swarm.tours[some]
-            _fly(matrix, near, parameters.turbulence / n, rng, place, *state)
+            _move_particles(matrix, near, parameters.turbulence / n, rng, place, *state)
         history.record_best(iteration, swarm.tours, swarm.measure())
     return history.tour()
 
@@ -100,7 +100,7 @@ def warm_up() -> None:
 
 
 @kernel
-def _fly(
+def _move_particles(
     matrix: Floats,
     near: Ints,
     turbulence: float,

@@ -1,5 +1,5 @@
-"""Giving each client a rep, as cheaply as even workloads allow. Costs have a row for each client, and a
-column for each rep. An infinite one bars that rep."""
+"""Giving each client a rep, as cheaply as balanced workloads allow. Costs have a row for each client, and a
+column for each rep. An infinite cost forbids that rep."""
 
 import numpy as np
 from scipy import sparse
@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from solvers.problem import Floats, Ints
 
 REPS_TRIED = 6
-"""Each client's cheapest."""
+"""How many of its cheapest reps each client may get in the linear program."""
 
 
 def allotted(costs: Floats, workloads: Floats, leeway: float | None, shares: Floats | None = None) -> Ints:
@@ -26,8 +26,8 @@ def allotted(costs: Floats, workloads: Floats, leeway: float | None, shares: Flo
     pair, clients = np.arange(len(client)), len(costs)
     taken = sparse.csr_array((np.ones(len(pair)), (client, pair)), (clients, len(pair)))
     carried = sparse.csr_array((workloads[client], (rep, pair)), (reps, len(pair)))
-    # Each rep's workload is what it may be, plus an excess, less a shortfall. Those cost more than any chain
-    # of moves that would mend them.
+    # A rep's workload is a value in its allowed range, plus an excess, less a shortfall. Those two cost more
+    # than any chain of moves that would remove them.
     one = sparse.eye_array(reps)
     rows = sparse.block_array([[taken, None, None, None], [carried, -one, -one, one]])
     prices = [workloads[client] * extra / (extra.max() or 1.0), np.zeros(reps), np.full(2 * reps, reps)]
@@ -65,10 +65,8 @@ def with_nobody_idle(owners: Ints, costs: Floats) -> Ints:
 def within_cap(
     owners: Ints, current: Ints, cap: int, costs: Floats, workloads: Floats, leeway: float
 ) -> Ints:
-    """Keep the `cap` hand-overs that help most: first towards even workloads, and then by their costs.
-
-    A client whose rep of `current` is negative has none to go back to, and does not count.
-    """
+    """Keep the `cap` hand-overs that help most: first towards balanced workloads, and then by their costs.
+    A client with no current rep (a negative `current`) does not count towards `cap`."""
     movers = np.flatnonzero((current >= 0) & (owners != current))
     if len(movers) <= cap:
         return owners

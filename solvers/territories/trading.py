@@ -1,6 +1,6 @@
-"""A few reps trade clients. It is one task for the cycle search, whose days are those of them all.
+"""Moving clients among a few reps, as one cycle search over all of their days.
 
-A *seat* is a week and a weekday. Every rep numbers them alike.
+A *cycle day* is a week and a weekday. Cycle days have the same numbers for every rep.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from solvers import cycle
 from solvers.problem import Bools, Floats, Ints
 
 Routes = tuple[tuple[tuple[int, ...], ...], ...]
-"""For each seat, and each vehicle that has a stop, the clients in driving order."""
+"""For each cycle day, and each vehicle that has a stop, the clients in driving order."""
 
 FOR_LACK_OF_ROOM = ("no-room", "max-stops", "capacity")
 
@@ -20,20 +20,20 @@ FOR_LACK_OF_ROOM = ("no-room", "max-stops", "capacity")
 @dataclass(frozen=True, kw_only=True)
 class TradingRep:
     day: cycle.TaskDay
-    """Where its routes start and end."""
+    """Where the rep's routes start and end."""
     seats: tuple[int, ...]
-    """Those on which it works."""
+    """The cycle days on which the rep works."""
     even_groups: tuple[tuple[int, ...], ...]
     routes: Routes
-    """To start from."""
+    """The routes that the search starts from."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Trade:
     task: cycle.Task
-    """Its clients have no patterns, and it has no days. Moves are hand-overs."""
+    """A template without days or patterns, which `trade` fills in. A move here is a change of rep."""
     menus: tuple[tuple[cycle.Pattern, ...], ...]
-    """Sets of patterns, over seats."""
+    """The distinct sets of allowed patterns, over cycle days. `menu_of` gives each client's set."""
     menu_of: Ints
     reps: tuple[TradingRep, ...]
     prices: Floats
@@ -47,27 +47,27 @@ class Traded:
     routes: tuple[Routes, ...]
     """By rep."""
     crowded_out: tuple[int, ...]
-    """The client of each visit that is left out, and that more reps could make."""
+    """The client of each visit that is left out, and that an extra rep could make."""
     cut_short: bool
 
 
 def trade(job: Trade, *, seed: int, time_limit: float, effort: float, leg: float, heat: float) -> Traded:
-    """Return the reps' routes after one round of the search. The keywords are those of `cycle.refine`."""
-    day_of = [{seat: number for number, seat in enumerate(rep.seats, first)} for rep, first in _firsts(job)]
+    """Return the reps' routes after one round of `cycle.refine`, with `heat` as its temperature."""
+    day_of = [{day: number for number, day in enumerate(rep.seats, first)} for rep, first in _firsts(job)]
     task = replace(
         job.task,
         days=tuple(replace(rep.day, rep=number) for number, rep in enumerate(job.reps) for _ in rep.seats),
         clients=_clients(job, day_of),
         even_groups=tuple(
-            tuple(days[seat] for seat in group)
+            tuple(days[day] for day in group)
             for rep, days in zip(job.reps, day_of, strict=True)
             for group in rep.even_groups
         ),
     )
-    start = cycle.plan_of([rep.routes[seat] for rep in job.reps for seat in rep.seats], task)
-    answer = cycle.refine(task, start, seed=seed, time_limit=time_limit, effort=effort, leg=leg, heat=heat)
+    start = cycle.plan_of([rep.routes[day] for rep in job.reps for day in rep.seats], task)
+    answer = cycle.refine(task, start, seed=seed, time_limit=time_limit, effort=effort, leg=leg, temp=heat)
     routes = tuple(
-        tuple(answer.plan.routes[days[seat]] if seat in days else () for seat in range(len(rep.routes)))
+        tuple(answer.plan.routes[days[day]] if day in days else () for day in range(len(rep.routes)))
         for rep, days in zip(job.reps, day_of, strict=True)
     )
     crowded_out = tuple(
@@ -85,22 +85,22 @@ def _firsts(job: Trade) -> list[tuple[TradingRep, int]]:
 
 
 def _clients(job: Trade, day_of: Sequence[dict[int, int]]) -> tuple[cycle.TaskClient, ...]:
-    menus = [[_on_own_days(menu, days) for days in day_of] for menu in job.menus]
+    by_rep = [[_on_own_days(choices, days) for days in day_of] for choices in job.menus]
     clients = []
     for number, client in enumerate(job.task.clients):
         prices, moved, changed = (row[number].tolist() for row in (job.prices, job.moved, job.changed))
         patterns = (
             cycle.Pattern(pattern.days, pattern.bunched, moved[rep], changed[rep], prices[rep])
-            for rep, menu in enumerate(menus[job.menu_of[number]])
+            for rep, choices in enumerate(by_rep[job.menu_of[number]])
             if prices[rep] < np.inf
-            for pattern in menu
+            for pattern in choices
         )
         clients.append(replace(client, patterns=tuple(patterns)))
     return tuple(clients)
 
 
-def _on_own_days(menu: Sequence[cycle.Pattern], day_of: dict[int, int]) -> list[cycle.Pattern]:
-    """Return the patterns that lose the fewest visits to the seats on which a rep does not work."""
-    own = [replace(one, days=tuple(None if s is None else day_of.get(s) for s in one.days)) for one in menu]
+def _on_own_days(patterns: Sequence[cycle.Pattern], day_of: dict[int, int]) -> list[cycle.Pattern]:
+    """Return the patterns that lose the fewest visits to the cycle days on which a rep does not work."""
+    own = [replace(p, days=tuple(None if s is None else day_of.get(s) for s in p.days)) for p in patterns]
     fewest = min((pattern.days.count(None) for pattern in own), default=0)
     return list(dict.fromkeys(pattern for pattern in own if pattern.days.count(None) == fewest))

@@ -34,7 +34,7 @@ def nodes(*points):
 
 
 def sample_week():
-    """Return each day's matrix under the thesis's formula (§5.1.2), with the nodes in today's order."""
+    """Return each day's matrix under the thesis's formula (§5.1.2), with the nodes in the current order."""
     with SAMPLE.open(encoding="utf-8") as file:
         depot, *clients = csv.DictReader(file)
     matrices = []

@@ -1,8 +1,8 @@
 """The best route of a day with hours, and its proof. See docs/exact.md.
 
-`sweep` follows true routes, and the `network` of a `relaxation` bounds what is left of them. `prover` takes
-turns between the two. A long day whose stops share a few hours goes to the `tree` instead, which branches
-on a linear `program` over its `layers`.
+`sweep` is a labelling algorithm over real routes, and the `network` of a `relaxation` gives its completion
+bounds. `prover` alternates between the two. A long day whose stops share a few hours goes to `tree` instead:
+branch and cut on a linear `program` over the day's `layers`.
 """
 
 from solvers.hours.proof.prover import Prover, warm_up

@@ -1,4 +1,4 @@
-"""A label is a true partial route. These kernels extend labels by a stop, and drop those that others beat."""
+"""A label is a real partial route. These kernels extend labels by a stop, and drop dominated ones."""
 
 import math
 from typing import NamedTuple
@@ -6,22 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled import inlined, kernel
-from solvers.hours.clocks import EATS, Clock, finished, lead_s, visited
 from solvers.hours.proof.network import Network
 from solvers.hours.proof.sets import NONE, Record, Records, copy_with, has, mixed, within
 from solvers.hours.proof.tables import DayTables
+from solvers.hours.time_states import TAKES_LUNCH, TimeState, finished, lead_s, visited
 from solvers.problem import Floats, Ints
 
 LABEL = np.dtype(
     [
-        *[(name, "f8") for name in ("now_s", "latest_s", "day_s", "cost", "owed", "bound", "rank")],
+        *[(name, "f8") for name in ("now_s", "latest_s", "day_s", "cost", "dual_left", "bound", "rank")],
         ("lunch", "i8"),
         *[(name, "i4") for name in ("state", "parent", "next")],
         *[(name, "i2") for name in ("node", "end", "spare")],
     ],
     align=True,
 )
-"""`owed` is the pay for the rest of the route, and `bound` the least value of any route that begins so.
+"""`dual_left` sums the prices of the constraints still to be met. `bound` holds for any completion.
 
 `end` is where the last leg goes. `spare` is how many more stops it may leave out.
 A beam keeps the labels of least `rank`: infinity drops one.
@@ -31,7 +31,7 @@ A beam keeps the labels of least `rank`: infinity drops one.
 class Labels(NamedTuple):
     rows: Records
     done: Ints
-    """For each label, the stops that it has visited or given up."""
+    """For each label, the stops that it has visited or left out."""
 
 
 class Cutoff(NamedTuple):
@@ -39,15 +39,15 @@ class Cutoff(NamedTuple):
     """Only values under this are of interest, unless more stops are served."""
     ties: bool
     """Among equally long days, the cheapest is wanted."""
-    haste: float
-    """What a second on the clock adds to a label's rank."""
+    time_weight: float
+    """What a second of elapsed time adds to a label's rank."""
 
 
 @kernel
 def extend(
     day: DayTables,
     network: Network,
-    aim: Cutoff,
+    cutoff: Cutoff,
     parents: Labels,
     first: int,
     last: int,
@@ -71,14 +71,14 @@ def extend(
             return row, count, dropped
         for at in range(first_arc, last_arc):
             arc, label = network.arcs[at], labels.rows[count]
-            if has(parents.done, row, arc.node) or not _step(day, network, aim, parent, arc, label):
+            if has(parents.done, row, arc.node) or not _step(day, network, cutoff, parent, arc, label):
                 continue
             if label.rank > worst_rank:
                 dropped = min(dropped, label.bound)
                 continue
             label.parent = row
             copy_with(parents.done, row, arc.node, labels.done, count)
-            count += _enter(day, aim, labels, count, table)
+            count += _enter(day, cutoff, labels, count, table)
     return last, count, dropped
 
 
@@ -92,53 +92,55 @@ def index(labels: Labels, count: int, table: Records) -> None:
 
 @kernel
 def finish(day: DayTables, rows: Records, figures: Floats) -> None:
-    """Note the value, cost and finish of each label's route if it ends here. A late one finishes never."""
+    """Store the value, cost and finish of each label's route if it ends here. The finish is inf if late."""
     for row in range(len(rows)):
         label = rows[row]
-        clock = finished(day.rules, _clock(label), day.travel_s[label.node, label.end])
+        times = finished(day.rules, _times(label), day.travel_s[label.node, label.end])
         cost = label.cost + day.costs[label.node, label.end]
-        figures[0, row] = clock.day_s if day.rules.shortest_day else cost
-        figures[1, row], figures[2, row] = cost, clock.now_s
+        figures[0, row] = times.day_s if day.rules.shortest_day else cost
+        figures[1, row], figures[2, row] = cost, times.now_s
 
 
 @inlined
-def _step(day: DayTables, network: Network, aim: Cutoff, parent: Record, arc: Record, label: Record) -> bool:
+def _step(
+    day: DayTables, network: Network, cutoff: Cutoff, parent: Record, arc: Record, label: Record
+) -> bool:
     """Make `label` the parent's route with one more arc. Tell whether it is on time and could be better."""
     tail, head, rules = parent.node, arc.node, day.rules
     label.cost = parent.cost + day.costs[tail, head]
-    label.owed = parent.owed - network.pay.legs[tail, arc.kind, head] - day.visit_value[head]
-    leg_s, rest = day.travel_s[tail, head], label.owed + network.rest[arc.to]
+    label.dual_left = parent.dual_left - network.duals.legs[tail, arc.kind, head] - day.visit_value[head]
+    leg_s, rest = day.travel_s[tail, head], label.dual_left + network.rest[arc.to]
     least = parent.day_s + leg_s + day.visit_value[head] if rules.shortest_day else label.cost
-    if least + rest >= aim.limit and not parent.spare:
+    if least + rest >= cutoff.limit and not parent.spare:
         return False
-    if arc.way == EATS and not rules.shortest_day:
-        unfed = visited(rules, _clock(parent), leg_s, head, 0, tail == 0)
-        if unfed.now_s <= rules.lunch_from_s:  # lunch on the next leg is never worse
+    if arc.way == TAKES_LUNCH and not rules.shortest_day:
+        no_lunch = visited(rules, _times(parent), leg_s, head, 0, tail == 0)
+        if no_lunch.now_s <= rules.lunch_from_s:  # lunch on the next leg is never worse
             return False
-    clock = visited(rules, _clock(parent), leg_s, head, arc.way, tail == 0)
-    era = day.eras.of_kind[arc.kind]
-    if not day.eras.starts_s[era] < clock.now_s <= day.eras.ends_s[era]:
+    times = visited(rules, _times(parent), leg_s, head, arc.way, tail == 0)
+    period = day.periods.of_kind[arc.kind]
+    if not day.periods.starts_s[period] < times.now_s <= day.periods.ends_s[period]:
         return False
-    label.now_s, label.latest_s, label.day_s, label.lunch = clock
+    label.now_s, label.latest_s, label.day_s, label.lunch = times
     label.state, label.node, label.spare = arc.to, head, parent.spare
     label.end = head if day.loop and tail == 0 else parent.end
-    label.bound = (clock.day_s if rules.shortest_day else label.cost) + rest
-    label.rank = label.bound + aim.haste * (clock.now_s - rules.start_s)
-    return clock.now_s < math.inf
+    label.bound = (times.day_s if rules.shortest_day else label.cost) + rest
+    label.rank = label.bound + cutoff.time_weight * (times.now_s - rules.start_s)
+    return times.now_s < math.inf
 
 
 @inlined
-def _enter(day: DayTables, aim: Cutoff, labels: Labels, row: int, table: Records) -> bool:
-    """Enter a label in the table unless another beats it, and drop those that it beats."""
+def _enter(day: DayTables, cutoff: Cutoff, labels: Labels, row: int, table: Records) -> bool:
+    """Enter a label in the table unless another dominates it, and drop those that it dominates."""
     label, slot = labels.rows[row], _slot(labels, row, table)
     at, previous = table[slot], NONE
     while at != NONE:
         other = labels.rows[at]
         is_like = other.node == label.node and other.lunch == label.lunch and other.end == label.end
         if is_like and within(labels.done, at, labels.done, row) and other.spare == label.spare:
-            if _beats(day, aim, other, label):
+            if _dominates(day, cutoff, other, label):
                 return False
-            if _beats(day, aim, label, other):
+            if _dominates(day, cutoff, label, other):
                 other.rank = math.inf
         if other.rank < math.inf:
             previous = at
@@ -152,18 +154,18 @@ def _enter(day: DayTables, aim: Cutoff, labels: Labels, row: int, table: Records
 
 
 @inlined
-def _beats(day: DayTables, aim: Cutoff, label: Record, other: Record) -> bool:
-    """Tell whether a label does at least as well as another, however the two go on."""
+def _dominates(day: DayTables, cutoff: Cutoff, label: Record, other: Record) -> bool:
+    """Tell whether a label does at least as well as another, however the two are extended."""
     if label.now_s > other.now_s:
         return False
     if not day.rules.shortest_day:
         return bool(label.cost <= other.cost)
-    return lead_s(_clock(label), _clock(other)) >= 0 and (label.cost <= other.cost or not aim.ties)
+    return lead_s(_times(label), _times(other)) >= 0 and (label.cost <= other.cost or not cutoff.ties)
 
 
 @inlined
-def _clock(label: Record) -> Clock:
-    return Clock(label.now_s, label.latest_s, label.day_s, label.lunch)
+def _times(label: Record) -> TimeState:
+    return TimeState(label.now_s, label.latest_s, label.day_s, label.lunch)
 
 
 @inlined

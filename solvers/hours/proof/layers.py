@@ -1,9 +1,9 @@
 """A day as a graph with a copy of each stop in each of a few layers, such as the morning and the afternoon.
 
-The layers are parted by *borders*: moments at which many stops close, or open. A leg is past a closing if the
-visit at its head starts later, and past an opening if the visit at its tail does. It lies in the layer after
-the last border that it is past, and the last leg in the top layer. So every on-time route is a path that
-climbs through the layers, and the legs between an opening and a closing have to fit between the two.
+The layers are separated by *borders*: moments at which many stops close, or open. A leg is past a closing if
+the visit at its head starts later, and past an opening if the visit at its tail does. It lies in the layer
+after the last border that it is past, and the last leg in the top layer. So every on-time route is a path
+that goes up through the layers, and the legs between an opening and a closing have to fit between the two.
 """
 
 import math
@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.exact.cuts import Bools
-from solvers.hours.clocks import CompiledHours
 from solvers.hours.day_hours import GRACE_S
 from solvers.hours.departure import SAME_S
-from solvers.hours.proof.eras import crowded
+from solvers.hours.proof.periods import clusters
 from solvers.hours.proof.tables import DayTables
+from solvers.hours.time_states import CompiledHours
 from solvers.problem import Floats, Ints
 
 MOST_CLOSINGS, MOST_OPENINGS = 3, 2
@@ -38,7 +38,7 @@ class Layers(NamedTuple):
     layer: Ints
     costs: Floats
     loads: Floats
-    """For each spell between borders, the share of it that each arc takes, capped at 2."""
+    """For each interval between borders, the share of it that each arc takes, capped at 2."""
 
     @property
     def is_leg(self) -> Bools:
@@ -47,21 +47,21 @@ class Layers(NamedTuple):
 
 
 def borders_of(day: DayTables) -> list[Border]:
-    """Return the moments at which the most stops close or open, in order. Any would give true bounds."""
+    """Return the moments at which the most stops close or open, in order. Any would give valid bounds."""
     rules, near_s = day.rules, 0.01 * day.span_s
     opens, closes, reopens, recloses = rules.windows_s[1:].T
     openings_s = np.append(opens, reopens[reopens != opens])
     closings_s = np.append(closes, recloses[recloses != closes])
     until_s = min(rules.end_s, max(rules.start_s, day.first_start_s.max()) + 2 * day.span_s)
 
-    def crowds_s(moments_s: Floats, sign: int) -> list[float]:
-        """Return a moment just after each crowd, or with a sign of -1, just before it."""
+    def clusters_s(moments_s: Floats, sign: int) -> list[float]:
+        """Return a moment just after each cluster, or with a sign of -1, just before it."""
         within_s = moments_s[(rules.start_s + near_s < moments_s) & (moments_s < until_s)]
-        return [sign * (moment_s + SAME_S) for moment_s in crowded(sign * within_s, near_s, len(opens))]
+        return [sign * (moment_s + SAME_S) for moment_s in clusters(sign * within_s, near_s, len(opens))]
 
-    borders = [Border(moment_s, is_closing=True) for moment_s in crowds_s(closings_s, 1)[:MOST_CLOSINGS]]
+    borders = [Border(moment_s, is_closing=True) for moment_s in clusters_s(closings_s, 1)[:MOST_CLOSINGS]]
     # Of several openings in a row, only the first is worth its layer.
-    for moment_s in sorted(crowds_s(openings_s, -1)[:MOST_OPENINGS]):
+    for moment_s in sorted(clusters_s(openings_s, -1)[:MOST_OPENINGS]):
         earlier = [border for border in borders if border.moment_s < moment_s]
         if not earlier or max(earlier).is_closing:
             borders.append(Border(moment_s, is_closing=False))
@@ -92,7 +92,7 @@ def layers_of(day: DayTables, legs: Bools, borders: list[Border]) -> Layers:
     arcs_s = is_leg * work_s[ends]
     loads = [
         np.minimum(arcs_s / (room_s + SAME_S), 2.0) * ((first <= layers) & (layers <= last))
-        for first, last, room_s in _spells(day.rules, borders, float(arcs_s.max(initial=0.0)))
+        for first, last, room_s in _intervals(day.rules, borders, float(arcs_s.max(initial=0.0)))
     ]
     costs = is_leg * day.costs[ends]
     return Layers(nodes, top + 1, tails, heads, layers, costs, np.reshape(loads, (-1, len(tails))))
@@ -124,20 +124,20 @@ def _next_start_s(day: DayTables, ready_s: Floats) -> Floats:
     return np.where(start_s + day.rules.service_s <= day.last_finish_s + 2 * GRACE_S, start_s, math.inf)
 
 
-def _spells(rules: CompiledHours, borders: list[Border], longest_s: float) -> list[tuple[int, int, float]]:
-    """Return the first layer, the last and their room, from the start or an opening to each closing."""
-    spells = []
+def _intervals(rules: CompiledHours, borders: list[Border], longest_s: float) -> list[tuple[int, int, float]]:
+    """Return the first layer, last layer and seconds of each interval: start or opening, to closing."""
+    intervals = []
     for last, (until_s, is_closing) in enumerate([*borders, Border(rules.end_s, is_closing=True)]):
         if not is_closing or until_s == math.inf:
             continue
         # A rep who is still at work after lunchtime has had lunch, or has left after it.
         lunch_s = min(rules.lunch_takes_s, rules.lunch_over_s - rules.start_s) if rules.has_lunch else 0.0
-        spells.append((0, last, max(until_s - lunch_s, min(until_s, rules.lunch_by_s)) - rules.start_s))
+        intervals.append((0, last, max(until_s - lunch_s, min(until_s, rules.lunch_by_s)) - rules.start_s))
         for at, opening in enumerate(borders[:last]):
             if opening.is_closing:
                 continue
             # One long leg may reach from before the opening to after a closing, or be the last leg.
             early_s = [moment_s - longest_s for moment_s, closes in borders[at:last] if closes]
             room_s = until_s - min([opening.moment_s, *early_s])
-            spells.append((at + 1, last, max(room_s, longest_s) if last == len(borders) else room_s))
-    return spells
+            intervals.append((at + 1, last, max(room_s, longest_s) if last == len(borders) else room_s))
+    return intervals

@@ -1,4 +1,4 @@
-"""Which stops a network should remember, so that its cheap paths cease to repeat and to miss them.
+"""The ng-route memory: which stops a network's states track, so that cheap paths visit them once.
 
 `memory[node, stop]` says that routes at the node are told apart by whether they have visited the stop.
 """
@@ -21,7 +21,7 @@ def visits_of(paths: Ints) -> Ints:
 def with_cycles(memory: Bools, paths: Ints) -> Bools:
     """Where a path comes back to a stop, let the nodes between remember it. Short cycles go first.
 
-    Each node learns one stop at most, since each may double its states.
+    Each node's memory gains one stop at most, since each may double its states.
     """
     cycles: list[tuple[int, list[int]]] = []
     for path in paths.tolist():
@@ -33,25 +33,23 @@ def with_cycles(memory: Bools, paths: Ints) -> Bools:
     often = np.zeros(memory.shape)
     for stop, between in cycles:
         often[between, stop] += ~memory[between, stop] / max(1, len(between))
-    memory, has_learnt = memory.copy(), np.zeros(len(memory), np.bool_)
+    memory, has_grown = memory.copy(), np.zeros(len(memory), np.bool_)
     for stop, between in sorted(cycles, key=lambda cycle: (len(cycle[1]), -often[cycle[1], cycle[0]].sum())):
-        forgetful = [node for node in between if not memory[node, stop]]
-        if not has_learnt[forgetful].any():
-            memory[forgetful, stop] = has_learnt[forgetful] = True
+        lacking = [node for node in between if not memory[node, stop]]
+        if not has_grown[lacking].any():
+            memory[lacking, stop] = has_grown[lacking] = True
     return memory
 
 
 def with_worst_stops(memory: Bools, paths: Ints, network: Network, prices: Prices, count: int) -> Bools:
-    """Let all nodes remember a few more stops, which every path then visits exactly once.
-
-    The best to choose are those that paths get wrong most, that are dear, and that have few states.
-    """
-    wrongness = np.square(visits_of(paths) - 1).mean(axis=0)
-    members = prices.crossings.members
-    dearness = prices.entering + prices.leaving + prices.set_prices @ (members ^ members[:, :1])
-    dearness += 1e-9 - dearness[1:].min()
+    """Let all nodes remember `count` more stops, which every path then visits exactly once. It prefers
+    stops that paths often miss or repeat, that have high prices, and that have few states."""
+    error = np.square(visits_of(paths) - 1).mean(axis=0)
+    members = prices.cuts.members
+    price = prices.entering + prices.leaving + prices.set_prices @ (members ^ members[:, :1])
+    price += 1e-9 - price[1:].min()
     states = 1 + np.bincount(network.states["node"], minlength=len(memory))
-    merit = np.where(memory.all(axis=0), 0.0, wrongness * dearness**2 / states)
+    merit = np.where(memory.all(axis=0), 0.0, error * price**2 / states)
     chosen = np.argsort(-merit, kind="stable")[:count]
     memory = memory.copy()
     memory[:, chosen[merit[chosen] > 0]] = True

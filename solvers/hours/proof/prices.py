@@ -1,8 +1,8 @@
-"""Prices on what every route through all stops has to do: enter and leave each stop, and enter each set.
+"""Prices (Lagrange multipliers) on the constraints: enter and leave each stop, and enter each set.
 
-Work is charged by the second, and cannot outlast its spell of the day. So each such route that is on time is
-paid at least a known total, and its value is at least that total, plus its legs' values less their pay.
-That holds for any prices, if those of sets and of time are not negative. Good ones make the bound high.
+Each interval of the day also has a price per second, since its work must fit in it. A leg's reduced cost is
+its value less its prices. An on-time route through all stops has a value of at least a known total plus its
+legs' reduced costs. That holds for any prices, if those of sets and of time are not negative.
 """
 
 import math
@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 
 from solvers.exact.cuts import Bools
-from solvers.hours.proof.crossings import Crossings, at_any_time, subtours
+from solvers.hours.proof.entry_cuts import EntryCuts, at_any_time, subtours
 from solvers.hours.proof.sets import packed
 from solvers.hours.proof.tables import DayTables, leg_times_s, leg_values
 from solvers.problem import Deadline, Floats, Ints
@@ -21,24 +21,24 @@ from solvers.problem import Deadline, Floats, Ints
 MOST_LEGS_IN_PROGRAM = 25_000
 MOST_ROUNDS_OF_CUTS = 30
 ROUNDING = 2.0**-50
-"""The share of the prices' sizes, for each node, that is taken off a bound for the rounding of its sums."""
+"""The allowance for rounding that is taken off a bound: this share of the prices' sizes, per node."""
 
 
-class Pay(NamedTuple):
+class DualTables(NamedTuple):
     """Prices, as compiled code reads them."""
 
     legs: Floats
-    """By tail, kind and head."""
+    """The sum of the prices on each leg, by tail, kind and head."""
     total: float
-    """The least pay of a whole route, and what its visits add to the value."""
+    """The bound's constant term: the prices times their right-hand sides, plus the visits' values."""
     rounding: float
     leaving: Floats
     entering: Floats
     sets: Ints
     due: Ints
-    """The members of each set that have to be reached while entering it still counts."""
+    """The members of each set that must be visited by the cut's last period."""
     at_close: Bools
-    """Whether the last leg counts."""
+    """For each set, whether the route's last leg counts as entering it."""
     sources: Ints
     set_prices: Floats
     time_prices: Floats
@@ -48,55 +48,52 @@ class Pay(NamedTuple):
 class Prices:
     leaving: Floats
     entering: Floats
-    crossings: Crossings
+    cuts: EntryCuts
     set_prices: Floats
     time_prices: Floats
-    """For each spell, what a second of work within it is charged."""
+    """For each interval, the price of a second of work within it."""
 
-    def pay(self, day: DayTables) -> Pay:
-        crossings, set_prices = (
-            self.crossings.where(self.set_prices > 0),
-            self.set_prices[self.set_prices > 0],
-        )
-        legs = leg_pay(day, self.entering, *crossings.legs(day), set_prices) + self.leaving[:, None, None]
-        legs -= leg_times_s(day) * (self.time_prices @ day.eras.in_spell)[:, None]
-        for_time = -self.time_prices * (day.eras.spell_ends_s - day.eras.spell_starts_s)
+    def duals(self, day: DayTables) -> DualTables:
+        cuts, set_prices = self.cuts.where(self.set_prices > 0), self.set_prices[self.set_prices > 0]
+        legs = leg_duals(day, self.entering, *cuts.legs(day), set_prices) + self.leaving[:, None, None]
+        legs -= leg_times_s(day) * (self.time_prices @ day.periods.in_interval)[:, None]
+        for_time = -self.time_prices * (day.periods.until_s - day.periods.from_s)
         terms = np.concatenate([self.leaving, self.entering, set_prices, for_time, day.visit_value])
         rounding = float(ROUNDING * len(legs) * np.abs(terms).sum())
-        due = crossings.members & (day.eras.last <= crossings.last_era[:, None])
-        return Pay(
+        due = cuts.members & (day.periods.last <= cuts.last_period[:, None])
+        return DualTables(
             legs=legs,
             total=float(terms.sum() - rounding),
             rounding=rounding,
             leaving=self.leaving,
             entering=self.entering,
-            sets=packed(crossings.members),
+            sets=packed(cuts.members),
             due=packed(due),
-            at_close=crossings.last_era == day.eras.closing,
-            sources=crossings.source,
+            at_close=cuts.last_period == day.periods.closing,
+            sources=cuts.source,
             set_prices=set_prices,
             time_prices=self.time_prices,
         )
 
-    def with_crossings(self, day: DayTables, found: Crossings) -> "Prices":
-        """Add crossings at no price, and drop the old ones that have none."""
+    def with_cuts(self, day: DayTables, found: EntryCuts) -> "Prices":
+        """Add cuts at a price of 0, and drop the old ones whose price is 0."""
         kept = self.set_prices > 0
-        crossings = self.crossings.where(kept).joined(found)
+        cuts = self.cuts.where(kept).joined(found)
         set_prices = np.append(self.set_prices[kept], np.zeros(len(found.source)))
-        distinct = crossings.distinct(day)
-        return replace(self, crossings=crossings.where(distinct), set_prices=set_prices[distinct])
+        distinct = cuts.distinct(day)
+        return replace(self, cuts=cuts.where(distinct), set_prices=set_prices[distinct])
 
 
-def leg_pay(day: DayTables, entering: Floats, tails: Floats, heads: Floats, set_prices: Floats) -> Floats:
-    """Return what each leg is paid for entering its head and sets, by tail, kind and head."""
+def leg_duals(day: DayTables, entering: Floats, tails: Floats, heads: Floats, set_prices: Floats) -> Floats:
+    """Return each leg's prices for entering its head and the cuts' sets, by tail, kind and head."""
     nodes = len(entering)
     legs: Floats = ((tails.T * set_prices) @ heads).reshape(nodes, -1, nodes)
     legs[int(day.loop) :] += entering  # a loop's first stop is entered by its last leg
-    return legs.take(day.eras.of_kind, axis=1)
+    return legs.take(day.periods.of_kind, axis=1)
 
 
 def plain_prices(day: DayTables, legs: Bools) -> Prices:
-    """Price each node at its cheapest leg in. No leg is overpaid, whichever stops a route serves."""
+    """Price each node at its cheapest leg in. No reduced cost is negative, whichever stops are served."""
     nodes = len(legs)
     entering = _least(leg_values(day), _driven(day, legs), axis=0)
     return Prices(
@@ -104,21 +101,21 @@ def plain_prices(day: DayTables, legs: Bools) -> Prices:
         entering,
         at_any_time(day, np.zeros((0, nodes), np.bool_)),
         np.zeros(0),
-        np.zeros(len(day.eras.in_spell)),
+        np.zeros(len(day.periods.in_interval)),
     )
 
 
 def program_prices(day: DayTables, legs: Bools, deadline: Deadline) -> Prices:
-    """Return the duals of the linear program with subtour cuts over these legs. No leg is overpaid."""
+    """Return the duals of the linear program with subtour cuts on these legs. No reduced cost is negative."""
     prices, driven, values = plain_prices(day, legs), _driven(day, legs), leg_values(day)
     if driven.sum() <= MOST_LEGS_IN_PROGRAM:
-        prices = _Program(day, driven).duals(deadline) or prices
-    leaving = prices.leaving + _least(values - prices.pay(day).legs[:, 0], driven, axis=1)
+        prices = _Program(day, driven).solve(deadline) or prices
+    leaving = prices.leaving + _least(values - prices.duals(day).legs[:, 0], driven, axis=1)
     return replace(prices, leaving=leaving)
 
 
 def _driven(day: DayTables, legs: Bools) -> Bools:
-    """Return the legs of the closed tour. In a loop they pass node 0 by, and any of them may be the last."""
+    """Return the legs of the closed tour. In a loop they skip node 0, and any of them may be the last."""
     if not day.loop:
         return legs
     driven: Bools = legs | (legs[:, :1] & legs[0])
@@ -152,7 +149,7 @@ class _Program:
         entries = 2 * count, 2 * np.arange(count), rows, np.ones(2 * count)
         highs.addCols(count, values[legs] / self._unit, *bounds, *entries)
 
-    def duals(self, deadline: Deadline) -> Prices | None:
+    def solve(self, deadline: Deadline) -> Prices | None:
         """Return the prices of the last round that HiGHS solved, if there was one."""
         nodes, prices = self._nodes, None
         sets = np.zeros((0, nodes), np.bool_)
@@ -171,7 +168,7 @@ class _Program:
                 entering,
                 at_any_time(self._day, sets),
                 np.maximum(set_prices, 0.0),
-                np.zeros(len(self._day.eras.in_spell)),
+                np.zeros(len(self._day.periods.in_interval)),
             )
             flow = np.zeros((nodes, nodes))
             flow[self._tails, self._heads] = solution.col_value

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from solvers.exact.cuts import Bools
-from solvers.hours.proof.crossings import cut_off
+from solvers.hours.proof.entry_cuts import cut_off
 from solvers.hours.proof.layers import Layers
 from solvers.hours.proof.prices import ROUNDING
 from solvers.problem import Deadline, Floats, Ints
@@ -25,18 +25,18 @@ OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex, whose weights are cheap to set up after each change
 }
 NOISE = 1e-9
-ENOUGH = 0.95
+ENOUGH_FLOW = 0.95
 """A set that this much flow enters is not worth a cut."""
 MOST_IDLE_ROUNDS = 2
-"""A cut that has had no price for so long is dropped."""
+"""A cut whose dual has been 0 for this many rounds is dropped."""
 FIRST_COLUMNS, MORE_COLUMNS = 6, 2
-"""How many arcs out of each copy the program starts with, and takes in at once."""
+"""How many arcs out of each copy the program starts with, and adds in one round."""
 TRIAL_STEPS = 30
-DEAREST = 1e6
-"""HiGHS is told of no higher cost, in mean legs, since huge ones upset it."""
+MAX_COST = 1e6
+"""Costs given to HiGHS are capped at this many mean legs, since huge ones cause numerical trouble."""
 NO_LIMIT = 2**31 - 1
-STAND_IN = 1.2
-"""The cost of column 0, as a share of the best route's."""
+ARTIFICIAL_COST = 1.2
+"""The cost of the artificial column 0, as a multiple of the best route's."""
 
 
 class LayerSolution(NamedTuple):
@@ -44,20 +44,20 @@ class LayerSolution(NamedTuple):
     """No route without the banned arcs costs less."""
     flow: Floats
     extra: Floats
-    """What each arc adds to the bound, at least, in a route that has it."""
+    """Each arc's reduced cost: the least that it adds to the bound in a route that uses it."""
 
 
 class WarmStart(NamedTuple):
-    """Where a branch left off, from which its two sides are solved in fewer steps."""
+    """A branch's final cuts and basis, from which its two children are solved in fewer steps."""
 
     cuts: Bools
     basis: Any
 
 
 class LayerProgram:
-    """Rows: each node is entered once, each copy is left as often as it is entered, each spell fits, cuts.
+    """Rows: each node is entered once, flow is conserved at each copy, each interval's work fits, cuts.
 
-    Column 0 is a stand-in for a route that is dearer than the best one. With it, there is always a solution.
+    Column 0 is artificial: a route that costs more than the best one. It keeps the program feasible.
     """
 
     def __init__(self, layers: Layers, best: float) -> None:
@@ -76,7 +76,7 @@ class LayerProgram:
         )
         self._rows = sparse.vstack([entries, balance, sparse.csr_array(layers.loads)]).tocsc()
         self._sides = np.concatenate([np.ones(layers.nodes), np.zeros(copies), np.ones(len(layers.loads))])
-        self._is_spell = np.arange(len(self._sides)) >= layers.nodes + copies
+        self._is_interval = np.arange(len(self._sides)) >= layers.nodes + copies
         self._cuts, self._idle = np.zeros((0, copies), np.bool_), np.zeros(0, np.int64)
         """Each cut is a set of copies that holds all of some stop's, so that a route has to enter it."""
         self._columns = np.zeros(0, np.int64)
@@ -87,10 +87,10 @@ class LayerProgram:
         for name, value in OPTIONS.items():
             highs.setOptionValue(name, value)
         count = len(self._sides)
-        least = np.where(self._is_spell, -math.inf, self._sides)
+        least = np.where(self._is_interval, -math.inf, self._sides)
         highs.addRows(count, least, self._sides, 0, np.zeros(count, np.int32), [], [])
         rows = np.flatnonzero(self._sides)
-        highs.addCol(STAND_IN * layers.nodes, 0.0, math.inf, len(rows), rows, self._sides[rows])
+        highs.addCol(ARTIFICIAL_COST * layers.nodes, 0.0, math.inf, len(rows), rows, self._sides[rows])
         self._add_columns(_cheapest(layers, layers.costs, np.ones(len(arcs), np.bool_), FIRST_COLUMNS))
 
     def solve(
@@ -148,18 +148,18 @@ class LayerProgram:
         return bounds
 
     def _priced(self, prices: Floats, banned: Bools) -> tuple[float, Floats]:
-        """Return the bound that some prices give, and each arc's cost less what they pay it."""
+        """Return the bound that some prices give, and each arc's reduced cost."""
         layers = self._layers
         of_rows, of_cuts = np.split(prices, [len(self._sides)])
-        of_rows = np.where(self._is_spell, np.minimum(of_rows, 0.0), of_rows)
+        of_rows = np.where(self._is_interval, np.minimum(of_rows, 0.0), of_rows)
         of_cuts = np.maximum(of_cuts, 0.0)
         cuts = self._cuts[of_cuts > 0]
         for_cuts = (~cuts.T * of_cuts[of_cuts > 0]) @ cuts
         reduced = layers.costs - of_rows @ self._rows - for_cuts[layers.tails, layers.heads]
-        # A route has each arc once at most, so it gains no more than all that are overpaid.
-        overpaid = -np.minimum(reduced[~banned], 0.0).sum()
-        rounding = ROUNDING * self._copies * (np.abs(prices).sum() + overpaid)
-        return float(of_rows @ self._sides + of_cuts.sum() - overpaid - rounding), reduced
+        # A route uses each arc at most once, so it gains at most the sum of the negative reduced costs.
+        negative = -np.minimum(reduced[~banned], 0.0).sum()
+        rounding = ROUNDING * self._copies * (np.abs(prices).sum() + negative)
+        return float(of_rows @ self._sides + of_cuts.sum() - negative - rounding), reduced
 
     def _ban(self, banned: Bools) -> None:
         changed = np.flatnonzero(banned[self._columns] != self._banned[self._columns])
@@ -177,7 +177,7 @@ class LayerProgram:
                 [self._rows[:, arcs], sparse.csc_array(self._entering(self._cuts, arcs))]
             ).tocsc()
             entries = table.nnz, table.indptr[:-1], table.indices, table.data
-            costs = np.minimum(self._layers.costs[arcs] / self._unit, DEAREST)
+            costs = np.minimum(self._layers.costs[arcs] / self._unit, MAX_COST)
             self._highs.addCols(count, costs, np.zeros(count), np.full(count, math.inf), *entries)
             self._columns = np.append(self._columns, arcs)
 
@@ -188,7 +188,7 @@ class LayerProgram:
         backwards, used = np.zeros((copies + layers.nodes,) * 2), flow > 1e-4
         np.add.at(backwards, (layers.heads[used], layers.tails[used]), flow[used])
         backwards[copies + np.arange(copies) % layers.nodes, np.arange(copies)] = 2.0
-        stops, sets = cut_off(backwards, copies + np.arange(1, layers.nodes), ENOUGH)
+        stops, sets = cut_off(backwards, copies + np.arange(1, layers.nodes), ENOUGH_FLOW)
         if len(stops):
             self._add_cuts(np.array(list({cut.tobytes(): cut for cut in sets[:, :copies]}.values())))
         return len(stops) > 0

@@ -10,7 +10,7 @@ from solvers.exact.subtours import violated_subtours
 from solvers.hours.day_hours import Hours
 from solvers.hours.departure import SAME_S
 from solvers.hours.problem import DayProblem, Order
-from solvers.hours.proof.crossings import cut_off
+from solvers.hours.proof.entry_cuts import cut_off
 from solvers.hours.proof.labels import LABEL, Cutoff, Labels, index
 from solvers.hours.proof.network import Network, all_legs
 from solvers.hours.proof.prices import plain_prices
@@ -43,17 +43,17 @@ class Prover:
         self.exhausted = False
         """No route is better, whichever stops it serves."""
         self.work = 0
-        """Arcs and labels made so far. It stands in for the clock, so that a run repeats."""
+        """The arcs and labels made so far. Work is counted instead of timed, so that a run repeats."""
         self._relaxation: Relaxation | None = None
         self._width, self._widest = 0, min(MOST_WIDTH, MOST_LABELS // len(problem.costs))
 
     @property
     def can_go_on(self) -> bool:
-        """Tell whether routes through all stops are in doubt, and another round fits in the memory."""
+        """Tell whether the best route through all stops is unproven, and another round fits in memory."""
         return self._in_doubt and self._width < self._widest
 
     def go_on(self, deadline: Deadline) -> None:
-        """Work on the routes through all stops for one round. The first is brief, and settles tight hours."""
+        """Run one round on the routes through all stops. The first is short, and enough for tight hours."""
         relaxation = self._relaxed(deadline)
         width, before = FIRST_WIDTH, relaxation.network.bound
         if self._width:
@@ -67,18 +67,18 @@ class Prover:
         self.work += len(network.arcs) + 3 * self._width * self._problem.stops
         self._raise_bound(network.bound)
         if self._in_doubt:
-            self._sweep(network, deadline, haste=0.0)
+            self._sweep(network, deadline, time_weight=0.0)
         if self._in_doubt and self._lacks_stops:
-            self._sweep(network, deadline, haste=self._haste)
+            self._sweep(network, deadline, time_weight=self._time_weight)
 
     def among_all_routes(self, labels: int, deadline: Deadline, *, ties: bool = False) -> None:
         """Sweep with about so many labels, under prices that also hold for routes that leave stops out."""
         legs, serving = self._reach.legs_of_any, max(1, len(self.best) - 1)
         day = day_of(self._problem, self._reach, legs)
         prices = plain_prices(day, legs & (serving > 1 or not day.loop))  # a loop of one stop has no leg
-        aim = Cutoff(self._to_beat(ties=ties) if len(self.best) > 1 else math.inf, ties, 0.0)
+        cutoff = Cutoff(self._to_beat(ties=ties) if len(self.best) > 1 else math.inf, ties, 0.0)
         width = min(1 + labels // self._problem.stops, self._widest)
-        found = sweep(day, all_legs(day, legs, prices.pay(day)), aim, serving, width, deadline)
+        found = sweep(day, all_legs(day, legs, prices.duals(day)), cutoff, serving, width, deadline)
         self.exhausted |= self._take(found) and found.dropped == math.inf
 
     def break_ties(self, deadline: Deadline) -> None:
@@ -88,20 +88,20 @@ class Prover:
             return
         relaxation, stops = self._relaxed(deadline), self._problem.stops
         network = relaxation.all_legs if self._problem.is_whole else relaxation.network
-        aim = Cutoff(self._to_beat(ties=True), True, 0.0)
-        self._take(sweep(self._day, network, aim, stops, 1 + TIES_LABELS // stops, deadline))
+        cutoff = Cutoff(self._to_beat(ties=True), True, 0.0)
+        self._take(sweep(self._day, network, cutoff, stops, 1 + TIES_LABELS // stops, deadline))
 
     def _relaxed(self, deadline: Deadline) -> Relaxation:
         self._relaxation = self._relaxation or Relaxation(self._day, self._reach.legs_of_all, deadline)
         return self._relaxation
 
-    def _sweep(self, network: Network, deadline: Deadline, haste: float) -> None:
-        aim = Cutoff(self._limit(ties=False), False, haste)
-        found = sweep(self._day, network, aim, self._problem.stops, self._width, deadline)
+    def _sweep(self, network: Network, deadline: Deadline, time_weight: float) -> None:
+        cutoff = Cutoff(self._limit(ties=False), False, time_weight)
+        found = sweep(self._day, network, cutoff, self._problem.stops, self._width, deadline)
         self._raise_bound(found.dropped if self._take(found) else min(found.dropped, found.value))
 
     def _take(self, found: Found) -> bool:
-        """Keep a sweep's route if it is better. Tell whether the timetable finds the best one as good."""
+        """Keep a sweep's route if it is better. Tell whether the timetable confirms the sweep's value."""
         if found.order is None:
             return True
         problem = self._problem
@@ -139,9 +139,9 @@ class Prover:
     @cached_property
     def _day(self) -> DayTables:
         stops = self._problem.stops
-        # The tables of pay grow by the square of both the stops and the eras.
-        most_eras = 4 if stops <= 100 else 3 if stops <= 300 else 1
-        return day_of(self._problem, self._reach, self._reach.legs_of_all, most_eras)
+        # The dual tables grow with the square of both the stops and the periods.
+        most_periods = 4 if stops <= 100 else 3 if stops <= 300 else 1
+        return day_of(self._problem, self._reach, self._reach.legs_of_all, most_periods)
 
     @cached_property
     def _ceiling(self) -> float:
@@ -149,12 +149,12 @@ class Prover:
         problem, rules = self._problem, self._day.rules
         day_s = rules.end_s - rules.start_s + SAME_S
         most = day_s if problem.shortest_day else problem.costs.max(axis=1).sum()
-        if problem.pace_s and not problem.shortest_day:
-            most = min(most, (day_s - rules.service_s.sum()) / problem.pace_s)
+        if problem.s_per_cost and not problem.shortest_day:
+            most = min(most, (day_s - rules.service_s.sum()) / problem.s_per_cost)
         return 1.001 * max(0.0, float(most)) + 1e-3
 
     @cached_property
-    def _haste(self) -> float:
+    def _time_weight(self) -> float:
         """Return a weight for time that outweighs the value, for a beam that looks for any route at all."""
         return 3 * float(leg_values(self._day).mean()) / max(1e-6, float(self._day.travel_s.mean()))
 

@@ -25,7 +25,7 @@ def packed(members: Bools) -> Ints:
 
 
 def hash_table(entries: int) -> NDArray[np.int32]:
-    """Return room for the first entry of each chain. Its length is a power of two."""
+    """Return an empty table of the first entry of each chain. Its length is a power of two."""
     return np.full(1 << entries.bit_length(), NONE, np.int32)
 
 
@@ -48,7 +48,7 @@ def copy_with(source: Ints, row: int, stop: int, target: Ints, to_row: int) -> N
 
 @inlined
 def within(sets: Ints, row: int, others: Ints, other_row: int) -> bool:
-    """Tell whether one set is a part of another."""
+    """Tell whether one set is a subset of another."""
     outside = 0
     for word in range(sets.shape[1]):
         outside |= sets[row, word] & ~others[other_row, word]
@@ -57,6 +57,6 @@ def within(sets: Ints, row: int, others: Ints, other_row: int) -> bool:
 
 @inlined
 def mixed(key: int, number: int) -> int:
-    """Return a hash of a hash and one more number."""
+    """Return a hash that combines a hash with one more number."""
     key = (key ^ number ^ (number >> 32)) * 0x2545F4914F6CDD1D
     return key ^ (key >> 29)

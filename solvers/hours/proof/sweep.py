@@ -9,22 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.hours.clocks import at_start
 from solvers.hours.departure import SAME_S
 from solvers.hours.problem import SAME_SHARE, Order
 from solvers.hours.proof.labels import LABEL, Cutoff, Labels, extend, finish, index
+from solvers.hours.proof.lookahead import look_ahead
 from solvers.hours.proof.network import Network
-from solvers.hours.proof.outlook import look_ahead
 from solvers.hours.proof.sets import NONE, Records, hash_table
 from solvers.hours.proof.tables import DayTables
+from solvers.hours.time_states import at_start
 from solvers.problem import Deadline
 
 LABELS_AT_ONCE = 5_000
-"""The clock is read after so many."""
+"""The deadline is checked after this many labels."""
 
 
 class Found(NamedTuple):
-    """What a sweep saw."""
+    """The result of a sweep."""
 
     order: Order | None
     """The best of its routes with the most stops."""
@@ -34,10 +34,10 @@ class Found(NamedTuple):
 
 
 def sweep(
-    day: DayTables, network: Network, aim: Cutoff, serving: int, width: int, deadline: Deadline
+    day: DayTables, network: Network, cutoff: Cutoff, serving: int, width: int, deadline: Deadline
 ) -> Found:
     """Look for the best route that serves at least so many stops, with `width` labels of each length."""
-    beam = _Beam(day, network, aim, width)
+    beam = _Beam(day, network, cutoff, width)
     labels = beam.first(spare=len(day.costs) - 1 - serving)
     trail: list[tuple[Records, Records]] = []
     order, value = None, math.inf
@@ -50,37 +50,38 @@ def sweep(
 
 
 class _Beam:
-    def __init__(self, day: DayTables, network: Network, aim: Cutoff, width: int) -> None:
-        self._day, self._network, self._aim, self._width = day, network, aim, width
+    def __init__(self, day: DayTables, network: Network, cutoff: Cutoff, width: int) -> None:
+        self._day, self._network, self._cutoff, self._width = day, network, cutoff, width
         most_arcs = int(np.diff(network.states["first_arc"]).max())
         room = 2 * width + max(most_arcs, 8 * len(day.costs))
-        self._new = Labels(np.empty(room, LABEL), np.empty((room, network.pay.sets.shape[1]), np.int64))
+        self._new = Labels(np.empty(room, LABEL), np.empty((room, network.duals.sets.shape[1]), np.int64))
         self.dropped = math.inf
 
     def first(self, spare: int) -> Labels:
         rows = np.zeros(1, LABEL)
         rows["now_s"], rows["latest_s"], rows["day_s"], rows["lunch"] = at_start(self._day.rules)
-        rows["owed"], rows["bound"], rows["spare"] = self._network.pay.total, self._network.bound, spare
+        rows["dual_left"], rows["bound"] = self._network.duals.total, self._network.bound
+        rows["spare"] = spare
         return Labels(rows, np.zeros_like(self._new.done[:1]))
 
     def following(self, parents: Labels, deadline: Deadline) -> Labels:
         """Return the best labels with one more stop, or none if time runs out."""
-        day, network, aim, new = self._day, self._network, self._aim, self._new
+        day, network, cutoff, new = self._day, self._network, self._cutoff, self._new
         table = hash_table(min(len(new.rows), 16 * len(parents.rows) + len(day.costs)))
         row = count = judged = 0
-        worst_rank = math.inf
+        worst = math.inf
         while True:
             if deadline.passed():
                 self.dropped = min(self.dropped, float(parents.rows["bound"].min()))
                 return Labels(new.rows[:0], new.done[:0])
             last = min(row + LABELS_AT_ONCE, len(parents.rows))
-            row, count, dropped = extend(day, network, aim, parents, row, last, new, count, table, worst_rank)
+            row, count, dropped = extend(day, network, cutoff, parents, row, last, new, count, table, worst)
             self.dropped = min(self.dropped, dropped)
             if row == last < len(parents.rows):
                 continue
             while judged < count and not deadline.passed():
                 first, judged = judged, min(count, judged + LABELS_AT_ONCE)
-                look_ahead(day, network.pay, aim, new, first, judged)
+                look_ahead(day, network.duals, cutoff, new, first, judged)
             if judged < count:
                 continue
             best = self._best(count)
@@ -88,7 +89,7 @@ class _Beam:
                 return best
             count = judged = len(best.rows)
             if count == self._width:
-                worst_rank = float(best.rows["rank"].max())
+                worst = float(best.rows["rank"].max())
             new.rows[:count], new.done[:count] = best
             table.fill(NONE)
             index(new, count, table)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.exact.cuts import Bools
-from solvers.hours.clocks import CompiledHours, rules_of
 from solvers.hours.departure import SAME_S
 from solvers.hours.problem import DayProblem
-from solvers.hours.proof.eras import Eras, eras_of
+from solvers.hours.proof.periods import Periods, periods_of
 from solvers.hours.reach import Reach
+from solvers.hours.time_states import CompiledHours, rules_of
 from solvers.problem import Floats, Ints
 
 
@@ -34,10 +34,10 @@ class DayTables(NamedTuple):
     """The highest position that each stop can have in a route through all."""
     span_s: float
     """About how long the day is."""
-    eras: Eras
+    periods: Periods
 
 
-def day_of(problem: DayProblem, reach: Reach, legs: Bools, most_eras: int = 1) -> DayTables:
+def day_of(problem: DayProblem, reach: Reach, legs: Bools, most_periods: int = 1) -> DayTables:
     """Return the tables for routes that have only these legs."""
     rules = rules_of(problem.hours, shortest_day=problem.shortest_day)
     travel_s = np.array(problem.hours.travel_s, dtype=np.float64, order="C")
@@ -61,7 +61,7 @@ def day_of(problem: DayProblem, reach: Reach, legs: Bools, most_eras: int = 1) -
         by_closing=1 + np.argsort(last_finish_s[1:], kind="stable"),
         last_place=problem.stops - reach.before.sum(axis=1),
         span_s=float(span_s),
-        eras=eras_of(rules, first_finish_s[1:], last_finish_s[1:], span_s, most_eras),
+        periods=periods_of(rules, first_finish_s[1:], last_finish_s[1:], span_s, most_periods),
     )
 
 
@@ -72,7 +72,7 @@ def leg_values(day: DayTables) -> Floats:
 
 def leg_times_s(day: DayTables) -> Floats:
     """Return how long each leg takes with its lunch and the visit at its head, by tail, kind and head."""
-    has_visit = day.eras.of_kind < day.eras.closing
+    has_visit = day.periods.of_kind < day.periods.closing
     return day.travel_s[:, None, :] + (
-        has_visit[:, None] * day.rules.service_s + day.eras.lunch_of_kind_s[:, None]
+        has_visit[:, None] * day.rules.service_s + day.periods.lunch_of_kind_s[:, None]
     )

@@ -1,7 +1,5 @@
-"""Branch and cut over a day's layers: first on the layer in which a stop is served, and then on legs.
-
-It suits long days whose stops share a few hours, where the question is whom to serve in the morning.
-"""
+"""Branch and cut over a day's layers: first on the layer in which a stop is served, and then on legs. It
+suits long days whose stops share a few hours, where the main choice is whom to serve in the morning."""
 
 import heapq
 import math
@@ -20,16 +18,16 @@ from solvers.problem import Deadline, Floats
 
 FIRST_ROUNDS_OF_CUTS, ROUNDS_OF_CUTS = 40, 2
 CANDIDATES = 6
-"""How many splits are compared in a branch. The first few compare more."""
+"""How many splits strong branching compares. The first few branches compare more."""
 FIRST_CANDIDATES = 40
 LEAST_MOVED = 0.02
 """A split by layer has to move so much flow on each side."""
 RETRIED = 3
-"""The best few are tried anew, though what they gained in another branch is known."""
+"""This many of the best splits are evaluated again, even if their pseudocosts are known."""
 WHOLE = 1e-4
-"""A flow so near to 0 or 1 counts as that."""
+"""A flow so near to 0 or 1 counts as an integer."""
 MOST_BRANCHES = 2_000
-"""Each takes up to about 100 kB."""
+"""The limit on open branches. Each takes up to about 100 kB."""
 
 
 class Branch(NamedTuple):
@@ -48,7 +46,7 @@ class Tree:
         """`best` is an on-time order of all stops, at a cost above 0. A caller may put in a better one."""
         self._problem, self._layers, self.best = problem, layers, best
         self.guess = best
-        """The order that the latest solution is most like. It may be late."""
+        """The latest fractional solution, rounded to an order. It may be late."""
         self._program = LayerProgram(layers, problem.cost(best))
         self._tails, self._heads = layers.tails % layers.nodes, layers.heads % layers.nodes
         self._is_leg = layers.is_leg
@@ -58,7 +56,7 @@ class Tree:
         self._given_up = math.inf
         """The least bound of the branches that could not be split."""
         self._gains = np.full((layers.nodes, layers.height, 2), math.nan)
-        """What each side of each split added to the bound when it was tried, for each unit of flow moved."""
+        """Pseudocosts: what each side of each split added to the bound, per unit of flow moved."""
 
     @property
     def bound(self) -> float:
@@ -107,7 +105,7 @@ class Tree:
         heapq.heappush(self._open, Branch(bound, next(self._numbers), banned, start))
 
     def _order(self, flow: Floats) -> Order:
-        """Follow the heaviest legs from node 0. That is the flow's route, if it is one."""
+        """Follow the legs of most flow from node 0. If the flow is a route, this returns it."""
         legs, order = self._by_ends(flow), [0]
         for _ in range(self._layers.nodes - 1):
             legs[:, order[-1]] = -1.0
@@ -129,11 +127,11 @@ class Tree:
         if not len(splits):
             return []
         is_known = ~np.isnan(self._gains)
-        hope = 1.5 * self._gains[is_known].mean() if is_known.any() else self._limit
+        optimistic = 1.5 * self._gains[is_known].mean() if is_known.any() else self._limit
 
         def merit(split: tuple[int, int]) -> float:
             """Multiply the two sides' gains. A little is added, so that one side alone still counts."""
-            gains = np.nan_to_num(self._gains[split], nan=hope) * moved[split]
+            gains = np.nan_to_num(self._gains[split], nan=optimistic) * moved[split]
             return float((gains / self._limit + 2e-5).prod())
 
         ranked = sorted(((stop, layer) for stop, layer in splits), key=merit, reverse=True)
@@ -152,10 +150,10 @@ class Tree:
     def _by_leg(self, flow: Floats) -> list[Bools]:
         """Return the bans for "this leg is not driven" and for "it is", or none if the flow is a route."""
         legs = self._by_ends(flow)
-        doubt = np.minimum(legs, 1 - legs)
-        if doubt.max() < WHOLE:
+        fraction = np.minimum(legs, 1 - legs)
+        if fraction.max() < WHOLE:
             return []
-        merit = np.where(doubt < WHOLE, -1.0, doubt * self._problem.costs)
+        merit = np.where(fraction < WHOLE, -1.0, fraction * self._problem.costs)
         tail, head = divmod(int(merit.argmax()), len(legs))
         leaves, enters = self._is_leg & (self._tails == tail), self._is_leg & (self._heads == head)
         return [leaves & enters, leaves ^ enters]

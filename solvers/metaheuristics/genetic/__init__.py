@@ -93,7 +93,7 @@ def _evolve(
         symmetric=problem.symmetric,
     )
     iterations = parameters.iterations or min(200 * n, 60_000)
-    # A steady state has no generations, so there they only space the records.
+    # A steady state has no generations, so there this only sets how often progress is recorded.
     generation = min(max(size, iterations // 30), 2000) if steady else size - parameters.elite
     batch = max(1, 50_000_000 // (n * (n + 100) + 20 * size))
     scratch = np.empty((5, n), dtype=np.int64)

@@ -48,7 +48,7 @@ def breed(
     scratch: Ints,
     rng: np.random.Generator,
 ) -> int:
-    """Offer `offspring` up to `births` children of `parents`, and return how many were born.
+    """Breed up to `births` children of `parents` into `offspring`, and return how many were bred.
 
     In a steady state the two populations are the same one.
     """
@@ -57,7 +57,7 @@ def breed(
         if parents.costs[-1] - parents.costs[0] <= rules.epsilon:
             return born
         mother = father = -1
-        for _ in range(50):  # a roulette can be so lopsided that it keeps giving the same parent
+        for _ in range(50):  # a roulette can be so skewed that it keeps giving the same parent
             draw = rng.random()
             if rules.roulette:
                 father = selection.by_roulette(parents.costs, draw)

@@ -31,7 +31,7 @@ def to_adjacency(tour: Ints, genes: Ints) -> None:
 
 @subroutine
 def from_adjacency(genes: Ints, tour: Ints) -> None:
-    """Follow the successors from node 0, using `genes` up.
+    """Follow the successors from node 0, overwriting `genes`.
 
     They may close a circuit too soon. The thesis then mutates the chromosome until it is one circuit
     (Algorithm 12); here the walk goes on from the lowest node left, which is one such swap per circuit.

@@ -16,15 +16,15 @@ def by_rank(size: int, draw: float) -> int:
 @subroutine
 def by_roulette(costs: Floats, draw: float) -> int:
     """Formula 5, with fitness 1/cost. If the best cost is not positive, all are first raised alike."""
-    lift = 0.0 if costs[0] > 0 else costs[-1] - 2 * costs[0]
-    if costs[0] + lift <= 0:
+    offset = 0.0 if costs[0] > 0 else costs[-1] - 2 * costs[0]
+    if costs[0] + offset <= 0:
         return int(draw * len(costs))
     total = 0.0
     for rank in range(len(costs)):
-        total += (costs[0] + lift) / (costs[rank] + lift)
+        total += (costs[0] + offset) / (costs[rank] + offset)
     left = draw * total
     for rank in range(len(costs)):
-        left -= (costs[0] + lift) / (costs[rank] + lift)
+        left -= (costs[0] + offset) / (costs[rank] + offset)
         if left < 0:
             return rank
     return len(costs) - 1

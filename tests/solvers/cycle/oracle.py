@@ -109,7 +109,7 @@ def day_rank(task, day, routes):
 
 
 def _rank(task, patterns, made, day_ranks):
-    """Return a rank without the token prices. `made` holds the days on which each client is visited."""
+    """Return a rank without the tiny move costs. `made` holds the days on which each client is visited."""
     chosen = [c.patterns[index] for c, index, days in zip(task.clients, patterns, made, strict=True) if days]
     moves, changes = sum(one.moved for one in chosen), sum(one.changed for one in chosen)
     if None in day_ranks or (task.max_moves is not None and moves > task.max_moves):
@@ -190,7 +190,7 @@ def random_plan(rng, task):
 
 
 def assert_same(found, expected):
-    """Compare ranks. Costs may differ by the token prices, a few metres among legs of kilometres."""
+    """Compare ranks. Costs may differ by the tiny move costs, a few metres among legs of kilometres."""
     assert found[:-1] == expected[:-1]
     assert found[-1] == pytest.approx(expected[-1], rel=1e-3, abs=30)
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from flows.execution.cache import Cache, key_of
 from solvers.cycle import Answer, Assignment, Pattern, Task, TaskClient, TaskDay, TaskVisit, search
-from solvers.cycle.naming import renamed
+from solvers.cycle.day_swaps import with_days_swapped
 from tests.benchmarks import pvrp, tsptw
 from tests.paths import public_file
 from tests.solvers.cycle.oracle import checked, random_task
@@ -71,7 +71,7 @@ def test_whole_weeks_are_named_so_that_clients_keep_theirs():
     task = week(towns(*[3] * 6), current, 6, max_stops=3)
     task = replace(task, days=tuple(TaskDay(start=0, end=0, week=d // 2, weekday=d % 2) for d in range(6)))
     shifted = as_it_is([((day // 2 + 1) % 3) * 2 + 1 - day % 2 for day in current], 6)
-    assert renamed(shifted, task) == as_it_is(current, 6)
+    assert with_days_swapped(shifted, task) == as_it_is(current, 6)
 
 
 @pytest.mark.parametrize("afresh", [False, True])

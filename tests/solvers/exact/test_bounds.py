@@ -3,11 +3,11 @@ import pytest
 
 from solvers import solve
 from solvers.exact.cuts import Cuts, subtour_marks
+from solvers.exact.duplicates import merge_duplicates
 from solvers.exact.early_bounds import ascent_bounds, first_bound
 from solvers.exact.pricing import DROPPED, CandidateLegs, Duals
 from solvers.exact.program import BranchingCut, TourProgram
 from solvers.exact.tight_sets import leg_sets
-from solvers.exact.twins import merge_twins
 from solvers.problem import Deadline
 from tests.solvers.exact.kinds import KINDS, all_tours, held_karp, matrix_of, problem_of, random_marks
 
@@ -97,7 +97,7 @@ def test_the_ascent_comes_close_to_the_optimum():
 def test_twins_become_one_stop():
     problem = problem_of(matrix_of("twins", 60, seed=0))
     spots = len(np.unique(problem.matrix, axis=0))
-    assert spots <= len(merge_twins(problem, Deadline()).problem.matrix) <= spots + 3
+    assert spots <= len(merge_duplicates(problem, Deadline()).problem.matrix) <= spots + 3
 
 
 def test_twins_at_a_short_cut_stay_apart():

@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.hours.problem import DayProblem
 from solvers.hours.proof import Prover, Tree
-from solvers.hours.proof.crossings import missed
+from solvers.hours.proof.entry_cuts import violated_cuts
 from solvers.hours.proof.labels import Cutoff
 from solvers.hours.proof.layers import Border, borders_of, layers_of
 from solvers.hours.proof.network import priced
@@ -87,9 +87,9 @@ def _check_stages(seed, case, best):
             assert found.order, seed
             assert abs(judge(case, found.order[1:]).value - best) < 1e-5, seed
             used.update(
-                early_sets=int(not network.pay.at_close.all()),
-                late_sets=int(network.pay.sources.any()),
-                time=int(network.pay.time_prices.any()),
+                early_sets=int(not network.duals.at_close.all()),
+                late_sets=int(network.duals.sources.any()),
+                time=int(network.duals.time_prices.any()),
             )
         relaxation.tighten(limit, Deadline())
 
@@ -122,14 +122,14 @@ def _check_tree(seed, problem, best):
 
 
 def _with_a_wild_price(day, network, rng):
-    """Put a high price on one set or one spell. The bound stays true, unless the rule is false."""
-    nodes, spells = len(day.costs), len(day.eras.in_spell)
-    flow = np.zeros((nodes, day.eras.closing + 1, nodes))
-    flow[np.arange(nodes), rng.integers(0, day.eras.closing, nodes), rng.integers(1, nodes, nodes)] = 1.0
-    crossings = missed(day, flow)
-    prices = np.zeros(len(crossings.source) + spells)
+    """Put a high price on one set or one interval. The bound stays true, unless the rule is false."""
+    nodes, intervals = len(day.costs), len(day.periods.in_interval)
+    flow = np.zeros((nodes, day.periods.closing + 1, nodes))
+    flow[np.arange(nodes), rng.integers(0, day.periods.closing, nodes), rng.integers(1, nodes, nodes)] = 1.0
+    cuts = violated_cuts(day, flow)
+    prices = np.zeros(len(cuts.source) + intervals)
     if len(prices):
         prices[rng.integers(len(prices))] = 1.0
-    of_sets, of_time = np.split(prices, [len(crossings.source)])
-    wild = Prices(np.zeros(nodes), np.zeros(nodes), crossings, 1e5 * of_sets, 100 * of_time)
-    return priced(network.states, network.arcs, wild.pay(day))
+    of_sets, of_time = np.split(prices, [len(cuts.source)])
+    wild = Prices(np.zeros(nodes), np.zeros(nodes), cuts, 1e5 * of_sets, 100 * of_time)
+    return priced(network.states, network.arcs, wild.duals(day))

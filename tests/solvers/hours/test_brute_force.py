@@ -17,17 +17,17 @@ EFFORT = Effort(solvers=("exact",), parameters={}, preset=None, seed=0, time_lim
 
 
 def solved_beside_the_truth(seed, stops):
-    """Return a case, the end of today's day if it counts, the solvers' answer and the oracle's."""
+    """Return a case, the current route's end if it counts, the solvers' answer and the oracle's."""
     rng = np.random.default_rng(seed)
     case = random_case(rng, stops)
     orders = [(1 + rng.permutation(stops)).tolist() for _ in range(6)]
     # The one that ends first, so that the rule often bites.
     current = min(orders, key=lambda order: day.finish_s if (day := judge(case, order)) else math.inf)
     held = bool(rng.random() < 0.7)
-    # What is minimized does not make today's day end later.
+    # What is minimized does not make the current route end later.
     plain = judge(case._replace(shortest_day=False), current)
-    todays = judge(case, current, plain.finish_s if plain else math.inf)
-    end_s = todays.finish_s if held and todays else math.inf
+    as_driven = judge(case, current, plain.finish_s if plain else math.inf)
+    end_s = as_driven.finish_s if held and as_driven else math.inf
     job = RouteJob(
         **case._asdict(),
         points=np.zeros((stops + 1, 2)),
@@ -53,7 +53,7 @@ def assert_best(seed, stops):
     assert judge(case, order, end_s)[:4] == truth[:4], seed
     assert solved.best.proven_optimal, seed
     assert solved.best.lower_bound == pytest.approx(truth.value, abs=1e-5), seed
-    if (todays := judge(case, current, end_s)) and todays[:4] == truth[:4]:
+    if (as_driven := judge(case, current, end_s)) and as_driven[:4] == truth[:4]:
         assert list(order) == current, seed
     unheld = best_day(case) if end_s < math.inf else truth
     assert bool(solved.longer_order) == (unheld.value < truth.value), seed
@@ -118,7 +118,7 @@ def test_a_timetable_leaves_when_it_should_and_can_be_driven():
             assert first.wait_s == 0, seed
 
 
-def test_todays_order_passes_its_own_end_whatever_the_rounding():
+def test_the_current_order_passes_its_own_end_whatever_the_rounding():
     for seed in range(300):
         rng = np.random.default_rng(seed)
         case = random_case(rng, 5)

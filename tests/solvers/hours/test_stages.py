@@ -48,7 +48,7 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 from solvers.day import Effort, RouteJob, solve_route
-from solvers.hours import keep_hours
+from solvers.hours.solving import keep_hours
 from tests.solvers.hours.shops import shop_day
 
 day = shop_day(4, 22)

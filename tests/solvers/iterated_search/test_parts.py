@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from solvers.iterated_search.coarsening import nearest_neighbour_tour, simplify
+from solvers.iterated_search.deadlines import EarlyDeadline
 from solvers.iterated_search.descent import SCRATCH_SIZE, descend
 from solvers.iterated_search.neighbours import neighbour_graph
-from solvers.iterated_search.outline import nearest_neighbour_tour, simplify
-from solvers.iterated_search.pacing import EarlyDeadline
-from solvers.iterated_search.tolls import reduce_costs
+from solvers.iterated_search.potentials import reduce_costs
 from solvers.problem import Deadline
 from solvers.tour import tour_length
 from tests.solvers.exact.kinds import KINDS, distances, matrix_of, problem_of
@@ -15,7 +15,7 @@ def graph_of(matrix):
     return neighbour_graph(problem_of(matrix), matrix, matrix, Deadline())
 
 
-def outline_of(matrix):
+def coarse_of(matrix):
     return simplify(problem_of(matrix), nearest_neighbour_tour(matrix, 0), Deadline())
 
 
@@ -35,17 +35,17 @@ def test_every_move_gains_what_it_claims(kind, n):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_tolls_take_the_same_from_every_tour(kind):
+def test_potentials_take_the_same_from_every_tour(kind):
     problem = problem_of(matrix_of(kind, 20, seed=0))
-    cost, tolls = reduce_costs(problem, Deadline())
+    cost, potentials = reduce_costs(problem, Deadline())
     assert cost.min() == 0
     assert not problem.symmetric or np.array_equal(cost, cost.T)
     for seed in range(5):
         order = np.random.default_rng(seed).permutation(20)
         expected = pytest.approx(
-            tour_length(problem.matrix, order), abs=1e-14 * np.abs(tolls).sum(), rel=1e-14
+            tour_length(problem.matrix, order), abs=1e-14 * np.abs(potentials).sum(), rel=1e-14
         )
-        assert tour_length(cost, order) + tolls.sum() == expected
+        assert tour_length(cost, order) + potentials.sum() == expected
 
 
 @pytest.mark.parametrize("kind", ["plane", "uniform", "ties", "one-spot", "line"])
@@ -65,19 +65,19 @@ def test_neighbours_reach_across_to_another_cluster():
     assert (graph_of(distances(points)).near[1, :30] >= 30).any()
 
 
-def test_an_outline_has_one_node_per_spot_and_keeps_its_stops_together():
+def test_a_coarse_problem_has_one_node_per_spot_and_keeps_its_stops_together():
     matrix = matrix_of("twins", 80, seed=0)
-    outline = outline_of(matrix)
-    order = np.random.default_rng(0).permutation(len(outline.problem.matrix))
+    coarse = coarse_of(matrix)
+    order = np.random.default_rng(0).permutation(len(coarse.problem.matrix))
     assert len(order) == len(np.unique(matrix, axis=0))
-    assert tour_length(matrix, outline.expand(order)) == tour_length(outline.problem.matrix, order)
+    assert tour_length(matrix, coarse.expand(order)) == tour_length(coarse.problem.matrix, order)
 
 
 def test_only_a_slight_asymmetry_is_levelled():
-    levelled = outline_of(matrix_of("streets", 60, seed=0)).problem
+    levelled = coarse_of(matrix_of("streets", 60, seed=0)).problem
     assert levelled.symmetric
     assert np.array_equal(levelled.matrix, levelled.matrix.T)
-    assert outline_of(matrix_of("uniform", 60, seed=0)) is None
+    assert coarse_of(matrix_of("uniform", 60, seed=0)) is None
 
 
 @pytest.mark.parametrize(("seconds", "passed"), [(0, True), (1e6, False), (np.inf, False)])

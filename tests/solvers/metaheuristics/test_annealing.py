@@ -33,15 +33,15 @@ def test_appendix_3_steps():
 
 
 def test_geometric_cooling():
-    heat = [temperature(141.609, level, Parameters(alpha=0.9)) for level in range(3)]
-    assert heat == pytest.approx([141.609, 127.4481, 114.70329])
+    temperatures = [temperature(141.609, level, Parameters(alpha=0.9)) for level in range(3)]
+    assert temperatures == pytest.approx([141.609, 127.4481, 114.70329])
 
 
 def test_logarithmic_cooling_follows_formulas_3_and_4():
     xi, k0 = 50, 3
     parameters = Parameters(cooling="logarithmic", k0=k0)
-    heat = [temperature(xi / math.log(1 + k0), k + 1, parameters) for k in range(5)]
-    assert heat == pytest.approx([xi / math.log(2 + k0 + k) for k in range(5)])
+    temperatures = [temperature(xi / math.log(1 + k0), k + 1, parameters) for k in range(5)]
+    assert temperatures == pytest.approx([xi / math.log(2 + k0 + k) for k in range(5)])
 
 
 def test_logarithmic_cooling_stays_warmer():

@@ -14,7 +14,7 @@ from solvers.territories.sketching import Layout, sketches
 def layout_of(points, reps, **fields):
     usual = {
         "starts": np.zeros((reps, 2)),
-        "today": np.full(len(points), -1),
+        "current": np.full(len(points), -1),
         "barred": np.zeros((len(points), reps), dtype=bool),
         "leeway": 0.1,
     }

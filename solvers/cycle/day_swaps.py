@@ -10,29 +10,29 @@ from solvers.cycle.task import Assignment, Task, TaskClient, TaskDay
 
 ALL_ORDERS_UP_TO = 7
 
-Names = Mapping[int, int]
-"""The new day for the routes of each day. A day that is not named keeps its own."""
-Calls = frozenset[tuple[int, int]]
-"""A pattern's days, each with the kind of visit that is made on it. Equal visits can stand for each other."""
+DayMap = Mapping[int, int]
+"""The day to which each day's routes move. Those of a day that is not a key stay."""
+VisitDays = frozenset[tuple[int, int]]
+"""A pattern's days, each with the kind of visit made on it. Visits of one kind are interchangeable."""
 
 
-def renamed(plan: Assignment, task: Task) -> Assignment:
+def with_days_swapped(plan: Assignment, task: Task) -> Assignment:
     """Return a plan with the same routes, on the days that rank best."""
     if not any(pattern.moved or pattern.changed for client in task.clients for pattern in client.patterns):
         return plan
     for rep in sorted({day.rep for day in task.days}):
-        # While the weeks are wrong too, the right weekdays would spare nobody a move.
-        plan = _Renaming(plan, task, rep, whatever_the_week=True).best("weekday")
+        # Ignore weeks at first: while they are wrong too, no swap of weekdays would reduce the moves.
+        plan = _DaySwaps(plan, task, rep, any_week=True).best("weekday")
         if len({day.week for day in task.days}) > 1:
-            plan = _Renaming(plan, task, rep).best("week")
-            plan = _Renaming(plan, task, rep).best("weekday")
+            plan = _DaySwaps(plan, task, rep).best("week")
+            plan = _DaySwaps(plan, task, rep).best("weekday")
     return plan
 
 
-class _Renaming:
-    """The ways to rename one rep's days."""
+class _DaySwaps:
+    """The ways to permute one rep's weekdays or weeks."""
 
-    def __init__(self, plan: Assignment, task: Task, rep: int, *, whatever_the_week: bool = False) -> None:
+    def __init__(self, plan: Assignment, task: Task, rep: int, *, any_week: bool = False) -> None:
         self._plan, self._task = plan, task
         self._days = {day: number for number, day in enumerate(task.days) if day.rep == rep}
         self._stops = [sum(map(len, routes)) for routes in plan.routes]
@@ -43,32 +43,32 @@ class _Renaming:
             for client in route
             if (pattern := plan.patterns[client]) is not None
         }
-        # Clients who have the same choices, and chose the same, are judged once.
-        self._choices: dict[int, dict[Calls, int]] = {}
+        # Clients with the same patterns, and the same chosen one, are evaluated once.
+        self._choices: dict[int, dict[VisitDays, int]] = {}
         first_alike: dict[object, int] = {}
         self._alike: Counter[int] = Counter()
         for number, pattern in self._chosen.items():
             client = task.clients[number]
             first = first_alike.setdefault((_kinds(client), client.patterns, pattern), number)
             self._choices[number] = self._choices.get(first) or {
-                _calls(client, index, {}): index for index in range(len(client.patterns))
+                _days_of(client, index, {}): index for index in range(len(client.patterns))
             }
             self._alike[first] += 1
-        self._tokens = {first: _tokens(task.clients[first], task, whatever_the_week) for first in self._alike}
+        self._moved = {first: _move_counts(task.clients[first], task, any_week) for first in self._alike}
 
     def best(self, field: str) -> Assignment:
         """Return the plan after the best exchange among the weekdays, or among the weeks."""
-        judged = ((faults, names) for names in self._namings(field) if (faults := self._faults(names)))
-        _, names = min(judged, key=lambda entry: entry[0], default=((), {}))
+        judged = ((rank, day_map) for day_map in self._day_maps(field) if (rank := self._rank(day_map)))
+        _, day_map = min(judged, key=lambda entry: entry[0], default=((), {}))
         patterns, routes = list(self._plan.patterns), list(self._plan.routes)
-        for old, new in names.items():
+        for old, new in day_map.items():
             routes[new] = self._plan.routes[old]
         for client in self._chosen:
-            patterns[client] = self._pattern(client, names)
+            patterns[client] = self._pattern(client, day_map)
         return Assignment(tuple(patterns), tuple(routes))
 
-    def _namings(self, field: str) -> Iterator[Names]:
-        """Yield the exchanges in which each day has a counterpart with the same ends, the null one first."""
+    def _day_maps(self, field: str) -> Iterator[DayMap]:
+        """Yield the permutations that keep each route's start and end, the identity first."""
         days = {_plain(day): number for day, number in self._days.items()}
         values = sorted({getattr(day, field) for day in days})
         counterparts = {
@@ -78,35 +78,35 @@ class _Renaming:
         }
         for order in _orders(values):
             new = dict(zip(values, order, strict=True))
-            names = {
+            day_map = {
                 number: counterpart
                 for day, number in days.items()
                 if (counterpart := counterparts[number, new[getattr(day, field)]]) is not None
             }
-            if len(names) == len(days):
-                yield names
+            if len(day_map) == len(days):
+                yield day_map
 
-    def _pattern(self, client: int, names: Names) -> int | None:
-        return self._choices[client].get(_calls(self._task.clients[client], self._chosen[client], names))
+    def _pattern(self, client: int, day_map: DayMap) -> int | None:
+        return self._choices[client].get(_days_of(self._task.clients[client], self._chosen[client], day_map))
 
-    def _faults(self, names: Names) -> tuple[int, ...] | None:
-        """Return what a renaming can alter of the rank, or None if it takes a client off its patterns."""
-        task, moves, changes, bunched, tokens = self._task, 0, 0, 0, 0
+    def _rank(self, day_map: DayMap) -> tuple[int, ...] | None:
+        """Return the parts of the rank that a swap can alter, or None if a client has no such pattern."""
+        task, moves, changes, bunched, moved = self._task, 0, 0, 0, 0
         for client, count in self._alike.items():
-            if (index := self._pattern(client, names)) is None:
+            if (index := self._pattern(client, day_map)) is None:
                 return None
             pattern = task.clients[client].patterns[index]
             moves += count * pattern.moved
             changes += count * pattern.changed
             bunched += count * pattern.bunched
-            tokens += count * self._tokens[client][index]
+            moved += count * self._moved[client][index]
         extra_moves = 0 if task.max_moves is None else max(0, moves - task.max_moves)
         extra_changes = 0 if task.max_changes is None else max(0, changes - task.max_changes)
-        return extra_moves, extra_changes, bunched, self._uneven(names), tokens
+        return extra_moves, extra_changes, bunched, self._uneven(day_map), moved
 
-    def _uneven(self, names: Names) -> int:
+    def _uneven(self, day_map: DayMap) -> int:
         stops, uneven = list(self._stops), 0
-        for old, new in names.items():
+        for old, new in day_map.items():
             stops[new] = self._stops[old]
         for group in filter(None, self._task.even_groups):
             share = share_of(sum(stops[day] for day in group), len(group))
@@ -117,17 +117,17 @@ class _Renaming:
         return uneven
 
 
-def _tokens(client: TaskClient, task: Task, whatever_the_week: bool) -> list[int]:
-    """Return each pattern's moves and changes, or else the fewest of any that has the same weekdays."""
-    tokens = [pattern.moved + pattern.changed for pattern in client.patterns]
-    if not whatever_the_week:
-        return tokens
+def _move_counts(client: TaskClient, task: Task, any_week: bool) -> list[int]:
+    """Return each pattern's moves plus changes. With `any_week`, the fewest of any on the same weekdays."""
+    moved = [pattern.moved + pattern.changed for pattern in client.patterns]
+    if not any_week:
+        return moved
     weekdays = [
         frozenset((task.days[day].rep, task.days[day].weekday) for day in pattern.days if day is not None)
         for pattern in client.patterns
     ]
     fewest: dict[object, int] = {}
-    for days, count in zip(weekdays, tokens, strict=True):
+    for days, count in zip(weekdays, moved, strict=True):
         fewest[days] = min(count, fewest.get(days, count))
     return [fewest[days] for days in weekdays]
 
@@ -140,9 +140,9 @@ def _kinds(client: TaskClient) -> tuple[int, ...]:
     return tuple(map(client.visits.index, client.visits))
 
 
-def _calls(client: TaskClient, pattern: int, names: Names) -> Calls:
+def _days_of(client: TaskClient, pattern: int, day_map: DayMap) -> VisitDays:
     days = zip(client.patterns[pattern].days, _kinds(client), strict=True)
-    return frozenset((names.get(day, day), kind) for day, kind in days if day is not None)
+    return frozenset((day_map.get(day, day), kind) for day, kind in days if day is not None)
 
 
 def _orders(values: Sequence[int]) -> Iterator[Sequence[int]]:

@@ -1,7 +1,7 @@
-"""A tour as an array that wraps round, and the reversals from which every move is made.
+"""A tour as a circular array, and the reversals from which every move is made.
 
 `order` lists the nodes, and `place` gives each node's index in it. A journal notes reversals so that they can
-be taken back: its first entry counts the entries in use, and the rest are pairs of start and size.
+be undone: its first entry counts the entries in use, and the rest are pairs of start and size.
 """
 
 from solvers.compiled import subroutine
@@ -44,14 +44,14 @@ def _reverse_noted(order: Ints, place: Ints, journal: Ints, start: int, size: in
 
 
 @subroutine
-def take_back(order: Ints, place: Ints, journal: Ints) -> None:
+def undo(order: Ints, place: Ints, journal: Ints) -> None:
     for entry in range(journal[0], 0, -2):
         reverse(order, place, journal[entry - 1], journal[entry])
 
 
 @subroutine
 def two_opt(order: Ints, place: Ints, journal: Ints, a: int, b: int, c: int, d: int) -> None:
-    """Replace a-b and c-d, which point the same way, by a-c and b-d. The tour may turn round."""
+    """Replace a-b and c-d, which point the same way, by a-c and b-d. The tour's direction may flip."""
     n = len(order)
     if wrap(place[a] + 1, n) != place[b]:
         a, b, c, d = b, a, d, c
@@ -63,8 +63,8 @@ def two_opt(order: Ints, place: Ints, journal: Ints, a: int, b: int, c: int, d: 
 
 
 @subroutine
-def swap_stretches(order: Ints, place: Ints, journal: Ints, a: int, b: int, c: int) -> None:
-    """Swap two of the three stretches that start at a, b and c, in tour order. All keep their direction."""
+def swap_segments(order: Ints, place: Ints, journal: Ints, a: int, b: int, c: int) -> None:
+    """Swap two of the three segments that start at a, b and c, in tour order. All keep their direction."""
     n = len(order)
     start, first, second = place[a], wrap(place[b] - place[a], n), wrap(place[c] - place[b], n)
     third = n - first - second

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from solvers.problem import Deadline
 
-_CELLS_PER_BAND = 250_000
+_CELLS_PER_BLOCK = 250_000
 
 
 class TimeUpError(Exception):
@@ -28,9 +28,9 @@ def check(deadline: Deadline) -> None:
         raise TimeUpError
 
 
-def bands(n: int, deadline: Deadline) -> Iterator[slice]:
+def row_blocks(n: int, deadline: Deadline) -> Iterator[slice]:
     """Yield the rows of an n by n matrix, a few milliseconds' work at a time."""
-    height = _CELLS_PER_BAND // n + 1
+    height = _CELLS_PER_BLOCK // n + 1
     for top in range(0, n, height):
         check(deadline)
         yield slice(top, min(top + height, n))

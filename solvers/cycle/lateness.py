@@ -1,9 +1,9 @@
-"""How late a route is, and how late it would be with one more visit. The rules are `fleet.timetable`'s.
+"""How late a route is, and how late it would be with one more visit. The rules are those of `timetable`.
 
-Each link knows the earliest time to leave it and the latest to reach it, twice: `hungry`, with lunch still to
-come, and `fed`. Infinity means that it cannot be done that way. Where neither way is on time, the clock is
-turned back to the closing time and the difference counts as lateness, so one late visit does not make all
-the later ones late. Lateness only guides the search. What is exact is whether there is any.
+Each link stores its earliest departure and its latest arrival (`due_*`) for two cases: `pre`, with lunch
+still to come, and `post`, with lunch taken. Infinity means infeasible. Where neither case is on time, the
+time is reset to the closing time and the difference counts as lateness (time warp), so one late visit does
+not make all later ones late. The amount only guides the search; whether it is zero is exact.
 """
 
 import math
@@ -34,31 +34,31 @@ def _due(stop: Record, leave: float) -> float:
 
 
 @inlined
-def _drive(rules: Record, hungry: float, fed: float, travel: float) -> tuple[float, float]:
+def _drive(rules: Record, pre: float, post: float, travel: float) -> tuple[float, float]:
     """Return the earliest arrivals after a leg, on which lunch may be taken."""
-    if hungry == math.inf:
-        return hungry, fed + travel
-    return hungry + travel, min(fed + travel, max(hungry + travel, rules.lunch_from_s) + rules.lunch_s)
+    if pre == math.inf:
+        return pre, post + travel
+    return pre + travel, min(post + travel, max(pre + travel, rules.lunch_from_s) + rules.lunch_s)
 
 
 @inlined
-def _call(rules: Record, stop: Record, hungry: float, fed: float) -> tuple[float, float, float]:
+def _serve(rules: Record, stop: Record, pre: float, post: float) -> tuple[float, float, float]:
     """Return the earliest times to leave a stop, given those of arriving, and how late the visit is."""
-    leave_hungry, leave_fed = _leave(stop, hungry), _leave(stop, fed)
-    if leave_hungry <= rules.lunch_until_s:
-        return leave_hungry, leave_fed, 0.0
-    if leave_fed < math.inf:
-        return math.inf, leave_fed, 0.0
+    leave_pre, leave_post = _leave(stop, pre), _leave(stop, post)
+    if leave_pre <= rules.lunch_until_s:
+        return leave_pre, leave_post, 0.0
+    if leave_post < math.inf:
+        return math.inf, leave_post, 0.0
     last_leave = stop.recloses + stop.service
-    if hungry < math.inf and last_leave <= rules.lunch_until_s:
-        return last_leave, math.inf, hungry - stop.recloses
-    return math.inf, last_leave, fed - stop.recloses
+    if pre < math.inf and last_leave <= rules.lunch_until_s:
+        return last_leave, math.inf, pre - stop.recloses
+    return math.inf, last_leave, post - stop.recloses
 
 
 @inlined
-def _overdue(stop: Record, hungry: float, fed: float) -> float:
+def _overdue(stop: Record, pre: float, post: float) -> float:
     """Return the lateness from a link on, given the times of arriving there."""
-    return float(stop.late_from_here + max(0.0, min(hungry - stop.due_hungry, fed - stop.due_fed)))
+    return float(stop.late_from_here + max(0.0, min(pre - stop.due_pre, post - stop.due_post)))
 
 
 @inlined
@@ -72,16 +72,16 @@ def retime(state: State, route: Record) -> None:
     """Bring a route's times up to date, and its part of the score."""
     rules, links, times, travel_s = state.rules, state.links, state.times, state.travel_s
     link, late = links[route.start], 0.0
-    hungry, fed = times[route.start].hungry, times[route.start].fed
+    pre, post = times[route.start].pre_lunch, times[route.start].post_lunch
     for _ in range(route.size):
         stop, following = times[link.next], links[link.next]
-        hungry, fed = _drive(rules, hungry, fed, travel_s[link.place, following.place])
-        hungry, fed, late_here = _call(rules, stop, hungry, fed)
+        pre, post = _drive(rules, pre, post, travel_s[link.place, following.place])
+        pre, post, late_here = _serve(rules, stop, pre, post)
         late += late_here
-        stop.hungry, stop.fed, stop.late_so_far = hungry, fed, late
+        stop.pre_lunch, stop.post_lunch, stop.late_so_far = pre, post, late
         link = following
-    hungry, fed = _drive(rules, hungry, fed, travel_s[link.place, links[route.end].place])
-    late_ms = _whole_ms(late + _overdue(times[route.end], hungry, fed)) if route.size else 0.0
+    pre, post = _drive(rules, pre, post, travel_s[link.place, links[route.end].place])
+    late_ms = _whole_ms(late + _overdue(times[route.end], pre, post)) if route.size else 0.0
     state.score[LATE_MS] += late_ms - route.late_ms
     route.late_ms, route.stale = late_ms, False
 
@@ -89,14 +89,14 @@ def retime(state: State, route: Record) -> None:
     for _ in range(route.size):
         stop, previous = times[link.previous], links[link.previous]
         leg = travel_s[previous.place, link.place]
-        leave_fed, leave_hungry = after.due_fed - leg, after.due_hungry - leg
-        late_here = max(0.0, stop.opens - (leave_fed - stop.service))
+        leave_post, leave_pre = after.due_post - leg, after.due_pre - leg
+        late_here = max(0.0, stop.opens - (leave_post - stop.service))
         stop.late_from_here = after.late_from_here + late_here
-        stop.due_fed = max(stop.opens, _due(stop, leave_fed))
+        stop.due_post = max(stop.opens, _due(stop, leave_post))
         if rules.has_lunch:
-            if rules.lunch_from_s + rules.lunch_s <= after.due_fed:
-                leave_hungry = max(leave_hungry, leave_fed - rules.lunch_s)
-            stop.due_hungry = _due(stop, min(leave_hungry + late_here, rules.lunch_until_s))
+            if rules.lunch_from_s + rules.lunch_s <= after.due_post:
+                leave_pre = max(leave_pre, leave_post - rules.lunch_s)
+            stop.due_pre = _due(stop, min(leave_pre + late_here, rules.lunch_until_s))
         link, after = previous, stop
     state.run.effort += RETIMING_EFFORT * route.size
 
@@ -106,15 +106,15 @@ def late_ms_with(state: State, route: Record, visit: int, before: int) -> float:
     """Return how late a route would be with a visit after the link `before`. Its times must be up to date."""
     rules, links, times, travel_s = state.rules, state.links, state.times, state.travel_s
     place, after, previous = links[visit].place, links[before].next, times[before]
-    hungry, fed = _drive(rules, previous.hungry, previous.fed, travel_s[links[before].place, place])
-    hungry, fed, late = _call(rules, times[visit], hungry, fed)
+    pre, post = _drive(rules, previous.pre_lunch, previous.post_lunch, travel_s[links[before].place, place])
+    pre, post, late = _serve(rules, times[visit], pre, post)
     onward_s = travel_s[place, links[after].place]
     if route.loop and before == route.start:
         # A new first stop is also the loop's new end, so the latest times of the others do not hold.
         while after != route.end:
-            hungry, fed = _drive(rules, hungry, fed, travel_s[place, links[after].place])
-            hungry, fed, late_here = _call(rules, times[after], hungry, fed)
+            pre, post = _drive(rules, pre, post, travel_s[place, links[after].place])
+            pre, post, late_here = _serve(rules, times[after], pre, post)
             late, place, after = late + late_here, links[after].place, links[after].next
         onward_s = travel_s[place, links[visit].place]
-    hungry, fed = _drive(rules, hungry, fed, onward_s)
-    return _whole_ms(previous.late_so_far + late + _overdue(times[after], hungry, fed))
+    pre, post = _drive(rules, pre, post, onward_s)
+    return _whole_ms(previous.late_so_far + late + _overdue(times[after], pre, post))

@@ -1,21 +1,23 @@
-"""What the stops that a label has yet to visit say about it: whether they fit, and how long the day gets."""
+"""Checks on a label's unvisited stops: whether they can still be on time, and how long the day must get."""
 
 import math
 
 from solvers.compiled import inlined, kernel
-from solvers.hours.clocks import HUNGRY
 from solvers.hours.departure import SAME_S
 from solvers.hours.proof.labels import Cutoff, Labels
-from solvers.hours.proof.prices import Pay
+from solvers.hours.proof.prices import DualTables
 from solvers.hours.proof.sets import add, has, within
 from solvers.hours.proof.tables import DayTables
+from solvers.hours.time_states import LUNCH_DUE
 
-THRIFT = 1e-3
-"""Among labels that promise an equally long day, those that drive less rank a little better."""
+TIE_WEIGHT = 1e-3
+"""Among labels with the same bound on the day's length, those that drive less rank a little better."""
 
 
 @kernel
-def look_ahead(day: DayTables, pay: Pay, aim: Cutoff, labels: Labels, first: int, last: int) -> None:
+def look_ahead(
+    day: DayTables, duals: DualTables, cutoff: Cutoff, labels: Labels, first: int, last: int
+) -> None:
     """Raise the bounds of new labels, and drop those that lead to nothing better."""
     for row in range(first, last):
         label = labels.rows[row]
@@ -23,9 +25,9 @@ def look_ahead(day: DayTables, pay: Pay, aim: Cutoff, labels: Labels, first: int
             continue
         if label.spare:
             _give_up_closed(day, labels, row)
-        owed = _owed(day, pay, labels, row)
-        bound = driving = label.bound + owed - label.owed
-        label.owed = owed
+        dual_left = _dual_left(day, duals, labels, row)
+        bound = driving = label.bound + dual_left - label.dual_left
+        label.dual_left = dual_left
         if not label.spare:
             last_s = _last_moment_s(day, labels, row)
             if label.now_s > last_s + SAME_S:
@@ -33,8 +35,10 @@ def look_ahead(day: DayTables, pay: Pay, aim: Cutoff, labels: Labels, first: int
             elif day.rules.shortest_day:
                 bound = max(bound, _least_day_s(day, labels, row, last_s))
         label.bound = bound
-        label.rank = bound + aim.haste * (label.now_s - day.rules.start_s) + THRIFT * (driving - bound)
-        if label.spare < 0 or (bound >= aim.limit and not label.spare):
+        label.rank = (
+            bound + cutoff.time_weight * (label.now_s - day.rules.start_s) + TIE_WEIGHT * (driving - bound)
+        )
+        if label.spare < 0 or (bound >= cutoff.limit and not label.spare):
             label.rank = math.inf
 
 
@@ -48,27 +52,27 @@ def _give_up_closed(day: DayTables, labels: Labels, row: int) -> None:
 
 
 @inlined
-def _owed(day: DayTables, pay: Pay, labels: Labels, row: int) -> float:
-    """Return the prices of all that a label has yet to do. A set that it left unfinished counts again."""
+def _dual_left(day: DayTables, duals: DualTables, labels: Labels, row: int) -> float:
+    """Return the prices of the constraints that a label has yet to meet. An unfinished set counts again."""
     label = labels.rows[row]
-    owed: float = pay.leaving[label.node] + pay.entering[label.end] - pay.rounding
+    dual_left: float = duals.leaving[label.node] + duals.entering[label.end] - duals.rounding
     for stop in range(1, len(day.costs)):
         is_open = not has(labels.done, row, stop)
-        owed += is_open * (pay.leaving[stop] + pay.entering[stop] + day.visit_value[stop])
-    for at in range(len(pay.sets)):  # with & and |, since jumps here are hard to predict
-        is_ahead = (pay.sources[at] != 0) & (not has(labels.done, row, pay.sources[at]))
-        holds_end = pay.at_close[at] & has(pay.sets, at, label.end)
-        is_unfinished = holds_end | (not within(pay.due, at, labels.done, row))
-        owed += pay.set_prices[at] * (is_ahead | (is_unfinished & (not has(pay.sets, at, label.node))))
-    for spell in range(len(pay.time_prices)):
-        left_s = day.eras.spell_ends_s[spell] - max(label.now_s, day.eras.spell_starts_s[spell])
-        owed -= pay.time_prices[spell] * max(0.0, left_s)
-    return owed
+        dual_left += is_open * (duals.leaving[stop] + duals.entering[stop] + day.visit_value[stop])
+    for at in range(len(duals.sets)):  # with & and |, since branches here are hard to predict
+        is_ahead = (duals.sources[at] != 0) & (not has(labels.done, row, duals.sources[at]))
+        holds_end = duals.at_close[at] & has(duals.sets, at, label.end)
+        is_due = holds_end | (not within(duals.due, at, labels.done, row))
+        dual_left += duals.set_prices[at] * (is_ahead | (is_due & (not has(duals.sets, at, label.node))))
+    for interval in range(len(duals.time_prices)):
+        left_s = day.periods.until_s[interval] - max(label.now_s, day.periods.from_s[interval])
+        dual_left -= duals.time_prices[interval] * max(0.0, left_s)
+    return dual_left
 
 
 @inlined
 def _last_moment_s(day: DayTables, labels: Labels, row: int) -> float:
-    """Return when the rep must go on, to reach each stop and to work off all that close by the same time."""
+    """Return the latest time to leave, so as to reach each stop and serve all that close by each time."""
     label, rules = labels.rows[row], day.rules
     last_s, work_s = math.inf, 0.0
     for stop in day.by_closing:
@@ -76,7 +80,7 @@ def _last_moment_s(day: DayTables, labels: Labels, row: int) -> float:
             continue
         work_s += day.approach_s[stop] + rules.service_s[stop]
         by_s = day.last_finish_s[stop]
-        if label.lunch == HUNGRY:
+        if label.lunch == LUNCH_DUE:
             by_s = max(by_s - rules.lunch_takes_s, min(by_s, rules.lunch_by_s))
         last_s = min(last_s, by_s - work_s, day.last_leave_s[label.node, stop])
     return last_s
@@ -92,6 +96,6 @@ def _least_day_s(day: DayTables, labels: Labels, row: int, last_s: float) -> flo
             work_s += day.approach_s[stop] + rules.service_s[stop]
             finish_s = max(finish_s + day.approach_s[stop], day.first_start_s[stop]) + rules.service_s[stop]
     finish_s += day.return_s
-    if label.lunch == HUNGRY and max(finish_s, label.now_s + work_s) > rules.lunch_by_s + SAME_S:
+    if label.lunch == LUNCH_DUE and max(finish_s, label.now_s + work_s) > rules.lunch_by_s + SAME_S:
         work_s += rules.lunch_takes_s
     return float(label.day_s + max(work_s, finish_s - min(label.latest_s, last_s)))

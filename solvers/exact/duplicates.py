@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.iterated_search.outline import Outline, find_leaders, merge
-from solvers.iterated_search.pacing import check
+from solvers.iterated_search.coarsening import CoarseProblem, find_leaders, merge
+from solvers.iterated_search.deadlines import check
 from solvers.problem import Deadline, Problem
 
 _MAX_CELLS_TO_CHECK = 100_000_000
@@ -11,11 +11,11 @@ _MAX_CELLS_TO_CHECK = 100_000_000
 _ROUNDING = 2.0**-49
 
 
-def merge_twins(problem: Problem, deadline: Deadline) -> Outline | None:
+def merge_duplicates(problem: Problem, deadline: Deadline) -> CoarseProblem | None:
     """Return a smaller problem with the same optimum, if there is one.
 
-    Twins have equal rows and columns, so visiting them together costs nothing. That is best only if calling
-    at their spot is never a short cut between two other stops.
+    Duplicates have equal rows and columns, so visiting them together costs nothing. That is best only if
+    calling at their spot is never a short cut between two other stops.
     """
     matrix, nodes = problem.matrix, np.arange(len(problem.matrix))
     if np.count_nonzero(matrix == 0) == len(matrix):

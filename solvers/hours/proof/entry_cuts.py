@@ -1,4 +1,4 @@
-"""Sets of nodes that every route through all stops has to enter, some of them at certain times of the day.
+"""Entry cuts: sets of nodes that every route through all stops must enter, some at certain times of day.
 
 A set with a morning shop has to be entered in the morning. After an afternoon shop, the rep has to get out of
 any set around it, which is to enter the set of all other nodes. Dash and others (2012) have such cuts.
@@ -14,49 +14,49 @@ from solvers.exact.subtours import violated_subtours
 from solvers.hours.proof.tables import DayTables
 from solvers.problem import Floats, Ints
 
-TRICKLE = 1e-3
+MIN_FLOW = 1e-3
 """Less flow than this on a leg is ignored."""
-ENOUGH = 0.9
-"""A set that this much flow enters is not worth a price."""
+ENOUGH_FLOW = 0.9
+"""A set that this much flow enters is not worth a cut."""
 
 
-class Crossings(NamedTuple):
-    """Each set is entered after its `source` node is visited, and no later than in its `last_era`."""
+class EntryCuts(NamedTuple):
+    """Each set is entered after its `source` node is visited, and no later than in its `last_period`."""
 
     members: Bools
     source: Ints
-    last_era: Ints
+    last_period: Ints
 
-    def where(self, chosen: Bools | Ints) -> "Crossings":
-        return Crossings(self.members[chosen], self.source[chosen], self.last_era[chosen])
+    def where(self, chosen: Bools | Ints) -> "EntryCuts":
+        return EntryCuts(self.members[chosen], self.source[chosen], self.last_period[chosen])
 
-    def joined(self, others: "Crossings") -> "Crossings":
-        return Crossings._make(map(np.concatenate, zip(self, others, strict=True)))
+    def joined(self, others: "EntryCuts") -> "EntryCuts":
+        return EntryCuts._make(map(np.concatenate, zip(self, others, strict=True)))
 
     def distinct(self, day: DayTables) -> Ints:
-        """Return the first of each group of crossings that count the same legs."""
-        eras = np.column_stack([day.eras.first[self.source], self.last_era]).astype(np.uint8)
-        keys = [row.tobytes() for row in np.hstack([np.packbits(self.members, axis=1), eras])]
+        """Return the first of each group of cuts that count the same legs."""
+        periods = np.column_stack([day.periods.first[self.source], self.last_period]).astype(np.uint8)
+        keys = [row.tobytes() for row in np.hstack([np.packbits(self.members, axis=1), periods])]
         return np.array(
             sorted({key: at for at, key in reversed(list(enumerate(keys)))}.values()), dtype=np.int64
         )
 
     def legs(self, day: DayTables) -> tuple[Floats, Floats]:
-        """Return two tables. A leg counts if one has a 1 for its tail, and one for its era and head."""
-        eras = np.arange(day.eras.closing + 1)
-        in_time = (day.eras.first[self.source, None] <= eras) & (eras <= self.last_era[:, None])
+        """Return two 0/1 tables, by tail and by period and head. A cut counts a leg that is 1 in both."""
+        periods = np.arange(day.periods.closing + 1)
+        in_time = (day.periods.first[self.source, None] <= periods) & (periods <= self.last_period[:, None])
         tails, heads = ~self.members, in_time[:, :, None] & self.members[:, None, :]
         if day.loop:
             # Its last leg stands for the one to node 0. Where that leg counts, the first one does not.
-            heads[self.members[:, 0], day.eras.closing] = True
-            tails[self.last_era == day.eras.closing, 0] = False
-        return tails.astype(np.float64), heads.reshape(len(tails), len(eras) * len(day.costs)).astype(
+            heads[self.members[:, 0], day.periods.closing] = True
+            tails[self.last_period == day.periods.closing, 0] = False
+        return tails.astype(np.float64), heads.reshape(len(tails), len(periods) * len(day.costs)).astype(
             np.float64
         )
 
 
-def at_any_time(day: DayTables, members: Bools) -> Crossings:
-    return Crossings(members, np.zeros(len(members), np.int64), np.full(len(members), day.eras.closing))
+def at_any_time(day: DayTables, members: Bools) -> EntryCuts:
+    return EntryCuts(members, np.zeros(len(members), np.int64), np.full(len(members), day.periods.closing))
 
 
 def subtours(day: DayTables, flow: Floats) -> Bools:
@@ -70,23 +70,25 @@ def subtours(day: DayTables, flow: Floats) -> Bools:
     return proper
 
 
-def missed(day: DayTables, flow: Floats) -> Crossings:
-    """Return crossings that a flow makes too seldom. It is given by tail, era and head."""
-    heavy = np.where(flow > TRICKLE, flow, 0.0)
-    found = at_any_time(day, subtours(day, heavy.sum(axis=1)))
-    heavy[:, -1, 0], heavy[:, -1, 1:] = heavy[:, -1].sum(axis=1), 0.0
-    for era in range(day.eras.closing - 1):
-        # Looking back from a stop that is due in this era, and ahead from one that opens in the next.
-        _, sets = cut_off(heavy[:, : era + 1].sum(axis=1).T, np.flatnonzero(day.eras.last == era))
-        found = found.joined(Crossings(sets, np.zeros(len(sets), np.int64), np.full(len(sets), era)))
-        stops, sets = cut_off(heavy[:, era + 1 :].sum(axis=1), np.flatnonzero(day.eras.first == era + 1))
-        found = found.joined(Crossings(~sets, stops, np.full(len(sets), day.eras.closing)))
+def violated_cuts(day: DayTables, flow: Floats) -> EntryCuts:
+    """Return the entry cuts that a flow violates. The flow is indexed by tail, period and head."""
+    used = np.where(flow > MIN_FLOW, flow, 0.0)
+    found = at_any_time(day, subtours(day, used.sum(axis=1)))
+    used[:, -1, 0], used[:, -1, 1:] = used[:, -1].sum(axis=1), 0.0
+    for period in range(day.periods.closing - 1):
+        # Looking back from a stop that is due in this period, and ahead from one that opens in the next.
+        _, sets = cut_off(used[:, : period + 1].sum(axis=1).T, np.flatnonzero(day.periods.last == period))
+        found = found.joined(EntryCuts(sets, np.zeros(len(sets), np.int64), np.full(len(sets), period)))
+        stops, sets = cut_off(
+            used[:, period + 1 :].sum(axis=1), np.flatnonzero(day.periods.first == period + 1)
+        )
+        found = found.joined(EntryCuts(~sets, stops, np.full(len(sets), day.periods.closing)))
     tails, heads = found.legs(day)
-    return found.where((tails @ flow.reshape(len(flow), -1) * heads).sum(axis=1) < ENOUGH)
+    return found.where((tails @ flow.reshape(len(flow), -1) * heads).sum(axis=1) < ENOUGH_FLOW)
 
 
-def cut_off(flow: Floats, stops: Ints, enough: float = ENOUGH) -> tuple[Ints, Bools]:
-    """Return the stops from which too little can flow to node 0, each with the set that holds it back."""
+def cut_off(flow: Floats, stops: Ints, enough: float = ENOUGH_FLOW) -> tuple[Ints, Bools]:
+    """Return the stops from which too little can flow to node 0, each with its side of a minimum cut."""
     tails, heads = np.nonzero(flow + flow.T)
     first_leg = np.searchsorted(tails, np.arange(len(flow) + 1))
     sets, scratch = np.zeros((len(stops), len(flow)), np.bool_), np.empty((2, len(flow)), np.int64)
@@ -128,7 +130,7 @@ def _find_cuts(
 def _search(
     room: Floats, first_leg: Ints, heads: Ints, stop: int, came_from: Ints, queue: Ints, reached: Bools
 ) -> bool:
-    """Search breadth first from a stop, over legs with room, and tell whether node 0 was reached."""
+    """Search breadth first from a stop, in the residual graph `room`, and tell whether node 0 was reached."""
     for node in range(len(reached)):
         reached[node] = node == stop
     queue[0], at, count = stop, 0, 1
@@ -136,7 +138,7 @@ def _search(
         tail, at = queue[at], at + 1
         for leg in range(first_leg[tail], first_leg[tail + 1]):
             head = heads[leg]
-            if room[tail, head] > TRICKLE and not reached[head]:
+            if room[tail, head] > MIN_FLOW and not reached[head]:
                 reached[head], came_from[head], queue[count] = True, tail, head
                 count += 1
     return bool(reached[0])
