@@ -19,7 +19,7 @@ from flows.locale.translating import translated
 from flows.publish.markdown import MOST_LINES, markdown
 from flows.publish.overview import headline
 from flows.settings import load_settings
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -92,7 +92,7 @@ def _final_state(
             delays = SCHEDULED_RETRY_DELAYS_S if scheduled else RETRY_DELAYS_S
         tracker = PrefectTracker(delays, settings.dask)
         published = pipeline.run(settings, tracker, LoggingWatcher(watcher), scheduled=scheduled)
-    except (InputError, PassingError) as error:
+    except (InputError, TransientError) as error:
         logger.error(str(error))
         return Failed(message=str(error), data=error)
     plan, folder = translated(published.plan), published.folder

@@ -5,9 +5,9 @@ class InputError(ValueError):
     """A file or option is wrong. The text says what, where and what to do; trying again will not help."""
 
 
-class PassingError(RuntimeError):
+class TransientError(RuntimeError):
     """A temporary failure, such as a service that is down. Runs under Prefect retry it."""
 
 
-class UnreadableFileError(InputError, PassingError):
+class UnreadableFileError(InputError, TransientError):
     """A file is locked or cut short: bad input, unless another program is still writing it."""

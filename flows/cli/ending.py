@@ -14,7 +14,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.messages import Message, text_of, translate
 
 DONE, FAILED, BAD_INPUT, CLIENTS_LEFT_OUT = 0, 1, 2, 3
@@ -76,7 +76,7 @@ def _tell(message: Message) -> None:
 
 
 def _explain(error: Exception) -> int:
-    if isinstance(error, InputError | PassingError):
+    if isinstance(error, InputError | TransientError):
         _tell(Message("Error: {text}", text=text_of(error)))
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     cause = Message("out of memory") if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"

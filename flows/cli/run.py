@@ -13,7 +13,7 @@ from flows.cli.terminal import Terminal
 from flows.execution.tracker import Untracked
 from flows.result import Plan
 from flows.settings import Settings, load_settings, portable
-from geo.errors import PassingError
+from geo.errors import TransientError
 from geo.messages import Message
 
 # The pipeline takes a second to import, so it is imported while Prefect's server starts.
@@ -45,7 +45,7 @@ def refuse_early(settings: Settings) -> None:
     chosen_effort(settings)
     RunStore(settings.out).check()
     # The flow itself tries passing faults again, and is alone in asking a geocoder.
-    with contextlib.suppress(PassingError):
+    with contextlib.suppress(TransientError):
         if not settings.geocode:
             read(settings)
 

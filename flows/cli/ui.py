@@ -15,7 +15,7 @@ from typing import Any
 from flows.cli.console import console
 from flows.settings import load_settings
 from flows.ui.child import Child
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.messages import Message
 
 _HOST = "127.0.0.1"
@@ -71,7 +71,7 @@ def serve_page(config: Path | None, flags: Mapping[str, Any], port: int, *, open
     desk.close()
     thread.join(1)
     if not stops:
-        raise PassingError(Message("the page's server has stopped"))
+        raise TransientError(Message("the page's server has stopped"))
 
 
 def _listen(port: int) -> socket.socket:

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import loky
 
 from flows.execution.lifeline import wait_for_end_of
-from geo.errors import PassingError
+from geo.errors import TransientError
 from geo.messages import Message
 
 T = TypeVar("T")
@@ -91,7 +91,7 @@ class Workers:
             with self._lock:
                 if self._pool is pool and not self._closed.done():
                     self._pool = self._start()
-            raise PassingError(
+            raise TransientError(
                 Message("a worker process died, perhaps for lack of memory; try --workers 1")
             ) from None
         return result

@@ -10,7 +10,7 @@ from flows.memory.edits.store import NAME
 from flows.model.edits import Edits, Pin, UsedEdits
 from flows.settings import Settings, with_saved
 from geo.clients import ClientSheet
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.messages import Message, text_of
 from geo.sheets import ReadOptions, read_clients
 from geo.sheets.columns.fields import HOURS
@@ -36,7 +36,7 @@ def read_sheet(path: Path, options: ReadOptions) -> ClientSheet:
         before = path.stat()
         time.sleep(min(SETTLED_AFTER_S, max(0.0, before.st_mtime + SETTLED_AFTER_S - time.time())))
         if not path.is_file() or path.stat().st_mtime_ns != before.st_mtime_ns:
-            raise PassingError(Message("{file} is still being written", file=path.name))
+            raise TransientError(Message("{file} is still being written", file=path.name))
     return read_clients(path, options)
 
 

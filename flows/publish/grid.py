@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from flows.model.calendar import CalendarWeek, DayOff, MovedVisit, RepCalendar
+from flows.model.slot import Slot
 from flows.publish.paths import href
 from flows.result import Plan, Route
 from geo.clients import WEEKDAYS
@@ -70,7 +71,10 @@ def _grid(plan: Plan, routes: Sequence[Route], files: Sequence[RepCalendar]) -> 
         return href("map", own[0].key if len(own) == 1 else rep_keys[own[0].rep, own[0].week])
 
     def cell(week: int | None, weekday: str | None) -> Cell:
-        own, day = by_day.get((week, weekday), []), calendar.date_of(week, weekday)
+        own, day = (
+            by_day.get((week, weekday), []),
+            calendar.date_of(Slot(rep=None, week=week, weekday=weekday)),
+        )
         return Cell(
             weekday=weekday,
             date=day,

@@ -12,7 +12,7 @@ from flows.ui.desk import Desk, StaleTabError
 from flows.ui.fields import problem
 from flows.ui.guards import Guard
 from flows.ui.screens import board, edits, plan, publish, sheet, shell
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.messages import Message, text_of
 
 
@@ -21,7 +21,7 @@ def application(desk: Desk, token: str, port: int) -> ASGIApp:
     app.state.desk = desk
     for module in (page, shell, sheet, plan, board, edits, publish):
         app.include_router(module.router)
-    expected = InputError, PassingError, StaleTabError, OSError, RequestValidationError, ClientDisconnect
+    expected = InputError, TransientError, StaleTabError, OSError, RequestValidationError, ClientDisconnect
     for kind in (*expected, Exception):
         app.add_exception_handler(kind, _refusal)
     return Guard(app, token, port)
@@ -41,7 +41,7 @@ def _explained(error: Exception) -> tuple[int, str]:
             )
         case InputError():
             return 400, text_of(error)
-        case PassingError():
+        case TransientError():
             return 503, text_of(error)
         case RequestValidationError() | ClientDisconnect():
             return 400, Message("the request was not understood; reload the page")

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, TypeVar
 
 from flows.execution.lifeline import wait_for_end_of
 from flows.execution.watcher import Watcher
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.messages import Message, text_of
 
 T = TypeVar("T")
@@ -36,7 +36,7 @@ class Child:
     def start(self) -> subprocess.Popen[bytes]:
         with self._life:
             if self._is_closed:
-                raise PassingError(Message("Stopped."))
+                raise TransientError(Message("Stopped."))
             if self._process is None or self._process.poll() is not None:
                 self._end()
                 # -P keeps the user's folder off the import path, and a session of its own keeps Ctrl-C away.
@@ -46,7 +46,7 @@ class Child:
             return self._process
 
     def call(self, task: Callable[..., T], *arguments: object, watcher: Watcher = _QUIET) -> T:
-        """Return the task's answer. Raises its InputError, and PassingError for any other failure."""
+        """Return the task's answer. Raises its InputError, and TransientError for any other failure."""
         with self._turn:
             process = self.start()
             assert process.stdin
@@ -59,7 +59,7 @@ class Child:
             except (OSError, EOFError, ValueError, pickle.UnpicklingError):
                 with self._life:
                     self._end()
-                raise PassingError(
+                raise TransientError(
                     Message("the work stopped halfway, perhaps for a damaged file or for lack of memory")
                 ) from None
         if reply[0] == "error":
@@ -68,7 +68,7 @@ class Child:
         return answer
 
     def close(self) -> None:
-        """Kill it for good. A task under way raises PassingError."""
+        """Kill it for good. A task under way raises TransientError."""
         with self._life:
             self._is_closed = True
             self._end()
@@ -104,14 +104,14 @@ def _outcome(task: Callable[..., Any], arguments: tuple[Any, ...], watcher: Watc
         return "answer", task(watcher, *arguments)
     except InputError as error:
         return "error", InputError(text_of(error))
-    except PassingError as error:
-        return "error", PassingError(text_of(error))
+    except TransientError as error:
+        return "error", TransientError(text_of(error))
     except Exception as error:  # noqa: BLE001
         traceback.print_exc()
         cause = (
             Message("out of memory") if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
         )
-        return "error", PassingError(Message("Roteiro could not finish ({cause})", cause=cause))
+        return "error", TransientError(Message("Roteiro could not finish ({cause})", cause=cause))
 
 
 def _serve(parent: int, preload: str) -> None:

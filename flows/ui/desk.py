@@ -21,7 +21,7 @@ from flows.ui.history import Delta
 from flows.ui.jobs import Finish, Job
 from flows.ui.saved import COPIES, SavedList, position_key
 from flows.ui.uploads import Uploads
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.messages import Message, text_of
 from geo.sheets.formats.features import SHAPEFILE_PARTS
 from geo.sheets.values.cells import fold
@@ -194,7 +194,7 @@ class Desk:
             self._first_file = None
             try:
                 self.bring(file)
-            except (InputError, PassingError, OSError) as error:
+            except (InputError, TransientError, OSError) as error:
                 self.tell(Message("{file}: {problem}", file=str(file), problem=text_of(error)))
         if not (saved := self.saved):
             return
@@ -213,7 +213,7 @@ class Desk:
         sheet = saved.sheet
         if not (sheet and sheet.is_file() and saved.edits.clients) or sheet.is_relative_to(saved.folder):
             return
-        with suppress(InputError, PassingError):
+        with suppress(InputError, TransientError):
             found = self.reader.call(sheet_view.folder_of, self.base.model_copy(update={"clients": sheet}))
             if found is None or found.absolute() != saved.folder:
                 if self.job:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from flows.execution.watcher import Watcher
 from flows.ui.child import Child
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.messages import Message, text_of
 
 Finish = Callable[["Job"], None]
@@ -42,7 +42,7 @@ class Job(Watcher):
                 finish(self)
             else:
                 self.status = "done"
-        except (InputError, PassingError, OSError) as error:
+        except (InputError, TransientError, OSError) as error:
             if self.status == "running":
                 self.error, self.status = text_of(error), "failed"
         finally:

@@ -10,7 +10,7 @@ from flows.board.record import BoardDay, DayKey
 from flows.board.solving import warm_up
 from flows.execution.watcher import Watcher
 from flows.ui.child import Child
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from solvers.day import RouteJob, Solved, solve_route
 
 
@@ -57,7 +57,7 @@ class BackgroundProver:
                 future, better = self._begun.pop(key)
                 try:
                     answer = future.result()
-                except (InputError, PassingError):
+                except (InputError, TransientError):
                     answer = None  # The day keeps its gap.
                 finished.append(better(answer) if answer else known)
         return finished

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import SplitResult, parse_qs
 
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.extras import require
 from geo.geocoding.cache import Match, MatchCache
 from geo.geocoding.providers import PROVIDERS
@@ -69,7 +69,7 @@ class Geocoder:
         self._retry_pauses_s = [factor * self.pause_s for factor in _RETRY_PAUSE_FACTORS]
 
     def locate(self, address: str) -> Match | None:
-        """Return the best match, or None if there is none. Raises PassingError if the service stays down."""
+        """Return the best match, or None if there is none. Raises TransientError if the service is down."""
         query = _query(address)
         if query not in self._known:
             try:
@@ -171,13 +171,13 @@ class Geocoder:
         )
         return InputError(self._with_cache_note(text))
 
-    def _down(self, cause: str) -> PassingError:
+    def _down(self, cause: str) -> TransientError:
         text = Message(
             "the geocoder {name} is down or overloaded ({cause}); try again later",
             name=self._name,
             cause=cause,
         )
-        return PassingError(self._with_cache_note(text))
+        return TransientError(self._with_cache_note(text))
 
     def _with_cache_note(self, text: Message) -> Message:
         return Message("{text}; the addresses found so far are cached", text=text) if self._cache else text

@@ -51,7 +51,7 @@ def read_clients(
 
     A row that cannot be planned is listed in `skipped`. InputError is raised, with every problem, if nothing
     can be planned or the depot is in doubt; UnreadableFileError if the file is locked or cut short; and
-    PassingError if a geocoder stays down.
+    TransientError if a geocoder stays down.
     """
     # Reading creates millions of objects and no reference cycles, so garbage collection would only slow it.
     is_paused = gc.isenabled() and not options.geocode

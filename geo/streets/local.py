@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.legs import Legs, Minimize
 from geo.messages import Message, text_of
 from geo.position import Located, Position
@@ -40,7 +40,7 @@ class LocalStreets:
             self._set_network(*stored)
         try:
             self._cover(places)
-        except (InputError, PassingError) as error:
+        except (InputError, TransientError) as error:
             # Fall back on a network cached by release 1.0, so that its offline users can still plan.
             older = store.load(source, StreetNetwork, older_format=RELEASE_1_FORMAT)
             if older is None or not older[0].covers(around(places, self._nearby_m)):

@@ -10,7 +10,7 @@ from urllib.parse import SplitResult, urlencode
 
 import httpx
 
-from geo.errors import PassingError
+from geo.errors import TransientError
 from geo.messages import Message, text_of
 from geo.retries import Answer, NoAnswerError, RateLimiter, with_retries
 from geo.urls import credentials_of, host_of, masked, with_query_of
@@ -80,7 +80,7 @@ class Server:
         try:
             return with_retries(lambda: read(self._send(url, form)), self._pauses_s)
         except NoAnswerError as error:
-            raise PassingError(
+            raise TransientError(
                 Message(
                     "{server} failed {count} times in a row: {cause}. "
                     "Check that it is running, or try again later",

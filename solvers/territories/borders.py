@@ -37,7 +37,7 @@ class Borders:
         count = np.clip(len(self.points) // reps // 3, 2, NEIGHBOURS)
         return self._nearest[:, 1 : count + 1] if len(self.points) > 1 else self._nearest
 
-    def straying(self, owners: Ints, reps: int) -> Floats:
+    def foreign_share(self, owners: Ints, reps: int) -> Floats:
         """Return, by client and rep, the share of the client's neighbours that belong to other reps.
 
         A penalty on it removes enclaves and straightens borders.
@@ -47,7 +47,7 @@ class Borders:
     def remoteness(self, owners: Ints, reps: int) -> Floats:
         """Return, by client and rep, how far the client is outside the core of the territory, from 0 to 1.
 
-        It catches what `straying` misses: a whole village that lies beyond another rep's territory.
+        It catches what `foreign_share` misses: a whole village that lies beyond another rep's territory.
         """
         remoteness = np.zeros((len(self.points), reps))
         for rep in np.unique(owners):

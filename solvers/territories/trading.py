@@ -21,7 +21,7 @@ FOR_LACK_OF_ROOM = ("no-room", "max-stops", "capacity")
 class TradingRep:
     day: cycle.TaskDay
     """Where the rep's routes start and end."""
-    seats: tuple[int, ...]
+    cycle_days: tuple[int, ...]
     """The cycle days on which the rep works."""
     even_groups: tuple[tuple[int, ...], ...]
     routes: Routes
@@ -32,9 +32,9 @@ class TradingRep:
 class Trade:
     task: cycle.Task
     """A template without days or patterns, which `trade` fills in. A move here is a change of rep."""
-    menus: tuple[tuple[cycle.Pattern, ...], ...]
-    """The distinct sets of allowed patterns, over cycle days. `menu_of` gives each client's set."""
-    menu_of: Ints
+    pattern_sets: tuple[tuple[cycle.Pattern, ...], ...]
+    """The distinct sets of allowed patterns, over cycle days. `set_of` gives each client's set."""
+    set_of: Ints
     reps: tuple[TradingRep, ...]
     prices: Floats
     """By client and rep, like the next two. Infinite where the rep may not have the client."""
@@ -51,12 +51,18 @@ class Traded:
     cut_short: bool
 
 
-def trade(job: Trade, *, seed: int, time_limit: float, effort: float, leg: float, heat: float) -> Traded:
-    """Return the reps' routes after one round of `cycle.refine`, with `heat` as its temperature."""
-    day_of = [{day: number for number, day in enumerate(rep.seats, first)} for rep, first in _firsts(job)]
+def trade(
+    job: Trade, *, seed: int, time_limit: float, effort: float, leg: float, temperature: float
+) -> Traded:
+    """Return the reps' routes after one round of `cycle.refine`, with `temperature` as its temperature."""
+    day_of = [
+        {day: number for number, day in enumerate(rep.cycle_days, first)} for rep, first in _firsts(job)
+    ]
     task = replace(
         job.task,
-        days=tuple(replace(rep.day, rep=number) for number, rep in enumerate(job.reps) for _ in rep.seats),
+        days=tuple(
+            replace(rep.day, rep=number) for number, rep in enumerate(job.reps) for _ in rep.cycle_days
+        ),
         clients=_clients(job, day_of),
         even_groups=tuple(
             tuple(days[day] for day in group)
@@ -64,8 +70,10 @@ def trade(job: Trade, *, seed: int, time_limit: float, effort: float, leg: float
             for group in rep.even_groups
         ),
     )
-    start = cycle.plan_of([rep.routes[day] for rep in job.reps for day in rep.seats], task)
-    answer = cycle.refine(task, start, seed=seed, time_limit=time_limit, effort=effort, leg=leg, temp=heat)
+    start = cycle.plan_of([rep.routes[day] for rep in job.reps for day in rep.cycle_days], task)
+    answer = cycle.refine(
+        task, start, seed=seed, time_limit=time_limit, effort=effort, leg=leg, temp=temperature
+    )
     routes = tuple(
         tuple(answer.plan.routes[days[day]] if day in days else () for day in range(len(rep.routes)))
         for rep, days in zip(job.reps, day_of, strict=True)
@@ -81,17 +89,17 @@ def trade(job: Trade, *, seed: int, time_limit: float, effort: float, leg: float
 
 def _firsts(job: Trade) -> list[tuple[TradingRep, int]]:
     """Return each rep with the number of its first day."""
-    return [(rep, sum(len(other.seats) for other in job.reps[:n])) for n, rep in enumerate(job.reps)]
+    return [(rep, sum(len(other.cycle_days) for other in job.reps[:n])) for n, rep in enumerate(job.reps)]
 
 
 def _clients(job: Trade, day_of: Sequence[dict[int, int]]) -> tuple[cycle.TaskClient, ...]:
-    by_rep = [[_on_own_days(choices, days) for days in day_of] for choices in job.menus]
+    by_rep = [[_on_own_days(choices, days) for days in day_of] for choices in job.pattern_sets]
     clients = []
     for number, client in enumerate(job.task.clients):
         prices, moved, changed = (row[number].tolist() for row in (job.prices, job.moved, job.changed))
         patterns = (
             cycle.Pattern(pattern.days, pattern.bunched, moved[rep], changed[rep], prices[rep])
-            for rep, choices in enumerate(by_rep[job.menu_of[number]])
+            for rep, choices in enumerate(by_rep[job.set_of[number]])
             if prices[rep] < np.inf
             for pattern in choices
         )

@@ -12,7 +12,7 @@ from geo.projection import Floats
 from solvers.problem import Ints
 from solvers.territories.trading import Routes
 
-STRAYING = 2.5
+FOREIGN_PRICE = 2.5
 """What a visit pays, in legs, if all of its client's neighbours belong to other reps."""
 HANDOVER = 1.0
 """What a hand-over must save, in legs for each visit of an average client."""
@@ -141,15 +141,15 @@ class Draft:
     def prices_against(self, before: Ints) -> Floats:
         """Return what each client pays with each rep, in legs: for straying, and for being handed over."""
         problem, client_set = self.problem, self.problem.client_set
-        straying = client_set.borders.straying(self.owners, problem.size)
+        foreign_share = client_set.borders.foreign_share(self.owners, problem.size)
         if problem.staffing.leeway is None:
             # Nothing then pushes a rep away from its start, so only those who share one would interleave.
-            straying = (1.0 - straying) @ self._share_a_start
+            foreign_share = (1.0 - foreign_share) @ self._share_a_start
         else:
-            straying += self.remoteness
+            foreign_share += self.remoteness
         is_handover = (before[:, None] != NOBODY) & (before[:, None] != np.arange(problem.size))
         return np.asarray(
-            STRAYING * client_set.visits[:, None] * straying
+            FOREIGN_PRICE * client_set.visits[:, None] * foreign_share
             + HANDOVER * client_set.visits.mean() * is_handover
         )
 

@@ -13,15 +13,15 @@ from solvers.problem import Ints
 from solvers.territories.allotting import within_cap
 from solvers.territories.sketching import NEAR_THE_LIMIT, Sketch, sketches
 
-TRIAL = TradingRound(effort=0.2, heat=2.0)
+TRIAL = TradingRound(effort=0.2, temperature=2.0)
 ROUNDS = (
-    TradingRound(effort=0.2, heat=1.5),
-    TradingRound(effort=0.2, heat=1.2),
-    TradingRound(effort=0.15, heat=0.9),
-    TradingRound(effort=0.15, heat=0.6),
-    TradingRound(effort=0.1, heat=0.3),
+    TradingRound(effort=0.2, temperature=1.5),
+    TradingRound(effort=0.2, temperature=1.2),
+    TradingRound(effort=0.15, temperature=0.9),
+    TradingRound(effort=0.15, temperature=0.6),
+    TradingRound(effort=0.1, temperature=0.3),
 )
-MENDING = TradingRound(effort=0.05, heat=0.2)
+MENDING = TradingRound(effort=0.05, temperature=0.2)
 MOST_MENDING_ROUNDS, ROUNDS_WITHOUT_GAIN = 12, 3
 MOST_SKETCHES, CLIENTS_SKETCHED = 8, 8_000
 """A long list gets fewer sketches, since its territories' luck evens out."""

@@ -59,12 +59,12 @@ def trade_of(
         max_changes=CHANGES_PER_NEW_CLIENT * new if following else None,
         workloads=_bounds(draft, group) if len(group) > 1 else (),
     )
-    menus, menu_of = problem.pattern_sets
-    used, menu_of = np.unique(menu_of[group_places.clients], return_inverse=True)
+    pattern_sets, set_of = problem.pattern_sets
+    used, set_of = np.unique(set_of[group_places.clients], return_inverse=True)
     return Trade(
         task=task,
-        menus=tuple(menus[number] for number in used),
-        menu_of=menu_of,
+        pattern_sets=tuple(pattern_sets[number] for number in used),
+        set_of=set_of,
         reps=tuple(_rep(draft, rep, group_places) for rep in group),
         prices=prices - prices.min(axis=1, keepdims=True),
         moved=moved,
@@ -105,7 +105,7 @@ def _rep(draft: Draft, rep: int, group_places: GroupPlaces) -> TradingRep:
     )
     return TradingRep(
         day=group_places.places.day(problem.proposed.ends[problem.proposed.reps[rep]]),
-        seats=tuple(cycle_days.values()),
+        cycle_days=tuple(cycle_days.values()),
         # Under --max-moves, days stay as uneven as they are now.
         even_groups=groups if options.max_moves is None else (),
         routes=_renumbered(

@@ -26,13 +26,13 @@ FAR = 0.5
 class TradingRound:
     effort: float
     """A share of the cycle search's usual effort, and of half the time limit."""
-    heat: float
+    temperature: float
     """In legs. The hotter, the more of the routes is undone."""
     following: bool = False
     """Clients keep the last plan's reps, but for a few for each new client, and those that the rules need."""
 
 
-FIRST_ROUTES = TradingRound(effort=0.015, heat=0.5)
+FIRST_ROUTES = TradingRound(effort=0.015, temperature=0.5)
 
 
 @dataclass
@@ -93,7 +93,7 @@ class Trader:
                 * effort_for(options)
                 * (1.0 if part is FIRST_ROUTES else problem.effort_share),
                 leg=leg,
-                heat=part.heat,
+                temperature=part.temperature,
             )
             return job, group_places
 

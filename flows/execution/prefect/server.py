@@ -22,7 +22,7 @@ from typing import IO, Any, cast
 from urllib.parse import urlsplit
 
 from flows.execution.prefect.server_process import SIGN_IN_PATH, STOP_TIMEOUT_S
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.messages import Message
 from geo.urls import host_of, without_password
 
@@ -121,7 +121,7 @@ def _own_server(port: int, *, temporary: bool) -> Iterator[Callable[[], _Access]
             except Empty:
                 cause = Message("no answer in {seconds:.0f} s", seconds=START_TIMEOUT_S)
             if cause:
-                raise PassingError(
+                raise TransientError(
                     Message(
                         "Prefect's server did not start ({cause}); --no-track plans without it", cause=cause
                     )
@@ -158,7 +158,7 @@ def _check_configured() -> None:
     with get_client(sync_client=True) as client:
         host = host_of(urlsplit(str(client.api_url)))
         if client.api_healthcheck() is not None:
-            raise PassingError(
+            raise TransientError(
                 Message(
                     "the Prefect server at {host} (PREFECT_API_URL) does not answer; "
                     "start it, unset that setting, or plan with --no-track",

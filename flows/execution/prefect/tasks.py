@@ -11,7 +11,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from flows.execution.tracker import Submit
 from flows.execution.watcher import Watcher
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.extras import require
 from geo.messages import Message
 from geo.urls import masked
@@ -23,7 +23,7 @@ DASK_WORKER_TIMEOUT_S = 60
 
 
 def _may_pass(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:
-    return isinstance(state.data, PassingError)
+    return isinstance(state.data, TransientError)
 
 
 class Sealed:
@@ -109,11 +109,11 @@ def _cluster(address: str, stack: ExitStack) -> TaskRunner[Any]:
     except ValueError:
         raise not_an_address from None
     except OSError:
-        raise PassingError(
+        raise TransientError(
             Message("the Dask scheduler at {address} does not answer", address=shown)
         ) from None
     try:
         client.wait_for_workers(1, timeout=DASK_WORKER_TIMEOUT_S)
     except TimeoutError:
-        raise PassingError(Message("the Dask cluster at {address} has no workers", address=shown)) from None
+        raise TransientError(Message("the Dask cluster at {address} has no workers", address=shown)) from None
     return runner

@@ -20,7 +20,7 @@ from filelock import FileLock, Timeout
 
 from flows.publish.archive import checksums, latest, listing
 from flows.result import Plan
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.messages import Message
 from geo.storage import replacing
 
@@ -71,7 +71,7 @@ class RunStore:
         )
 
     def add(self, plan: Plan, write: Callable[[Path], None]) -> Path:
-        """Have `write` fill a folder, and publish it. Raises PassingError if the disk refuses."""
+        """Have `write` fill a folder, and publish it. Raises TransientError if the disk refuses."""
         run_id = plan.about.run_id
         try:
             with self._scratch(run_id) as scratch:
@@ -90,7 +90,7 @@ class RunStore:
             raise
         except OSError as error:
             is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
-            raise PassingError(
+            raise TransientError(
                 Message(
                     "cannot publish in {path}: {cause}. Earlier runs are untouched",
                     path=str(self._out),

@@ -17,7 +17,7 @@ from flows.board import (
     offers,
     overview,
 )
-from flows.board.quick_order import sketched
+from flows.board.quick_order import quick_order
 from flows.board.record import BoardDay
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
@@ -112,12 +112,12 @@ def test_a_change_is_stored_undone_and_redone():
             "capacity",
             "--capacity",
         ),
-        ({}, {"service_min": 120, "end_time": "15:50"}, TUESDAY, "hours", "ends at 15:50"),
+        ({}, {"service_min": 120, "end_time": "15:50"}, TUESDAY, "no-room", "ends at 15:50"),
         (
             {key: {"opens": "09:00", "closes": "09:10"} for key in ("0-0-1", "0-1-1")},
             {"service_min": 30},
             TUESDAY,
-            "hours",
+            "no-room",
             "opening hours",
         ),
         ({"0-0-1": {"allowed_days": "monday"}}, {}, TUESDAY, "allowed-days", "allowed_days"),
@@ -235,7 +235,7 @@ def test_a_long_day_among_hours_is_sketched_on_time_and_with_a_true_bound(has_de
     day, proven = next(board.entries())
     shuffled = replace(day, visits=day.visits[::-1])
     job, finish = board.router.prepare(shuffled)
-    routed = finish(sketched(job))
+    routed = finish(quick_order(job))
     quick = BoardDay.of(routed.day, routed.route)
     assert set(quick.visits) == set(proven.visits)
     assert board.router.time(routed.day).on_time

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from flows.execution.workers import Workers
-from geo.errors import PassingError
+from geo.errors import TransientError
 from tests.command import sales_force, wait_for
 from tests.paths import ROOT
 
@@ -23,7 +23,7 @@ def test_processes_give_the_same_plan_as_one_thread(plan_of):
 def test_a_dead_process_is_a_passing_fault_and_is_replaced():
     workers = Workers(1, processes=True)
     try:
-        with pytest.raises(PassingError, match="died"):
+        with pytest.raises(TransientError, match="died"):
             workers.run(os._exit, 1)
         assert workers.run(os.getpid) != os.getpid()
     finally:

@@ -133,9 +133,9 @@ def test_with_no_depot_an_open_path_starts_anywhere_and_a_loop_where_it_does_tod
 def test_one_call_and_reordering_keep_todays_end_too():
     settings = load_settings(None, {"clients": DAYS / "wait-order.csv", "solvers": "exact", "no_cache": True})
     reading = preparing.read(settings)
-    today = reading.today
-    with preparing.engine_for(today, settings, Untracked(), Watcher()) as engine:
-        router = preparing.router_for(reading, settings, engine)
+    today = reading.current
+    with preparing.engine_for(reading, Untracked(), Watcher()) as engine:
+        router = preparing.router_for(reading, Untracked())
         days = [router.solve(today.days[0]).day, *router.reordered(today, engine).days]
     assert ["".join(visit.listing.id for visit in day.visits) for day in days] == ["AECBX"] * 2
 

@@ -21,9 +21,9 @@ def planned(tmp_path, monkeypatch):
     sheet = write_sheet(tmp_path / "a.csv", [DEPOT, *rows])
     settings = load_settings(None, {"clients": sheet, "solvers": "exact", "no_cache": True})
     reading = preparing.read(settings)
-    with preparing.engine_for(reading.today, settings, Untracked(), Watcher()) as engine:
-        router = preparing.router_for(reading, settings, engine)
-        return reading.today.days[0], router, pipeline.make_plan(reading, engine).plan
+    with preparing.engine_for(reading, Untracked(), Watcher()) as engine:
+        router = preparing.router_for(reading, Untracked())
+        return reading.current.days[0], router, pipeline.make_plan(reading, None, engine).plan
 
 
 @pytest.mark.usefixtures("planned")

@@ -4,7 +4,8 @@ from datetime import date
 
 import pytest
 
-from flows.summary.totals import calendar
+from flows.dated.calendar import calendar_for
+from flows.model.days_off import DaysOff
 from geo.distance import geodesic_length
 from geo.errors import InputError
 from geo.position import Position
@@ -138,8 +139,9 @@ def test_every_week_of_the_cycle_is_planned_and_the_coming_one_leads(plan_of):
     ],
 )
 def test_the_coming_week(today, week, monday):
-    coming = next(iter(calendar([1, 2, 3], date(2026, 1, 7), date(*today)).items()))
-    assert coming == (week, date(2026, 1, monday))
+    never = DaysOff(holidays=None, days_off=(), lang="en")
+    coming = calendar_for((1, 2, 3), date(2026, 1, 7), date(*today), never).weeks[0]
+    assert (coming.week, coming.starts_on) == (week, date(2026, 1, monday))
 
 
 def test_too_long_a_route_is_refused(plan_of):

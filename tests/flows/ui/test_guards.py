@@ -13,7 +13,7 @@ import pytest
 from flows.ui.child import Child
 from flows.ui.screens import board
 from flows.ui.uploads import harmless
-from geo.errors import PassingError
+from geo.errors import TransientError
 from geo.sheets import limits
 from tests.command import roteiro, wait_for
 from tests.flows.ui.served import serving
@@ -153,7 +153,7 @@ def test_a_file_that_is_no_list_and_a_dead_reader_cost_nothing(served, tmp_path)
 
 def test_a_child_that_dies_at_work_is_an_error_and_is_replaced():
     with closing(Child("os")) as child:
-        with pytest.raises(PassingError, match="stopped halfway"):
+        with pytest.raises(TransientError, match="stopped halfway"):
             child.call(sys.exit)
         assert child.call(bool) is True
 

@@ -13,7 +13,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.geocoding import Geocoder
 from tests.geo.sheets.making import column, reasons, warned
 
@@ -152,7 +152,7 @@ def test_retry_after_is_obeyed_or_ends_the_run(server, pauses):
     geocoder = Geocoder("nominatim", url=server.url)
     geocoder.locate("Rua A")
     assert pauses == [0, 30]
-    with pytest.raises(PassingError, match="overloaded"):
+    with pytest.raises(TransientError, match="overloaded"):
         geocoder.locate("Rua B")
     assert len(server.asked) == 3
 
@@ -160,7 +160,7 @@ def test_retry_after_is_obeyed_or_ends_the_run(server, pauses):
 def test_a_service_that_stays_down_keeps_what_was_found(read, server, tmp_path):
     options = {"geocode": "nominatim", "geocode_url": server.url, "cache_dir": tmp_path}
     server.replies = [(200, HOUSE), *[(503, "")] * 4]
-    with pytest.raises(PassingError, match="try again later") as error:
+    with pytest.raises(TransientError, match="try again later") as error:
         read("address\nRua A, 1\nRua B, 2", **options)
     assert not isinstance(error.value, InputError)
     server.asked.clear()
@@ -195,7 +195,7 @@ def test_a_spent_quota_or_a_bad_key_is_not_called_down(server, provider, reply, 
     with pytest.raises(InputError, match=cause) as caught:
         Geocoder(provider, url=url).locate("Rua A")
     assert len(server.asked) == requests
-    assert not isinstance(caught.value, PassingError)
+    assert not isinstance(caught.value, TransientError)
     assert "s3cr3t" not in "".join(traceback.format_exception(caught.value))
 
 

@@ -3,7 +3,6 @@
 import pytest
 
 from geo.errors import InputError
-from geo.identity import label_of
 from geo.position import Position
 from tests.geo.sheets.making import column, located, reasons, visits_of, warned, with_positions
 
@@ -279,4 +278,4 @@ def test_namesakes_elsewhere_and_nameless_neighbours_are_other_clients(read):
         [5],
         [6],
     ]
-    assert [label_of(key) for key in sheet.clients] == ["name:Sol", "name:Sol", "", ""]
+    assert [key.partition("@")[0] for key in sheet.clients] == ["name:Sol", "name:Sol", "", ""]

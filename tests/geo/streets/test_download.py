@@ -8,7 +8,7 @@ import time
 import pytest
 import shapely
 
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.position import Position
 from geo.streets import download, open_streets, store
 from geo.streets.area import DEGREE_M
@@ -149,7 +149,7 @@ def test_whole_state_is_refused_before_any_request(serve):
 def test_passing_fault_is_retried_and_never_stored(serve, tmp_path, fault):
     server = serve(LOOP)
     server.faults = [fault] * 2
-    with pytest.raises(PassingError, match="2 times"):
+    with pytest.raises(TransientError, match="2 times"):
         fetched(server, cache_dir=tmp_path)
     assert measured(fetched(server, cache_dir=tmp_path), PLACES).length_m[1, 0] == about(1200)
 
@@ -239,7 +239,7 @@ def test_the_authority_in_requests_ca_bundle_is_trusted(tmp_path, monkeypatch):
     server.tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     server.tls.load_cert_chain(certificate, key)
     with server:
-        with pytest.raises(PassingError, match="no answer"):
+        with pytest.raises(TransientError, match="no answer"):
             fetched(server)
         monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
         assert fetched(server).off_map(PLACES) == {}

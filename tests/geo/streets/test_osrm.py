@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapely
 
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from geo.position import Position
 from geo.streets import open_streets, osrm_api
 from geo.urls import is_under
@@ -87,7 +87,7 @@ def test_nulls_cut_places_off_and_never_become_zeros(server):
 def test_passing_fault_is_retried(server, fault):
     server.faults = [fault] * 6
     streets = connect(server.url)
-    with pytest.raises(PassingError, match="4 times"):
+    with pytest.raises(TransientError, match="4 times"):
         streets.off_map(PLACES)
     assert streets.off_map(PLACES) == {}
 
@@ -107,8 +107,8 @@ def test_proxy_that_limits_the_address_gets_shorter_ones(server):
         ((400, {"code": "InvalidUrl", "message": "near secret"}), InputError, "InvalidUrl"),
         ((400, {"code": "TooBig"}), InputError, "TooBig"),
         ((200, {"code": "Ok", "durations": [[0]]}), InputError, "lacks what was asked.*5.20"),
-        ((503, ""), PassingError, "HTTP 503"),
-        (None, PassingError, "no answer"),
+        ((503, ""), TransientError, "HTTP 503"),
+        (None, TransientError, "no answer"),
     ],
 )
 def test_failure_names_the_server_and_no_password(server, fault, error, cause):

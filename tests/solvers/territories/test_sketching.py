@@ -65,8 +65,8 @@ def test_an_island_strays_and_the_inland_does_not():
     points = np.array(list(product(range(20), range(10))), dtype=float)
     owners = (points[:, 0] >= 10).astype(int)
     owners[35] = 1
-    straying = Borders(points).straying(owners, 2)
-    assert (straying[35, 1], straying[35, 0], straying[185, 1]) == pytest.approx((1, 0, 0))
+    foreign_share = Borders(points).foreign_share(owners, 2)
+    assert (foreign_share[35, 1], foreign_share[35, 0], foreign_share[185, 1]) == pytest.approx((1, 0, 0))
 
 
 def test_each_rep_is_in_one_group_with_neighbours_only():

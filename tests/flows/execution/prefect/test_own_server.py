@@ -19,7 +19,7 @@ from playwright.sync_api import sync_playwright
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from flows.execution.prefect import server
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from tests.command import DEPOT, clients, latest_plan, roteiro, started, wait_for, write_sheet
 from tests.flows.execution.prefect.conftest import Api, free_port
 from tests.flows.publish.browser import NO_CHROMIUM, find_chromium
@@ -240,6 +240,6 @@ def test_the_wait_for_a_server_ends_and_so_does_the_server(monkeypatch):
     with server._own_server(free_port(), temporary=True) as wait:
         (process,) = set(psutil.Process().children()) - before
         assert not Path(f"/proc/{process.pid}/fd/0").is_fifo()
-        with pytest.raises(PassingError, match="no answer in 0 s"):
+        with pytest.raises(TransientError, match="no answer in 0 s"):
             wait()
     process.wait(60)

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from flows.publish.archive.store import RunStore, new_run_id
-from geo.errors import InputError, PassingError
+from geo.errors import InputError, TransientError
 from tests.command import DEPOT, clients, latest_plan
 from tests.flows.publish.runs import write_run
 
@@ -131,7 +131,7 @@ def test_a_full_disk_changes_nothing(plan, out):
         pytest.skip("no /dev/full")
     add(plan, out)
     before = contents(out)
-    with pytest.raises(PassingError, match="the disk is full"):
+    with pytest.raises(TransientError, match="the disk is full"):
         add(plan, out, write_to_a_full_disk)
     assert contents(out) == before
     assert leftovers(out) == []
