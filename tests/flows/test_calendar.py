@@ -127,7 +127,7 @@ def test_a_holiday_is_spread_over_the_week_and_changes_nothing_that_lasts(plan_o
     assert not again.changes.moved
 
 
-def test_a_holiday_is_no_move_of_rebalancing_and_no_anchor(plan_of):
+def test_a_holiday_is_no_move_of_rebalancing_and_is_not_remembered(plan_of):
     rows = [DEPOT, *clients(2)]
     plan = plan_of(rows, rebalance=True, **HOLIDAY)
     after = plan_of(rows, rebalance=True, **DATED)

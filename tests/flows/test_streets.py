@@ -74,6 +74,13 @@ def test_one_way_loop_with_a_client_off_the_map(tmp_path):
         assert "OpenStreetMap" in file.read_text(encoding="utf-8"), file.name
 
 
+def test_a_depot_off_the_map_is_refused_in_the_runs_language(tmp_path):
+    ended = run(tmp_path, rows((0, 0), (100, 0))[1:], LOOP.write(tmp_path), "--depot=10.5,10.5", "--lang=pt")
+    assert ended.status == 2
+    assert "--depot: o depósito em 10.5, 10.5 está fora do mapa" in ended.stderr
+    assert "confira a posição" in ended.stderr
+
+
 def test_swapped_depot_is_refused_with_the_fix(tmp_path):
     sheet = rows((100, 0), (0, 200), (200, 300))
     depot = at(100, 0)

@@ -55,7 +55,7 @@ def test_a_rarer_client_lengthens_the_cycle_and_the_others_repeat(plan_of):
     assert sum(second[name] != own for name, own in repeated.items()) <= 3
 
 
-def test_a_plain_run_in_between_does_not_lose_the_anchor(plan_of):
+def test_a_plain_run_in_between_does_not_lose_the_choices(plan_of):
     rows = shops(frequencies=["weekly"])
     first = plan_of(rows, **QUICK, keep=1)
     assert changed(first, plan_of(rows, keep=1))
@@ -118,11 +118,12 @@ def test_an_overdue_client_gets_the_coming_week():
     assert [first_due_week(long_ago, 4, start, date(2027, 1, day)) for day in (1, 4, 5, 26)] == [0, 0, 1, 0]
 
 
-def test_a_rebalanced_plan_without_a_record_serves_as_the_anchor(plan_of, tmp_path):
+def test_a_rebalanced_plan_without_a_record_is_followed(plan_of, tmp_path):
     rows = shops(frequencies=["weekly"])
     first = plan_of(rows, **QUICK, max_stops=4)
     stored = tmp_path / "outputs" / first.about.run_id / "plan.json"
     plan = json.loads(stored.read_bytes())
     del plan["chosen_days"], plan["chosen_weeks"]
+    stored.with_name("memory.json").unlink()
     stored.write_text(json.dumps(plan))
     assert not changed(first, plan_of(rows, **QUICK, max_stops=20))

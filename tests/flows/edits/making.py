@@ -52,17 +52,9 @@ def seats(plan):
     return dict(found)
 
 
-def replay_pinned(rows, pins, plan, **rules):
-    """Have the independent checker replay a plan, against a sheet that has the pins in its own cells."""
-    cells = {
-        pin.id: {"weekday": "/".join(pin.weekdays), "pinned": "day"} | ({"rep": pin.rep} if pin.rep else {})
-        for pin in pins
-    }
-    sheet = write_sheet(Path("as-pinned.csv"), [row | cells.get(row["id"], {}) for row in rows])
-    published = json.loads(plan_json.dumps(plan))
-    if rules.pop("territories", False):
-        # Hand-overs count from the real sheet, so only the routes are replayed here.
-        owners = {one.id: {"rep": one.after} for one in plan.territories.clients}
-        write_sheet(sheet, [row | cells.get(row["id"], {}) | owners.get(row["id"], {}) for row in rows])
-        rules["rebalance"] = True
-    replay(sheet, published, Rules(**rules))
+def replay_pinned(plan, **rules):
+    """Have the independent checker replay a plan, with the pins that are stored."""
+    rules |= {"edits": "roteiro-edits/list/edits.json"} | (
+        {"rebalance": True} if "territories" in rules else {}
+    )
+    replay(Path("clients.csv"), json.loads(plan_json.dumps(plan)), Rules(**rules))

@@ -75,7 +75,7 @@ def test_a_changed_board_is_published_and_followed(goal, cycle):
     assert isinstance(boards.unpin(board, "id:0-2-1"), Change)
 
     plan, totals = published(board, edits), overview(board).totals
-    replay_pinned(rows, board.pins.values(), plan, **rules)
+    replay_pinned(plan, **rules)
     assert totals.proven == totals.routes == len(plan.routes)
     assert totals.saving.saved_m == pytest.approx(sum(week.saving.saved_m for week in plan.weeks))
     assert totals.saving.comparable == all(week.saving.comparable for week in plan.weeks)
@@ -159,7 +159,7 @@ def test_a_client_who_is_left_out_is_placed(rebalance):
     plan = published(board, edits)
     assert not plan.skipped
     assert overview(board).totals.saving.before_m == pytest.approx(plan.weeks[0].saving.before_m)
-    replay_pinned(rows, board.pins.values(), plan, **rules)
+    replay_pinned(plan, **rules)
 
 
 @pytest.mark.parametrize("rules", [{"vehicles": 2}, {"max_vehicles": 3, "max_stops": 2}])

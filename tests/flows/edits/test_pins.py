@@ -25,7 +25,7 @@ def test_pins_hold_and_let_go_in_every_goal(plan_of, goal):
         plan = plan_of(SHEET, **options)
         assert seats(plan)["0-0-1"] == {("Rep 2", None, "wednesday")}
         assert {day for _, _, day in seats(plan)["1-0-1"]} == {"monday", "tuesday"}
-    replay_pinned(rows, pins, plan, **options)
+    replay_pinned(plan, **options)
     assert plan.weeks[0].saving.comparable
     assert plan.weeks[0].saving.before_m == pytest.approx(free.weeks[0].saving.before_m)
     (row,) = read_clients("outputs/latest/visits.xlsx").clients["id:0-0-1"].listings
@@ -49,7 +49,7 @@ def test_a_client_with_open_weeks_is_pinned_around_a_day_off(plan_of, goal):
     store(rows, pins=pins)
     options = {"cycle_start": "2099-01-05", "days_off": "2099-01-07,2099-01-14"}
     plan = plan_of(SHEET, **GOALS[goal], **options)
-    replay_pinned(rows, pins, plan.without_days_off(), **GOALS[goal])
+    replay_pinned(plan, **GOALS[goal], **options)
     assert [(row.id, row.reason.endswith("its day is pinned")) for row in plan.skipped] == [("0-0-1", True)]
 
 

@@ -1,17 +1,20 @@
 """Replays a published plan against its sheet. It imports nothing of Roteiro, and measures for itself."""
 
 import csv
+import json
 import math
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from datetime import date
 from itertools import combinations, pairwise, zip_longest
+from pathlib import Path
 
 from pyproj import Geod
 
+from tests.flows.real_week.dates import WEEK, check_dates, check_moves, regular_of
 from tests.flows.real_week.territories import check_territories
 
-WEEK = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 ELLIPSOID = Geod(ellps="WGS84")
 # A flat map is a little off the ellipsoid, and plan.json rounds times to the second.
 LENGTH_TOLERANCE = 1e-4
@@ -45,6 +48,13 @@ class Rules:
     reps: int | str | None = None
     balance: float | str = 10
     max_handovers: int | None = None
+    working_days: str | None = None
+    as_of: date | str | None = None
+    cycle_start: date | str | None = None
+    holidays: str | None = None
+    days_off: str | None = None
+    edits: Path | str | None = None
+    """The list's edits.json, for its pins."""
 
 
 def seconds(text):
@@ -85,7 +95,59 @@ def replay(sheet, plan, rules):
     """Assert that a plan keeps every rule. Return its length in metres and the ids of the clients moved."""
     with sheet.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
-    clients = {row["id"]: row for row in rows if row.get("type") not in ("depot", "home")}
+    listed = {row["id"]: row for row in rows if row.get("type") not in ("depot", "home")}
+    clients = {name: row | _pins(plan, rules).get(name, {}) for name, row in listed.items()}
+    regular = regular_of(plan)
+    _routes(rows, clients, plan, rules)
+    visited, rep_of, lengths_m = _routes(rows, clients, regular, rules)
+    _working_days(listed, plan, rules)
+    check_dates(plan, _cycle(clients, rules), rules)
+    check_moves(plan, lambda name: _may_move_to(clients[name]), rules)
+    if rules.territories:
+        check_territories(rows, regular, rep_of, lengths_m, rules)
+        for one in plan["territories"]["clients"]:
+            assert clients[one["id"]].get("pinned_rep", one["after"]) == one["after"], "a rep is pinned"
+            clients[one["id"]] = clients[one["id"]] | {"rep": one["after"]}
+    _priorities(clients, regular, rules)
+    return sum(lengths_m.values()), _moved(clients, visited, regular["skipped"], rules)
+
+
+def _pins(plan, rules):
+    """Return the cells that the page's pins stand for, by id. A pin that the plan says it drops has none."""
+    cells = {}
+    for pin in json.loads(Path(rules.edits).read_bytes())["pins"] if rules.edits else ():
+        if not any(text.startswith(f"the pin of {pin['name']} is not kept") for text in plan["warnings"]):
+            own = cells[pin["id"]] = {"priority": "A"}
+            own |= {"weekday": "/".join(pin["weekdays"]), "pinned": "day"} if pin["weekdays"] else {}
+            own |= {"rep": pin["rep"], "pinned_rep": pin["rep"]} if pin["rep"] else {}
+    return cells
+
+
+def _may_move_to(row):
+    return set() if row.get("pinned") in ("day", "yes") else _allowed(row)
+
+
+def _working_days(clients, plan, rules):
+    """Check that a rep works on its own weekdays, and on Monday to Friday only where those may not do."""
+    for rep in {route["rep"] or "" for route in plan["routes"]}:
+        rows = [row for row in clients.values() if (row.get("rep") or "") == rep] or clients.values()
+        own = {day for row in rows for day in days(row.get("weekday"))}
+        rows = clients.values() if rules.territories else rows
+        cannot_do = len(own) < 2 or rules.max_stops or rules.capacity or rules.territories
+        if cannot_do or any(rhythm(row)[1] > len(own) or not own & _allowed(row) for row in rows):
+            own |= set(WEEK[:5])
+        if rules.working_days:
+            own = days(rules.working_days) | (set() if rules.rebalance else own)
+        worked = {route["weekday"] for route in plan["routes"] if (route["rep"] or "") == rep}
+        assert worked - {None} <= own, f"{rep} does not work on {worked - own}"
+
+
+def _allowed(row):
+    return days(row.get("allowed_days")) or set(WEEK)
+
+
+def _routes(rows, clients, plan, rules):
+    """Check each route. Return the weekdays by client and week, the clients' reps, and the reps' metres."""
     visited, fleet, lengths_m, rep_of = defaultdict(list), defaultdict(list), defaultdict(float), {}
     base_rows = [row for row in rows if row["id"] not in clients]
     for route in plan["routes"]:
@@ -111,13 +173,7 @@ def replay(sheet, plan, rules):
         if rules.max_vehicles:
             needed = min(rules.max_vehicles, len(loads))
         assert sorted(vehicle for vehicle, _ in loads) == [*range(1, needed + 1)], "wrong vehicles"
-    if rules.territories:
-        check_territories(rows, plan, rep_of, lengths_m, rules)
-        clients |= {
-            one["id"]: clients[one["id"]] | {"rep": one["after"]} for one in plan["territories"]["clients"]
-        }
-    _priorities(clients, plan, rules)
-    return sum(lengths_m.values()), _moved(clients, visited, plan["skipped"], rules)
+    return visited, rep_of, lengths_m
 
 
 def _borrowed(route, base_rows):
@@ -167,7 +223,7 @@ def _moved(clients, visited, skipped, rules):
         assert len(planned) + left_out[name, week] == wanted, f"{name} lost or gained a visit"
         is_pinned = bool(today) and row.get("pinned") in ("day", "yes")
         if rules.rebalance:
-            allowed = days(row.get("allowed_days")) or set(WEEK)
+            allowed = _allowed(row)
             assert planned <= allowed, f"{name} is on a forbidden day"
             had[name] |= planned
             assert len(had[name]) <= wanted, f"{name} has other weekdays in other weeks"
