@@ -114,7 +114,6 @@ def _in_new_territories(request: Request, staff: Staff, router: Router, engine: 
     draft, chosen = redrawn.cycles.draft, redrawn.cycles.chosen
     planned = chosen.roster(handed_over(draft.problem, draft.owners, chosen.weeks))
     hurried = Findings((HURRIED,) if any(one.cut_short for one in draft.rep_plans) else ())
-    findings = gathered(
-        [not_visited_when_due(request.current, request.constraints), chosen.findings, hurried]
-    )
+    overruled = not_visited_when_due(request.current, request.constraints)
+    findings = gathered([overruled, chosen.findings, hurried])
     return Assigned.in_territories(request, redrawn, planned, findings, router, engine)

@@ -10,7 +10,7 @@ from flows.assign.request import Constraints
 from flows.execution.engine import Engine, Job, Step
 from flows.model.findings import Findings, gathered
 from flows.model.options import PlanOptions
-from flows.model.roster import Day, Roster, Visit, visits_of
+from flows.model.roster import Day, Roster, Visit
 from flows.model.slot import Slot
 from flows.model.weeks import Cycle
 from flows.result import Choice, Choices, Plan
@@ -97,10 +97,8 @@ def choose(
     """
     options = constraints.options
     best_orders = {(day.slot, day.vehicle): day for day in reordered.days} if reordered else {}
-    effort, time_limit = (
-        constraints.effort * effort_for(options),
-        constraints.effort * options.rebalance_time_limit,
-    )
+    effort = constraints.effort * effort_for(options)
+    time_limit = constraints.effort * options.rebalance_time_limit
     search = partial(cycle.search, seed=router.effort.seed, time_limit=time_limit)
 
     def afresh(group: _Group) -> tuple[Job[cycle.Answer], CycleProblem]:
@@ -151,9 +149,7 @@ def groups_to_choose(current: Roster, *, rebalance: bool) -> list[_Group]:
             # Where only weeks are chosen, a weekday's weeks stay together, even if their depots differ.
             by_ends.setdefault((day.ends if rebalance else usual[day.slot.weekday]).positions, []).append(day)
         groups += [(key, own) for own in by_ends.values()]
-    return [
-        group for group in groups if rebalance or any(visit.has_open_week for visit in visits_of(group[1]))
-    ]
+    return [(key, days) for key, days in groups if rebalance or current.with_days(days).has_open_weeks]
 
 
 def _offer(fresh: Sequence[Outcome], kept: Sequence[Outcome]) -> Findings:

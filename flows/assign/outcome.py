@@ -5,15 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from flows.assign.problem import CycleProblem, CycleRoutes
-from flows.assign.schedules import CycleClient, CycleDay
+from flows.assign.schedules import CycleDay
 from flows.assign.task import Tally
 from flows.model.findings import Findings, gathered
 from flows.model.reasons import Reason
 from flows.model.roster import Day, Visit
 from flows.model.slot import Slot
-from flows.model.weeks import every_weeks
+from flows.model.weeks import every_weeks, in_week_order
 from flows.result import Choice, ChosenVisit
-from geo.clients import WEEKDAYS
 from geo.messages import Message
 from solvers import cycle
 
@@ -44,7 +43,7 @@ def searched(problem: CycleProblem, answer: cycle.Answer) -> Outcome:
     if not answer.cut_short:
         return outcome
     hurried = HURRIED
-    if not problem.constraints.options.rebalance:
+    if not problem.options.rebalance:
         hurried = Message("the choice of weeks stopped at its time limit; see --rebalance-time-limit")
     return replace(outcome, findings=gathered([outcome.findings, Findings((hurried,))]))
 
@@ -69,7 +68,7 @@ def unchanged(problem: CycleProblem) -> Outcome | None:
 
 def _is_edited(problem: CycleProblem, number: int) -> bool:
     choice, client = problem.last[number].choice, problem.clients[number]
-    if _sheet_weekdays(client) not in (choice.sheet_weekdays, _in_order({v.weekday for v in choice.visits})):
+    if client.weekdays not in (choice.sheet_weekdays, in_week_order({v.weekday for v in choice.visits})):
         return True
     weeks = {problem.weeks[week] for week in client.weeks}
     return len(client.offsets) == 1 and weeks != {visit.week for visit in choice.visits}
@@ -103,7 +102,7 @@ def _outcome(
         slot = _slot(problem.owner, problem.weeks[week], weekday, current)
         days += problem.places.vehicle_days(replace(current[0], slot=slot), own, left_out, current)
     # Where only weeks are chosen, each day settles later whom it has room for.
-    findings = problem.places.findings(left_out if problem.constraints.options.rebalance else {}, slots)
+    findings = problem.places.findings(left_out if problem.options.rebalance else {}, slots)
     return outcome_of(problem, days, routes, left_out, slots, findings)
 
 
@@ -169,16 +168,8 @@ def _choice(problem: CycleProblem, number: int, records: Mapping[Visit, ChosenVi
         rep=problem.owner.rep,
         route=problem.owner.route,
         visits=tuple(visits),
-        sheet_weekdays=_sheet_weekdays(client),
+        sheet_weekdays=client.weekdays,
         every_weeks=every_weeks(row),
         last_visit=last_visit.isoformat() if last_visit else None,
         set_by_user=bool(last and last.choice.set_by_user),
     )
-
-
-def _sheet_weekdays(client: CycleClient) -> tuple[str, ...]:
-    return _in_order({weekday for _, weekday in client.current.values()})
-
-
-def _in_order(weekdays: set[str | None]) -> tuple[str, ...]:
-    return tuple(day for day in WEEKDAYS if day in weekdays)

@@ -11,6 +11,7 @@ from flows.assign.following import LastChoice, last_choices, offsets_of
 from flows.assign.request import Constraints
 from flows.assign.schedules import CycleClient, CycleDay, Schedule, cycle_clients
 from flows.assign.task import TaskPlaces, place_key, priority_of
+from flows.model.options import PlanOptions
 from flows.model.roster import Day, Visit, visits_of
 from flows.model.slot import Slot
 from flows.model.weeks import Cycle
@@ -38,11 +39,15 @@ class CycleProblem:
     ) -> "CycleProblem":
         return cls(owner, days, weeks, TaskPlaces.of(visits_of(days), [days[0].ends], ruler), constraints)
 
+    @property
+    def options(self) -> PlanOptions:
+        return self.constraints.options
+
     @cached_property
     def clients(self) -> list[CycleClient]:
         """Return them in an order that is not the sheet's, so that the plan's workbook gives the same."""
         return sorted(
-            cycle_clients(self.current, self.weeks, keep_days=not self.constraints.options.rebalance),
+            cycle_clients(self.current, self.weeks, keep_days=not self.options.rebalance),
             key=lambda one: (sorted(self.places.place_of[v] for v in one.current), one.listing.client_key),
         )
 
@@ -65,7 +70,7 @@ class CycleProblem:
 
     @cached_property
     def task(self) -> cycle.Task:
-        options, first, capped = self.constraints.options, self.current[0], self._is_capped
+        options, first, capped = self.options, self.current[0], self._is_capped
         # Under a cap, the moves go to saving distance: a day may stay as uneven as it is now.
         stops: dict[CycleDay, float] = defaultdict(float)
         for client in self.clients:
@@ -98,7 +103,7 @@ class CycleProblem:
 
         It is stored, so it is made of plain values: no upgrade and no renamed class may change it.
         """
-        options, shift, survey = self.constraints.options, self.current[0].shift, self.places.survey
+        options, shift, survey = self.options, self.current[0].shift, self.places.survey
         clients = [
             ([(place_key(v), v.listing.demand) for v in one.current], priority_of(one.current))
             for one in self.clients
@@ -158,29 +163,23 @@ class CycleProblem:
     @cached_property
     def _is_capped(self) -> bool:
         movable = sum(any(day for _, day in client.current.values()) for client in self.clients)
-        return (
-            self.constraints.options.rebalance and self._max_moves is not None and self._max_moves < movable
-        )
+        return self.options.rebalance and self._max_moves is not None and self._max_moves < movable
 
     @cached_property
     def _max_moves(self) -> int | None:
         """Return what `--max-moves` leaves, after the pins."""
-        cap, keys = self.constraints.options.max_moves, {one.listing.client_key for one in self.clients}
+        cap, keys = self.options.max_moves, {one.listing.client_key for one in self.clients}
         return cap and max(0, cap - len(self.constraints.moved_by_pins & keys))
 
     @cached_property
     def _weekdays(self) -> Sequence[str | None]:
-        if self.constraints.options.rebalance:
+        if self.options.rebalance:
             return self.constraints.team.weekdays(self.owner.rep, self.owner.route)
         return [day for day in (*WEEKDAYS, None) if any(one.slot.weekday == day for one in self.current)]
 
     def _max_changes(self) -> int | None:
         """Return how many clients may leave their last days: some for each new one, and for a looser cap."""
-        last_plan, cap, shift = (
-            self.constraints.last_plan,
-            self.constraints.options.max_moves,
-            self.current[0].shift,
-        )
+        last_plan, cap, shift = self.constraints.last_plan, self.options.max_moves, self.current[0].shift
         if last_plan is None or ((cap_before := last_plan.newest.max_moves) is not None and cap is None):
             return None
         more_moves = 0 if cap_before is None else max(0, (cap or 0) - cap_before)
@@ -197,7 +196,7 @@ class CycleProblem:
 
     def _schedules(self, client: CycleClient, last: LastChoice | None) -> list[Schedule]:
         offsets = offsets_of(client, last, self.constraints)
-        if not self.constraints.options.rebalance:
+        if not self.options.rebalance:
             return client.on_current_days(offsets)
         allowed, held = client.allowed(self._weekdays), client.pinned
         stated = {visit: day for visit, (_, day) in client.current.items() if day}
@@ -207,7 +206,7 @@ class CycleProblem:
 
     def _for_search(self, number: int) -> cycle.TaskClient:
         client, schedules, last = self.clients[number], self.schedules[number], self.last.get(number)
-        sheet_sets_days = not self.constraints.options.rebalance or bool(last and last.choice.set_by_user)
+        sheet_sets_days = not self.options.rebalance or bool(last and last.choice.set_by_user)
         changes = [bool(last and last.is_changed_by(s, sheet_sets_days=sheet_sets_days)) for s in schedules]
         patterns = (
             # A change that the sheet or a rule forces does not count towards the limit.

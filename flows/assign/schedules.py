@@ -9,7 +9,7 @@ from itertools import combinations
 
 from flows.assign.task import place_key
 from flows.model.roster import Day, Visit, visits_by_client
-from flows.model.weeks import Cycle, every_weeks
+from flows.model.weeks import Cycle, every_weeks, in_week_order
 from geo.clients import WEEKDAYS, Listing
 
 Weekdays = Mapping[Visit, str | None]
@@ -45,6 +45,10 @@ class CycleClient:
     @cached_property
     def current(self) -> VisitDays:
         return {visit: (week, day) for week, days in self.weeks.items() for visit, day in days.items()}
+
+    @property
+    def weekdays(self) -> tuple[str, ...]:
+        return in_week_order({weekday for _, weekday in self.current.values()})
 
     @property
     def first(self) -> Visit:

@@ -83,11 +83,10 @@ class TaskPlaces:
     ) -> cycle.Task:
         """Return the task, in which all days have one shift. `fields` are its caps and even groups."""
         nodes = [*(None for _ in self.bases), *self.examples]
+        is_timed = has_hours(shift, self.examples)
         return cycle.Task(
             costs=self.survey.costs,
-            hours=hours_at(nodes, self.survey.legs.duration_s, shift)
-            if has_hours(shift, self.examples)
-            else None,
+            hours=hours_at(nodes, self.survey.legs.duration_s, shift) if is_timed else None,
             days=tuple(days),
             clients=tuple(clients),
             vehicles=options.fleet,
@@ -117,17 +116,13 @@ class TaskPlaces:
         return Findings(self.survey.warnings, tuple(lost), self.survey.geodesic)
 
     def vehicle_days(
-        self,
-        like: Day,
-        routes: Sequence[Sequence[Visit]],
-        left_out: Collection[Visit],
-        current: Sequence[Day],
+        self, day: Day, routes: Sequence[Sequence[Visit]], left_out: Collection[Visit], current: Sequence[Day]
     ) -> list[Day]:
         """Return a day `like` this one for each route, numbered so that vehicles keep most clients."""
         if not routes:
             return []
         before = {
-            d.vehicle: [v for v in d.visits if v not in left_out] for d in current if d.slot == like.slot
+            d.vehicle: [v for v in d.visits if v not in left_out] for d in current if d.slot == day.slot
         }
         vehicles = range(1, len(routes) + 1)
         newcomers = [[len(set(route) - set(before.get(n, ()))) for route in routes] for n in vehicles]
@@ -135,7 +130,7 @@ class TaskPlaces:
         for vehicle, chosen in zip(vehicles, linear_sum_assignment(newcomers)[1], strict=True):
             visits = routes[chosen]
             # With hours, the order found is the evidence that everyone fits, so the solvers start from it.
-            if not has_hours(like.shift, self.examples) and set(visits) == set(before.get(vehicle, ())):
+            if not has_hours(day.shift, self.examples) and set(visits) == set(before.get(vehicle, ())):
                 visits = before[vehicle]
-            days.append(replace(like, vehicle=vehicle, visits=tuple(visits)))
+            days.append(replace(day, vehicle=vehicle, visits=tuple(visits)))
         return days

@@ -138,9 +138,8 @@ def request_for(inputs: Inputs, memory: Memory | None, router: Router) -> Reques
         as_of=as_of,
         last_plan=last_plan,
     )
-    request = Request(
-        sheet, current, current, inputs.staff, constraints, gathered([inputs.findings, off_map])
-    )
+    findings = gathered([inputs.findings, off_map])
+    request = Request(sheet, current, current, inputs.staff, constraints, findings)
     return with_pins(request, inputs.pins, router)
 
 

@@ -1,7 +1,7 @@
 """The days that a plan of release 1.0 chose."""
 
+from flows.model.weeks import in_week_order
 from flows.result import Choice, Choices, ChosenVisit, Place, Plan
-from geo.clients import WEEKDAYS
 
 
 def days_chosen_in(plan: Plan) -> Choices | None:
@@ -32,13 +32,7 @@ def days_chosen_in(plan: Plan) -> Choices | None:
             for visit in visits[key, rep]
             for day in moves.get((rep, visit.week, place.lat, place.lon, place.name), [visit.weekday])
         }
-        clients.append(
-            Choice(
-                **vars(place.ref),
-                rep=rep,
-                visits=tuple(visits[key, rep]),
-                sheet_weekdays=tuple(day for day in WEEKDAYS if day in said),
-            )
-        )
+        own = tuple(visits[key, rep])
+        clients.append(Choice(**vars(place.ref), rep=rep, visits=own, sheet_weekdays=in_week_order(said)))
     cycle = tuple(sorted((week.week for week in plan.weeks), key=lambda week: week or 0))
     return Choices(run_id=plan.about.run_id, cycle=cycle, clients=tuple(clients))

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 from flows.model.reasons import Reason
 from flows.model.shift import Ends, Shift
@@ -17,6 +18,8 @@ from geo.clients import WEEKDAYS, Client, Listing
 
 MOST_STOPS_A_DAY = 150
 """A parcel van in a dense town makes up to about this many."""
+
+_Key = TypeVar("_Key")
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,11 +100,11 @@ class Roster:
 
     def by_slot(self) -> dict[Slot, list[Day]]:
         """Group the vehicles of each route."""
-        return _grouped(self.days, lambda slot: slot)
+        return group_days(self.days, lambda slot: slot)
 
     def by_rep_week(self) -> dict[Slot, list[Day]]:
         """Group the days of each rep's week, under a slot that has no weekday."""
-        return _grouped(self.days, lambda slot: slot.whole_week)
+        return group_days(self.days, lambda slot: slot.whole_week)
 
     def week_groups(self) -> dict[Slot, list[Day]]:
         """Group the days among which clients may move: a rep's week, unless a day of it has several routes.
@@ -109,7 +112,7 @@ class Roster:
         Routes of the same day are driven by different people, so each then keeps its own clients.
         """
         apart = _with_several_routes_a_day({day.slot for day in self.days})
-        return _grouped(
+        return group_days(
             self.days, lambda slot: replace(slot, weekday=None) if slot.rep in apart else slot.whole_week
         )
 
@@ -133,7 +136,7 @@ class Roster:
             is_own = slot.rep in apart and weekdays[slot.rep, slot.route] > 1
             return Slot(rep=slot.rep, week=None, weekday=None, route=slot.route if is_own else None)
 
-        return _grouped(days, driver)
+        return group_days(days, driver)
 
 
 @dataclass(frozen=True)
@@ -156,8 +159,8 @@ def _with_several_routes_a_day(slots: set[Slot]) -> set[str | None]:
     return {rep for (rep, _, _), routes in routes_a_day.items() if routes > 1}
 
 
-def _grouped(days: Iterable[Day], group_of: Callable[[Slot], Slot]) -> dict[Slot, list[Day]]:
-    groups: dict[Slot, list[Day]] = {}
+def group_days(days: Iterable[Day], group_of: Callable[[Slot], _Key]) -> dict[_Key, list[Day]]:
+    groups: dict[_Key, list[Day]] = {}
     for day in days:
         groups.setdefault(group_of(day.slot), []).append(day)
     return groups

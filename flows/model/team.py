@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from flows.model.roster import Day, Roster, Visit, in_order
 from flows.model.shift import Ends, Shift
 from flows.model.slot import Slot
-from flows.model.weeks import Cycle
-from geo.clients import WEEKDAYS, Listing
+from flows.model.weeks import Cycle, in_week_order
+from geo.clients import Listing
 from geo.errors import InputError
 from geo.messages import Message
 
@@ -30,13 +30,8 @@ class Team:
         own = self.working_days.get(rep)
         if own and route in own:
             return own[route]
-        worked = {
-            day
-            for one in ([own] if own else self.working_days.values())
-            for days in one.values()
-            for day in days
-        }
-        return tuple(day for day in WEEKDAYS if day in worked)
+        reps = [own] if own else self.working_days.values()
+        return in_week_order({day for routes in reps for days in routes.values() for day in days})
 
     def shift(self, slot: Slot) -> Shift:
         return self.usual_shift

@@ -1,11 +1,11 @@
 """The cycle of weeks that a sheet's week numbers and frequencies stand for, and each row's weeks in it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 
-from geo.clients import Client, Listing
+from geo.clients import WEEKDAYS, Client, Listing
 from geo.errors import InputError
 from geo.messages import Message
 
@@ -74,10 +74,8 @@ def weeks_of(listing: Listing, client: Client, cycle: Cycle) -> Sequence[int | N
     """
     if listing.frequency is None:
         return listing.weeks or cycle
-    every, named = (
-        every_weeks(listing),
-        {week for row in _rows_of_its_rep(listing, client) for week in row.weeks},
-    )
+    every = every_weeks(listing)
+    named = {week for row in _rows_of_its_rep(listing, client) for week in row.weeks}
     if not named or (every == 1 and not listing.weeks):
         return cycle[::every]
     own, weeks = set(listing.weeks or named), set[int | None]()
@@ -85,6 +83,11 @@ def weeks_of(listing: Listing, client: Client, cycle: Cycle) -> Sequence[int | N
         if next((week for week in pattern if week in named), None) in own:
             weeks.update(week for week in pattern if week not in named)
     return [week for week in cycle if week in own or week in weeks]
+
+
+def in_week_order(weekdays: Container[str | None]) -> tuple[str, ...]:
+    """Return these weekdays from Monday to Sunday, each once, without None."""
+    return tuple(day for day in WEEKDAYS if day in weekdays)
 
 
 def monday_of(day: date) -> date:

@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from flows.model.options import PlanOptions
-from flows.model.roster import Day, Roster, visits_of
+from flows.model.roster import Day, Roster, group_days, visits_of
 from flows.model.shift import Ends
 from flows.model.slot import Slot
 from flows.model.team import Team
+from flows.model.weeks import in_week_order
 from geo.clients import WEEKDAYS, Listing
 
 MONDAY_TO_FRIDAY = WEEKDAYS[:5]
@@ -58,9 +59,7 @@ def in_territories(
     Everyone also gets Monday to Friday where nobody's days suit a client who needs a rep, or where the whole
     team lacks room and may not hire.
     """
-    routes: dict[str | None, list[Day]] = {}
-    for day in current.days:
-        routes.setdefault(day.slot.rep if day.slot.rep in reps else None, []).append(day)
+    routes = group_days(current.days, lambda slot: slot.rep if slot.rep in reps else None)
     used = {rep: _used(days, earlier.get(rep)) for rep, days in routes.items()}
     ((usual, _),) = Counter(map(frozenset, used.values())).most_common(1)
     own = {rep: _worked(used.get(rep, usual), routes.get(rep, ()), options) for rep in reps}
@@ -99,7 +98,7 @@ def _worked(
         len(days) < 2 or is_full or not all(_suits(days, visit.listing) for visit in visits_of(routes))
     ):
         days.update(MONDAY_TO_FRIDAY)
-    return tuple(day for day in WEEKDAYS if day in days)
+    return in_week_order(days)
 
 
 def _lacks_room(weekdays: int, days: Sequence[Day], roster: Roster, options: PlanOptions) -> bool:

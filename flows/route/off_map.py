@@ -64,11 +64,7 @@ def _cut_off_from_all(day: Day, starts: Sequence[Listing], streets: Streets) -> 
         if reasons:
             places = [start, *reasons]
             reasons = {places[index]: reason for index, reason in streets.cut_off(places).items()}
-    return [
-        LeftOut(visit, day.slot, "off-map", reasons[visit.listing])
-        for visit in day.visits
-        if visit.listing in reasons
-    ]
+    return _visits_to([day], reasons)
 
 
 def _swapped(lost: Sequence[LeftOut], streets: Streets) -> set[Listing]:
@@ -101,6 +97,10 @@ def _left_out(
     reasons = {places[index]: reason for index, reason in found.items()}
     if bases := [place for place in reasons if place.kind != "client"]:
         raise InputError(joined((_refusal(base, reasons[base], streets) for base in bases), "\n"))
+    return _visits_to(days, reasons)
+
+
+def _visits_to(days: Sequence[Day], reasons: Mapping[Listing, str]) -> list[LeftOut]:
     return [
         LeftOut(visit, day.slot, "off-map", reasons[visit.listing])
         for day in days

@@ -49,10 +49,7 @@ def route_of(work: MeasuredDay, solved: Solved, ruler: Ruler, minimize: Objectiv
     straight = measured.travel(solved.rival_order) if ruler.streets and solved.rival_order else None
     route = Route(
         key="",
-        rep=slot.rep,
-        week=slot.week,
-        weekday=slot.weekday,
-        route=slot.route,
+        **vars(slot),
         vehicle=work.day.vehicle,
         places=tuple(_place(row, measured.visit_at.get(index)) for index, row in enumerate(measured.places)),
         current=current,

@@ -34,11 +34,8 @@ def formula_check(
         return geodesic_length([measured.places[index] for index in path])
 
     def pyproj_m(path: Sequence[int]) -> float:
-        return (
-            true_m(path)
-            if measured.survey.geodesic
-            else planar_length(measured.survey.pyproj_points[list(path)])
-        )
+        survey = measured.survey
+        return true_m(path) if survey.geodesic else planar_length(survey.pyproj_points[list(path)])
 
     thesis_plan_m = extra_m = None
     if rival_order and not ruler.streets:

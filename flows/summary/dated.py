@@ -36,11 +36,10 @@ def _noted(total: Total, regular: Total | None, days: Iterable[Day], dated: Date
             "This week takes over visits from a day off in another week, so it cannot be compared with "
             "today's. The yearly figure is that of regular weeks."
         )
+    comparable = bool(regular and regular.saving.comparable and not from_afar)
     return replace(
         total,
-        saving=replace(
-            total.saving, comparable=bool(regular and regular.saving.comparable and not from_afar)
-        ),
+        saving=replace(total.saving, comparable=comparable),
         notes=(*(regular.notes if regular else ()), note),
         rebalance=regular.rebalance if regular else None,
     )

@@ -42,11 +42,8 @@ def missed_for_days_off(dated: DatedPlan) -> list[Skipped]:
     """Return the visits that found no other date, the highest priority first."""
     rows = []
     for entry in dated.findings.left_out:
-        row, date, off = (
-            entry.visit.listing,
-            dated.calendar.date_of(entry.slot),
-            dated.day_off_of(entry.visit),
-        )
+        row, date = entry.visit.listing, dated.calendar.date_of(entry.slot)
+        off = dated.day_off_of(entry.visit)
         name = off.title if off else Message("beside a day off")
         reason = Message(
             "not visited on {date} ({name}): {cause}", date=str(date), name=name, cause=entry.text

@@ -24,12 +24,8 @@ def explained(left_out: Sequence[LeftOut], planned: Roster, team: Team, ruler: R
     planned_days, planned_weeks = planned.by_slot(), planned.by_rep_week()
     entries = []
     for number, entry in enumerate(left_out):
-        detail, visit, shift, tried = (
-            entry.detail,
-            entry.visit,
-            team.shift(entry.slot),
-            number < MOST_VISITS_TRIED,
-        )
+        detail, visit, shift = entry.detail, entry.visit, team.shift(entry.slot)
+        tried = number < MOST_VISITS_TRIED
         days = planned_days.get(entry.slot) or planned_weeks.get(entry.slot.whole_week, [])
         if entry.reason == "unreachable":
             detail = _why_not_alone(visit, team.day(entry.slot), ruler, tried=tried)

@@ -10,10 +10,10 @@ import polyline
 from flows.model.options import PlanOptions
 from flows.model.roster import Day, Roster, Rosters, Visit, driven, places_of, visits_by_client, visits_of
 from flows.model.slot import Slot
+from flows.model.weeks import in_week_order
 from flows.result import Backdrop, Move, Rebalance, RepWeek, Route, Saving, Territory, Travel, Trip, Week
 from flows.route.router import Router
 from flows.summary.notes import Comparison, notes_on, why_not_comparable
-from geo.clients import WEEKDAYS
 from geo.legs import Streets
 from geo.messages import Message
 
@@ -55,6 +55,7 @@ def rep_week(
     key: str, week: Comparison, options: PlanOptions, router: Router, cost_per_km: float | None
 ) -> RepWeek:
     saving, notes = judged(week, options, router, cost_per_km)
+    mapped = week.planned if options.territories else week.current or week.planned
     return RepWeek(
         key=key,
         rep=week.routes[0].rep,
@@ -65,9 +66,7 @@ def rep_week(
         saving=saving,
         notes=notes,
         rebalance=_rebalance(week, saving),
-        backdrop=_backdrop(
-            week.planned if options.territories else week.current or week.planned, router.ruler.streets
-        ),
+        backdrop=_backdrop(mapped, router.ruler.streets),
     )
 
 
@@ -121,8 +120,8 @@ def _moves(week: Comparison) -> tuple[Move, ...]:
     new_day = {visit: day.slot.weekday for day in week.planned for visit in day.visits}
     moves = []
     for weekday_of in visits_by_client(week.current):
-        before = tuple(day for day in WEEKDAYS if day in weekday_of.values())
-        after = tuple(day for day in WEEKDAYS if day in map(new_day.get, weekday_of))
+        before = in_week_order(weekday_of.values())
+        after = in_week_order({new_day.get(visit) for visit in weekday_of})
         if before and not set(after) <= set(before):
             who = next(iter(weekday_of)).listing
             moves.append(Move(id=who.id, name=who.name, lat=who.lat, lon=who.lon, before=before, after=after))

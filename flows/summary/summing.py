@@ -12,18 +12,10 @@ from flows.model.options import PlanOptions
 from flows.model.roster import Rosters
 from flows.result import About, Plan, Regular, Route, Week
 from flows.route.router import Routed, Router
-from flows.summary import advice
+from flows.summary import advice, left_out
 from flows.summary.dated import beside_the_regular
 from flows.summary.doubts import doubts_about
 from flows.summary.keys import Keys
-from flows.summary.left_out import (
-    base_rows,
-    cut_from_workbook,
-    inactive_rows,
-    missed_for_days_off,
-    skipped_rows,
-    unused_bases,
-)
 from flows.summary.reasons import explained
 from flows.summary.totals import weeks_of, year_of
 from geo.errors import InputError
@@ -40,14 +32,7 @@ def sum_up(
 ) -> Plan:
     """Return the result. Its routes and weeks are the dated plan's, and its year is the regular plan's."""
     sheet, rosters, keys = assigned.sheet, assigned.rosters, Keys(about.vehicles)
-    add_up = partial(
-        weeks_of,
-        calendar=dated.calendar,
-        keys=keys,
-        options=options,
-        router=router,
-        cost_per_km=about.cost_per_km,
-    )
+    add_up = partial(weeks_of, dated.calendar, keys, options, router, about.cost_per_km)
     served = replace(rosters, planned=rosters.planned.without(entry.visit for entry in findings.left_out))
     routes = usual_routes = _routes(dated.regular, dated, keys, about)
     weeks = usual_weeks = [replace(one, notes=one.notes + findings.notes) for one in add_up(served, routes)]
@@ -68,23 +53,23 @@ def sum_up(
     if about.has_hours:
         warnings += advice.on_long_days(map(advice.DayLength.of, usual_routes), assigned.team)
     best_orders = rosters.planned.with_days(entry.day for entry in dated.regular)
-    left_out = explained(findings.left_out, best_orders, assigned.team, router.ruler)
+    unserved = explained(findings.left_out, best_orders, assigned.team, router.ruler)
     doubts = doubts_about(usual_routes, sheet)
     plan = Plan(
         about=about,
         routes=tuple(routes),
-        skipped=(*skipped_rows(sheet, left_out), *missed_for_days_off(dated)),
+        skipped=(*left_out.skipped_rows(sheet, unserved), *left_out.missed_for_days_off(dated)),
         warnings=tuple(dict.fromkeys((*doubts, *warnings, *dated.findings.warnings))),
         doubts=doubts,
-        inactive=inactive_rows(sheet),
+        inactive=left_out.inactive_rows(sheet),
         weeks=tuple(weeks),
         year=year_of(usual_weeks, len(rosters.current.cycle), about.cost_per_km),
-        unused_bases=unused_bases(sheet, usual_routes),
-        bases=base_rows(sheet),
+        unused_bases=left_out.unused_bases(sheet, usual_routes),
+        bases=left_out.base_rows(sheet),
         calendar=dated.calendar,
         regular=regular,
     )
-    return replace(plan, warnings=plan.warnings + cut_from_workbook(plan.without_days_off()))
+    return replace(plan, warnings=plan.warnings + left_out.cut_from_workbook(plan.without_days_off()))
 
 
 def _routes(days: Sequence[Routed], dated: DatedPlan, keys: Keys, about: About) -> list[Route]:

@@ -21,13 +21,13 @@ def _total(figures: Iterable[float | None]) -> float | None:
 
 
 def weeks_of(
-    rosters: Rosters,
-    routes: Sequence[Route],
     calendar: Calendar,
     keys: Keys,
     options: PlanOptions,
     router: Router,
     cost_per_km: float | None,
+    rosters: Rosters,
+    routes: Sequence[Route],
 ) -> list[Week]:
     """Add up each week that has a route, the coming one first."""
     compared, weeks = comparisons(rosters, routes, router), []

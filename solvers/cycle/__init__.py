@@ -11,34 +11,15 @@ The method is ruin and recreate under simulated annealing, after Christiaens and
 induction by string removals for vehicle routing problems" (2020). Its answers are never proven.
 """
 
-from solvers.cycle.searching import refine, search, warm_up
-from solvers.cycle.starts import plan_of
-from solvers.cycle.task import (
-    Answer,
-    Assignment,
-    Pattern,
-    Rank,
-    Reason,
-    Task,
-    TaskClient,
-    TaskDay,
-    TaskVisit,
-    Unserved,
-)
-
-__all__ = [
-    "Answer",
-    "Assignment",
-    "Pattern",
-    "Rank",
-    "Reason",
-    "Task",
-    "TaskClient",
-    "TaskDay",
-    "TaskVisit",
-    "Unserved",
-    "plan_of",
-    "refine",
-    "search",
-    "warm_up",
-]
+# `x as x` tells mypy that the name is exported.
+from solvers.cycle.searching import refine as refine
+from solvers.cycle.searching import search as search
+from solvers.cycle.searching import warm_up as warm_up
+from solvers.cycle.starts import plan_of as plan_of
+from solvers.cycle.task import Answer as Answer
+from solvers.cycle.task import Assignment as Assignment
+from solvers.cycle.task import Pattern as Pattern
+from solvers.cycle.task import Task as Task
+from solvers.cycle.task import TaskClient as TaskClient
+from solvers.cycle.task import TaskDay as TaskDay
+from solvers.cycle.task import TaskVisit as TaskVisit

@@ -5,6 +5,7 @@ A *cycle day* is a week and a weekday. Cycle days have the same numbers for ever
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -55,9 +56,8 @@ def trade(
     job: Trade, *, seed: int, time_limit: float, effort: float, leg: float, temperature: float
 ) -> Traded:
     """Return the reps' routes after one round of `cycle.refine`, with `temperature` as its temperature."""
-    day_of = [
-        {day: number for number, day in enumerate(rep.cycle_days, first)} for rep, first in _firsts(job)
-    ]
+    numbers = count()
+    day_of = [{day: next(numbers) for day in rep.cycle_days} for rep in job.reps]
     task = replace(
         job.task,
         days=tuple(
@@ -85,11 +85,6 @@ def trade(
         and task.clients[entry.client].visits[entry.visit].demand <= (task.capacity or np.inf)
     )
     return Traded(routes, crowded_out, answer.cut_short)
-
-
-def _firsts(job: Trade) -> list[tuple[TradingRep, int]]:
-    """Return each rep with the number of its first day."""
-    return [(rep, sum(len(other.cycle_days) for other in job.reps[:n])) for n, rep in enumerate(job.reps)]
 
 
 def _clients(job: Trade, day_of: Sequence[dict[int, int]]) -> tuple[cycle.TaskClient, ...]:

@@ -10,29 +10,24 @@ from flows.model.edits import Pin
 from flows.model.findings import Findings, gathered
 from flows.model.roster import Visit
 from flows.model.slot import Slot
+from flows.model.weeks import in_week_order
 from flows.result import Choice, Choices, Plan
 from flows.route.router import Router
-from geo.clients import WEEKDAYS
 from geo.messages import Message
 
 
 def with_pins(request: Request, pins: Mapping[str, Pin], router: Router) -> Request:
     """Apply the pins that are possible, and warn of the others. Pins count towards the caps on changes."""
-    current, staff, constraints, team = (
-        request.current,
-        request.staff,
-        request.constraints,
-        request.constraints.team,
-    )
+    current, staff, constraints = request.current, request.staff, request.constraints
+    team = constraints.team
     if not pins or not current.days:
         return request
     if staff:
         staff = staff.keeping({pin.rep for pin in pins.values() if pin.rep})
         size = staff.staffing.reps or len(staff.ends)
         proposed = staff.team(max(staff.sizes.start, len(staff.ends)) if size == "auto" else size)
-        team = TerritoryProblem(
-            ClientSet.of(current, constraints, staff, router), proposed, staff.staffing
-        ).team
+        client_set = ClientSet.of(current, constraints, staff, router)
+        team = TerritoryProblem(client_set, proposed, staff.staffing).team
     rules = PinRules(current, constraints.options, team, router.ruler.streets)
     # A client who is off the street map has no visits, and is named among those left out.
     answers = {key: pinned_slots(rules, key, pin) for key, pin in pins.items() if key in rules.visits}
@@ -51,10 +46,8 @@ def with_pins(request: Request, pins: Mapping[str, Pin], router: Router) -> Requ
         moved_by_pins=frozenset(key for key, own in pinned.items() if changes_day(rules.visits[key], own)),
         handed_over_by_pins=sum(before not in (None, after) for before, after in reps),
     )
-    findings, listed = (
-        gathered([request.findings, Findings(warnings)]),
-        {key: rules.visits[key] for key in pinned},
-    )
+    findings = gathered([request.findings, Findings(warnings)])
+    listed = {key: rules.visits[key] for key in pinned}
     return Request(request.sheet, current, roster, staff, constraints, findings, listed)
 
 
@@ -76,7 +69,7 @@ def with_the_sheets_cells(plan: Plan, request: Request) -> Plan:
     def choice(one: Choice, *, with_rep: bool) -> Choice:
         slots = request.listed[one.client].values()
         days = {s.weekday for s in slots if s.rep == one.rep and not with_rep} or {s.weekday for s in slots}
-        one = replace(one, sheet_weekdays=tuple(day for day in WEEKDAYS if day in days))
+        one = replace(one, sheet_weekdays=in_week_order(days))
         return replace(one, sheet_rep=rep_of[one.client]) if with_rep else one
 
     def record(choices: Choices) -> Choices:
@@ -85,8 +78,8 @@ def with_the_sheets_cells(plan: Plan, request: Request) -> Plan:
         return replace(choices, clients=tuple(clients))
 
     if territories := plan.territories:
-        held = (replace(one, before=rep_of.get(one.client, one.before)) for one in territories.clients)
-        territories = replace(territories, clients=tuple(held))
+        clients = (replace(one, before=rep_of.get(one.client, one.before)) for one in territories.clients)
+        territories = replace(territories, clients=tuple(clients))
     return replace(
         plan,
         chosen_days=plan.chosen_days and record(plan.chosen_days),

@@ -11,7 +11,7 @@ from flows.assign.schedules import CycleClient
 from flows.model.edits import Pin
 from flows.model.options import PlanOptions
 from flows.model.reasons import REASON_TEXTS, Reason
-from flows.model.roster import Day, Roster, Visit
+from flows.model.roster import Day, Roster, Visit, group_days
 from flows.model.slot import Slot
 from flows.model.team import Team
 from geo.clients import WEEKDAYS
@@ -55,10 +55,7 @@ class PinRules:
 
     @cached_property
     def _days(self) -> dict[str | None, list[Day]]:
-        days: dict[str | None, list[Day]] = {}
-        for day in self.current.days:
-            days.setdefault(day.slot.rep, []).append(day)
-        return days
+        return group_days(self.current.days, lambda slot: slot.rep)
 
     def respelled(self, pin: Pin) -> Pin:
         """Return the pin with its rep's name as the sheet writes it, which may be in other capitals."""
@@ -75,9 +72,8 @@ class PinRules:
             visit: replace(slot, rep=pin.rep or slot.rep, weekday=weekdays.get(visit, slot.weekday))
             for visit, slot in current.items()
         }
-        for visit in (
-            [visit for visit in slots if slots[visit] != current[visit]] or (pin.route and current) or ()
-        ):
+        moved = [visit for visit in slots if slots[visit] != current[visit]]
+        for visit in moved or (current if pin.route else ()):
             others = [day.slot for day in self._days.get(slots[visit].rep, ())]
             slots[visit] = route_on(replace(slots[visit], route=pin.route or slots[visit].route), others)
         return {marked: slots[visit] for visit, marked in as_pinned(current, weekdays, pin).items()}
@@ -98,15 +94,13 @@ class PinRules:
         allowed, chooses_days = client.allowed(WEEKDAYS), self.options.rebalance
         for visit, slot in slots.items():
             # Without `--rebalance`, the sheet's own days hold whatever the rules say.
-            if (slot == current[visit] and not chooses_days) or (
-                chooses_days and slot.weekday not in pin.weekdays
-            ):
+            needs_check = slot.weekday in pin.weekdays if chooses_days else slot != current[visit]
+            if not needs_check:
                 continue
             if (chooses_days or slot.weekday != current[visit].weekday) and slot.weekday not in allowed:
                 return Refusal("allowed-days", Message("that day is not among its allowed_days"))
-            if slot.weekday not in (
-                self.team.weekdays(pin.rep if self.options.territories else slot.rep) or [None]
-            ):
+            rep = pin.rep if self.options.territories else slot.rep
+            if slot.weekday not in (self.team.weekdays(rep) or [None]):
                 return NOT_A_WORKING_DAY
             try:
                 self.team.ends(slot)
@@ -114,11 +108,9 @@ class PinRules:
                 return Refusal("working-days", text_of(error))
         for visit, slot in slots.items() if self.streets else ():
             days = self._days.get(slot.rep, [])
-            host = next(
-                (day for day in days if day.slot == slot),
-                days[0] if days and slot.rep != current[visit].rep else None,
-            )
-            if host and visit not in host.visits and (refusal := self.out_of_reach(host, visit)):
+            fallback = days[0] if days and slot.rep != current[visit].rep else None
+            target = next((day for day in days if day.slot == slot), fallback)
+            if target and visit not in target.visits and (refusal := self.out_of_reach(target, visit)):
                 return refusal
         return None
 

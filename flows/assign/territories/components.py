@@ -51,9 +51,7 @@ class Components:
 
     def refuse_unless_covered(self, staffed: Sequence[int]) -> None:
         """Raise InputError if a client's component is not among these, which are the reps'."""
-        if stranded := [
-            shop.listings[0] for shop, component in self.of_shop.items() if component not in staffed
-        ]:
+        if stranded := [shop.listings[0] for shop, number in self.of_shop.items() if number not in staffed]:
             raise InputError(
                 Message(
                     "row {row} ({name}): no street joins it to any rep of a team of {size}; raise --reps, or "

@@ -63,24 +63,17 @@ def cycles_of(
     changes_per_new_client: int = CHANGES_PER_NEW_CLIENT,
 ) -> Cycles:
     """Choose each rep's days, no worse than the draft's. Reps who have the clients of `known` keep those."""
-    problem, client_set = draft.problem, draft.problem.client_set
-    reps = problem.proposed.reps
-    changed = (
-        set(reps) if known is None else {reps[rep] for rep in changed_reps(known.draft.owners, draft.owners)}
-    )
+    problem, reps = draft.problem, draft.problem.proposed.reps
+    changed = {reps[rep] for rep in changed_reps(known.draft.owners, draft.owners)} if known else set(reps)
     roster = handed_over(problem, draft.owners)
     constraints = replace(
-        client_set.constraints,
+        problem.client_set.constraints,
         last_plan=last_plan,
         changes_per_new_client=changes_per_new_client,
         team=problem.team,
         effort=EFFORT * problem.effort_share,
     )
-    starts = {
-        rep: _routes_of(problem, rep_plan)
-        for rep, rep_plan in zip(reps, draft.rep_plans, strict=True)
-        if len(rep_plan.stops)
-    }
+    starts = {rep: _routes_of(problem, own) for rep, own in draft.plan_by_rep.items() if len(own.stops)}
     roster = roster.with_days(day for day in roster.days if day.slot.rep in changed)
     chosen = choose(roster, None, constraints, router, engine, starts=starts)
     if known:

@@ -1,6 +1,6 @@
 """Territories in the making: each client's rep, the routes that this gives, and how good they are."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -37,6 +37,11 @@ class RepPlan:
         return np.array([client for day in self.routes for route in day for client in route], dtype=np.int64)
 
 
+def mean_leg(rep_plans: Sequence[RepPlan]) -> float:
+    legs = sum(rep_plan.tally.leg * len(rep_plan.stops) for rep_plan in rep_plans)
+    return legs / max(1, sum(len(rep_plan.stops) for rep_plan in rep_plans))
+
+
 @dataclass(frozen=True, eq=False)
 class Draft:
     problem: TerritoryProblem
@@ -53,19 +58,25 @@ class Draft:
         owners = self.owners.copy()
         for rep, rep_plan in rep_plans.items():
             owners[rep_plan.stops] = rep
-        return replace(
-            self, owners=owners, rep_plans=tuple(rep_plans.get(n, b) for n, b in enumerate(self.rep_plans))
-        )
+        merged = tuple(rep_plans.get(rep, old) for rep, old in enumerate(self.rep_plans))
+        return replace(self, owners=owners, rep_plans=merged)
+
+    @property
+    def plan_by_rep(self) -> dict[str, RepPlan]:
+        return dict(zip(self.problem.proposed.reps, self.rep_plans, strict=True))
+
+    @property
+    def tallies(self) -> list[Tally]:
+        return [rep_plan.tally for rep_plan in self.rep_plans]
 
     @cached_property
-    def _made(self) -> Ints:
-        return np.bincount(
-            np.concatenate([rep_plan.stops for rep_plan in self.rep_plans]), minlength=len(self.owners)
-        )
+    def stops(self) -> Ints:
+        """Return the client of each visit that is made."""
+        return np.concatenate([rep_plan.stops for rep_plan in self.rep_plans])
 
     @property
     def unserved(self) -> Ints:
-        return np.flatnonzero(self._made == 0)
+        return np.setdiff1d(np.arange(len(self.owners)), self.stops)
 
     @property
     def crowded_out(self) -> int:
@@ -77,9 +88,7 @@ class Draft:
         client_set = self.problem.client_set
         if client_set.measure == "visits":
             return np.ones(len(self.owners))
-        driving_s = np.array(
-            [rep_plan.tally.driving_s / max(1, len(rep_plan.stops)) for rep_plan in self.rep_plans]
-        )
+        driving_s = np.array([one.tally.driving_s / max(1, len(one.stops)) for one in self.rep_plans])
         return np.asarray(np.maximum(1.0, client_set.visit_s + driving_s[self.owners]))
 
     @property
@@ -127,8 +136,7 @@ class Draft:
     @cached_property
     def leg(self) -> float:
         """Return the mean cost from one client to the next, in the whole list."""
-        legs = sum(rep_plan.tally.leg * len(rep_plan.stops) for rep_plan in self.rep_plans)
-        return legs / max(1, int(self._made.sum())) or 1.0
+        return mean_leg(self.rep_plans) or 1.0
 
     @cached_property
     def remoteness(self) -> Floats:
@@ -157,9 +165,7 @@ class Draft:
     def _share_a_start(self) -> Floats:
         """Return 1 for each two reps who have the same start, or none. It fades to 0 at a leg apart."""
         starts = self.problem.starts
-        length_m, cost = np.sum(
-            [(rep_plan.tally.length_m, rep_plan.tally.cost) for rep_plan in self.rep_plans], axis=0
-        )
+        length_m, cost = np.sum([(tally.length_m, tally.cost) for tally in self.tallies], axis=0)
         leg_m = self.leg * length_m / cost if cost and length_m else 1.0
         apart_m = np.nan_to_num(np.linalg.norm(starts[:, None] - starts, axis=2))
         return np.asarray(np.maximum(0.0, 1.0 - apart_m / leg_m) - np.eye(len(starts)))
@@ -167,4 +173,4 @@ class Draft:
     def cost(self, leg: float) -> float:
         """Return the driving, and the prices at so much a leg."""
         paid = self.prices[np.arange(len(self.owners)), self.owners].sum()
-        return sum(rep_plan.tally.cost for rep_plan in self.rep_plans) + leg * float(paid)
+        return sum(tally.cost for tally in self.tallies) + leg * float(paid)

@@ -51,10 +51,8 @@ def _sketched(problem: TerritoryProblem, trader: Trader) -> list[tuple[Sketch, D
     """Return the different sketches, each with quick routes, the most promising first."""
     trader.engine.watcher.say(Message("Sketching territories for a team of {count}", count=problem.size))
     tries = int(np.clip(CLIENTS_SKETCHED // len(problem.client_set.clients), 1, MOST_SKETCHES))
-    workloads, tried = (
-        first_workloads(problem, trader.router.ruler.speed_kmh),
-        dict[bytes, tuple[Sketch, Draft]](),
-    )
+    workloads = first_workloads(problem, trader.router.ruler.speed_kmh)
+    tried: dict[bytes, tuple[Sketch, Draft]] = {}
     for sketch in sketches(problem.layout(problem.known), workloads, trader.router.effort.seed, tries):
         owners = _owners(sketch, problem, workloads)
         if owners.tobytes() not in tried:
@@ -71,12 +69,9 @@ def first_workloads(problem: TerritoryProblem, speed_kmh: float) -> Floats:
     client_set = problem.client_set
     if client_set.measure == "visits":
         return client_set.visits.astype(float)
-    stops_a_day = max(
-        1.0, client_set.visits.sum() / problem.days_worked / client_set.constraints.options.fleet
-    )
-    drive_m = (
-        client_set.borders.spacing_m + 2 * np.nan_to_num(problem.away_m.min(axis=1), posinf=0.0) / stops_a_day
-    )
+    stops_a_day = max(1.0, client_set.visits.sum() / problem.days_worked / problem.options.fleet)
+    from_start_m = np.nan_to_num(problem.away_m.min(axis=1), posinf=0.0)
+    drive_m = client_set.borders.spacing_m + 2 * from_start_m / stops_a_day
     return np.asarray(client_set.visits * (1.0 + client_set.visit_s + drive_m / (speed_kmh / 3.6)))
 
 

@@ -19,12 +19,10 @@ ROUNDING = 1e-9
 def why_uneven(workloads: Mapping[str | None, Workload], draft: Draft) -> Message | None:
     """Say which reps are beyond `--balance`, by how much, and why."""
     leeway = draft.problem.staffing.leeway
-    off = {
-        rep: w.above_mean
-        for rep, w in workloads.items()
-        if rep and leeway is not None and abs(w.above_mean) > leeway + ROUNDING
-    }
-    if leeway is None or not off:
+    if leeway is None:
+        return None
+    off = {rep: w.above_mean for rep, w in workloads.items() if rep and abs(w.above_mean) > leeway + ROUNDING}
+    if not off:
         return None
     reps = [f"{rep} {off[rep]:+.1%}" for rep in sorted(off, key=lambda rep: -abs(off[rep]))]
     return Message(
@@ -37,11 +35,8 @@ def why_uneven(workloads: Mapping[str | None, Workload], draft: Draft) -> Messag
 
 def _causes(draft: Draft, leeway: float) -> list[Message]:
     """Return the rules that surely stand in the way or, without any, the likely causes."""
-    problem, causes = draft.problem, []
-    if (
-        problem.free_handovers is not None
-        and problem.handed_over(draft.owners).sum() >= problem.free_handovers
-    ):
+    problem, cap, causes = draft.problem, draft.problem.free_handovers, []
+    if cap is not None and problem.handed_over(draft.owners).sum() >= cap:
         causes.append(Message("--max-handovers is used up"))
     if _is_ruled_out(draft, problem.out_of_reach, leeway):
         causes.append(Message("no street joins some reps to the others' clients"))
@@ -75,9 +70,8 @@ def _likely_causes(draft: Draft, leeway: float) -> Iterator[Message]:
     client_set, mean = draft.problem.client_set, draft.workloads.mean()
     allowed, beyond = leeway * mean, abs(draft.workloads - mean) - leeway * mean
     worst, largest = int(beyond.argmax()), draft.per_client.max()
-    if client_set.measure == "time" and (trip_s := _trip_to_the_others_s(draft, worst)) > max(
-        allowed, largest
-    ):
+    trip_s = _trip_to_the_others_s(draft, worst) if client_set.measure == "time" else 0.0
+    if trip_s > max(allowed, largest):
         yield Message(
             "{rep} works so far from the others that one trip between them is {share:.0%} of a workload",
             rep=draft.problem.proposed.reps[worst],
@@ -94,9 +88,7 @@ def _likely_causes(draft: Draft, leeway: float) -> Iterator[Message]:
 def _trip_to_the_others_s(draft: Draft, rep: int) -> float:
     """Estimate the drive from a rep's territory to the nearest client of another rep, and back."""
     points, is_own = draft.problem.client_set.borders.points, draft.owners == rep
-    length_m, driving_s = np.sum(
-        [(rep_plan.tally.length_m, rep_plan.tally.driving_s) for rep_plan in draft.rep_plans], axis=0
-    )
+    length_m, driving_s = np.sum([(tally.length_m, tally.driving_s) for tally in draft.tallies], axis=0)
     if is_own.all() or not is_own.any() or not length_m:
         return 0.0
     return float(2 * KDTree(points[~is_own]).query(points[is_own])[0].min() * driving_s / length_m)
@@ -118,15 +110,13 @@ def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
             "empty that rep's cells, and remove its depot or home.",
             reps=first_few(team.leavers, MOST_REPS_NAMED),
         )
-    if idle := [
-        rep for rep, rep_plan in zip(team.reps, draft.rep_plans, strict=True) if not len(rep_plan.stops)
-    ]:
+    if idle := [rep for rep, rep_plan in draft.plan_by_rep.items() if not len(rep_plan.stops)]:
         yield Message("Reps who get no visits: {reps}.", reps=first_few(idle, MOST_REPS_NAMED))
-    if team.hosts:
+    if sharing := [f"{new} → {owner}" for new, owner in team.hosts.items()]:
         yield Message(
             "New reps have no depot or home in the sheet, so each starts from another's: {reps}. To change "
             "that, add a row of type home with the new rep's name.",
-            reps=first_few([f"{new} → {host}" for new, host in team.hosts.items()], MOST_REPS_NAMED),
+            reps=first_few(sharing, MOST_REPS_NAMED),
         )
     if kept and not before_is_known:
         yield Message(

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from flows.assign.even_days import even_groups
 from flows.assign.request import CHANGES_PER_NEW_CLIENT
 from flows.assign.task import TaskPlaces
-from flows.assign.territories.draft import AIM, Draft, RepPlan
+from flows.assign.territories.draft import AIM, Draft, RepPlan, mean_leg
 from flows.assign.territories.problem import NOBODY
 from geo.projection import Floats
 from solvers.problem import Ints
@@ -18,121 +19,98 @@ Group = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class GroupPlaces:
-    """A group's clients, and their places."""
+class TradingGroup:
+    """A few reps of a draft, with their clients. The search numbers those from 0, in this order."""
 
+    draft: Draft
+    reps: Group
     clients: Ints
     places: TaskPlaces
 
+    @cached_property
+    def leg(self) -> float:
+        """Return the mean cost from one client to the next, or before there are routes, an estimate."""
+        if leg := mean_leg([self.draft.rep_plans[rep] for rep in self.reps]):
+            return leg
+        costs = self.places.survey.costs
+        nearest = np.min(costs, axis=1, initial=np.inf, where=costs > 0)
+        return 1.5 * float(nearest[nearest < np.inf].mean()) if costs.any() else 1.0
 
-def trade_of(
-    draft: Draft,
-    group: Group,
-    group_places: GroupPlaces,
-    prices: Floats,
-    spare: int | None,
-    *,
-    following: bool,
-) -> Trade:
-    """Return a group's job. It may make `spare` more hand-overs; `following` is that of its round."""
-    problem, client_set = draft.problem, draft.problem.client_set
-    clients = (
-        replace(
-            group_places.places.client(client_set.clients[n].current, ()), workload=round(draft.per_visit[n])
+    def job(self, prices: Floats, spare: int | None, *, following: bool) -> Trade:
+        """Return the search input. It may make `spare` more hand-overs. `prices` are as in `Draft.prices`."""
+        draft, problem, client_set = self.draft, self.draft.problem, self.draft.problem.client_set
+        clients = (
+            replace(self.places.client(client_set.clients[n].current, ()), workload=round(draft.per_visit[n]))
+            for n in self.clients
         )
-        for n in group_places.clients
-    )
-    # A hand-over that this group cannot undo is no choice of its own, and frees nothing if left out.
-    is_whole = client_set.is_whole[group_places.clients]
-    moved, changed = (
-        (is_whole & np.isin(reps, group))[:, None] & (reps[:, None] != group)
-        for reps in (problem.current[group_places.clients], problem.last[group_places.clients])
-    )
-    own = draft.owners[group_places.clients][:, None] == group
-    new = int((problem.last[group_places.clients] == NOBODY).sum())
-    task = group_places.places.task(
-        clients,
-        (),
-        client_set.shift,
-        client_set.constraints.options,
-        max_moves=None if spare is None else int((moved & own).sum()) + spare,
-        max_changes=CHANGES_PER_NEW_CLIENT * new if following else None,
-        workloads=_bounds(draft, group) if len(group) > 1 else (),
-    )
-    pattern_sets, set_of = problem.pattern_sets
-    used, set_of = np.unique(set_of[group_places.clients], return_inverse=True)
-    return Trade(
-        task=task,
-        pattern_sets=tuple(pattern_sets[number] for number in used),
-        set_of=set_of,
-        reps=tuple(_rep(draft, rep, group_places) for rep in group),
-        prices=prices - prices.min(axis=1, keepdims=True),
-        moved=moved,
-        changed=changed & following,
-    )
+        # Only hand-overs from a rep of this group count towards its limits, since it cannot undo the others.
+        is_whole = client_set.is_whole[self.clients]
+        moved, changed = (
+            (is_whole & np.isin(before, self.reps))[:, None] & (before[:, None] != self.reps)
+            for before in (problem.current[self.clients], problem.last[self.clients])
+        )
+        own = draft.owners[self.clients][:, None] == self.reps
+        new = int((problem.last[self.clients] == NOBODY).sum())
+        task = self.places.task(
+            clients,
+            (),
+            client_set.shift,
+            problem.options,
+            max_moves=None if spare is None else int((moved & own).sum()) + spare,
+            max_changes=CHANGES_PER_NEW_CLIENT * new if following else None,
+            workloads=self._workload_bounds() if len(self.reps) > 1 else (),
+        )
+        pattern_sets, set_of = problem.pattern_sets
+        used, set_of = np.unique(set_of[self.clients], return_inverse=True)
+        prices = self.leg * prices[self.clients][:, self.reps]
+        return Trade(
+            task=task,
+            pattern_sets=tuple(pattern_sets[number] for number in used),
+            set_of=set_of,
+            reps=tuple(map(self._trading_rep, self.reps)),
+            prices=prices - prices.min(axis=1, keepdims=True),
+            moved=moved,
+            changed=changed & following,
+        )
 
+    def rep_plans(self, traded: Traded) -> dict[int, RepPlan]:
+        problem, numbers, rep_plans = self.draft.problem, dict(enumerate(self.clients.tolist())), {}
+        for rep, own in zip(self.reps, traded.routes, strict=True):
+            routes = _renumbered(own, numbers)
+            driven = ([problem.client_set.clients[n].first for n in route] for day in routes for route in day)
+            rep_plans[rep] = RepPlan(
+                routes=routes,
+                tally=self.places.tally(problem.ends[rep], driven),
+                crowded_out=sum(self.draft.owners[numbers[client]] == rep for client in traded.crowded_out),
+                cut_short=traded.cut_short and len(self.reps) > 1,
+            )
+        return rep_plans
 
-def _bounds(draft: Draft, group: Group) -> tuple[tuple[int, int], ...]:
-    """Return the least and the most workload of each rep. What a group cannot mend, it shares evenly."""
-    reps, workloads = list(group), draft.workloads
-    (least, most), mean, visit = draft.band(AIM), workloads[reps].mean(), draft.per_visit.mean()
-    least, most = np.where(mean < least, mean - visit, least), np.where(mean > most, mean + visit, most)
-    is_even = draft.excess == 0
-    least = np.where(is_even, np.minimum(least, workloads), least)
-    most = np.where(is_even, np.maximum(most, workloads), most)
-    return tuple((math.floor(least[rep]), math.ceil(most[rep])) for rep in reps)
+    def _workload_bounds(self) -> tuple[tuple[int, int], ...]:
+        """Return each rep's least and most workload. A group with too much or too little shares it evenly."""
+        draft, workloads = self.draft, self.draft.workloads
+        least, most = draft.band(AIM)
+        mean, visit = workloads[list(self.reps)].mean(), draft.per_visit.mean()
+        least, most = np.where(mean < least, mean - visit, least), np.where(mean > most, mean + visit, most)
+        is_even = draft.excess == 0
+        least = np.where(is_even, np.minimum(least, workloads), least)
+        most = np.where(is_even, np.maximum(most, workloads), most)
+        return tuple((math.floor(least[rep]), math.ceil(most[rep])) for rep in self.reps)
 
-
-def leg_of(draft: Draft, group: Group, group_places: GroupPlaces) -> float:
-    """Return the mean cost from one client to the next, or before there are routes, an estimate."""
-    rep_plans = [draft.rep_plans[rep] for rep in group]
-    if legs := sum(rep_plan.tally.leg * len(rep_plan.stops) for rep_plan in rep_plans):
-        return legs / sum(len(rep_plan.stops) for rep_plan in rep_plans)
-    costs = group_places.places.survey.costs
-    nearest = np.min(costs, axis=1, initial=np.inf, where=costs > 0)
-    return 1.5 * float(nearest[nearest < np.inf].mean()) if costs.any() else 1.0
-
-
-def _rep(draft: Draft, rep: int, group_places: GroupPlaces) -> TradingRep:
-    problem, options = draft.problem, draft.problem.client_set.constraints.options
-    weekdays = problem.weekdays[problem.proposed.reps[rep]]
-    cycle_days = {day: number for day, number in problem.cycle_days.items() if day[1] in weekdays}
-    groups = even_groups(
-        cycle_days,
-        options,
-        problem.client_set.shift.limits,
-        across_weeks=problem.client_set.weeks_can_be_even,
-    )
-    return TradingRep(
-        day=group_places.places.day(problem.proposed.ends[problem.proposed.reps[rep]]),
-        cycle_days=tuple(cycle_days.values()),
-        # Under --max-moves, days stay as uneven as they are now.
-        even_groups=groups if options.max_moves is None else (),
-        routes=_renumbered(
-            draft.rep_plans[rep].routes, {c: n for n, c in enumerate(group_places.clients.tolist())}
-        ),
-    )
+    def _trading_rep(self, rep: int) -> TradingRep:
+        problem, client_set = self.draft.problem, self.draft.problem.client_set
+        weekdays, limits = problem.weekdays[problem.proposed.reps[rep]], client_set.shift.limits
+        cycle_days = {day: number for day, number in problem.cycle_days.items() if day[1] in weekdays}
+        groups = even_groups(cycle_days, problem.options, limits, across_weeks=client_set.weeks_can_be_even)
+        numbers = {client: number for number, client in enumerate(self.clients.tolist())}
+        return TradingRep(
+            day=self.places.day(problem.ends[rep]),
+            cycle_days=tuple(cycle_days.values()),
+            # Under --max-moves, days stay as uneven as they are now.
+            even_groups=groups if problem.options.max_moves is None else (),
+            routes=_renumbered(self.draft.rep_plans[rep].routes, numbers),
+        )
 
 
 def _renumbered(routes: Routes, numbers: dict[int, int]) -> Routes:
     return tuple(tuple(tuple(numbers[client] for client in route) for route in day) for day in routes)
-
-
-def rep_plans_of(draft: Draft, group: Group, group_places: GroupPlaces, traded: Traded) -> dict[int, RepPlan]:
-    client_set, numbers, rep_plans = (
-        draft.problem.client_set,
-        dict(enumerate(group_places.clients.tolist())),
-        {},
-    )
-    for rep, own in zip(group, traded.routes, strict=True):
-        routes = _renumbered(own, numbers)
-        driven = ([client_set.clients[n].first for n in route] for vehicles in routes for route in vehicles)
-        rep_plans[rep] = RepPlan(
-            routes=routes,
-            tally=group_places.places.tally(
-                draft.problem.proposed.ends[draft.problem.proposed.reps[rep]], driven
-            ),
-            crowded_out=sum(draft.owners[numbers[client]] == rep for client in traded.crowded_out),
-            cut_short=traded.cut_short and len(group) > 1,
-        )
-    return rep_plans

@@ -13,15 +13,16 @@ from flows.assign.request import Constraints
 from flows.assign.schedules import CycleClient, CycleDay, cycle_clients
 from flows.assign.territories.components import Components
 from flows.assign.territories.staff import ProposedTeam, Staff, pinned_rep
-from flows.model.options import Staffing
+from flows.model.options import PlanOptions, Staffing
 from flows.model.roster import Roster, Visit
-from flows.model.shift import Shift
+from flows.model.shift import Ends, Shift
 from flows.model.slot import Slot
 from flows.model.team import Team
+from flows.model.weeks import in_week_order
 from flows.model.workdays import ends_by_rep, in_territories
 from flows.result import Choice, Measure
 from flows.route.router import Router
-from geo.clients import WEEKDAYS, Client
+from geo.clients import Client
 from geo.projection import Floats, Projection, projection_for
 from solvers import cycle
 from solvers.problem import Bools, Ints
@@ -128,6 +129,14 @@ class TerritoryProblem:
         return len(self.proposed.reps)
 
     @property
+    def options(self) -> PlanOptions:
+        return self.client_set.constraints.options
+
+    @cached_property
+    def ends(self) -> list[Ends]:
+        return list(self.proposed.ends.values())
+
+    @property
     def effort_share(self) -> float:
         """Return the share of the usual search that each rep gets. A large team would take too long."""
         return float(np.clip(SMALL_TEAM / self.size, LEAST_EFFORT, 1.0))
@@ -175,19 +184,16 @@ class TerritoryProblem:
         if self.settled_weekdays:
             return dict(zip(self.proposed.reps, self.settled_weekdays, strict=True))
         constraints, may_hire = self.client_set.constraints, self.staffing.reps == "auto"
-        current, earlier = (
-            constraints.unpinned or self.client_set.current,
-            constraints.last_plan.weekdays if constraints.last_plan else {},
-        )
+        current = constraints.unpinned or self.client_set.current
+        earlier = constraints.last_plan.weekdays if constraints.last_plan else {}
         return in_territories(self.proposed.reps, current, constraints.options, earlier, may_hire=may_hire)
 
     @cached_property
     def team(self) -> Team:
         """Return the proposed team, in which each rep starts and ends at the same places on all days."""
         ends = ends_by_rep(self.client_set.current)
-        ends |= {
-            rep: {Slot(rep=rep, week=None, weekday=None): own} for rep, own in self.proposed.ends.items()
-        }
+        for rep, own in self.proposed.ends.items():
+            ends[rep] = {Slot(rep=rep, week=None, weekday=None): own}
         days: dict[str | None, dict[str | None, tuple[str, ...]]]
         days = {rep: {None: own} for rep, own in self.weekdays.items()}
         return replace(
@@ -195,8 +201,8 @@ class TerritoryProblem:
         )
 
     @cached_property
-    def anyones_days(self) -> list[str]:
-        return [day for day in WEEKDAYS if any(day in own for own in self.weekdays.values())]
+    def anyones_days(self) -> tuple[str, ...]:
+        return in_week_order({day for own in self.weekdays.values() for day in own})
 
     @cached_property
     def cycle_days(self) -> dict[CycleDay, int]:
@@ -212,20 +218,15 @@ class TerritoryProblem:
         return list(numbers), np.array(set_of)
 
     def _patterns(self, number: int) -> tuple[cycle.Pattern, ...]:
-        client_set, client = self.client_set, self.client_set.clients[number]
-        held, keeps_days = client.pinned, client_set.constraints.options.max_moves is not None
-        if keeps_days:
-            # The moves are spent once the territories are known, so that they can only improve on them.
-            held = [visit for visit, (_, day) in client.current.items() if day]
-        offsets = offsets_of(client, None, client_set.constraints)
-        schedules = client.on_any_days(client.allowed(self.anyones_days), offsets, held, may_stay=keeps_days)
+        client, keeps_days = self.client_set.clients[number], self.options.max_moves is not None
+        # Under --max-moves, keep the current days. The moves are made once the territories are known.
+        fixed = [visit for visit, (_, day) in client.current.items() if day] if keeps_days else client.pinned
+        allowed = client.allowed(self.anyones_days)
+        offsets = offsets_of(client, None, self.client_set.constraints)
+        schedules = client.on_any_days(allowed, offsets, fixed, may_stay=keeps_days)
         if keeps_days and not all(len(one.days) == len(client.current) for one in schedules):
-            schedules = client.on_any_days(
-                client.allowed(self.anyones_days), offsets, client.pinned, may_stay=True
-            )
-        patterns = (
-            cycle.Pattern(client.pattern_days(one, self.cycle_days), one.bunched) for one in schedules
-        )
+            schedules = client.on_any_days(allowed, offsets, client.pinned, may_stay=True)
+        patterns = (cycle.Pattern(client.pattern_days(s, self.cycle_days), s.bunched) for s in schedules)
         return tuple(dict.fromkeys(patterns))
 
     @cached_property
@@ -245,13 +246,10 @@ class TerritoryProblem:
         weekday_of = {number: day for (_, day), number in self.cycle_days.items()}
 
         def lost(patterns: Sequence[cycle.Pattern], days: Sequence[str]) -> int:
-            return min(
-                (sum(s is None or weekday_of[s] not in days for s in one.days) for one in patterns), default=0
-            )
+            counts = (sum(n is None or weekday_of[n] not in days for n in one.days) for one in patterns)
+            return min(counts, default=0)
 
-        by_days = {
-            days: [lost(patterns, days) for patterns in pattern_sets] for days in set(self.weekdays.values())
-        }
+        by_days = {days: [lost(one, days) for one in pattern_sets] for days in set(self.weekdays.values())}
         losses = np.array([by_days[days] for days in self.weekdays.values()]).T
         losses = np.where(self.out_of_reach, np.inf, losses[set_of])
         barred = losses > losses.min(axis=1, keepdims=True)
@@ -267,7 +265,7 @@ class TerritoryProblem:
     def starts(self) -> Floats:
         """Return each rep's depot or home on the flat map, or NaN."""
         starts = np.full((self.size, 2), np.nan)
-        if placed := {n: ends.start for n, ends in enumerate(self.proposed.ends.values()) if ends.start}:
+        if placed := {n: ends.start for n, ends in enumerate(self.ends) if ends.start}:
             starts[list(placed)] = self.client_set.projection.points(list(placed.values()))
         return starts
 

@@ -80,14 +80,9 @@ def _remembered(plan: Plan, redrawn: Redrawn) -> Plan:
     problem = redrawn.cycles.draft.problem
     client_set, choices = problem.client_set, redrawn.cycles.chosen.record(plan.about.run_id)
     shops = {shop.key: shop for shop in client_set.shops}
+    set_by_user = {key for key, last in client_set.last_choices.items() if last.rep_set_by_user}
     clients = (
-        replace(
-            choice,
-            sheet_rep=shops[choice.client].rep,
-            rep_set_by_user=bool(
-                (last := client_set.last_choices.get(choice.client)) and last.rep_set_by_user
-            ),
-        )
+        replace(choice, sheet_rep=shops[choice.client].rep, rep_set_by_user=choice.client in set_by_user)
         for choice in choices.clients
     )
     team = ChosenTeam(
@@ -102,10 +97,9 @@ def _remembered(plan: Plan, redrawn: Redrawn) -> Plan:
 
 def _holdings(draft: Draft) -> tuple[Holding, ...]:
     owner_of = dict(zip(draft.problem.client_set.shops, draft.owners, strict=True))
+    reps = draft.problem.proposed.reps
     return tuple(
-        Holding(
-            **vars(ClientRef.to(shop)), before=shop.rep, after=draft.problem.proposed.reps[owner_of[shop]]
-        )
+        Holding(**vars(ClientRef.to(shop)), before=shop.rep, after=reps[owner_of[shop]])
         for shop in sorted(owner_of, key=lambda shop: shop.listings[0].row)
     )
 
@@ -116,17 +110,11 @@ def _new_days_m(redrawn: Redrawn, planned_m: float) -> float | None:
     Both sides of that difference are the search's own routes, before each day is solved.
     """
     kept, draft = redrawn.kept, redrawn.cycles.draft
-    if kept is None or sum(len(rep_plan.stops) for rep_plan in kept.rep_plans) != sum(
-        len(b.stops) for b in draft.rep_plans
-    ):
+    if kept is None or len(kept.stops) != len(draft.stops):
         return None
     changed = changed_reps(kept.owners, draft.owners) if kept.problem is draft.problem else None
     old_m, new_m = (
-        math.fsum(
-            rep_plan.tally.length_m
-            for rep, rep_plan in enumerate(one.rep_plans)
-            if changed is None or rep in changed
-        )
+        math.fsum(tally.length_m for n, tally in enumerate(one.tallies) if changed is None or n in changed)
         for one in (kept, draft)
     )
     return planned_m + old_m - new_m
@@ -147,7 +135,7 @@ def _drafted(draft: Draft | None) -> dict[str | None, _Work]:
     if draft:
         client_set = draft.problem.client_set
         shops, names_reps = client_set.shops, any(shop.rep for shop in client_set.shops)
-        for rep, rep_plan in zip(draft.problem.proposed.reps, draft.rep_plans, strict=True):
+        for rep, rep_plan in draft.plan_by_rep.items():
             if own := [client for client in rep_plan.stops if shops[client].rep or not names_reps]:
                 stops = ((shops[client], float(client_set.visit_s[client])) for client in own)
                 share, tally = len(own) / len(rep_plan.stops), rep_plan.tally

@@ -38,11 +38,9 @@ def redraw(
     last_plan, size = client_set.constraints.last_plan, _first_size(current_problem, staff)
 
     def problem_for(size: int) -> TerritoryProblem:
-        problem = (
-            current_problem
-            if size == current_problem.size
-            else TerritoryProblem(client_set, staff.team(size), staffing)
-        )
+        problem = current_problem
+        if size != problem.size:
+            problem = TerritoryProblem(client_set, staff.team(size), staffing)
         client_set.components.refuse_unless_covered(problem.components)
         return problem
 
@@ -51,10 +49,8 @@ def redraw(
     first = cycles.draft if cycles else drawn(problem, trader)
     draft, sizes = first, tuple[TeamSize, ...]()
     if staffing.reps == "auto":
-        last_team = (
-            last_plan.newest.team if last_plan and cycles and _is_unchanged(cycles, last_plan) else None
-        )
-        if last_team and last_team.sizes:
+        last_team = last_plan.newest.team if last_plan else None
+        if last_plan and last_team and last_team.sizes and cycles and _is_unchanged(cycles, last_plan):
             sizes = last_team.sizes
         else:
             draft, around = smallest_team(
@@ -125,9 +121,8 @@ def _settled(draft: Draft, trader: Trader) -> Cycles:
     def cycles_for(draft: Draft, known: Cycles | None) -> Cycles:
         # The last plan's days are no guide to a territory that has been redrawn.
         untouched = ~np.isin(draft.owners, list(changed_reps(problem.last, draft.owners)))
-        return cycles_of(
-            draft, last_plan and _choices_of(last_plan, draft, untouched), trader.router, trader.engine, known
-        )
+        followed = last_plan and _choices_of(last_plan, draft, untouched)
+        return cycles_of(draft, followed, trader.router, trader.engine, known)
 
     cycles = cycles_for(draft, None)
     for _ in range(MOST_MENDS if cycles.draft.faults > draft.faults else 0):
@@ -162,9 +157,8 @@ def _with_current_territories(problem: TerritoryProblem, planned: Draft, trader:
     numbers = {rep: number for number, rep in enumerate(problem.proposed.reps) if number in problem.current}
     as_planned = np.array([numbers.get(rep, NOBODY) for rep in planned.problem.proposed.reps])[planned.owners]
     current = problem.current[problem.client_set.first_part]
-    kept = Draft.unrouted(
-        problem, _with_the_nearest(problem, np.where(current == NOBODY, as_planned, current))
-    )
+    owners = _with_the_nearest(problem, np.where(current == NOBODY, as_planned, current))
+    kept = Draft.unrouted(problem, owners)
     if problem is planned.problem and np.array_equal(kept.owners, planned.owners):
         return None
     return cycles_of(kept, None, trader.router, trader.engine).draft
@@ -172,11 +166,8 @@ def _with_current_territories(problem: TerritoryProblem, planned: Draft, trader:
 
 def _is_as_good(kept: Draft, draft: Draft) -> bool:
     """Tell whether today's territories keep the rules as well as new ones, and cost next to nothing more."""
-    if (
-        kept.problem is not draft.problem
-        or kept.faults > draft.faults
-        or len(kept.unserved) > len(draft.unserved)
-    ):
+    is_worse = kept.faults > draft.faults or len(kept.unserved) > len(draft.unserved)
+    if kept.problem is not draft.problem or is_worse:
         return False
-    driving = sum(rep_plan.tally.cost for rep_plan in kept.rep_plans)
+    driving = sum(tally.cost for tally in kept.tallies)
     return kept.cost(draft.leg) - draft.cost(draft.leg) < WORTH_REDRAWING * driving

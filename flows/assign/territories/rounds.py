@@ -9,7 +9,7 @@ import numpy as np
 from flows.assign.choosing import effort_for
 from flows.assign.task import TaskPlaces
 from flows.assign.territories.draft import Draft, RepPlan
-from flows.assign.territories.groups import Group, GroupPlaces, leg_of, rep_plans_of, trade_of
+from flows.assign.territories.groups import Group, TradingGroup
 from flows.assign.territories.problem import NOBODY
 from flows.execution.engine import Engine, Job, Step
 from flows.route.router import Router
@@ -40,15 +40,14 @@ class Trader:
     router: Router
     engine: Engine
     _rounds: int = 0
-    _last: tuple[object, GroupPlaces] | None = None
+    _last: tuple[object, TaskPlaces] | None = None
     """A small team is one group in every round, and is measured once."""
 
-    def routed(self, draft: Draft, doing: str, reps: Sequence[int] | None = None) -> Draft:
+    def routed(self, draft: Draft, doing: str) -> Draft:
         """Give each rep quick routes through its own clients."""
-        groups = [(rep,) for rep in (range(draft.problem.size) if reps is None else reps)]
-        return self._run(
-            draft, groups, np.zeros((len(draft.owners), draft.problem.size)), FIRST_ROUTES, doing
-        )
+        size = draft.problem.size
+        groups, prices = [(rep,) for rep in range(size)], np.zeros((len(draft.owners), size))
+        return self._run(draft, groups, prices, FIRST_ROUTES, doing)
 
     def traded(self, draft: Draft, part: TradingRound, doing: str, *, only_troubled: bool = False) -> Draft:
         problem, troubled = draft.problem, draft.troubled
@@ -70,44 +69,33 @@ class Trader:
     def _run(
         self, draft: Draft, groups: Sequence[Group], prices: Floats, part: TradingRound, doing: str
     ) -> Draft:
-        problem, options = draft.problem, draft.problem.client_set.constraints.options
+        problem, options = draft.problem, draft.problem.options
         groups = [group for group in groups if np.isin(draft.owners, group).any()]
         spare = dict(zip(groups, _spare_handovers(draft, len(groups)), strict=True))
+        effort = part.effort * effort_for(options) * (1.0 if part is FIRST_ROUTES else problem.effort_share)
 
-        def prepare(group: Group) -> tuple[Job[Traded], GroupPlaces]:
-            group_places = self._places_of(draft, group)
-            leg = leg_of(draft, group, group_places)
+        def prepare(reps: Group) -> tuple[Job[Traded], TradingGroup]:
+            group = self._group(draft, reps)
             job = partial(
                 trade,
-                trade_of(
-                    draft,
-                    group,
-                    group_places,
-                    leg * prices[group_places.clients][:, group],
-                    spare[group],
-                    following=part.following,
-                ),
+                group.job(prices, spare[reps], following=part.following),
                 seed=(self.router.effort.seed + self._rounds) % 2**32,
-                time_limit=options.rebalance_time_limit / 2 * len(group) * max(part.effort, 0.05),
-                effort=part.effort
-                * effort_for(options)
-                * (1.0 if part is FIRST_ROUTES else problem.effort_share),
-                leg=leg,
+                time_limit=options.rebalance_time_limit / 2 * len(reps) * max(part.effort, 0.05),
+                effort=effort,
+                leg=group.leg,
                 temperature=part.temperature,
             )
-            return job, group_places
+            return job, group
 
-        def finish(group: Group, group_places: GroupPlaces, traded: Traded, _: bool) -> dict[int, RepPlan]:
-            return rep_plans_of(draft, group, group_places, traded)
+        def finish(_: Group, group: TradingGroup, traded: Traded, cached: bool) -> dict[int, RepPlan]:
+            return group.rep_plans(traded)
 
         names = [", ".join(problem.proposed.reps[rep] for rep in group) for group in groups]
         named = [(f"{name}: draw the territory", group) for name, group in zip(names, groups, strict=True)]
         answers = self.engine.map(Step(doing, Traded, cycle.warm_up), named, prepare, finish)
         if part is not FIRST_ROUTES:
             answers = [rep_plans for rep_plans in answers if not _backfires(rep_plans, draft)]
-        draft = draft.with_rep_plans(
-            {rep: rep_plan for rep_plans in answers for rep, rep_plan in rep_plans.items()}
-        )
+        draft = draft.with_rep_plans({rep: own for rep_plans in answers for rep, own in rep_plans.items()})
         if part is FIRST_ROUTES:
             return draft
         # Nobody is handed over to a rep who makes none of the visits.
@@ -115,14 +103,14 @@ class Trader:
         goes_back = ~np.isin(shop, np.delete(shop, draft.unserved)) & (problem.current[shop] != NOBODY)
         return replace(draft, owners=np.where(goes_back, problem.current[shop], draft.owners))
 
-    def _places_of(self, draft: Draft, group: Group) -> GroupPlaces:
-        client_set, ends = draft.problem.client_set, list(draft.problem.proposed.ends.values())
-        clients = np.flatnonzero(np.isin(draft.owners, group))
-        key = [ends[rep] for rep in group], clients.tolist()
+    def _group(self, draft: Draft, reps: Group) -> TradingGroup:
+        clients = np.flatnonzero(np.isin(draft.owners, reps))
+        ends = [draft.problem.ends[rep] for rep in reps]
+        key = ends, clients.tolist()
         if self._last is None or self._last[0] != key:
-            visits = (visit for client in clients for visit in client_set.clients[client].current)
-            self._last = key, GroupPlaces(clients, TaskPlaces.of(visits, key[0], self.router.ruler))
-        return self._last[1]
+            visits = (visit for n in clients for visit in draft.problem.client_set.clients[n].current)
+            self._last = key, TaskPlaces.of(visits, ends, self.router.ruler)
+        return TradingGroup(draft, reps, clients, self._last[1])
 
 
 def _backfires(rep_plans: dict[int, RepPlan], draft: Draft) -> bool:
@@ -137,17 +125,13 @@ def _backfires(rep_plans: dict[int, RepPlan], draft: Draft) -> bool:
 
 def _offered(draft: Draft) -> Floats:
     """Return, by client and rep, how much the rep has to do with the client. At 0, it may not take it."""
-    problem, clients, points = (
-        draft.problem,
-        np.arange(len(draft.owners)),
-        draft.problem.client_set.borders.points,
-    )
+    problem, clients = draft.problem, np.arange(len(draft.owners))
+    points = problem.client_set.borders.points
     offered = problem.client_set.borders.within_reach(draft.owners, problem.size)
     starts_nearest = problem.away_m == problem.away_m.min(axis=1, keepdims=True)
     offered += 0.1 * starts_nearest * (starts_nearest.sum(axis=1, keepdims=True) == 1)
-    offered[clients, problem.known] += (
-        0.1 * (problem.known != NOBODY) * (draft.remoteness[clients, problem.known] < FAR)
-    )
+    is_near = draft.remoteness[clients, problem.known] < FAR
+    offered[clients, problem.known] += 0.1 * (problem.known != NOBODY) * is_near
     # A town that one rep has to itself borders on nobody. In trouble, that rep must still trade.
     for rep in draft.troubled:
         own = draft.owners == rep

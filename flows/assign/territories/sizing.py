@@ -45,7 +45,7 @@ def smallest_team(draw: Callable[[int], Draft], first: int, sizes: range) -> tup
 
 def first_guess(problem: TerritoryProblem) -> int:
     """Return how many reps the stops, loads and visits' lengths need."""
-    client_set, options = problem.client_set, problem.client_set.constraints.options
+    client_set, options = problem.client_set, problem.options
     shift, routes = client_set.shift, problem.days_worked / problem.size * options.fleet
     needs, limits = [1.0], shift.limits
     if limits.max_stops:
@@ -60,14 +60,12 @@ def first_guess(problem: TerritoryProblem) -> int:
 
 
 def size_of(draft: Draft) -> TeamSize:
-    client_set, rep_plans = draft.problem.client_set, draft.rep_plans
-    work_s = sum(
-        rep_plan.tally.driving_s + client_set.visit_s[rep_plan.stops].sum() for rep_plan in rep_plans
-    )
+    problem, visit_s = draft.problem, draft.problem.client_set.visit_s
+    work_s = sum(rep_plan.tally.driving_s + visit_s[rep_plan.stops].sum() for rep_plan in draft.rep_plans)
     return TeamSize(
-        reps=draft.problem.size,
-        length_m=math.fsum(rep_plan.tally.length_m for rep_plan in rep_plans),
+        reps=problem.size,
+        length_m=math.fsum(tally.length_m for tally in draft.tallies),
         left_out=int(draft.crowded_out),
-        longest_day_s=max(rep_plan.tally.longest_day_s for rep_plan in rep_plans),
-        mean_day_s=float(work_s) / draft.problem.days_worked / client_set.constraints.options.fleet,
+        longest_day_s=max(tally.longest_day_s for tally in draft.tallies),
+        mean_day_s=float(work_s) / problem.days_worked / problem.options.fleet,
     )

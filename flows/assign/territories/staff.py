@@ -76,12 +76,9 @@ class Staff:
     @property
     def sizes(self) -> range:
         """Return the sizes that a team can have."""
-        total = sum(self.clients.values())
+        total, cap = sum(self.clients.values()), self.staffing.max_handovers
         fewest = max(self.least, len(self.pinned), -(-total // MOST_CLIENTS_PER_REP))
-        while (
-            self.staffing.max_handovers is not None
-            and self._handed_over(fewest) > self.staffing.max_handovers
-        ):
+        while cap is not None and self._handed_over(fewest) > cap:
             fewest += 1
         return range(fewest, min(total, MOST_REPS) + 1)
 
