@@ -1,4 +1,4 @@
-"""Days and weeks that were settled on the board, as the choices that the next run starts from."""
+"""Recording a plan that was edited by hand as choices, so that the next run follows it."""
 
 from collections.abc import Sequence
 

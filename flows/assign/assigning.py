@@ -6,7 +6,7 @@ from functools import partial
 
 from flows.assign.choosing import Chosen, choose
 from flows.assign.due import not_visited_when_due
-from flows.assign.outcome import HURRIED
+from flows.assign.outcome import STOPPED_AT_TIME_LIMIT
 from flows.assign.request import Request
 from flows.assign.territories.cycles import handed_over
 from flows.assign.territories.problem import ClientSet, TerritoryProblem
@@ -33,7 +33,7 @@ class Assigned:
     sheet: ClientSheet
     """With the rows that say where new reps start."""
     with_choices: Callable[[Plan], Plan]
-    """Adds to a plan what was chosen."""
+    """Adds the chosen weeks, days and reps to a plan, for the next run to follow."""
     findings: Findings
 
     @classmethod
@@ -78,7 +78,7 @@ def assign(request: Request, router: Router, engine: Engine) -> Assigned:
     team, options = constraints.team, constraints.options
 
     def in_best_order(roster: Roster) -> Roster | None:
-        """Return what ordering alone would give, which only a rebalanced plan is compared with."""
+        """Return the routes in their best order. Only a rebalanced plan is compared with them."""
         return router.reordered(roster, engine) if options.rebalance else None
 
     if current.has_open_weeks:
@@ -100,7 +100,7 @@ def assign(request: Request, router: Router, engine: Engine) -> Assigned:
 
 
 def _untouched(reordered: Roster, pinned: Roster) -> Roster:
-    """Return the days in their best order that pins have left with the same visits."""
+    """Return the reordered days whose visits no pin has changed."""
     visits = {(day.slot, day.vehicle): set(day.visits) for day in pinned.days}
     return reordered.with_days(d for d in reordered.days if visits.get((d.slot, d.vehicle)) == set(d.visits))
 
@@ -113,7 +113,7 @@ def _in_new_territories(request: Request, staff: Staff, router: Router, engine: 
     redrawn = redraw(problem, staff, Trader(router, engine), has_territories=has_territories)
     draft, chosen = redrawn.cycles.draft, redrawn.cycles.chosen
     planned = chosen.roster(handed_over(draft.problem, draft.owners, chosen.weeks))
-    hurried = Findings((HURRIED,) if any(one.cut_short for one in draft.rep_plans) else ())
+    timed_out = Findings((STOPPED_AT_TIME_LIMIT,) if any(one.cut_short for one in draft.rep_plans) else ())
     overruled = not_visited_when_due(request.current, request.constraints)
-    findings = gathered([overruled, chosen.findings, hurried])
+    findings = gathered([overruled, chosen.findings, timed_out])
     return Assigned.in_territories(request, redrawn, planned, findings, router, engine)

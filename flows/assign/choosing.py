@@ -20,10 +20,11 @@ from geo.messages import Message
 from solvers import cycle
 
 USUAL_TIME_LIMIT_S = 20
-"""A longer limit than this buys a longer search, in proportion."""
+"""A time limit above this raises the search's effort in proportion."""
 EFFORT_TO_FOLLOW = 0.25
+"""The share of the usual effort for a search that starts from the last plan."""
 WORTH_A_FRESH_PLAN = 0.02
-"""The share of the driving that `--fresh` must save to be offered."""
+"""The share of the driving that `--fresh` must save to be suggested to the user."""
 
 _Group = tuple[Slot, list[Day]]
 
@@ -34,13 +35,13 @@ class Chosen:
 
     outcomes: Sequence[Outcome]
     fresh: Sequence[Outcome]
-    """What each would have been without the last plan."""
+    """The same outcomes as they would be with `--fresh`, which ignores the last plan."""
     cycle: Cycle
     constraints: Constraints
 
     @property
     def findings(self) -> Findings:
-        return gathered([_offer(self.fresh, self.outcomes), *(one.findings for one in self.outcomes)])
+        return gathered([_suggest_fresh(self.fresh, self.outcomes), *(one.findings for one in self.outcomes)])
 
     def with_those_of(self, other: "Chosen", reps: Collection[str]) -> "Chosen":
         """Add some reps' outcomes from another choice."""
@@ -91,7 +92,7 @@ def choose(
     *,
     starts: Mapping[str, CycleRoutes] | None = None,
 ) -> Chosen:
-    """Choose what is open, close to the last plan. Without one, the plan is no worse than `reordered`.
+    """Choose weeks and days close to the last plan. Without one, the plan is no worse than `reordered`.
 
     Where `starts` has routes for a rep, it is no worse than those.
     """
@@ -110,7 +111,7 @@ def choose(
             start = problem.start_from_current([best_orders.get((d.slot, d.vehicle), d) for d in group[1]])
         return partial(search, problem.task, start, effort=effort, afresh=True), problem
 
-    def both(
+    def fresh_and_final(
         _: _Group, problem: CycleProblem, answer: cycle.Answer, __: bool
     ) -> tuple[Outcome, Outcome | None]:
         """Return the fresh outcome, and the one to publish if that needs no further search."""
@@ -126,7 +127,7 @@ def choose(
     doing = Message("Choosing each client's day") if options.rebalance else Message("Choosing the weeks")
     groups = groups_to_choose(current, rebalance=options.rebalance)
     named = [(f"{group[0].label()}: choose the {what}", group) for group in groups]
-    first = engine.map(Step(doing, cycle.Answer, cycle.warm_up), named, afresh, both)
+    first = engine.map(Step(doing, cycle.Answer, cycle.warm_up), named, afresh, fresh_and_final)
 
     changed = [group for group, (_, outcome) in zip(groups, first, strict=True) if outcome is None]
     named = [(f"{group[0].label()}: follow the last plan", group) for group in changed]
@@ -152,11 +153,12 @@ def groups_to_choose(current: Roster, *, rebalance: bool) -> list[_Group]:
     return [(key, days) for key, days in groups if rebalance or current.with_days(days).has_open_weeks]
 
 
-def _offer(fresh: Sequence[Outcome], kept: Sequence[Outcome]) -> Findings:
-    """Offer `--fresh` where it saves enough, and makes as many visits."""
+def _suggest_fresh(fresh: Sequence[Outcome], kept: Sequence[Outcome]) -> Findings:
+    """Suggest `--fresh` if it saves enough, and makes at least as many visits."""
     fresh_cost, kept_cost = (sum(outcome.tally.cost for outcome in side) for side in (fresh, kept))
     new, old = ([choice for outcome in side for choice in outcome.choices] for side in (fresh, kept))
-    if fresh_cost >= (1 - WORTH_A_FRESH_PLAN) * kept_cost or sum(map(_made, new)) < sum(map(_made, old)):
+    loses_visits = sum(map(_visits_made, new)) < sum(map(_visits_made, old))
+    if fresh_cost >= (1 - WORTH_A_FRESH_PLAN) * kept_cost or loses_visits:
         return Findings()
     moved = {one.client for one, other in zip(new, old, strict=True) if _days(one) != _days(other)}
     note = Message(
@@ -168,7 +170,7 @@ def _offer(fresh: Sequence[Outcome], kept: Sequence[Outcome]) -> Findings:
     return Findings(notes=(note,) if moved else ())
 
 
-def _made(choice: Choice) -> int:
+def _visits_made(choice: Choice) -> int:
     return sum(not visit.left_out for visit in choice.visits)
 
 

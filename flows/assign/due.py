@@ -1,4 +1,4 @@
-"""Saying so where a client's stated weeks overrule its last visit."""
+"""The warning for clients whose weeks in the sheet conflict with their last visit."""
 
 from datetime import timedelta
 
@@ -24,7 +24,7 @@ def not_visited_when_due(current: Roster, constraints: Constraints) -> Findings:
     for client, own in weeks.items():
         every = max(map(every_weeks, client.listings))
         last_visit = max((row.last_visit for row in client.listings if row.last_visit), default=None)
-        # An old date says nothing: the client has been visited in its weeks since then.
+        # An old date is ignored: the client is assumed to have had its regular visits since.
         if last_visit is None or last_visit + timedelta(weeks=every) < coming_monday(constraints.as_of):
             continue
         if first_due_week(last_visit, every, constraints.cycle_start, constraints.as_of) not in own:

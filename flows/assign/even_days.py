@@ -1,4 +1,4 @@
-"""Which days of a rep's cycle should have about as many stops."""
+"""Which days of a rep's cycle should have similar numbers of stops."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,7 @@ from flows.model.workdays import fullest_week
 
 
 def weeks_can_be_even(days: Sequence[Day], weeks: int) -> bool:
-    """Tell whether enough weeks are open to give each about as many visits."""
+    """Tell whether enough clients have open weeks to give all weeks similar numbers of visits."""
     visits = visits_of(days)
     return any(v.has_open_week for v in visits) and fullest_week(days, weeks) <= 1.1 * (len(visits) / weeks)
 

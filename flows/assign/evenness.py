@@ -1,4 +1,4 @@
-"""Saying so where a day's vehicles are far from even. It judges the routes as they will be driven."""
+"""The warning for days whose vehicles have very different workloads, in the final routes."""
 
 from collections.abc import Sequence
 from statistics import fmean
@@ -10,9 +10,10 @@ from flows.route.router import Routed
 from geo.messages import Message
 
 EVEN_SPREAD = 0.3
-"""Of the mean, from the lightest day to the heaviest. The search aims at 0.2, before the final orders."""
-LOPSIDED = 3
-"""With --max-stops, days may be uneven. But one that is this many times another is worth a word."""
+"""The accepted gap between the lightest and the heaviest vehicle, as a share of the mean. The search aims
+at 0.2, but the routes are reordered after it."""
+MOST_RATIO = 3
+"""With --max-stops, vehicles may be uneven. Warn only if one has over this many times another's work."""
 MOST_DAYS_NAMED = 10
 
 
@@ -34,16 +35,16 @@ def _warning(fleet: Sequence[Routed]) -> Message | None:
     if mean_visit := fmean(minutes for visits in visits_min for minutes in visits):
         driving_min = [entry.route.best.duration_s / 60 for entry in fleet if entry.route]
         work = [driving + sum(visits) for driving, visits in zip(driving_min, visits_min, strict=True)]
-        least, most, leeway = round(min(work)), round(max(work)), 2 * mean_visit + 1
+        least, most, tolerance = round(min(work)), round(max(work)), 2 * mean_visit + 1
         spread = Message("from {least} to {most} minutes of driving and visits", least=least, most=most)
     else:
         work = [len(visits) for visits in visits_min]
-        least, most, leeway = round(min(work)), round(max(work)), 1
+        least, most, tolerance = round(min(work)), round(max(work)), 1
         spread = Message("from {least} to {most} stops", least=least, most=most)
-    if most - least <= max(leeway, EVEN_SPREAD * fmean(work)):
+    if most - least <= max(tolerance, EVEN_SPREAD * fmean(work)):
         return None
     if fleet[0].day.shift.limits.max_stops:
-        if most <= LOPSIDED * least:
+        if most <= MOST_RATIO * least:
             return None
         cause = Message("with --max-stops they are not evened out, so lower it or leave it out")
     elif any(visit.listing.windows_s for entry in fleet for visit in entry.day.visits):

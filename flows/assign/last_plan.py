@@ -20,7 +20,8 @@ class LastPlan:
     newest: Choices
     """The run that is followed, with its limits and its team."""
     clients: tuple[tuple[Choice, Choices], ...]
-    """Each choice under the sheet's key, with the run that made it: an older one, if the client is back."""
+    """Each choice, under the client's key in this sheet, with the run that made it. For a client who was
+    absent from the newest run, that is an older run."""
     weekdays: Earlier
 
     def only(self, keys: Collection[str]) -> "LastPlan":
@@ -33,7 +34,7 @@ class LastPlan:
 def start_of_cycle(
     records: Sequence[ChoiceRecord], current: Roster, options: PlanOptions, as_of: date
 ) -> date | None:
-    """Return the start that earlier runs had. The first to choose weeks starts on the coming Monday."""
+    """Return the cycle start of earlier runs. The first run that chooses weeks uses the coming Monday."""
     chooses = options.rebalance or any(every_weeks(visit.listing) > 1 for visit in current.slots)
     for record in records if chooses and len(current.cycle) > 1 else ():
         if record.choices.cycle_start:
@@ -44,7 +45,7 @@ def start_of_cycle(
 def last_plan_in(
     records: Sequence[ChoiceRecord], sheet: ClientSheet, options: PlanOptions
 ) -> LastPlan | None:
-    """Return the last choices of this run's kind. `records` has the newest first."""
+    """Return the remembered choices that apply to a run with these options. `records` is newest first."""
     kinds = ("reps",) if options.territories else ("days", "reps") if options.rebalance else ("weeks",)
     followed: list[Choices] = []
     clients: list[tuple[Choice, Choices]] = []
@@ -53,8 +54,8 @@ def last_plan_in(
         choices = _for_sheet(record.choices, sheet, options)
         if options.territories:
             choices = _with_edited_reps(choices, sheet)
-        elif record.kind == "reps" and not _has_the_reps(sheet, choices):
-            continue  # The reps drive those territories' days only once the sheet has the territories.
+        elif record.kind == "reps" and not _has_adopted_reps(sheet, choices):
+            continue  # Days chosen for new territories apply only once the sheet has adopted them.
         followed.append(choices)
         known = {(one.client, one.rep) for one, _ in clients}
         clients += [(one, choices) for one in choices.clients if (one.client, one.rep) not in known]
@@ -76,7 +77,7 @@ def _for_sheet(choices: Choices, sheet: ClientSheet, options: PlanOptions) -> Ch
         replace(
             one,
             set_by_user=(one.client, one.rep) in edited,
-            # The day of a shop that has moved across town says nothing of where it belongs.
+            # If the shop has moved far, its old days are no guide.
             visits=one.visits if is_near(one, sheet.clients[one.client].listings[0]) else (),
         )
         for one in kept
@@ -84,20 +85,22 @@ def _for_sheet(choices: Choices, sheet: ClientSheet, options: PlanOptions) -> Ch
     return replace(choices, clients=tuple(marked))
 
 
-def _has_the_reps(sheet: ClientSheet, choices: Choices) -> bool:
-    """Tell whether the sheet has taken over most of the reps that a plan changed."""
-    taken = [sheet.clients[one.client].rep == one.rep for one in choices.clients if one.sheet_rep != one.rep]
-    return not taken or 2 * sum(taken) > len(taken)
+def _has_adopted_reps(sheet: ClientSheet, choices: Choices) -> bool:
+    """Tell whether the sheet has adopted most of a plan's hand-overs."""
+    adopted = [
+        sheet.clients[one.client].rep == one.rep for one in choices.clients if one.sheet_rep != one.rep
+    ]
+    return not adopted or 2 * sum(adopted) > len(adopted)
 
 
 def _with_edited_reps(choices: Choices, sheet: ClientSheet) -> Choices:
     """Mark the clients whose rep the user has set since it was chosen."""
-    is_fed_back = _has_the_reps(sheet, choices)
+    is_adopted = _has_adopted_reps(sheet, choices)
 
     def is_set(choice: Choice) -> bool:
-        says = sheet.clients[choice.client].rep
-        is_edited = says != choice.rep and (is_fed_back or says != choice.sheet_rep)
-        return says is not None and (is_edited or choice.rep_set_by_user)
+        sheet_now = sheet.clients[choice.client].rep
+        is_edited = sheet_now != choice.rep and (is_adopted or sheet_now != choice.sheet_rep)
+        return sheet_now is not None and (is_edited or choice.rep_set_by_user)
 
     return replace(
         choices, clients=tuple(replace(one, rep_set_by_user=is_set(one)) for one in choices.clients)
@@ -111,24 +114,24 @@ def _edited(
 
     With `has_one_rep`, as in territories, a choice covers all of a client's rows, whichever rep they name.
     """
-    said: dict[tuple[str, str | None], set[str]] = defaultdict(set)
+    sheet_before: dict[tuple[str, str | None], set[str]] = defaultdict(set)
     chosen: dict[tuple[str, str | None], set[str]] = defaultdict(set)
     for choice in choices:
-        said[choice.client, choice.rep].update(choice.sheet_weekdays)
+        sheet_before[choice.client, choice.rep].update(choice.sheet_weekdays)
         chosen[choice.client, choice.rep].update(visit.weekday for visit in choice.visits if visit.weekday)
-    says = {}
-    for key, rep in said:
+    sheet_now = {}
+    for key, rep in sheet_before:
         rows = sheet.clients[key].listings
         own = [row for row in rows if has_one_rep or row.rep == rep] or rows
-        says[key, rep] = {day for row in own for day in row.weekdays}
-    # In the plan's own workbook, a client who is back on its old day was put there by the user.
-    taken_over = [says[who] == chosen[who] for who in said if said[who] != chosen[who]]
-    is_fed_back = 2 * sum(taken_over) > len(taken_over)
+        sheet_now[key, rep] = {day for row in own for day in row.weekdays}
+    # If the sheet has adopted most of the plan's moves, a client on its old day was put back by the user.
+    adopted = [sheet_now[who] == chosen[who] for who in sheet_before if sheet_before[who] != chosen[who]]
+    is_adopted = 2 * sum(adopted) > len(adopted)
     edited = {
         who
-        for who, days in says.items()
-        if days and days != chosen[who] and (is_fed_back or days != said[who])
+        for who, days in sheet_now.items()
+        if days and days != chosen[who] and (is_adopted or days != sheet_before[who])
     }
     return edited | {
-        (one.client, one.rep) for one in choices if one.set_by_user and says[one.client, one.rep]
+        (one.client, one.rep) for one in choices if one.set_by_user and sheet_now[one.client, one.rep]
     }

@@ -16,7 +16,9 @@ from flows.result import Choice, ChosenVisit
 from geo.messages import Message
 from solvers import cycle
 
-HURRIED = Message("rebalancing stopped at its time limit; a longer --rebalance-time-limit may save more")
+STOPPED_AT_TIME_LIMIT = Message(
+    "rebalancing stopped at its time limit; a longer --rebalance-time-limit may save more"
+)
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,10 @@ def searched(problem: CycleProblem, answer: cycle.Answer) -> Outcome:
     outcome = _outcome(problem, answer.plan, reasons)
     if not answer.cut_short:
         return outcome
-    hurried = HURRIED
+    warning = STOPPED_AT_TIME_LIMIT
     if not problem.options.rebalance:
-        hurried = Message("the choice of weeks stopped at its time limit; see --rebalance-time-limit")
-    return replace(outcome, findings=gathered([outcome.findings, Findings((hurried,))]))
+        warning = Message("the choice of weeks stopped at its time limit; see --rebalance-time-limit")
+    return replace(outcome, findings=gathered([outcome.findings, Findings((warning,))]))
 
 
 def unchanged(problem: CycleProblem) -> Outcome | None:
@@ -81,9 +83,10 @@ def _outcome(
     slots = {visit: day.slot for day in problem.current for visit in day.visits}
     for number, (client, pattern) in enumerate(zip(problem.clients, plan.patterns, strict=True)):
         schedules, last = problem.schedules[number], problem.last.get(number)
-        # A client who is left out still needs weeks: those that it had, or else any, in turns.
-        had = (one for one in schedules if last and one.offset == last.offset)
-        schedule = next(had, schedules[number % len(schedules)]) if pattern is None else schedules[pattern]
+        # A client who is left out still needs weeks: those of the last plan, or else round-robin.
+        as_before = (one for one in schedules if last and one.offset == last.offset)
+        in_turn = schedules[number % len(schedules)]
+        schedule = next(as_before, in_turn) if pattern is None else schedules[pattern]
         visit_on |= {(number, day): visit for visit, day in schedule.days.items()}
         for visit, (week, _) in client.current.items():
             slots[visit] = replace(slots[visit], week=problem.weeks[week + schedule.offset])
@@ -94,14 +97,15 @@ def _outcome(
     }
     made = {visit for own in routes.values() for route in own for visit in route}
     left_out: dict[Visit, Reason] = {}
-    for number, whys in reasons.items():
-        left_out |= zip((v for v in problem.clients[number].current if v not in made), whys, strict=True)
+    for number, own_reasons in reasons.items():
+        missed = (visit for visit in problem.clients[number].current if visit not in made)
+        left_out |= zip(missed, own_reasons, strict=True)
 
     current, days = _in_their_weeks(problem.current, slots), []
     for (week, weekday), own in routes.items():
         slot = _slot(problem.owner, problem.weeks[week], weekday, current)
         days += problem.places.vehicle_days(replace(current[0], slot=slot), own, left_out, current)
-    # Where only weeks are chosen, each day settles later whom it has room for.
+    # If only weeks are chosen, a later step decides which visits fit in each day.
     findings = problem.places.findings(left_out if problem.options.rebalance else {}, slots)
     return outcome_of(problem, days, routes, left_out, slots, findings)
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from flows.assign.even_days import even_groups, weeks_can_be_even
-from flows.assign.following import LastChoice, last_choices, offsets_of
+from flows.assign.last_choice import LastChoice, last_choices, offsets_of
 from flows.assign.request import Constraints
-from flows.assign.schedules import CycleClient, CycleDay, Schedule, cycle_clients
+from flows.assign.schedules import CycleClient, CycleDay, VisitSchedule, cycle_clients
 from flows.assign.task import TaskPlaces, place_key, priority_of
 from flows.model.options import PlanOptions
 from flows.model.roster import Day, Visit, visits_of
@@ -45,7 +45,7 @@ class CycleProblem:
 
     @cached_property
     def clients(self) -> list[CycleClient]:
-        """Return them in an order that is not the sheet's, so that the plan's workbook gives the same."""
+        """Sort the clients by place, so that the plan does not depend on the order of the sheet's rows."""
         return sorted(
             cycle_clients(self.current, self.weeks, keep_days=not self.options.rebalance),
             key=lambda one: (sorted(self.places.place_of[v] for v in one.current), one.listing.client_key),
@@ -65,13 +65,13 @@ class CycleProblem:
         return {day: number for number, day in enumerate(days)}
 
     @cached_property
-    def schedules(self) -> list[list[Schedule]]:
+    def schedules(self) -> list[list[VisitSchedule]]:
         return [self._schedules(client, self.last.get(number)) for number, client in enumerate(self.clients)]
 
     @cached_property
     def task(self) -> cycle.Task:
         options, first, capped = self.options, self.current[0], self._is_capped
-        # Under a cap, the moves go to saving distance: a day may stay as uneven as it is now.
+        # With --max-moves, the few moves should save distance, so a day may stay as uneven as it is now.
         stops: dict[CycleDay, float] = defaultdict(float)
         for client in self.clients:
             for schedule in client.on_current_days(client.offsets):
@@ -88,7 +88,7 @@ class CycleProblem:
         )
         across_weeks = weeks_can_be_even(self.current, len(self.weeks))
         return self.places.task(
-            map(self._for_search, range(len(self.clients))),
+            map(self._task_client, range(len(self.clients))),
             days,
             first.shift,
             options,
@@ -130,7 +130,7 @@ class CycleProblem:
         return self._plan(patterns, stops)
 
     def start_from(self, routes: CycleRoutes) -> cycle.Assignment:
-        """Return the plan of some routes, in which any of a client's visits stands for the client."""
+        """Return these routes as a starting solution. Any of a client's visits identifies the client."""
         number_of = {visit: number for number, client in enumerate(self.clients) for visit in client.current}
         days = [[[number_of[v] for v in route] for route in routes.get(day, ())] for day in self.days]
         return cycle.plan_of(days, self.task)
@@ -178,7 +178,10 @@ class CycleProblem:
         return [day for day in (*WEEKDAYS, None) if any(one.slot.weekday == day for one in self.current)]
 
     def _max_changes(self) -> int | None:
-        """Return how many clients may leave their last days: some for each new one, and for a looser cap."""
+        """Return how many clients may differ from the last plan.
+
+        Each new client allows a few changes, and raising `--max-moves` allows as many as it was raised by.
+        """
         last_plan, cap, shift = self.constraints.last_plan, self.options.max_moves, self.current[0].shift
         if last_plan is None or ((cap_before := last_plan.newest.max_moves) is not None and cap is None):
             return None
@@ -194,17 +197,17 @@ class CycleProblem:
             }
         return more_moves + self.constraints.changes_per_new_client * len(new)
 
-    def _schedules(self, client: CycleClient, last: LastChoice | None) -> list[Schedule]:
+    def _schedules(self, client: CycleClient, last: LastChoice | None) -> list[VisitSchedule]:
         offsets = offsets_of(client, last, self.constraints)
         if not self.options.rebalance:
             return client.on_current_days(offsets)
-        allowed, held = client.allowed(self._weekdays), client.pinned
+        allowed, fixed = client.allowed(self._weekdays), client.pinned
         stated = {visit: day for visit, (_, day) in client.current.items() if day}
         if last and last.choice.set_by_user and set(stated.values()) <= set(allowed):
-            held = list(stated)
-        return client.on_any_days(allowed, offsets, held, may_stay=self._is_capped)
+            fixed = list(stated)
+        return client.on_any_days(allowed, offsets, fixed, may_stay=self._is_capped)
 
-    def _for_search(self, number: int) -> cycle.TaskClient:
+    def _task_client(self, number: int) -> cycle.TaskClient:
         client, schedules, last = self.clients[number], self.schedules[number], self.last.get(number)
         sheet_sets_days = not self.options.rebalance or bool(last and last.choice.set_by_user)
         changes = [bool(last and last.is_changed_by(s, sheet_sets_days=sheet_sets_days)) for s in schedules]

@@ -26,13 +26,13 @@ class Constraints:
     as_of: date
     last_plan: LastPlan | None
     changes_per_new_client: int = CHANGES_PER_NEW_CLIENT
-    """How many others may leave their days in the last plan, for each client that it lacks."""
+    """For each client who is new since the last plan, how many others may change their days."""
     effort: float = 1.0
     """The share of the search's usual effort, and of its time limit."""
     unpinned: Roster | None = None
-    """The current roster, where the page has pins."""
+    """The current roster before the web page's pins were applied. None if there are no pins."""
     pinned: frozenset[str] = frozenset()
-    """The keys of the clients who have such a pin."""
+    """The keys of the clients who are pinned on the web page."""
     moved_by_pins: frozenset[str] = frozenset()
     handed_over_by_pins: int = 0
 
@@ -43,7 +43,7 @@ class Request:
     current: Roster
     """Without the clients who are off the street map."""
     pinned: Roster
-    """The same, with each client where the page has pinned it. Choices are made from this one."""
+    """`current` with the web page's pins applied. Planning starts from this one."""
     staff: Staff | None
     constraints: Constraints
     findings: Findings

@@ -1,4 +1,4 @@
-"""The weekdays and weeks that a client may have. Weeks go by their place in the cycle, from 0."""
+"""The weekdays and weeks that a client may have. A week is given by its index in the cycle, from 0."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -19,15 +19,15 @@ VisitDays = Mapping[Visit, CycleDay]
 
 
 @dataclass(frozen=True)
-class Schedule:
+class VisitSchedule:
     """One way to make a client's visits."""
 
     days: VisitDays
-    """A visit for which no day is left has none."""
+    """A visit is missing if there are too few allowed days."""
     offset: int
     """How many weeks later than in the current roster the visits are."""
     bunched: int = 0
-    """How many more of its visits than necessary follow one on the day before."""
+    """How many visits fall on the day after another one, beyond the number that is tolerated."""
     moved: bool = False
 
     @property
@@ -75,45 +75,49 @@ class CycleClient:
         allowed = {day for visit in self.current for day in visit.listing.allowed_days}
         return [day for day in working_days if day and (day in allowed or not allowed)]
 
-    def on_current_days(self, offsets: Collection[int]) -> list[Schedule]:
-        return [Schedule(_later(self.current, offset), offset) for offset in offsets]
+    def on_current_days(self, offsets: Collection[int]) -> list[VisitSchedule]:
+        return [VisitSchedule(_later(self.current, offset), offset) for offset in offsets]
 
     def on_any_days(
-        self, allowed: Sequence[str], offsets: Collection[int], held: Collection[Visit], *, may_stay: bool
-    ) -> list[Schedule]:
+        self, allowed: Sequence[str], offsets: Collection[int], fixed: Collection[Visit], *, may_stay: bool
+    ) -> list[VisitSchedule]:
         """Return a schedule for each set of allowed days, the same in every week, and for each offset.
 
-        The `held` visits keep their days. With `may_stay`, the current days are offered too, even if that
+        The `fixed` visits keep their days. With `may_stay`, the current days are offered too, even if that
         loses a visit, differs from week to week, or has visits on consecutive days.
         """
         fullest = max(self.weeks.values(), key=len)
         day_sets = combinations(allowed, min(len(fullest), len(allowed)))
-        ways = [self._on(dict.fromkeys(self.weeks, days)) for days in day_sets]
-        ways = [days for days in ways if all(days.get(v) == self.current[v] for v in held)]
-        tolerated = min(map(_bunched, ways), default=0)
-        if may_stay or not ways:
+        candidates = [self._on(dict.fromkeys(self.weeks, days)) for days in day_sets]
+        candidates = [days for days in candidates if all(days.get(v) == self.current[v] for v in fixed)]
+        tolerated = min(map(_bunched, candidates), default=0)
+        if may_stay or not candidates:
             tolerated = max(tolerated, _bunched(self.current))
-            staying = [days for days in self._staying(allowed) if days not in ways]
-            ways += [days for days in staying if days or not ways]
+            staying = [days for days in self._staying(allowed) if days not in candidates]
+            candidates += [days for days in staying if days or not candidates]
         return [
-            Schedule(_later(days, offset), offset, max(0, _bunched(days) - tolerated), self.is_move(days))
-            for days in ways
+            VisitSchedule(
+                _later(days, offset), offset, max(0, _bunched(days) - tolerated), self.is_move(days)
+            )
+            for days in candidates
             for offset in offsets
         ]
 
     def is_move(self, days: VisitDays) -> bool:
-        """Tell whether a visit loses its day for another. A first day is no move."""
+        """Tell whether a visit changes weekday. Giving a day to a visit that had none is not a move."""
         return any(self.current[visit][1] not in (None, day) for visit, (_, day) in days.items())
 
-    def pattern_days(self, schedule: Schedule, numbers: Mapping[CycleDay, int]) -> tuple[int | None, ...]:
-        """Return the number of each visit's day. Visits that are alike go in order, whatever their rows."""
+    def pattern_days(
+        self, schedule: VisitSchedule, numbers: Mapping[CycleDay, int]
+    ) -> tuple[int | None, ...]:
+        """Return each visit's day number. Interchangeable visits get them sorted, so row order is ignored."""
         day_of = {visit: numbers[day] for visit, day in schedule.days.items()}
-        if not self._has_alike_visits:
+        if not self._visits_are_interchangeable:
             return tuple(map(day_of.get, self.current))
         return (*sorted(day_of.values()), *[None] * (len(self.current) - len(day_of)))
 
     @cached_property
-    def _has_alike_visits(self) -> bool:
+    def _visits_are_interchangeable(self) -> bool:
         return len({(place_key(visit), visit.listing.demand) for visit in self.current}) == 1
 
     def _on(self, weekdays: Mapping[int, Sequence[str]]) -> VisitDays:
@@ -124,9 +128,9 @@ class CycleClient:
         }
 
     def _staying(self, allowed: Sequence[str]) -> Iterator[VisitDays]:
-        ways = {week: list(_without_moving(current, allowed)) for week, current in self.weeks.items()}
-        for number in range(max(map(len, ways.values()))):
-            yield self._on({week: own[number % len(own)] for week, own in ways.items()})
+        candidates = {week: list(_without_moving(current, allowed)) for week, current in self.weeks.items()}
+        for number in range(max(map(len, candidates.values()))):
+            yield self._on({week: own[number % len(own)] for week, own in candidates.items()})
 
 
 def cycle_clients(days: Sequence[Day], cycle: Cycle, *, keep_days: bool) -> list[CycleClient]:
@@ -136,7 +140,7 @@ def cycle_clients(days: Sequence[Day], cycle: Cycle, *, keep_days: bool) -> list
         seen: Counter[object] = Counter()
         groups = visits_by_client([day for day in days if day.slot.week == week])
         if keep_days:
-            groups = [part for group in groups for part in _apart_if_on_one_day(group)]
+            groups = [part for group in groups for part in _split_if_on_one_day(group)]
         for weekday_of in groups:
             for is_open in {visit.has_open_week for visit in weekday_of}:
                 own = {visit: day for visit, day in weekday_of.items() if visit.has_open_week == is_open}
@@ -146,7 +150,7 @@ def cycle_clients(days: Sequence[Day], cycle: Cycle, *, keep_days: bool) -> list
     return [CycleClient(weeks) for weeks in clients.values()]
 
 
-def _apart_if_on_one_day(visits: dict[Visit, str | None]) -> list[dict[Visit, str | None]]:
+def _split_if_on_one_day(visits: dict[Visit, str | None]) -> list[dict[Visit, str | None]]:
     if len(set(visits.values())) == len(visits):
         return [visits]
     return [{visit: day} for visit, day in visits.items()]
@@ -157,7 +161,7 @@ def _later(days: VisitDays, offset: int) -> VisitDays:
 
 
 def _shared_out(days: Sequence[str], current: Weekdays) -> dict[Visit, str]:
-    """Give each of `days` to one of a week's visits. A visit whose present day is among them keeps it."""
+    """Give each of `days` to one of a week's visits. A visit whose current day is among them keeps it."""
     staying = {visit: day for visit, day in current.items() if day is not None and day in days}
     # Where days are too few, visits that have none yet come first: placing them is no move.
     others = sorted(

@@ -41,7 +41,7 @@ def place_key(visit: Visit) -> PlaceKey:
 
 def priority_of(visits: Iterable[Visit]) -> int:
     """Return the highest priority among visits, from 7 for `A` to 0 for `H` or none."""
-    return max(ord("H") - ord("A" if v.kept_first else v.listing.priority or "H") for v in visits)
+    return max(ord("H") - ord("A" if v.has_page_pin else v.listing.priority or "H") for v in visits)
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class TaskPlaces:
     def vehicle_days(
         self, day: Day, routes: Sequence[Sequence[Visit]], left_out: Collection[Visit], current: Sequence[Day]
     ) -> list[Day]:
-        """Return a day `like` this one for each route, numbered so that vehicles keep most clients."""
+        """Return a copy of `day` for each route. Vehicles are numbered to keep most of their clients."""
         if not routes:
             return []
         before = {
@@ -129,7 +129,7 @@ class TaskPlaces:
         days = []
         for vehicle, chosen in zip(vehicles, linear_sum_assignment(newcomers)[1], strict=True):
             visits = routes[chosen]
-            # With hours, the order found is the evidence that everyone fits, so the solvers start from it.
+            # With hours, keep the search's order: it is known to be feasible, so the solvers start from it.
             if not has_hours(day.shift, self.examples) and set(visits) == set(before.get(vehicle, ())):
                 visits = before[vehicle]
             days.append(replace(day, vehicle=vehicle, visits=tuple(visits)))

@@ -1,4 +1,4 @@
-"""Days with several vehicles, or with more than one vehicle can do."""
+"""Sharing a day's visits among its vehicles, and choosing which to leave out if they exceed the limits."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,23 +33,23 @@ def share_among_vehicles(
 def with_priorities_kept(
     routed: Sequence[Routed], current: Roster, options: PlanOptions, router: Router, engine: Engine
 ) -> list[Routed]:
-    """Plan again each day whose hours kept a client out for one of a lower priority."""
-    unfair = {number: entry for number, entry in enumerate(routed) if _passes_over(entry)}
+    """Plan again each day that has no time for a client, but visits one of a lower priority."""
+    to_replan = {number: entry for number, entry in enumerate(routed) if _breaks_priority(entry)}
     whole = [
         [replace(entry.day, visits=(*entry.day.visits, *(lost.visit for lost in entry.findings.left_out)))]
-        for entry in unfair.values()
+        for entry in to_replan.values()
     ]
     answers = _shared(whole, current, replace(options, vehicles=1, max_vehicles=None), router, engine)
     days = [replace(old[0], visits=visits_of(new)) for old, (new, _) in zip(whole, answers, strict=True)]
     again = router.solve_all(current.with_days(days), current, engine) if days else []
-    mended = {
+    replanned = {
         number: replace(entry, findings=gathered([findings, entry.findings]))
-        for number, entry, (_, findings) in zip(unfair, again, answers, strict=True)
+        for number, entry, (_, findings) in zip(to_replan, again, answers, strict=True)
     }
-    return [mended.get(number, entry) for number, entry in enumerate(routed)]
+    return [replanned.get(number, entry) for number, entry in enumerate(routed)]
 
 
-def _passes_over(entry: Routed) -> bool:
+def _breaks_priority(entry: Routed) -> bool:
     lost = [one.visit for one in entry.findings.left_out if one.reason == "no-room"]
     return bool(lost) and any(priority_of([visit]) < priority_of(lost) for visit in entry.day.visits)
 
@@ -57,7 +57,7 @@ def _passes_over(entry: Routed) -> bool:
 def _shared(
     crowded: Sequence[list[Day]], current: Roster, options: PlanOptions, router: Router, engine: Engine
 ) -> list[tuple[list[Day], Findings]]:
-    """Share out each of some days, given as its vehicles' routes."""
+    """Share each day's visits among vehicles. A day is given as a list with one `Day` for each vehicle."""
 
     def prepare(days: list[Day]) -> tuple[Job[cycle.Answer], tuple[TaskPlaces, list[Visit]]]:
         places = TaskPlaces.of(visits_of(days), [days[0].ends], router.ruler)

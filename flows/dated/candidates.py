@@ -45,9 +45,9 @@ def displaced_in(roster: Roster, calendar: Calendar, team: Team) -> Iterator[Dis
         if day and not calendar.day_off(day):
             visited.setdefault(visit.client.key, set()).add(day)
     for driver, days in roster.by_driver().items():
-        if lost := {v: day for v in visits_of(days) if (day := dates[v]) and calendar.day_off(day)}:
-            open_dates = _nearest(list(_open_dates(driver, days, calendar, team)), lost)
-            yield Displaced(driver.label(), lost, open_dates, _candidates(lost, open_dates, visited))
+        if to_move := {v: day for v in visits_of(days) if (day := dates[v]) and calendar.day_off(day)}:
+            open_dates = _nearest(list(_open_dates(driver, days, calendar, team)), to_move)
+            yield Displaced(driver.label(), to_move, open_dates, _candidates(to_move, open_dates, visited))
 
 
 def same_week(one: date, other: date) -> bool:
@@ -68,11 +68,11 @@ def _open_dates(driver: Slot, days: Sequence[Day], calendar: Calendar, team: Tea
                 yield from (OpenDate(when, own) for own in routes or [[empty]])
 
 
-def _nearest(open_dates: Sequence[OpenDate], lost: Mapping[Visit, date]) -> list[OpenDate]:
-    """Return the dates within reach of a day off, as far as one search has room for their stops."""
-    days_off = set(lost.values())
+def _nearest(open_dates: Sequence[OpenDate], to_move: Mapping[Visit, date]) -> list[OpenDate]:
+    """Return the dates nearest to the days off, until their stops reach the limit of one search."""
+    days_off = set(to_move.values())
     away = {one.date: min(abs((one.date - off).days) for off in days_off) for one in open_dates}
-    kept, rows = [], {visit.listing for visit in lost}
+    kept, rows = [], {visit.listing for visit in to_move}
     for one in sorted(open_dates, key=lambda one: away[one.date]):
         rows.update(visit.listing for visit in visits_of(one.days))
         if away[one.date] <= MOST_DAYS_AWAY and len(rows) <= MAX_STOPS:
@@ -81,16 +81,16 @@ def _nearest(open_dates: Sequence[OpenDate], lost: Mapping[Visit, date]) -> list
 
 
 def _candidates(
-    lost: Mapping[Visit, date], open_dates: Sequence[OpenDate], visited: Mapping[str, set[date]]
+    to_move: Mapping[Visit, date], open_dates: Sequence[OpenDate], visited: Mapping[str, set[date]]
 ) -> dict[Visit, list[int]]:
-    """Offer no date to two visits of one client: they take turns in claiming the nearest that is left."""
+    """Return each visit's candidate dates. One client's visits take turns to pick, so they share none."""
     by_client: dict[str, list[Visit]] = {}
-    for visit in lost:
+    for visit in to_move:
         by_client.setdefault(visit.client.key, []).append(visit)
-    candidates: dict[Visit, list[int]] = {visit: [] for visit in lost}
+    candidates: dict[Visit, list[int]] = {visit: [] for visit in to_move}
     for key, visits in by_client.items():
         wanted = {
-            visit: _dates_for(visit, lost[visit], open_dates, visited.get(key, set())) for visit in visits
+            visit: _dates_for(visit, to_move[visit], open_dates, visited.get(key, set())) for visit in visits
         }
         for visit in cycle(visits):
             if not any(wanted.values()):

@@ -22,9 +22,9 @@ from solvers import cycle
 from solvers.cycle.state import PRIORITIES
 
 EFFORT = 0.1
-"""Of the search's usual effort: most visits have no choice of day, and each day is solved afterwards."""
-MODEST_STOPS = 20
-"""A day of up to this many stops is never too long by their number alone."""
+"""A share of the usual search effort. Most visits have no choice of day, and days are solved afterwards."""
+LEAST_STOP_LIMIT = 20
+"""The lowest stop limit that `_limited_shift` sets."""
 NO_ROOM = Message("no nearby day has time for it within the opening hours and the working day")
 
 
@@ -77,10 +77,10 @@ def _placing(displaced: Displaced, options: PlanOptions, router: Router) -> _Pla
     places = TaskPlaces.of(visits, (one.days[0].ends for one in dates), router.ruler)
 
     def client(visit: Visit) -> cycle.TaskClient:
-        # Those who stay rank above all who move. That takes one priority, so the lowest two count as one.
+        # Visits that stay outrank all that move. That needs a priority level, so the lowest two merge.
         if visit in staying:
             return replace(places.client([visit], [cycle.Pattern((staying[visit],))]), priority=PRIORITIES)
-        # The search accepts a bunched pattern only to serve someone, so other weeks are a last resort.
+        # Mark other weeks as bunched: the search then uses them only if the visit would be left out.
         off, candidates = displaced.visits[visit], displaced.candidates[visit]
         patterns = (cycle.Pattern((n,), bunched=int(not same_week(dates[n].date, off))) for n in candidates)
         return replace(places.client([visit], patterns), priority=max(1, priority_of([visit])))
@@ -101,7 +101,7 @@ def _placing(displaced: Displaced, options: PlanOptions, router: Router) -> _Pla
 
 
 def _limited_shift(displaced: Displaced, router: Router) -> Shift:
-    """Limit the day where the user has not, so that one working day does not inherit a whole week."""
+    """Add a limit if the user set none, so that one working day does not get a whole week's visits."""
     shift = displaced.open_dates[0].days[0].shift
     days = [day for one in displaced.open_dates for day in one.days if day.visits]
     if shift.end_time is not None or shift.limits.max_stops:
@@ -110,11 +110,11 @@ def _limited_shift(displaced: Displaced, router: Router) -> Shift:
         regular_ends = (router.time(day).timetable.finish + 1 for day in days)
         return replace(shift, end_time=max([shift.start_time + LONGEST_PLAUSIBLE_DAY_S, *regular_ends]))
     fullest = max([*(len(day.visits) for day in days), *Counter(displaced.visits.values()).values()])
-    return replace(shift, limits=replace(shift.limits, max_stops=max(2 * fullest, MODEST_STOPS)))
+    return replace(shift, limits=replace(shift.limits, max_stops=max(2 * fullest, LEAST_STOP_LIMIT)))
 
 
 def _fuller_days(displaced: Displaced, placing: _Placing, answer: cycle.Answer) -> list[Day]:
-    """Return the days that take visits over. One that would lose a client of its own for them takes none."""
+    """Return the days that gain visits. A day that would lose one of its own visits stays unchanged."""
     days = []
     for one, numbers in zip(displaced.open_dates, answer.plan.routes, strict=True):
         routes = [[placing.visits[client] for client in route] for route in numbers]

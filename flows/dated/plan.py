@@ -21,9 +21,9 @@ class DatedPlan:
     calendar: Calendar
     regular: Sequence[Routed]
     days: Sequence[Routed]
-    """As they are driven. One that nothing changes is the regular one."""
+    """The days as they are driven. An unchanged day is the same as in `regular`."""
     findings: Findings
-    """What holds for these dates only. A visit that is left out here keeps its regular day."""
+    """Findings for these dates only. A visit that is left out here keeps its regular day."""
 
     @cached_property
     def regular_slots(self) -> dict[Visit, Slot]:

@@ -61,7 +61,7 @@ def current_roster(
 
 
 def _ends_if_any(team: Team, slot: Slot) -> Ends:
-    """Ask no depot or home of clients who have no rep yet."""
+    """Return a route's ends. Clients who have no rep yet need no depot or home."""
     try:
         return team.listed_ends(slot)
     except InputError:
@@ -122,7 +122,7 @@ def _weeks_that_do_not_repeat(sheet: ClientSheet, cycle: Cycle) -> list[Message]
     rows = [row for row in sheet.listings if row.weeks and not row.frequency]
     if not rows or all(every_weeks(row) == 1 for row in sheet.listings):
         return []
-    # A single week stands for every other week, as it does beside weekly clients.
+    # A single week number means every other week, as it does in a sheet with weekly clients.
     own_length = max(2, len(cycle_of(rows)))
     if len(cycle) < 2 * own_length:
         return []

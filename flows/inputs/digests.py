@@ -1,4 +1,4 @@
-"""Digests of what a stored plan was made from. They outlast a release that adds a setting or a column."""
+"""Digests of a stored plan's inputs. They stay the same when a release adds a setting or a column."""
 
 import hashlib
 from dataclasses import fields

@@ -1,4 +1,4 @@
-"""From the settings to what the pipeline's steps work with. Below here, nothing sees the settings whole."""
+"""From the settings to the inputs of the pipeline's steps. No step gets the whole `Settings`."""
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -45,7 +45,7 @@ MANY_VISITS = 400
 
 @dataclass(frozen=True)
 class Inputs(EditedSheet):
-    """All that a run reads, but for the streets and the memory."""
+    """Everything that a run reads, except the streets and the memory."""
 
     team: Team
     current: Roster
@@ -53,7 +53,7 @@ class Inputs(EditedSheet):
     """Only with `--territories`."""
     findings: Findings
     started_at: datetime
-    """The one reading of the clock."""
+    """The only time at which planning reads the clock."""
 
     @property
     def as_of(self) -> date:
@@ -61,12 +61,12 @@ class Inputs(EditedSheet):
 
     @property
     def bases(self) -> list[Listing]:
-        """Return where reps may start and end who have no current route."""
+        """Return the depots and homes of all reps, including those who have no current route."""
         return self.staff.bases if self.staff else []
 
     @cached_property
     def has_hours(self) -> bool:
-        """Without hours or visit lengths, nobody knows when a day ends."""
+        """Tell whether there are hours or visit lengths. Without them, a day's end time is unknown."""
         return any(day.has_hours for day in self.current.days)
 
 

@@ -16,14 +16,14 @@ from geo.sheets import ReadOptions, read_clients
 from geo.sheets.columns.fields import HOURS
 from geo.sheets.options import Correction
 
-# A text file that is half copied looks whole. Only its age can tell.
+# A half-copied text file looks complete, so wait until it has been unchanged for this long.
 SETTLED_AFTER_S = 3.0
 
 
 def read_options(
     settings: Settings, *, scheduled: bool = False, corrections: tuple[Correction, ...] = ()
 ) -> ReadOptions:
-    # Hours that are ignored are carried along as the user's own columns, so a bad one costs no client.
+    # Ignored hours are kept as extra columns, so that an invalid value does not drop its client.
     unread = dict.fromkeys(HOURS, "") if settings.ignore_hours else {}
     return settings.part(
         ReadOptions, columns={**settings.column, **unread}, scheduled=scheduled, corrections=corrections
@@ -31,7 +31,7 @@ def read_options(
 
 
 def read_sheet(path: Path, options: ReadOptions) -> ClientSheet:
-    """Read the sheet. A scheduled run first waits until the file has been still for a moment."""
+    """Read the sheet. A scheduled run first waits until the file has stopped changing."""
     if options.scheduled and path.is_file():
         before = path.stat()
         time.sleep(min(SETTLED_AFTER_S, max(0.0, before.st_mtime + SETTLED_AFTER_S - time.time())))
@@ -42,22 +42,22 @@ def read_sheet(path: Path, options: ReadOptions) -> ClientSheet:
 
 @dataclass(frozen=True)
 class EditedSheet:
-    """A sheet as its list's edits have it read."""
+    """A client sheet, read with its list's edits applied."""
 
     sheet: ClientSheet
     settings: Settings
-    """With the saved ones."""
+    """Including the settings saved in the edits."""
     pins: dict[str, Pin]
     """By the keys of the sheet's clients."""
     gone_pins: tuple[Pin, ...]
-    """Those whose clients the sheet lacks."""
+    """The pins whose clients are not in the sheet."""
     used: UsedEdits | None
 
 
 def find_edits(settings: Settings, *, trusts_the_name: bool = True) -> Path | None:
     """Return the folder of this client file's list, if it has one.
 
-    With `trusts_the_name`, a file that cannot be read is taken for the list that has its name.
+    With `trusts_the_name`, an unreadable file is matched to a list by its file name alone.
     """
     stored, _ = _Reader(settings, scheduled=False).find(trusts_the_name=trusts_the_name)
     return stored.folder if stored else None
@@ -136,7 +136,7 @@ class _Reader:
                     continue
             sheet = self.read(one.edits)
             if isinstance(sheet, InputError) or not is_list_of(one.edits, sheet, source):
-                # The saved settings may no longer suit the list's file. That must be told, not passed over.
+                # The saved settings may no longer suit the file. Match without them, so the user is told.
                 sheet = self.read(None)
             if isinstance(sheet, InputError):
                 if same_name and (trusts_the_name or not one.edits.clients):

@@ -21,7 +21,7 @@ ChoiceKind = Literal["weeks", "days", "reps"]
 
 @dataclass(frozen=True, kw_only=True)
 class ChoiceRecord:
-    """What one run chose. Once a later run has chosen too, only the clients that were absent from it stay."""
+    """What one run chose. After a later run of the same kind, only clients absent from that one stay."""
 
     kind: ChoiceKind
     as_of: date
@@ -37,7 +37,7 @@ class Memory:
     source: str
     """The client file's name in the last run."""
     clients: tuple[ClientRef, ...]
-    """Those of the last run."""
+    """The clients of the last run."""
     records: tuple[ChoiceRecord, ...]
     """The newest first."""
     revision: int
@@ -47,7 +47,7 @@ class Memory:
     """The visits that the last run moved off a day off, with their new dates."""
 
     def is_of(self, clients: Sequence[ClientRef], source: str) -> bool:
-        """Tell whether these clients are the list's: as in its last run, or with the absent ones."""
+        """Tell whether these clients match those of the last run, alone or with the absent ones."""
         absent = (one for record in self.records for one in record.choices.clients)
         everyone = list({one.client: one for one in (*absent, *self.clients)}.values())
         same_name = source == self.source

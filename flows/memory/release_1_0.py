@@ -5,7 +5,7 @@ from flows.result import Choice, Choices, ChosenVisit, Place, Plan
 
 
 def days_chosen_in(plan: Plan) -> Choices | None:
-    """Return a plan's record. Release 1.0 kept none, so a rebalanced plan's routes stand in for it."""
+    """Return a plan's chosen days. Release 1.0 stored none, so they are derived from its routes."""
     if plan.chosen_days or plan.territories or not any(week.rebalance for week in plan.weeks):
         return plan.chosen_days
     places: dict[tuple[str, str | None], Place] = {}
@@ -18,7 +18,7 @@ def days_chosen_in(plan: Plan) -> Choices | None:
                     week=route.week, weekday=route.weekday, vehicle=route.vehicle, order=order
                 )
                 visits.setdefault((key, route.rep), []).append(visit)
-    # A moved client's days in the sheet are in the list of moves. Any other's are those that it has.
+    # A moved client's sheet days are in the list of moves. For the others, they are the planned days.
     moves = {
         (rep.rep, week.week, move.lat, move.lon, move.name): move.before
         for week in plan.weeks

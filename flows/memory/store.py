@@ -27,7 +27,7 @@ class Recalled:
     memory: Memory | None
     """None for a list's first run."""
     previous: Plan | None
-    """The list's newest plan that can be read. It is only compared with."""
+    """The list's newest readable plan. It is used only to report what has changed."""
     warnings: tuple[Message, ...]
 
 
@@ -46,8 +46,8 @@ def recall(out: Path, clients: Sequence[ClientRef], source: str) -> Recalled:
             is_whole = previous and previous.about.run_id == runs[0].name
             if not is_whole or (stored is None and (runs[0] / MEMORY).exists()):
                 damaged.append(runs[0])
-            return Recalled(stored or _rebuilt(runs), previous, _about(damaged))
-    return Recalled(None, None, _about(damaged))
+            return Recalled(stored or _rebuilt(runs), previous, _damage_warnings(damaged))
+    return Recalled(None, None, _damage_warnings(damaged))
 
 
 def writer_of(memory: Memory) -> Callable[[Path], None]:
@@ -82,13 +82,13 @@ def _rebuilt(runs: Sequence[Path]) -> Memory | None:
             break
     for plan in filter(None, map(_plan_in, reversed(since))):
         clients = clients_in(plan)
-        # Release 1.0 has only file names to go by, so another list may be among its runs.
+        # Release 1.0 identified a list by file name alone, so its runs may include another list's.
         is_same = memory and (plan.about.list_id or memory.is_of(clients, plan.about.source))
         memory = remember(memory if is_same else None, plan, clients)
     return memory
 
 
-def _about(damaged: Sequence[Path]) -> tuple[Message, ...]:
+def _damage_warnings(damaged: Sequence[Path]) -> tuple[Message, ...]:
     return tuple(
         Message(
             "run {run} cannot be read in full, so this plan goes by what is left of it and the runs before",

@@ -14,7 +14,7 @@ class DayOff:
 
     date: date
     name: str
-    """The public holiday's, in the run's language. Empty for one of `--days-off`."""
+    """The public holiday's name, in the run's language. Empty for a date from `--days-off`."""
 
     @property
     def title(self) -> str:
@@ -23,7 +23,7 @@ class DayOff:
 
 @dataclass(frozen=True, kw_only=True)
 class MovedVisit:
-    """A visit that a route takes over from a day off, which may be before or after the route's own date."""
+    """A visit that was moved to a route from a day off, which may be before or after the route's date."""
 
     id: str
     name: str
@@ -35,12 +35,12 @@ class MovedVisit:
 class CalendarWeek:
     week: int | None
     starts_on: date | None
-    """Its next Monday, where the cycle's start is known."""
+    """The Monday on which this week next starts. None if the cycle has no start date."""
 
 
 @dataclass(frozen=True, order=True)
 class Event:
-    """What a calendar app knows a rep's route by. Routes' names and vehicles may change from run to run."""
+    """A route's identity in a rep's calendar app. Route names and vehicles may change from run to run."""
 
     date: date
     number: int
@@ -55,13 +55,13 @@ class RepCalendar:
     """Safe as a file name."""
     rep: str | None
     cancelled: tuple[Event, ...]
-    """Routes that a day off takes, and those of earlier runs that are gone."""
+    """Routes that fall on a day off, and routes of earlier runs that no longer exist."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Calendar:
     weeks: tuple[CalendarWeek, ...] = ()
-    """Every week of the cycle, the coming one first. One without a route is among them."""
+    """Every week of the cycle, the coming one first, including weeks without a route."""
     days_off: tuple[DayOff, ...] = ()
     revision: int = 0
     """Counts the runs of the client list from 0."""

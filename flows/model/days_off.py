@@ -24,7 +24,7 @@ class DaysOff:
 
     holidays: str | None
     days_off: tuple[tuple[date, date], ...]
-    """The first and the last date of each stretch."""
+    """The first and the last date of each period."""
     lang: str
 
     @property
@@ -63,7 +63,7 @@ class DaysOff:
 
 def holiday_code(text: str) -> str:
     """Return a country, or a country and its region, as in `BR-PR`. Raises ValueError for an unknown one."""
-    import holidays  # It is slow to import, and most runs do without it.
+    import holidays  # It is slow to import, and most runs do not need it.
 
     country, *rest = re.split("[-_ ]", text.strip().upper(), maxsplit=1)
     if country not in holidays.registry.EntityLoader.get_country_codes():

@@ -17,12 +17,12 @@ SAVED_SETTINGS = frozenset(
         *("rebalance", "max_moves", "working_days", "territories", "reps", "balance", "max_handovers"),
     }
 )
-"""All that the page may set. None of them names a file or a server."""
+"""The settings that the web page may save. None of them names a file or a server."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pin(ClientRef):
-    """Where a client stays, whatever the sheet and the search say."""
+    """A user's choice of a client's weekdays, rep or route. It overrides the sheet and the search."""
 
     weekdays: tuple[str, ...] = ()
     """Empty leaves its days free."""
@@ -37,16 +37,16 @@ class Edits:
     source: str
     """The client file's name."""
     settings: dict[str, Any] = field(default_factory=dict)
-    """Under the keys of `roteiro.toml`, as they would be typed there. None takes back that file's value."""
+    """Keys and values as they would be typed in `roteiro.toml`. None cancels that file's value."""
     positions: tuple[Correction, ...] = ()
     pins: tuple[Pin, ...] = ()
     clients: tuple[ClientRef, ...] = ()
-    """A sample of the list, by which it is known under another name, and told from one that took its name."""
+    """A sample of the clients. It identifies the list if the file is renamed, or another takes its name."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class UsedEdits:
-    """What a run took from a list's edits."""
+    """A summary of the edits that a run used."""
 
     file: str
     settings: tuple[str, ...]

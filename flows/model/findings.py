@@ -16,7 +16,7 @@ class LeftOut:
     slot: Slot
     reason: Reason
     detail: str = ""
-    """A more exact sentence than the reason's own."""
+    """A more specific explanation, which replaces the reason's standard text."""
 
     @property
     def text(self) -> str:
@@ -28,13 +28,13 @@ class Findings:
     warnings: tuple[str, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
     geodesic: bool = False
-    """Some stops spread too wide for a flat map, and were measured on the globe."""
+    """Some stops are too far apart for a map projection, so geodesic distances were used."""
     notes: tuple[str, ...] = ()
-    """Sentences that belong beside every week's saving."""
+    """Notes to show with every week's saving."""
 
 
 def gathered(parts: Iterable[Findings]) -> Findings:
-    """Return several steps' findings as one, with each warning once."""
+    """Merge several steps' findings, without repeating a warning or a note."""
     parts = list(parts)
     warnings = dict.fromkeys(warning for part in parts for warning in part.warnings)
     left_out = (visit for part in parts for visit in part.left_out)

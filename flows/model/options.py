@@ -22,12 +22,12 @@ class PlanOptions:
     working_days: tuple[str, ...] | None
     rebalance_time_limit: float
     fresh: bool
-    """The plan follows no earlier one. Once the memory is read, it is also set where there is none."""
+    """Ignore the last plan. Also set, after the memory is read, if there is no last plan."""
     cycle_weeks: int | None
 
     @property
     def fleet(self) -> int:
-        """Return the most vehicles of one day."""
+        """Return the maximum number of vehicles that a rep has on one day."""
         return self.max_vehicles or self.vehicles
 
 
@@ -41,7 +41,7 @@ class Staffing:
 
     @property
     def leeway(self) -> float | None:
-        """Return the share of the mean workload by which a rep's may differ from it."""
+        """Return the workload tolerance, as a fraction of the mean workload. None with `--balance off`."""
         return None if self.balance == "off" else self.balance / 100
 
 

@@ -30,11 +30,11 @@ class Visit:
     number: int
     """Counts the client's visits from 0."""
     listing: Listing = field(compare=False)
-    """The row that asks for it, which gives its opening hours."""
+    """The sheet row that the visit comes from. It gives the opening hours."""
     minutes: float = field(default=0.0, compare=False)
     """How long it takes: as its row says, or else `--service-min`."""
-    kept_first: bool = field(default=False, compare=False)
-    """It was put in its place by hand, so it ranks with priority A where not everyone fits."""
+    has_page_pin: bool = field(default=False, compare=False)
+    """The client is pinned on the web page, so the visit counts as priority A if not everyone fits."""
 
     @property
     def has_open_week(self) -> bool:
@@ -77,7 +77,7 @@ class Roster:
     """Every day that has a visit: by week, by rep in the sheet's order, by weekday and by vehicle."""
 
     cycle: tuple[int | None, ...]
-    """The weeks. A sheet that names none has a cycle of one, which has no number."""
+    """The week numbers. For a sheet without weeks, it is `(None,)`."""
     days: tuple[Day, ...]
 
     @cached_property
@@ -99,7 +99,7 @@ class Roster:
         )
 
     def by_slot(self) -> dict[Slot, list[Day]]:
-        """Group the vehicles of each route."""
+        """Group the days by slot. A slot has one `Day` for each vehicle."""
         return group_days(self.days, lambda slot: slot)
 
     def by_rep_week(self) -> dict[Slot, list[Day]]:
@@ -117,7 +117,7 @@ class Roster:
         )
 
     def cycle_groups(self) -> dict[Slot, list[Day]]:
-        """Group the same over the whole cycle, under a slot that has no week."""
+        """Merge the `week_groups` of all weeks, under a slot that has no week."""
         groups: dict[Slot, list[Day]] = {}
         for slot, days in self.week_groups().items():
             groups.setdefault(replace(slot, week=None), []).extend(days)
@@ -126,7 +126,7 @@ class Roster:
     def by_driver(self) -> dict[Slot, list[Day]]:
         """Group the days that have a weekday by rep, and by route where a rep has several routes a day.
 
-        Only a route's name that comes back on other weekdays stands for a driver. A load's number does not.
+        A route name counts as a driver only if it recurs on other weekdays. A truck load's number does not.
         """
         days = [day for day in self.days if day.slot.weekday]
         apart = _with_several_routes_a_day(slots := {day.slot for day in days})
@@ -141,7 +141,7 @@ class Roster:
 
 @dataclass(frozen=True)
 class Rosters:
-    """What a saving compares. All of them have each visit in the same week."""
+    """The rosters that are compared to compute savings. A visit is in the same week in all of them."""
 
     current: Roster
     reordered: Roster | None
@@ -150,7 +150,7 @@ class Rosters:
 
 
 def has_hours(shift: Shift, visits: Iterable[Visit]) -> bool:
-    """Tell whether the user said anything about time: of the shift, or of any of these visits."""
+    """Tell whether there is an end time, a lunch break, opening hours or a visit length."""
     return bool(shift.end_time or shift.lunch or any(v.listing.windows_s or v.minutes for v in visits))
 
 
@@ -182,7 +182,7 @@ def places_of(days: Iterable[Day]) -> list[Listing]:
 
 
 def on_reps_routes(current: Roster, bases: Iterable[Listing]) -> Roster:
-    """Return the reps' routes. Clients without a rep are on none, unless they are plainly one rep's week."""
+    """Return the days that have a rep. If no rep is named and the days look like one rep's, return all."""
     owned = [day for day in current.days if day.slot.rep]
     is_one_reps = all(day.slot.weekday and len(day.visits) <= MOST_STOPS_A_DAY for day in current.days)
     names_reps = owned or any(base.rep for base in bases)
@@ -190,14 +190,17 @@ def on_reps_routes(current: Roster, bases: Iterable[Listing]) -> Roster:
 
 
 def driven(week: Sequence[Day]) -> list[Day]:
-    """Return the days of a rep's week that are routes. Beside weekdays, clients who have none are new."""
+    """Return the days of a rep's week that are driven.
+
+    If some clients have a weekday, those without one are new, and are not on a route yet.
+    """
     return [day for day in week if day.slot.weekday] or list(week)
 
 
 def visits_by_client(week: Sequence[Day]) -> list[dict[Visit, str | None]]:
     """Return each client's visits in a rep's week, with their weekdays.
 
-    A client's visits are meant for different days. So a second one on the same day stands alone.
+    A client's visits are meant for different days, so a second visit on one day forms a group of its own.
     """
     groups: dict[Client | Visit, dict[Visit, str | None]] = {}
     for day in week:

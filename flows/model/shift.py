@@ -12,18 +12,18 @@ _ROUNDING = 1 + 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """The most stops and load of one route. Only the compiled search has a check of its own."""
+    """The maximum stops and load of one route. All code but the compiled search checks them here."""
 
     max_stops: int | None
     capacity: float | None
 
     @property
     def are_set(self) -> bool:
-        """Tell whether the user said what a day may hold. Days then need not be even."""
+        """Tell whether the user set a limit. If so, days need not have similar numbers of stops."""
         return bool(self.max_stops or self.capacity)
 
     def broken_by(self, stops: float, load: float, routes: int = 1) -> list[Reason]:
-        """Return the limits that keep so many routes from taking these stops and this load."""
+        """Return the limits that these stops and this load exceed, when shared among `routes` routes."""
         broken: list[Reason] = ["max-stops"] if self.max_stops and stops > routes * self.max_stops else []
         if self.capacity and load > routes * self.capacity * _ROUNDING:
             broken.append("capacity")

@@ -23,7 +23,7 @@ class Team:
     working_days: Mapping[str | None, Mapping[str | None, tuple[str, ...]]] = field(default_factory=dict)
     """By rep, and by route where routes have drivers of their own. `flows.model.workdays` fills it."""
     fixed_ends: Mapping[str | None, Mapping[Slot, Ends]] = field(default_factory=dict)
-    """By rep. Days among which clients move share one depot, also a day that the sheet does not have."""
+    """By rep and slot. With `--rebalance`, a day that the sheet lacks takes the ends of a similar one."""
 
     def weekdays(self, rep: str | None, route: str | None = None) -> tuple[str, ...]:
         """Return the working days of a route's driver, or else of the rep, or else of anyone."""
@@ -43,7 +43,7 @@ class Team:
         return own.get(slot) or own[max(own, key=lambda s: (s.route == slot.route, s.week == slot.week))]
 
     def listed_ends(self, slot: Slot) -> Ends:
-        """Return the same as the sheet's depots and homes have it."""
+        """Return where a route starts and ends according to the sheet's depots and homes."""
         usual = self._base("depot", slot) or self._base("home", slot)
         start = self._required(self.start_at, slot, "--start-at") if self.start_at else usual
         end = self._required(self.end_at, slot, "--end-at") if self.end_at in ("depot", "home") else None

@@ -19,7 +19,7 @@ def every_weeks(listing: Listing) -> int:
 
 
 def cycle_of(listings: Sequence[Listing], length: int | None = None) -> Cycle:
-    """Return the fewest weeks that hold those named and fit every frequency, or else `length` weeks."""
+    """Return the shortest cycle that has all named weeks and fits every frequency, or `length` weeks."""
     intervals = sorted({every_weeks(listing) for listing in listings})
     period = math.lcm(*intervals)
     if period == 1 and length is None:
@@ -68,7 +68,7 @@ def has_open_weeks(listing: Listing, client: Client) -> bool:
 
 
 def weeks_of(listing: Listing, client: Client, cycle: Cycle) -> Sequence[int | None]:
-    """Return the weeks in which a row asks for a visit. Open weeks start with the first, until chosen.
+    """Return the weeks in which a row asks for a visit. Open weeks have offset 0 until they are chosen.
 
     A fortnightly row of week 2 stands for week 4 too, unless the client has a row of its own for that.
     """
@@ -113,14 +113,14 @@ def _rows_of_its_rep(listing: Listing, client: Client) -> list[Listing]:
 def _named_cycle(listings: Sequence[Listing]) -> Cycle:
     """Return the weeks from the first named to the last, and any more that the rows imply.
 
-    Adding the same number to all of them changes nothing.
+    The result does not depend on where the numbering starts.
     """
     named = sorted({week for listing in listings for week in listing.weeks})
     if not named:
         return (None,)
     weeks = _span(named)
     patterns = {listing.weeks for listing in listings}
-    # Beside clients of every week, those of one numbered week are visited every other week at most.
+    # If some clients are weekly, a client with one numbered week is visited at most every other week.
     least = 2 if () in patterns else 1
     length = max(len(weeks), least, *(_period([weeks.index(week) for week in own]) for own in patterns))
     missing = length - len(weeks)
@@ -139,6 +139,6 @@ def _span(named: Sequence[int]) -> list[int]:
 
 
 def _period(places: Sequence[int]) -> int:
-    """Return the weeks that evenly spaced visits take to come round: 4 for weeks 1 and 3. Else 0."""
+    """Return the cycle length that evenly spaced weeks imply: 4 for weeks 1 and 3. If uneven, return 0."""
     steps = {after - before for before, after in pairwise(sorted(places))}
     return steps.pop() * len(places) if len(steps) == 1 else 0

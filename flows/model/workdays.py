@@ -17,7 +17,10 @@ MONDAY_TO_FRIDAY = WEEKDAYS[:5]
 
 
 class LastWeekdays(NamedTuple):
-    """A rep's weekdays in the last plan. Feeding back a plan that left a day empty makes it no day off."""
+    """A rep's weekdays in the last plan: those with visits (`used`), and all working days (`worked`).
+
+    If that plan's workbook is the next input, a working day that it left empty must stay a working day.
+    """
 
     used: set[str | None]
     worked: Sequence[str]
@@ -54,7 +57,7 @@ def choosing_days(team: Team, current: Roster, options: PlanOptions, earlier: Ea
 def in_territories(
     reps: Sequence[str], current: Roster, options: PlanOptions, earlier: Earlier, *, may_hire: bool
 ) -> dict[str, tuple[str, ...]]:
-    """Return each rep's working days for `--territories`. One who has no clients takes the most common.
+    """Return each rep's working days for `--territories`. A rep without clients gets the most common set.
 
     Everyone also gets Monday to Friday where nobody's days suit a client who needs a rep, or where the whole
     team lacks room and may not hire.
@@ -64,12 +67,12 @@ def in_territories(
     ((usual, _),) = Counter(map(frozenset, used.values())).most_common(1)
     own = {rep: _worked(used.get(rep, usual), routes.get(rep, ()), options) for rep in reps}
     weeks = set(own.values())
-    is_one_shut_out = any(
+    suits_no_rep = any(
         _suits(MONDAY_TO_FRIDAY, visit.listing) and not any(_suits(week, visit.listing) for week in weeks)
         for visit in visits_of(routes.get(None, ()))
     )
     is_full = not may_hire and _lacks_room(sum(map(len, own.values())), current.days, current, options)
-    return {rep: _worked(week, (), options, is_full=is_full or is_one_shut_out) for rep, week in own.items()}
+    return {rep: _worked(week, (), options, is_full=is_full or suits_no_rep) for rep, week in own.items()}
 
 
 def ends_by_rep(roster: Roster) -> dict[str | None, dict[Slot, Ends]]:
@@ -109,7 +112,7 @@ def _lacks_room(weekdays: int, days: Sequence[Day], roster: Roster, options: Pla
 
 
 def _suits(days: Collection[str], row: Listing) -> bool:
-    """Tell whether a client can be visited on some of these days, and they are as many as its visits."""
-    is_shut_out = row.allowed_days and set(days).isdisjoint(row.allowed_days)
+    """Tell whether these weekdays include one of a client's allowed days, and are enough for its visits."""
+    has_no_allowed_day = row.allowed_days and set(days).isdisjoint(row.allowed_days)
     is_too_often = row.frequency and row.frequency.per_week > len(days)
-    return not (is_shut_out or is_too_often)
+    return not (has_no_allowed_day or is_too_often)

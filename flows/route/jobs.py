@@ -35,7 +35,8 @@ def job_for(
         no_later_than_current=aim.no_later_than_current,
     )
     is_loop = measured.end_index == 0
-    # Without hours, a loop is the same from whichever client, so it may as well start from the current first.
+    # Without a start, add a dummy node 0 so that any client may be first. A loop without hours needs
+    # none, since it costs the same from any client.
     if measured.ends.start is None and (hours or not is_loop):
         job = replace(
             job,
@@ -53,12 +54,12 @@ def job_for(
 
 
 def _with_centre(points: Floats) -> Floats:
-    """Give a point to the node 0 that is no place: some solvers need one for every node."""
+    """Give the dummy node 0 a position: some solvers need one for every node."""
     return np.vstack([points.mean(axis=0), points])
 
 
 def over_places(solved: Solved) -> Solved:
-    """Return the answer without the node 0 that `job_for` may have put before the clients."""
+    """Return the answer without the dummy node 0 that `job_for` may have put before the clients."""
     if solved.start == "fixed":
         return solved
 

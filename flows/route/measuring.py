@@ -88,7 +88,7 @@ class Measured:
         return with_any_first(matrix, len(self.nodes), len(self.nodes) if self.ends.end else None)
 
     def from_node_zero(self, matrix: Floats) -> Floats:
-        """Return the matrix in which row 0 is from the start and column 0 to the end, with a depot or not."""
+        """Return a matrix with the legs from the start in row 0, and those to the end in column 0."""
         return self.closed(matrix) if self.ends.start else self.with_any_first(matrix)
 
     def travel(self, order: Sequence[int]) -> Drive:
@@ -109,7 +109,7 @@ def closed(matrix: Floats, size: int, end: int | None) -> Floats:
 
 
 def with_any_first(matrix: Floats, size: int, end: int | None) -> Floats:
-    """Return `closed` for places of which any may be first: they follow a node 0 that is next to them all."""
+    """Like `closed`, for a route that may start anywhere: add a dummy node 0, at no cost to any place."""
     padded = np.pad(matrix[:size, :size], (1, 0))
     if end is not None:
         padded[1:, 0] = matrix[:size, end]

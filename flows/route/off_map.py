@@ -14,7 +14,7 @@ from geo.position import Position
 from geo.sheets.positions.locating import looks_swapped
 
 CHECKED_AT_ONCE = 90
-"""Clients who have no rep yet. Each check is a full matrix."""
+"""How many places one connectivity check takes. Each check computes a full matrix."""
 
 _ALL_SWAPPED = Message(
     "every place is off the street map, and would be on it with latitude and longitude swapped;"
@@ -85,7 +85,7 @@ def _cut_off(days: Sequence[Day], streets: Streets) -> list[LeftOut]:
     places = places_of(days)
     found = streets.cut_off(places)
     if days[0].ends.start is None and len(found) > len(places) / 2:
-        # With no depot to judge by, it is the first client who strays, not all the others.
+        # Without a depot, the check starts from the first client, so that is the one who is cut off.
         places.insert(0, places.pop(min(found)))
         found = streets.cut_off(places)
     return _left_out(days, places, found, streets)

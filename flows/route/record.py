@@ -1,4 +1,4 @@
-"""A solved day as the result holds it."""
+"""Converting a solved day to the result's `Route`."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -21,19 +21,19 @@ MOST_OTHER_LINES = 1500
 
 @dataclass(frozen=True, kw_only=True)
 class MeasuredDay:
-    """A day to solve, beside the route that its vehicle drives today."""
+    """A day to solve, with its vehicle's current route."""
 
     day: Day
     measured: Measured
     current: tuple[Visit, ...]
     usual: tuple[Visit, ...]
-    """The order in which the day's visits are made today, by whichever vehicle. Else `current`."""
+    """The current order of exactly these visits, by whichever vehicle. If there is none, `current`."""
     rearranged: bool
-    """It gained or lost visits to another day or vehicle, so today's route is no measure for it."""
+    """Visits moved to or from another day or vehicle, so it cannot be compared with the current route."""
 
 
 def route_of(work: MeasuredDay, solved: Solved, ruler: Ruler, minimize: Objective) -> Route:
-    """Return the route's record. Its key, and its saving in money, are the summary's to add."""
+    """Return the route's record. The summary adds its key, and its saving in money."""
     measured, slot = work.measured, work.day.slot
     best = _best(measured, solved, minimize)
     current = saving = None
@@ -122,7 +122,7 @@ def _result(
     stops, drive = stops_of(measured, attempt.order), measured.travel(attempt.order)
     travel = Travel(*drive, day_s=drive.duration_s if attempt.day_s is None else attempt.day_s)
     if measured.path(attempt.order) == best.path:
-        travel = best.travel  # to the last bit, so that its share is 1
+        travel = best.travel  # Avoid rounding differences, so that its share is exactly 1.
     cost, saving = travel.cost(minimize), None
     if current and not work.rearranged and len(stops) == len(current.stops):
         current_cost = current.travel.cost(minimize)

@@ -17,7 +17,10 @@ def _plans_by_formula(ruler: Ruler) -> bool:
 
 
 def rival_view(measured: Measured, ruler: Ruler) -> Rival:
-    """Return the formula's view of the places; or pyproj's, beside streets or a plan by the formula."""
+    """Return the positions for the comparison route.
+
+    They are by the thesis's formula, or by pyproj if the plan itself uses streets or that formula.
+    """
     by_pyproj = ruler.streets or _plans_by_formula(ruler)
     points = measured.survey.pyproj_points if by_pyproj else THESIS.points(measured.places)
     nodes = points[: len(measured.nodes)]

@@ -1,4 +1,4 @@
-"""Solving one day, timing one day, and solving a roster's days side by side."""
+"""Solving one day, timing one day, and solving a roster's days in parallel."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -44,17 +44,17 @@ class Router:
         return current_trip(measure(self.ruler, day), day.visits, self.aim.minimize)
 
     def solve(self, day: Day) -> Routed:
-        """Find a day's best order, here and now, and compare it with the order that it has."""
+        """Find a day's best order in this process, and compare it with the order that it has."""
         job, finish = self.prepare(day)
         return finish(solve_route(job))
 
     def prepare(self, day: Day) -> tuple[RouteJob, Callable[[Solved], Routed]]:
-        """Return `solve` in two halves: a job for any process, and what reads its answer."""
+        """Split `solve` in two: a job that any process can run, and a function that reads its answer."""
         work = self._measured(day, day.visits, day.visits, rearranged=False)
         return self._job(work), partial(self._routed, day, work, cached=False)
 
     def solve_all(self, planned: Roster, current: Roster, engine: Engine) -> list[Routed]:
-        """Solve every planned day, and compare each with the route that its vehicle drives today."""
+        """Solve every planned day, and compare each with its vehicle's current route."""
         current_visits = {(day.slot, day.vehicle): day.visits for day in current.days}
         current_orders = {(day.slot, frozenset(day.visits)): day.visits for day in current.days}
 
@@ -69,7 +69,7 @@ class Router:
         return engine.map(step, [(day.label, day) for day in planned.days], prepare, self._routed)
 
     def reordered(self, current: Roster, engine: Engine) -> Roster:
-        """Return today's routes in their best order, each with all of its clients."""
+        """Return the current routes in their best order, each with all of its clients."""
 
         def prepare(day: Day) -> tuple[Job[Solved], Measured]:
             measured = measure(self.ruler, day)

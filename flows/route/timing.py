@@ -55,7 +55,7 @@ def timed_trip(
 
 
 def current_trip(measured: Measured, visits: Iterable[Visit], minimize: Objective) -> TimedTrip:
-    """Measure and time visits in their current order. What is minimized does not make them end later."""
+    """Measure and time visits in their current order. The objective never makes the day end later."""
     order = measured.order_of(visits)
     hours = _hours_along(measured, order)
     timing = as_currently_driven(range(len(hours.service_s)), hours, shortest_day=minimize == "day")

@@ -31,7 +31,7 @@ def on_lack_of_room(found: Findings, options: PlanOptions) -> list[Message]:
 
 
 def on_missing_room(found: Findings) -> list[Message]:
-    """Say how much more the days would have to hold, for each limit that leaves visits out."""
+    """Report how many stops, how much load or how many minutes each limit leaves out."""
 
     def lost(reason: Reason) -> list[Visit]:
         return [entry.visit for entry in found.left_out if entry.reason == reason]
@@ -66,7 +66,7 @@ class DayLength(NamedTuple):
 
 
 def on_long_days(days: Iterable[DayLength], team: Team) -> list[Message]:
-    """Name the days that no rep would work. One who sets `--end-time` has said how long a day may be."""
+    """Warn of implausibly long days, unless the user has set the day's length with `--end-time`."""
     long_days = [
         day for day in days if day.day_s > LONGEST_PLAUSIBLE_DAY_S and not team.shift(day.slot).end_time
     ]

@@ -39,7 +39,7 @@ def _visited(plan: Plan) -> dict[ClientRef, tuple[Slot, ...]]:
         for place in (route.places[index] for index in route.best.path):
             if place.client:
                 refs.setdefault(place.client, place.ref)
-                # A load gets a new number every week, which moves nobody.
+                # Ignore the route: a truck load gets a new number every week, and that is not a change.
                 slots.setdefault(place.client, []).append(replace(route.slot, route=None))
     return {ref: tuple(dict.fromkeys(slots[key])) for key, ref in refs.items()}
 

@@ -1,4 +1,4 @@
-"""What the result says of a week that days off change. What `--rebalance` did is told of the regular week."""
+"""Totals and notes for a week that days off change. Its `--rebalance` figures are the regular week's."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -26,17 +26,19 @@ def beside_the_regular(week: Week, regular: Week | None, dated: DatedPlan) -> We
 
 
 def _noted(total: Total, regular: Total | None, days: Iterable[Day], dated: DatedPlan) -> Total:
-    from_afar = any(dated.regular_slots[visit].week != day.slot.week for day in days for visit in day.visits)
+    from_another_week = any(
+        dated.regular_slots[visit].week != day.slot.week for day in days for visit in day.visits
+    )
     note = Message(
         "A day off changes this week's routes. They are compared with today's regular week, over the "
         "same visits. The yearly figure is that of regular weeks."
     )
-    if from_afar:
+    if from_another_week:
         note = Message(
             "This week takes over visits from a day off in another week, so it cannot be compared with "
             "today's. The yearly figure is that of regular weeks."
         )
-    comparable = bool(regular and regular.saving.comparable and not from_afar)
+    comparable = bool(regular and regular.saving.comparable and not from_another_week)
     return replace(
         total,
         saving=replace(total.saving, comparable=comparable),

@@ -1,4 +1,4 @@
-"""Signs that the plan answers the wrong question, because the sheet was not understood."""
+"""Signs that the sheet was misread, so that several routes were planned as one."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ _FEWEST_REPEATS = 4
 
 
 def doubts_about(routes: Iterable[Route], sheet: ClientSheet) -> tuple[str, ...]:
-    """Return what a reader must know before believing the saving, once for all the routes that it fits."""
+    """Return one warning for all the suspicious routes, which names the most suspicious one."""
     doubted = [(route, signs) for route in routes if (signs := _signs(route))]
     if not doubted:
         return ()
@@ -40,7 +40,7 @@ def _signs(route: Route) -> list[Message]:
     stops = len(route.best.stops)
     if stops > MOST_STOPS_A_DAY:
         signs.append(Message("its {count} stops are more than a day holds", count=stops))
-    # A history may give each visit an id of its own.
+    # Compare names and positions, since a visit history may give each visit an id of its own.
     places = (route.places[index] for index in set(route.best.path))
     clients = Counter((p.name or p.client, p.lat, p.lon) for p in places if p.kind == "client")
     repeats = clients.total() - len(clients)

@@ -14,7 +14,7 @@ def with_events(plan: Plan, memory: Memory | None) -> Plan:
     """Give each rep a calendar."""
     calendar = plan.calendar
     planned = events_of(plan.routes)
-    # Cancellations are repeated while their dates last, since a rep may not import every run.
+    # Cancellations are repeated until their dates have passed, since a rep may not import every run.
     known = [*planned, *events_of(plan.without_days_off().routes), *(memory.events if memory else ())]
     cancelled: dict[str | None, set[Event]] = {}
     for rep, event in known:
@@ -30,11 +30,11 @@ def with_events(plan: Plan, memory: Memory | None) -> Plan:
         for rep, events in cancelled.items()
     )
     calendar = replace(calendar, reps=reps, revision=memory.revision + 1 if memory else 0)
-    return replace(plan, calendar=calendar, warnings=plan.warnings + _across_the_start(plan, memory))
+    return replace(plan, calendar=calendar, warnings=plan.warnings + _moves_across_plan_start(plan, memory))
 
 
-def _across_the_start(plan: Plan, memory: Memory | None) -> tuple[Message, ...]:
-    """Name the visits that the last run moved between a week that is over and this plan, which forgets it."""
+def _moves_across_plan_start(plan: Plan, memory: Memory | None) -> tuple[Message, ...]:
+    """Warn of visits that the last run moved between a past week and this plan, which ignores that."""
     holds, owed, made = plan.calendar.holds, list[str](), list[str]()
     for day, visit in memory.moved if memory else ():
         if holds(day) != holds(visit.day_off.date):

@@ -6,7 +6,7 @@ from functools import cache
 
 from flows.model.slot import Slot
 
-# Names that a page of the run, or Windows, has already.
+# File names that the run's own pages use, or that Windows reserves.
 _PORTS = [f"{port}{number}" for port in ("com", "lpt") for number in range(10)]
 _RESERVED = {"index", "con", "prn", "aux", "nul", *_PORTS}
 

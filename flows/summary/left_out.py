@@ -114,7 +114,7 @@ def as_row(listing: Listing, slot: Slot, reason: str) -> Skipped:
 
 
 def cut_from_workbook(plan: Plan) -> tuple[str, ...]:
-    """Return a warning for each of Excel's limits that visits.xlsx meets."""
+    """Return a warning for each of Excel's limits that visits.xlsx exceeds."""
     aside = (*plan.bases, *plan.skipped, *plan.inactive)
     rows = [(row.row, {**row.extra, **row.cells}) for row in aside] + [
         (place.row or 0, {**place.extra, "id": place.id, "name": place.name, "address": place.address})

@@ -1,4 +1,4 @@
-"""What belongs beside a saving: what it is measured against, and why a plan is longer than today."""
+"""Notes on a saving: what it is measured against, and why a plan is longer than the current routes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,14 +12,15 @@ from geo.messages import Message
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """One rep's week, today and planned."""
+    """One rep's week, current and planned."""
 
     current: Sequence[Day]
     planned: Sequence[Day]
     routes: Sequence[Route]
     whole_current: Sequence[Travel]
-    """Today's routes, with the clients whom the plan leaves out."""
+    """The current routes, including the clients whom the plan leaves out."""
     served_current: Sequence[Travel]
+    """The current routes without the visits that the plan lacks in this week."""
     reordered: Sequence[Travel] | None
     """The same in their best order, where that was found."""
     is_late_now: bool
@@ -43,7 +44,7 @@ class Comparison:
 
 
 def why_not_comparable(week: Comparison) -> Message | None:
-    """Say why a percentage would mislead: today's routes do not make the same visits in as many days."""
+    """Say why a percentage would mislead, if the current and planned routes are not like for like."""
     if week.trades_clients:
         return Message("This rep's clients change, so the two lengths do not cover the same visits.")
     if week.is_team and set(visits_of(week.planned)) - set(visits_of(week.current)):
@@ -65,7 +66,7 @@ def why_not_comparable(week: Comparison) -> Message | None:
     if any(visit.has_open_week for visit in current_weekday) and any(
         current_weekday[visit] != day.slot.weekday for day in week.planned for visit in day.visits
     ):
-        # Weeks that suit the new weekdays would make today's routes look longer than they need be.
+        # Weeks that suit the new weekdays would make the current routes look longer than they need be.
         return Message(
             "The sheet does not say in which weeks some clients are visited, and the planned weeks suit the "
             "new weekdays. Today's length in those weeks is no fair measure; give today's weeks to have one."
@@ -109,7 +110,7 @@ def _is_in_row_order(day: Day) -> bool:
 
 
 def _causes_of_a_longer_plan(week: Comparison, options: PlanOptions) -> list[Message]:
-    """Name each rule that today's routes break. Had they broken none, they would have been kept."""
+    """Name each rule that the current routes break. If they broke none, the plan would have kept them."""
     causes = []
     if week.is_late_now:
         causes.append(

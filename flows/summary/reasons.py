@@ -1,4 +1,4 @@
-"""Which rule really keeps a visit out. Each is lifted in turn, to see whether the visit would then fit."""
+"""Which rule really keeps a visit out. Each is relaxed in turn, to see whether the visit would then fit."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from flows.route.timing import timed_trip
 from geo.messages import Message
 from geo.ruler import Ruler
 
-# Trying takes time. Past these, a reason names all the rules that may bind.
+# The trials are slow. Beyond this many visits, a reason names all the rules that may be the cause.
 MOST_VISITS_TRIED = 200
 MOST_GAPS_TRIED = 40
 
@@ -42,15 +42,15 @@ def explained(left_out: Sequence[LeftOut], planned: Roster, team: Team, ruler: R
 
 def _why_not_alone(visit: Visit, day: Day, ruler: Ruler, *, tried: bool) -> Message:
     shift, windows = day.shift, visit.listing.windows_s
-    lifted = _rule_that_binds(visit, [day], shift, ruler) if tried else None
-    if lifted == "end":
+    binding = _rule_that_binds(visit, [day], shift, ruler) if tried else None
+    if binding == "end":
         return Message(
             "cannot be served, even alone, in a day that ends at {end}; see --end-time",
             end=hour_and_minute(shift.end_time or 0),
         )
-    if lifted == "lunch":
+    if binding == "lunch":
         return Message("cannot be served, even alone, around the lunch break; see --lunch and --lunch-min")
-    if windows and (windows[-1][1] < shift.start_time or lifted == "start"):
+    if windows and (windows[-1][1] < shift.start_time or binding == "start"):
         return Message(
             "cannot be served, even alone: it closes at {closes}, and the day starts at {start}; "
             "see --start-time",
@@ -62,27 +62,27 @@ def _why_not_alone(visit: Visit, day: Day, ruler: Ruler, *, tried: bool) -> Mess
 
 def _why_no_room(visit: Visit, days: Sequence[Day], shift: Shift, ruler: Ruler, *, tried: bool) -> Message:
     if shift.end_time is not None and not _has_windows(visit, days):
-        lifted: str | None = "end"
+        binding: str | None = "end"
     elif shift.end_time is None and shift.lunch is None:
-        lifted = None
+        binding = None
     elif tried:
-        lifted = _rule_that_binds(visit, days, shift, ruler)
+        binding = _rule_that_binds(visit, days, shift, ruler)
     else:
         return REASON_TEXTS["no-room"]
-    if lifted == "end":
+    if binding == "end":
         return Message(
             "does not fit in a day that ends at {end}; see --end-time",
             end=hour_and_minute(shift.end_time or 0),
         )
-    if lifted == "lunch":
+    if binding == "lunch":
         return Message("does not fit in with the others around the lunch break; see --lunch and --lunch-min")
-    if lifted == "end and lunch":
+    if binding == "end and lunch":
         return REASON_TEXTS["no-room"]
     return Message("does not fit in with the clients' opening hours; --ignore-hours plans without them")
 
 
-def _lifted(shift: Shift) -> Iterator[tuple[str, Shift]]:
-    """Yield the working day without each of its rules."""
+def _relaxed_shifts(shift: Shift) -> Iterator[tuple[str, Shift]]:
+    """Yield the shift with each of its rules removed in turn."""
     if shift.end_time is not None:
         yield "end", replace(shift, end_time=None)
     if shift.lunch:
@@ -95,7 +95,7 @@ def _lifted(shift: Shift) -> Iterator[tuple[str, Shift]]:
 def _rule_that_binds(visit: Visit, days: Sequence[Day], shift: Shift, ruler: Ruler) -> str | None:
     """Return the first rule without which the visit would fit into one of the days, as they are ordered."""
     trials = _trials(visit, days, ruler)
-    return next((rule for rule, without in _lifted(shift) if _any_on_time(trials, without)), None)
+    return next((rule for rule, without in _relaxed_shifts(shift) if _any_on_time(trials, without)), None)
 
 
 def _is_late_anywhere(visit: Visit, days: Sequence[Day], shift: Shift, ruler: Ruler) -> bool:

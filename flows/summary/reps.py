@@ -90,7 +90,7 @@ def judged(
 def _served_part(
     days: Sequence[Day], planned: Roster, router: Router, whole: Sequence[Trip] = ()
 ) -> list[Travel]:
-    """Measure days without the visits that the plan lacks in their week. `whole` has them all, if known."""
+    """Measure days without the visits that the plan lacks in that week. `whole` has the full trips."""
     parts = []
     for number, day in enumerate(days):
         kept = tuple(v for v in day.visits if v in planned.slots and planned.slots[v].week == day.slot.week)

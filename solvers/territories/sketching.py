@@ -58,10 +58,10 @@ def sketches(layout: Layout, workloads: Floats, seed: int, tries: int) -> Iterat
     leeway = NEAR_EVEN * (USUAL_LEEWAY if layout.leeway is None else layout.leeway)
     centres = _matched(_centres(layout.points, workloads, layout.reps, rng), layout)
     if (layout.current >= 0).any():
-        yield _grown(layout, centres)
+        yield _from_current_territories(layout, centres)
     yield _sketch(_squared(layout.points, centres), layout, leeway)
     if np.isfinite(layout.starts).all() and len(np.unique(layout.starts, axis=0)) > 1:
-        yield _beside_the_starts(layout, workloads, rng)
+        yield _near_the_starts(layout, workloads, rng)
     for _ in range(tries - 1):
         centres = _matched(_centres(layout.points, workloads, layout.reps, rng), layout)
         yield _sketch(_squared(layout.points, centres), layout, leeway)
@@ -80,7 +80,7 @@ def _squared(points: Floats, others: Floats) -> Floats:
     return np.asarray(cdist(points, others, "sqeuclidean"))
 
 
-def _grown(layout: Layout, centres: Floats) -> Sketch:
+def _from_current_territories(layout: Layout, centres: Floats) -> Sketch:
     """A rep who takes on clients takes those nearest to its own. One who has none starts at its centre."""
     costs = _squared(layout.points, centres)
     # A fixed cost for each hand-over, so that clients are not passed from rep to rep for no gain.
@@ -94,7 +94,7 @@ def _grown(layout: Layout, centres: Floats) -> Sketch:
     return _sketch(costs, layout, None if layout.leeway is None else NEAR_THE_LIMIT * layout.leeway)
 
 
-def _beside_the_starts(layout: Layout, workloads: Floats, rng: np.random.Generator) -> Sketch:
+def _near_the_starts(layout: Layout, workloads: Floats, rng: np.random.Generator) -> Sketch:
     """Share the clients among the depots and homes, and then those of each among the reps who start there."""
     starts, start_of, rep_counts = np.unique(layout.starts, axis=0, return_inverse=True, return_counts=True)
     leeway = None if layout.leeway is None else NEAR_THE_LIMIT * layout.leeway
@@ -114,7 +114,7 @@ def _centres(points: Floats, workloads: Floats, count: int, rng: np.random.Gener
     sample = rng.permutation(len(points))[: max(SAMPLED_PER_REP * count, SAMPLED_AT_LEAST)]
     sample = np.resize(sample, max(len(sample), count))  # With fewer clients than reps, some count twice.
     points, workloads = points[sample], workloads[sample]
-    centres = np.array(list(_halved(points, workloads, count, rng)))
+    centres = np.array(list(_bisected(points, workloads, count, rng)))
     for _ in range(K_MEANS_STEPS):
         owners = allotted(_squared(points, centres), workloads, NEAR_EVEN * USUAL_LEEWAY)
         before = centres.copy()
@@ -125,7 +125,7 @@ def _centres(points: Floats, workloads: Floats, count: int, rng: np.random.Gener
     return centres
 
 
-def _halved(points: Floats, workloads: Floats, count: int, rng: np.random.Generator) -> Iterator[Floats]:
+def _bisected(points: Floats, workloads: Floats, count: int, rng: np.random.Generator) -> Iterator[Floats]:
     """Yield the centres of `count` equal parts, cut by straight lines that mostly cross the longer side."""
     if count == 1:
         yield points.mean(axis=0)
@@ -134,8 +134,8 @@ def _halved(points: Floats, workloads: Floats, count: int, rng: np.random.Genera
     order, half = np.argsort(points @ across, kind="stable"), count // 2
     cut = np.searchsorted(np.cumsum(workloads[order]), workloads.sum() * half / count)
     first, second = np.split(order, [np.clip(cut, half, len(points) - (count - half))])
-    yield from _halved(points[first], workloads[first], half, rng)
-    yield from _halved(points[second], workloads[second], count - half, rng)
+    yield from _bisected(points[first], workloads[first], half, rng)
+    yield from _bisected(points[second], workloads[second], count - half, rng)
 
 
 def _matched(centres: Floats, layout: Layout, kinds: Ints | None = None) -> Floats:

@@ -55,7 +55,7 @@ class Traded:
 def trade(
     job: Trade, *, seed: int, time_limit: float, effort: float, leg: float, temperature: float
 ) -> Traded:
-    """Return the reps' routes after one round of `cycle.refine`, with `temperature` as its temperature."""
+    """Return the reps' routes after one round of `cycle.refine`."""
     numbers = count()
     day_of = [{day: next(numbers) for day in rep.cycle_days} for rep in job.reps]
     task = replace(

@@ -1,1 +1,1 @@
-"""Pins from the page. They change the roster that planning starts from, and never the current one."""
+"""Pins set on the web page. They change the roster that planning starts from, never the current one."""

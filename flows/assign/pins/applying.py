@@ -1,4 +1,4 @@
-"""Putting the pins into the roster, so that planning treats them as the sheet's own."""
+"""Applying the web page's pins to the roster, so that planning treats them like pins in the sheet."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -63,7 +63,7 @@ def pinned_slots(rules: PinRules, key: str, pin: Pin) -> tuple[dict[Visit, Slot]
 
 
 def with_the_sheets_cells(plan: Plan, request: Request) -> Plan:
-    """Record what the sheet says of pinned clients, or the next run would take their pins for edits."""
+    """Record pinned clients' days and reps as the sheet has them, or the next run would see sheet edits."""
     rep_of = {key: request.sheet.clients[key].rep for key in request.listed}
 
     def choice(one: Choice, *, with_rep: bool) -> Choice:

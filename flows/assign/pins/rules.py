@@ -1,4 +1,4 @@
-"""To which reps and days a client can be pinned, whatever else those days hold."""
+"""To which reps and days a client can be pinned, regardless of the other visits on those days."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -93,7 +93,7 @@ class PinRules:
             return TWICE_A_DAY
         allowed, chooses_days = client.allowed(WEEKDAYS), self.options.rebalance
         for visit, slot in slots.items():
-            # Without `--rebalance`, the sheet's own days hold whatever the rules say.
+            # With `--rebalance`, check the pinned weekdays. Without it, check the slots that changed.
             needs_check = slot.weekday in pin.weekdays if chooses_days else slot != current[visit]
             if not needs_check:
                 continue
@@ -115,7 +115,7 @@ class PinRules:
         return None
 
     def out_of_reach(self, day: Day, visit: Visit) -> Refusal | None:
-        """Refuse a visit that no street joins to a day's places."""
+        """Refuse a visit that no street connects to a day's places."""
         cut_off = self.streets.cut_off([*day.places, visit.listing]) if self.streets else {}
         return Refusal("off-map", next(iter(cut_off.values()))) if cut_off else None
 

@@ -33,7 +33,10 @@ def pinned_weekdays(current: Mapping[Visit, Slot], weekdays: Collection[str]) ->
 
 
 def route_on(slot: Slot, others: Sequence[Slot]) -> Slot:
-    """Return the slot with a route that its rep drives that day, its own if it can. The rep has `others`."""
+    """Return the slot with a route that the rep drives that day, if possible unchanged.
+
+    `others` are the rep's current slots.
+    """
     that_day = [other for other in others if other.weekday == slot.weekday]
     routes = [other.route for other in that_day if other.week == slot.week] or [o.route for o in that_day]
     if not routes and len({other.route for other in others}) == 1:
@@ -45,7 +48,7 @@ def route_on(slot: Slot, others: Sequence[Slot]) -> Slot:
 
 
 def as_pinned(visits: Collection[Visit], on_a_pinned_day: Collection[Visit], pin: Pin) -> dict[Visit, Visit]:
-    """Return one client's visits as they would be, had the sheet itself the pin."""
+    """Map each of a client's visits to the visit that it would be if the pin were in the sheet."""
 
     def row(listing: Listing, *, day: bool) -> Listing:
         day = day or listing.pins_day
@@ -56,6 +59,6 @@ def as_pinned(visits: Collection[Visit], on_a_pinned_day: Collection[Visit], pin
     listed = next(iter(visits)).client
     client = Client(listed.key, tuple(row(listing, day=False) for listing in listed.listings))
     return {
-        v: replace(v, client=client, listing=row(v.listing, day=v in on_a_pinned_day), kept_first=True)
+        v: replace(v, client=client, listing=row(v.listing, day=v in on_a_pinned_day), has_page_pin=True)
         for v in visits
     }

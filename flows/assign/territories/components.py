@@ -22,24 +22,24 @@ class Components:
 
     @classmethod
     def of(cls, current: Roster, bases: Sequence[Listing], streets: Streets | None) -> "Components":
-        """Ask the streets about the bases, and one client of each rep: the rest are known to reach that."""
+        """Test only the depots, homes and one client of each rep, whose others are known to be connected."""
         firsts: dict[object, Listing] = {}
-        stand_in = {
+        representative = {
             visit.client: firsts.setdefault(slot.rep or visit.client, visit.listing)
             for visit, slot in current.slots.items()
         }
         number = _numbered([*bases, *firsts.values()], streets)
-        return cls({shop: number[row] for shop, row in stand_in.items()}, {b: number[b] for b in bases})
+        return cls({shop: number[row] for shop, row in representative.items()}, {b: number[b] for b in bases})
 
     @property
     def indispensable(self) -> set[str]:
-        """Return the busiest rep of each component, where there are several: no other could take over."""
+        """Return the reps who must stay in the team: with several components, the busiest rep of each."""
         counts = Counter((component, shop.rep) for shop, component in self.of_shop.items() if shop.rep)
         busiest = dict(pair for pair, _ in reversed(counts.most_common()))
         return set(busiest.values()) if len(busiest) > 1 else set()
 
     def of_reps(self, ends: Mapping[str, Ends]) -> list[int]:
-        """Return each rep's component: its start's, or its clients', or the one that most lacks a rep."""
+        """Return each rep's component: its start's, its clients', or else the most understaffed one."""
         known = {shop.rep: component for shop, component in self.of_shop.items()}
         known |= {rep: self.of_base[own.start] for rep, own in ends.items() if own.start}
         clients, reps = Counter(self.of_shop.values()), Counter(known[rep] for rep in ends if rep in known)
@@ -50,7 +50,7 @@ class Components:
         return [known[rep] for rep in ends]
 
     def refuse_unless_covered(self, staffed: Sequence[int]) -> None:
-        """Raise InputError if a client's component is not among these, which are the reps'."""
+        """Raise InputError if a client's component has no rep. `staffed` has each rep's component."""
         if stranded := [shop.listings[0] for shop, number in self.of_shop.items() if number not in staffed]:
             raise InputError(
                 Message(

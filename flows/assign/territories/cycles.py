@@ -17,13 +17,13 @@ from flows.route.router import Router
 from solvers.problem import Ints
 
 EFFORT = 0.4
-"""The share of the cycle search's usual effort and time limit. Trading has had the rest."""
+"""The share of the cycle search's usual effort and time limit. The rest is for the trading rounds."""
 
 
 def handed_over(
     problem: TerritoryProblem, owners: Ints, weeks: Mapping[Visit, int | None] | None = None
 ) -> Roster:
-    """Return the current roster with each client's visits by its new rep, and perhaps in other weeks."""
+    """Return the current roster with each client given to its rep in `owners`, and visits in `weeks`."""
     current, reps, number_of = problem.client_set.current, problem.proposed.reps, problem.client_set.number_of
     slots = {
         visit: replace(
@@ -62,7 +62,7 @@ def cycles_of(
     *,
     changes_per_new_client: int = CHANGES_PER_NEW_CLIENT,
 ) -> Cycles:
-    """Choose each rep's days, no worse than the draft's. Reps who have the clients of `known` keep those."""
+    """Choose each rep's days, no worse than the draft's. Reps with unchanged clients reuse `known`."""
     problem, reps = draft.problem, draft.problem.proposed.reps
     changed = {reps[rep] for rep in changed_reps(known.draft.owners, draft.owners)} if known else set(reps)
     roster = handed_over(problem, draft.owners)

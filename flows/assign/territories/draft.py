@@ -1,4 +1,7 @@
-"""Territories in the making: each client's rep, the routes that this gives, and how good they are."""
+"""A candidate solution: each client's rep, each rep's routes, and how good they are.
+
+Penalties are measured in *legs*: multiples of the mean cost from one client to the next.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,14 +15,14 @@ from geo.projection import Floats
 from solvers.problem import Ints
 from solvers.territories.trading import Routes
 
-FOREIGN_PRICE = 2.5
-"""What a visit pays, in legs, if all of its client's neighbours belong to other reps."""
-HANDOVER = 1.0
-"""What a hand-over must save, in legs for each visit of an average client."""
+COMPACTNESS_PENALTY = 2.5
+"""The penalty per visit, in legs, if all of its client's neighbours belong to other reps."""
+HANDOVER_PENALTY = 1.0
+"""The penalty for a hand-over, in legs for each visit of an average client."""
 SMALL_EXCESS = 0.03
-AIM, MARGIN = 0.8, 0.96
-"""Driving time is only estimated until the routes are final. So a rep is brought to within the first share of
-the leeway, and is left alone within the second."""
+TARGET_SHARE, ACCEPTED_SHARE = 0.8, 0.96
+"""Shares of the workload tolerance. Driving time is an estimate until the routes are final, so the search
+aims for the first share, and a rep counts as balanced within the second."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +49,7 @@ def mean_leg(rep_plans: Sequence[RepPlan]) -> float:
 class Draft:
     problem: TerritoryProblem
     owners: Ints
+    """Each client's rep."""
     rep_plans: tuple[RepPlan, ...]
 
     @classmethod
@@ -84,7 +88,7 @@ class Draft:
 
     @cached_property
     def per_visit(self) -> Floats:
-        """Return the workload of one visit to each client, with an even part of its rep's driving."""
+        """Return the workload of one visit to each client, including an equal share of its rep's driving."""
         client_set = self.problem.client_set
         if client_set.measure == "visits":
             return np.ones(len(self.owners))
@@ -100,11 +104,14 @@ class Draft:
         return np.array([self.per_visit[rep_plan.stops].sum() for rep_plan in self.rep_plans])
 
     def band(self, share: float) -> tuple[Floats, Floats]:
-        """Return each rep's least and most workload, within a share of the leeway. Visits use all of it."""
+        """Return each rep's least and most workload.
+
+        Workloads in time use `share` of the tolerance. Visit counts are exact, so they use all of it.
+        """
         problem, mean, leeway = self.problem, self.workloads.mean(), self.problem.staffing.leeway
         everyone = np.ones(problem.size)
         if leeway is None:
-            # Any work will do. A rep who has none today, and whom --reps does not ask for, may stay idle.
+            # No balance is asked for, but a rep needs some work if it has current clients or --reps is given.
             needs_work = np.isin(np.arange(problem.size), problem.current) | bool(problem.staffing.reps)
             return everyone * needs_work, everyone * self.per_client.sum()
         if problem.client_set.measure == "time":
@@ -114,24 +121,25 @@ class Draft:
 
     @cached_property
     def excess(self) -> Floats:
-        """Return how far each rep's workload is from even, in visits."""
-        least, most = self.band(MARGIN)
+        """Return how far each rep's workload is outside its accepted range, in visits."""
+        least, most = self.band(ACCEPTED_SHARE)
         return np.asarray(abs(self.workloads - np.clip(self.workloads, least, most)) / self.per_visit.mean())
 
     @property
     def small_excess(self) -> float:
-        """Return the excess of one rep that trading can be trusted to mend."""
+        """Return the largest excess of one rep that trading rounds can be expected to remove."""
         return max(1.0, SMALL_EXCESS * int(self.problem.client_set.visits.sum()) / self.problem.size)
 
     @property
-    def faults(self) -> tuple[int, float]:
+    def violations(self) -> tuple[int, float]:
+        """Return the visits left out for lack of room, and the total excess. Less is better."""
         return self.crowded_out, float(self.excess.sum())
 
     @property
-    def troubled(self) -> list[int]:
-        """Return the reps who lack room or are not even, the worst first."""
-        trouble = self.excess + [2 * rep_plan.crowded_out for rep_plan in self.rep_plans]
-        return [rep for rep in np.argsort(-trouble, kind="stable").tolist() if trouble[rep]]
+    def reps_to_repair(self) -> list[int]:
+        """Return the reps who lack room or whose workload is out of range, the worst first."""
+        severity = self.excess + [2 * rep_plan.crowded_out for rep_plan in self.rep_plans]
+        return [rep for rep in np.argsort(-severity, kind="stable").tolist() if severity[rep]]
 
     @cached_property
     def leg(self) -> float:
@@ -144,26 +152,26 @@ class Draft:
 
     @cached_property
     def prices(self) -> Floats:
-        return self.prices_against(self.problem.known)
+        return self.prices_against(self.problem.incumbent)
 
     def prices_against(self, before: Ints) -> Floats:
-        """Return what each client pays with each rep, in legs: for straying, and for being handed over."""
+        """Return the penalty, by client and rep, in legs: for lack of compactness, and for a hand-over."""
         problem, client_set = self.problem, self.problem.client_set
         foreign_share = client_set.borders.foreign_share(self.owners, problem.size)
         if problem.staffing.leeway is None:
-            # Nothing then pushes a rep away from its start, so only those who share one would interleave.
+            # Without balancing, territories only overlap if their reps share a start. Penalize just those.
             foreign_share = (1.0 - foreign_share) @ self._share_a_start
         else:
             foreign_share += self.remoteness
         is_handover = (before[:, None] != NOBODY) & (before[:, None] != np.arange(problem.size))
         return np.asarray(
-            FOREIGN_PRICE * client_set.visits[:, None] * foreign_share
-            + HANDOVER * client_set.visits.mean() * is_handover
+            COMPACTNESS_PENALTY * client_set.visits[:, None] * foreign_share
+            + HANDOVER_PENALTY * client_set.visits.mean() * is_handover
         )
 
     @property
     def _share_a_start(self) -> Floats:
-        """Return 1 for each two reps who have the same start, or none. It fades to 0 at a leg apart."""
+        """Return 1 for each pair of reps with the same start, or none. It falls to 0 at one leg apart."""
         starts = self.problem.starts
         length_m, cost = np.sum([(tally.length_m, tally.cost) for tally in self.tallies], axis=0)
         leg_m = self.leg * length_m / cost if cost and length_m else 1.0
@@ -171,6 +179,6 @@ class Draft:
         return np.asarray(np.maximum(0.0, 1.0 - apart_m / leg_m) - np.eye(len(starts)))
 
     def cost(self, leg: float) -> float:
-        """Return the driving, and the prices at so much a leg."""
-        paid = self.prices[np.arange(len(self.owners)), self.owners].sum()
-        return sum(tally.cost for tally in self.tallies) + leg * float(paid)
+        """Return the driving cost plus the penalties. `leg` converts the penalties from legs to cost."""
+        penalty = self.prices[np.arange(len(self.owners)), self.owners].sum()
+        return sum(tally.cost for tally in self.tallies) + leg * float(penalty)

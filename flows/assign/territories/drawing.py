@@ -1,4 +1,5 @@
-"""The territories of one team: sketch them, judge the sketches by their routes, and trade at the borders."""
+"""The territories of one team: make initial ones (sketches), rank them by their routes, and improve the
+best by trading clients between neighbouring reps."""
 
 from functools import partial
 
@@ -21,14 +22,14 @@ ROUNDS = (
     TradingRound(effort=0.15, temperature=0.6),
     TradingRound(effort=0.1, temperature=0.3),
 )
-MENDING = TradingRound(effort=0.05, temperature=0.2)
-MOST_MENDING_ROUNDS, ROUNDS_WITHOUT_GAIN = 12, 3
+REPAIR_ROUND = TradingRound(effort=0.05, temperature=0.2)
+MOST_REPAIR_ROUNDS, ROUNDS_WITHOUT_GAIN = 12, 3
 MOST_SKETCHES, CLIENTS_SKETCHED = 8, 8_000
-"""A long list gets fewer sketches, since its territories' luck evens out."""
+"""A long list gets fewer sketches: over many territories, random differences average out."""
 MOST_TRIALS, VISITS_TRIED = 4, 1_500
 CORRECTIONS = 4
-FAULT_LEGS = 6.0
-"""What it is likely to cost to mend one visit's worth of imbalance, or of missing room."""
+REPAIR_COST_LEGS = 6.0
+"""The estimated cost, in legs, of repairing one visit's worth of imbalance or of missing room."""
 
 _TRYING = Message("Trying out a sketch")
 
@@ -40,31 +41,31 @@ def drawn(problem: TerritoryProblem, trader: Trader) -> Draft:
     trials = int(np.clip(VISITS_TRIED // problem.client_set.visits.sum(), 1, MOST_TRIALS))
     drafts = [corrected(draft, sketch, trader) for sketch, draft in _sketched(problem, trader)[:trials]]
     drafts = [trader.traded(draft, TRIAL, _TRYING) for draft in drafts]
-    draft = min(drafts, key=partial(_promise, leg=drafts[0].leg))
-    for number, part in enumerate(ROUNDS, start=1):
+    draft = min(drafts, key=partial(_expected_cost, leg=drafts[0].leg))
+    for number, round_ in enumerate(ROUNDS, start=1):
         doing = Message("Drawing territories, round {number} of {rounds}", number=number, rounds=len(ROUNDS))
-        draft = trader.traded(draft, part, doing)
-    return mended(draft, trader, MENDING)
+        draft = trader.traded(draft, round_, doing)
+    return repaired(draft, trader, REPAIR_ROUND)
 
 
 def _sketched(problem: TerritoryProblem, trader: Trader) -> list[tuple[Sketch, Draft]]:
-    """Return the different sketches, each with quick routes, the most promising first."""
+    """Return the distinct sketches, each with quick routes, the lowest expected cost first."""
     trader.engine.watcher.say(Message("Sketching territories for a team of {count}", count=problem.size))
     tries = int(np.clip(CLIENTS_SKETCHED // len(problem.client_set.clients), 1, MOST_SKETCHES))
     workloads = first_workloads(problem, trader.router.ruler.speed_kmh)
     tried: dict[bytes, tuple[Sketch, Draft]] = {}
-    for sketch in sketches(problem.layout(problem.known), workloads, trader.router.effort.seed, tries):
+    for sketch in sketches(problem.layout(problem.incumbent), workloads, trader.router.effort.seed, tries):
         owners = _owners(sketch, problem, workloads)
         if owners.tobytes() not in tried:
             tried[owners.tobytes()] = sketch, trader.routed(Draft.unrouted(problem, owners), _TRYING)
     leg = min(draft.leg for _, draft in tried.values())
-    return sorted(tried.values(), key=lambda pair: _promise(pair[1], leg))
+    return sorted(tried.values(), key=lambda pair: _expected_cost(pair[1], leg))
 
 
 def first_workloads(problem: TerritoryProblem, speed_kmh: float) -> Floats:
     """Estimate each client's workload before there are routes.
 
-    A visit takes a leg from a neighbour, and its part of the day's way from the nearest start and back.
+    A visit's driving is one leg, plus its share of the day's trip from the nearest start and back.
     """
     client_set = problem.client_set
     if client_set.measure == "visits":
@@ -90,14 +91,14 @@ def corrected(draft: Draft, sketch: Sketch, trader: Trader) -> Draft:
     return draft
 
 
-def mended(draft: Draft, trader: Trader, part: TradingRound) -> Draft:
-    """Let the reps who lack room, or are not even, trade until that is mended or no longer gets better."""
-    best, in_vain = draft, 0
-    for _ in range(MOST_MENDING_ROUNDS if draft.problem.size > 1 else 0):
-        if not draft.troubled or in_vain == ROUNDS_WITHOUT_GAIN:
+def repaired(draft: Draft, trader: Trader, round_: TradingRound) -> Draft:
+    """Run trading rounds for reps who lack room or balance, until none does or the rounds stop helping."""
+    best, without_gain = draft, 0
+    for _ in range(MOST_REPAIR_ROUNDS if draft.problem.size > 1 else 0):
+        if not draft.reps_to_repair or without_gain == ROUNDS_WITHOUT_GAIN:
             break
-        draft = trader.traded(draft, part, Message("Evening out the workloads"), only_troubled=True)
-        best, in_vain = (draft, 0) if draft.faults < best.faults else (best, in_vain + 1)
+        draft = trader.traded(draft, round_, Message("Evening out the workloads"), repair_only=True)
+        best, without_gain = (draft, 0) if draft.violations < best.violations else (best, without_gain + 1)
     return best
 
 
@@ -109,8 +110,8 @@ def _owners(sketch: Sketch, problem: TerritoryProblem, workloads: Floats) -> Int
     return owners[problem.client_set.first_part]
 
 
-def _promise(draft: Draft, leg: float) -> float:
-    """Return what a sketch is likely to cost in the end. Under a cap, its faults may be there to stay."""
-    crowded_out, excess = draft.faults
+def _expected_cost(draft: Draft, leg: float) -> float:
+    """Estimate a sketch's final cost. With `--max-handovers`, violations may be beyond repair."""
+    crowded_out, excess = draft.violations
     weight = 1 if draft.problem.free_handovers is None else 100
-    return draft.cost(leg) + weight * FAULT_LEGS * leg * (2 * crowded_out + excess)
+    return draft.cost(leg) + weight * REPAIR_COST_LEGS * leg * (2 * crowded_out + excess)

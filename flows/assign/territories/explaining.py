@@ -1,4 +1,4 @@
-"""What a manager must know beside the territories: what was balanced, who came and went, and what failed."""
+"""Notes and warnings on the territories: what was balanced, who joins or leaves, and what failed."""
 
 from collections.abc import Iterator, Mapping
 
@@ -34,13 +34,13 @@ def why_uneven(workloads: Mapping[str | None, Workload], draft: Draft) -> Messag
 
 
 def _causes(draft: Draft, leeway: float) -> list[Message]:
-    """Return the rules that surely stand in the way or, without any, the likely causes."""
+    """Return the rules that provably prevent balance or, if there are none, the likely causes."""
     problem, cap, causes = draft.problem, draft.problem.free_handovers, []
     if cap is not None and problem.handed_over(draft.owners).sum() >= cap:
         causes.append(Message("--max-handovers is used up"))
     if _is_ruled_out(draft, problem.out_of_reach, leeway):
         causes.append(Message("no street joins some reps to the others' clients"))
-    elif _is_ruled_out(draft, problem.barred & (problem.held != NOBODY)[:, None], leeway):
+    elif _is_ruled_out(draft, problem.barred & (problem.fixed_reps != NOBODY)[:, None], leeway):
         causes.append(
             Message(
                 "too many clients are pinned to their rep, or were given one by you after a plan; see "
@@ -57,7 +57,7 @@ def _causes(draft: Draft, leeway: float) -> list[Message]:
 
 
 def _is_ruled_out(draft: Draft, barred: Bools, leeway: float) -> bool:
-    """Tell whether some reps must keep too much, or cannot get enough, where these pairs are kept apart."""
+    """Tell whether the `barred` client-rep pairs force a rep's workload above or below the tolerance."""
     mean, work = draft.workloads.mean(), draft.per_client
     least, most = (1 - leeway) * mean, (1 + leeway) * mean
     is_bound = (~barred).sum(axis=1) == 1
@@ -95,7 +95,7 @@ def _trip_to_the_others_s(draft: Draft, rep: int) -> float:
 
 
 def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
-    draft, kept = redrawn.cycles.draft, redrawn.kept
+    draft, baseline = redrawn.cycles.draft, redrawn.baseline
     problem, team = draft.problem, draft.problem.proposed
     if problem.client_set.measure == "visits":
         yield Message(
@@ -112,18 +112,18 @@ def notes_on(redrawn: Redrawn, *, before_is_known: bool) -> Iterator[Message]:
         )
     if idle := [rep for rep, rep_plan in draft.plan_by_rep.items() if not len(rep_plan.stops)]:
         yield Message("Reps who get no visits: {reps}.", reps=first_few(idle, MOST_REPS_NAMED))
-    if sharing := [f"{new} → {owner}" for new, owner in team.hosts.items()]:
+    if sharing := [f"{new} → {owner}" for new, owner in team.base_owners.items()]:
         yield Message(
             "New reps have no depot or home in the sheet, so each starts from another's: {reps}. To change "
             "that, add a row of type home with the new rep's name.",
             reps=first_few(sharing, MOST_REPS_NAMED),
         )
-    if kept and not before_is_known:
+    if baseline and not before_is_known:
         yield Message(
             "The sheet does not give every client's weekdays and weeks. So the workloads before are those of "
             "today's territories with the best days."
         )
-    if kept and (more := kept.crowded_out - draft.crowded_out) > 0:
+    if baseline and (more := baseline.crowded_out - draft.crowded_out) > 0:
         yield Message(
             "Visits that fit in the new territories, and would not in today's: {count}.", count=more
         )

@@ -9,7 +9,7 @@ import numpy as np
 from flows.assign.even_days import even_groups
 from flows.assign.request import CHANGES_PER_NEW_CLIENT
 from flows.assign.task import TaskPlaces
-from flows.assign.territories.draft import AIM, Draft, RepPlan, mean_leg
+from flows.assign.territories.draft import TARGET_SHARE, Draft, RepPlan, mean_leg
 from flows.assign.territories.problem import NOBODY
 from geo.projection import Floats
 from solvers.problem import Ints
@@ -89,7 +89,7 @@ class TradingGroup:
     def _workload_bounds(self) -> tuple[tuple[int, int], ...]:
         """Return each rep's least and most workload. A group with too much or too little shares it evenly."""
         draft, workloads = self.draft, self.draft.workloads
-        least, most = draft.band(AIM)
+        least, most = draft.band(TARGET_SHARE)
         mean, visit = workloads[list(self.reps)].mean(), draft.per_visit.mean()
         least, most = np.where(mean < least, mean - visit, least), np.where(mean > most, mean + visit, most)
         is_even = draft.excess == 0

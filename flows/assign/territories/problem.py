@@ -1,4 +1,4 @@
-"""All the clients of a list, and a team to share them. Both go by their number."""
+"""The territory problem: all the clients of a list, and a team to share them. Both are given by index."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from flows.assign.even_days import weeks_can_be_even
-from flows.assign.following import offsets_of
+from flows.assign.last_choice import offsets_of
 from flows.assign.request import Constraints
 from flows.assign.schedules import CycleClient, CycleDay, cycle_clients
 from flows.assign.territories.components import Components
@@ -35,9 +35,10 @@ SMALL_TEAM, LEAST_EFFORT = 20, 0.2
 
 @dataclass(frozen=True)
 class ClientSet:
-    """The clients to share out, with all that is the same for a team of any size.
+    """The clients to share out, with the data that does not depend on the team's size.
 
-    A shop with two visits on one day is two clients here, called its *parts*. Both get the first one's rep.
+    A *shop* is a client of the sheet (`Client`). One with two visits on the same day is two `clients` here,
+    called its *parts*. Both get the first part's rep.
     """
 
     current: Roster
@@ -50,7 +51,7 @@ class ClientSet:
 
     @cached_property
     def clients(self) -> list[CycleClient]:
-        """Return them in an order that is not the sheet's."""
+        """Sort the clients by position, so that the plan does not depend on the order of the sheet's rows."""
         clients = cycle_clients(self.current.days, self.current.cycle, keep_days=False)
         return sorted(clients, key=lambda one: (one.listing.lat, one.listing.lon, one.listing.client_key))
 
@@ -65,7 +66,7 @@ class ClientSet:
 
     @cached_property
     def is_whole(self) -> Bools:
-        """Tell for each client whether it is all of its shop."""
+        """Tell for each client whether it is its shop's only part."""
         return np.asarray(np.bincount(self.first_part)[self.first_part] == 1)
 
     @cached_property
@@ -104,11 +105,11 @@ class ClientSet:
 
     @cached_property
     def last_choices(self) -> Mapping[str, Choice]:
-        """Return the last plan's choice for each shop that is still where it was."""
+        """Return the last plan's choice for each shop whose position has not changed much."""
         choices = self.constraints.last_plan.clients if self.constraints.last_plan else ()
         return {choice.client: choice for choice, _ in choices if choice.visits}
 
-    def held_by(self, shop: Client) -> str | None:
+    def fixed_rep(self, shop: Client) -> str | None:
         """Return the rep whom a shop must keep: by a pin, or since the user gave it that rep after a plan."""
         last = self.last_choices.get(shop.key)
         return pinned_rep(shop) or (shop.rep if last and last.rep_set_by_user else None)
@@ -116,13 +117,13 @@ class ClientSet:
 
 @dataclass(frozen=True)
 class TerritoryProblem:
-    """What is to be drawn: the territories of one team."""
+    """The clients, and one team to share them."""
 
     client_set: ClientSet
     proposed: ProposedTeam
     staffing: Staffing
     settled_weekdays: tuple[tuple[str, ...], ...] = ()
-    """Each rep's working days, for territories that are drawn already."""
+    """Each rep's working days, if an earlier run has fixed them."""
 
     @property
     def size(self) -> int:
@@ -147,7 +148,7 @@ class TerritoryProblem:
 
     @cached_property
     def current(self) -> Ints:
-        """Return each client's rep in the sheet. A shop's later parts have nobody, so that it counts once."""
+        """Return each client's rep in the sheet. A shop's later parts get NOBODY, so that it counts once."""
         owners = self._numbered([shop.rep for shop in self.client_set.shops])
         return np.where(self.client_set.first_part == np.arange(len(owners)), owners, NOBODY)
 
@@ -157,15 +158,15 @@ class TerritoryProblem:
         client_set = self.client_set
         choices = (client_set.last_choices.get(shop.key) for shop in client_set.shops)
         last = self._numbered([choice.rep if choice else None for choice in choices])
-        return np.where(self.held != NOBODY, self.held, last)
+        return np.where(self.fixed_reps != NOBODY, self.fixed_reps, last)
 
     @cached_property
-    def held(self) -> Ints:
-        return self._numbered([self.client_set.held_by(shop) for shop in self.client_set.shops])
+    def fixed_reps(self) -> Ints:
+        return self._numbered([self.client_set.fixed_rep(shop) for shop in self.client_set.shops])
 
     @cached_property
-    def known(self) -> Ints:
-        """Return the rep whom each client knows: the sheet's, or else the last plan's."""
+    def incumbent(self) -> Ints:
+        """Return each client's rep in the sheet or, if it has none there, in the last plan."""
         return np.where(self.current != NOBODY, self.current, self.last)
 
     @cached_property
@@ -201,13 +202,13 @@ class TerritoryProblem:
         )
 
     @cached_property
-    def anyones_days(self) -> tuple[str, ...]:
+    def team_weekdays(self) -> tuple[str, ...]:
         return in_week_order({day for own in self.weekdays.values() for day in own})
 
     @cached_property
     def cycle_days(self) -> dict[CycleDay, int]:
         weeks = range(len(self.client_set.current.cycle))
-        return {one: n for n, one in enumerate((week, day) for week in weeks for day in self.anyones_days)}
+        return {one: n for n, one in enumerate((week, day) for week in weeks for day in self.team_weekdays)}
 
     @cached_property
     def pattern_sets(self) -> tuple[list[tuple[cycle.Pattern, ...]], Ints]:
@@ -221,7 +222,7 @@ class TerritoryProblem:
         client, keeps_days = self.client_set.clients[number], self.options.max_moves is not None
         # Under --max-moves, keep the current days. The moves are made once the territories are known.
         fixed = [visit for visit, (_, day) in client.current.items() if day] if keeps_days else client.pinned
-        allowed = client.allowed(self.anyones_days)
+        allowed = client.allowed(self.team_weekdays)
         offsets = offsets_of(client, None, self.client_set.constraints)
         schedules = client.on_any_days(allowed, offsets, fixed, may_stay=keeps_days)
         if keeps_days and not all(len(one.days) == len(client.current) for one in schedules):
@@ -235,7 +236,7 @@ class TerritoryProblem:
 
     @cached_property
     def out_of_reach(self) -> Bools:
-        """Return, by client and rep, whether no street joins them."""
+        """Return, by client and rep, whether no street connects them."""
         of_shop = self.client_set.components.of_shop
         return np.not_equal.outer([of_shop[shop] for shop in self.client_set.shops], self.components)
 
@@ -253,8 +254,8 @@ class TerritoryProblem:
         losses = np.array([by_days[days] for days in self.weekdays.values()]).T
         losses = np.where(self.out_of_reach, np.inf, losses[set_of])
         barred = losses > losses.min(axis=1, keepdims=True)
-        held = self.held[:, None]
-        return np.asarray(np.where(held != NOBODY, held != np.arange(self.size), barred))
+        fixed_reps = self.fixed_reps[:, None]
+        return np.asarray(np.where(fixed_reps != NOBODY, fixed_reps != np.arange(self.size), barred))
 
     @property
     def days_worked(self) -> int:
@@ -276,6 +277,6 @@ class TerritoryProblem:
         return np.asarray(np.where(np.isnan(away_m), np.inf, away_m))
 
     def layout(self, owners: Ints) -> Layout:
-        """Return the map on which to sketch, where the clients have these reps to begin with."""
+        """Return the input for `sketches`, with `owners` as the clients' current reps."""
         points, leeway = self.client_set.borders.points, self.staffing.leeway
         return Layout(points=points, starts=self.starts, current=owners, barred=self.barred, leeway=leeway)

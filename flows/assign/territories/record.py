@@ -1,4 +1,4 @@
-"""What a plan tells of its territories, and what the next run starts from."""
+"""The territories as the result reports them, and the choices that the next run starts from."""
 
 import math
 from collections import defaultdict
@@ -17,7 +17,7 @@ from geo.identity import ClientRef
 
 
 @dataclass
-class _Work:
+class _RepTotals:
     """A rep's figures, while they are added up."""
 
     clients: set[object] = field(default_factory=set)
@@ -41,7 +41,7 @@ def with_territories(plan: Plan, redrawn: Redrawn, current: Roster, router: Rout
     draft, regular = redrawn.cycles.draft, plan.without_days_off()
     problem, measure = draft.problem, draft.problem.client_set.measure
     is_known = all(slot.weekday and not visit.has_open_week for visit, slot in current.slots.items())
-    before = _workloads(_driven(current, router) if is_known else _drafted(redrawn.kept), measure)
+    before = _workloads(_driven(current, router) if is_known else _drafted(redrawn.baseline), measure)
     after = _workloads(_planned(regular.routes, problem.proposed.reps), measure)
     ends = {day.slot.rep: day.ends for day in current.days} | dict(problem.proposed.ends.items())
     members = (
@@ -61,7 +61,7 @@ def with_territories(plan: Plan, redrawn: Redrawn, current: Roster, router: Rout
         balance=problem.staffing.leeway,
         balanced=uneven is None,
         reps=tuple(members),
-        clients=_holdings(draft),
+        clients=_reps_before_and_after(draft),
         today_m=math.fsum(week.today_m for week in totals) if totals else None,
         reordered_m=math.fsum(week.reordered_m for week in totals) if totals else None,
         new_days_m=_new_days_m(redrawn, planned_m),
@@ -95,7 +95,7 @@ def _remembered(plan: Plan, redrawn: Redrawn) -> Plan:
     return replace(plan, chosen_reps=replace(choices, clients=tuple(clients), team=team))
 
 
-def _holdings(draft: Draft) -> tuple[Holding, ...]:
+def _reps_before_and_after(draft: Draft) -> tuple[Holding, ...]:
     owner_of = dict(zip(draft.problem.client_set.shops, draft.owners, strict=True))
     reps = draft.problem.proposed.reps
     return tuple(
@@ -105,23 +105,24 @@ def _holdings(draft: Draft) -> tuple[Holding, ...]:
 
 
 def _new_days_m(redrawn: Redrawn, planned_m: float) -> float | None:
-    """Return the plan's length, with what the reps whose clients change would have driven without that.
+    """Estimate the total length with new days but the current territories.
 
-    Both sides of that difference are the search's own routes, before each day is solved.
+    It is the plan's length, plus what the hand-overs save for the reps whose clients change. That saving
+    compares the cycle search's routes on both sides, before each day is solved.
     """
-    kept, draft = redrawn.kept, redrawn.cycles.draft
-    if kept is None or len(kept.stops) != len(draft.stops):
+    baseline, draft = redrawn.baseline, redrawn.cycles.draft
+    if baseline is None or len(baseline.stops) != len(draft.stops):
         return None
-    changed = changed_reps(kept.owners, draft.owners) if kept.problem is draft.problem else None
+    changed = changed_reps(baseline.owners, draft.owners) if baseline.problem is draft.problem else None
     old_m, new_m = (
         math.fsum(tally.length_m for n, tally in enumerate(one.tallies) if changed is None or n in changed)
-        for one in (kept, draft)
+        for one in (baseline, draft)
     )
     return planned_m + old_m - new_m
 
 
-def _driven(current: Roster, router: Router) -> dict[str | None, _Work]:
-    works: dict[str | None, _Work] = defaultdict(_Work)
+def _driven(current: Roster, router: Router) -> dict[str | None, _RepTotals]:
+    works: dict[str | None, _RepTotals] = defaultdict(_RepTotals)
     for day in current.days:
         trip = router.time(day)
         stops = ((visit.client, 60 * visit.minutes) for visit in day.visits)
@@ -129,9 +130,9 @@ def _driven(current: Roster, router: Router) -> dict[str | None, _Work]:
     return works
 
 
-def _drafted(draft: Draft | None) -> dict[str | None, _Work]:
+def _drafted(draft: Draft | None) -> dict[str | None, _RepTotals]:
     """Add up the clients whom the sheet gives to each rep, with their part of that rep's driving."""
-    works: dict[str | None, _Work] = defaultdict(_Work)
+    works: dict[str | None, _RepTotals] = defaultdict(_RepTotals)
     if draft:
         client_set = draft.problem.client_set
         shops, names_reps = client_set.shops, any(shop.rep for shop in client_set.shops)
@@ -143,8 +144,8 @@ def _drafted(draft: Draft | None) -> dict[str | None, _Work]:
     return works
 
 
-def _planned(routes: Sequence[Route], reps: Sequence[str]) -> dict[str | None, _Work]:
-    works: dict[str | None, _Work] = {rep: _Work() for rep in reps}
+def _planned(routes: Sequence[Route], reps: Sequence[str]) -> dict[str | None, _RepTotals]:
+    works: dict[str | None, _RepTotals] = {rep: _RepTotals() for rep in reps}
     for route in routes:
         places = (route.places[index] for index in set(route.best.path))
         stops = ((place.client, 60 * place.service_min) for place in places if place.kind == "client")
@@ -152,7 +153,7 @@ def _planned(routes: Sequence[Route], reps: Sequence[str]) -> dict[str | None, _
     return works
 
 
-def _workloads(works: Mapping[str | None, _Work], measure: Measure) -> dict[str | None, Workload]:
+def _workloads(works: Mapping[str | None, _RepTotals], measure: Measure) -> dict[str | None, Workload]:
     amounts = {rep: w.visiting_s + w.driving_s if measure == "time" else w.visits for rep, w in works.items()}
     mean = fmean(amounts.values()) if amounts else 0.0
     return {

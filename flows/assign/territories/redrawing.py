@@ -1,4 +1,4 @@
-"""`--territories` from top to bottom: the team, each client's rep, and each rep's cycle."""
+"""The steps of `--territories`: choose the team, each client's rep, and each rep's cycle."""
 
 from dataclasses import dataclass, replace
 
@@ -8,7 +8,7 @@ from flows.assign.last_plan import LastPlan
 from flows.assign.request import CHANGES_PER_NEW_CLIENT
 from flows.assign.territories.cycles import Cycles, changed_reps, cycles_of
 from flows.assign.territories.draft import Draft
-from flows.assign.territories.drawing import MENDING, corrected, drawn, mended
+from flows.assign.territories.drawing import REPAIR_ROUND, corrected, drawn, repaired
 from flows.assign.territories.problem import NOBODY, TerritoryProblem
 from flows.assign.territories.rounds import Trader
 from flows.assign.territories.sizing import first_guess, size_of, smallest_team
@@ -18,16 +18,16 @@ from solvers.problem import Bools, Ints
 from solvers.territories.sketching import current_sketch
 
 WORTH_REDRAWING = 0.01
-"""The share of the driving that new territories must save, where today's keep every rule."""
-MOST_MENDS = 3
+"""The share of the driving that new territories must save, if the current ones meet every rule."""
+MOST_REPAIRS = 3
 
 
 @dataclass(frozen=True)
 class Redrawn:
     cycles: Cycles
     sizes: tuple[TeamSize, ...]
-    kept: Draft | None
-    """Today's territories with the best days. None where the sheet has no territories."""
+    baseline: Draft | None
+    """The current territories with the best days. None if the sheet has no territories."""
 
 
 def redraw(
@@ -45,7 +45,9 @@ def redraw(
         return problem
 
     problem = problem_for(size)
-    cycles = _following(problem, last_plan, trader) if last_plan and _may_follow(problem, last_plan) else None
+    cycles = (
+        _from_last_plan(problem, last_plan, trader) if last_plan and _may_follow(problem, last_plan) else None
+    )
     first = cycles.draft if cycles else drawn(problem, trader)
     draft, sizes = first, tuple[TeamSize, ...]()
     if staffing.reps == "auto":
@@ -58,11 +60,11 @@ def redraw(
             )
             cycles, sizes = cycles if draft is first else None, tuple(map(size_of, around))
 
-    kept = _with_current_territories(current_problem, draft, trader) if has_territories else None
+    baseline = _with_current_territories(current_problem, draft, trader) if has_territories else None
     if cycles is None:
-        cycles = _settled(kept if kept and _is_as_good(kept, draft) else draft, trader)
+        cycles = _with_final_cycles(baseline if baseline and _is_as_good(baseline, draft) else draft, trader)
         sizes = tuple(size_of(cycles.draft) if one.reps == draft.problem.size else one for one in sizes)
-    return Redrawn(cycles, sizes, (kept or cycles.draft) if has_territories else None)
+    return Redrawn(cycles, sizes, (baseline or cycles.draft) if has_territories else None)
 
 
 def _first_size(problem: TerritoryProblem, staff: Staff) -> int:
@@ -74,7 +76,7 @@ def _first_size(problem: TerritoryProblem, staff: Staff) -> int:
 
 
 def _may_follow(problem: TerritoryProblem, last_plan: LastPlan) -> bool:
-    """Tell whether the last plan had this team, and no tighter rules that held it back."""
+    """Tell whether the last plan can be followed: same team, mostly the same clients, no looser limits."""
     last, leeway, cap = last_plan.newest.team, problem.staffing.leeway, problem.staffing.max_handovers
     if last is None or set(last.reps) != set(problem.proposed.reps) or (problem.last == NOBODY).mean() > 0.5:
         return False
@@ -88,12 +90,12 @@ def _is_looser(limit: float | None, before: float | None) -> bool:
     return before is not None and (limit is None or limit > before)
 
 
-def _following(problem: TerritoryProblem, last_plan: LastPlan, trader: Trader) -> Cycles:
+def _from_last_plan(problem: TerritoryProblem, last_plan: LastPlan, trader: Trader) -> Cycles:
     """Keep the last plan's reps, unless the rules ask for changes. A new client joins its neighbours."""
-    owners = _with_the_nearest(problem, np.where(problem.last == NOBODY, problem.current, problem.last))
+    owners = _with_nearest_reps(problem, np.where(problem.last == NOBODY, problem.current, problem.last))
 
     def cycles_for(draft: Draft, known: Cycles | None) -> Cycles:
-        # A client who changes rep is new there, but is also one of the changes that a new client may cause.
+        # A client who changes rep looks new to its rep's search, but uses up one of the allowed changes.
         stays, new = draft.owners == problem.last, int((problem.last == NOBODY).sum())
         placed = int((~stays).sum())
         each = max(0, CHANGES_PER_NEW_CLIENT * new - (placed - new)) // max(1, placed)
@@ -101,21 +103,21 @@ def _following(problem: TerritoryProblem, last_plan: LastPlan, trader: Trader) -
         return cycles_of(draft, stayed, trader.router, trader.engine, known, changes_per_new_client=each)
 
     cycles = cycles_for(Draft.unrouted(problem, owners), None)
-    for attempt in range(0 if _is_unchanged(cycles, last_plan) else MOST_MENDS):
-        draft = mended(cycles.draft, trader, replace(MENDING, effort=0.15, following=True))
+    for attempt in range(0 if _is_unchanged(cycles, last_plan) else MOST_REPAIRS):
+        draft = repaired(cycles.draft, trader, replace(REPAIR_ROUND, effort=0.15, following=True))
         if attempt and draft.excess.any():
             # Trading only reaches the neighbours, which may be full too.
             sketch = current_sketch(problem.layout(draft.owners), draft.per_client, trader.router.effort.seed)
             draft = corrected(draft, sketch, trader)
         again = cycles_for(draft, cycles)
-        if not again.draft.faults < cycles.draft.faults:
+        if not again.draft.violations < cycles.draft.violations:
             break
         cycles = again
     return cycles
 
 
-def _settled(draft: Draft, trader: Trader) -> Cycles:
-    """Choose each rep's cycle. Its driving may turn out other than in the draft, and need evening out."""
+def _with_final_cycles(draft: Draft, trader: Trader) -> Cycles:
+    """Choose each rep's cycle. That changes the driving times, so the workloads may need repair."""
     problem, last_plan = draft.problem, draft.problem.client_set.constraints.last_plan
 
     def cycles_for(draft: Draft, known: Cycles | None) -> Cycles:
@@ -125,9 +127,9 @@ def _settled(draft: Draft, trader: Trader) -> Cycles:
         return cycles_of(draft, followed, trader.router, trader.engine, known)
 
     cycles = cycles_for(draft, None)
-    for _ in range(MOST_MENDS if cycles.draft.faults > draft.faults else 0):
-        again = cycles_for(mended(cycles.draft, trader, MENDING), cycles)
-        if not again.draft.faults < cycles.draft.faults:
+    for _ in range(MOST_REPAIRS if cycles.draft.violations > draft.violations else 0):
+        again = cycles_for(repaired(cycles.draft, trader, REPAIR_ROUND), cycles)
+        if not again.draft.violations < cycles.draft.violations:
             break
         cycles = again
     return cycles
@@ -138,13 +140,13 @@ def _choices_of(last_plan: LastPlan, draft: Draft, wanted: Bools) -> LastPlan:
 
 
 def _is_unchanged(cycles: Cycles, last_plan: LastPlan) -> bool:
-    """Tell whether the last plan had the same clients and rules. What it could not mend is left as it is."""
+    """Tell whether the last plan had the same clients and rules. If so, its violations are not retried."""
     last, digests = last_plan.newest, {outcome.digest for outcome in cycles.chosen.outcomes}
     same_balance = last.team is not None and last.team.balance == cycles.draft.problem.staffing.leeway
     return same_balance and digests == set(last.digests)
 
 
-def _with_the_nearest(problem: TerritoryProblem, owners: Ints) -> Ints:
+def _with_nearest_reps(problem: TerritoryProblem, owners: Ints) -> Ints:
     """Give each client who has no rep the one whose territory is nearest."""
     if (owners == NOBODY).all() or (owners != NOBODY).all():
         return np.maximum(owners, 0)
@@ -153,21 +155,24 @@ def _with_the_nearest(problem: TerritoryProblem, owners: Ints) -> Ints:
 
 
 def _with_current_territories(problem: TerritoryProblem, planned: Draft, trader: Trader) -> Draft | None:
-    """Return what new days alone would give, or None if that is the plan. New clients go as in the plan."""
+    """Return the current territories with the best days, or None if they are the planned territories.
+
+    New clients get the same rep as in the plan.
+    """
     numbers = {rep: number for number, rep in enumerate(problem.proposed.reps) if number in problem.current}
     as_planned = np.array([numbers.get(rep, NOBODY) for rep in planned.problem.proposed.reps])[planned.owners]
     current = problem.current[problem.client_set.first_part]
-    owners = _with_the_nearest(problem, np.where(current == NOBODY, as_planned, current))
-    kept = Draft.unrouted(problem, owners)
-    if problem is planned.problem and np.array_equal(kept.owners, planned.owners):
+    owners = _with_nearest_reps(problem, np.where(current == NOBODY, as_planned, current))
+    baseline = Draft.unrouted(problem, owners)
+    if problem is planned.problem and np.array_equal(baseline.owners, planned.owners):
         return None
-    return cycles_of(kept, None, trader.router, trader.engine).draft
+    return cycles_of(baseline, None, trader.router, trader.engine).draft
 
 
-def _is_as_good(kept: Draft, draft: Draft) -> bool:
-    """Tell whether today's territories keep the rules as well as new ones, and cost next to nothing more."""
-    is_worse = kept.faults > draft.faults or len(kept.unserved) > len(draft.unserved)
-    if kept.problem is not draft.problem or is_worse:
+def _is_as_good(baseline: Draft, draft: Draft) -> bool:
+    """Tell whether the current territories meet the rules as well as new ones, at nearly the same cost."""
+    is_worse = baseline.violations > draft.violations or len(baseline.unserved) > len(draft.unserved)
+    if baseline.problem is not draft.problem or is_worse:
         return False
-    driving = sum(tally.cost for tally in kept.tallies)
-    return kept.cost(draft.leg) - draft.cost(draft.leg) < WORTH_REDRAWING * driving
+    driving = sum(tally.cost for tally in baseline.tallies)
+    return baseline.cost(draft.leg) - draft.cost(draft.leg) < WORTH_REDRAWING * driving

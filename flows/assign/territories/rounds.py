@@ -1,4 +1,4 @@
-"""One round of the search: groups of neighbouring reps trade clients, side by side on the workers."""
+"""One round of the search: groups of neighbouring reps trade clients, in parallel on the workers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,8 +18,8 @@ from solvers import cycle
 from solvers.territories.borders import trading_groups
 from solvers.territories.trading import Traded, trade
 
-FAR = 0.5
-"""A client goes back to the rep whom it knows only from within twice the reach of that rep's territory."""
+MOST_REMOTENESS = 0.5
+"""A client may return to its incumbent rep only below this `remoteness`: twice the territory's radius."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,9 +27,9 @@ class TradingRound:
     effort: float
     """A share of the cycle search's usual effort, and of half the time limit."""
     temperature: float
-    """In legs. The hotter, the more of the routes is undone."""
+    """The annealing temperature, in legs. A higher one changes the routes more."""
     following: bool = False
-    """Clients keep the last plan's reps, but for a few for each new client, and those that the rules need."""
+    """Keep the last plan's reps, except for a few changes per new client and those that the rules force."""
 
 
 FIRST_ROUTES = TradingRound(effort=0.015, temperature=0.5)
@@ -41,7 +41,7 @@ class Trader:
     engine: Engine
     _rounds: int = 0
     _last: tuple[object, TaskPlaces] | None = None
-    """A small team is one group in every round, and is measured once."""
+    """The last group's matrices. A small team is the same group in every round, so it is measured once."""
 
     def routed(self, draft: Draft, doing: str) -> Draft:
         """Give each rep quick routes through its own clients."""
@@ -49,41 +49,41 @@ class Trader:
         groups, prices = [(rep,) for rep in range(size)], np.zeros((len(draft.owners), size))
         return self._run(draft, groups, prices, FIRST_ROUTES, doing)
 
-    def traded(self, draft: Draft, part: TradingRound, doing: str, *, only_troubled: bool = False) -> Draft:
-        problem, troubled = draft.problem, draft.troubled
-        offered = _offered(draft)
-        ties = np.zeros((problem.size, problem.size))
-        np.add.at(ties, draft.owners, offered)
+    def traded(self, draft: Draft, round_: TradingRound, doing: str, *, repair_only: bool = False) -> Draft:
+        problem, reps_to_repair = draft.problem, draft.reps_to_repair
+        affinity = _affinity(draft)
+        rep_affinity = np.zeros((problem.size, problem.size))
+        np.add.at(rep_affinity, draft.owners, affinity)
         clients = np.bincount(draft.owners, minlength=problem.size)
         self._rounds += 1
         draw = np.random.default_rng([self.router.effort.seed, self._rounds])
         groups = [
             tuple(rep for rep in group if problem.components[rep] == component)
-            for group in trading_groups(ties + ties.T, clients, troubled, draw)
+            for group in trading_groups(rep_affinity + rep_affinity.T, clients, reps_to_repair, draw)
             for component in sorted({problem.components[rep] for rep in group})
         ]
-        groups = [group for group in groups if not only_troubled or set(group) & set(troubled)]
-        prices = draft.prices_against(problem.last) if part.following else draft.prices
-        return self._run(draft, groups, np.where(offered, prices, np.inf), part, doing)
+        groups = [group for group in groups if not repair_only or set(group) & set(reps_to_repair)]
+        prices = draft.prices_against(problem.last) if round_.following else draft.prices
+        return self._run(draft, groups, np.where(affinity, prices, np.inf), round_, doing)
 
     def _run(
-        self, draft: Draft, groups: Sequence[Group], prices: Floats, part: TradingRound, doing: str
+        self, draft: Draft, groups: Sequence[Group], prices: Floats, round_: TradingRound, doing: str
     ) -> Draft:
         problem, options = draft.problem, draft.problem.options
         groups = [group for group in groups if np.isin(draft.owners, group).any()]
         spare = dict(zip(groups, _spare_handovers(draft, len(groups)), strict=True))
-        effort = part.effort * effort_for(options) * (1.0 if part is FIRST_ROUTES else problem.effort_share)
+        share = 1.0 if round_ is FIRST_ROUTES else problem.effort_share
 
         def prepare(reps: Group) -> tuple[Job[Traded], TradingGroup]:
             group = self._group(draft, reps)
             job = partial(
                 trade,
-                group.job(prices, spare[reps], following=part.following),
+                group.job(prices, spare[reps], following=round_.following),
                 seed=(self.router.effort.seed + self._rounds) % 2**32,
-                time_limit=options.rebalance_time_limit / 2 * len(reps) * max(part.effort, 0.05),
-                effort=effort,
+                time_limit=options.rebalance_time_limit / 2 * len(reps) * max(round_.effort, 0.05),
+                effort=round_.effort * effort_for(options) * share,
                 leg=group.leg,
-                temperature=part.temperature,
+                temperature=round_.temperature,
             )
             return job, group
 
@@ -93,12 +93,12 @@ class Trader:
         names = [", ".join(problem.proposed.reps[rep] for rep in group) for group in groups]
         named = [(f"{name}: draw the territory", group) for name, group in zip(names, groups, strict=True)]
         answers = self.engine.map(Step(doing, Traded, cycle.warm_up), named, prepare, finish)
-        if part is not FIRST_ROUTES:
-            answers = [rep_plans for rep_plans in answers if not _backfires(rep_plans, draft)]
+        if round_ is not FIRST_ROUTES:
+            answers = [rep_plans for rep_plans in answers if not _worsens_balance(rep_plans, draft)]
         draft = draft.with_rep_plans({rep: own for rep_plans in answers for rep, own in rep_plans.items()})
-        if part is FIRST_ROUTES:
+        if round_ is FIRST_ROUTES:
             return draft
-        # Nobody is handed over to a rep who makes none of the visits.
+        # A shop with no visit on any route stays with its current rep.
         shop = problem.client_set.first_part
         goes_back = ~np.isin(shop, np.delete(shop, draft.unserved)) & (problem.current[shop] != NOBODY)
         return replace(draft, owners=np.where(goes_back, problem.current[shop], draft.owners))
@@ -113,40 +113,40 @@ class Trader:
         return TradingGroup(draft, reps, clients, self._last[1])
 
 
-def _backfires(rep_plans: dict[int, RepPlan], draft: Draft) -> bool:
-    """Tell whether a trade leaves its reps far less even than it meant to, and makes no room for that.
+def _worsens_balance(rep_plans: dict[int, RepPlan], draft: Draft) -> bool:
+    """Tell whether a trade makes its reps' workloads much less even, without fitting in more visits.
 
-    The search takes a client's share of the driving to go with the client, which a far town belies.
+    The search assumes that a client's share of the driving moves with it. For a remote town, that is wrong.
     """
     after, reps = draft.with_rep_plans(rep_plans), list(rep_plans)
     more_excess = after.excess[reps].sum() - draft.excess[reps].sum()
     return bool(more_excess > draft.small_excess and after.crowded_out >= draft.crowded_out)
 
 
-def _offered(draft: Draft) -> Floats:
-    """Return, by client and rep, how much the rep has to do with the client. At 0, it may not take it."""
+def _affinity(draft: Draft) -> Floats:
+    """Return, by client and rep, how closely they are linked. At 0, the rep may not take the client."""
     problem, clients = draft.problem, np.arange(len(draft.owners))
     points = problem.client_set.borders.points
-    offered = problem.client_set.borders.within_reach(draft.owners, problem.size)
+    affinity = problem.client_set.borders.within_reach(draft.owners, problem.size)
     starts_nearest = problem.away_m == problem.away_m.min(axis=1, keepdims=True)
-    offered += 0.1 * starts_nearest * (starts_nearest.sum(axis=1, keepdims=True) == 1)
-    is_near = draft.remoteness[clients, problem.known] < FAR
-    offered[clients, problem.known] += 0.1 * (problem.known != NOBODY) * is_near
-    # A town that one rep has to itself borders on nobody. In trouble, that rep must still trade.
-    for rep in draft.troubled:
+    affinity += 0.1 * starts_nearest * (starts_nearest.sum(axis=1, keepdims=True) == 1)
+    is_near = draft.remoteness[clients, problem.incumbent] < MOST_REMOTENESS
+    affinity[clients, problem.incumbent] += 0.1 * (problem.incumbent != NOBODY) * is_near
+    # A rep alone in a town has no neighbours. If it needs repair, link it to the nearest clients anyway.
+    for rep in draft.reps_to_repair:
         own = draft.owners == rep
         middle = points[own].mean(axis=0) if own.any() else np.nan_to_num(problem.starts[rep])
         others = np.flatnonzero(~own)
         near = others[np.argsort(np.linalg.norm(points[others] - middle, axis=1))[: 1 + own.sum() // 2]]
-        offered[near, rep] += 0.01
-        offered[np.ix_(own, np.unique(draft.owners[near]))] += 0.01
-    offered[problem.barred | ~problem.client_set.is_whole[:, None]] = 0.0
-    offered[clients, draft.owners] = 1.0
-    return offered
+        affinity[near, rep] += 0.01
+        affinity[np.ix_(own, np.unique(draft.owners[near]))] += 0.01
+    affinity[problem.barred | ~problem.client_set.is_whole[:, None]] = 0.0
+    affinity[clients, draft.owners] = 1.0
+    return affinity
 
 
 def _spare_handovers(draft: Draft, groups: int) -> list[int | None]:
-    """Share out what is left of `--max-handovers`. The first groups are those in trouble."""
+    """Share what is left of `--max-handovers` among the groups. Those that need repair come first."""
     if (cap := draft.problem.free_handovers) is None:
         return [None] * groups
     spare = max(0, cap - int(draft.problem.handed_over(draft.owners).sum()))

@@ -8,34 +8,34 @@ from flows.assign.territories.problem import TerritoryProblem
 from flows.result import TeamSize
 
 TRIES_WITHOUT_GAIN = 2
-DRIVING = 1.3
-"""A first guess at how much longer a day is than its visits."""
+DAY_TO_VISITS_RATIO = 1.3
+"""A first guess at the ratio of a working day, with its driving, to the time spent on visits."""
 
 
 def smallest_team(draw: Callable[[int], Draft], first: int, sizes: range) -> tuple[Draft, list[Draft]]:
-    """Return the smallest team that was found to leave out least, and it with those of one fewer and more.
+    """Return the smallest team that leaves out fewest visits, and the teams within one rep of its size.
 
-    The search for a size starts at `first`, and takes more reps to never have less room.
+    The search starts at size `first`, and assumes that a larger team never has less room.
     """
     drafts: dict[int, Draft] = {}
 
-    def lack(size: int) -> int:
+    def left_out(size: int) -> int:
         if size not in drafts:
             drafts[size] = draw(size)
         return drafts[size].crowded_out
 
     size = enough = min(max(first, sizes.start), sizes[-1])
-    in_vain = 0
-    # Pins and --max-handovers may keep any number of reps from helping.
-    while lack(enough) and size < sizes[-1] and in_vain < TRIES_WITHOUT_GAIN:
+    without_gain = 0
+    # With pins or --max-handovers, more reps may never help, so give up after a few tries.
+    while left_out(enough) and size < sizes[-1] and without_gain < TRIES_WITHOUT_GAIN:
         visits = int(drafts[size].problem.client_set.visits.sum())
-        size = min(sizes[-1], max(size + 1, round(size * visits / max(visits - lack(size), visits / 3))))
-        enough, in_vain = (size, 0) if lack(size) < lack(enough) else (enough, in_vain + 1)
+        size = min(sizes[-1], max(size + 1, round(size * visits / max(visits - left_out(size), visits / 3))))
+        enough, without_gain = (size, 0) if left_out(size) < left_out(enough) else (enough, without_gain + 1)
 
     too_few, step = max((size for size in drafts if size < enough), default=sizes.start - 1), 1
     while enough - too_few > 1:
         size = max(enough - step, (too_few + enough) // 2)
-        if lack(size) <= lack(enough):
+        if left_out(size) <= left_out(enough):
             enough, step = size, 2 * step
         else:
             too_few = size
@@ -55,7 +55,8 @@ def first_guess(problem: TerritoryProblem) -> int:
         needs.append(sum(one for one in demands if not limits.broken_by(1, one)) / limits.capacity / routes)
     if shift.end_time:
         day_s = shift.end_time - shift.start_time
-        needs.append(DRIVING * client_set.visits @ client_set.visit_s.clip(max=day_s) / day_s / routes)
+        work_s = DAY_TO_VISITS_RATIO * client_set.visits @ client_set.visit_s.clip(max=day_s)
+        needs.append(work_s / day_s / routes)
     return math.ceil(max(needs))
 
 

@@ -40,8 +40,8 @@ class ProposedTeam:
     ends: Mapping[str, Ends]
     """By rep: those of the sheet in its order, and then the new ones."""
     leavers: tuple[str, ...] = ()
-    hosts: Mapping[str, str] = field(default_factory=dict)
-    """For each new rep who has no depot or home, the rep whose it shares."""
+    base_owners: Mapping[str, str] = field(default_factory=dict)
+    """For each new rep without a depot or home, the existing rep whose depot or home it uses."""
 
     @cached_property
     def reps(self) -> tuple[str, ...]:
@@ -50,7 +50,7 @@ class ProposedTeam:
     @property
     def shared_bases(self) -> tuple[Listing, ...]:
         """Return the rows that the sheet lacks, to say where the new reps start."""
-        ends = ((rep, self.ends[rep]) for rep in self.hosts)
+        ends = ((rep, self.ends[rep]) for rep in self.base_owners)
         return tuple(replace(base, rep=rep) for rep, own in ends for base in own.bases if base.rep)
 
 
@@ -60,13 +60,13 @@ class Staff:
 
     ends: Mapping[str, Ends]
     shared: Ends | None
-    """Where a new rep starts. None where all the depots and homes are somebody's own."""
+    """Where a new rep starts. None if every depot and home belongs to a particular rep."""
     clients: Mapping[str | None, int]
     pinned: frozenset[str]
-    """The reps who should stay: for a pin, or since no other can reach their clients."""
+    """The reps who should stay: a client is pinned to them, or no other rep can reach their clients."""
     staffing: Staffing
     least: int = 1
-    """The smallest team that has every new rep to whom a client is pinned."""
+    """The smallest team size that includes every new rep to whom a client is pinned."""
 
     @property
     def bases(self) -> list[Listing]:
@@ -83,7 +83,7 @@ class Staff:
         return range(fewest, min(total, MOST_REPS) + 1)
 
     def keeping(self, reps: Collection[str]) -> "Staff":
-        """Return the staff of which these reps do not leave, as far as `--reps` has room for them."""
+        """Return the staff with these reps marked to stay, as far as `--reps` has room for them."""
         size = self.sizes[-1] if self.staffing.reps == "auto" else self.staffing.reps or len(self.ends)
         wanted = [rep for rep in self.ends if rep in reps and rep not in self.pinned]
         new = (n for n, rep in enumerate(self.team(size).reps, 1) if rep in reps and rep not in self.ends)
@@ -93,13 +93,15 @@ class Staff:
     def team(self, size: int) -> ProposedTeam:
         leavers = self._leavers(size)
         ends = {rep: own for rep, own in self.ends.items() if rep not in leavers}
-        hosts: dict[str, str] = {}
+        base_owners: dict[str, str] = {}
         for new in self._hires(size):
             if self.shared is None:
-                guests = Counter(hosts.values())
-                hosts[new] = max(self.ends, key=lambda rep: self.clients.get(rep, 0) / (1 + guests[rep]))
-            ends[new] = self.shared or self.ends[hosts[new]]
-        return ProposedTeam(ends, leavers, hosts)
+                sharers = Counter(base_owners.values())
+                base_owners[new] = max(
+                    self.ends, key=lambda rep: self.clients.get(rep, 0) / (1 + sharers[rep])
+                )
+            ends[new] = self.shared or self.ends[base_owners[new]]
+        return ProposedTeam(ends, leavers, base_owners)
 
     def _hires(self, size: int) -> list[str]:
         """Return the new reps' names: the highest free numbers up to `size`, so that gaps are filled."""
@@ -182,14 +184,14 @@ def staff_of(sheet: ClientSheet, current: Roster, staffing: Staffing, team: Team
     return staff
 
 
-def _shared(own: Mapping[str, Ends], nobodys: Ends | None, team: Team) -> Ends | None:
-    """Return the ends of the depot or home that is everyone's."""
+def _shared(own: Mapping[str, Ends], without_rep: Ends | None, team: Team) -> Ends | None:
+    """Return the ends at the depot or home that names no rep, if there is one."""
     try:
         shared = team.listed_ends(Slot(rep=None, week=None, weekday=None))
     except InputError:
         if not own:
             raise
         return None
-    if shared.start is None and nobodys and nobodys.start:
-        return nobodys  # The sheet has it for each weekday.
+    if shared.start is None and without_rep and without_rep.start:
+        return without_rep  # The sheet has a shared depot, but in a row for each weekday.
     return shared if shared.start or not any(ends.start for ends in own.values()) else None

@@ -23,7 +23,7 @@ class Stored:
 def candidates(edits_dir: Path | None, source: str) -> tuple[list[Stored], list[Message]]:
     """Return every list's edits, those of this file name first and then the newest, and any warnings.
 
-    A list without a sample of its clients would pass for any file of its name, so it waits for the others.
+    A list without a sample of its clients would match any file of its name, so it comes after the others.
     A damaged file is refused with InputError, unless it plainly names another client file.
     """
     stored, warnings = [], []

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from flows.assign.last_plan import LastPlan
 from flows.assign.request import Constraints
-from flows.assign.schedules import CycleClient, CycleDay, Schedule
+from flows.assign.schedules import CycleClient, CycleDay, VisitSchedule
 from flows.model.slot import Slot
 from flows.model.weeks import every_weeks, first_due_week
 from flows.result import Choice, Choices, ChosenVisit
@@ -17,7 +17,7 @@ from flows.result import Choice, Choices, ChosenVisit
 class LastChoice:
     choice: Choice
     run: Choices
-    """All that the run which made it chose."""
+    """All the choices of the run that made this one."""
     client: CycleClient
 
     @cached_property
@@ -40,8 +40,8 @@ class LastChoice:
         """Return the visit that was planned for a day. A shorter cycle repeats."""
         return self.made.get((day[0] % len(self.run.cycle), day[1]))
 
-    def is_changed_by(self, schedule: Schedule, *, sheet_sets_days: bool) -> bool:
-        """Tell whether a schedule takes the client off its weeks or weekdays. More or fewer visits do not."""
+    def is_changed_by(self, schedule: VisitSchedule, *, sheet_sets_days: bool) -> bool:
+        """Tell whether a schedule changes the client's weeks or weekdays, beyond adding or dropping some."""
         if self.made and self.offset not in (None, schedule.offset):
             return True
         before = {weekday for _, weekday in self.made}
@@ -71,11 +71,11 @@ def last_choices(
 
 
 def offsets_of(client: CycleClient, last: LastChoice | None, constraints: Constraints) -> Sequence[int]:
-    """Return the week offsets that a client may have. Its last visit leaves only one."""
+    """Return the week offsets that a client may have. A `last_visit` date fixes the offset."""
     start, last_visit = constraints.cycle_start, client.last_visit
     if last_visit is None or start is None:
         return client.offsets
-    # Otherwise an overdue client would move on with the calendar, in a list that has not changed.
+    # Keep the last offset, or an overdue client would get a later week in each run of the same list.
     if last and last.offset is not None:
         then = last.choice.last_visit, last.run.cycle_start
         if then == (last_visit.isoformat(), start.isoformat()):
