@@ -10,7 +10,7 @@ from flows.assign.request import Constraints
 from flows.execution.engine import Engine, Job, Step
 from flows.model.findings import Findings, gathered
 from flows.model.options import PlanOptions
-from flows.model.roster import Day, Roster, Visit, visits_of
+from flows.model.roster import Day, Roster, Visit
 from flows.model.slot import Slot
 from flows.model.weeks import Cycle
 from flows.result import Choice, Choices, Plan
@@ -20,10 +20,11 @@ from geo.messages import Message
 from solvers import cycle
 
 USUAL_TIME_LIMIT_S = 20
-"""A longer limit than this buys a longer search, in proportion."""
+"""A time limit above this raises the search's effort in proportion."""
 EFFORT_TO_FOLLOW = 0.25
+"""The share of the usual effort for a search that starts from the last plan."""
 WORTH_A_FRESH_PLAN = 0.02
-"""The share of the driving that `--fresh` must save to be offered."""
+"""The share of the driving that `--fresh` must save to be suggested to the user."""
 
 _Group = tuple[Slot, list[Day]]
 
@@ -34,13 +35,13 @@ class Chosen:
 
     outcomes: Sequence[Outcome]
     fresh: Sequence[Outcome]
-    """What each would have been without the last plan."""
+    """The same outcomes as they would be with `--fresh`, which ignores the last plan."""
     cycle: Cycle
     constraints: Constraints
 
     @property
     def findings(self) -> Findings:
-        return gathered([_offer(self.fresh, self.outcomes), *(one.findings for one in self.outcomes)])
+        return gathered([_suggest_fresh(self.fresh, self.outcomes), *(one.findings for one in self.outcomes)])
 
     def with_those_of(self, other: "Chosen", reps: Collection[str]) -> "Chosen":
         """Add some reps' outcomes from another choice."""
@@ -91,16 +92,14 @@ def choose(
     *,
     starts: Mapping[str, CycleRoutes] | None = None,
 ) -> Chosen:
-    """Choose what is open, close to the last plan. Without one, the plan is no worse than `reordered`.
+    """Choose weeks and days close to the last plan. Without one, the plan is no worse than `reordered`.
 
     Where `starts` has routes for a rep, it is no worse than those.
     """
     options = constraints.options
     best_orders = {(day.slot, day.vehicle): day for day in reordered.days} if reordered else {}
-    effort, time_limit = (
-        constraints.effort * effort_for(options),
-        constraints.effort * options.rebalance_time_limit,
-    )
+    effort = constraints.effort * effort_for(options)
+    time_limit = constraints.effort * options.rebalance_time_limit
     search = partial(cycle.search, seed=router.effort.seed, time_limit=time_limit)
 
     def afresh(group: _Group) -> tuple[Job[cycle.Answer], CycleProblem]:
@@ -112,7 +111,7 @@ def choose(
             start = problem.start_from_current([best_orders.get((d.slot, d.vehicle), d) for d in group[1]])
         return partial(search, problem.task, start, effort=effort, afresh=True), problem
 
-    def both(
+    def fresh_and_final(
         _: _Group, problem: CycleProblem, answer: cycle.Answer, __: bool
     ) -> tuple[Outcome, Outcome | None]:
         """Return the fresh outcome, and the one to publish if that needs no further search."""
@@ -128,7 +127,7 @@ def choose(
     doing = Message("Choosing each client's day") if options.rebalance else Message("Choosing the weeks")
     groups = groups_to_choose(current, rebalance=options.rebalance)
     named = [(f"{group[0].label()}: choose the {what}", group) for group in groups]
-    first = engine.map(Step(doing, cycle.Answer, cycle.warm_up), named, afresh, both)
+    first = engine.map(Step(doing, cycle.Answer, cycle.warm_up), named, afresh, fresh_and_final)
 
     changed = [group for group, (_, outcome) in zip(groups, first, strict=True) if outcome is None]
     named = [(f"{group[0].label()}: follow the last plan", group) for group in changed]
@@ -151,16 +150,15 @@ def groups_to_choose(current: Roster, *, rebalance: bool) -> list[_Group]:
             # Where only weeks are chosen, a weekday's weeks stay together, even if their depots differ.
             by_ends.setdefault((day.ends if rebalance else usual[day.slot.weekday]).positions, []).append(day)
         groups += [(key, own) for own in by_ends.values()]
-    return [
-        group for group in groups if rebalance or any(visit.has_open_week for visit in visits_of(group[1]))
-    ]
+    return [(key, days) for key, days in groups if rebalance or current.with_days(days).has_open_weeks]
 
 
-def _offer(fresh: Sequence[Outcome], kept: Sequence[Outcome]) -> Findings:
-    """Offer `--fresh` where it saves enough, and makes as many visits."""
+def _suggest_fresh(fresh: Sequence[Outcome], kept: Sequence[Outcome]) -> Findings:
+    """Suggest `--fresh` if it saves enough, and makes at least as many visits."""
     fresh_cost, kept_cost = (sum(outcome.tally.cost for outcome in side) for side in (fresh, kept))
     new, old = ([choice for outcome in side for choice in outcome.choices] for side in (fresh, kept))
-    if fresh_cost >= (1 - WORTH_A_FRESH_PLAN) * kept_cost or sum(map(_made, new)) < sum(map(_made, old)):
+    loses_visits = sum(map(_visits_made, new)) < sum(map(_visits_made, old))
+    if fresh_cost >= (1 - WORTH_A_FRESH_PLAN) * kept_cost or loses_visits:
         return Findings()
     moved = {one.client for one, other in zip(new, old, strict=True) if _days(one) != _days(other)}
     note = Message(
@@ -172,7 +170,7 @@ def _offer(fresh: Sequence[Outcome], kept: Sequence[Outcome]) -> Findings:
     return Findings(notes=(note,) if moved else ())
 
 
-def _made(choice: Choice) -> int:
+def _visits_made(choice: Choice) -> int:
     return sum(not visit.left_out for visit in choice.visits)
 
 

@@ -5,19 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from flows.assign.problem import CycleProblem, CycleRoutes
-from flows.assign.schedules import CycleClient, CycleDay
+from flows.assign.schedules import CycleDay
 from flows.assign.task import Tally
 from flows.model.findings import Findings, gathered
 from flows.model.reasons import Reason
 from flows.model.roster import Day, Visit
 from flows.model.slot import Slot
-from flows.model.weeks import every_weeks
+from flows.model.weeks import every_weeks, in_week_order
 from flows.result import Choice, ChosenVisit
-from geo.clients import WEEKDAYS
 from geo.messages import Message
 from solvers import cycle
 
-HURRIED = Message("rebalancing stopped at its time limit; a longer --rebalance-time-limit may save more")
+STOPPED_AT_TIME_LIMIT = Message(
+    "rebalancing stopped at its time limit; a longer --rebalance-time-limit may save more"
+)
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,10 @@ def searched(problem: CycleProblem, answer: cycle.Answer) -> Outcome:
     outcome = _outcome(problem, answer.plan, reasons)
     if not answer.cut_short:
         return outcome
-    hurried = HURRIED
-    if not problem.constraints.options.rebalance:
-        hurried = Message("the choice of weeks stopped at its time limit; see --rebalance-time-limit")
-    return replace(outcome, findings=gathered([outcome.findings, Findings((hurried,))]))
+    warning = STOPPED_AT_TIME_LIMIT
+    if not problem.options.rebalance:
+        warning = Message("the choice of weeks stopped at its time limit; see --rebalance-time-limit")
+    return replace(outcome, findings=gathered([outcome.findings, Findings((warning,))]))
 
 
 def unchanged(problem: CycleProblem) -> Outcome | None:
@@ -69,7 +70,7 @@ def unchanged(problem: CycleProblem) -> Outcome | None:
 
 def _is_edited(problem: CycleProblem, number: int) -> bool:
     choice, client = problem.last[number].choice, problem.clients[number]
-    if _sheet_weekdays(client) not in (choice.sheet_weekdays, _in_order({v.weekday for v in choice.visits})):
+    if client.weekdays not in (choice.sheet_weekdays, in_week_order({v.weekday for v in choice.visits})):
         return True
     weeks = {problem.weeks[week] for week in client.weeks}
     return len(client.offsets) == 1 and weeks != {visit.week for visit in choice.visits}
@@ -82,9 +83,10 @@ def _outcome(
     slots = {visit: day.slot for day in problem.current for visit in day.visits}
     for number, (client, pattern) in enumerate(zip(problem.clients, plan.patterns, strict=True)):
         schedules, last = problem.schedules[number], problem.last.get(number)
-        # A client who is left out still needs weeks: those that it had, or else any, in turns.
-        had = (one for one in schedules if last and one.offset == last.offset)
-        schedule = next(had, schedules[number % len(schedules)]) if pattern is None else schedules[pattern]
+        # A client who is left out still needs weeks: those of the last plan, or else round-robin.
+        as_before = (one for one in schedules if last and one.offset == last.offset)
+        in_turn = schedules[number % len(schedules)]
+        schedule = next(as_before, in_turn) if pattern is None else schedules[pattern]
         visit_on |= {(number, day): visit for visit, day in schedule.days.items()}
         for visit, (week, _) in client.current.items():
             slots[visit] = replace(slots[visit], week=problem.weeks[week + schedule.offset])
@@ -95,15 +97,16 @@ def _outcome(
     }
     made = {visit for own in routes.values() for route in own for visit in route}
     left_out: dict[Visit, Reason] = {}
-    for number, whys in reasons.items():
-        left_out |= zip((v for v in problem.clients[number].current if v not in made), whys, strict=True)
+    for number, own_reasons in reasons.items():
+        missed = (visit for visit in problem.clients[number].current if visit not in made)
+        left_out |= zip(missed, own_reasons, strict=True)
 
     current, days = _in_their_weeks(problem.current, slots), []
     for (week, weekday), own in routes.items():
         slot = _slot(problem.owner, problem.weeks[week], weekday, current)
         days += problem.places.vehicle_days(replace(current[0], slot=slot), own, left_out, current)
-    # Where only weeks are chosen, each day settles later whom it has room for.
-    findings = problem.places.findings(left_out if problem.constraints.options.rebalance else {}, slots)
+    # If only weeks are chosen, a later step decides which visits fit in each day.
+    findings = problem.places.findings(left_out if problem.options.rebalance else {}, slots)
     return outcome_of(problem, days, routes, left_out, slots, findings)
 
 
@@ -169,16 +172,8 @@ def _choice(problem: CycleProblem, number: int, records: Mapping[Visit, ChosenVi
         rep=problem.owner.rep,
         route=problem.owner.route,
         visits=tuple(visits),
-        sheet_weekdays=_sheet_weekdays(client),
+        sheet_weekdays=client.weekdays,
         every_weeks=every_weeks(row),
         last_visit=last_visit.isoformat() if last_visit else None,
         set_by_user=bool(last and last.choice.set_by_user),
     )
-
-
-def _sheet_weekdays(client: CycleClient) -> tuple[str, ...]:
-    return _in_order({weekday for _, weekday in client.current.values()})
-
-
-def _in_order(weekdays: set[str | None]) -> tuple[str, ...]:
-    return tuple(day for day in WEEKDAYS if day in weekdays)

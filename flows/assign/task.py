@@ -41,7 +41,7 @@ def place_key(visit: Visit) -> PlaceKey:
 
 def priority_of(visits: Iterable[Visit]) -> int:
     """Return the highest priority among visits, from 7 for `A` to 0 for `H` or none."""
-    return max(ord("H") - ord("A" if v.kept_first else v.listing.priority or "H") for v in visits)
+    return max(ord("H") - ord("A" if v.has_page_pin else v.listing.priority or "H") for v in visits)
 
 
 @dataclass(frozen=True)
@@ -83,11 +83,10 @@ class TaskPlaces:
     ) -> cycle.Task:
         """Return the task, in which all days have one shift. `fields` are its caps and even groups."""
         nodes = [*(None for _ in self.bases), *self.examples]
+        is_timed = has_hours(shift, self.examples)
         return cycle.Task(
             costs=self.survey.costs,
-            hours=hours_at(nodes, self.survey.legs.duration_s, shift)
-            if has_hours(shift, self.examples)
-            else None,
+            hours=hours_at(nodes, self.survey.legs.duration_s, shift) if is_timed else None,
             days=tuple(days),
             clients=tuple(clients),
             vehicles=options.fleet,
@@ -117,25 +116,21 @@ class TaskPlaces:
         return Findings(self.survey.warnings, tuple(lost), self.survey.geodesic)
 
     def vehicle_days(
-        self,
-        like: Day,
-        routes: Sequence[Sequence[Visit]],
-        left_out: Collection[Visit],
-        current: Sequence[Day],
+        self, day: Day, routes: Sequence[Sequence[Visit]], left_out: Collection[Visit], current: Sequence[Day]
     ) -> list[Day]:
-        """Return a day `like` this one for each route, numbered so that vehicles keep most clients."""
+        """Return a copy of `day` for each route. Vehicles are numbered to keep most of their clients."""
         if not routes:
             return []
         before = {
-            d.vehicle: [v for v in d.visits if v not in left_out] for d in current if d.slot == like.slot
+            d.vehicle: [v for v in d.visits if v not in left_out] for d in current if d.slot == day.slot
         }
         vehicles = range(1, len(routes) + 1)
         newcomers = [[len(set(route) - set(before.get(n, ()))) for route in routes] for n in vehicles]
         days = []
         for vehicle, chosen in zip(vehicles, linear_sum_assignment(newcomers)[1], strict=True):
             visits = routes[chosen]
-            # With hours, the order found is the evidence that everyone fits, so the solvers start from it.
-            if not has_hours(like.shift, self.examples) and set(visits) == set(before.get(vehicle, ())):
+            # With hours, keep the search's order: it is known to be feasible, so the solvers start from it.
+            if not has_hours(day.shift, self.examples) and set(visits) == set(before.get(vehicle, ())):
                 visits = before[vehicle]
-            days.append(replace(like, vehicle=vehicle, visits=tuple(visits)))
+            days.append(replace(day, vehicle=vehicle, visits=tuple(visits)))
         return days

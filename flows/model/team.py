@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from flows.model.roster import Day, Roster, Visit, in_order
 from flows.model.shift import Ends, Shift
 from flows.model.slot import Slot
-from flows.model.weeks import Cycle
-from geo.clients import WEEKDAYS, Listing
+from flows.model.weeks import Cycle, in_week_order
+from geo.clients import Listing
 from geo.errors import InputError
 from geo.messages import Message
 
@@ -23,20 +23,15 @@ class Team:
     working_days: Mapping[str | None, Mapping[str | None, tuple[str, ...]]] = field(default_factory=dict)
     """By rep, and by route where routes have drivers of their own. `flows.model.workdays` fills it."""
     fixed_ends: Mapping[str | None, Mapping[Slot, Ends]] = field(default_factory=dict)
-    """By rep. Days among which clients move share one depot, also a day that the sheet does not have."""
+    """By rep and slot. With `--rebalance`, a day that the sheet lacks takes the ends of a similar one."""
 
     def weekdays(self, rep: str | None, route: str | None = None) -> tuple[str, ...]:
         """Return the working days of a route's driver, or else of the rep, or else of anyone."""
         own = self.working_days.get(rep)
         if own and route in own:
             return own[route]
-        worked = {
-            day
-            for one in ([own] if own else self.working_days.values())
-            for days in one.values()
-            for day in days
-        }
-        return tuple(day for day in WEEKDAYS if day in worked)
+        reps = [own] if own else self.working_days.values()
+        return in_week_order({day for routes in reps for days in routes.values() for day in days})
 
     def shift(self, slot: Slot) -> Shift:
         return self.usual_shift
@@ -48,7 +43,7 @@ class Team:
         return own.get(slot) or own[max(own, key=lambda s: (s.route == slot.route, s.week == slot.week))]
 
     def listed_ends(self, slot: Slot) -> Ends:
-        """Return the same as the sheet's depots and homes have it."""
+        """Return where a route starts and ends according to the sheet's depots and homes."""
         usual = self._base("depot", slot) or self._base("home", slot)
         start = self._required(self.start_at, slot, "--start-at") if self.start_at else usual
         end = self._required(self.end_at, slot, "--end-at") if self.end_at in ("depot", "home") else None

@@ -14,7 +14,7 @@ from geo.position import Position
 from geo.sheets.positions.locating import looks_swapped
 
 CHECKED_AT_ONCE = 90
-"""Clients who have no rep yet. Each check is a full matrix."""
+"""How many places one connectivity check takes. Each check computes a full matrix."""
 
 _ALL_SWAPPED = Message(
     "every place is off the street map, and would be on it with latitude and longitude swapped;"
@@ -64,11 +64,7 @@ def _cut_off_from_all(day: Day, starts: Sequence[Listing], streets: Streets) -> 
         if reasons:
             places = [start, *reasons]
             reasons = {places[index]: reason for index, reason in streets.cut_off(places).items()}
-    return [
-        LeftOut(visit, day.slot, "off-map", reasons[visit.listing])
-        for visit in day.visits
-        if visit.listing in reasons
-    ]
+    return _visits_to([day], reasons)
 
 
 def _swapped(lost: Sequence[LeftOut], streets: Streets) -> set[Listing]:
@@ -89,7 +85,7 @@ def _cut_off(days: Sequence[Day], streets: Streets) -> list[LeftOut]:
     places = places_of(days)
     found = streets.cut_off(places)
     if days[0].ends.start is None and len(found) > len(places) / 2:
-        # With no depot to judge by, it is the first client who strays, not all the others.
+        # Without a depot, the check starts from the first client, so that is the one who is cut off.
         places.insert(0, places.pop(min(found)))
         found = streets.cut_off(places)
     return _left_out(days, places, found, streets)
@@ -101,6 +97,10 @@ def _left_out(
     reasons = {places[index]: reason for index, reason in found.items()}
     if bases := [place for place in reasons if place.kind != "client"]:
         raise InputError(joined((_refusal(base, reasons[base], streets) for base in bases), "\n"))
+    return _visits_to(days, reasons)
+
+
+def _visits_to(days: Sequence[Day], reasons: Mapping[Listing, str]) -> list[LeftOut]:
     return [
         LeftOut(visit, day.slot, "off-map", reasons[visit.listing])
         for day in days

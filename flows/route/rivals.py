@@ -17,7 +17,10 @@ def _plans_by_formula(ruler: Ruler) -> bool:
 
 
 def rival_view(measured: Measured, ruler: Ruler) -> Rival:
-    """Return the formula's view of the places; or pyproj's, beside streets or a plan by the formula."""
+    """Return the positions for the comparison route.
+
+    They are by the thesis's formula, or by pyproj if the plan itself uses streets or that formula.
+    """
     by_pyproj = ruler.streets or _plans_by_formula(ruler)
     points = measured.survey.pyproj_points if by_pyproj else THESIS.points(measured.places)
     nodes = points[: len(measured.nodes)]
@@ -34,11 +37,8 @@ def formula_check(
         return geodesic_length([measured.places[index] for index in path])
 
     def pyproj_m(path: Sequence[int]) -> float:
-        return (
-            true_m(path)
-            if measured.survey.geodesic
-            else planar_length(measured.survey.pyproj_points[list(path)])
-        )
+        survey = measured.survey
+        return true_m(path) if survey.geodesic else planar_length(survey.pyproj_points[list(path)])
 
     thesis_plan_m = extra_m = None
     if rival_order and not ruler.streets:

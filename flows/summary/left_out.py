@@ -42,11 +42,8 @@ def missed_for_days_off(dated: DatedPlan) -> list[Skipped]:
     """Return the visits that found no other date, the highest priority first."""
     rows = []
     for entry in dated.findings.left_out:
-        row, date, off = (
-            entry.visit.listing,
-            dated.calendar.date_of(entry.slot),
-            dated.day_off_of(entry.visit),
-        )
+        row, date = entry.visit.listing, dated.calendar.date_of(entry.slot)
+        off = dated.day_off_of(entry.visit)
         name = off.title if off else Message("beside a day off")
         reason = Message(
             "not visited on {date} ({name}): {cause}", date=str(date), name=name, cause=entry.text
@@ -117,7 +114,7 @@ def as_row(listing: Listing, slot: Slot, reason: str) -> Skipped:
 
 
 def cut_from_workbook(plan: Plan) -> tuple[str, ...]:
-    """Return a warning for each of Excel's limits that visits.xlsx meets."""
+    """Return a warning for each of Excel's limits that visits.xlsx exceeds."""
     aside = (*plan.bases, *plan.skipped, *plan.inactive)
     rows = [(row.row, {**row.extra, **row.cells}) for row in aside] + [
         (place.row or 0, {**place.extra, "id": place.id, "name": place.name, "address": place.address})

@@ -8,34 +8,34 @@ from flows.assign.territories.problem import TerritoryProblem
 from flows.result import TeamSize
 
 TRIES_WITHOUT_GAIN = 2
-DRIVING = 1.3
-"""A first guess at how much longer a day is than its visits."""
+DAY_TO_VISITS_RATIO = 1.3
+"""A first guess at the ratio of a working day, with its driving, to the time spent on visits."""
 
 
 def smallest_team(draw: Callable[[int], Draft], first: int, sizes: range) -> tuple[Draft, list[Draft]]:
-    """Return the smallest team that was found to leave out least, and it with those of one fewer and more.
+    """Return the smallest team that leaves out fewest visits, and the teams within one rep of its size.
 
-    The search for a size starts at `first`, and takes more reps to never have less room.
+    The search starts at size `first`, and assumes that a larger team never has less room.
     """
     drafts: dict[int, Draft] = {}
 
-    def lack(size: int) -> int:
+    def left_out(size: int) -> int:
         if size not in drafts:
             drafts[size] = draw(size)
         return drafts[size].crowded_out
 
     size = enough = min(max(first, sizes.start), sizes[-1])
-    in_vain = 0
-    # Pins and --max-handovers may keep any number of reps from helping.
-    while lack(enough) and size < sizes[-1] and in_vain < TRIES_WITHOUT_GAIN:
+    without_gain = 0
+    # With pins or --max-handovers, more reps may never help, so give up after a few tries.
+    while left_out(enough) and size < sizes[-1] and without_gain < TRIES_WITHOUT_GAIN:
         visits = int(drafts[size].problem.client_set.visits.sum())
-        size = min(sizes[-1], max(size + 1, round(size * visits / max(visits - lack(size), visits / 3))))
-        enough, in_vain = (size, 0) if lack(size) < lack(enough) else (enough, in_vain + 1)
+        size = min(sizes[-1], max(size + 1, round(size * visits / max(visits - left_out(size), visits / 3))))
+        enough, without_gain = (size, 0) if left_out(size) < left_out(enough) else (enough, without_gain + 1)
 
     too_few, step = max((size for size in drafts if size < enough), default=sizes.start - 1), 1
     while enough - too_few > 1:
         size = max(enough - step, (too_few + enough) // 2)
-        if lack(size) <= lack(enough):
+        if left_out(size) <= left_out(enough):
             enough, step = size, 2 * step
         else:
             too_few = size
@@ -45,7 +45,7 @@ def smallest_team(draw: Callable[[int], Draft], first: int, sizes: range) -> tup
 
 def first_guess(problem: TerritoryProblem) -> int:
     """Return how many reps the stops, loads and visits' lengths need."""
-    client_set, options = problem.client_set, problem.client_set.constraints.options
+    client_set, options = problem.client_set, problem.options
     shift, routes = client_set.shift, problem.days_worked / problem.size * options.fleet
     needs, limits = [1.0], shift.limits
     if limits.max_stops:
@@ -55,19 +55,18 @@ def first_guess(problem: TerritoryProblem) -> int:
         needs.append(sum(one for one in demands if not limits.broken_by(1, one)) / limits.capacity / routes)
     if shift.end_time:
         day_s = shift.end_time - shift.start_time
-        needs.append(DRIVING * client_set.visits @ client_set.visit_s.clip(max=day_s) / day_s / routes)
+        work_s = DAY_TO_VISITS_RATIO * client_set.visits @ client_set.visit_s.clip(max=day_s)
+        needs.append(work_s / day_s / routes)
     return math.ceil(max(needs))
 
 
 def size_of(draft: Draft) -> TeamSize:
-    client_set, rep_plans = draft.problem.client_set, draft.rep_plans
-    work_s = sum(
-        rep_plan.tally.driving_s + client_set.visit_s[rep_plan.stops].sum() for rep_plan in rep_plans
-    )
+    problem, visit_s = draft.problem, draft.problem.client_set.visit_s
+    work_s = sum(rep_plan.tally.driving_s + visit_s[rep_plan.stops].sum() for rep_plan in draft.rep_plans)
     return TeamSize(
-        reps=draft.problem.size,
-        length_m=math.fsum(rep_plan.tally.length_m for rep_plan in rep_plans),
+        reps=problem.size,
+        length_m=math.fsum(tally.length_m for tally in draft.tallies),
         left_out=int(draft.crowded_out),
-        longest_day_s=max(rep_plan.tally.longest_day_s for rep_plan in rep_plans),
-        mean_day_s=float(work_s) / draft.problem.days_worked / client_set.constraints.options.fleet,
+        longest_day_s=max(tally.longest_day_s for tally in draft.tallies),
+        mean_day_s=float(work_s) / problem.days_worked / problem.options.fleet,
     )
