@@ -11,9 +11,9 @@ from prefect.states import Completed, Failed
 
 from flows import pipeline
 from flows.execution.prefect.catch_up import newer_run_is_due
-from flows.execution.prefect.discreet import DiscreetFlow, stored_secrets, unmasked
 from flows.execution.prefect.environment import turn_off_telemetry
-from flows.execution.prefect.tasks import LoggingWatcher, PrefectTracker, Sealed
+from flows.execution.prefect.masking import MaskingFlow, stored_secrets, unmasked
+from flows.execution.prefect.tasks import LoggingWatcher, OpaqueResult, PrefectTracker
 from flows.execution.watcher import Watcher
 from flows.locale.translating import translated
 from flows.publish.markdown import MOST_LINES, markdown
@@ -25,7 +25,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 NAME = "weekly-routes"
-# Someone waits at the terminal for the one, and nobody for the other.
+# A user waits for a manual run, so it gives up quickly. A scheduled run can wait longer.
 RETRY_DELAYS_S = (2.0, 5.0)
 SCHEDULED_RETRY_DELAYS_S = (5.0, 15.0, 60.0, 300.0, 900.0)
 
@@ -34,7 +34,7 @@ turn_off_telemetry()
 
 
 def _flow(function: Callable[P, R], description: str | None = None) -> Flow[P, R]:
-    return DiscreetFlow(function, name=NAME, description=description, persist_result=False)
+    return MaskingFlow(function, name=NAME, description=description, persist_result=False)
 
 
 @_flow
@@ -60,10 +60,10 @@ def weekly_routes(
 
 
 def run_watched(arguments: dict[str, Any], watcher: Watcher) -> pipeline.Published:
-    """Make the same flow run for the command line, which follows its progress and shows its plan."""
+    """Run the flow for the command line, which also needs progress reports and the plan itself."""
 
     def watched(clients: Any, out: Any, config: Any, settings: Any) -> Any:
-        return _final_state(clients, out, config, settings, watcher, Sealed)
+        return _final_state(clients, out, config, settings, watcher, OpaqueResult)
 
     return cast("pipeline.Published", _flow(watched, weekly_routes.description)(**arguments).value)
 
@@ -76,7 +76,7 @@ def _final_state(
     watcher: Watcher,
     answer: Callable[[pipeline.Published], object],
 ) -> object:
-    """Run the pipeline. Prefect makes the state the run's own, and gives the caller its data or raises it."""
+    """Run the pipeline, and return the flow run's final state. Prefect returns or raises its `data`."""
     context, logger = FlowRunContext.get(), get_run_logger()
     run = context.flow_run if context else None
     if run and newer_run_is_due(run):

@@ -1,40 +1,17 @@
-"""A plan that is changed by hand, one client at a time. A board is for one thread at a time.
+"""The board: a plan that the user changes by hand, one client at a time. It is not thread-safe.
 
-record = plan_board(settings, edits, watcher)  # Slow: it plans.
-board = open_board(record, settings, edits)  # It solves nothing, and raises StalePlanError.
+record = plan_board(settings, edits, watcher)  # Slow: runs the planner.
+board = open_board(record, settings, edits)  # Solves nothing. May raise StalePlanError.
 answer = move(board, "id:17", Target(rep="Ana", weekday="thursday"))
 if isinstance(answer, Change):
-    edits = board.pinned_in(edits)
-    board.apply(answer.undone)
+    board.apply(answer.undone)  # Undo the move.
 publish_board(board.record, settings, board.pinned_in(edits), watcher)
 """
 
 from flows.assign.pins.rules import Refusal
-from flows.board.moving import Offer, Target, move, offers, pin, unpin
+from flows.board.moving import Target, move, offers, pin, unpin
 from flows.board.opening import StalePlanError, open_board, plan_board
 from flows.board.publishing import publish_board
 from flows.board.record import BoardRecord, Change, dumps, loads
 from flows.board.state import Board
-from flows.board.views import client_view, overview, week_view
-
-__all__ = [
-    "Board",
-    "BoardRecord",
-    "Change",
-    "Offer",
-    "Refusal",
-    "StalePlanError",
-    "Target",
-    "client_view",
-    "dumps",
-    "loads",
-    "move",
-    "offers",
-    "open_board",
-    "overview",
-    "pin",
-    "plan_board",
-    "publish_board",
-    "unpin",
-    "week_view",
-]
+from flows.board.totals import overview

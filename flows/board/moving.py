@@ -1,4 +1,4 @@
-"""Moving, pinning and unpinning a client. The board gives it the slots that a later run gives its pin."""
+"""Moving, pinning and unpinning a client. It gets the same slots that a later run would give its pin."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 
 from flows.assign.pins.rules import NOT_A_WORKING_DAY, TWICE_A_DAY, Refusal
 from flows.assign.pins.slots import route_on
-from flows.board.judging import over_a_cap, spoiled_aims
-from flows.board.record import BoardDay, Change, Side, id_of
+from flows.board.checks import balance_remarks, exceeded_cap
+from flows.board.record import BoardDay, Change, ChangeSnapshot, id_of
 from flows.board.state import Board
 from flows.model.edits import Pin
 from flows.model.roster import Day, Visit
@@ -20,7 +20,7 @@ from geo.messages import Message
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
-    """A rep's weekday, in every week."""
+    """Where to move a client: a rep and a weekday, in every week of the cycle."""
 
     rep: str | None
     weekday: str | None
@@ -31,17 +31,18 @@ class Target:
 
 @dataclass(frozen=True)
 class Offer:
+    """What a move to `target` would do. The change is not applied."""
+
     target: Target
     answer: Change | Refusal
-    """A change has not been applied."""
 
 
 def move(board: Board, client: str, to: Target, *, weekday: str | None = None) -> Change | Refusal:
     """Move the visits that a client has on `weekday`, pin it there, and apply that to the board.
 
-    Without a `weekday`, its visits that are left out are meant, or else its only day.
+    Without a `weekday`, move its visits that are left out or, if there are none, those of its only day.
     """
-    return _applied(board, _moved(board, client, to, weekday))
+    return _applied(board, _try_move(board, client, to, weekday))
 
 
 def offers(
@@ -49,7 +50,7 @@ def offers(
 ) -> Iterator[Offer]:
     """Return what `move` would answer for each other day of the client's rep, or for each day of `rep`.
 
-    Each is solved as it is taken, and the first `skip` not at all.
+    Offers are solved lazily, as the iterator advances. The first `skip` are not solved.
     """
     visit, here = _origin(board, client, weekday)
     rep = rep or here.rep
@@ -60,13 +61,10 @@ def offers(
         slots = [slot for slot in board.days[rep] if (slot.week, slot.weekday) == (here.week, day)]
         routes = [slot.route for slot in slots] if len(slots) > 1 else [None]
         for route in routes:
-            if visit not in board.slots or (rep, day, route or here.route) != (
-                here.rep,
-                here.weekday,
-                here.route,
-            ):
+            is_here = (rep, day, route or here.route) == (here.rep, here.weekday, here.route)
+            if visit not in board.slots or not is_here:
                 targets.append(Target(rep=rep, weekday=day, route=route))
-    return (Offer(target, _moved(board, client, target, weekday)) for target in targets[skip:])
+    return (Offer(target, _try_move(board, client, target, weekday)) for target in targets[skip:])
 
 
 def weekdays_of(board: Board, rep: str | None) -> list[str | None]:
@@ -80,23 +78,23 @@ def pin(board: Board, client: str) -> Change | Refusal:
     slots = [slot for visit, slot in board.where(client).items() if visit in board.slots]
     if not slots:
         raise InputError(Message("a client who is left out cannot be pinned; move it to a day"))
-    wanted = _pin(board, client, _weekdays(board, client), slots[0].rep, is_handed_over=False)
+    wanted = _make_pin(board, client, _weekdays(board, client), slots[0].rep, is_handed_over=False)
     if refusal := board.rules.why_not(client, wanted):
         return refusal
-    before = board.side(client, [])
+    before = board.snapshot(client, [])
     after = replace(before, pin=replace(wanted, route=before.pin.route if before.pin else None))
     return _applied(board, Change(client=client, before=before, after=after))
 
 
 def unpin(board: Board, client: str) -> Change | Refusal:
-    """Free a client. It stays where planning may put it, and else goes back to the sheet's day or rep."""
-    options, where, before = board.rules.options, board.where(client), board.side(client, [])
-    listed = board.rules.visits.get(client, {})
-    has_its_rep = options.territories or all(where[visit].rep == slot.rep for visit, slot in listed.items())
-    if not listed or (options.rebalance and has_its_rep):
+    """Remove a client's pin. It goes back to the sheet's day or rep, unless planning may choose those."""
+    options, where, before = board.rules.options, board.where(client), board.snapshot(client, [])
+    in_sheet = board.rules.visits.get(client, {})
+    has_its_rep = options.territories or all(where[visit].rep == slot.rep for visit, slot in in_sheet.items())
+    if not in_sheet or (options.rebalance and has_its_rep):
         return _applied(board, Change(client=client, before=before, after=replace(before, pin=None)))
     days = _weekdays(board, client) if options.rebalance else set()
-    back = replace(_pin(board, client, days, None, is_handed_over=False), rep=None)
+    back = replace(_make_pin(board, client, days, None, is_handed_over=False), rep=None)
     answer = _change_for(board, client, back, ())
     if isinstance(answer, Refusal):
         why = Message("it cannot go back to its place in the sheet: {why}", why=answer.text)
@@ -113,20 +111,23 @@ def _applied(board: Board, answer: Change | Refusal) -> Change | Refusal:
 def _origin(board: Board, client: str, weekday: str | None) -> tuple[Visit, Slot]:
     """Return the first of the visits that are to move, with its slot."""
     where = board.where(client)
-    lost = [visit for visit in where if visit not in board.slots]
-    visits = [visit for visit in where if where[visit].weekday == weekday] if weekday else lost or list(where)
-    if not visits or (not lost and len({where[visit].weekday for visit in visits}) > 1):
+    unplaced = [visit for visit in where if visit not in board.slots]
+    visits = (
+        [visit for visit in where if where[visit].weekday == weekday] if weekday else unplaced or list(where)
+    )
+    if not visits or (not unplaced and len({where[visit].weekday for visit in visits}) > 1):
         raise InputError(Message("say which of the client's days is to move"))
     return visits[0], where[visits[0]]
 
 
 def _weekdays(board: Board, client: str) -> set[str | None]:
-    """Return the days that a client has. Where days are chosen, a visit that is left out has none."""
+    """Return a client's weekdays. With `--rebalance`, those of visits that are left out do not count."""
     chosen = board.rules.options.rebalance
     return {slot.weekday for visit, slot in board.where(client).items() if visit in board.slots or not chosen}
 
 
-def _moved(board: Board, client: str, to: Target, weekday: str | None) -> Change | Refusal:
+def _try_move(board: Board, client: str, to: Target, weekday: str | None) -> Change | Refusal:
+    """Return the change that a move would make, without applying it."""
     visit, here = _origin(board, client, weekday)
     where, days = board.where(client), _weekdays(board, client)
     if client not in board.rules.visits:
@@ -142,19 +143,20 @@ def _moved(board: Board, client: str, to: Target, weekday: str | None) -> Change
         days.discard(here.weekday)
     elif to.weekday not in days and len(days) >= max(Counter(s.week for s in where.values()).values()):
         days.discard(min(days, key=WEEKDAYS.index))  # It is left out in some weeks only.
-    wanted = _pin(board, client, days | {to.weekday}, to.rep, is_handed_over=to.rep != here.rep)
+    wanted = _make_pin(board, client, days | {to.weekday}, to.rep, is_handed_over=to.rep != here.rep)
     answer = _change_for(board, client, replace(wanted, route=to.route), [to.weekday])
     if isinstance(answer, Change) and visit not in board.slots and not answer.after.days:
         return TWICE_A_DAY
     return answer
 
 
-def _pin(board: Board, client: str, days: set[str | None], rep: str | None, *, is_handed_over: bool) -> Pin:
-    """A rep is pinned only where it is not the sheet's, or where reps are chosen."""
-    listed = {slot.rep for slot in board.rules.visits[client].values()}
-    has_other_rep = (is_handed_over or rep not in listed or _has_pinned_rep(board, client)) and listed != {
-        rep
-    }
+def _make_pin(
+    board: Board, client: str, days: set[str | None], rep: str | None, *, is_handed_over: bool
+) -> Pin:
+    """Build a client's pin. It names the rep only if that is not the sheet's, or with `--territories`."""
+    in_sheet = {slot.rep for slot in board.rules.visits[client].values()}
+    has_pinned_rep = client in board.pins and board.pins[client].rep is not None
+    has_other_rep = (is_handed_over or rep not in in_sheet or has_pinned_rep) and in_sheet != {rep}
     return Pin(
         **asdict(ClientRef.to(board.inputs.sheet.clients[client])),
         weekdays=tuple(day for day in WEEKDAYS if day in days),
@@ -162,43 +164,39 @@ def _pin(board: Board, client: str, days: set[str | None], rep: str | None, *, i
     )
 
 
-def _has_pinned_rep(board: Board, client: str) -> bool:
-    return client in board.pins and board.pins[client].rep is not None
-
-
 def _change_for(board: Board, client: str, pin: Pin, placed_on: Sequence[str | None]) -> Change | Refusal:
-    """Return the change that a pin asks for. Visits that are left out are only placed on `placed_on`."""
+    """Return the change that satisfies a pin. A visit that is left out is placed only on `placed_on`."""
     if refusal := board.rules.why_not(client, pin):
         return refusal
     where = board.where(client)
     before = {visit: slot for visit, slot in where.items() if visit in board.slots}
     had = {(slot.week, slot.weekday) for slot in before.values()}
     after, left_out = {}, []
-    for marked, wanted in board.rules.slots_for(client, pin).items():
-        visit = board.visits[id_of(marked)]
+    for pinned_visit, wanted in board.rules.slots_for(client, pin).items():
+        visit = board.visits[id_of(pinned_visit)]
         slot = route_on(replace(wanted, week=where[visit].week), list(board.days[wanted.rep]))
         if (slot.rep, slot.weekday) == (where[visit].rep, where[visit].weekday) and wanted.route is None:
             slot = where[visit]
-        was_made = (slot.week, slot.weekday) in had if board.rules.options.rebalance else visit in before
-        was_made = was_made or (not placed_on and visit in before)
-        if was_made or slot.weekday in placed_on:
+        was_planned = (slot.week, slot.weekday) in had if board.rules.options.rebalance else visit in before
+        was_planned = was_planned or (not placed_on and visit in before)
+        if was_planned or slot.weekday in placed_on:
             after[visit] = slot
         elif client in board.left_out:
             left_out.append(replace(board.left_out[client][0], visit=id_of(visit), slot=slot))
     if len(after) < len(before) or _repeats_a_day(before, after):
         return TWICE_A_DAY
-    if refusal := over_a_cap(board, client, after):
+    if refusal := exceeded_cap(board, client, after):
         return refusal
-    days = _solved(board, before, after)
+    days = _solve_slots(board, before, after)
     if isinstance(days, Refusal):
         return days
-    changed = Side(
+    changed = ChangeSnapshot(
         days=tuple(day for fleet in days.values() for day in fleet),
         left_out=tuple(left_out),
         pin=pin if pin.weekdays or pin.rep or pin.route else None,
     )
-    change = Change(client=client, before=board.side(client, list(days)), after=changed)
-    return replace(change, remarks=spoiled_aims(board, change))
+    change = Change(client=client, before=board.snapshot(client, list(days)), after=changed)
+    return replace(change, remarks=balance_remarks(board, change))
 
 
 def _repeats_a_day(before: Mapping[Visit, Slot], after: Mapping[Visit, Slot]) -> bool:
@@ -206,10 +204,10 @@ def _repeats_a_day(before: Mapping[Visit, Slot], after: Mapping[Visit, Slot]) ->
     return repeats[1] > repeats[0]
 
 
-def _solved(
+def _solve_slots(
     board: Board, before: Mapping[Visit, Slot], after: Mapping[Visit, Slot]
 ) -> dict[Slot, list[BoardDay]] | Refusal:
-    """Return every vehicle's day of each slot that loses or gains a visit."""
+    """Solve the vehicles' days again in each slot that loses or gains a visit."""
     leaving = {visit: slot for visit, slot in before.items() if after.get(visit) != slot}
     coming = {visit: slot for visit, slot in after.items() if before.get(visit) != slot}
     entries = {slot: board.days[slot.rep].get(slot, []) for slot in (*leaving.values(), *coming.values())}
@@ -233,7 +231,7 @@ def _solved(
 
 
 def _without(fleet: Sequence[Day], leaving: Mapping[Visit, Slot], board: Board) -> list[Day]:
-    """Take visits off a day's vehicles. With `--vehicles`, one that is left empty takes another's last."""
+    """Remove visits from a slot's vehicles. With `--vehicles`, an emptied one takes a stop of the fullest."""
     routes = [[visit for visit in day.visits if visit not in leaving] for day in fleet]
     for route in routes if board.rules.options.max_vehicles is None else ():
         if not route and len(fullest := max(routes, key=len)) > 1:

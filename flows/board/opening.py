@@ -1,12 +1,11 @@
-"""Making a board's record by planning, and opening it against the sheet."""
+"""Planning a new board, and opening a stored one against the sheet as it is now."""
 
 from collections.abc import Iterable
-from typing import Literal
 
 from flows.assign.pins.rules import PinRules
 from flows.assign.request import Constraints
 from flows.assign.territories.problem import ClientSet, TerritoryProblem
-from flows.board.record import BoardDay, BoardRecord, Change, Drawn, Unplaced, id_of
+from flows.board.record import BoardDay, BoardRecord, BoardTerritories, Change, UnplacedVisit, id_of
 from flows.board.state import Board
 from flows.board.warnings import advice_on
 from flows.execution.tracker import Untracked
@@ -15,7 +14,7 @@ from flows.inputs.digests import digest_of_rows, digests_of_settings
 from flows.inputs.preparing import Inputs, engine_for, read, router_for
 from flows.inputs.sheet import about_gone_pin
 from flows.memory.store import recall
-from flows.model.edits import Edits, Pin
+from flows.model.edits import Edits
 from flows.model.options import PlanOptions
 from flows.model.workdays import choosing_days
 from flows.pipeline import Planned, make_plan
@@ -30,13 +29,9 @@ from geo.messages import Message
 class StalePlanError(InputError):
     """The board was planned from another sheet, or with other settings or pins. It needs a new plan."""
 
-    def __init__(self, text: str, what: Literal["sheet", "settings", "pins"] = "sheet") -> None:
-        super().__init__(text)
-        self.what = what
-
 
 def plan_board(settings: Settings, edits: Edits, watcher: Watcher) -> BoardRecord:
-    """Plan as a run does, around the pins and from the last published plan, and publish nothing."""
+    """Plan as a run does, keeping the pins and starting from the last published plan. Publish nothing."""
     watcher.say(Message("Reading {file}", file=settings.source_name))
     inputs = read(settings, edits=edits)
     memory = recall(settings.out, refs_in(inputs.sheet), settings.source_name).memory
@@ -47,20 +42,17 @@ def plan_board(settings: Settings, edits: Edits, watcher: Watcher) -> BoardRecor
 def open_board(
     record: BoardRecord, settings: Settings, edits: Edits, changes: Iterable[Change] = ()
 ) -> Board:
-    """Open a record with the changes since, in their order. `edits` has the pins as they are after those."""
+    """Open a record and apply `changes` in order. `edits` must have the pins as they are after them."""
     inputs = read(settings, edits=edits)
     settings = inputs.settings
     if record.sheet != digest_of_rows(inputs.sheet):
-        raise StalePlanError(Message("the sheet has changed since this plan was made; plan again"), "sheet")
-    if keys := [
-        key for key, now in digests_of_settings(settings).items() if record.settings.get(key, now) != now
-    ]:
-        text = Message(
-            "settings have changed since this plan was made: {keys}; plan again", keys=", ".join(keys)
-        )
-        raise StalePlanError(text, "settings")
+        raise StalePlanError(Message("the sheet has changed since this plan was made; plan again"))
+    now = digests_of_settings(settings)
+    if keys := ", ".join(key for key in now if record.settings.get(key, now[key]) != now[key]):
+        text = Message("settings have changed since this plan was made: {keys}; plan again", keys=keys)
+        raise StalePlanError(text)
     router, options, territories = router_for(inputs, Untracked()), settings.part(PlanOptions), None
-    off_map = {lost.visit for lost in record.left_out if lost.why == "off-map"}
+    off_map = {one.visit for one in record.left_out if one.why == "off-map"}
     current = inputs.current.without(visit for visit in inputs.current.slots if id_of(visit) in off_map)
     team = choosing_days(inputs.team, current, options, dict(record.last_weekdays))
     if inputs.staff and record.drawn:
@@ -75,19 +67,19 @@ def open_board(
     for change in changes:
         board.apply(change)
     board.pins = dict(inputs.pins)
-    if not all(_keeps(board, key, pin) for key, pin in board.pins.items() if key in board.rules.visits):
-        raise StalePlanError(Message("pins have changed since this plan was made; plan again"), "pins")
+    if not all(_satisfies_pin(board, key) for key in board.pins if key in board.rules.visits):
+        raise StalePlanError(Message("pins have changed since this plan was made; plan again"))
     return board
 
 
-def _keeps(board: Board, key: str, pin: Pin) -> bool:
-    """Tell whether a client is where its pin says, or the pin is not possible anyway."""
-    made = [board.slots[visit] for visit in board.rules.visits[key] if visit in board.slots]
-    pin = board.rules.respelled(pin)
+def _satisfies_pin(board: Board, key: str) -> bool:
+    """Tell whether a client is where its pin says. A pin that the rules forbid counts as satisfied."""
+    placed = [board.slots[visit] for visit in board.rules.visits[key] if visit in board.slots]
+    pin = board.rules.respelled(board.pins[key])
     slots = board.rules.slots_for(key, pin).values()
-    has_its_rep = not pin.rep or all(slot.rep == pin.rep for slot in made)
+    has_its_rep = not pin.rep or all(slot.rep == pin.rep for slot in placed)
     days = {slot.weekday for slot in slots if slot.weekday in pin.weekdays}
-    has_its_days = key in board.left_out or days <= {slot.weekday for slot in made}
+    has_its_days = key in board.left_out or days <= {slot.weekday for slot in placed}
     return (has_its_rep and has_its_days) or board.rules.why_not(key, pin) is not None
 
 
@@ -96,40 +88,41 @@ def _record(planned: Planned, inputs: Inputs) -> BoardRecord:
     routes = [(entry.day, entry.route) for entry in planned.dated.regular if entry.route]
     trips = {(day.slot, day.vehicle): route.current for day, route in routes}
     team, best_orders = planned.assigned.team, rosters.planned.with_days(day for day, _ in routes)
-    lost = explained(planned.findings.left_out, best_orders, team, router.ruler)
+    left_out = explained(planned.findings.left_out, best_orders, team, router.ruler)
     constraints = planned.request.constraints
     days = tuple(BoardDay.of(day, route) for day, route in routes)
-    found_anew = {
+    recomputed = {
         *map(about_gone_pin, inputs.gone_pins),
         *set(planned.request.findings.warnings) - set(inputs.findings.warnings),
-        *advice_on(days, lost, constraints.options, team),
+        *advice_on(days, left_out, constraints.options, team),
     }
-    lasting = {*inputs.findings.warnings, *router.ruler.warnings()}
-    warnings = [text for text in plan.warnings if text not in found_anew]
+    about_the_sheet = {*inputs.findings.warnings, *router.ruler.warnings()}
+    warnings = [text for text in plan.warnings if text not in recomputed]
     return BoardRecord(
         sheet=digest_of_rows(inputs.sheet),
         settings=digests_of_settings(inputs.settings),
         days=days,
         left_out=tuple(
-            Unplaced(visit=id_of(one.visit), slot=one.slot, why=one.reason, reason=one.text) for one in lost
+            UnplacedVisit(visit=id_of(one.visit), slot=one.slot, why=one.reason, reason=one.text)
+            for one in left_out
         ),
         today=tuple(
             (day.slot, day.vehicle, (trips.get((day.slot, day.vehicle)) or router.time(day)).travel)
             for day in rosters.current.days
         ),
         cycle_start=constraints.cycle_start,
-        drawn=_drawn(plan),
+        drawn=_territories_of(plan),
         last_weekdays=tuple(constraints.last_plan.weekdays.items()) if constraints.last_plan else (),
-        sheet_warnings=tuple(text for text in warnings if text in lasting),
-        plan_warnings=tuple(text for text in warnings if text not in lasting),
+        sheet_warnings=tuple(text for text in warnings if text in about_the_sheet),
+        plan_warnings=tuple(text for text in warnings if text not in about_the_sheet),
         search_warnings=planned.assigned.findings.warnings,
     )
 
 
-def _drawn(plan: Plan) -> Drawn | None:
+def _territories_of(plan: Plan) -> BoardTerritories | None:
     if not (plan.territories and plan.chosen_reps and plan.chosen_reps.team):
         return None
-    return Drawn(
+    return BoardTerritories(
         reps=plan.chosen_reps.team.reps,
         weekdays=plan.chosen_reps.team.weekdays,
         before=tuple((member.rep, member.before) for member in plan.territories.reps if member.before),

@@ -1,4 +1,4 @@
-"""A good order at once for a long day among opening hours, whose proof would take too long to wait for."""
+"""A fast heuristic order for a long day with opening hours, where a proof would keep the user waiting."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from solvers.hours.ties import backwards
 
 MOST_STOPS_PROVEN_AT_ONCE = 20
 SEARCH_EFFORT = 0.03
-"""On days of 30 stops, this finds about what a proof that is cut short does, in a sixth of the time."""
+"""On days of 30 stops, this is about as good as the exact solver at its time limit, and six times faster."""
 
 
 def quick_order(job: RouteJob) -> Solved | None:
@@ -20,15 +20,15 @@ def quick_order(job: RouteJob) -> Solved | None:
     if not job.hours or is_short or job.shortest_day or job.no_later_than_current:
         return None
     problem = DayProblem(job.costs, job.hours, loop=job.start == "loop")
-    free = solve_route(replace(job, hours=None)).best
-    if not all(problem.score(way).late for way in (free.order, backwards(free.order))):
+    without_hours = solve_route(replace(job, hours=None)).best
+    if not all(problem.score(way).late for way in (without_hours.order, backwards(without_hours.order))):
         return None  # The hours do not get in the way, so the proof is quick.
     order = searched(problem, job.usual, job.effort.seed, Budget(job.effort.time_limit), SEARCH_EFFORT)
     if len(order) < len(job.costs):
         return None
-    # Given no time, the solvers only check this order and time it.
+    # With almost no time limit, the solvers only check this order and compute its timetable.
     solved = solve_route(replace(job, current=order, effort=replace(job.effort, time_limit=MOMENT_S)))
     if solved.left_out:
         return None
-    bound = max(solved.best.lower_bound or 0.0, free.lower_bound or 0.0)
+    bound = max(solved.best.lower_bound or 0.0, without_hours.lower_bound or 0.0)
     return replace(solved, best=replace(solved.best, lower_bound=bound or None))

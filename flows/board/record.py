@@ -1,4 +1,4 @@
-"""A board and its changes as they are stored. The sheet has the rest."""
+"""The stored form of a board and of its changes. Clients' details are read from the sheet again."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -55,7 +55,7 @@ class BoardDay:
 
     @property
     def key(self) -> DayKey:
-        """Return what the day is, whatever its order."""
+        """Return what identifies the day: its slot, vehicle and visits, in any order."""
         return self.slot, self.vehicle, frozenset(self.visits)
 
     @classmethod
@@ -79,7 +79,7 @@ class BoardDay:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Unplaced:
+class UnplacedVisit:
     """A visit that is left out."""
 
     visit: VisitId
@@ -88,14 +88,19 @@ class Unplaced:
     """Release 1.1 stored null for `off-map`."""
     reason: Text
 
+    @property
+    def client(self) -> str:
+        return self.visit[0]
+
 
 @dataclass(frozen=True, kw_only=True)
-class Drawn:
-    """What drawing territories found, and no move by hand changes."""
+class BoardTerritories:
+    """What the territory search found. No move on the board changes it."""
 
     reps: tuple[str, ...]
     weekdays: tuple[tuple[str, ...], ...]
     before: tuple[tuple[str | None, Workload], ...]
+    """Each rep's workload on the current routes."""
     new_days_m: float | None
     sizes: tuple[TeamSize, ...]
 
@@ -106,41 +111,41 @@ class BoardRecord:
     sheet: str
     """A digest of the sheet as it was read."""
     settings: dict[str, str]
-    """A digest of each setting that bears on the plan."""
+    """A digest of each setting that affects the plan."""
     days: tuple[BoardDay, ...]
-    left_out: tuple[Unplaced, ...]
+    left_out: tuple[UnplacedVisit, ...]
     today: tuple[tuple[Slot, int, Travel], ...]
     """Each current route, with its vehicle. The field's name is that of the stored format."""
     cycle_start: date | None
-    drawn: Drawn | None
+    drawn: BoardTerritories | None
     last_weekdays: tuple[tuple[str | None, LastWeekdays], ...] = ()
     sheet_warnings: tuple[Text, ...]
-    """Those that no move changes."""
+    """Warnings about the sheet and the streets, which no move changes."""
     plan_warnings: tuple[Text, ...]
-    """Those about the plan as it was made, which the board cannot find anew."""
+    """Warnings about the original plan, which the board cannot recompute after a move."""
     search_warnings: tuple[Text, ...]
-    """Those that publishing cannot find again."""
+    """Warnings of the assign step. Publishing skips that search, so it takes them from here."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Side:
-    """The days that a change touches, with all their vehicles, and its client's pin and visits left out."""
+class ChangeSnapshot:
+    """The part of the board that a change touches: its days, and its client's pin and unplaced visits."""
 
     days: tuple[BoardDay, ...]
-    left_out: tuple[Unplaced, ...]
+    left_out: tuple[UnplacedVisit, ...]
     pin: Pin | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Change:
-    """What one move did. Applying it, or `undone`, solves nothing."""
+    """One move, pin or unpin. It holds the solved days, so applying or undoing it solves nothing."""
 
     format: int = FORMAT
     client: str
-    before: Side
-    after: Side
+    before: ChangeSnapshot
+    after: ChangeSnapshot
     remarks: tuple[Text, ...] = ()
-    """The aims that it spoils."""
+    """Warnings that it makes days or workloads less even."""
 
     @property
     def undone(self) -> "Change":
@@ -148,14 +153,14 @@ class Change:
 
     @property
     def added(self) -> Travel:
-        """Return what it adds over the whole cycle. A saving is negative."""
+        """Return the travel that the change adds over the whole cycle. A saving is negative."""
         signed = [(1, day) for day in self.after.days] + [(-1, day) for day in self.before.days]
         return Travel(*(sum(sign * day.travel[part] for sign, day in signed) for part in range(3)))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Proof:
-    """A day that a move left unproven, after it was given more time. It may still have a gap."""
+    """A day that a move left unproven, solved again with the full time limit. It may still have a gap."""
 
     format: int = FORMAT
     day: BoardDay
@@ -171,7 +176,7 @@ def dumps(stored: BoardRecord | Change | Proof) -> bytes:
 
 
 def loads(data: bytes | str, kind: type[Stored]) -> Stored:
-    """Return what `dumps` wrote. Anything else, also another format's, is a ValueError."""
+    """Parse what `dumps` wrote. Raises ValueError for anything else, including another format version."""
     try:
         stored: Stored = _adapter(kind).validate_json(data)
     except LookupError as error:

@@ -1,4 +1,4 @@
-"""The warnings that hold for a board as it stands, after whatever was moved, placed or unpinned."""
+"""The board's warnings, brought up to date with the user's changes."""
 
 from collections.abc import Iterable
 
@@ -14,13 +14,13 @@ from geo.messages import Message
 
 
 def warnings_of(board: Board) -> tuple[str, ...]:
-    """Those about pins, room and long days are found anew. Others about the plan say when they held."""
+    """Recompute the warnings on pins, room and long days. Prefix those that may predate the user's moves."""
     pins = (
         pinned_slots(board.rules, key, pin)[1] for key, pin in board.pins.items() if key in board.rules.visits
     )
     days = [entry.solved for entry in board.entries()]
-    about_the_plan = board.made.plan_warnings
-    if about_the_plan and {day.key for day in days} != {day.key for day in board.made.days}:
+    about_the_plan = board.original.plan_warnings
+    if about_the_plan and {day.key for day in days} != {day.key for day in board.original.days}:
         about_the_plan = tuple(Message("before your moves: {text}", text=text) for text in about_the_plan)
     return (
         *map(about_gone_pin, board.gone_pins),
@@ -32,7 +32,7 @@ def warnings_of(board: Board) -> tuple[str, ...]:
             board.rules.options,
             board.rules.team,
         ),
-        *board.made.sheet_warnings,
+        *board.original.sheet_warnings,
     )
 
 

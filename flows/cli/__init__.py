@@ -4,19 +4,19 @@ import os
 
 
 def main() -> None:
-    # Prefect's log still reaches its UI. The terminal gets Roteiro's own words alone.
+    # Prefect's log still reaches its UI, but the terminal shows only Roteiro's messages.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
-    # Routes run side by side, so a pool of threads for each small matrix only costs time.
+    # Routes already run in parallel, so BLAS threads for each small matrix only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # After Ctrl-C, the helper process that frees the workers' locks would complain of having to.
+    # After Ctrl-C, multiprocessing's resource tracker would warn about the workers' leaked locks.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
 
-    from flows.cli.ending import ending_cleanly
+    from flows.cli.exiting import exiting_cleanly
     from flows.execution.prefect.environment import turn_off_telemetry
 
     turn_off_telemetry()
-    with ending_cleanly():
+    with exiting_cleanly():
         from flows.cli.commands import app
 
         app(prog_name="roteiro")

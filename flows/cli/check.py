@@ -37,8 +37,8 @@ _KINDS = {
     "home": Message("Home ## in check"),
 }
 _INACTIVE_NAMED = 10
-# Marks that reverse the text after them.
-_OVERRIDES = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066, 0x206A))))
+# Unicode's bidirectional controls, which can reverse the text after them.
+_BIDI_CONTROLS = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066, 0x206A))))
 
 
 def as_json(sheet: ClientSheet, edits: UsedEdits | None = None) -> dict[str, Any]:
@@ -122,7 +122,7 @@ def show(sheet: ClientSheet, console: Console, lang: str = "en", edits: UsedEdit
 def _translator(lang: str) -> Translator:
     if lang == "en":
         return str
-    # It brings the records of a whole plan, which would slow the start of every check.
+    # This imports `flows.result`, which would slow the start of every check.
     from flows.locale.translating import catalogue
 
     return partial(translate, catalogue=catalogue(lang))
@@ -135,8 +135,8 @@ def _described(row: SkippedRow) -> str:
 
 
 def _plain(text: str, style: str = "") -> Text:
-    """Return text that neither Rich nor the terminal takes for instructions."""
-    shown = (" " if unicodedata.category(char) == "Cc" or char in _OVERRIDES else char for char in text)
+    """Return text without control characters, which Rich will not read as markup either."""
+    shown = (" " if unicodedata.category(char) == "Cc" or char in _BIDI_CONTROLS else char for char in text)
     return Text("".join(shown), style=style)
 
 

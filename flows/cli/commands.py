@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from flows.cli.ending import CLIENTS_LEFT_OUT, DONE, stop_within_two_seconds
+from flows.cli.exiting import CLIENTS_LEFT_OUT, DONE, stop_within_two_seconds
 from flows.cli.language import choose_language
 from flows.cli.options import with_flags
 from flows.settings import load_settings
@@ -61,15 +61,15 @@ def run(
     raise typer.Exit(CLIENTS_LEFT_OUT if plan.skipped else DONE)
 
 
-# A flag would outrank the page's own field, so what can be set there has no flag here.
-_BESIDE_THE_PAGE = (
+# The flags of `roteiro ui`. Settings that the page has a field for get none, since a flag would override it.
+_UI_FLAGS = (
     *("geocode", "geocode_url", "projection", "seed", "time_limit", "rebalance_time_limit", "fresh"),
     *("cycle_weeks", "cycle_start", "as_of", "holidays", "days_off", "workers", "cache", "no_cache", "edits"),
 )
 
 
 @app.command()
-@with_flags(STREETS, PAGES, also=_BESIDE_THE_PAGE, but=["minimize", "open"])
+@with_flags(STREETS, PAGES, also=_UI_FLAGS, but=["minimize", "open"])
 def ui(
     clients: Annotated[
         Path | None,

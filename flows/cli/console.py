@@ -4,7 +4,7 @@ from rich.console import Console
 
 
 def console(*, stderr: bool = False) -> Console:
-    """Return a console that takes no text for markup, and breaks no path or message across lines."""
+    """Return a console that interprets no markup, and wraps no path or message."""
     plain = Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
     if not plain.is_terminal:
         plain.width = 160

@@ -44,7 +44,7 @@ def refuse_early(settings: Settings) -> None:
 
     chosen_effort(settings)
     RunStore(settings.out).check()
-    # The flow itself tries passing faults again, and is alone in asking a geocoder.
+    # Leave transient errors to the flow, which retries them. Only the flow may call a geocoder.
     with contextlib.suppress(TransientError):
         if not settings.geocode:
             read(settings)
@@ -69,6 +69,6 @@ def _run_flow(settings: Settings, arguments: dict[str, Any], terminal: Terminal)
     with prefect_server(temporary=True, meanwhile=meanwhile):
         from flows.flow import run_watched
 
-        # The libraries' objects live to the end, so the collector need not go through them again and again.
+        # Imported modules live until exit, so keep the garbage collector from scanning them again.
         gc.freeze()
         return run_watched(arguments, terminal)

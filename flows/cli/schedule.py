@@ -20,7 +20,7 @@ from geo.urls import basemap_warnings
 
 
 def deployed(config: Path | None, flags: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the deployment's arguments. Without a settings file to go by, they name the folder of edits."""
+    """Return the deployment's arguments. With no settings file to locate it, they name the edits folder."""
     if config_file(config) is None:
         flags = {**flags, "edits": load_settings(config, flags).edits_dir or "none"}
     return portable(config, flags)

@@ -1,7 +1,6 @@
 """A run as the terminal shows it: progress and warnings on standard error, results on standard output."""
 
 from pathlib import Path
-from types import TracebackType
 from typing import Self
 
 from rich import box
@@ -9,22 +8,22 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 from rich.table import Table
 
 from flows.cli.console import console
-from flows.cli.ending import printable
+from flows.cli.exiting import printable
 from flows.execution.watcher import Watcher
 from flows.locale.translating import translated
 from flows.publish.caveats import other_warnings
 from flows.publish.overview import Overview
 from flows.publish.remarks import on_the_saving, remarks
-from flows.publish.territories.digest import Digest
+from flows.publish.territories.overview import TerritoryOverview
 from flows.publish.words import DASH, words
 from flows.result import Plan
 
-# Scripts read the terminal too, and know only the plain space and minus.
-_PLAIN_MARKS = str.maketrans({"\xa0": " ", "−": "-", DASH: "-"})
+# Scripts parse this output too, so use ASCII spaces and minus signs.
+_TO_ASCII = str.maketrans({"\xa0": " ", "−": "-", DASH: "-"})
 
 
 class Terminal(Watcher):
-    """Shows progress while it is entered, in `lang`. A plan is shown in its own language."""
+    """Shows progress in `lang`, inside its `with` block. A plan is shown in its own language."""
 
     def __init__(self, lang: str = "en") -> None:
         self._t = words(lang)
@@ -44,7 +43,7 @@ class Terminal(Watcher):
         self._progress.start()
         return self
 
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         if not self._progress.disable:
             self._progress.stop()
 
@@ -74,25 +73,25 @@ class Terminal(Watcher):
         for line in filter(None, (overview.footnote(), *on_the_saving(plan), *remarks(plan))):
             results.print(_plain(line), soft_wrap=False)
         if plan.territories:
-            digest = Digest(plan, plan.territories)
-            results.print("\n" + _plain(digest.lead()), style="bold", soft_wrap=False)
-            results.print(_workloads(digest), soft_wrap=False)
-            for line in digest.lines():
+            territories = TerritoryOverview(plan, plan.territories)
+            results.print("\n" + _plain(territories.lead()), style="bold", soft_wrap=False)
+            results.print(_workloads(territories), soft_wrap=False)
+            for line in territories.lines():
                 results.print(_plain(line), soft_wrap=False)
         results.print(t("Report: {path}", path=folder / "index.html"), style="bold")
 
 
 def _plain(text: str) -> str:
-    return printable(text).translate(_PLAIN_MARKS)
+    return printable(text).translate(_TO_ASCII)
 
 
-def _workloads(digest: Digest) -> Table:
-    first, *figures = digest.header()
+def _workloads(territories: TerritoryOverview) -> Table:
+    first, *figures = territories.header()
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column(first, overflow="fold")
     for title in figures:
         table.add_column(title, justify="right", overflow="fold")
-    for name, *cells in digest.rows():
+    for name, *cells in territories.rows():
         table.add_row(printable(name), *map(_plain, cells))
     return table
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from flows.cli.console import console
 from flows.settings import load_settings
-from flows.ui.child import Child
+from flows.ui.child import ChildProcess
 from geo.errors import InputError, TransientError
 from geo.messages import Message
 
@@ -29,15 +29,15 @@ def serve_page(config: Path | None, flags: Mapping[str, Any], port: int, *, open
     if settings.clients and not settings.clients.is_file():
         problem = Message("there is no such file")
         raise InputError(Message("{file}: {problem}", file=str(settings.clients), problem=problem))
-    stops: list[int] = []
+    signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda received, _: stops.append(received))
+        signal.signal(number, lambda received, _: signals.append(received))
     listener, token = _listen(port), secrets.token_urlsafe(24)
     port = listener.getsockname()[1]
     address = f"http://{_HOST}:{port}/{token}/"
-    # The reader and the browser start while the server is imported. A request waits on the socket till then.
-    reader = Child("flows.ui.sheet_view")
-    reader.start()
+    # Start the sheet's process and the browser before the slow imports. Early requests wait on the socket.
+    sheet_process = ChildProcess("flows.ui.sheet_view")
+    sheet_process.start()
     print(address, flush=True)
     if opens_browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
@@ -46,11 +46,11 @@ def serve_page(config: Path | None, flags: Mapping[str, Any], port: int, *, open
 
     from flows.publish.words import words
     from flows.ui.app import application
-    from flows.ui.desk import Desk
+    from flows.ui.session import PageSession
 
-    desk = Desk(settings, settings.edits_dir, reader)
+    session = PageSession(settings, settings.edits_dir, sheet_process)
     options = uvicorn.Config(
-        application(desk, token, port),
+        application(session, token, port),
         log_level="error",
         access_log=False,
         lifespan="off",
@@ -65,12 +65,12 @@ def serve_page(config: Path | None, flags: Mapping[str, Any], port: int, *, open
     console(stderr=True).print(
         t("Open that address in your browser, and keep this window open. Ctrl-C stops it.")
     )
-    while thread.is_alive() and not stops:
+    while thread.is_alive() and not signals:
         time.sleep(0.1)
     server.should_exit = server.force_exit = True
-    desk.close()
+    session.close()
     thread.join(1)
-    if not stops:
+    if not signals:
         raise TransientError(Message("the page's server has stopped"))
 
 

@@ -1,1 +1,1 @@
-"""Getting the steps done: where they run, what is remembered, and who is told."""
+"""Running the steps: worker processes, the cache of answers, progress reports and Prefect."""

@@ -1,4 +1,4 @@
-"""Answers kept on disk, so that unchanged work is not done again. Any fault here is only a miss."""
+"""A disk cache of solvers' answers. Any error in reading or writing it counts as a cache miss."""
 
 import contextlib
 import dataclasses
@@ -33,8 +33,8 @@ def _code_digest() -> bytes:
     return digest.digest()
 
 
-def _spell(value: object, write: Callable[[bytes | memoryview], None]) -> None:
-    """Spell out a job, field by field, so that no field can be forgotten in the key."""
+def _serialize(value: object, write: Callable[[bytes | memoryview], None]) -> None:
+    """Serialize a job for hashing. It walks every field, so that none can be forgotten in the key."""
     parts: Iterable[object] = ()
     if isinstance(value, np.ndarray):
         write(f"array{value.shape}{value.dtype}".encode())
@@ -52,11 +52,11 @@ def _spell(value: object, write: Callable[[bytes | memoryview], None]) -> None:
     else:
         write(f"{value!r};".encode())
     for part in parts:
-        # A team's cycles hold millions of plain numbers, which are spared a call each.
+        # A team's job holds millions of plain numbers, so avoid a recursive call for each.
         if type(part) in _PLAIN:
             write(f"{part!r};".encode())
         else:
-            _spell(part, write)
+            _serialize(part, write)
 
 
 @cache
@@ -65,9 +65,9 @@ def _field_names(kind: Any) -> list[str]:
 
 
 def key_of(job: object) -> str:
-    """Return a name for all that decides a job's answer: its data, its settings and the code."""
+    """Return the cache key: a hash of the job's data, its settings and the solvers' code."""
     digest = hashlib.sha256(_code_digest())
-    _spell(job, digest.update)
+    _serialize(job, digest.update)
     return digest.hexdigest()
 
 
@@ -105,7 +105,7 @@ class Cache:
         with contextlib.suppress(OSError), replacing(self._folder / key) as file:
             file.write(_checksum(key, body) + b"\n" + body)
 
-    def forget_unused(self) -> None:
+    def delete_unused(self) -> None:
         """Delete the answers that no run has used for half a year."""
         with contextlib.suppress(OSError):
             for entry in self._folder.iterdir() if self._folder else ():

@@ -1,4 +1,4 @@
-"""Running jobs side by side, each as a tracked step, and only those whose answer is not known."""
+"""Running jobs in parallel, each as a tracked step. Answers that are in the cache are not computed again."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -18,12 +18,12 @@ from geo.messages import Message
 from solvers.warming import on_first_compilation
 
 # Enough for a cluster to stay busy, and few enough that their matrices fit in memory.
-JOBS_OUT_ON_A_CLUSTER = 256
+MOST_JOBS_ON_A_CLUSTER = 256
 
 
 Answer = TypeVar("Answer")
 Item = TypeVar("Item")
-Kept = TypeVar("Kept")
+Context = TypeVar("Context")
 Outcome = TypeVar("Outcome")
 
 Job = partial[Answer]
@@ -32,7 +32,10 @@ Job = partial[Answer]
 
 @dataclass(frozen=True)
 class Step(Generic[Answer]):
-    """A kind of job. `warm_up` compiles it, so that the workers need not."""
+    """A kind of job. `doing` is its progress label, and `answer` the type of its result.
+
+    `warm_up` compiles its code once, so that the workers need not. `worth_keeping` selects answers to cache.
+    """
 
     doing: str
     answer: type[Answer]
@@ -40,7 +43,7 @@ class Step(Generic[Answer]):
     worth_keeping: Callable[[Answer], bool] = lambda _: True
 
 
-def _known(answer: Answer) -> Answer:
+def _identity(answer: Answer) -> Answer:
     return answer
 
 
@@ -50,17 +53,17 @@ class Engine:
     watcher: Watcher
     _workers: Workers
     _submit: Submit
-    _width: int
+    _threads: int
     _cache: Cache
 
     def map(
         self,
         step: Step[Answer],
         items: Sequence[tuple[str, Item]],
-        prepare: Callable[[Item], tuple[Job[Answer], Kept]],
-        finish: Callable[[Item, Kept, Answer, bool], Outcome],
+        prepare: Callable[[Item], tuple[Job[Answer], Context]],
+        finish: Callable[[Item, Context, Answer, bool], Outcome],
     ) -> list[Outcome]:
-        """Run a job for each named item, side by side, and return the outcomes in the items' order.
+        """Run a job for each named item, in parallel, and return the outcomes in the items' order.
 
         `prepare` makes an item's job, and whatever `finish` will need beside the answer. `finish` is also
         told whether the answer came from the cache. Both run in this thread, and an item is prepared only
@@ -68,60 +71,60 @@ class Engine:
         """
         waiting = enumerate(items)
         ended: SimpleQueue[int] = SimpleQueue()
-        under_way: dict[int, tuple[Pending, str, Kept, bool]] = {}
+        running: dict[int, tuple[Pending, str, Context, bool]] = {}
         outcomes: dict[int, Outcome] = {}
         warm_up = None if self.tracker.remote else step.warm_up
-        room = JOBS_OUT_ON_A_CLUSTER if self.tracker.remote else 2 * self._width
+        most_running = MOST_JOBS_ON_A_CLUSTER if self.tracker.remote else 2 * self._threads
         while len(outcomes) < len(items):
-            for number, (name, item) in islice(waiting, room - len(under_way)):
-                job, kept = prepare(item)
+            for number, (name, item) in islice(waiting, most_running - len(running)):
+                job, context = prepare(item)
                 key = key_of(job)
-                known = self._cache.get(key, step.answer)
-                if known is None and warm_up:
+                cached_answer = self._cache.get(key, step.answer)
+                if cached_answer is None and warm_up:
                     warm_up()
                     warm_up = None
-                pending = self._submit(name, self._errand(job, known))
-                under_way[number] = pending, key, kept, known is not None
+                pending = self._submit(name, self._work_for(job, cached_answer))
+                running[number] = pending, key, context, cached_answer is not None
                 pending.add_done_callback(lambda _, number=number: ended.put(number))  # type: ignore[misc]
             self.watcher.count(step.doing, len(outcomes), len(items))
             number = ended.get()
-            pending, key, kept, cached = under_way.pop(number)
+            pending, key, context, cached = running.pop(number)
             answer: Answer = pending.result()
             if not cached and step.worth_keeping(answer):
                 self._cache.put(key, answer)
-            outcomes[number] = finish(items[number][1], kept, answer, cached)
+            outcomes[number] = finish(items[number][1], context, answer, cached)
         if items:
             self.watcher.count(step.doing, len(items), len(items))
         return [outcomes[number] for number in range(len(items))]
 
-    def _errand(self, job: Job[Answer], known: Answer | None) -> Callable[[], Answer]:
-        if known is not None:
-            return partial(_known, known)
+    def _work_for(self, job: Job[Answer], cached_answer: Answer | None) -> Callable[[], Answer]:
+        if cached_answer is not None:
+            return partial(_identity, cached_answer)
         return job if self.tracker.remote else partial(self._workers.run, job)
 
     def write(self, jobs: Sequence[Callable[[Path], None]], folder: Path) -> None:
-        """Run the publishers on this machine, which alone has the folder."""
-        waiters = ThreadPoolExecutor(self._width)
+        """Run the jobs that write files. Even with Dask they run locally, where `folder` is."""
+        threads = ThreadPoolExecutor(self._threads)
         try:
-            for done, _ in enumerate(waiters.map(lambda job: self._workers.run(job, folder), jobs), start=1):
+            for done, _ in enumerate(threads.map(lambda job: self._workers.run(job, folder), jobs), start=1):
                 self.watcher.count(Message("Writing maps and files"), done, len(jobs))
         finally:
-            waiters.shutdown(wait=False, cancel_futures=True)
+            threads.shutdown(wait=False, cancel_futures=True)
 
 
 @contextmanager
 def open_engine(
     tracker: Tracker, watcher: Watcher, *, workers: int | None, cache_dir: Path | None, heavy: bool
 ) -> Iterator[Engine]:
-    """Start the workers. `heavy` says that the run is worth the second that processes take to start."""
+    """Start the workers: processes if the run is `heavy` enough to repay their start-up, or else threads."""
     count = workers or cores()
-    # Twice as many waiters as workers, so that a worker's next job is ready when it ends one.
-    width = 2 * count
+    # Twice as many submitting threads as workers, so that a worker's next job is ready when it ends one.
+    threads = 2 * count
     cache = Cache(cache_dir)
     with (
-        tracker.queue(width) as submit,
-        closing(Workers(count, processes=heavy and count > 1)) as pool,
+        tracker.queue(threads) as submit,
+        closing(Workers(count, processes=heavy and count > 1)) as worker_pool,
         on_first_compilation(watcher.compiling),
     ):
-        yield Engine(tracker, watcher, pool, submit, width, cache)
-    cache.forget_unused()
+        yield Engine(tracker, watcher, worker_pool, submit, threads, cache)
+    cache.delete_unused()

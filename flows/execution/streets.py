@@ -1,4 +1,4 @@
-"""A street server, with every request to it as a step that can be tried again."""
+"""A street server whose every request is a tracked step, so that Prefect can retry it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

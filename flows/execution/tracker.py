@@ -1,4 +1,4 @@
-"""Whoever keeps the record of a run's steps: Prefect, or nobody."""
+"""The interface through which steps are run and recorded, and its implementation without Prefect."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 class Pending(Protocol):
-    """Work that has been handed in."""
+    """The part of a future that the engine uses."""
 
     def add_done_callback(self, fn: Callable[[Any], object], /) -> None: ...
 
@@ -27,10 +27,10 @@ class Tracker(Protocol):
         """Submitted work runs on other machines."""
 
     def call(self, name: str, work: Callable[[], T]) -> T:
-        """Do one step here and now."""
+        """Run one step, and wait for its result."""
 
     def queue(self, threads: int) -> AbstractContextManager[Submit]:
-        """Return a way to hand in work that may run side by side."""
+        """Return a context that gives a function for submitting work to run in parallel."""
 
 
 class Untracked:

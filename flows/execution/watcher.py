@@ -1,13 +1,13 @@
-"""Whoever follows a run as it goes."""
+"""The interface for a run's progress reports."""
 
 from geo.messages import Message
 
 
 class Watcher:
-    """Hears of a run's progress, and does nothing about it. The terminal and Prefect's log subclass it."""
+    """Receives progress reports, and ignores them. The terminal, the page and Prefect's log subclass it."""
 
     def say(self, text: str) -> None:
-        """Something is starting, or is worth knowing."""
+        """Report a message, such as the start of a step."""
 
     def count(self, what: str, done: int, total: int) -> None:
         """`done` of `total` pieces of work are finished."""
@@ -16,5 +16,5 @@ class Watcher:
         self.say(Message("Compiling the solvers. This takes up to half a minute, on the first run only."))
 
     def __reduce__(self) -> tuple[type["Watcher"], tuple[()]]:
-        """Prefect sends the whole flow to Dask's workers, where there is no terminal to tell."""
+        """Pickle as a silent watcher: Prefect sends the flow to Dask's workers, which have no terminal."""
         return Watcher, ()

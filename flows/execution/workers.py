@@ -1,4 +1,4 @@
-"""This machine's cores."""
+"""A pool of local worker threads or processes."""
 
 import gc
 import importlib
@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import loky
 
-from flows.execution.lifeline import wait_for_end_of
+from flows.execution.parent_process import exit_with_parent
 from geo.errors import TransientError
 from geo.messages import Message
 
@@ -28,13 +28,9 @@ def cores() -> int:
 
 
 def _prepare_process(parent: int) -> None:
-    def end_with_parent() -> None:
-        wait_for_end_of(parent)
-        os._exit(1)
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    # The libraries' objects live to the end, so the collector need not go through them again and again.
+    exit_with_parent(parent)
+    # Imported modules live until exit, so keep the garbage collector from scanning them again and again.
     gc.disable()
     for module in ("solvers.day", "flows.publish"):
         importlib.import_module(module)
@@ -43,7 +39,7 @@ def _prepare_process(parent: int) -> None:
 
 
 @contextmanager
-def _ctrl_c_held_back() -> Iterator[None]:
+def _sigint_blocked() -> Iterator[None]:
     """Processes started in here inherit a blocked SIGINT, so Ctrl-C gets no traceback from them."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
@@ -56,7 +52,7 @@ def _ctrl_c_held_back() -> Iterator[None]:
 
 
 class Workers:
-    """Threads, which start at once, or processes, which also share out the work that holds Python's lock.
+    """Threads, which start at once, or processes, which also run work that holds the GIL in parallel.
 
     The processes are loky's, which do not import the caller's script again as multiprocessing's do.
     """
@@ -74,7 +70,7 @@ class Workers:
         pool: Executor = loky.ProcessPoolExecutor(
             self._count, initializer=_prepare_process, initargs=(os.getpid(),), env=_ONE_THREAD
         )
-        with _ctrl_c_held_back():
+        with _sigint_blocked():
             pool.submit(int)
         return pool
 

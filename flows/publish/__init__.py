@@ -1,5 +1,3 @@
 """A finished plan in, files out."""
 
 from flows.publish.run_folder import jobs
-
-__all__ = ["jobs"]

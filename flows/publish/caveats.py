@@ -1,4 +1,4 @@
-"""Sentences that qualify a saving, worded once for the report and the terminal."""
+"""Sentences that qualify a saving, format_amount once for the report and the terminal."""
 
 from collections.abc import Sequence
 
@@ -7,12 +7,12 @@ from flows.publish.verdicts import Verdicts
 from flows.publish.words import words
 from flows.result import NEGLIGIBLE, About, Plan, RepWeek, Route, Saving, TimedTrip, Travel, Week
 
-# A later end is not offered for less time than this.
+# Ending the day later is not suggested if it saves less time than this.
 _WORTH_A_LATER_END_S = 60
 
 
 def other_warnings(plan: Plan) -> list[str]:
-    """Return the warnings without the doubts, which stand above the saving."""
+    """Return the warnings except `plan.doubts`, which are shown above the saving."""
     return [warning for warning in plan.warnings if warning not in plan.doubts]
 
 
@@ -20,18 +20,19 @@ def has_yearly_figure(plan: Plan) -> bool:
     return all(week.saving.comparable for week in plan.without_days_off().weeks)
 
 
-def leaves_out_part_of_today(week: Week | RepWeek) -> bool:
+def compares_only_a_part(week: Week | RepWeek) -> bool:
+    """Tell whether the saving covers only a part of the current routes, since clients are left out."""
     return week.today_m is not None and abs(week.today_m - week.saving.before_m) >= NEGLIGIBLE
 
 
 def current_m(saving: Saving) -> float | None:
-    """Return today's length, or None where there are no routes today, as for a new rep."""
+    """Return the current routes' length, or None if there are none, as for a new rep."""
     return saving.before_m if saving.comparable or saving.before_m else None
 
 
-def _ends_sooner(best: TimedTrip, today: TimedTrip) -> bool:
-    """Pages show times to the minute."""
-    return best.timetable.finish // 60 < today.timetable.finish // 60
+def _ends_sooner(best: TimedTrip, current: TimedTrip) -> bool:
+    """Compare whole minutes, as the pages show them."""
+    return best.timetable.finish // 60 < current.timetable.finish // 60
 
 
 class Caveats:
@@ -41,9 +42,9 @@ class Caveats:
         self._about, self._verdicts, self.t = about, Verdicts(about), words(about.lang)
 
     def beside_saving(self, week: Week | RepWeek) -> list[str]:
-        """Return the week's notes, and today's whole length where the saving covers only a part of it."""
+        """Return the week's notes, and the current routes' full length if the saving covers only a part."""
         t = self.t
-        if not leaves_out_part_of_today(week):
+        if not compares_only_a_part(week):
             return list(week.notes)
         whole = t(
             "With all of their clients, today's routes come to {whole}; {part} of that is compared.",
@@ -53,12 +54,12 @@ class Caveats:
         return [*week.notes, whole]
 
     def no_saving(self, routes: Sequence[Route]) -> str:
-        """Say what is known of today's routes where the plan costs as much as they do."""
+        """Say what is known of the current routes where the plan costs as much as they do."""
         t = self.t
         pairs = [(route.current, route.best) for route in routes if route.current and route.saving]
-        if any(not today.on_time for today, _ in pairs):
+        if any(not current.on_time for current, _ in pairs):
             return t("But the planned routes are on time, and today's are not.")
-        if self._about.has_hours and any(_ends_sooner(best, today) for today, best in pairs):
+        if self._about.has_hours and any(_ends_sooner(best, current) for current, best in pairs):
             return t("But the planned order of visits ends the day sooner.")
         if any(route.best.longer_day for route in routes):
             return t("No better order of visits was found that ends as early as today's.")
@@ -75,7 +76,7 @@ class Caveats:
         return self.t.plural("a cycle of {n} week", "a cycle of {n} weeks", weeks)
 
     def longer_day(self, route: Route) -> str:
-        """Say what it costs this route to end no later than today."""
+        """Say what it costs this route to end no later than the current one."""
         cost, other = self._cost_of_ending_early(route), route.best.longer_day
         if not (cost and other):
             return ""
@@ -117,7 +118,7 @@ class Caveats:
         return self.t("{time} of work", time=amount) if self._verdicts.by_day else amount
 
     def visit_lengths(self, route: Route | None = None) -> str:
-        """Say what the times lack and how to get them, on a route's own page or else for the whole run."""
+        """Say that visits have no length, and how to give one. Worded for `route`, or else the run."""
         if self._about.has_visit_lengths:
             return ""
         if shows_timetable(route, self._about) if route else self._about.has_hours or self._verdicts.by_day:

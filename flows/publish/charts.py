@@ -15,7 +15,7 @@ class LineChart:
     def __init__(
         self, xs: Sequence[float], series: dict[str, list[float]], *, from_zero: bool = False
     ) -> None:
-        """Each series has a value for each of `xs`, and goes by the name of its style."""
+        """Each series has a value for each of `xs`. Its key is its CSS class."""
         values = [value for line in series.values() for value in line]
         low, high = 0 if from_zero else min(values), max(values)
         least_step = max(high - low, abs(high) * 0.01, 0.01) / 3
@@ -31,7 +31,7 @@ class LineChart:
         return round(100 * (self.ticks[-1] - value) / (self.ticks[-1] - self.ticks[0]), 1)
 
     def _points(self, xs: Sequence[float], values: Sequence[float]) -> list[str]:
-        """Spread a series over the whole width. One of a single moment is a level line."""
+        """Spread a series over the whole width. A single point becomes a horizontal line."""
         if xs[-1] == xs[0]:
             return [f"{x},{self.y(values[-1])}" for x in (0, 100)]
         scale = 100 / (xs[-1] - xs[0])
@@ -50,7 +50,7 @@ class SearchChart:
 
 
 def progress_charts(route: Route, about: About) -> list[SearchChart]:
-    """Return a chart for each method that recorded its progress. Its polished copies would repeat it."""
+    """Return a chart for each method that recorded its progress. Its `+2opt` variants would repeat it."""
     # The metaheuristics know nothing of visits or waiting: for the shortest day, they search by driving time.
     unit, goal = (1000, route.best.length_m) if about.minimize == "distance" else (60, route.best.duration_s)
     charts: dict[str, SearchChart] = {}

@@ -8,7 +8,7 @@ from geo.clients import WEEKDAYS
 
 _PALETTE = ("#0066b3", "#e69100", "#009e73", "#cc5fa0", "#2b2b2b", "#4db2e8", "#b33c00")
 NO_COLOUR = "#7b8798"
-# After the first six, each is as far in CIELAB from those before it as a colour that shows on a map can be.
+# After the first six, each is the map-legible colour that is farthest in CIELAB from those before it.
 REP_PALETTE = (
     *("#0066b3", "#e69100", "#009e73", "#cc5fa0", "#b33c00", "#4db2e8"),
     *("#a5d20f", "#4b4b00", "#690fa5", "#ffb4a5", "#782d3c", "#00e178"),
@@ -35,7 +35,7 @@ def route_colours(routes: Sequence[Route]) -> list[str]:
 def rep_colours(reps: Sequence[str], after: Neighbours, before: Neighbours) -> dict[str | None, str]:
     """Give each rep its own colour or, in a larger team, one that its neighbours do not have.
 
-    Today's territories may all touch each other, so the planned neighbours come first.
+    The current territories may all touch each other, so the planned neighbours come first.
     """
     if len(reps) <= len(REP_PALETTE):
         return dict(zip(reps, REP_PALETTE, strict=False))

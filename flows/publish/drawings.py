@@ -26,15 +26,15 @@ class Frame:
         lons = [unwrap(vertex.lon, vertices[0].lon) for vertex in vertices]
         lats = [vertex.lat for vertex in vertices]
         self._centre = Vertex((min(lons) + max(lons)) / 2, (min(lats) + max(lats)) / 2)
-        self._squeeze = cos(radians(self._centre.lat))
-        across = (max(lons) - min(lons)) * self._squeeze / width
+        self._lon_scale = cos(radians(self._centre.lat))
+        across = (max(lons) - min(lons)) * self._lon_scale / width
         self.scale = fill / max(across, (max(lats) - min(lats)) / height, 1e-9)
 
     def pixels(self, vertices: Iterable[Vertex]) -> list[tuple[int, int]]:
         lon, lat = self._centre
         return [
             (
-                round(self.width / 2 + (unwrap(v.lon, lon) - lon) * self._squeeze * self.scale),
+                round(self.width / 2 + (unwrap(v.lon, lon) - lon) * self._lon_scale * self.scale),
                 round(self.height / 2 - (v.lat - lat) * self.scale),
             )
             for v in vertices
@@ -56,7 +56,7 @@ class TripDrawing:
 
 
 @dataclass(frozen=True)
-class Patch:
+class WeekdayArea:
     """A weekday's clients, and the outline around them."""
 
     colour: str
@@ -96,17 +96,17 @@ def week_sketch(routes: Sequence[Route]) -> tuple[Frame, list[list[str]]]:
     return frame, [frame.points(line) for line in lines]
 
 
-def territories(rebalance: Rebalance) -> tuple[Frame, list[Patch], list[Patch]] | None:
+def territories(rebalance: Rebalance) -> tuple[Frame, list[WeekdayArea], list[WeekdayArea]] | None:
     """Draw the weekdays before and after rebalancing, to one scale."""
     vertices = [Vertex(*point) for day in rebalance.before + rebalance.after for point in day.points]
     if not vertices:
         return None
     frame = Frame(vertices, 900, 640)
 
-    def patch(day: Territory) -> Patch:
+    def area(day: Territory) -> WeekdayArea:
         points = [Vertex(unwrap(lon, vertices[0].lon), lat) for lon, lat in day.points]
         hull = shapely.get_coordinates(shapely.MultiPoint(points).convex_hull)
         outline = [Vertex(lon, lat) for lon, lat in hull]
-        return Patch(weekday_colour(day.weekday), frame.points(outline), frame.points(points))
+        return WeekdayArea(weekday_colour(day.weekday), frame.points(outline), frame.points(points))
 
-    return frame, [patch(day) for day in rebalance.before], [patch(day) for day in rebalance.after]
+    return frame, [area(day) for day in rebalance.before], [area(day) for day in rebalance.after]

@@ -25,7 +25,7 @@ class Cell:
     demand: float
     moved_in: int
     link: str
-    """From the run's folder: the route's map, the map of a rep's week, or a team's week in the report."""
+    """Relative to the run's folder: a route's map, a rep's week map, or a team's week in the report."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,10 +71,8 @@ def _grid(plan: Plan, routes: Sequence[Route], files: Sequence[RepCalendar]) -> 
         return href("map", own[0].key if len(own) == 1 else rep_keys[own[0].rep, own[0].week])
 
     def cell(week: int | None, weekday: str | None) -> Cell:
-        own, day = (
-            by_day.get((week, weekday), []),
-            calendar.date_of(Slot(rep=None, week=week, weekday=weekday)),
-        )
+        own = by_day.get((week, weekday), [])
+        day = calendar.date_of(Slot(rep=None, week=week, weekday=weekday))
         return Cell(
             weekday=weekday,
             date=day,

@@ -8,7 +8,7 @@ from flows.result import RunSummary
 
 
 def render(runs: Sequence[RunSummary], lang: str) -> str:
-    """Return the page that stands beside the runs' folders. `runs` come oldest first."""
+    """Return the output folder's index page. `runs` come oldest first."""
     trend = _of_the_newest_list(runs) if runs else []
     km = {"current": [run.current_m / 1000 for run in trend], "best": [run.best_m / 1000 for run in trend]}
     chart = LineChart(range(len(trend)), km, from_zero=True) if len(trend) > 1 else None
@@ -16,7 +16,7 @@ def render(runs: Sequence[RunSummary], lang: str) -> str:
 
 
 def _of_the_newest_list(runs: Sequence[RunSummary]) -> list[RunSummary]:
-    """Return the runs of the newest run's client list. One with no `list_id` goes by its file's name."""
+    """Return the runs of the newest run's client list. One with no `list_id` is matched by file name."""
     newest = runs[-1]
     if newest.list_id is None:
         return [run for run in runs if run.source == newest.source]

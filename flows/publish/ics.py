@@ -75,7 +75,7 @@ def _stops(route: Route, about: About) -> list[str]:
 
 
 def _cancellation(event: Event, calendar: Calendar, about: About) -> dict[str, Any]:
-    """The title says it too, for apps that ignore the status of an imported event."""
+    """Return a cancelled event. Its title says so too, since some apps ignore the status."""
     t, off = words(about.lang), calendar.day_off(event.date)
     title = t("Route cancelled: {name}", name=off.title) if off else t("Route cancelled")
     return _all_day(event) | {"status": "CANCELLED", "transp": "TRANSPARENT", "summary": _line(title)}

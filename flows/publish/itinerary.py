@@ -29,7 +29,7 @@ def numbering(route: Route, trip: TimedTrip | None) -> dict[int, int]:
 
 def itinerary(route: Route, trip: TimedTrip) -> list[Stop]:
     """Return a stop for each place in the trip's path. A loop from a client visits it only at the start."""
-    unvisited, today = numbering(route, trip), numbering(route, route.current)
+    unvisited, current = numbering(route, trip), numbering(route, route.current)
     stops = []
     for step, index in enumerate(trip.path):
         order = unvisited.pop(index, None)
@@ -40,7 +40,7 @@ def itinerary(route: Route, trip: TimedTrip) -> list[Stop]:
                 index=index,
                 place=route.places[index],
                 order=order,
-                current_order=today.get(index) if order else None,
+                current_order=current.get(index) if order else None,
                 leg_m=trip.legs_m[step - 1] if step else None,
                 call=call,
                 time=call.arrive if call else end_time,

@@ -8,7 +8,7 @@ from pathlib import Path
 from flows.publish.caveats import Caveats, other_warnings
 from flows.publish.overview import Overview, headline
 from flows.publish.remarks import on_the_saving
-from flows.publish.territories.digest import Digest
+from flows.publish.territories.overview import TerritoryOverview
 from flows.publish.words import words
 from flows.result import Plan
 
@@ -37,9 +37,9 @@ def markdown(plan: Plan, folder: Path) -> str:
     lines += [f"# {_text(headline(plan))}", ""]
     lines += _paragraphs([*on_the_saving(plan), t("Report: {path}", path=folder / "index.html")])
     if plan.territories:
-        digest = Digest(plan, plan.territories)
-        lines += _paragraphs([digest.lead()]) + _table(digest.header(), digest.rows())
-        lines += _paragraphs(digest.lines())
+        territories = TerritoryOverview(plan, plan.territories)
+        lines += _paragraphs([territories.lead()]) + _table(territories.header(), territories.rows())
+        lines += _paragraphs(territories.lines())
     lines += _table(overview.header(), [row.cells for row in overview.rows()])
     lines += _paragraphs([overview.footnote(), Caveats(plan.about).inactive(plan)])
     left_out = [t.text(row.described) for row in plan.skipped]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flows.publish.caveats import current_m
 from flows.publish.day_ends import latest_ends
-from flows.publish.territories.story import Story
+from flows.publish.territories.texts import TerritoryTexts
 from flows.publish.verdicts import Verdicts
 from flows.publish.words import words
 from flows.result import Best, Plan, RepWeek, Route, Saving, Week
@@ -28,9 +28,9 @@ class Overview:
         self._plan, self._about = plan, plan.about
         self._verdicts, self.t = Verdicts(plan.about), words(plan.about.lang)
         routes = plan.routes
-        # Named routes that belong to nobody would all fall into one row.
-        nobodys = any(route.route for route in routes) and not any(route.rep for route in routes)
-        self._by_rep = len(routes) > MOST_ROUTES and not nobodys
+        # Named routes without reps would all fall into one row.
+        has_no_reps = any(route.route for route in routes) and not any(route.rep for route in routes)
+        self._by_rep = len(routes) > MOST_ROUTES and not has_no_reps
 
     def header(self) -> tuple[str, ...]:
         t = self.t
@@ -89,12 +89,12 @@ class Overview:
         t, verdicts = self.t, self._verdicts
         minutes = " → ".join(t.number(verdicts.cost(side) / 60) for side in (saving.before, saving.after))
         share = t.percent(verdicts.gain(saving)[1]) if saving.comparable else NO_FIGURE
-        today_m = current_m(saving)
-        lengths = NO_FIGURE if today_m is None else t.bare_km(today_m), t.bare_km(saving.after_m)
+        before_m = current_m(saving)
+        lengths = NO_FIGURE if before_m is None else t.bare_km(before_m), t.bare_km(saving.after_m)
         return *lengths, *([minutes] if verdicts.by_time else []), share
 
-    def _ends(self, routes: Sequence[Route], today_m: float | None = None) -> list[str]:
-        return [self.t.ends(latest_ends(routes, today_m))] if self._about.has_hours else []
+    def _ends(self, routes: Sequence[Route], whole_m: float | None = None) -> list[str]:
+        return [self.t.ends(latest_ends(routes, whole_m))] if self._about.has_hours else []
 
     def _proof(self, best: Best) -> str:
         t, star = self.t, "*" if _is_starred(best) else ""
@@ -116,7 +116,7 @@ def _proofs(routes: Sequence[Route], lang: str) -> str:
 
 
 def headline(plan: Plan) -> str:
-    """Return the leading week's saving, in what the plan minimizes, with the proofs and who is left out."""
+    """Return the first week's saving, in what the plan minimizes, with the proofs and who is left out."""
     verdicts, saving = Verdicts(plan.about), plan.weeks[0].saving
     t, (saved, share) = verdicts.t, verdicts.gain(saving)
     amount = t.duration(abs(saved)) if verdicts.by_time else f"{t.bare_km(abs(saved))} km"
@@ -133,7 +133,7 @@ def headline(plan: Plan) -> str:
         lead = t("{change} less this week", change=change)
     parts = [lead, t("{count} routes proven", count=_proofs(plan.routes, plan.about.lang))]
     if plan.territories:
-        title = Story(plan.about, plan.territories).title()
+        title = TerritoryTexts(plan.about, plan.territories).title()
         parts.insert(0, t("{territories}, not proven", territories=title))
     if plan.skipped:
         parts.append(t("{count} left out", count=len(plan.skipped)))

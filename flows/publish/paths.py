@@ -1,4 +1,4 @@
-"""Where each file stands in a run's folder."""
+"""The path of each file in a run's folder."""
 
 from urllib.parse import quote
 
@@ -15,7 +15,7 @@ _PATTERNS = {
 
 
 def path(kind: str, key: str) -> str:
-    """Return the file of a route or of a rep's week, from the run's folder."""
+    """Return the file of a route or of a rep's week, relative to the run's folder."""
     return _PATTERNS[kind].format(key)
 
 

@@ -29,7 +29,7 @@ def _with_client_keys(plan: Plan) -> Plan:
     places = [p for route in plan.routes for p in route.places if p.kind == "client" and not p.client]
     if not places:
         return plan
-    # Without an id column, each row went by its number: `17`, or `Monday:17` where several sheets were read.
+    # Without an id column, a row's id was its number: `17`, or `Monday:17` where several sheets were read.
     typed = any(place.id.rpartition(":")[2] != str(place.row) for place in places)
     mentions = {(p.row, p.id): Mention(p.id if typed else "", p.name, p.lat, p.lon) for p in places}
     keys = dict(zip(mentions, client_keys(list(mentions.values())), strict=True))

@@ -1,4 +1,4 @@
-"""What the overview's table leaves unsaid, as plain sentences. The plan must have been translated."""
+"""The sentences that follow the overview's table. The plan must have been translated."""
 
 from collections import Counter
 
@@ -6,12 +6,12 @@ from flows.publish.caveats import Caveats, has_yearly_figure
 from flows.publish.words import words
 from flows.result import NEGLIGIBLE, Plan
 
-# With more routes that pay for ending early, one sentence sums them up.
+# If more routes than this would be shorter with a later end, one sentence sums them up.
 _MOST_LONGER_DAYS = 5
 
 
 def on_the_saving(plan: Plan) -> list[str]:
-    """Return what stands right under the table: the weeks' notes, the year, and what early ends cost."""
+    """Return the first lines under the table: the weeks' notes, the year, and the cost of ending early."""
     return [line for line in (*_notes(plan), _year(plan), *_longer_days(plan)) if line]
 
 
@@ -60,7 +60,7 @@ def _longer_days(plan: Plan) -> list[str]:
 
 
 def remarks(plan: Plan) -> list[str]:
-    """Return the rest: what the leading week compares with, and how the run went."""
+    """Return the remaining lines: days off, the first week's comparisons, and how the run went."""
     t, caveats, about = words(plan.about.lang), Caveats(plan.about), plan.about
     lines = [*_days_off(plan), caveats.inactive(plan)]
     if about.has_hours or about.minimize == "day":
@@ -105,7 +105,7 @@ def _days_off(plan: Plan) -> list[str]:
 
 def _comparisons(plan: Plan) -> list[str]:
     t, week, lines = words(plan.about.lang), plan.weeks[0], []
-    # With territories, the week's last figure has new reps in it too, and their own summary tells the steps.
+    # With territories, the rebalanced length includes changes of rep, so their own overview splits it up.
     if week.rebalance and not plan.territories:
         lines.append(
             t.plural(

@@ -1,24 +1,15 @@
 """The report: `index.html` for the whole run, and a page for each rep's week where there are several."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
 
 from flows.publish.caveats import has_yearly_figure, other_warnings
 from flows.publish.grid import CalendarGrid
 from flows.publish.templating import render
-from flows.result import About, Holding, Plan, RepWeek, Route, Skipped, Week
+from flows.result import Holding, Plan, RepWeek, Route, Skipped, Week
 from geo.errors import InputError
 from geo.sheets.values.weekdays import parse_weeks
-
-
-class Notices(NamedTuple):
-    """What a rep's page shows of the whole run's findings."""
-
-    doubts: Sequence[str]
-    skipped: Sequence[Skipped]
-    trades: Sequence[Holding] | None = None
-    """The clients whom the rep takes or hands over. None in a run without `--territories`."""
 
 
 def has_rep_pages(plan: Plan) -> bool:
@@ -48,41 +39,41 @@ def index(plan: Plan, grid: CalendarGrid | None = None, **territories: object) -
     year, warnings = plan.year if has_yearly_figure(plan) else None, other_warnings(plan)
     if plan.territories:
         warnings = [warning for warning in warnings if warning not in plan.territories.notes]
-    values = {"atlas": None, **shown, **territories}
+    values = {"territory_areas": None, **shown, **territories}
     return render(
         "index.html", plan.about, **values, year=year, warnings=warnings, rep_pages=has_rep_pages(plan)
     )
 
 
-def notices_for(plan: Plan, rep: RepWeek, week: Week) -> Notices:
-    """Return the run's doubts, the rows left out of this rep's week alone, and the rep's hand-overs."""
+def rep_page(
+    plan: Plan, rep: RepWeek, week: Week, routes: Sequence[Route], grid: CalendarGrid | None
+) -> Callable[[], str]:
+    """Return a picklable call that renders one rep's week. It carries only what that page shows."""
     own = [row for row in plan.skipped if (row.cells.get("rep") or None) == rep.rep]
-    trades = _trades(plan.territories.clients, rep.rep) if plan.territories else None
-    return Notices(plan.doubts, [row for row in own if _is_due(row, week.week)], trades)
+    return partial(
+        render,
+        "rep.html",
+        plan.about,
+        rep=replace(rep, backdrop=None),
+        week=replace(week, reps=()),
+        routes=routes,
+        grid=grid,
+        doubts=plan.doubts,
+        skipped=[row for row in own if _is_due(row, week.week)],
+        hand_overs=_hand_overs(plan.territories.clients, rep.rep) if plan.territories else None,
+    )
 
 
-def _trades(clients: Sequence[Holding], rep: str | None) -> list[Holding]:
+def _hand_overs(clients: Sequence[Holding], rep: str | None) -> list[Holding]:
     """Return the clients whom a rep takes over, and then those whom it hands over."""
     own = [client for client in clients if rep in (client.before, client.after) and client.is_handed_over]
     return sorted(own, key=lambda client: client.before == rep)
 
 
 def _is_due(row: Skipped, week: int | None) -> bool:
-    """A row whose week is empty, or cannot be read, is missed in every week."""
+    """Tell whether a row was due in this week. One with an empty or unreadable week always is."""
     try:
         weeks = parse_weeks(row.cells["week"]) if row.cells.get("week") else ()
     except InputError:
         return True
     return week is None or not weeks or week in weeks
-
-
-def rep_page(
-    rep: RepWeek,
-    week: Week,
-    routes: Sequence[Route],
-    notices: Notices,
-    about: About,
-    grid: CalendarGrid | None = None,
-) -> str:
-    """Return one rep's week."""
-    return render("rep.html", about, rep=rep, week=week, routes=routes, grid=grid, **notices._asdict())

@@ -6,12 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from flows.locale.translating import translated
-from flows.model.calendar import Calendar, RepCalendar
 from flows.publish import geojson, ics, plan_json, report, results_csv, workbook
 from flows.publish.grid import CalendarGrid, reps_grids, whole_grid
 from flows.publish.paths import path
 from flows.publish.route_files import route_files
-from flows.result import About, Backdrop, Plan, RepWeek, Route, Week
+from flows.result import About, Backdrop, Plan, RepWeek, Route
 
 Writer = Callable[[Path], None]
 
@@ -24,8 +23,9 @@ def jobs(plan: Plan) -> list[Writer]:
     plan = translated(plan)
     about = plan.about
     regular, grids = plan.without_days_off(), reps_grids(plan)
+    for_workbook = replace(regular, routes=_without_results(regular.routes), weeks=(), changes=None)
     whole_run: list[Writer] = [
-        partial(_write_workbook, replace(regular, routes=_bare(regular.routes), weeks=(), changes=None)),
+        partial(_write, "visits.xlsx", partial(workbook.render, for_workbook)),
         partial(_write_data, plan),
         partial(_write_index, report.for_index(plan), whole_grid(plan)),
     ]
@@ -38,19 +38,17 @@ def jobs(plan: Plan) -> list[Writer]:
             routes = [by_key[key] for key in rep.routes]
             per_rep.append(partial(_write_week_map, rep, routes, about))
             if with_page:
-                notices = report.notices_for(plan, rep, week)
-                bare_rep, bare_week = replace(rep, backdrop=None), replace(week, reps=())
-                per_rep.append(
-                    partial(_write_rep_page, bare_rep, bare_week, routes, notices, about, grids[rep.rep])
-                )
+                page = report.rep_page(plan, rep, week, routes, grids[rep.rep])
+                per_rep.append(partial(_write, path("rep", rep.key), page))
             per_route += [partial(_write_route, route, rep.backdrop, about) for route in routes]
     for file in plan.calendar.reps:
-        own = _bare([route for route in plan.routes if route.rep == file.rep])
-        per_rep.append(partial(_write_calendar, file, own, replace(plan.calendar, reps=()), about))
+        own = _without_results([route for route in plan.routes if route.rep == file.rep])
+        events = partial(ics.render, file, own, replace(plan.calendar, reps=()), about)
+        per_rep.append(partial(_write, path("calendar", file.key), events))
     return whole_run + per_rep + per_route
 
 
-def _bare(routes: Sequence[Route]) -> tuple[Route, ...]:
+def _without_results(routes: Sequence[Route]) -> tuple[Route, ...]:
     return tuple(replace(route, results=(), lines={}) for route in routes)
 
 
@@ -59,8 +57,8 @@ def _save(file: Path, content: str | bytes) -> None:
     file.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
 
 
-def _write_workbook(plan: Plan, folder: Path) -> None:
-    _save(folder / "visits.xlsx", workbook.render(plan))
+def _write(name: str, render: Callable[[], str | bytes], folder: Path) -> None:
+    _save(folder / name, render())
 
 
 def _write_data(plan: Plan, folder: Path) -> None:
@@ -83,24 +81,6 @@ def _write_week_map(rep: RepWeek, routes: Sequence[Route], about: About, folder:
     from flows.publish import week_map  # Folium is slow to import, and reading a plan does not need it.
 
     _save(folder / path("map", rep.key), week_map.render(rep, routes, about))
-
-
-def _write_rep_page(
-    rep: RepWeek,
-    week: Week,
-    routes: Sequence[Route],
-    notices: report.Notices,
-    about: About,
-    grid: CalendarGrid | None,
-    folder: Path,
-) -> None:
-    _save(folder / path("rep", rep.key), report.rep_page(rep, week, routes, notices, about, grid))
-
-
-def _write_calendar(
-    rep: RepCalendar, routes: Sequence[Route], calendar: Calendar, about: About, folder: Path
-) -> None:
-    _save(folder / path("calendar", rep.key), ics.render(rep, routes, calendar, about))
 
 
 def _write_route(route: Route, backdrop: Backdrop | None, about: About, folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""The Jinja environment behind every page and XML file. It escapes all that it prints."""
+"""The Jinja environment for every page and XML file. It escapes all that it prints."""
 
 import re
 from functools import cache
@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from flows.publish import charts, colours, day_ends, drawings, geometry, itinerary, navigation, paths
-from flows.publish.caveats import Caveats, current_m, leaves_out_part_of_today
+from flows.publish.caveats import Caveats, compares_only_a_part, current_m
 from flows.publish.verdicts import Verdicts
 from flows.publish.words import DASH, words
 from flows.result import NEGLIGIBLE, About
@@ -45,5 +45,5 @@ def environment(lang: str) -> Environment:
     jinja.globals.update(charts=charts, colours=colours, drawings=drawings, navigation=navigation)
     jinja.globals.update(trace=geometry.trace, stop_before_lunch=itinerary.stop_before_lunch)
     jinja.globals.update(latest_ends=day_ends.latest_ends, shows_timetable=day_ends.shows_timetable)
-    jinja.globals.update(leaves_out_part_of_today=leaves_out_part_of_today, current_m=current_m)
+    jinja.globals.update(compares_only_a_part=compares_only_a_part, current_m=current_m)
     return jinja

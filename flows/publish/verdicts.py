@@ -1,4 +1,4 @@
-"""What the pages may claim about a route, worded once for all of them."""
+"""Statements on a route's saving, proof and lateness, format_amount once for all pages."""
 
 from math import ceil
 
@@ -7,7 +7,7 @@ from flows.result import NEGLIGIBLE, About, Route, Saving, SolverResult, Travel,
 
 
 class Verdicts:
-    """Claims in a plan's language, about what it minimizes."""
+    """Statements in a plan's language, in terms of what it minimizes."""
 
     def __init__(self, about: About) -> None:
         self.t = words(about.lang)
@@ -22,7 +22,7 @@ class Verdicts:
         return Travel(trip.length_m or 0.0, trip.duration_s or 0.0, trip.day_s or 0.0).cost(self._minimize)
 
     def time_taken(self, trip: Travel | Trip | SolverResult) -> str:
-        """Return the time that stands beside a length: the working day if that is minimized, else driving."""
+        """Return the time shown beside a length: the working day if that is minimized, else driving."""
         if self.by_day:
             return self.t("{time} of work", time=self.t.duration(trip.day_s))
         return self.t.duration(trip.duration_s)
@@ -51,15 +51,15 @@ class Verdicts:
 
     def route_saving(self, route: Route) -> str:
         """Compare the best route with the current one, or say why they do not compare."""
-        return self.saving(route.saving) if route.saving else self._turnover(route)
+        return self.saving(route.saving) if route.saving else self._stop_changes(route)
 
     def result_saving(self, result: SolverResult, route: Route) -> str:
         """Compare a solver's route with the current one, where they serve the same clients."""
         if result.saving is None or route.current is None:
-            return self._turnover(route)
+            return self._stop_changes(route)
         return self._difference(self.cost(route.current) * result.saving, result.saving)
 
-    def _turnover(self, route: Route) -> str:
+    def _stop_changes(self, route: Route) -> str:
         if route.current is None:
             return self.t("New route")
         before, after = set(route.current.stops), set(route.best.stops)
@@ -85,7 +85,7 @@ class Verdicts:
             # "At most" must stay true, so the gap is rounded up, to a hundredth of a percent.
             gap = max(1, ceil(best.gap * 10_000 - 1e-9)) / 10_000
             claim = t("At most {gap} above the optimum", gap=t.percent(gap, 2))
-        # A shorter route may stand in the comparison, and be late.
+        # The comparison of solvers may show a shorter route that is late, so the claim must exclude those.
         some_are_late = not all(result.on_time for result in route.results)
         if best.no_later_than is not None and some_are_late:
             return t("{claim} among on-time routes that end no later than today's", claim=claim)
@@ -94,6 +94,7 @@ class Verdicts:
         return self._scope(claim, route, some_are_late) if best.proven_optimal else claim
 
     def _scope(self, proven: str, route: Route, some_are_late: bool) -> str:
+        """Add to a claim of optimality what the proof is limited to."""
         t, best = self.t, route.best
         if some_are_late:
             return t("{proven} for these stops and hours", proven=proven)

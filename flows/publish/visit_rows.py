@@ -20,7 +20,7 @@ _NUMBERS = ("week", "vehicle", "order", "lat", "lon", "service_min", "demand")
 
 @dataclass(frozen=True)
 class VisitRow:
-    """The values of our columns, and of the user's."""
+    """`cells` has Roteiro's columns, and `extra` the user's own."""
 
     cells: Mapping[str, CellValue]
     extra: Mapping[str, str]
@@ -32,7 +32,7 @@ def visit_rows(plan: Plan, t: Words) -> list[VisitRow]:
     """Return the depots and homes, then every visit, then the rows that are on no route."""
     routes = plan.routes
     ids, previous = _SharedIds(), _PreviousReps(plan.territories)
-    rows = [VisitRow(_kept(base, t), base.extra) for base in plan.bases]
+    rows = [VisitRow(_cells_of_row(base, t), base.extra) for base in plan.bases]
     several_vehicles = any(route.vehicle > 1 for route in routes)
     for route in routes:
         slot = _slot(route, t) | {"vehicle": route.vehicle if several_vehicles else None}
@@ -49,19 +49,21 @@ def visit_rows(plan: Plan, t: Words) -> list[VisitRow]:
                     PREVIOUS_REP: previous.of_place(stop.place),
                 }
                 rows.append(
-                    VisitRow(_typed(stop.place, t) | slot | computed, stop.place.extra, stop.order == 1)
+                    VisitRow(
+                        _cells_of_place(stop.place, t) | slot | computed, stop.place.extra, stop.order == 1
+                    )
                 )
     notes = [(row, t("Left out: {reason}", reason=row.reason)) for row in plan.skipped]
     notes += [(row, t("Not visited: {reason}", reason=row.reason)) for row in plan.inactive]
     for row, note in notes:
-        cells = _kept(row, t)
+        cells = _cells_of_row(row, t)
         cells |= {"id": ids.of_row(row, cells), "note": note, PREVIOUS_REP: previous.of_row(row)}
         rows.append(VisitRow(cells, row.extra, skipped=True))
     return rows
 
 
 class _SharedIds:
-    """One id for all the rows of a client that has none. Each row's own number would part them."""
+    """Gives one id to all rows of a client that has none. Row numbers would split the client."""
 
     def __init__(self) -> None:
         self._first: dict[tuple[CellValue, ...], str] = {}
@@ -100,7 +102,7 @@ class _PreviousReps:
         return row.cells.get("rep")
 
 
-def _kept(row: Skipped, t: Words) -> dict[str, CellValue]:
+def _cells_of_row(row: Skipped, t: Words) -> dict[str, CellValue]:
     """Return the cells of a row that is no visit, with numbers and weekdays written as in a visit."""
     cells: dict[str, CellValue] = {"name": row.name, **row.cells, "id": row.id}
     for name in _NUMBERS:
@@ -116,7 +118,7 @@ def _slot(route: Route, t: Words) -> dict[str, CellValue]:
     return {"rep": route.rep, "week": route.week, "weekday": weekday, "route": route.route}
 
 
-def _typed(place: Place, t: Words) -> dict[str, CellValue]:
+def _cells_of_place(place: Place, t: Words) -> dict[str, CellValue]:
     cells: dict[str, CellValue] = {
         "name": place.name,
         "address": place.address,

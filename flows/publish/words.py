@@ -41,7 +41,9 @@ class Words:
     def __init__(self, lang: str) -> None:
         self._catalogue = catalogue(lang)
         self._formats = tomllib.loads((files("flows") / "locale/formats.toml").read_text("utf-8"))[lang]
-        self._marks = str.maketrans({",": self._formats["group"], ".": self._formats["decimal"], "-": "−"})
+        self._separators = str.maketrans(
+            {",": self._formats["group"], ".": self._formats["decimal"], "-": "−"}
+        )
         self.tag: str = self._formats["tag"]
 
     def __call__(self, template: str, /, **values: object) -> str:
@@ -64,11 +66,11 @@ class Words:
         return self.plural("{n} stop", "{n} stops", count)
 
     def number(self, value: float | None, digits: int = 0) -> str:
-        return DASH if value is None else f"{value:z,.{digits}f}".translate(self._marks)
+        return DASH if value is None else f"{value:z,.{digits}f}".translate(self._separators)
 
     def short_number(self, value: float) -> str:
         """Return a setting's value with just the decimals that it has."""
-        return f"{value:g}".translate(self._marks)
+        return f"{value:g}".translate(self._separators)
 
     def km(self, length_m: float | None) -> str:
         """Return a length with its unit: metres below 1 km, and whole kilometres from 1,000."""
@@ -109,8 +111,8 @@ class Words:
         return f"{minutes // 60:02}:{minutes % 60:02}" + (f"\xa0+{days}d" if days else "")
 
     def ends(self, ends: EndTimes) -> str:
-        """Return today's end and the planned one, as in `14:20 → 13:50`."""
-        return f"{DASH if ends.today is None else self.clock(ends.today)} → {self.clock(ends.planned)}"
+        """Return the current end and the planned one, as in `14:20 → 13:50`."""
+        return f"{DASH if ends.current is None else self.clock(ends.current)} → {self.clock(ends.planned)}"
 
     def date(self, iso: str, pattern: str = "date") -> str:
         moment = datetime.datetime.fromisoformat(iso)
@@ -160,7 +162,7 @@ class Words:
         return _dotted(rep, None if week is None else self("Week {week}", week=week))
 
     def day(self, route: Route, vehicles: int) -> str:
-        """Return what tells a route from the others in its rep's week."""
+        """Return a label that tells a route from the others in its rep's week."""
         weekday = route.weekday and self.weekday(route.weekday)
         if route.date:
             weekday = f"{weekday}, {self.short_date(route.date)}"
@@ -179,7 +181,7 @@ class Words:
         return f"{label} ({self.short_date(route.date)})" if route.date else label
 
     def route(self, route: Route, vehicles: int) -> str:
-        """Return what tells a route from all others."""
+        """Return a label that tells a route from all others."""
         return _dotted(self.day(route, vehicles), self.whose(route.rep, route.week))
 
 

@@ -23,10 +23,10 @@ def render(plan: Plan) -> bytes:
 
     about = plan.about
     t = words(about.lang)
-    # The plan's warnings say what Excel's limits cut.
+    # Rows beyond Excel's limit are dropped. The plan has a warning about that.
     rows = visit_rows(plan, t)[: limits.EXCEL_ROWS - 1]
     used = _ALWAYS | {
-        name for row in rows for name, value in row.cells.items() if _says_something(name, value)
+        name for row in rows for name, value in row.cells.items() if _is_informative(name, value)
     }
     ours = [name for name in (*FIELDS, *COMPUTED) if name in used]
     if plan.territories and "rep" in ours:
@@ -52,19 +52,19 @@ def render(plan: Plan) -> bytes:
     return file.getvalue()
 
 
-def _says_something(name: str, value: CellValue) -> bool:
+def _is_informative(name: str, value: CellValue) -> bool:
     return value not in (None, "") and (name, value) not in (("status", "active"), ("demand", 0))
 
 
 def _own_columns(extra_columns: Sequence[str], ours: Sequence[str]) -> dict[str, str]:
     """Return the header to write for each of the user's columns."""
-    fed_back = {"leg_km", "previous_order"} <= set(extra_columns)
-    # Ours stands among the fields. After them, a column of that name is the user's.
+    is_earlier_output = {"leg_km", "previous_order"} <= set(extra_columns)
+    # Roteiro's `previous_rep` comes before `leg_km`. A later column of that name is the user's.
     stale = {*COMPUTED, *({PREVIOUS_REP} & set(takewhile(lambda name: name != "leg_km", extra_columns)))}
     taken = {*ours, *COMPUTED}
     headers = {}
     for name in extra_columns:
-        if fed_back and name in stale:
+        if is_earlier_output and name in stale:
             continue
         header, copy = name, 1
         while header.casefold() in taken:

@@ -1,4 +1,4 @@
-"""What ties a run to the others: the changes since the last, and the choices that the next starts from."""
+"""What links runs: the changes since the last one, and the choices that the next one starts from."""
 
 from dataclasses import dataclass
 
@@ -40,9 +40,9 @@ class ChosenVisit:
     weekday: str | None
     vehicle: int = 1
     order: int = 0
-    """Before the day was solved."""
+    """The visit's position in its day, before that day was solved."""
     left_out: Reason | None = None
-    """Why it is not made. Its weekday is then the sheet's."""
+    """Why the visit is left out. Its weekday is then the sheet's."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +64,7 @@ class Choice(ClientRef):
 
 @dataclass(frozen=True, kw_only=True)
 class ChosenTeam:
-    """The reps among whom territories were drawn, and on what terms."""
+    """The reps among whom territories were drawn, and the limits that applied."""
 
     reps: tuple[str, ...]
     weekdays: tuple[tuple[str, ...], ...] = ()
@@ -83,7 +83,7 @@ class Choices:
     cycle_start: str | None = None
     max_moves: int | None = None
     digests: tuple[str, ...] = ()
-    """One for each rep's clients and rules, to tell that nothing has changed."""
+    """A hash of each rep's clients and rules, by which the next run tells that nothing has changed."""
     clients: tuple[Choice, ...]
     team: ChosenTeam | None = None
 

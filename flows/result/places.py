@@ -21,10 +21,10 @@ class Place:
     lat: float
     lon: float
     windows: tuple[tuple[Clock, Clock], ...] = ()
-    """An open end is midnight, before or after the day."""
+    """Opening hours. A missing opening time is 00:00, and a missing closing time 24:00."""
     service_min: float = 0.0
     listed_service_min: float = 0.0
-    """The visit's length as the sheet gives it, before `--service-min` stands in."""
+    """The visit's length as the sheet gives it, without the default from `--service-min`."""
     route: str | None = None
     status: str = "active"
     allowed_days: tuple[str, ...] = ()

@@ -29,10 +29,10 @@ class Skipped:
     name: str
     reason: str
     cells: dict[str, str] = field(default_factory=dict)
-    """What to write back under each field's header, so that the workbook loses nobody."""
+    """The row's cells by field, so that the workbook can still list the client."""
     extra: dict[str, str] = field(default_factory=dict)
     date: datetime.date | None = None
-    """Set where days off cost just this one visit, and the client keeps its place in the regular plan."""
+    """Set if a day off cancels only this visit. The client keeps its place in the regular plan."""
 
     @property
     def described(self) -> Message:
@@ -50,7 +50,7 @@ class About:
     created_at: str
     """ISO 8601, with the machine's offset."""
     as_of: datetime.date | None = None
-    """The date as on which it was planned. Earlier releases stored none, and used that of `created_at`."""
+    """The date it was planned for (`--as-of`). Earlier releases stored none, and used `created_at`."""
     version: str
     source: str
     """The client file's name."""
@@ -66,14 +66,14 @@ class About:
     has_hours: bool
     """Opening hours, service times, a lunch break or an end of the day were given."""
     has_visit_lengths: bool = False
-    """Without them, the times of day count driving alone."""
+    """If false, the times of day include no time for visits."""
     allow_longer_days: bool = False
     list_id: str | None = None
     """The same in all runs of one client list: the id of the first."""
     vehicles: int
     lang: Literal["en", "pt"]
     tiles: Annotated[str, PlainSerializer(masked)] | None
-    """Whole for the maps, and without any key in `plan.json`."""
+    """The basemap's URL. Maps get it whole, and `plan.json` gets it with any API key masked."""
     cost_per_km: float | None
     currency: str
     extra_columns: tuple[str, ...]
@@ -84,10 +84,10 @@ class About:
 
 @dataclass(frozen=True, kw_only=True)
 class Regular:
-    """What a plan would be without its days off."""
+    """The regular plan: the routes and totals as they would be without days off."""
 
     routes: tuple[Route, ...]
-    """Only those that days off take or change."""
+    """Only the routes that days off cancel or change."""
     weeks: tuple[Week, ...]
 
 
@@ -101,22 +101,22 @@ class Plan:
     skipped: tuple[Skipped, ...]
     warnings: tuple[str, ...]
     doubts: tuple[str, ...] = ()
-    """Those of the warnings that put the saving itself in doubt, and are shown above it."""
+    """The warnings that put the saving itself in doubt. They are shown above it."""
     inactive: tuple[Skipped, ...] = ()
     """Rows whose status says that they are not to be visited."""
     weeks: tuple[Week, ...]
     year: Year
     changes: Changes | None = None
     unused_bases: tuple[Skipped, ...] = ()
-    """Depots and homes that no route uses. They have no reason."""
+    """Depots and homes that no route uses. Their `reason` is empty."""
     bases: tuple[Skipped, ...] = ()
     """Every depot and home as the sheet lists it, for the workbook."""
     chosen_days: Choices | None = None
-    """Of the list's newest run with `--rebalance`, which may be an earlier one."""
+    """The choices of the list's newest run with `--rebalance`, which may be an earlier run."""
     chosen_weeks: Choices | None = None
-    """Of its newest run that chose weeks alone."""
+    """The choices of the list's newest run that chose only weeks."""
     chosen_reps: Choices | None = None
-    """Of its newest run with `--territories`, with that run's days."""
+    """The choices of the list's newest run with `--territories`, including that run's days."""
     territories: Territories | None = None
     calendar: Calendar = field(default_factory=Calendar)
     regular: Regular | None = None

@@ -1,4 +1,4 @@
-"""One route: today's order, the best one, their timetables, and what each solver made of it."""
+"""One route: its current order, its best order, their timetables, and each solver's result."""
 
 import datetime
 from collections import Counter
@@ -14,7 +14,7 @@ from flows.result.savings import Saving, Travel
 
 @dataclass(frozen=True, kw_only=True)
 class Call:
-    """One line of a timetable. `start` is when service starts."""
+    """The times of one visit. `start` is when service starts."""
 
     arrive: Clock
     wait_s: float
@@ -36,7 +36,7 @@ class Timetable:
 
 @dataclass(frozen=True, kw_only=True)
 class Trip:
-    """One way to drive a route."""
+    """One order in which to drive a route, with its length and times."""
 
     stops: tuple[str, ...]
     """Client ids in visiting order, without the depot."""
@@ -52,7 +52,7 @@ class Trip:
     """From leaving to returning."""
     late_visits: int = 0
     on_time: bool = True
-    """Every window and the end of the day are kept."""
+    """No visit is late, and the route ends within the working day."""
 
     @property
     def travel(self) -> Travel:
@@ -69,7 +69,7 @@ class TimedTrip(Trip):
 
 @dataclass(frozen=True, kw_only=True)
 class LongerDay:
-    """The best route found that ends later than today's, which `--allow-longer-days` would take."""
+    """The best route found that ends later than the current one. `--allow-longer-days` would take it."""
 
     length_m: float
     duration_s: float
@@ -90,14 +90,14 @@ class Best(TimedTrip):
     proven_optimal: bool
     service_starts: tuple[Clock, ...]
     no_later_than: Clock | None = None
-    """When today's route ends, where this one may end no later. The proof is then about such routes."""
+    """The current route's end, if this one may not end later. The proof then covers only such routes."""
     longer_day: LongerDay | None = None
-    """Only where it is better in what the plan minimizes."""
+    """Set only if ending later would lower what the plan minimizes."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SolverResult:
-    """What one solver made of a route. One that failed has an `error`, no stops and no length."""
+    """One solver's result on a route. One that failed has an `error`, no stops and no length."""
 
     solver: str
     stops: tuple[str, ...] = ()
@@ -130,12 +130,12 @@ class FormulaCheck:
     best_pyproj_m: float
     best_thesis_m: float
     north_south_scale: float
-    """What the formula makes of one true metre here."""
+    """The length that the formula gives to one true metre here."""
     east_west_scale: float
     thesis_plan_true_m: float | None = None
     """The tour that is best under the formula, in geodesic metres. None on streets or with hours."""
     thesis_plan_extra_m: float | None = None
-    """The same, less the best route in geodesic metres."""
+    """`thesis_plan_true_m` minus the best route's geodesic length."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,7 +150,7 @@ class Route:
     route: str | None = None
     vehicle: int
     places: tuple[Place, ...]
-    """All that `current` or `best` visits. They differ where clients changed day or were left out."""
+    """Every place on `current` or `best`. The two differ where clients changed day or were left out."""
     current: TimedTrip | None
     best: Best
     results: tuple[SolverResult, ...]

@@ -1,4 +1,4 @@
-"""What routes cost, and what a plan saves on today's."""
+"""What routes cost, and what a plan saves on the current routes."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ NEGLIGIBLE = 0.5
 
 
 class Travel(NamedTuple):
-    """A route's figures, as savings add them up."""
+    """A route's length, its driving time, and its time from leaving to returning."""
 
     length_m: float
     duration_s: float
@@ -32,7 +32,7 @@ def _total(routes: Sequence[Travel]) -> Travel:
 
 @dataclass(frozen=True, kw_only=True)
 class Saving:
-    """Today against the plan, over the same clients. Keeping opening hours can make it negative."""
+    """The current routes against the plan, over the same clients. Opening hours can make it negative."""
 
     before_m: float
     after_m: float
@@ -45,7 +45,7 @@ class Saving:
     after_day_s: float = 0.0
     money: float | None = None
     comparable: bool = True
-    """False where the two sides make different visits, so that `share` would mislead and is not shown."""
+    """False if the current and planned routes make different visits. `share` is then not shown."""
 
     @classmethod
     def between(cls, before: Sequence[Travel], after: Sequence[Travel]) -> Self:

@@ -29,7 +29,7 @@ class TeamMember:
     start: tuple[float, float] | None
     """The depot or home, as [lon, lat]."""
     before: Workload | None
-    """None for a rep who has no clients today."""
+    """None for a rep who has no clients in the sheet."""
     after: Workload | None
     """None for a rep who leaves."""
 
@@ -43,13 +43,13 @@ class Holding(ClientRef):
 
     @property
     def is_handed_over(self) -> bool:
-        """Tell whether the client loses its rep. A first rep is no hand-over."""
+        """Tell whether the client changes rep. One that had no rep does not count."""
         return self.before not in (None, self.after)
 
 
 @dataclass(frozen=True, kw_only=True)
 class TeamSize:
-    """What a team of some size would mean, as `--reps auto` tried it."""
+    """The outcome for one team size that `--reps auto` tried."""
 
     reps: int
     length_m: float
@@ -63,7 +63,7 @@ class TeamSize:
 
 @dataclass(frozen=True, kw_only=True)
 class Territories:
-    """The territories are a heuristic's, and are never proven."""
+    """The result of the territory search. It is a heuristic, so nothing here is proven optimal."""
 
     measure: Measure
     balance: float | None
@@ -72,15 +72,15 @@ class Territories:
     reps: tuple[TeamMember, ...]
     clients: tuple[Holding, ...]
     today_m: float | None
-    """None, like the next two, where no client is on a route today."""
+    """The current routes' length. None, like the next two, if there are no current routes."""
     reordered_m: float | None
-    """Today's routes in their best order."""
+    """The current routes in their best order."""
     new_days_m: float | None
-    """Today's reps with the best days that were found. None also where that makes other visits."""
+    """The current reps with the best days found. Also None if those days make different visits."""
     planned_m: float
     comparable: bool
-    """False where `today_m` and `reordered_m` are no fair measure for the plan, so no share is shown."""
+    """False if `today_m` and `reordered_m` cannot fairly be compared with the plan. No share is shown."""
     sizes: tuple[TeamSize, ...] = ()
     """With `--reps auto`: one rep fewer, the team, and one more, as far as they are possible."""
     notes: tuple[str, ...] = ()
-    """Sentences that belong beside the workloads."""
+    """Notes to show beside the workloads."""

@@ -27,7 +27,7 @@ class Territory:
 
 @dataclass(frozen=True, kw_only=True)
 class Rebalance:
-    """The three totals of a rebalanced week. The choice of days is a heuristic's, and is never proven."""
+    """A week's length: current, reordered, and with new days. The days are a heuristic's, and unproven."""
 
     today_m: float
     reordered_m: float
@@ -56,17 +56,17 @@ class RepWeek:
     stops: int
     proven_routes: int
     today_m: float | None = None
-    """Today's routes whole, with any clients whom the plan leaves out."""
+    """The current routes' full length, including any clients whom the plan leaves out."""
     saving: Saving
     notes: tuple[str, ...] = ()
-    """Sentences that belong beside the saving."""
+    """Notes to show beside the saving."""
     rebalance: Rebalance | None = None
     backdrop: Backdrop | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Week:
-    """One week of the cycle. Its `rebalance` holds the totals alone."""
+    """The team's routes in one week of the cycle. Its `rebalance` has only the three lengths."""
 
     week: int | None
     starts_on: str | None

@@ -2,5 +2,3 @@
 
 from flows.settings.loading import config_file, load_settings, portable, with_saved
 from flows.settings.model import Settings
-
-__all__ = ["Settings", "config_file", "load_settings", "portable", "with_saved"]

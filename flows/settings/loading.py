@@ -1,4 +1,4 @@
-"""Flags over the TOML file over the defaults, with errors that name the flag or key."""
+"""Loading and validating the settings, with errors that name the flag or key."""
 
 import difflib
 import tomllib
@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from flows.model.edits import SAVED_SETTINGS
-from flows.settings.layers import ENTANGLED, SettingLayers
+from flows.settings.layers import CONFLICTING_KEYS, SettingLayers
 from flows.settings.model import Settings
 from geo.errors import InputError
 from geo.messages import Message, joined, text_of
@@ -27,8 +27,8 @@ def config_file(config: str | Path | None) -> Path | None:
     return DEFAULT_FILE if DEFAULT_FILE.is_file() else None
 
 
-def _anchored(options: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """Return the options with their relative paths taken from `folder`."""
+def _resolve_paths(options: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """Return the options with their relative paths resolved against `folder`."""
     result = dict(options)
     for key in ("clients", "out", "cache", "streets", "edits"):
         value = result.get(key)
@@ -39,7 +39,7 @@ def _anchored(options: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def _given(flags: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    return _anchored({key: value for key, value in flags.items() if value is not None}, folder)
+    return _resolve_paths({key: value for key, value in flags.items() if value is not None}, folder)
 
 
 def portable(config: str | Path | None, flags: Mapping[str, Any]) -> dict[str, Any]:
@@ -56,26 +56,26 @@ def portable(config: str | Path | None, flags: Mapping[str, Any]) -> dict[str, A
 def load_settings(config: str | Path | None = None, flags: Mapping[str, Any] | None = None) -> Settings:
     """Read and check the settings. A flag whose value is None was not given."""
     path = config_file(config)
-    stored = _anchored(_read(path), path.parent) if path else {}
-    return _checked(SettingLayers(path, stored, _given(flags or {}, Path())))
+    from_file = _resolve_paths(read_file(path), path.parent) if path else {}
+    return _validated(SettingLayers(path, from_file, _given(flags or {}, Path())))
 
 
 def with_saved(settings: Settings, saved: Mapping[str, Any]) -> Settings:
     """Return the settings with what the page saved, in place of anything that it saved before.
 
-    Where a saved setting cannot go with another, that of the lower layer gives way. Raises InputError.
+    Where a saved setting cannot go with another, the one from the lower layer is dropped. Raises InputError.
     """
     if unknown := sorted(saved.keys() - SAVED_SETTINGS):
         raise InputError(Message("{key} cannot be set from the page", key=unknown[0]))
     before = settings._layers
     if not saved and not before.saved:
         return settings
-    loaded = _checked(replace(before, saved=dict(saved)))
-    changed = {key: getattr(loaded, key) for key in (*saved, *before.saved, *ENTANGLED)}
+    loaded = _validated(replace(before, saved=dict(saved)))
+    changed = {key: getattr(loaded, key) for key in (*saved, *before.saved, *CONFLICTING_KEYS)}
     return loaded.model_copy(update=dict(settings) | changed)
 
 
-def _checked(layers: SettingLayers) -> Settings:
+def _validated(layers: SettingLayers) -> Settings:
     try:
         settings = Settings.model_validate(layers.merged())
     except ValidationError as error:
@@ -86,7 +86,7 @@ def _checked(layers: SettingLayers) -> Settings:
     return settings
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read_file(path: Path) -> dict[str, Any]:
     try:
         table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
@@ -107,7 +107,7 @@ def _explain(problem: ErrorDetails, layers: SettingLayers) -> str:
         return _cause(problem, "")
     key = str(problem["loc"][0])
     place = f"{layers.path}: {'.'.join(map(str, problem['loc']))}"
-    if key in layers.given or key in layers.saved:
+    if key in layers.flags or key in layers.saved:
         place = f"--{key.replace('_', '-')}"
     return joined([place, _cause(problem, key)], ": ")
 

@@ -153,7 +153,7 @@ class Settings(BaseModel):
     no_cache: bool = _option(False, RUNNING, "", "Neither read nor write the cache.")
 
     @model_validator(mode="after")
-    def _agree(self) -> Self:
+    def _check_combinations(self) -> Self:
         if self.end_time is not None and self.end_time <= self.start_time:
             raise ValueError(Message("--end-time must come after --start-time"))
         if self.vehicles > 1 and self.max_vehicles:
@@ -192,7 +192,7 @@ class Settings(BaseModel):
 
     @property
     def saved_keys(self) -> tuple[str, ...]:
-        """Return the settings whose values are the page's."""
+        """Return the settings whose values come from the page."""
         return self._layers.saved_in_force
 
     @property

@@ -10,7 +10,7 @@ from solvers.registry import SOLVERS, expand, parameters_for
 
 
 def chosen_effort(settings: Settings) -> Effort:
-    """Spell out the solvers to run. Raises InputError for an unknown name or a bad parameter."""
+    """Return the solvers to run, with `all` expanded. Raises InputError for a bad name or parameter."""
     for name in settings.solvers:
         try:
             expand([name])
@@ -23,7 +23,7 @@ def chosen_effort(settings: Settings) -> Effort:
 
 
 def _why_unknown(name: str) -> Message:
-    """The solvers' own errors are in English alone."""
+    """Explain a bad solver name. The solvers' own error cannot be used, since it is not translated."""
     solver = name.partition("+")[0]
     if solver in SOLVERS and SOLVERS[solver].heuristic:
         return Message("unknown suffix in {name!r}; a heuristic takes +2opt or +3opt", name=name)

@@ -49,7 +49,7 @@ def time_range(value: object) -> tuple[int, int]:
 
 
 def plannable(day: date) -> date:
-    """Leave room to count a few years either way, within what Python's dates hold."""
+    """Refuse a date so extreme that adding or subtracting a few years would overflow."""
     if not 1000 <= day.year <= 9000:
         raise ValueError(Message("{date} is too far off to plan for", date=str(day)))
     return day

@@ -1,4 +1,4 @@
-"""The web application: the screens' routes behind the guard, and errors in words."""
+"""The web application: the screens' endpoints behind `Guard`, and exceptions as JSON replies."""
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
@@ -8,31 +8,31 @@ from starlette.types import ASGIApp
 
 from flows.publish.words import words
 from flows.ui import page
-from flows.ui.desk import Desk, StaleTabError
-from flows.ui.fields import problem
+from flows.ui.fields import error_json
 from flows.ui.guards import Guard
 from flows.ui.screens import board, edits, plan, publish, sheet, shell
+from flows.ui.session import PageSession, StaleTabError
 from geo.errors import InputError, TransientError
 from geo.messages import Message, text_of
 
 
-def application(desk: Desk, token: str, port: int) -> ASGIApp:
+def application(session: PageSession, token: str, port: int) -> ASGIApp:
     app = FastAPI(openapi_url=None, docs_url=None, redoc_url=None, redirect_slashes=False)
-    app.state.desk = desk
+    app.state.session = session
     for module in (page, shell, sheet, plan, board, edits, publish):
         app.include_router(module.router)
     expected = InputError, TransientError, StaleTabError, OSError, RequestValidationError, ClientDisconnect
     for kind in (*expected, Exception):
-        app.add_exception_handler(kind, _refusal)
+        app.add_exception_handler(kind, _error_reply)
     return Guard(app, token, port)
 
 
-def _refusal(request: Request, error: Exception) -> JSONResponse:
-    status, text = _explained(error)
-    return JSONResponse({"error": problem(text, words(shell.language_of(request)))}, status)
+def _error_reply(request: Request, error: Exception) -> JSONResponse:
+    status, text = _status_and_text(error)
+    return JSONResponse({"error": error_json(text, words(shell.language_of(request)))}, status)
 
 
-def _explained(error: Exception) -> tuple[int, str]:
+def _status_and_text(error: Exception) -> tuple[int, str]:
     match error:
         case StaleTabError():
             return 409, Message(

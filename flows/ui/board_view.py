@@ -1,102 +1,123 @@
 """The board as static/board.js gets it: plain values, with texts in the page's language."""
 
+import heapq
+import math
 import time
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import polyline
 
-from flows import board as boards
-from flows.board import Board, Refusal
-from flows.board.views import Missing, RouteView, Totals, reps_near
+from flows.board import Board, Refusal, moving
+from flows.board.record import UnplacedVisit
+from flows.board.state import SolvedDay
+from flows.board.totals import BoardWeek, Totals, board_week, overview, totals_of
+from flows.model.roster import driven
 from flows.model.slot import Slot
 from flows.publish.words import Words, words
 from flows.summary.left_out import skipped_rows
-from flows.ui.board_keeping import Kept
-from flows.ui.fields import plainly
+from flows.ui.board_store import StoredBoard
+from flows.ui.fields import Json, page_text
 from geo.errors import InputError
 from geo.messages import Message
 
-Json = dict[str, Any]
 T = TypeVar("T")
 
 _REPS_OFFERED = 4
 _OFFERS_S = 0.06
 
 
-def week(kept: Kept, lang: str, rep: int, week: int) -> Json:
+def week(stored: StoredBoard, lang: str, rep: int, week: int) -> Json:
     """Return the team's totals, and one rep's week."""
-    board, t = kept.board, words(lang)
-    whole, reps = boards.overview(board), list(board.days)
-    view = boards.week_view(board, _nth(reps, rep), _nth(whole.weeks, week))
-    unsettled = (entry.day for entry in board.unsettled())
-    proving = {(day.slot.whole_week, day.slot.weekday, day.slot.route, day.vehicle) for day in unsettled}
-    here, last = Slot(rep=view.rep, week=view.week, weekday=None), kept.changes.get(kept.head)
+    board, t = stored.board, words(lang)
+    team, reps, weeks = overview(board), list(board.days), board.rules.current.cycle
+    slot = Slot(rep=_nth(reps, rep), week=_nth(weeks, week), weekday=None)
+    own, last = board_week(board, slot), stored.changes.get(stored.head)
+    proving = {entry.solved.key for entry in board.days_to_prove()}
     return {
         "reps": reps,
-        "weeks": whole.weeks,
+        "weeks": weeks,
         "rep": rep,
         "week": week,
-        "team": _totals(whole.totals, t),
-        "own": _totals(view.totals, t),
+        "team": _totals(team.totals, t),
+        "own": _totals(totals_of([own]), t),
         "days": [
             {
-                "weekday": day.weekday,
-                "today_m": day.today_m if whole.totals.saving.comparable else None,
+                "weekday": weekday,
+                "current_m": _current_m(board, own, weekday) if team.totals.saving.comparable else None,
                 "routes": [
-                    _route(route, t)
-                    | {"is_proving": (here, day.weekday, route.route, route.vehicle) in proving}
-                    for route in day.routes
+                    _route(board, entry, t) | {"is_proving": entry.solved.key in proving}
+                    for entry in own.entries
+                    if entry.day.slot.weekday == weekday
                 ],
             }
-            for day in view.days
+            for weekday in moving.weekdays_of(board, slot.rep)
         ],
-        "left_out": [_missing(board, one, t) for one in whole.left_out],
-        "unread": [plainly(row.described, t) for row in skipped_rows(board.inputs.sheet, ())],
-        "warnings": [plainly(text, t) for text in dict.fromkeys(whole.warnings)],
-        "remarks": [plainly(text, t) for text in (last.remarks if last else ())],
-        "is_warm": kept.is_warm,
+        "left_out": [_unplaced(board, visit, t) for visit in team.left_out],
+        "unread": [page_text(row.described, t) for row in skipped_rows(board.inputs.sheet, ())],
+        "warnings": [page_text(text, t) for text in dict.fromkeys(team.warnings)],
+        "remarks": [page_text(text, t) for text in (last.remarks if last else ())],
+        "is_warm": stored.is_warm,
         "is_proving": bool(proving),
     }
 
 
-def clients(kept: Kept) -> list[tuple[str, str, str, float, float]]:
+def clients(stored: StoredBoard) -> list[tuple[str, str, str, float, float]]:
     """Return each client's key, id, name and position. No move changes these."""
-    rows = ((key, one.listings[0]) for key, one in kept.board.inputs.sheet.clients.items())
+    rows = ((key, client.listings[0]) for key, client in stored.board.inputs.sheet.clients.items())
     return [(key, row.id, row.name, row.lat, row.lon) for key, row in rows]
 
 
-def client(kept: Kept, lang: str, key: str) -> Json:
-    board, t = kept.board, words(lang)
-    view, reps = boards.client_view(board, key), list(board.days)
+def client(stored: StoredBoard, lang: str, key: str) -> Json:
+    board, t = stored.board, words(lang)
+    where, reps = board.where(key), list(board.days)
+    current = filter(None, map(board.current.slots.get, where))
     return {
-        "address": view.rows[0].address,
-        "today": [{"rep": slot.rep, "weekday": slot.weekday} for slot in view.current],
-        "planned": [_seat(board, slot) for slot in view.planned],
-        "left_out": [_missing(board, one, t) for one in view.left_out],
-        "is_pinned": view.pin is not None,
-        "near": [reps.index(rep) for rep in reps_near(board, key, _REPS_OFFERED)],
+        "address": board.inputs.sheet.clients[key].listings[0].address,
+        "current": [{"rep": slot.rep, "weekday": slot.weekday} for slot in current],
+        "planned": [_slot(board, slot) for visit, slot in where.items() if visit in board.slots],
+        "left_out": [_unplaced(board, visit, t) for visit in board.left_out.get(key, ())],
+        "is_pinned": key in board.pins,
+        "near": [reps.index(rep) for rep in _nearest_reps(board, key)],
     }
 
 
-def offers(kept: Kept, lang: str, key: str, origin: str | None, rep: int, skip: int) -> Json:
-    """Return what the next days of a rep would add over the cycle, or the rule that forbids each.
+def offers(stored: StoredBoard, lang: str, key: str, origin: str | None, rep: int, skip: int) -> Json:
+    """Return what moving a client to each of a rep's days would add, or the rule that forbids it.
 
-    They come a few at a time, so that a move never waits for all of them.
+    One call returns only a few days, from `skip` on, so that a move never has to wait for all of them.
     """
-    board, t, found = kept.warmed(), words(lang), []
+    board, t, found = stored.wait_for_solvers(), words(lang), []
     until = time.monotonic() + _OFFERS_S
-    for offer in boards.offers(board, key, weekday=origin, rep=_nth(list(board.days), rep), skip=skip):
+    for offer in moving.offers(board, key, weekday=origin, rep=_nth(list(board.days), rep), skip=skip):
         shown: Json = {"weekday": offer.target.weekday, "route": offer.target.route}
         if isinstance(answer := offer.answer, Refusal):
-            shown["refusal"] = plainly(answer.text, t)
+            shown["refusal"] = page_text(answer.text, t)
         else:
             shown |= {"added_m": answer.added.length_m, "added_s": answer.added.duration_s}
-            shown["remarks"] = [plainly(text, t) for text in answer.remarks]
+            shown["remarks"] = [page_text(text, t) for text in answer.remarks]
         found.append(shown)
         if time.monotonic() > until:
             return {"offers": found, "has_more": True}
     return {"offers": found, "has_more": False}
+
+
+def _nearest_reps(board: Board, client: str) -> list[str | None]:
+    """Return the reps whose stops come nearest to a client, the nearest first."""
+    here = board.inputs.sheet.clients[client].listings[0]
+    lon_scale = math.cos(math.radians(here.lat))
+
+    def degrees_to(rep: str | None) -> float:
+        rows = (visit.listing for entry in board.days_of(rep) for visit in entry.day.visits)
+        away = (math.hypot(row.lat - here.lat, (row.lon - here.lon) * lon_scale) for row in rows)
+        return min(away, default=math.inf)
+
+    return heapq.nsmallest(_REPS_OFFERED, board.days, key=degrees_to)
+
+
+def _current_m(board: Board, week: BoardWeek, weekday: str | None) -> float | None:
+    days = [day for day in driven(week.comparison.current) if day.slot.weekday == weekday]
+    return math.fsum(board.current_travel[day.slot, day.vehicle].length_m for day in days) if days else None
 
 
 def _nth(items: Sequence[T], index: int) -> T:
@@ -105,7 +126,8 @@ def _nth(items: Sequence[T], index: int) -> T:
     return items[index]
 
 
-def _seat(board: Board, slot: Slot) -> Json:
+def _slot(board: Board, slot: Slot) -> Json:
+    """Return a slot with its rep and week as indices into the board's lists."""
     reps, weeks = list(board.days), board.rules.current.cycle
     return {
         "rep": reps.index(slot.rep) if slot.rep in reps else 0,
@@ -114,11 +136,14 @@ def _seat(board: Board, slot: Slot) -> Json:
     }
 
 
-def _missing(board: Board, one: Missing, t: Words) -> Json:
-    reason = plainly(one.reason, t)
-    return {"client": one.client, "reason": reason, "can_be_placed": one.can_be_placed} | _seat(
-        board, one.slot
-    )
+def _unplaced(board: Board, visit: UnplacedVisit, t: Words) -> Json:
+    reason, can_be_placed = page_text(visit.reason, t), visit.why != "off-map"
+    return {
+        "client": visit.client,
+        "reason": reason,
+        "can_be_placed": can_be_placed,
+        **_slot(board, visit.slot),
+    }
 
 
 def _totals(totals: Totals, t: Words) -> Json:
@@ -128,34 +153,36 @@ def _totals(totals: Totals, t: Words) -> Json:
         "stops": totals.stops,
         "before_m": totals.saving.before_m if totals.saving.comparable else None,
         "after_m": totals.saving.after_m,
-        "why_not_comparable": plainly(totals.why_not_comparable or "", t),
+        "why_not_comparable": page_text(totals.why_not_comparable or "", t),
     }
 
 
-def _route(route: RouteView, t: Words) -> Json:
-    places = [place for place in (route.start, *route.stops, route.end) if place]
-    if route.returns and not route.end:
+def _route(board: Board, entry: SolvedDay, t: Words) -> Json:
+    day, solved = entry
+    rows, lunch = [visit.listing for visit in day.visits], solved.lunch
+    start, end = day.ends.start, day.ends.end or (day.ends.start if day.ends.returns else None)
+    places = [place for place in (start, *rows, end) if place]
+    if day.ends.returns and not end:
         places.append(places[0])
-    streets = [point for leg in route.lines for point in polyline.decode(leg, 6)]
-    after_lunch = next((stop for stop in route.stops if route.lunch and stop.start >= route.lunch[1]), None)
-    bases = route.start, route.end
+    streets = [point for leg in solved.lines for point in polyline.decode(leg, 6)]
+    after_lunch = next((n for n, start_s in enumerate(solved.starts) if lunch and start_s >= lunch[1]), None)
     return {
-        "route": route.route,
-        "vehicle": route.vehicle,
+        "route": day.slot.route,
+        "vehicle": day.vehicle,
         "stops": [
             {
-                "client": stop.client,
-                "time": t.clock(stop.start),
-                "is_pinned": stop.pinned,
-                "is_pinned_in_sheet": bool(stop.pinned_in_sheet),
-                "follows_lunch": stop is after_lunch,
+                "client": row.client_key,
+                "time": t.clock(solved.starts[index]),
+                "is_pinned": row.client_key in board.pins,
+                "is_pinned_in_sheet": bool(row.pinned),
+                "follows_lunch": index == after_lunch,
             }
-            for stop in route.stops
+            for index, row in enumerate(rows)
         ],
-        "hours": f"{t.clock(route.depart)}\u2060–\u2060{t.clock(route.finish)}",  # It never breaks.
-        "length_m": route.length_m,
-        "is_proven": route.proven,
-        "gap": route.gap,
+        "hours": f"{t.clock(solved.depart)}\u2060–\u2060{t.clock(solved.finish)}",  # U+2060: no line break.
+        "length_m": solved.travel.length_m,
+        "is_proven": solved.proven,
+        "gap": solved.gap,
         "line": streets or [(place.lat, place.lon) for place in places],
-        "bases": [{"lat": base.lat, "lon": base.lon, "kind": base.kind} for base in bases if base],
+        "bases": [{"lat": base.lat, "lon": base.lon, "kind": base.kind} for base in (start, end) if base],
     }

@@ -1,4 +1,4 @@
-"""A process that does the server's heavy work, so that a crash costs only that work and Cancel is a kill."""
+"""A child process for the server's heavy work. A crash loses only that work, and Cancel can kill it."""
 
 import importlib
 import os
@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, BinaryIO, TypeVar
 
-from flows.execution.lifeline import wait_for_end_of
+from flows.execution.parent_process import exit_with_parent
 from flows.execution.watcher import Watcher
 from geo.errors import InputError, TransientError
 from geo.messages import Message, text_of
@@ -21,25 +21,25 @@ T = TypeVar("T")
 _QUIET = Watcher()
 
 
-class Child:
-    """Runs one task at a time, and stays for the next. One that died is replaced.
+class ChildProcess:
+    """Runs one task at a time, and stays alive for the next. If it died, the next call starts another.
 
-    A task is a module's function that takes a `Watcher` first. `preload` is imported while the child idles.
+    A task is a module-level function that takes a `Watcher` first. `preload` is a module to import at start.
     """
 
     def __init__(self, preload: str) -> None:
         self._preload = preload
-        self._turn, self._life = threading.Lock(), threading.Lock()
+        self._call_lock, self._process_lock = threading.Lock(), threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._is_closed = False
 
     def start(self) -> subprocess.Popen[bytes]:
-        with self._life:
+        with self._process_lock:
             if self._is_closed:
                 raise TransientError(Message("Stopped."))
             if self._process is None or self._process.poll() is not None:
-                self._end()
-                # -P keeps the user's folder off the import path, and a session of its own keeps Ctrl-C away.
+                self._kill()
+                # -P keeps the working folder off the import path. A new session shields it from Ctrl-C.
                 command = [sys.executable, "-P", "-m", __name__, str(os.getpid()), self._preload]
                 pipe = subprocess.PIPE
                 self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
@@ -47,7 +47,7 @@ class Child:
 
     def call(self, task: Callable[..., T], *arguments: object, watcher: Watcher = _QUIET) -> T:
         """Return the task's answer. Raises its InputError, and TransientError for any other failure."""
-        with self._turn:
+        with self._call_lock:
             process = self.start()
             assert process.stdin
             assert process.stdout
@@ -57,8 +57,8 @@ class Child:
                 while (reply := pickle.load(process.stdout))[0] in ("say", "count"):
                     getattr(watcher, reply[0])(*reply[1:])
             except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-                with self._life:
-                    self._end()
+                with self._process_lock:
+                    self._kill()
                 raise TransientError(
                     Message("the work stopped halfway, perhaps for a damaged file or for lack of memory")
                 ) from None
@@ -68,35 +68,35 @@ class Child:
         return answer
 
     def close(self) -> None:
-        """Kill it for good. A task under way raises TransientError."""
-        with self._life:
+        """Kill the process, and start no other. A running task raises TransientError."""
+        with self._process_lock:
             self._is_closed = True
-            self._end()
+            self._kill()
 
-    def _end(self) -> None:
+    def _kill(self) -> None:
         if self._process:
-            # Leaving the block closes the pipes, of which one may be broken, and waits.
+            # Leaving the block closes the pipes, which may be broken, and waits for the exit.
             with suppress(OSError), self._process as process:
                 process.kill()
             self._process = None
 
 
-class _Teller(Watcher):
-    """The child's end of the pipe."""
+class _PipeWatcher(Watcher):
+    """Sends progress and results from the child to the parent."""
 
     def __init__(self, pipe: BinaryIO) -> None:
-        self._pipe, self._turn = pipe, threading.Lock()
+        self._pipe, self._lock = pipe, threading.Lock()
 
-    def tell(self, *reply: object) -> None:
-        with self._turn:
+    def send(self, *reply: object) -> None:
+        with self._lock:
             self._pipe.write(pickle.dumps(reply))
             self._pipe.flush()
 
     def say(self, text: str) -> None:
-        self.tell("say", text)
+        self.send("say", text)
 
     def count(self, what: str, done: int, total: int) -> None:
-        self.tell("count", what, done, total)
+        self.send("count", what, done, total)
 
 
 def _outcome(task: Callable[..., Any], arguments: tuple[Any, ...], watcher: Watcher) -> tuple[str, object]:
@@ -115,18 +115,14 @@ def _outcome(task: Callable[..., Any], arguments: tuple[Any, ...], watcher: Watc
 
 
 def _serve(parent: int, preload: str) -> None:
-    def end_with_parent() -> None:
-        wait_for_end_of(parent)
-        os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    teller = _Teller(os.fdopen(os.dup(1), "wb"))
-    os.dup2(2, 1)  # What a library prints must not get among the replies.
+    exit_with_parent(parent)
+    pipe = _PipeWatcher(os.fdopen(os.dup(1), "wb"))
+    os.dup2(2, 1)  # Send stdout to stderr, so that a library's prints cannot corrupt the replies.
     importlib.import_module(preload)
     with suppress(EOFError, BrokenPipeError):
         while True:
             task, arguments = pickle.load(sys.stdin.buffer)
-            teller.tell(*_outcome(task, arguments, teller))
+            pipe.send(*_outcome(task, arguments, pipe))
     os._exit(0)
 
 

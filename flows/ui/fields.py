@@ -1,11 +1,14 @@
-"""The page's names for settings and columns, and the engine's messages in those names."""
+"""The page's labels for settings and columns, and messages reworded to use them in place of flags."""
 
 import re
 from typing import Any
 
+from flows.model.times import hour_and_minute
 from flows.publish.words import Words
 from flows.settings import Settings
 from geo.messages import Message
+
+Json = dict[str, Any]
 
 # An error may have a line for every row of the sheet.
 _LINES_SHOWN = 4
@@ -70,15 +73,15 @@ COLUMNS = {
     "demand": Message("Load ## a column"),
 }
 
-# What follows a flag only to show what may be typed there. The page's field shows that itself.
+# Placeholders after a flag, as in `--depot=LAT,LON`. They are dropped along with the flag.
 _SAMPLE_VALUE = r"LAT,LON|N|NAME|NOME|iso|brazil|days, weeks, per-week \w+ per-month"
 _FLAG = re.compile(rf"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?:[= ](?:{_SAMPLE_VALUE})\b)?")
 _COLUMN = re.compile(r"""--column (?:(["'])(\w+)=(.*?)\1|(\w+)=([^\s,;]*))""")
 _ANY_COLUMN = re.compile(r"--column lat=([A-ZÇ]+) --column lon=\1")
 
 
-def plainly(text: str, t: Words) -> str:
-    """Translate a message, and put the page's names in place of the flags that it has a field for."""
+def page_text(text: str, t: Words) -> str:
+    """Translate a message, and replace each flag that the page has a field for with that field's label."""
 
     def column(match: re.Match[str]) -> str:
         name, header = match[2] or match[4], match[3] or match[5]
@@ -99,27 +102,24 @@ def settings_named(text: str) -> list[str]:
     return [key for key in dict.fromkeys(named) if key in LABELS]
 
 
-def problem(text: str, t: Words) -> dict[str, Any]:
+def error_json(text: str, t: Words) -> Json:
     """Return an error for the page: its first lines, and the settings that they name, in order."""
     lines = t.text(text).splitlines()
     shown = "\n".join(lines[:_LINES_SHOWN] + (["…"] if lines[_LINES_SHOWN:] else []))
-    return {"text": plainly(shown, t), "fields": settings_named(shown)}
+    return {"text": page_text(shown, t), "fields": settings_named(shown)}
 
 
-def as_typed(settings: Settings) -> dict[str, Any]:
+def field_values(settings: Settings) -> Json:
     """Return each setting of the page as its field shows it."""
-
-    def clock(seconds: int) -> str:
-        return f"{seconds // 3600:02}:{seconds % 3600 // 60:02}"
 
     def typed(key: str, value: Any) -> Any:
         if value is None:
             return ""
         match key:
             case "start_time" | "end_time":
-                return clock(value)
+                return hour_and_minute(value)
             case "lunch":
-                return "-".join(map(clock, value))
+                return "-".join(map(hour_and_minute, value))
             case "period":
                 return "..".join(map(str, value))
             case "depot":

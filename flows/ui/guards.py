@@ -1,7 +1,7 @@
-"""What every request must pass, and the headers that every reply carries.
+"""The checks that every request must pass, and the security headers of every reply.
 
-The token is the first part of every path. It is no cookie, since a browser would send that to any other
-program on this machine, whatever its port. Relative links keep it, also those of published pages.
+The secret token is the first part of every path. It is not a cookie, since a browser would send that to any
+other server on this machine, whatever its port. Relative links keep the token, also in published pages.
 """
 
 import hmac
@@ -13,10 +13,10 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 UPLOADS = "/api/uploads/"
 _LARGEST_REQUEST_BYTES = 1_000_000
-_LOCKED = "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+_DENY_ALL = "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 _HEADERS = {
-    "Content-Security-Policy": _LOCKED,
-    # A basemap learns the origin, which OpenStreetMap's servers ask for, and never the path with the token.
+    "Content-Security-Policy": _DENY_ALL,
+    # Tile servers get the origin, which OpenStreetMap requires, but never the path with the token.
     "Referrer-Policy": "strict-origin",
     "X-Content-Type-Options": "nosniff",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -26,21 +26,21 @@ _HEADERS = {
 
 # Published pages are single files with their scripts inside, and each run has its own basemap.
 PUBLISHED_POLICY = (
-    f"{_LOCKED}; script-src 'unsafe-inline' https://cdn.jsdelivr.net/npm/; "
+    f"{_DENY_ALL}; script-src 'unsafe-inline' https://cdn.jsdelivr.net/npm/; "
     "style-src 'unsafe-inline' https://cdn.jsdelivr.net/npm/; "
     "img-src data: blob: http: https:; connect-src http: https:; worker-src blob:"
 )
 
 
 def page_policy(tiles: str | None) -> str:
-    """Return the policy of the page itself: its own files, and the basemap's images."""
+    """Return the page's Content-Security-Policy, which allows its own files and the basemap's images."""
     origin = re.match(r"https?://(\*\.)?[\w.-]+(:\d+)?", (tiles or "").replace("{s}", "*"), re.ASCII)
     images = f"'self' data: {origin[0]}" if origin else "'self' data:"
-    return f"{_LOCKED}; script-src 'self'; style-src 'self'; connect-src 'self'; img-src {images}"
+    return f"{_DENY_ALL}; script-src 'self'; style-src 'self'; connect-src 'self'; img-src {images}"
 
 
 class Guard:
-    """Wraps the whole application, which sees paths without the token."""
+    """ASGI middleware that checks the host, origin, token and size, and strips the token from the path."""
 
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
         self._app, self._token = app, token
@@ -57,10 +57,10 @@ class Guard:
 
         token, slash, rest = scope["path"].removeprefix("/").partition("/")
         path = slash + rest
-        app = self._own_reply(Headers(scope=scope), token, path) or self._app
+        app = self._early_reply(Headers(scope=scope), token, path) or self._app
         await app({**scope, "path": path, "raw_path": None}, receive, send_guarded)
 
-    def _own_reply(self, headers: Headers, token: str, path: str) -> Response | None:
+    def _early_reply(self, headers: Headers, token: str, path: str) -> Response | None:
         host = headers.get("host", "")
         is_ours = host in self._hosts and headers.get("origin", f"http://{host}") == f"http://{host}"
         if not (is_ours and hmac.compare_digest(token.encode(errors="replace"), self._token.encode())):

@@ -47,17 +47,17 @@ class History:
     done: tuple[UndoStep, ...] = ()
     undone: tuple[UndoStep, ...] = ()
     edits_digest: str = ""
-    """Of `edits.json` as the page last wrote or read it."""
+    """The digest of `edits.json` as the page last wrote or read it."""
 
     def part(self, name: str) -> dict[str, Any]:
         return self.document.get(name, {})
 
     def after(self, kind: str, deltas: Iterable[Delta]) -> Self:
         """Return the history with one more step, or itself if the deltas change nothing."""
-        forth = tuple(delta for delta in deltas if delta != self._as_it_is(delta))
+        forth = tuple(delta for delta in deltas if delta != self._inverse(delta))
         if not forth:
             return self
-        step = UndoStep(kind, forth, tuple(map(self._as_it_is, forth)))
+        step = UndoStep(kind, forth, tuple(map(self._inverse, forth)))
         return replace(self._with(forth), done=(*self.done, step)[-STEPS_KEPT:], undone=())
 
     def undo(self) -> Self:
@@ -75,8 +75,8 @@ class History:
     def revised(self) -> Self:
         return replace(self, revision=_new_revision())
 
-    def ever(self, part: str, key: str) -> set[str]:
-        """Return the texts that an entry has, or gets by undoing or redoing."""
+    def all_values(self, part: str, key: str) -> set[str]:
+        """Return every value that an entry has now, or can get by undo or redo."""
         deltas = (delta for step in (*self.done, *self.undone) for delta in (*step.forth, *step.back))
         values = {delta.value for delta in deltas if (delta.part, delta.key) == (part, key)}
         return {value for value in (*values, self.part(part).get(key)) if value}
@@ -86,7 +86,7 @@ class History:
         gone = [Delta(part, key, remove=True) for key in self.part(part) if key not in entries]
         return gone + [Delta(part, key, value) for key, value in entries.items()]
 
-    def _as_it_is(self, delta: Delta) -> Delta:
+    def _inverse(self, delta: Delta) -> Delta:
         entries = self.part(delta.part)
         return Delta(delta.part, delta.key, entries.get(delta.key), remove=delta.key not in entries)
 

@@ -1,4 +1,4 @@
-"""Long work that the page follows: planning and publishing. It belongs to the server, not to a tab."""
+"""Planning and publishing as background jobs. A job belongs to the server, so it outlives its tab."""
 
 import threading
 import uuid
@@ -6,16 +6,16 @@ from collections.abc import Callable
 from typing import Literal
 
 from flows.execution.watcher import Watcher
-from flows.ui.child import Child
+from flows.ui.child import ChildProcess
 from geo.errors import InputError, TransientError
 from geo.messages import Message, text_of
 
 Finish = Callable[["Job"], None]
-"""Takes in a job's answer, and marks the job as done."""
+"""Stores a job's answer, and marks the job as done."""
 
 
 class Job(Watcher):
-    """Starts a task in a child of its own, and remembers how far it is. `kind` names its screen."""
+    """Runs a task in its own child process, and records its progress. `kind` names its screen."""
 
     def __init__(
         self,
@@ -30,7 +30,7 @@ class Job(Watcher):
         self.progress: tuple[str, int, int] = (Message("Starting"), 0, 0)
         self.answer: object = None
         self.error = ""
-        self._child = Child(task.__module__)
+        self._child = ChildProcess(task.__module__)
         threading.Thread(target=self._work, args=(task, arguments, finish), daemon=True).start()
 
     def _work(

@@ -14,7 +14,7 @@ from flows.publish.templating import environment
 from flows.publish.words import words
 from flows.ui.fields import COLUMNS, LABELS
 from flows.ui.guards import page_policy
-from flows.ui.screens.shell import Language, TheDesk
+from flows.ui.screens.shell import Language, SessionArg
 from geo.clients import WEEKDAYS
 from geo.sheets import limits
 from geo.urls import without_password
@@ -22,7 +22,7 @@ from geo.urls import without_password
 router = APIRouter()
 
 _OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-# Windows takes these from its registry, where other programs get them wrong.
+# On Windows, `mimetypes` reads the registry, where other programs may have put wrong types.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
@@ -35,15 +35,15 @@ def _files() -> dict[str, Path]:
 
 
 def _tiles(setting: str | None) -> str | None:
-    """Return the address of image tiles. A vector style would need a script from the network, so has none."""
+    """Return the URL of raster tiles. None for a vector style, which needs a script from the network."""
     if setting is None:
         return _OPENSTREETMAP
     return without_password(setting) if "{z}" in setting else None
 
 
 @router.get("/")
-def page(desk: TheDesk, lang: Language) -> HTMLResponse:
-    t, tiles = words(lang), _tiles(desk.base.tiles)
+def page(session: SessionArg, lang: Language) -> HTMLResponse:
+    t, tiles = words(lang), _tiles(session.base_settings.tiles)
     host = urlsplit(tiles or "").netloc
     credit = t("© OpenStreetMap contributors") if "openstreetmap" in host else t("Basemap: {host}", host=host)
     html = (
@@ -57,7 +57,7 @@ def page(desk: TheDesk, lang: Language) -> HTMLResponse:
             weekdays=WEEKDAYS,
             basemap=tiles and {"tiles": tiles, "credit": escape(credit)},
             largest_file=limits.FILE_BYTES,
-            out=str(desk.base.out.absolute()),
+            out=str(session.base_settings.out.absolute()),
         )
     )
     return HTMLResponse(html, headers={"Content-Security-Policy": page_policy(tiles)})

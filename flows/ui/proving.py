@@ -9,15 +9,15 @@ from flows.board import Board
 from flows.board.record import BoardDay, DayKey
 from flows.board.solving import warm_up
 from flows.execution.watcher import Watcher
-from flows.ui.child import Child
+from flows.ui.child import ChildProcess
 from geo.errors import InputError, TransientError
 from solvers.day import RouteJob, Solved, solve_route
 
 
-def _get_ready(_: Watcher, has_hours: bool) -> None:
+def _load_solvers(_: Watcher, has_hours: bool) -> None:
     warm_up(has_hours=has_hours)
     if sys.platform != "win32":
-        os.nice(10)  # The next move goes first.
+        os.nice(10)  # Lower priority, so that the user's next move is not slowed.
 
 
 def _solve(_: Watcher, job: RouteJob) -> Solved:
@@ -25,36 +25,36 @@ def _solve(_: Watcher, job: RouteJob) -> Solved:
 
 
 class BackgroundProver:
-    """Its thread only waits for the child. The board is touched by the caller's thread alone."""
+    """Its thread only waits for the child process. Only the caller's thread touches the board."""
 
     def __init__(self) -> None:
-        self._child, self._queue = Child(__name__), ThreadPoolExecutor(1)
-        self._begun: dict[DayKey, tuple[Future[Solved], Callable[[Solved], BoardDay]]] = {}
-        self._is_ready = False
+        self._child, self._queue = ChildProcess(__name__), ThreadPoolExecutor(1)
+        self._queued: dict[DayKey, tuple[Future[Solved], Callable[[Solved], BoardDay]]] = {}
+        self._is_started = False
 
-    def get_ready(self, *, has_hours: bool) -> None:
+    def start(self, *, has_hours: bool) -> None:
         """Start the child and load its solvers, which takes longer than most proofs."""
-        if not self._is_ready:
-            self._is_ready = True
-            self._queue.submit(self._child.call, _get_ready, has_hours)
+        if not self._is_started:
+            self._is_started = True
+            self._queue.submit(self._child.call, _load_solvers, has_hours)
 
-    def forget(self) -> None:
-        for future, _ in self._begun.values():
+    def cancel_all(self) -> None:
+        for future, _ in self._queued.values():
             future.cancel()
-        self._begun.clear()
+        self._queued.clear()
 
-    def keep_up(self, board: Board) -> list[BoardDay]:
-        """Begin on the board's unsettled days, and return those that are finished. It never waits."""
-        wanted, finished = {entry.solved.key: entry for entry in board.unsettled()}, []
-        for key in self._begun.keys() - wanted.keys():
-            self._begun.pop(key)[0].cancel()
+    def poll(self, board: Board) -> list[BoardDay]:
+        """Queue the board's unproven days, and return those that have finished. It never blocks."""
+        wanted, finished = {entry.solved.key: entry for entry in board.days_to_prove()}, []
+        for key in self._queued.keys() - wanted.keys():
+            self._queued.pop(key)[0].cancel()
         for key, (day, known) in wanted.items():
-            if key not in self._begun:
-                self.get_ready(has_hours=board.inputs.has_hours)
-                job, better = board.solver.longer(day, known)
-                self._begun[key] = self._queue.submit(self._child.call, _solve, job), better
-            elif self._begun[key][0].done():
-                future, better = self._begun.pop(key)
+            if key not in self._queued:
+                self.start(has_hours=board.inputs.has_hours)
+                job, better = board.solver.full_solve_job(day, known)
+                self._queued[key] = self._queue.submit(self._child.call, _solve, job), better
+            elif self._queued[key][0].done():
+                future, better = self._queued.pop(key)
                 try:
                     answer = future.result()
                 except (InputError, TransientError):

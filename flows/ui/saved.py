@@ -1,8 +1,8 @@
-"""One client list's folder, held by one server: `edits.json` for every run, and `page.json` for the page.
+"""One client list's folder, locked by one server. Runs read `edits.json`; `page.json` has the undo history.
 
-A step that changes both is written to `page-next.json` first, and counts once `edits.json` is written.
-After a kill, the next server finishes the step or drops it, so no pin is there without its move.
-An edit by hand in `edits.json` is taken in as one more step that can be undone.
+To change both atomically, a step is first written to `page-next.json`, and commits when `edits.json` is
+written. After a crash, the next server finishes the step or drops it, so no pin exists without its move.
+An outside edit of `edits.json` becomes one more step that can be undone.
 """
 
 import hashlib
@@ -17,13 +17,14 @@ from pydantic import TypeAdapter
 
 from flows.memory.edits import store
 from flows.model.edits import Edits, Pin
-from flows.ui.disk import digest_of, flush_folder, keep_a_copy, write_for_good
+from flows.ui.disk import back_up, digest_of
 from flows.ui.history import FORMAT, Delta, Document, History
 from geo.errors import InputError
 from geo.identity import ClientRef
 from geo.messages import Message, text_of
 from geo.sheets.options import Correction
 from geo.sheets.positions.corrections import subject_of
+from geo.storage import write_durably
 
 PAGE = "page.json"
 NEXT_PAGE = "page-next.json"
@@ -38,7 +39,7 @@ def position_key(correction: Correction) -> str:
 
 
 def pin_key(pin: Pin) -> str:
-    """A client's key alone will not do: another export may give it to another client."""
+    """Identify a pin. The client's key is not enough: another export may reuse it for another client."""
     return f"{pin.client}\n{pin.name}\n{pin.lat}\n{pin.lon}"
 
 
@@ -51,16 +52,11 @@ def parts_of(edits: Edits) -> Document:
     }
 
 
-def _with_parts(edits: Edits, history: History) -> Edits:
-    lists = {name: list(history.part(name).values()) for name in ("positions", "pins")}
-    return _EDITS.validate_python(vars(edits) | lists | {"settings": history.part("settings")})
-
-
 class SavedList:
-    """Raises InputError if another server has the folder. `tell` hears of whatever it finds changed."""
+    """Raises InputError if another server has the folder. `notify` gets messages about outside changes."""
 
-    def __init__(self, folder: Path, source: str, tell: Callable[[str], None]) -> None:
-        self.folder, self._tell = folder, tell
+    def __init__(self, folder: Path, source: str, notify: Callable[[str], None]) -> None:
+        self.folder, self._notify = folder, notify
         folder.mkdir(parents=True, exist_ok=True)
         self._lock = FileLock(folder / "page.lock", thread_local=False)
         try:
@@ -72,11 +68,11 @@ class SavedList:
         self.history, self._page_digest = History(), ""
         self.edits = Edits(source=source)
         self.damage = ""
-        """Why `edits.json` cannot be used. Nothing is saved until that is mended."""
+        """Why `edits.json` cannot be used. Nothing is saved until it is repaired."""
         try:
             self._finish_last_step()
             self._load_page()
-            self._take_in_edits()
+            self._load_edits()
         except BaseException:
             self.close()
             raise
@@ -86,21 +82,22 @@ class SavedList:
 
     @property
     def sheet(self) -> Path | None:
-        """Return the client file: the user's own, or the page's copy of one that was dropped."""
+        """Return the client file: the user's own, or the page's copy of an upload."""
         path = self.history.part("sheet").get("path")
         return self.folder / str(path) if path else None
 
-    def catch_up(self) -> None:
-        """Take in whatever has happened to the files behind the page's back."""
+    def sync_with_disk(self) -> None:
+        """Reload the files if another program has changed them."""
         if digest_of(self.folder / PAGE) != self._page_digest:
             self._load_page()
             self.history = self.history.revised()
-            self._take_in_edits()
+            self._load_edits()
         elif self.damage or digest_of(self.folder / store.NAME) != self.history.edits_digest:
-            self._take_in_edits()
+            self._load_edits()
 
     def edits_after(self, history: History) -> Edits:
-        return _with_parts(self.edits, history)
+        lists = {name: list(history.part(name).values()) for name in ("positions", "pins")}
+        return _EDITS.validate_python(vars(self.edits) | lists | {"settings": history.part("settings")})
 
     def save(self, history: History) -> None:
         """Make this the list's history. It is on disk when this returns."""
@@ -109,28 +106,27 @@ class SavedList:
         if history is not self.history:
             self._write(self.edits_after(history), history)
 
-    def recognise_by(self, source: str, clients: tuple[ClientRef, ...]) -> None:
-        """Keep up what tells a run that these edits are its list's. That is no step of the user's."""
+    def update_identity(self, source: str, clients: tuple[ClientRef, ...]) -> None:
+        """Update the file name and sample of clients by which a run finds these edits. Not an undo step."""
         edits = replace(self.edits, source=source, clients=clients or self.edits.clients)
         if edits != self.edits and not self.damage:
             self._write(edits, self.history)
 
-    def mend(self) -> None:
-        """Put a damaged `edits.json` aside, and write what the page last knew."""
+    def repair(self) -> None:
+        """Back up a damaged `edits.json`, and write it again from the undo history."""
         if self.damage:
-            copy = keep_a_copy(self.folder / store.NAME)
+            copy = back_up(self.folder / store.NAME)
             self._write(self.edits_after(self.history), self.history.revised())
             self.damage = ""
-            self._tell(Message("The damaged file was kept as {name}.", name=copy))
+            self._notify(Message("The damaged file was kept as {name}.", name=copy))
 
     def drop_unused_copies(self) -> None:
-        """Delete the copies of dropped sheets that no step leads back to."""
-        self._drop_all_but(
-            COPIES, {(self.folder / path).parent for path in self.history.ever("sheet", "path")}
-        )
+        """Delete the copies of uploaded sheets that no undo or redo can bring back."""
+        paths = self.history.all_values("sheet", "path")
+        self._drop_all_but(COPIES, {(self.folder / path).parent for path in paths})
 
     def drop_unused_boards(self) -> None:
-        plans = self.history.ever("board", "plan")
+        plans = self.history.all_values("board", "plan")
         self._drop_all_but(BOARDS, {self.folder / BOARDS / plan for plan in plans})
 
     def _drop_all_but(self, name: str, used: set[Path]) -> None:
@@ -157,15 +153,15 @@ class SavedList:
                     "{name} was damaged, and was kept as {copy}. Your edits are safe, but older steps may no "
                     "longer be undone.",
                     name=PAGE,
-                    copy=keep_a_copy(path),
+                    copy=back_up(path),
                 )
-                self._tell(text)
+                self._notify(text)
                 self._write_page(self.history)
                 return
             self.history = history
         self._page_digest = digest_of(path)
 
-    def _take_in_edits(self) -> None:
+    def _load_edits(self) -> None:
         path, known = self.folder / store.NAME, self.history.edits_digest
         digest = digest_of(path)
         try:
@@ -181,21 +177,20 @@ class SavedList:
             deltas += self.history.deltas_to(part, entries)
         history = self.history.after("outside", deltas)
         if digest:
-            keep_a_copy(path)  # The next save would drop its layout, and any keys of the user's own.
+            back_up(path)  # The next save would lose the user's formatting and extra keys.
         if known:
-            self._tell(
+            self._notify(
                 Message("{name} was changed outside this page, and is used as it is.", name=store.NAME)
             )
         else:
-            history = replace(history, done=self.history.done)  # The page's steps begin here.
+            history = replace(history, done=self.history.done)  # The first load cannot be undone.
         self._write_page(replace(history, edits_digest=digest))
 
     def _write(self, edits: Edits, history: History) -> None:
         if edits != self.edits or self.damage or not history.edits_digest:
             history = replace(history, edits_digest=hashlib.sha256(store.dumps(edits)).hexdigest())
-            write_for_good(self.folder / NEXT_PAGE, _HISTORY.dump_json(history))
+            write_durably(self.folder / NEXT_PAGE, _HISTORY.dump_json(history))
             store.save(self.folder, edits)
-            flush_folder(self.folder)
             (self.folder / NEXT_PAGE).replace(self.folder / PAGE)
             self.history, self._page_digest = history, digest_of(self.folder / PAGE)
         else:
@@ -203,5 +198,5 @@ class SavedList:
         self.edits = edits
 
     def _write_page(self, history: History) -> None:
-        write_for_good(self.folder / PAGE, _HISTORY.dump_json(history))
+        write_durably(self.folder / PAGE, _HISTORY.dump_json(history))
         self.history, self._page_digest = history, digest_of(self.folder / PAGE)

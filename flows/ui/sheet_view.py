@@ -1,4 +1,4 @@
-"""The tasks of the child that reads sheets."""
+"""Tasks for the child process that reads sheets."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,7 +38,7 @@ class SheetRow(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class SheetView:
     refusal: str
-    """Why the file cannot be planned. The rest is then as far as the reader got."""
+    """Why the file cannot be planned. The other fields then hold what was read before the error."""
     sheets: list[str]
     columns: list[SeenColumn]
     rows: list[SheetRow]
@@ -67,26 +67,26 @@ def folder_of(_: Watcher, settings: Settings, trusts_the_name: bool = True) -> P
     return find_edits(settings, trusts_the_name=trusts_the_name)
 
 
-def look(_: Watcher, settings: Settings, edits: Edits) -> SheetView:
-    options, survey = options_of(settings, edits), Preview()
+def read_view(_: Watcher, settings: Settings, edits: Edits) -> SheetView:
+    options, preview = options_of(settings, edits), Preview()
     sheet, refusal = None, ""
     try:
-        sheet = read_clients(settings.client_file, options, survey)
+        sheet = read_clients(settings.client_file, options, preview)
     except InputError as error:
         refusal = without_path(text_of(error))
-    entries = survey.entries
+    entries = preview.entries
     days = {(row.row, row.id): row.weekdays[0] for row in (sheet.listings if sheet else ()) if row.weekdays}
     doubts = [(index, e.doubt) for index, e in enumerate(entries) if e.doubt and not e.problems]
-    said = {entries[index].about(doubt) for index, doubt in doubts}
+    shown_as_doubts = {entries[index].about(doubt) for index, doubt in doubts}
     warnings = sheet.warnings if sheet else ()
     return SheetView(
         refusal=refusal,
-        sheets=survey.sheet_names,
-        columns=survey.columns(options.sheet, _known(options)),
+        sheets=preview.sheet_names,
+        columns=preview.columns(options.sheet, _valid_columns(options)),
         rows=[_row(entry, days.get((entry.row, entry.id), "")) for entry in entries],
         left_out=[(index, e.on_sheet(problems_of(e))) for index, e in enumerate(entries) if e.problems],
         doubts=list(doubts),
-        warnings=[warning for warning in warnings if warning not in said],
+        warnings=[warning for warning in warnings if warning not in shown_as_doubts],
         clients=len(sheet.clients) if sheet else 0,
         inactive=len(sheet.inactive) if sheet else 0,
         sample=sample_of(sheet) if sheet else (),
@@ -94,13 +94,13 @@ def look(_: Watcher, settings: Settings, edits: Edits) -> SheetView:
 
 
 def without_path(text: str) -> str:
-    """Drop the path that the reader puts before an error. For a dropped file it would mean nothing."""
+    """Drop the path that the reader puts before an error. For an upload, it is only a temporary one."""
     if isinstance(text, Message) and text.template == "{file}: {problem}":
         return without_path(text.values["problem"])  # type: ignore[arg-type]
     return text
 
 
-def _known(options: ReadOptions) -> dict[str, str]:
+def _valid_columns(options: ReadOptions) -> dict[str, str]:
     try:
         return chosen_columns(options.columns)
     except InputError:

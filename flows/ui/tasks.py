@@ -1,4 +1,4 @@
-"""The tasks of jobs and of the board. They run in children, which alone import the pipeline."""
+"""Tasks for jobs and for the board. They run in child processes, and only those import the pipeline."""
 
 from pathlib import Path
 from typing import Any, Literal
@@ -8,10 +8,10 @@ from pydantic_core import to_json
 from flows.execution.watcher import Watcher
 from flows.model.edits import Edits
 from flows.settings import Settings
-from flows.ui.boards import RECORD, BoardAddress
-from flows.ui.disk import write_for_good
+from flows.ui.board_version import RECORD, BoardAddress
 from flows.ui.saved import parts_of, pin_key
 from geo.errors import InputError
+from geo.storage import write_durably
 
 View = Literal["week", "clients", "client", "offers"]
 
@@ -20,9 +20,9 @@ def plan(watcher: Watcher, settings: Settings, edits: Edits, folder: Path) -> No
     """Plan, and store the board's record in a new folder."""
     from flows.board import dumps, plan_board
 
-    record = plan_board(_exact_alone(settings), edits, watcher)
+    record = plan_board(_with_exact_solver_only(settings), edits, watcher)
     folder.mkdir(parents=True)
-    write_for_good(folder / RECORD, dumps(record))
+    write_durably(folder / RECORD, dumps(record))
 
 
 def publish(watcher: Watcher, record: bytes, settings: Settings, edits: Edits) -> str:
@@ -30,34 +30,34 @@ def publish(watcher: Watcher, record: bytes, settings: Settings, edits: Edits) -
     from flows.board import BoardRecord, loads, publish_board
 
     if settings.solvers == Settings.model_fields["solvers"].default:
-        settings = _exact_alone(settings)
+        settings = _with_exact_solver_only(settings)
     return publish_board(loads(record, BoardRecord), settings, edits, watcher).folder.name
 
 
-def record(_: Watcher, place: BoardAddress) -> bytes:
+def record(_: Watcher, address: BoardAddress) -> bytes:
     from flows.board import dumps
-    from flows.ui.board_keeping import keeper
+    from flows.ui.board_store import board_cache
 
-    return dumps(keeper.at(place).board.record)
+    return dumps(board_cache.get(address).board.record)
 
 
-def show(_: Watcher, place: BoardAddress, view: View, *arguments: object) -> bytes:
+def show(_: Watcher, address: BoardAddress, view: View, *arguments: object) -> bytes:
     """Return the JSON of the function of that name in `board_view`."""
     from flows.ui import board_view
-    from flows.ui.board_keeping import keeper
+    from flows.ui.board_store import board_cache
 
-    return to_json(getattr(board_view, view)(keeper.at(place), *arguments), inf_nan_mode="null")
+    return to_json(getattr(board_view, view)(board_cache.get(address), *arguments), inf_nan_mode="null")
 
 
 def change(
-    _: Watcher, place: BoardAddress, kind: str, client: str, *to: str | None
+    _: Watcher, address: BoardAddress, kind: str, client: str, *to: str | None
 ) -> tuple[str, dict[str, Any]]:
     """Store a change, and return its name and all pins after it. A refusal is an InputError."""
     from flows.board import Refusal, Target, move, pin, unpin
-    from flows.ui.board_keeping import keeper
+    from flows.ui.board_store import board_cache
 
-    kept = keeper.at(place)
-    board = kept.warmed()
+    stored = board_cache.get(address)
+    board = stored.wait_for_solvers()
     if kind == "move":
         origin, rep, weekday, route = to
         answer = move(board, client, Target(rep=rep, weekday=weekday, route=route), weekday=origin)
@@ -65,15 +65,16 @@ def change(
         answer = pin(board, client) if kind == "pin" else unpin(board, client)
     if isinstance(answer, Refusal):
         raise InputError(answer.text)
-    return kept.store(answer), parts_of(board.pinned_in(place.edits))["pins"]
+    return stored.store(answer), parts_of(board.pinned_in(address.edits))["pins"]
 
 
-def pinned_by(_: Watcher, place: BoardAddress, key: str) -> str | None:
+def pinned_by(_: Watcher, address: BoardAddress, key: str) -> str | None:
     """Return the client that has the pin of this key in `page.json`, unless it has left the sheet."""
-    from flows.ui.board_keeping import keeper
+    from flows.ui.board_store import board_cache
 
-    return next((client for client, pin in keeper.at(place).board.pins.items() if pin_key(pin) == key), None)
+    pins = board_cache.get(address).board.pins
+    return next((client for client, pin in pins.items() if pin_key(pin) == key), None)
 
 
-def _exact_alone(settings: Settings) -> Settings:
+def _with_exact_solver_only(settings: Settings) -> Settings:
     return settings.model_copy(update={"solvers": ("exact",)})

@@ -1,6 +1,5 @@
-"""Files on their way in. The files of one drop, such as a shapefile's parts, share a folder."""
+"""Uploaded files. A drop is the files sent together, such as a shapefile's parts. They share a folder."""
 
-import os
 import re
 import shutil
 import tempfile
@@ -8,22 +7,21 @@ import uuid
 from collections.abc import AsyncIterator
 from pathlib import Path
 
-from flows.ui.disk import flush_folder
 from geo.errors import InputError
 from geo.messages import Message
 from geo.sheets import limits
 from geo.sheets.formats.features import SHAPEFILE_PARTS
-from geo.storage import replacing
+from geo.storage import flush_file, flush_folder, replacing
 
 _MOST_FILES = 12
 _LONGEST_STEM_BYTES = 150
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
 
-def harmless(name: str) -> str:
-    r"""Return a file's name such that it is one plain file on any system.
+def safe_file_name(name: str) -> str:
+    r"""Return a name that is safe on any system: no folders, forbidden characters or device names.
 
-    >>> harmless(r"..\..\Região: sul.csv")
+    >>> safe_file_name(r"..\..\Região: sul.csv")
     'Região_ sul.csv'
     """
     last = re.split(r"[/\\]", name)[-1]
@@ -50,27 +48,26 @@ class Uploads:
             self.close()
             self._folder.mkdir(mode=0o700)
         if len(list(folder.glob("*"))) >= _MOST_FILES:
-            raise _one_list()
-        with replacing(folder / harmless(name)) as file:
+            raise _not_one_file_error()
+        with replacing(folder / safe_file_name(name)) as file:
             async for chunk in chunks:
                 refuse_if_large(file.tell() + len(chunk))
                 file.write(chunk)
 
     def main_file(self, drop: uuid.UUID) -> Path:
-        """Return the file to read, beside which any others are its parts."""
+        """Return the file to read: the only one, or a shapefile's `.shp`."""
         files = sorted((self._folder / drop.hex).glob("*"))
         shapes = [file for file in files if file.suffix.lower() == SHAPEFILE_PARTS[0]]
         if len(shapes or files) != 1:
-            raise _one_list()
+            raise _not_one_file_error()
         return (shapes or files)[0]
 
-    def keep(self, file: Path, copies: Path) -> Path:
+    def move_to(self, file: Path, copies: Path) -> Path:
         """Move a file with its parts to a new folder in `copies`, and return its new path."""
         copies.mkdir(exist_ok=True)
         folder = Path(shutil.move(file.parent, copies / uuid.uuid4().hex))
         for part in folder.iterdir():
-            with part.open("r+b") as handle:
-                os.fsync(handle.fileno())
+            flush_file(part)
         flush_folder(folder)
         flush_folder(copies)
         return folder / file.name
@@ -79,5 +76,5 @@ class Uploads:
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def _one_list() -> InputError:
+def _not_one_file_error() -> InputError:
     return InputError(Message("bring one file at a time, or the files of one shapefile together"))

@@ -25,7 +25,7 @@ def _due_runs(deployment_id: UUID) -> list[FlowRun]:
 
 
 def newer_run_is_due(run: FlowRun) -> bool:
-    """Tell whether a scheduled run is stale. This also holds on a work pool, where Roteiro starts nothing."""
+    """Tell whether a scheduled run is stale. Unlike `keep_newest_missed`, it covers work pools too."""
     if not (run.auto_scheduled and run.deployment_id and (mine := run.expected_start_time)):
         return False
     return any((other.expected_start_time or mine) > mine for other in _due_runs(run.deployment_id))

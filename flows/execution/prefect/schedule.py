@@ -17,7 +17,7 @@ from prefect.schedules import Schedule
 from prefect.types.entrypoint import EntrypointType
 
 from flows.execution.prefect.catch_up import keep_newest_missed
-from flows.execution.prefect.discreet import for_deployment
+from flows.execution.prefect.masking import for_deployment
 
 
 def deployment_name(clients: Path) -> str:

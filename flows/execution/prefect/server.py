@@ -1,6 +1,6 @@
 """The Prefect server for a command: the one that the user has configured, or one of Roteiro's own.
 
-Prefect is imported late here, so that the server's process is already starting meanwhile.
+Prefect is imported inside the functions, so that the server's process starts during that slow import.
 """
 
 import atexit
@@ -46,14 +46,14 @@ class _Access:
 
     origin: str
     password: str
-    is_made_up: bool
+    is_generated: bool
 
     @property
     def ui_url(self) -> str:
-        """Return an address that signs in, unless the password is the user's own, which is never shown."""
-        return f"{self.origin}{SIGN_IN_PATH}#{self.password}" if self.is_made_up else self.origin
+        """Return the UI's address. It includes a generated password, but never the user's own."""
+        return f"{self.origin}{SIGN_IN_PATH}#{self.password}" if self.is_generated else self.origin
 
-    def in_force(self) -> AbstractContextManager[Any]:
+    def as_prefect_settings(self) -> AbstractContextManager[Any]:
         from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
         return temporary_settings(
@@ -70,7 +70,7 @@ def _free_port(wanted: int) -> int | None:
     return None
 
 
-def _last_words(log: IO[bytes]) -> str:
+def _last_log_line(log: IO[bytes]) -> str:
     log.seek(0)
     lines = log.read().decode(errors="replace").strip().splitlines()
     return lines[-1] if lines else Message("no reason given")
@@ -97,17 +97,17 @@ def _own_server(port: int, *, temporary: bool) -> Iterator[Callable[[], _Access]
     """Start a server, and give a function that waits for it."""
     chosen = os.environ.get("PREFECT_SERVER_API_AUTH_STRING") or os.environ.get("PREFECT_API_AUTH_STRING")
     access = _Access(f"http://127.0.0.1:{port}", chosen or f"roteiro:{secrets.token_urlsafe(24)}", not chosen)
-    # -P: a folder called `flows` where the user stands must not pass for this package.
+    # -P: a folder called `flows` in the working directory must not shadow this package.
     command = [sys.executable, "-P", "-m", "flows.execution.prefect.server_process"]
-    with tempfile.TemporaryFile() as log, tempfile.TemporaryFile(buffering=0) as orders:
+    with tempfile.TemporaryFile() as log, tempfile.TemporaryFile(buffering=0) as stop_file:
         process = subprocess.Popen(
             [*command, str(port), str(os.getpid()), "temporary" if temporary else "full"],
-            stdin=orders,
+            stdin=stop_file,
             stdout=subprocess.PIPE,
             stderr=log,
             env=_environment(port, access, temporary=temporary),
-            # In a session of its own, or on Windows a group, Ctrl-C does not reach it before the run's last
-            # state does.
+            # A new session, or on Windows a new process group, shields it from Ctrl-C, so that it can
+            # still record the run's final state.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
@@ -116,8 +116,8 @@ def _own_server(port: int, *, temporary: bool) -> Iterator[Callable[[], _Access]
         def wait() -> _Access:
             nonlocal is_ready
             try:
-                is_ready = _says_ready(cast("IO[bytes]", process.stdout)).get(timeout=START_TIMEOUT_S)
-                cause = "" if is_ready else _last_words(log)
+                is_ready = _watch_for_ready(cast("IO[bytes]", process.stdout)).get(timeout=START_TIMEOUT_S)
+                cause = "" if is_ready else _last_log_line(log)
             except Empty:
                 cause = Message("no answer in {seconds:.0f} s", seconds=START_TIMEOUT_S)
             if cause:
@@ -132,23 +132,23 @@ def _own_server(port: int, *, temporary: bool) -> Iterator[Callable[[], _Access]
             yield wait
         finally:
             with suppress(OSError, subprocess.TimeoutExpired):
-                orders.write(b".")  # The server ends once this file is not empty.
+                stop_file.write(b".")  # The server ends once this file is not empty.
                 process.wait(STOP_TIMEOUT_S if is_ready else 0)
 
 
-def _says_ready(replies: IO[bytes]) -> SimpleQueue[bool]:
-    """Listen in a thread, since no system-independent read of a pipe has a timeout."""
-    verdict: SimpleQueue[bool] = SimpleQueue()
+def _watch_for_ready(replies: IO[bytes]) -> SimpleQueue[bool]:
+    """Return a queue that tells whether the server started. A thread reads, as pipes have no timeout."""
+    result: SimpleQueue[bool] = SimpleQueue()
 
     def listen() -> None:
         with replies:
             for line in replies:
                 if line.strip() == b"ready":
-                    verdict.put(True)
-        verdict.put(False)
+                    result.put(True)
+        result.put(False)
 
     threading.Thread(target=listen, daemon=True).start()
-    return verdict
+    return result
 
 
 def _check_configured() -> None:
@@ -180,7 +180,7 @@ def _check_configured() -> None:
                 ) from None
 
 
-def _send_what_is_left() -> None:
+def _flush_events_and_logs() -> None:
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 
@@ -208,32 +208,32 @@ def prefect_server(
 
         settings = get_current_settings()
         if settings.api.url:
-            # A profile names a server after all.
+            # A Prefect profile names a server, so ours is not needed.
             own.close()
             _check_configured()
             ui_url = without_password(settings.ui_url or settings.api.url.removesuffix("/api"))
         elif wait:
             meanwhile()
             access = wait()
-            stack.enter_context(access.in_force())
+            stack.enter_context(access.as_prefect_settings())
             ui_url = access.ui_url
         else:
             raise InputError(Message("--port: {port} is in use", port=port))
-        stack.callback(_send_what_is_left)
+        stack.callback(_flush_events_and_logs)
         yield ui_url
 
 
 def server_for_this_program() -> AbstractContextManager[Any]:
     """Point Prefect at a temporary server of our own, which starts once and lasts until the program ends."""
     with _one_start_at_a_time:
-        return _lasting_server().in_force()
+        return _process_wide_server().as_prefect_settings()
 
 
 @cache
-def _lasting_server() -> _Access:
+def _process_wide_server() -> _Access:
     with ExitStack() as stack:
         wait = stack.enter_context(_own_server(_free_port(_ANY_PORT) or PREFECT_PORT, temporary=True))
         access = wait()
-        stack.callback(_send_what_is_left)
+        stack.callback(_flush_events_and_logs)
         atexit.register(stack.pop_all().close)
     return access

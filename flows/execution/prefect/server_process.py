@@ -1,7 +1,7 @@
 """A Prefect server on loopback that ends with the command that started it, even if that is killed.
 
 It prints one line when it is ready. Its standard input is an empty file, which it never reads: once that
-file grows, it writes down what it has and ends.
+file grows, it shuts down cleanly.
 """
 
 import asyncio
@@ -16,7 +16,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from flows.execution.lifeline import wait_for_end_of
+from flows.execution.parent_process import wait_for_end_of
 
 SIGN_IN_PATH = "/sign-in"
 STOP_TIMEOUT_S = 10
@@ -38,8 +38,8 @@ def _end_with(
         os._exit(0)
 
 
-def _close_to_other_users(home: Path, database_url: str) -> None:
-    """Take away others' rights to Prefect's folder and its SQLite files. On Windows this changes nothing."""
+def _make_private(home: Path, database_url: str) -> None:
+    """Make Prefect's folder and its SQLite files private to this user. On Windows this changes nothing."""
     from sqlalchemy import make_url
 
     paths, url = [home], make_url(database_url)
@@ -67,7 +67,7 @@ def main(port: int, parent: int, temporary: bool) -> None:
     threading.Thread(target=_end_with, args=(parent, migrating, serving, finish), daemon=True).start()
     os.umask(0o077)
 
-    # Starting makes little garbage, and looking for it takes a sixth of the time.
+    # Starting makes little garbage, yet garbage collection would take a sixth of its time.
     gc.disable()
     import uvicorn
     from filelock import FileLock
@@ -78,7 +78,7 @@ def main(port: int, parent: int, temporary: bool) -> None:
     async def serve() -> None:
         home, database = get_current_settings().home, provide_database_interface()
         home.mkdir(parents=True, exist_ok=True)
-        _close_to_other_users(home, database.database_config.connection_url)
+        _make_private(home, database.database_config.connection_url)
         # Two first runs at once would otherwise both create the tables.
         with FileLock(home / "roteiro-migration.lock"), migrating:
             await database.create_db()

@@ -22,24 +22,24 @@ DASK_CONNECT_TIMEOUT_S = 10
 DASK_WORKER_TIMEOUT_S = 60
 
 
-def _may_pass(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:
+def _is_transient(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:
     return isinstance(state.data, TransientError)
 
 
-class Sealed:
-    """Keeps Prefect and Dask from walking through every client of a result in search of futures."""
+class OpaqueResult:
+    """Wraps a result, so that Prefect and Dask do not scan each of its clients in search of futures."""
 
     def __init__(self, value: Any) -> None:
         self.value = value
 
 
 # Roteiro has a cache of its own, which also serves runs without Prefect.
-@task(task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False, retry_condition_fn=_may_pass)
-def step(name: str, work: Callable[[], Any]) -> Sealed:
-    return Sealed(work())
+@task(task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False, retry_condition_fn=_is_transient)
+def step(name: str, work: Callable[[], Any]) -> OpaqueResult:
+    return OpaqueResult(work())
 
 
-class _Unsealing:
+class _UnwrappingFuture:
     def __init__(self, future: Any) -> None:
         self.add_done_callback = future.add_done_callback
         self._future = future
@@ -63,7 +63,7 @@ class LoggingWatcher(Watcher):
 
 
 class PrefectTracker:
-    """Runs each step as a task of the current flow run, and tries passing faults again."""
+    """Runs each step as a task of the current flow run, and retries it after a TransientError."""
 
     def __init__(self, retry_delays: Sequence[float], dask: str | None) -> None:
         self._dask = dask
@@ -87,7 +87,9 @@ class PrefectTracker:
                 runner = self.call("Connect to the Dask cluster", lambda: _cluster(address, stack))
             else:
                 runner = stack.enter_context(ThreadPoolTaskRunner(max_workers=threads))
-            yield lambda name, work: _Unsealing(runner.submit(self._route, {"name": name, "work": work}))
+            yield lambda name, work: _UnwrappingFuture(
+                runner.submit(self._route, {"name": name, "work": work})
+            )
 
 
 def _cluster(address: str, stack: ExitStack) -> TaskRunner[Any]:
@@ -98,7 +100,7 @@ def _cluster(address: str, stack: ExitStack) -> TaskRunner[Any]:
     not_an_address = InputError(
         Message('--dask: "{address}" is not an address such as tcp://host:8786', address=shown)
     )
-    # Over anything but a WebSocket, Dask would take a user for a part of the host's name, and look that up.
+    # Except with WebSockets, Dask would take `user@` for a part of the host name, and look it up in DNS.
     if "@" in address and not address.startswith(("ws://", "wss://")):
         raise not_an_address
     runner = DaskTaskRunner(address=address, client_kwargs={"timeout": DASK_CONNECT_TIMEOUT_S})

@@ -1,7 +1,6 @@
 """The folder of edits. Each client list has a folder in it, with `edits.json` and the page's own files."""
 
 import json
-import os
 from codecs import BOM_UTF8
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +12,7 @@ from geo.errors import InputError
 from geo.identity import ClientRef
 from geo.messages import Message
 from geo.sheets.options import Correction
-from geo.storage import replacing
+from geo.storage import write_durably
 
 NAME = "edits.json"
 
@@ -21,7 +20,7 @@ _EDITS = TypeAdapter(Edits)
 
 
 def load(folder: Path) -> Edits:
-    """Read one list's edits. A file that cannot be honoured whole is refused."""
+    """Read one list's edits. Raises InputError if any part of the file is invalid."""
     path = folder / NAME
     try:
         data = path.read_bytes().removeprefix(BOM_UTF8)
@@ -46,7 +45,7 @@ def load(folder: Path) -> Edits:
 
 
 def refuse_if_newer(path: Path, data: bytes, known_format: int) -> None:
-    """Look at `format` alone, since a newer one may have any shape and must not pass for damage."""
+    """Check `format` before the rest, so that a newer release's file is not reported as damaged."""
     is_newer = False
     with suppress(ValueError, LookupError, TypeError, RecursionError):
         is_newer = json.loads(data)["format"] > known_format
@@ -68,7 +67,4 @@ def dumps(edits: Edits) -> bytes:
 
 
 def save(folder: Path, edits: Edits) -> None:
-    with replacing(folder / NAME) as file:
-        file.write(dumps(edits))
-        file.flush()
-        os.fsync(file.fileno())
+    write_durably(folder / NAME, dumps(edits))

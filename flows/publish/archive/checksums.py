@@ -1,4 +1,4 @@
-"""A run's record of its own files, which tells later whether anyone has saved something in it."""
+"""Checksums of a run's files, which show later whether anyone has changed or added one."""
 
 import hashlib
 import json
@@ -7,7 +7,7 @@ from pathlib import Path
 
 NAME = ".checksums.json"
 # What Finder and Explorer leave in a folder that was only looked at.
-_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
+_FILE_MANAGER_FILES = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 
 def write(run: Path, run_id: str) -> None:
@@ -16,7 +16,7 @@ def write(run: Path, run_id: str) -> None:
 
 
 def is_untouched(run: Path) -> bool:
-    """Tell whether the run holds just what was published in it. In any doubt, it does not."""
+    """Tell whether the run holds exactly what was published in it. False if that cannot be checked."""
     try:
         record = json.loads((run / NAME).read_bytes())
         entries = record["entries"]
@@ -39,7 +39,7 @@ def _entries(run: Path) -> list[str]:
     paths = [
         Path(parent, name)
         for parent, folders, files in os.walk(run, onerror=fail)
-        for name in folders + [file for file in files if file not in _LITTER]
+        for name in folders + [file for file in files if file not in _FILE_MANAGER_FILES]
     ]
     return sorted(path.relative_to(run).as_posix() for path in paths if path != run / NAME)
 

@@ -11,32 +11,32 @@ NAME = "latest"
 
 def prepare(run_id: str, staged_run: Path, scratch: Path) -> Path:
     """Make the next `latest` inside `scratch`. Everything that needs disk space happens here."""
-    coming = scratch / NAME
+    prepared = scratch / NAME
     try:
-        coming.symlink_to(run_id, target_is_directory=True)
+        prepared.symlink_to(run_id, target_is_directory=True)
     except (OSError, NotImplementedError):
-        shutil.copytree(staged_run, coming, copy_function=shutil.copyfile)
-    return coming
+        shutil.copytree(staged_run, prepared, copy_function=shutil.copyfile)
+    return prepared
 
 
-def replace(coming: Path, out: Path, *, keep_as: Path | None) -> None:
-    """Put the prepared `latest` in place. The old one goes to `keep_as`, or else beside `coming`."""
+def replace(prepared: Path, out: Path, *, keep_as: Path | None) -> None:
+    """Put the prepared `latest` in place. The old one goes to `keep_as`, or else beside `prepared`."""
     latest = out / NAME
     if keep_as:
         latest.rename(keep_as)
     elif os.path.lexists(latest):
-        if coming.is_symlink() and latest.is_symlink() and os.name == "posix":
-            coming.replace(latest)
+        if prepared.is_symlink() and latest.is_symlink() and os.name == "posix":
+            prepared.replace(latest)
             return
-        if _exchange(coming, latest):
+        if _exchange(prepared, latest):
             return
         # For an instant there is no `latest`, but there is never half of one.
-        latest.rename(coming.with_name("outdated"))
-    coming.rename(latest)
+        latest.rename(prepared.with_name("outdated"))
+    prepared.rename(latest)
 
 
 def _exchange(one: Path, other: Path) -> bool:
-    """Swap two folders in one step, where the system can. Python has no call for it."""
+    """Swap two folders atomically, if the system can. Python has no wrapper for this system call."""
     swap, working_folder = 2, -100
     if sys.platform == "linux":
         name, arguments = "renameat2", [working_folder, os.fsencode(one), working_folder, os.fsencode(other)]

@@ -46,15 +46,15 @@ def client_list_of(run: Path) -> str:
     return (summary.list_id or summary.source) if summary else run.name
 
 
-def keep_figures(run: Path, private: Path) -> None:
-    """Copy the summary of a run that is about to be deleted to where the list will still find it."""
+def keep_summary(run: Path, private: Path) -> None:
+    """Copy the summary of a run that is about to be deleted into `private`, so that it is still listed."""
     summary = _ADAPTER.validate_json((run / SUMMARY).read_bytes())
     with replacing(private / f"{run.name}.{SUMMARY}") as file:
         file.write(_ADAPTER.dump_json(replace(summary, deleted=True), indent=1))
 
 
 def page(runs: Sequence[Path], private: Path, lang: Literal["en", "pt"]) -> str:
-    """Return the list of these runs and of the deleted ones. A run that is there after all wins."""
+    """Return the page that lists these runs and the deleted ones. If a run is both, it counts as present."""
     files = [*private.glob(f"*.{SUMMARY}"), *(run / SUMMARY for run in runs)]
     summaries = {summary.run_id: summary for file in files if (summary := _read(file))}
     return history.render([summaries[run_id] for run_id in sorted(summaries)], lang)

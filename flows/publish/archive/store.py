@@ -1,8 +1,8 @@
-"""Adding a run to OUT so that a kill, a full disk or another run at any moment harms nothing.
+"""Adding a run to OUT, the output folder, safely against a kill, a full disk or a concurrent run.
 
-A run is written in a folder of its own under OUT/.roteiro, whose lock file its process holds, and enters
-OUT by one rename. A folder there whose lock is free belongs to a dead run. An old run leaves the same way
-back: by one rename into such a folder. Nothing else is ever deleted.
+Each run is written in a scratch folder under OUT/.roteiro, whose lock file its process holds, and is moved
+into OUT by one rename. A scratch folder whose lock is free was left by a dead run. An old run is deleted by
+first renaming it into a scratch folder. Nothing but scratch folders is ever deleted.
 """
 
 import contextlib
@@ -22,7 +22,7 @@ from flows.publish.archive import checksums, latest, listing
 from flows.result import Plan
 from geo.errors import InputError, TransientError
 from geo.messages import Message
-from geo.storage import replacing
+from geo.storage import flush_file, replacing
 
 RUN_ID = re.compile(r"\d{8}-\d{6}-\d{6}")
 MEMORY = "memory.json"
@@ -35,9 +35,9 @@ def new_run_id(now: datetime) -> str:
 
 
 class RunStore:
-    """The folder OUT. With `keep`, a new run displaces old ones of its client list, and `say` is told.
+    """The folder OUT. With `keep`, adding a run deletes old ones of its client list, and tells `say`.
 
-    `sheet` is the file that the new run was read from. An old run that holds it stays.
+    `sheet` is the file that the new run was read from. An old run that contains it is not deleted.
     """
 
     def __init__(
@@ -80,10 +80,10 @@ class RunStore:
                 write(staged)
                 listing.write_summary(plan, staged)
                 checksums.write(staged, run_id)
-                coming = latest.prepare(run_id, staged, scratch)
+                new_latest = latest.prepare(run_id, staged, scratch)
                 _flush(scratch)
-                with self._turn():
-                    self._enter(staged, coming, plan)
+                with self._lock():
+                    self._move_into_out(staged, new_latest, plan)
                     if self._keep:
                         self._delete_old(self._keep, plan, scratch)
         except InterruptedError:
@@ -99,8 +99,8 @@ class RunStore:
             ) from error
         return self._out / run_id
 
-    def _turn(self) -> FileLock:
-        """Return the lock under which OUT's own entries change."""
+    def _lock(self) -> FileLock:
+        """Return the lock that must be held to add, rename or remove anything directly in OUT."""
         return FileLock(self._private / "turn.lock")
 
     @contextlib.contextmanager
@@ -109,8 +109,8 @@ class RunStore:
         scratch = self._private / run_id
         alive = FileLock(scratch / _ALIVE)
         try:
-            with self._turn():
-                self._clear_dead()
+            with self._lock():
+                self._remove_abandoned()
                 scratch.mkdir()
                 alive.acquire()
             yield scratch
@@ -118,27 +118,27 @@ class RunStore:
             alive.release()
             shutil.rmtree(scratch, ignore_errors=True)
 
-    def _clear_dead(self) -> None:
+    def _remove_abandoned(self) -> None:
         for scratch in self._private.iterdir():
             if RUN_ID.fullmatch(scratch.name) and scratch.is_dir() and not scratch.is_symlink():
                 with contextlib.suppress(Timeout, OSError):
                     FileLock(scratch / _ALIVE).acquire(timeout=0).lock.release()
                     shutil.rmtree(scratch)
 
-    def _enter(self, staged: Path, coming: Path, plan: Plan) -> None:
+    def _move_into_out(self, staged: Path, new_latest: Path, plan: Plan) -> None:
         run_id, earlier = plan.about.run_id, self.runs()
         index = staged.with_name("index.html")
         index.write_text(listing.page([*earlier, staged], self._private, plan.about.lang), encoding="utf-8")
         staged.rename(self._out / run_id)
-        # A run that started later may have finished first. One dated in the future is a wrong clock's.
+        # A run that started later may have finished first. One dated in the future had a wrong clock.
         now = new_run_id(datetime.now(UTC))
         if not any(run_id < run.name <= now for run in earlier) or not (self._out / latest.NAME).exists():
-            keep_as = self._out / f"{latest.NAME}-kept-{run_id}" if self._latest_is_the_users() else None
-            latest.replace(coming, self._out, keep_as=keep_as)
+            keep_as = self._out / f"{latest.NAME}-kept-{run_id}" if self._latest_has_user_files() else None
+            latest.replace(new_latest, self._out, keep_as=keep_as)
         index.replace(listing.place_for_page(self._out))
 
     def _delete_old(self, keep: int, plan: Plan, scratch: Path) -> None:
-        """Move the list's older runs into `scratch`. The new run is published, so no fault here fails it."""
+        """Move the list's older runs into `scratch`. The new run is published, so errors are ignored."""
         new = self._out / plan.about.run_id
         client_list, shown = listing.client_list_of(new), listing.summary_of(self._out / latest.NAME)
         needed = {new.name, shown.run_id if shown else None}
@@ -149,7 +149,7 @@ class RunStore:
             # On Windows, a folder in which a file is open cannot be renamed. The next run tries again.
             with contextlib.suppress(OSError, ValueError):
                 if run.resolve() not in self._folders_of_sheet and checksums.is_untouched(run):
-                    listing.keep_figures(run, self._private)
+                    listing.keep_summary(run, self._private)
                     run.rename(scratch / run.name)
                     deleted += 1
         if deleted:
@@ -166,7 +166,7 @@ class RunStore:
                 )
             )
 
-    def _latest_is_the_users(self) -> bool:
+    def _latest_has_user_files(self) -> bool:
         """Tell whether `latest` holds anything that no run holds, such as a workbook saved in a copy."""
         path = self._out / latest.NAME
         if path.is_symlink() or not path.exists():
@@ -180,12 +180,7 @@ class RunStore:
 
 
 def _flush(folder: Path) -> None:
-    """Get every file onto the disk: a power cut must not empty them, and a full share only says so now."""
-
-    def flush(file: Path) -> None:
-        with file.open("r+b") as handle:
-            os.fsync(handle.fileno())
-
+    """Flush every file to disk, against power cuts. A full network share also reports its error only now."""
     files = [Path(parent, name) for parent, _, names in os.walk(folder) for name in names]
     with ThreadPoolExecutor(8) as pool:
-        list(pool.map(flush, [file for file in files if not file.is_symlink() and file.name != _ALIVE]))
+        list(pool.map(flush_file, [file for file in files if not file.is_symlink() and file.name != _ALIVE]))

@@ -8,18 +8,18 @@ from itertools import groupby, pairwise, product
 import shapely
 
 from flows.publish.drawings import Frame
-from flows.publish.territories.atlas import Atlas
-from flows.publish.territories.shapes import Area, heart
+from flows.publish.territories.areas import TerritoryAreas
+from flows.publish.territories.shapes import Area, label_point
 from geo.lines import Vertex
 
 Pixel = tuple[int, int]
 
 _WIDTH, _LEAST_HEIGHT, _MOST_HEIGHT = 900, 480, 900
-# The room that a label needs on a phone, where it is largest against the map.
+# The box that a label needs on a phone, where it is largest relative to the map.
 _NAME_BOX, _NUMBER_BOX = (190, 56), (44, 36)
 # Where the starts would shrink the territories to less than this share, they are left outside the frame.
 _LEAST_SHARE = 0.7
-_NUDGES = sorted(product(range(-2, 3), range(-5, 6)), key=lambda step: 2 * abs(step[0]) + abs(step[1]))
+_LABEL_OFFSETS = sorted(product(range(-2, 3), range(-5, 6)), key=lambda step: 2 * abs(step[0]) + abs(step[1]))
 
 
 @dataclass(frozen=True)
@@ -40,18 +40,18 @@ class Picture:
     starts: str
 
 
-def pictures(atlas: Atlas) -> tuple[Picture | None, Picture]:
+def pictures(territory_areas: TerritoryAreas) -> tuple[Picture | None, Picture]:
     """Draw the territories before, if there are any, and after."""
-    team, clients = atlas.territories.reps, atlas.territories.clients
-    frame = _frame(atlas)
+    team, clients = territory_areas.territories.reps, territory_areas.territories.clients
+    frame = _frame(territory_areas)
     spots = frame.pixels(Vertex(client.lon, client.lat) for client in clients)
 
     def picture(areas: Mapping[str | None, Area], owners: Sequence[str | None]) -> Picture:
         dots: dict[tuple[str | None, bool], list[Pixel]] = defaultdict(list)
         for client, owner, spot in zip(clients, owners, spots, strict=True):
             dots[owner, client.is_handed_over].append(spot)
-        hearts = frame.pixels(Vertex(*heart(area).coords[0]) for area in areas.values())
-        labels = _spread(hearts, _NUMBER_BOX if atlas.is_numbered else _NAME_BOX, frame)
+        centres = frame.pixels(Vertex(*label_point(area).coords[0]) for area in areas.values())
+        labels = _place_labels(centres, _NUMBER_BOX if territory_areas.is_numbered else _NAME_BOX, frame)
         regions = [
             Region(rep, _outline(area, frame), _dots(dots[rep, False]), _dots(dots[rep, True]), label)
             for (rep, area), label in zip(areas.items(), labels, strict=True)
@@ -59,21 +59,25 @@ def pictures(atlas: Atlas) -> tuple[Picture | None, Picture]:
         starts = frame.pixels(Vertex(*one.start) for one in team if one.start and one.rep in areas)
         return Picture(frame, regions, _dots(starts))
 
-    before = picture(atlas.before, [client.before for client in clients]) if atlas.before else None
-    return before, picture(atlas.after, [client.after for client in clients])
+    before = (
+        picture(territory_areas.before, [client.before for client in clients])
+        if territory_areas.before
+        else None
+    )
+    return before, picture(territory_areas.after, [client.after for client in clients])
 
 
-def _frame(atlas: Atlas) -> Frame:
-    west, south, east, north = shapely.total_bounds(list(atlas.after.values())).tolist()
+def _frame(territory_areas: TerritoryAreas) -> Frame:
+    west, south, east, north = shapely.total_bounds(list(territory_areas.after.values())).tolist()
     corners = [Vertex((west + east) / 2, south), Vertex(west, south), Vertex(east, north)]
-    starts = [Vertex(*member.start) for member in atlas.territories.reps if member.start]
+    starts = [Vertex(*member.start) for member in territory_areas.territories.reps if member.start]
     close, wide = (Frame(shown, _WIDTH, _MOST_HEIGHT) for shown in (corners, corners + starts))
     shown = corners + starts if wide.scale >= _LEAST_SHARE * close.scale else corners
     rows = [y for _, y in Frame(shown, _WIDTH, _MOST_HEIGHT, fill=1).pixels(shown)]
     return Frame(shown, _WIDTH, max(_LEAST_HEIGHT, max(rows) - min(rows)), fill=0.95)
 
 
-def _spread(spots: Sequence[Pixel], box: Pixel, frame: Frame) -> list[tuple[float, float]]:
+def _place_labels(spots: Sequence[Pixel], box: Pixel, frame: Frame) -> list[tuple[float, float]]:
     """Keep labels within the frame, and move each off the earlier ones where there is room nearby."""
     (width, height), placed = box, list[Pixel]()
 
@@ -87,13 +91,13 @@ def _spread(spots: Sequence[Pixel], box: Pixel, frame: Frame) -> list[tuple[floa
         return all(abs(spot[0] - x) >= width or abs(spot[1] - y) >= height for x, y in placed)
 
     for x, y in spots:
-        nearby = (inside(x + across * width // 2, y + down * height // 2) for across, down in _NUDGES)
+        nearby = (inside(x + across * width // 2, y + down * height // 2) for across, down in _LABEL_OFFSETS)
         placed.append(next(filter(is_free, nearby), inside(x, y)))
     return [(round(100 * x / frame.width, 1), round(100 * y / frame.height, 1)) for x, y in placed]
 
 
 def _steps(pixels: Sequence[Pixel]) -> list[str]:
-    """Write each pixel as the step from the one before, which takes half the digits."""
+    """Write each pixel relative to the one before, which halves the digits."""
     return [f"{x - last_x},{y - last_y}" for (last_x, last_y), (x, y) in pairwise([(0, 0), *pixels])]
 
 

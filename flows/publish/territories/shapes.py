@@ -1,4 +1,4 @@
-"""Territories as areas: all land near a client goes to the rep of the nearest one."""
+"""Territories as polygons: each rep gets the Voronoi cells of its clients, clipped to the land near them."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -23,10 +23,10 @@ _GAP_IN_MARGINS = 3
 _GRID_DEGREES = 1e-7
 
 
-class Land:
-    """The ground around some clients, on a flat map.
+class CoveredArea:
+    """The area around some clients, in a flat projection.
 
-    The map is equirectangular, so a border is as straight in degrees as on it, and shapes stay valid.
+    The projection is equirectangular, so a straight border stays straight in degrees, and shapes stay valid.
     Longitudes run on past 180°, where the clients lie across that meridian.
     """
 
@@ -46,7 +46,7 @@ class Land:
         """Return each owner's area in degrees, given each client's owner. It covers the owner's clients."""
         number_of = {owner: number for number, owner in enumerate(dict.fromkeys(owners))}
         numbers = np.array([number_of[owner] for owner in owners])
-        sites, first = np.unique(_apart(self._spots, numbers), axis=0, return_index=True)
+        sites, first = np.unique(_separate_shared_spots(self._spots, numbers), axis=0, return_index=True)
         cells = self._cells(sites)
         areas = {}
         for owner, number in number_of.items():
@@ -68,13 +68,13 @@ def _outline(spots: Floats) -> Area:
     extent_m = np.ptp(spots, axis=0).max()
     spacing_m = np.median(KDTree(spots).query(spots, k=2)[0][:, 1])
     margin_m = max(_LEAST_MARGIN_M, extent_m / 70, min(1.3 * spacing_m, extent_m / 12))
-    # One spot stands for all that are well within its margin.
+    # For speed, keep one spot per grid cell of half a margin.
     _, few = np.unique(spots // (margin_m / 2), axis=0, return_index=True)
     discs = shapely.buffer(shapely.points(spots[few]), _GAP_IN_MARGINS * margin_m, quad_segs=6)
     return shapely.union_all(discs).buffer((1 - _GAP_IN_MARGINS) * margin_m, quad_segs=6)
 
 
-def _apart(spots: Floats, owners: np.ndarray) -> Floats:
+def _separate_shared_spots(spots: Floats, owners: np.ndarray) -> Floats:
     """Move the owners who share a spot half a metre in different directions, so that each gets a wedge."""
     places = [(x, y) for x, y in spots.tolist()]
     owners_at = Counter(place for place, _ in set(zip(places, owners.tolist(), strict=True)))
@@ -104,12 +104,12 @@ def on_the_globe(area: Area) -> Area:
     """Return an area as RFC 7946 wants it: cut at the antimeridian, with outer rings anticlockwise."""
     globe = shapely.box(-180, -90, 180, 90)
     if not globe.covers(area):
-        turns = [translate(area, degrees) & globe for degrees in (-360, 0, 360)]
-        area = _polygons(shapely.union_all(turns))
+        copies = [translate(area, degrees) & globe for degrees in (-360, 0, 360)]
+        area = _polygons(shapely.union_all(copies))
     return shapely.orient_polygons(area)
 
 
-def heart(area: Area) -> shapely.Point:
+def label_point(area: Area) -> shapely.Point:
     """Return the place for a label: the point deepest inside the largest part."""
     largest = max(shapely.get_parts(area), key=lambda part: part.area)
     return shapely.get_point(shapely.maximum_inscribed_circle(largest, largest.length / 200), 0)

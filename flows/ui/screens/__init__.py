@@ -1,1 +1,1 @@
-"""The routes of the page: a module for each screen, and `shell` for what they share."""
+"""The page's HTTP endpoints: a module for each screen, and `shell` for those that they share."""

@@ -1,87 +1,93 @@
-"""Step 3: the board. Its child works outside the desk's turn, so that nothing else waits for a solver."""
+"""Step 3: the board. Its process is called without the session's lock, so no other request waits for it."""
 
 from dataclasses import replace
 from typing import Literal
 
 from fastapi import APIRouter, Response
 
-from flows.ui import boards, tasks
-from flows.ui.desk import Desk
-from flows.ui.screens.shell import ChangeRequest, Json, Language, TheDesk, state
+from flows.ui import board_version, tasks
+from flows.ui.fields import Json
+from flows.ui.screens.shell import ChangeRequest, Language, SessionArg, state
+from flows.ui.session import PageSession
 from geo.errors import InputError
 from geo.messages import Message
 
 router = APIRouter(prefix="/api/board")
 
 
-class ClientChange(ChangeRequest):
+class ClientRequest(ChangeRequest):
     client: str
 
 
-class MoveRequest(ClientChange):
+class MoveRequest(ClientRequest):
     origin: str | None = None
-    """The weekday that it leaves, where it has several."""
+    """The weekday that the client leaves, if it has several."""
     rep: str | None
     weekday: str | None
     route: str | None = None
 
 
 @router.get("")
-def week(desk: TheDesk, lang: Language, rep: int = 0, week: int = 0) -> Response:
+def week(session: SessionArg, lang: Language, rep: int = 0, week: int = 0) -> Response:
     """`rep` and `week` count from 0, in the order of the board's own lists."""
-    return _shown(desk, "week", lang, rep, week)
+    return _view_reply(session, "week", lang, rep, week)
 
 
 @router.get("/clients")
-def clients(desk: TheDesk) -> Response:
-    return _shown(desk, "clients")
+def clients(session: SessionArg) -> Response:
+    return _view_reply(session, "clients")
 
 
 @router.get("/client")
-def client(desk: TheDesk, lang: Language, client: str) -> Response:
-    return _shown(desk, "client", lang, client)
+def client(session: SessionArg, lang: Language, client: str) -> Response:
+    return _view_reply(session, "client", lang, client)
 
 
 @router.get("/offers")
-def offers(desk: TheDesk, lang: Language, client: str, rep: int, origin: str = "", skip: int = 0) -> Response:
-    return _shown(desk, "offers", lang, client, origin or None, rep, skip)
+def offers(
+    session: SessionArg, lang: Language, client: str, rep: int, origin: str = "", skip: int = 0
+) -> Response:
+    return _view_reply(session, "offers", lang, client, origin or None, rep, skip)
 
 
 @router.post("/move")
-def move(change: MoveRequest, desk: TheDesk, lang: Language) -> Json:
-    make_change(desk, "move", change, change.origin, change.rep, change.weekday, change.route)
-    return state(desk, lang)
+def move(change: MoveRequest, session: SessionArg, lang: Language) -> Json:
+    make_change(session, "move", change, change.origin, change.rep, change.weekday, change.route)
+    return state(session, lang)
 
 
 @router.post("/pin")
-def pin(change: ClientChange, desk: TheDesk, lang: Language) -> Json:
-    make_change(desk, "pin", change)
-    return state(desk, lang)
+def pin(change: ClientRequest, session: SessionArg, lang: Language) -> Json:
+    make_change(session, "pin", change)
+    return state(session, lang)
 
 
 @router.post("/unpin")
-def unpin(change: ClientChange, desk: TheDesk, lang: Language) -> Json:
-    make_change(desk, "unpin", change)
-    return state(desk, lang)
+def unpin(change: ClientRequest, session: SessionArg, lang: Language) -> Json:
+    make_change(session, "unpin", change)
+    return state(session, lang)
 
 
-def _shown(desk: Desk, view: tasks.View, *arguments: object) -> Response:
-    with desk.turn():
-        place = boards.place_of(desk)
+def _view_reply(session: PageSession, view: tasks.View, *arguments: object) -> Response:
+    with session.locked():
+        address = board_version.address_of(session)
     return Response(
-        desk.board_keeper.call(tasks.show, place, view, *arguments), media_type="application/json"
+        session.board_process.call(tasks.show, address, view, *arguments), media_type="application/json"
     )
 
 
 def make_change(
-    desk: Desk, kind: Literal["move", "pin", "unpin"], change: ClientChange, *to: str | None
+    session: PageSession, kind: Literal["move", "pin", "unpin"], change: ClientRequest, *to: str | None
 ) -> None:
-    """A change counts only once the mark has moved. Else the child's next task takes it back."""
-    with desk.changing(change.revision):
-        if desk.job and (desk.job.kind, desk.job.status) == ("plan", "running"):
+    """Make a change in the board's process, and commit it by saving the new version.
+
+    If that is not saved, the next task asks for the old version, which undoes the change.
+    """
+    with session.changing(change.revision):
+        if session.job and (session.job.kind, session.job.status) == ("plan", "running"):
             raise InputError(Message("a new plan is being made; wait for it, or cancel it"))
-        place = boards.place_of(desk)
-    head, pins = desk.board_keeper.call(tasks.change, place, kind, change.client, *to)
-    mark = replace(place.mark, head=head, pins=boards.digest_of_pins(pins))
-    with desk.changing(change.revision):
-        desk.change(kind, [*mark.deltas, *desk.open_list.history.deltas_to("pins", pins)])
+        address = board_version.address_of(session)
+    head, pins = session.board_process.call(tasks.change, address, kind, change.client, *to)
+    version = replace(address.version, head=head, pins=board_version.digest_of_pins(pins))
+    with session.changing(change.revision):
+        session.save_step(kind, [*version.deltas, *session.open_list.history.deltas_to("pins", pins)])

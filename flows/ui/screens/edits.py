@@ -1,4 +1,4 @@
-"""All that is saved for a list, and taking any one thing back."""
+"""Listing a client list's saved edits, and removing any one of them."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -8,26 +8,26 @@ from fastapi import APIRouter
 
 from flows.publish.words import Words, words
 from flows.settings import with_saved
-from flows.ui import boards, tasks
-from flows.ui.desk import Desk
-from flows.ui.fields import COLUMNS, LABELS
+from flows.ui import board_version, tasks
+from flows.ui.fields import COLUMNS, LABELS, Json
 from flows.ui.history import Delta
-from flows.ui.screens.board import ClientChange, make_change
-from flows.ui.screens.shell import ChangeRequest, Json, Language, TheDesk, state
+from flows.ui.screens.board import ClientRequest, make_change
+from flows.ui.screens.shell import ChangeRequest, Language, SessionArg, state
+from flows.ui.session import PageSession
 from geo.errors import InputError
 
 router = APIRouter(prefix="/api/edits")
 
 
-class Removal(ChangeRequest):
+class RemovalRequest(ChangeRequest):
     part: Literal["settings", "positions", "pins"]
     key: str
 
 
 @router.get("")
-def saved_edits(desk: TheDesk, lang: Language) -> list[Json]:
-    with desk.turn():
-        t, part = words(lang), desk.open_list.history.part
+def saved_edits(session: SessionArg, lang: Language) -> list[Json]:
+    with session.locked():
+        t, part = words(lang), session.open_list.history.part
     return [
         *(_setting(key, value, t) for key, value in part("settings").items()),
         *(
@@ -46,36 +46,36 @@ def _setting(key: str, value: object, t: Words) -> Json:
 
 
 @router.post("/remove")
-def remove(change: Removal, desk: TheDesk, lang: Language) -> Json:
+def remove(change: RemovalRequest, session: SessionArg, lang: Language) -> Json:
     if change.part == "pins":
-        _remove_pin(desk, change)
+        _remove_pin(session, change)
     else:
-        with desk.changing(change.revision):
-            saved = desk.open_list
+        with session.changing(change.revision):
+            saved = session.open_list
             history = saved.history.after("removal", [Delta(change.part, change.key, remove=True)])
-            if _go_together(desk, saved.history.part("settings")):
-                with_saved(desk.base, history.part("settings"))
+            if _are_valid(session, saved.history.part("settings")):
+                with_saved(session.base_settings, history.part("settings"))
             saved.save(history)
-    return state(desk, lang)
+    return state(session, lang)
 
 
-def _go_together(desk: Desk, settings: Json) -> bool:
-    """Settings that do not, after an edit by hand, may have to be removed one by one."""
+def _are_valid(session: PageSession, settings: Json) -> bool:
+    """Tell whether the settings are valid. If a hand edit broke them, any removal must be allowed."""
     with suppress(InputError):
-        return bool(with_saved(desk.base, settings))
+        return bool(with_saved(session.base_settings, settings))
     return False
 
 
-def _remove_pin(desk: Desk, change: Removal) -> None:
-    """The board stays open where it can do without the pin. Else it needs a new plan."""
+def _remove_pin(session: PageSession, change: RemovalRequest) -> None:
+    """Remove a pin, and keep the board valid if possible. Otherwise the list needs a new plan."""
     deltas = [Delta("pins", change.key, remove=True)]
     with suppress(InputError):
-        with desk.changing(change.revision):
-            place, pins = boards.place_of(desk), desk.open_list.history.part("pins")
-        if client := desk.board_keeper.call(tasks.pinned_by, place, change.key):
-            make_change(desk, "unpin", ClientChange(revision=change.revision, client=client))
+        with session.changing(change.revision):
+            address, pins = board_version.address_of(session), session.open_list.history.part("pins")
+        if client := session.board_process.call(tasks.pinned_by, address, change.key):
+            make_change(session, "unpin", ClientRequest(revision=change.revision, client=client))
             return
         others = {key: pin for key, pin in pins.items() if key != change.key}
-        deltas += replace(place.mark, pins=boards.digest_of_pins(others)).deltas
-    with desk.changing(change.revision):
-        desk.change("removal", deltas)
+        deltas += replace(address.version, pins=board_version.digest_of_pins(others)).deltas
+    with session.changing(change.revision):
+        session.save_step("removal", deltas)

@@ -9,28 +9,31 @@ from fastapi.responses import FileResponse
 from flows.publish.archive import listing
 from flows.publish.archive.store import RUN_ID, RunStore
 from flows.publish.words import words
-from flows.ui import boards, tasks
+from flows.ui import board_version, tasks
+from flows.ui.fields import Json
 from flows.ui.guards import PUBLISHED_POLICY
-from flows.ui.screens.shell import ChangeRequest, Json, Language, TheDesk, state
+from flows.ui.screens.shell import ChangeRequest, Language, SessionArg, state
 
 router = APIRouter()
 
 
 @router.post("/api/publish")
-def publish(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
-    with desk.changing(change.revision):
-        place = boards.place_of(desk)
-    record = desk.board_keeper.call(tasks.record, place)
-    with desk.changing(change.revision):
-        settings = place.settings.model_copy(update={"lang": lang})
-        desk.start("publish", tasks.publish, record, settings, place.edits)
-    return state(desk, lang)
+def publish(change: ChangeRequest, session: SessionArg, lang: Language) -> Json:
+    with session.changing(change.revision):
+        address = board_version.address_of(session)
+    record = session.board_process.call(tasks.record, address)
+    with session.changing(change.revision):
+        settings = address.settings.model_copy(update={"lang": lang})
+        session.start_job("publish", tasks.publish, record, settings, address.edits)
+    return state(session, lang)
 
 
 @router.get("/api/runs")
-def runs(desk: TheDesk, lang: Language) -> list[Json]:
+def runs(session: SessionArg, lang: Language) -> list[Json]:
     t = words(lang)
-    summaries = {run.name: listing.summary_of(run) for run in reversed(RunStore(desk.base.out).runs())}
+    summaries = {
+        run.name: listing.summary_of(run) for run in reversed(RunStore(session.base_settings.out).runs())
+    }
     return [
         {
             "id": run_id,
@@ -42,9 +45,9 @@ def runs(desk: TheDesk, lang: Language) -> list[Json]:
 
 
 @router.get("/runs/{path:path}")
-def published_file(path: str, desk: TheDesk) -> FileResponse:
+def published_file(path: str, session: SessionArg) -> FileResponse:
     with suppress(OSError, ValueError, RuntimeError):
-        if file := _published(desk.base.out.resolve(), path):
+        if file := _published(session.base_settings.out.resolve(), path):
             if file.suffix == ".html":
                 return FileResponse(file, headers={"Content-Security-Policy": PUBLISHED_POLICY})
             return FileResponse(file, filename=file.name)

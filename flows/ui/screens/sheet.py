@@ -1,4 +1,4 @@
-"""Step 1: bring a sheet, see how it is read, and correct its positions."""
+"""Step 1: open a sheet, see how it is read, and correct its positions."""
 
 from dataclasses import asdict
 from datetime import datetime
@@ -11,10 +11,10 @@ from fastapi.responses import JSONResponse
 from flows.memory.edits import store
 from flows.publish.words import words
 from flows.settings.sample import sample_week
-from flows.ui.fields import plainly, problem, settings_named
+from flows.ui.fields import Json, error_json, page_text, settings_named
 from flows.ui.history import Delta
 from flows.ui.saved import position_key
-from flows.ui.screens.shell import ChangeRequest, Json, Language, TheDesk, state
+from flows.ui.screens.shell import ChangeRequest, Language, SessionArg, state
 from flows.ui.uploads import refuse_if_large
 from geo.errors import InputError
 from geo.messages import Message
@@ -24,17 +24,17 @@ from geo.sheets.options import Correction
 router = APIRouter(prefix="/api")
 
 
-class Drop(ChangeRequest):
+class OpenUploadRequest(ChangeRequest):
     drop: UUID
     same_list: bool = False
 
 
-class Named(ChangeRequest):
+class OpenListRequest(ChangeRequest):
     id: str
 
 
-class Placing(ChangeRequest):
-    """A row as `Correction` knows it, and its right position in any form that a sheet may hold."""
+class PositionRequest(ChangeRequest):
+    """The fields that identify a row in `Correction`, and its new position in any form that a sheet takes."""
 
     id: str
     name: str
@@ -44,45 +44,46 @@ class Placing(ChangeRequest):
 
 
 @router.put("/uploads/{drop}")
-async def upload(drop: UUID, name: str, request: Request, desk: TheDesk) -> Json:
+async def upload(drop: UUID, name: str, request: Request, session: SessionArg) -> Json:
     refuse_if_large(int(request.headers.get("content-length", 0)))
-    await desk.uploads.receive(drop, name, request.stream())
+    await session.uploads.receive(drop, name, request.stream())
     return {}
 
 
 @router.post("/open/drop")
-def open_drop(change: Drop, desk: TheDesk, lang: Language) -> Json:
-    with desk.changing(change.revision):
-        desk.bring(desk.uploads.main_file(change.drop), copy=True, same_list=change.same_list)
-    return state(desk, lang)
+def open_drop(change: OpenUploadRequest, session: SessionArg, lang: Language) -> Json:
+    with session.changing(change.revision):
+        session.open_file(session.uploads.main_file(change.drop), copy=True, same_list=change.same_list)
+    return state(session, lang)
 
 
 @router.post("/open/sample")
-def open_sample(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
-    with desk.changing(change.revision):
-        desk.bring(sample_week())
-    return state(desk, lang)
+def open_sample(change: ChangeRequest, session: SessionArg, lang: Language) -> Json:
+    with session.changing(change.revision):
+        session.open_file(sample_week())
+    return state(session, lang)
 
 
 @router.post("/open/earlier")
-def open_earlier(change: Named, desk: TheDesk, lang: Language) -> Json:
-    with desk.changing(change.revision):
-        folders = {folder.name: folder for folder in desk.lists()}
+def open_earlier(change: OpenListRequest, session: SessionArg, lang: Language) -> Json:
+    with session.changing(change.revision):
+        folders = {folder.name: folder for folder in session.list_folders()}
         if change.id not in folders:
             raise InputError(Message("that list is no longer there"))
-        desk.reopen(folders[change.id])
-        desk.leave_if_another_list()
-    return state(desk, lang)
+        session.open_folder(folders[change.id])
+        session.switch_if_another_list()
+    return state(session, lang)
 
 
 @router.get("/lists")
-def lists(desk: TheDesk, lang: Language) -> list[Json]:
+def lists(session: SessionArg, lang: Language) -> list[Json]:
     def changed(folder: Path) -> str:
         moment = datetime.fromtimestamp((folder / store.NAME).lstat().st_mtime)
         return words(lang).date(moment.isoformat(), "moment")
 
     return [
-        {"id": folder.name, "file": _source(folder), "changed": changed(folder)} for folder in desk.lists()
+        {"id": folder.name, "file": _source(folder), "changed": changed(folder)}
+        for folder in session.list_folders()
     ]
 
 
@@ -94,20 +95,20 @@ def _source(folder: Path) -> str:
 
 
 @router.get("/sheet")
-def sheet(desk: TheDesk, lang: Language) -> JSONResponse:
-    t, view = words(lang), desk.sheet_view()
-    positions = desk.open_list.history.part("positions")
+def sheet(session: SessionArg, lang: Language) -> JSONResponse:
+    t, view = words(lang), session.sheet_view()
+    positions = session.open_list.history.part("positions")
     # FastAPI's own encoder would take a second over a large sheet.
     return JSONResponse(
         {
-            "refusal": problem(view.refusal, t) if view.refusal else None,
+            "refusal": error_json(view.refusal, t) if view.refusal else None,
             "settings_named": settings_named(" ".join([*view.warnings, *dict(view.left_out).values()])),
             "sheets": view.sheets,
             "columns": list(map(asdict, view.columns)),
             "rows": view.rows,
-            "left_out": [(index, plainly(text, t)) for index, text in view.left_out],
-            "doubts": [(index, plainly(text, t)) for index, text in view.doubts],
-            "warnings": [plainly(text, t) for text in view.warnings],
+            "left_out": [(index, page_text(text, t)) for index, text in view.left_out],
+            "doubts": [(index, page_text(text, t)) for index, text in view.doubts],
+            "warnings": [page_text(text, t) for text in view.warnings],
             "corrections": [correction | {"key": key} for key, correction in positions.items()],
             "clients": view.clients,
             "inactive": view.inactive,
@@ -116,7 +117,7 @@ def sheet(desk: TheDesk, lang: Language) -> JSONResponse:
 
 
 @router.post("/positions")
-def place(change: Placing, desk: TheDesk, lang: Language) -> Json:
+def place(change: PositionRequest, session: SessionArg, lang: Language) -> Json:
     if not (change.id or change.name or change.address or change.was):
         raise InputError(
             Message("this row has no code, name or address to know it by; give it one in the sheet")
@@ -125,6 +126,6 @@ def place(change: Placing, desk: TheDesk, lang: Language) -> Json:
     correction = Correction(
         id=change.id, name=change.name, address=change.address, was=change.was, lat=spot.lat, lon=spot.lon
     )
-    with desk.changing(change.revision):
-        desk.change("position", [Delta("positions", position_key(correction), asdict(correction))])
-    return state(desk, lang)
+    with session.changing(change.revision):
+        session.save_step("position", [Delta("positions", position_key(correction), asdict(correction))])
+    return state(session, lang)

@@ -1,6 +1,6 @@
 """What all screens share: the state, settings, undo and redo, and cancelling a job."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Request
 from pydantic import BaseModel, ConfigDict
@@ -8,31 +8,29 @@ from pydantic import BaseModel, ConfigDict
 from flows.model.edits import SAVED_SETTINGS
 from flows.publish.words import Words, words
 from flows.settings import Settings, with_saved
-from flows.ui import boards
-from flows.ui.desk import Desk
-from flows.ui.fields import as_typed, plainly, problem
+from flows.ui import board_version
+from flows.ui.fields import Json, error_json, field_values, page_text
 from flows.ui.history import Delta
 from flows.ui.jobs import Job
+from flows.ui.session import PageSession
 from flows.ui.sheet_view import without_path
 from geo.errors import InputError
 from geo.messages import Message, text_of
 
 router = APIRouter(prefix="/api")
 
-Json = dict[str, Any]
 
-
-def _desk(request: Request) -> Desk:
-    desk: Desk = request.app.state.desk
-    return desk
+def _session(request: Request) -> PageSession:
+    session: PageSession = request.app.state.session
+    return session
 
 
 def language_of(request: Request) -> Literal["en", "pt"]:
     asked = request.query_params.get("lang")
-    return "pt" if asked == "pt" else "en" if asked == "en" else _desk(request).base.lang
+    return "pt" if asked == "pt" else "en" if asked == "en" else _session(request).base_settings.lang
 
 
-TheDesk = Annotated[Desk, Depends(_desk)]
+SessionArg = Annotated[PageSession, Depends(_session)]
 Language = Annotated[Literal["en", "pt"], Depends(language_of)]
 
 
@@ -44,35 +42,36 @@ class ChangeRequest(BaseModel):
     revision: str
 
 
-class SettingsChange(ChangeRequest):
+class SettingsRequest(ChangeRequest):
     values: dict[str, str | bool | dict[str, str]]
     """An empty text clears a setting."""
 
 
-def state_of(desk: Desk, lang: str) -> Json:
-    """Return all that the shell shows. It is the reply to every change, and is asked for every second."""
+def state_of(session: PageSession, lang: str) -> Json:
+    """Return the state that all screens share. Every change returns it, and tabs poll it each second."""
     t = words(lang)
     state: Json = {
-        "revision": desk.revision,
-        "notices": [{"id": key, "text": plainly(text, t)} for key, text in desk.notices],
-        "job": desk.job and _job(desk.job, t),
+        "revision": session.revision,
+        "notices": [{"id": key, "text": page_text(text, t)} for key, text in session.notices],
+        "job": session.job and _job(session.job, t),
         "list": None,
     }
-    if not (saved := desk.saved):
+    if not (saved := session.saved):
         return state
     try:
-        settings, basis, fault = desk.settings(), desk.basis(), ""
+        settings, basis, fault = session.settings(), session.inputs_digest(), ""
     except InputError as error:
-        settings, basis, fault = desk.base, "", plainly(text_of(error), t)
-    history, mark = saved.history, boards.mark_of(saved.history)
+        settings, basis, fault = session.base_settings, "", page_text(text_of(error), t)
+    history, version = saved.history, board_version.version_of(saved.history)
     return state | {
         "list": {"id": saved.folder.name, "file": saved.sheet.name if saved.sheet else saved.edits.source},
         "fault": fault,
-        "can_mend": bool(saved.damage),
+        "can_repair": bool(saved.damage),
         "undo": history.done[-1].kind if history.done else None,
         "redo": history.undone[-1].kind if history.undone else None,
-        "settings": as_typed(settings),
-        "plan": mark and {"id": mark.plan, "head": mark.head, "is_current": mark.fits(basis, history)},
+        "settings": field_values(settings),
+        "plan": version
+        and {"id": version.plan, "head": version.head, "is_current": version.is_up_to_date(basis, history)},
         "pins": len(saved.edits.pins),
         "edits": len(saved.edits.settings) + len(saved.edits.positions) + len(saved.edits.pins),
     }
@@ -85,35 +84,35 @@ def _job(job: Job, t: Words) -> Json:
         "kind": job.kind,
         "revision": job.revision,
         "status": status,
-        "text": plainly(text, t),
+        "text": page_text(text, t),
         "done": done,
         "total": total,
         "answer": job.answer,
-        "error": problem(without_path(job.error), t) if status == "failed" else None,
+        "error": error_json(without_path(job.error), t) if status == "failed" else None,
     }
 
 
 @router.get("/state")
-def state(desk: TheDesk, lang: Language) -> Json:
-    with desk.turn():
-        return state_of(desk, lang)
+def state(session: SessionArg, lang: Language) -> Json:
+    with session.locked():
+        return state_of(session, lang)
 
 
 @router.post("/settings")
-def change_settings(change: SettingsChange, desk: TheDesk, lang: Language) -> Json:
+def change_settings(change: SettingsRequest, session: SessionArg, lang: Language) -> Json:
     if unknown := sorted(change.values.keys() - SAVED_SETTINGS):
         raise InputError(Message("{key} cannot be set from the page", key=unknown[0]))
-    with desk.changing(change.revision):
-        saved = desk.open_list
-        deltas = [_delta(key, value, desk.base) for key, value in change.values.items()]
+    with session.changing(change.revision):
+        saved = session.open_list
+        deltas = [_delta(key, value, session.base_settings) for key, value in change.values.items()]
         history = saved.history.after("depot" if "depot" in change.values else "settings", deltas)
-        with_saved(desk.base, history.part("settings"))
+        with_saved(session.base_settings, history.part("settings"))
         saved.save(history)
-    return state(desk, lang)
+    return state(session, lang)
 
 
 def _delta(key: str, value: object, base: Settings) -> Delta:
-    """A cleared setting is saved only where it has to take back the settings file's."""
+    """A cleared setting is saved, as None, only if it must override the settings file."""
     if value not in ("", False, {}):
         return Delta("settings", key, value)
     is_default = getattr(base, key) == Settings.model_fields[key].default
@@ -121,28 +120,28 @@ def _delta(key: str, value: object, base: Settings) -> Delta:
 
 
 @router.post("/undo")
-def undo(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
-    with desk.changing(change.revision):
-        desk.open_list.save(desk.open_list.history.undo())
-    return state(desk, lang)
+def undo(change: ChangeRequest, session: SessionArg, lang: Language) -> Json:
+    with session.changing(change.revision):
+        session.open_list.save(session.open_list.history.undo())
+    return state(session, lang)
 
 
 @router.post("/redo")
-def redo(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
-    with desk.changing(change.revision):
-        desk.open_list.save(desk.open_list.history.redo())
-    return state(desk, lang)
+def redo(change: ChangeRequest, session: SessionArg, lang: Language) -> Json:
+    with session.changing(change.revision):
+        session.open_list.save(session.open_list.history.redo())
+    return state(session, lang)
 
 
-@router.post("/mend")
-def mend(change: ChangeRequest, desk: TheDesk, lang: Language) -> Json:
-    with desk.changing(change.revision):
-        desk.open_list.mend()
-    return state(desk, lang)
+@router.post("/repair")
+def repair(change: ChangeRequest, session: SessionArg, lang: Language) -> Json:
+    with session.changing(change.revision):
+        session.open_list.repair()
+    return state(session, lang)
 
 
 @router.post("/jobs/{job_id}/cancel")
-def cancel(job_id: str, desk: TheDesk, lang: Language) -> Json:
-    if desk.job and desk.job.id == job_id:
-        desk.job.cancel()
-    return state(desk, lang)
+def cancel(job_id: str, session: SessionArg, lang: Language) -> Json:
+    if session.job and session.job.id == job_id:
+        session.job.cancel()
+    return state(session, lang)

@@ -1,6 +1,6 @@
-// The server, and this tab's copy of its state. Addresses are relative, so that they keep the token.
+// Requests to the server, and this tab's copy of its state. URLs are relative, so that they keep the token.
 
-import { $, notify, say } from "./dom.js";
+import { $, notify, setText } from "./dom.js";
 import { data, t } from "./texts.js";
 
 export let state = null;
@@ -9,7 +9,7 @@ const listeners = [];
 let queue = Promise.resolve();
 let changesBegun = 0;
 let changesWaiting = 0;
-let fading;
+let statusTimer;
 
 export class Refusal extends Error {
   constructor({ text, fields = [] }, status) {
@@ -24,7 +24,7 @@ export async function request(path, options = {}, query = {}) {
     reply = await fetch(`api/${path}?${new URLSearchParams({ lang: data.lang, ...query })}`, options);
     body = await reply.json();
   } catch {
-    // Also a server that was started again, since it has another token.
+    // A restarted server ends up here too, since it has another token.
     $("#lost").hidden = false;
     throw new Refusal({ text: t("lost") }, 0);
   }
@@ -35,7 +35,7 @@ export async function request(path, options = {}, query = {}) {
 
 export const onState = (listener) => listeners.push(listener);
 
-function adopt(next) {
+function setState(next) {
   const before = state;
   state = next;
   if (JSON.stringify(before) !== JSON.stringify(next)) for (const listener of listeners) listener(state, before);
@@ -43,7 +43,7 @@ function adopt(next) {
 
 // Send a change with the revision that it was made on, after this tab's earlier changes.
 // It resolves to whether the change was made. `onRefusal` shows why not, by default above the screen.
-export function change(path, body = {}, onRefusal = complain) {
+export function change(path, body = {}, onRefusal = showRefusal) {
   changesBegun += 1;
   changesWaiting += 1;
   queue = queue.then(() => send(path, body, onRefusal)).catch(reportError).finally(() => (changesWaiting -= 1));
@@ -51,7 +51,7 @@ export function change(path, body = {}, onRefusal = complain) {
 }
 
 export const changesSent = () => queue;
-export const complain = (refusal) => notify(refusal.text, { key: "refusal", bad: true });
+export const showRefusal = (refusal) => notify(refusal.text, { key: "refusal", bad: true });
 
 async function send(path, body, onRefusal) {
   const { revision } = state;
@@ -61,13 +61,13 @@ async function send(path, body, onRefusal) {
     const next = await request(path, { method: "POST", headers, body: JSON.stringify({ revision, ...values }) });
     notify("", { key: "refusal" });
     if (next.revision !== revision) status(t("saved"), 1500);
-    adopt(next);
+    setState(next);
     return true;
   } catch (refusal) {
     if (!(refusal instanceof Refusal)) throw refusal;
     if (refusal.status === 409) {
-      complain(refusal);
-      adopt(await request("state"));
+      showRefusal(refusal);
+      setState(await request("state"));
     } else {
       onRefusal(refusal);
     }
@@ -76,25 +76,25 @@ async function send(path, body, onRefusal) {
 }
 
 export function status(text, milliseconds) {
-  clearTimeout(fading);
-  say($("#saved"), text);
-  if (milliseconds) fading = setTimeout(() => status(""), milliseconds);
+  clearTimeout(statusTimer);
+  setText($("#saved"), text);
+  if (milliseconds) statusTimer = setTimeout(() => status(""), milliseconds);
 }
 
-// Follow jobs, other tabs and the disk, and notice when the server is gone.
-export async function keepUp() {
+// Poll for the progress of jobs and for changes in other tabs or on disk, and notice when the server is gone.
+export async function poll() {
   const begun = changesBegun;
   const next = changesWaiting ? null : await request("state").catch(failedToPoll);
-  // A reply from before one of this tab's own changes is older than what the tab has.
+  // Ignore a reply that was requested before one of this tab's changes: it is stale.
   if (next && begun === changesBegun) {
     const hasPlanned = state?.job?.status === "running" && next.job?.status === "done";
     const isExplained = hasPlanned || next.notices.at(-1)?.id !== state?.notices.at(-1)?.id;
     if (state?.list && next.revision !== state.revision && !isExplained) notify(t("elsewhere"));
-    adopt(next);
+    setState(next);
   }
-  setTimeout(keepUp, state?.job?.status === "running" ? 300 : 1000);
+  setTimeout(poll, state?.job?.status === "running" ? 300 : 1000);
 }
 
 function failedToPoll(refusal) {
-  if (refusal.status) say($("#loading"), refusal.text);
+  if (refusal.status) setText($("#loading"), refusal.text);
 }

@@ -1,9 +1,9 @@
 // The shell: which screen is shown, undo and redo, and the banners.
 // A screen is a module whose `show(state)` is called while it is on view, whenever the state changes.
 
-import { change, keepUp, onState, state } from "./api.js";
+import { change, poll, onState, state } from "./api.js";
 import * as board from "./board.js";
-import { $, $$, notify, say } from "./dom.js";
+import { $, $$, notify, setText } from "./dom.js";
 import { showEdits } from "./edits.js";
 import * as plan from "./plan.js";
 import * as publish from "./publish.js";
@@ -41,8 +41,8 @@ function showShell() {
     $(`#${way}`).title = state[way] ? t(way, { what: t(`step_${state[way]}`) }) : "";
   }
   $("#fault").hidden = !state.fault;
-  say($("#fault-text"), state.fault ?? "");
-  $("#mend").hidden = !state.can_mend;
+  setText($("#fault-text"), state.fault ?? "");
+  $("#repair").hidden = !state.can_repair;
   for (const { id, text } of state.notices) {
     if (!sessionStorage.getItem(id)) notify(text);
     sessionStorage.setItem(id, "shown");
@@ -64,7 +64,7 @@ addEventListener("hashchange", async () => {
   $$("h1").find((heading) => heading.offsetParent)?.focus();
 });
 
-for (const action of ["undo", "redo", "mend"]) $(`#${action}`).onclick = () => change(action);
+for (const action of ["undo", "redo", "repair"]) $(`#${action}`).onclick = () => change(action);
 
 addEventListener("keydown", (event) => {
   const key = event.key.toLowerCase();
@@ -74,4 +74,4 @@ addEventListener("keydown", (event) => {
   $(key === "y" || event.shiftKey ? "#redo" : "#undo").click();
 });
 
-keepUp();
+poll();

@@ -3,14 +3,14 @@
 import { change, request, state } from "./api.js";
 import { drawDays } from "./board_days.js";
 import { drawMap } from "./board_map.js";
-import { board, onLook } from "./board_state.js";
-import { hold, keepHolding, letGo } from "./board_moving.js";
-import { $, $$, button, element, fill, fillSection, listRow, plain, say } from "./dom.js";
+import { board, setLoader } from "./board_state.js";
+import { select, refreshSelection, deselect } from "./board_moving.js";
+import { $, $$, button, element, fill, fillSection, listRow, plain, setText } from "./dom.js";
 import { showJob } from "./job.js";
 import { dayName, dotted, km, number, percent, t } from "./texts.js";
 
-const WATCH_MS = 150;
-let asked, planId, listId, watching;
+const POLL_MS = 150;
+let requestedKey, planId, listId, pollTimer;
 let loads = 0;
 
 function showOnly(id) {
@@ -21,67 +21,67 @@ function showUnusable(failure) {
   showOnly("board-unusable");
   $("#board-outdated").hidden = Boolean(failure);
   $("#board-failed").hidden = !failure;
-  say($("#board-failed"), failure ?? "");
-  say($("#pins-kept"), state.pins ? t("pins_kept", { count: number(state.pins) }) : "");
+  setText($("#board-failed"), failure ?? "");
+  setText($("#pins-kept"), state.pins ? t("pins_kept", { count: number(state.pins) }) : "");
 }
 
 export function show({ plan, job, pins, fault, list }) {
   const isPlanning = job?.kind === "plan" && job.status === "running";
   showJob($("#board-job"), job?.kind === "plan" && job.status !== "cancelled" ? job : null);
   for (const replan of $$(".replan")) {
-    say(replan, t(pins ? "replan_pins" : "replan"));
+    setText(replan, t(pins ? "replan_pins" : "replan"));
     replan.disabled = job?.status === "running" || Boolean(fault);
   }
   $("#board-shown").inert = isPlanning;
   const wanted = JSON.stringify([list.id, plan, pins, fault]);
-  if (asked === wanted) return board.drawn();
-  asked = wanted;
+  if (requestedKey === wanted) return board.whenDrawn();
+  requestedKey = wanted;
   if (listId !== list.id) Object.assign(board, { rep: 0, week: 0 });
   listId = list.id;
-  if (plan?.is_current) return board.look();
+  if (plan?.is_current) return board.show();
   loads += 1;
-  letGo();
-  if (fault) return showOnly(null); // The banner says what is wrong, and the plan may be sound.
+  deselect();
+  if (fault) return showOnly(null); // The banner shows the error, and the plan may still be valid.
   return plan ? showUnusable() : showOnly("no-plan");
 }
 
 async function load({ refit = false } = {}) {
-  const [mine, { id, head }] = [++loads, state.plan];
+  const [thisLoad, { id, head }] = [++loads, state.plan];
   const isNew = planId !== id;
-  clearTimeout(watching);
+  clearTimeout(pollTimer);
   if (isNew) showOnly("board-opening");
   try {
     const ask = () => request("board", {}, { rep: board.rep, week: board.week });
     // A new plan may have fewer reps or weeks.
-    const fromTheFirst = (refusal) => {
+    const retryFromFirstRep = (refusal) => {
       if (!isNew || !(board.rep || board.week)) throw refusal;
       Object.assign(board, { rep: 0, week: 0 });
       return ask();
     };
-    const view = await ask().catch(fromTheFirst);
+    const view = await ask().catch(retryFromFirstRep);
     const clients = isNew && (await request("board/clients"));
-    if (mine !== loads) return;
+    if (thisLoad !== loads) return;
     if ($("#board").hidden) {
-      asked = null; // A hidden map has no size to fit the routes in.
+      requestedKey = null; // A hidden map has no size to fit the routes in.
       return;
     }
-    if (isNew) takeIn(clients, view);
+    if (isNew) setUpForPlan(clients, view);
     planId = id;
     showOnly("board-shown");
     draw({ ...view, head }, refit || isNew);
-    if (view.is_proving || !view.is_warm) watching = setTimeout(() => state.plan?.is_current && board.look(), WATCH_MS);
+    if (view.is_proving || !view.is_warm) pollTimer = setTimeout(() => state.plan?.is_current && board.show(), POLL_MS);
   } catch (refusal) {
     if (refusal.status === undefined) throw refusal;
-    if (mine !== loads) return;
-    asked = null;
+    if (thisLoad !== loads) return;
+    requestedKey = null;
     if (refusal.status) showUnusable(refusal.text);
   }
 }
 
-onLook(load);
+setLoader(load);
 
-function takeIn(clients, { reps, weeks, left_out }) {
-  letGo();
+function setUpForPlan(clients, { reps, weeks, left_out }) {
+  deselect();
   board.view = null;
   board.clients = new Map(clients.map(([key, id, name, lat, lon]) => [key, { key, id, name: name || id, lat, lon }]));
   $("#rep").replaceChildren(...reps.map((rep, index) => new Option(rep ?? t("no_rep"), index)));
@@ -91,7 +91,7 @@ function takeIn(clients, { reps, weeks, left_out }) {
   $("#plan-left-out").open = left_out.length > 0;
   // A pin that a plan could not keep is among the warnings, and must not go unseen.
   $("#plan-warnings").open = state.pins > 0;
-  say($("#outcome"), "");
+  setText($("#outcome"), "");
 }
 
 function draw(view, refit) {
@@ -104,39 +104,39 @@ function draw(view, refit) {
   drawTotals(view);
   if (differs("left_out")) fillSection($("#plan-left-out"), [...view.left_out, ...view.unread], leftOutRow);
   if (differs("warnings")) fillSection($("#plan-warnings"), view.warnings);
-  if (differs("head")) say($("#outcome"), "");
+  if (differs("head")) setText($("#outcome"), "");
   if (!differs("days", "rep", "week", "head")) return;
   drawDays();
   drawMap(refit);
-  keepHolding();
+  refreshSelection();
 }
 
 function drawTotals({ team, own, reps, weeks }) {
   const saved = team.before_m === null ? 0 : team.before_m - team.after_m;
   const span = weeks.length > 1 ? t("per_cycle", { weeks: weeks.length }) : t("per_week");
   const difference = { length: km(Math.abs(saved)), share: percent(Math.abs(saved) / team.before_m), span };
-  say($("#headline"), Math.abs(saved) < 50 ? t("total", { length: km(team.after_m), span }) : t(saved > 0 ? "less" : "longer", difference));
-  const lengths = ({ before_m, after_m }) => dotted(before_m !== null && t("today", { value: km(before_m) }), t("planned", { value: km(after_m) }));
+  setText($("#headline"), Math.abs(saved) < 50 ? t("total", { length: km(team.after_m), span }) : t(saved > 0 ? "less" : "longer", difference));
+  const lengths = ({ before_m, after_m }) => dotted(before_m !== null && t("current", { value: km(before_m) }), t("planned", { value: km(after_m) }));
   const proven = t("proven_routes", { part: number(team.proven), whole: number(team.routes) });
   const pins = state.pins && t("pins", { count: number(state.pins) });
-  say($("#team-totals"), dotted(lengths(team), proven, pins, team.why_not_comparable));
-  say($("#own-totals"), dotted(t(own.stops === 1 ? "stop" : "stops", { n: number(own.stops) }), lengths(own)));
+  setText($("#team-totals"), dotted(lengths(team), proven, pins, team.why_not_comparable));
+  setText($("#own-totals"), dotted(t(own.stops === 1 ? "stop" : "stops", { n: number(own.stops) }), lengths(own)));
   $(".choices").hidden = reps.length < 2 && weeks.length < 2;
 }
 
-// A row that could not be read is only a text, and is mended in step 1.
+// A row that could not be read comes as a plain text. It is corrected in step 1.
 function leftOutRow(one) {
   if (typeof one === "string") return listRow(one, "", element("a", { className: "button", href: "#sheet" }, t("to_sheet")));
   const { name } = board.clients.get(one.client);
   const { reps, weeks } = board.view;
   const where = dotted(reps[one.rep], weeks.length > 1 && t("week", { week: weeks[one.week] }), one.weekday && dayName(one.weekday));
-  const place = one.can_be_placed && button(t("place_on_day"), name, () => hold(one.client, { isLeftOut: true, focus: true }));
+  const place = one.can_be_placed && button(t("place_on_day"), name, () => select(one.client, { isLeftOut: true, focus: true }));
   const row = listRow(dotted(name, where), one.reason, place);
   if (place) Object.assign(row.dataset, { client: one.client, leftOut: "yes" });
   return row;
 }
 
-for (const key of ["rep", "week"]) $(`#${key}`).onchange = ({ target }) => board.look({ [key]: Number(target.value) }, { refit: true });
+for (const key of ["rep", "week"]) $(`#${key}`).onchange = ({ target }) => board.show({ [key]: Number(target.value) }, { refit: true });
 for (const replan of $$(".replan")) replan.onclick = () => change("plan");
 
 $("#board-find").oninput = ({ target }) => {
@@ -145,9 +145,9 @@ $("#board-find").oninput = ({ target }) => {
   const choose = (one) => {
     target.value = "";
     $("#board-found").hidden = true;
-    hold(one.key, { focus: true, refit: true });
+    select(one.key, { focus: true, refit: true });
   };
-  letGo();
+  deselect();
   $("#board-found").hidden = !wanted;
   fill($("#board-found"), found, (one) => listRow(one.name, one.id, button(t("choose"), one.name, () => choose(one))));
   if (!found.length) $("#board-found").append(element("li", {}, t("none_found")));

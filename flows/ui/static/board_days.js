@@ -1,4 +1,4 @@
-// The columns of days, and what each would cost the client that is picked up.
+// The columns of days, and what each would cost if the selected client moved there.
 
 import { board } from "./board_state.js";
 import { $, $$, element } from "./dom.js";
@@ -18,17 +18,17 @@ export function drawDays() {
   if (focused) stopsOf(focused)[0]?.focus();
 }
 
-function column({ weekday, routes, today_m }) {
+function column({ weekday, routes, current_m }) {
   const length = routes.reduce((sum, route) => sum + route.length_m, 0);
-  const today = element("small", {}, today_m === null ? "\u00a0" : t("today", { value: km(today_m) }));
+  const current = element("small", {}, current_m === null ? "\u00a0" : t("current", { value: km(current_m) }));
   const title = element("h2", {}, swatch(dayColour(weekday)), dayName(weekday));
   const lists = routes.length ? routes.map((route) => routeList(route, routes.length > 1)) : [element("p", { className: "hint" }, t("free_day"))];
-  const head = element("header", {}, title, element("b", {}, km(length)), today);
+  const head = element("header", {}, title, element("b", {}, km(length)), current);
   const parts = [head, element("div", { className: "routes" }, ...lists), element("div", { className: "offers" })];
   return element("section", { className: "day", ariaLabel: dayName(weekday) }, ...parts);
 }
 
-function verdict({ is_proven, is_proving, gap }) {
+function proofBadge({ is_proven, is_proving, gap }) {
   if (is_proven) return element("span", { className: "pill good" }, t("proven"));
   const bound = gap === null ? t("unproven") : t("gap", { share: percent(Math.ceil(gap * 1000) / 1000) });
   return element("span", { className: "pill warn" }, dotted(bound, is_proving && t("proving")));
@@ -38,10 +38,10 @@ function routeList(route, isOneOfSeveral) {
   const name = dotted(route.route, isOneOfSeveral && (!route.route || route.vehicle > 1) && t("vehicle", { vehicle: route.vehicle }));
   const count = t(route.stops.length === 1 ? "stop" : "stops", { n: number(route.stops.length) });
   const figures = element("small", {}, dotted(count, isOneOfSeveral && km(route.length_m), route.hours));
-  const head = element("div", { className: "about" }, name && element("b", {}, name), figures, verdict(route));
-  const made = element("div", { className: "route" }, head, element("ol", {}, ...route.stops.flatMap(stopRows)));
-  if (route.route) made.dataset.route = route.route;
-  return made;
+  const head = element("div", { className: "about" }, name && element("b", {}, name), figures, proofBadge(route));
+  const node = element("div", { className: "route" }, head, element("ol", {}, ...route.stops.flatMap(stopRows)));
+  if (route.route) node.dataset.route = route.route;
+  return node;
 }
 
 function stopRows({ client, time, is_pinned, is_pinned_in_sheet, follows_lunch }) {
@@ -59,17 +59,17 @@ function stopRows({ client, time, is_pinned, is_pinned_in_sheet, follows_lunch }
   return follows_lunch ? [element("li", { className: "lunch" }, t("lunch")), row] : [row];
 }
 
-export function markHeld() {
+export function highlightSelected() {
   for (const stop of $$("#days .stop[aria-pressed=true]")) stop.ariaPressed = "false";
-  for (const stop of board.held ? stopsOf(board.held.key) : []) stop.ariaPressed = "true";
+  for (const stop of board.selected ? stopsOf(board.selected.key) : []) stop.ariaPressed = "true";
 }
 
-// `onChoice` gets the offer that is clicked. While there `hasMore`, a day without one is still being worked out.
+// `onChoice` gets the offer that is clicked. While `hasMore`, a day without an offer is still being solved.
 export function drawOffers(offers, { onChoice, hasMore = false } = {}) {
   const least = hasMore ? null : Math.min(...offers.map((offer) => offer.added_m ?? Infinity));
   $$("#days .day").forEach((column, index) => {
     const own = offers.filter(({ weekday }) => weekday === board.view.days[index].weekday);
-    // Buttons that are there stay, since one may be in the middle of a click.
+    // Keep existing buttons, since the user may be in the middle of clicking one.
     if (!own.length || own.length !== $$(".offer", column).length) {
       const buttons = own.map((offer) => Object.assign(offerButton(offer), { onclick: () => onChoice(offer) }));
       $(".offers", column).replaceChildren(...(hasMore && !own.length ? [element("p", { className: "hint" }, t("pricing"))] : buttons));
@@ -87,7 +87,7 @@ function offerButton({ weekday, route, refusal, added_m, added_s, remarks }) {
   return element("button", { className: "offer", title: remarks.join("\n") }, where, cost, ...notes);
 }
 
-// Each day is one stop for Tab. Arrows go among the clients, or among the offers.
+// Each day is one tab stop. Arrow keys move among the clients, or among the offers.
 $("#days").addEventListener("keydown", (event) => {
   const [across, down] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
   const from = event.target.closest(".stop, .offer");

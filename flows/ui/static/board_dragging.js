@@ -1,11 +1,11 @@
-// Dragging by pointer events, which serve mouse and touch alike. A finger drags by the grip, and else scrolls.
+// Dragging with pointer events, for both mouse and touch. A finger drags by the grip, and scrolls anywhere else.
 
 import { board } from "./board_state.js";
 import { $, element } from "./dom.js";
 
-const SLACK_PX = 6;
+const DRAG_THRESHOLD_PX = 6;
 const EDGE_PX = 40;
-const LINGER_MS = 350;
+const HOVER_MS = 350;
 
 export function watchDrags({ pickUp, drop }) {
   const area = $("#board-shown");
@@ -18,9 +18,9 @@ export function watchDrags({ pickUp, drop }) {
     drag.target?.classList.remove("is-target");
     target?.classList.add("is-target");
     drag.target = target;
-    clearTimeout(drag.lingering);
-    // Lingering on a rep's name shows that rep's days.
-    if (target?.matches("button")) drag.lingering = setTimeout(() => target.click(), LINGER_MS);
+    clearTimeout(drag.hoverTimer);
+    // Hovering over a rep's name shows that rep's days.
+    if (target?.matches("button")) drag.hoverTimer = setTimeout(() => target.click(), HOVER_MS);
   }
 
   function end() {
@@ -38,8 +38,8 @@ export function watchDrags({ pickUp, drop }) {
   addEventListener("pointermove", (event) => {
     if (!drag || !event.isPrimary) return;
     if (!drag.ghost) {
-      if (Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < SLACK_PX) return;
-      area.setPointerCapture(event.pointerId); // The row itself goes when another rep is shown.
+      if (Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < DRAG_THRESHOLD_PX) return;
+      area.setPointerCapture(event.pointerId); // The row is removed when another rep is shown, so it cannot capture.
       drag.ghost = element("div", { className: "ghost" }, board.clients.get(drag.row.dataset.client).name);
       document.body.append(drag.ghost);
       pickUp(drag.row);

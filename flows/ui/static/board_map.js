@@ -15,7 +15,7 @@ function setUp() {
   map = makeMap($("#board-map"));
   dots = new Dots(map);
   lines = L.layerGroup().addTo(map);
-  ring = L.marker([0, 0], { icon: L.divIcon({ className: "held-ring", iconSize: [24, 24] }), interactive: false, keyboard: false });
+  ring = L.marker([0, 0], { icon: L.divIcon({ className: "selected-ring", iconSize: [24, 24] }), interactive: false, keyboard: false });
   map.on("click", ({ containerPoint }) => onChoice(dots.at(containerPoint)?.key));
 }
 
@@ -37,16 +37,16 @@ export function drawMap(refit) {
     }
   }
   for (const base of bases.values()) lines.addLayer(baseMarker(base, { keyboard: false, interactive: false }));
-  const dot = ({ key, lat, lon }) => ({ key, lat, lon, colour: colours.get(key) ?? OTHERS, ringed: colours.get(key) === LEFT_OUT, matters: colours.has(key) });
+  const dot = ({ key, lat, lon }) => ({ key, lat, lon, colour: colours.get(key) ?? OTHERS, ringed: colours.get(key) === LEFT_OUT, staysLarge: colours.has(key) });
   const all = [...board.clients.values()].map(dot);
   if (refit) fit(map, places.length ? [...places, ...bases.values()] : all, Math.min(110, map.getContainer().offsetHeight / 6));
-  dots.set([...all.filter((one) => !one.matters), ...all.filter((one) => one.matters)]);
+  dots.set([...all.filter((one) => !one.staysLarge), ...all.filter((one) => one.staysLarge)]);
 }
 
-export function ringHeld() {
+export function ringSelected() {
   ring?.remove();
-  if (!board.held) return;
-  const { lat, lon } = board.clients.get(board.held.key);
+  if (!board.selected) return;
+  const { lat, lon } = board.clients.get(board.selected.key);
   ring.setLatLng([lat, lon]).addTo(map);
   // The client's card covers the map's left side, or its top.
   const card = $("#board .over").getBoundingClientRect();

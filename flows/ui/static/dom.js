@@ -11,13 +11,13 @@ export const $$ = (selector, within = document) => [...within.querySelectorAll(s
 export const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 export function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children.filter(Boolean));
-  return made;
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children.filter(Boolean));
+  return node;
 }
 
-// A screen reader says a live region again whenever it is written, also with the same words.
-export function say(target, text) {
+// Write only on a change: a screen reader announces a live region on every write, even of the same text.
+export function setText(target, text) {
   if (target.textContent !== text) target.textContent = text;
 }
 
@@ -55,14 +55,14 @@ export function fillSection(section, items, draw = (text) => element("li", {}, t
   fill($("ul", section), items, draw);
 }
 
-const flashes = new Map();
+const banners = new Map();
 
 // Show a message above the screen until it is closed. One with the same key is replaced.
 export function notify(text, { key = text, bad = false } = {}) {
-  flashes.get(key)?.remove();
+  banners.get(key)?.remove();
   if (!text) return;
   const close = element("button", { onclick: () => banner.remove() }, t("dismiss"));
   const banner = element("p", { className: bad ? "banner bad" : "banner" }, element("span", {}, text), close);
-  flashes.set(key, banner);
+  banners.set(key, banner);
   $("#notices").append(banner);
 }

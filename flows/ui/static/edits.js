@@ -1,7 +1,7 @@
-// All that is saved for the list, in the boxes that templates/controls.html makes. Each thing can be taken back.
+// All that is saved for the list, in the boxes that templates/controls.html makes. Each edit can be removed.
 
 import { change, request, state } from "./api.js";
-import { $, $$, button, fill, listRow, say } from "./dom.js";
+import { $, $$, button, fill, listRow, setText } from "./dom.js";
 import { data, dotted, number, t } from "./texts.js";
 
 const dayOrText = (text) => data.weekdays[text]?.name ?? text;
@@ -37,7 +37,7 @@ async function load(box) {
 export function showEdits() {
   for (const box of $$(".saved-edits")) {
     box.hidden = !state.edits;
-    say($("summary .pill", box), number(state.edits));
+    setText($("summary .pill", box), number(state.edits));
     if (box.open) load(box);
   }
 }

@@ -3,7 +3,7 @@
 import { $, element } from "./dom.js";
 import { data, t } from "./texts.js";
 
-const REACH_PX = 14;
+const CLICK_RADIUS_PX = 14;
 export const PLAIN = "#7b8798";
 
 export function makeMap(container) {
@@ -30,13 +30,13 @@ export function baseMarker({ lat, lon, kind }, options = {}) {
 export const repColour = (index) => data.repColours[index % data.repColours.length];
 
 export function swatch(colour) {
-  const made = element("span", { className: "swatch" });
-  made.style.background = colour;
-  return made;
+  const node = element("span", { className: "swatch" });
+  node.style.background = colour;
+  return node;
 }
 
-// Each dot has `lat`, `lon` and `colour`, and `ringed` to stand out. One that `matters` stays large in a crowd.
-// It may carry anything else.
+// Each dot has `lat`, `lon` and `colour`, and may have other fields. `ringed` adds a red ring.
+// One that `staysLarge` keeps its size when many dots are in view.
 export class Dots {
   #map;
   #canvas = element("canvas", { className: "dots" });
@@ -54,10 +54,10 @@ export class Dots {
     this.#draw();
   }
 
-  // Return the dot nearest to a point of the map's container, if one is within reach.
+  // Return the dot nearest to a point of the map's container, if one is close enough to click.
   at(point) {
     let nearest = null;
-    let least = REACH_PX;
+    let least = CLICK_RADIUS_PX;
     this.#eachOnView((dot, x, y) => {
       const distance = Math.hypot(x - point.x, y - point.y);
       if (distance < least) [nearest, least] = [dot, distance];
@@ -92,7 +92,7 @@ export class Dots {
     };
     for (const [dot, x, y] of onView) {
       pen.fillStyle = dot.colour;
-      if (isCrowded && !dot.matters) {
+      if (isCrowded && !dot.staysLarge) {
         pen.fillRect(x - 1.5, y - 1.5, 3, 3); // Many times quicker than a circle, and alike at this size.
       } else {
         circle(x, y, 4.5, "#fff", 3);

@@ -1,7 +1,7 @@
 // Step 2: a goal, its settings, and the job that plans.
 
 import { change, changesSent, state } from "./api.js";
-import { $, $$, say } from "./dom.js";
+import { $, $$, setText } from "./dom.js";
 import { showJob } from "./job.js";
 import { firstInvalid, showBeside } from "./settings.js";
 import { t } from "./texts.js";
@@ -37,8 +37,8 @@ for (const radio of $$("[name=goal]")) {
 $("#make-plan").onclick = async () => {
   await changesSent();
   const invalid = firstInvalid($("#plan"));
-  say($("#plan-error"), invalid ? t("fix_fields") : "");
+  setText($("#plan-error"), invalid ? t("fix_fields") : "");
   if (invalid) return invalid.focus();
-  await change("plan", {}, ({ text }) => say($("#plan-error"), text));
+  await change("plan", {}, ({ text }) => setText($("#plan-error"), text));
   $("#plan-job .running button").focus();
 };

@@ -1,7 +1,7 @@
 // Step 4: publish a run, and open past ones.
 
 import { change, request } from "./api.js";
-import { $, element, fill, listRow, say } from "./dom.js";
+import { $, element, fill, listRow, setText } from "./dom.js";
 import { showJob } from "./job.js";
 import { t } from "./texts.js";
 
@@ -17,7 +17,7 @@ export async function show({ job, fault, plan, revision }) {
   showJob($("#publish-job"), own);
   $("#do-publish").disabled = !plan?.is_current || job?.status === "running" || Boolean(fault);
   $("#nothing-to-publish").hidden = Boolean(plan?.is_current);
-  // What was changed since is not published.
+  // Hide "Published" after any further change.
   $("#published").hidden = own?.status !== "done" || own.revision !== revision;
   if (own?.status === "done") $("#published .actions").replaceChildren(...linksTo(own.answer, "primary"));
   if (own?.status === "running" && $("#runs").childElementCount) return;
@@ -29,7 +29,7 @@ export async function show({ job, fault, plan, revision }) {
 }
 
 $("#do-publish").onclick = async () => {
-  say($("#publish-error"), "");
-  await change("publish", {}, ({ text }) => say($("#publish-error"), text));
+  setText($("#publish-error"), "");
+  await change("publish", {}, ({ text }) => setText($("#publish-error"), text));
   $("#publish-job .running button").focus();
 };

@@ -1,7 +1,7 @@
 // The fields of templates/controls.html. Each is saved as it is changed, and shows its own errors.
 
 import { change, state } from "./api.js";
-import { $, $$, say } from "./dom.js";
+import { $, $$, setText } from "./dom.js";
 
 const fields = new Map($$("[data-setting]").map((field) => [field.dataset.setting, field]));
 const controlsOf = (field) => $$("input, select", field);
@@ -23,7 +23,7 @@ export function showSettings() {
   for (const [key, field] of fields) {
     if (unsaved.has(key)) continue;
     const value = state.settings[key];
-    mark(field, "");
+    setError(field, "");
     for (const control of controlsOf(field)) {
       if (control.type !== "checkbox") control.value = value;
       else control.checked = Array.isArray(value) ? value.includes(control.value) : value === true;
@@ -31,8 +31,8 @@ export function showSettings() {
   }
 }
 
-function mark(field, text) {
-  say($(".error", field), text);
+function setError(field, text) {
+  setText($(".error", field), text);
   for (const control of controlsOf(field)) control.ariaInvalid = text ? "true" : null;
   if (text && field.closest("details")) field.closest("details").open = true;
 }
@@ -41,8 +41,8 @@ function mark(field, text) {
 export function showBeside({ text, fields: named }, screen) {
   const isThere = (field) => field && screen.contains(field) && !field.parentElement.hidden;
   const field = named.map((key) => fields.get(key)).find(isThere);
-  // The first of many rows is enough here. The screen lists more.
-  if (field) mark(field, text.split("\n", 2).join("\n"));
+  // An error may list many rows. The first is enough here, since the screen lists them all.
+  if (field) setError(field, text.split("\n", 2).join("\n"));
   return field;
 }
 
@@ -55,14 +55,14 @@ async function save(key) {
   let isRefused = false;
   await change("settings", { values: { [key]: value } }, (refusal) => {
     isRefused = true;
-    // The field's own name is just above.
-    mark(field, refusal.text.replace(/^“[^”]+”: /, ""));
+    // Drop the field's name from the error, since its label is just above.
+    setError(field, refusal.text.replace(/^“[^”]+”: /, ""));
   });
-  const isTypedOn = valueOf(field) !== value && unsaved.has(key);
-  if (isRefused || isTypedOn) return;
+  const wasEditedSince = valueOf(field) !== value && unsaved.has(key);
+  if (isRefused || wasEditedSince) return;
   unsaved.delete(key);
   showSettings();
-  // What was refused because of this setting may be right after all.
+  // Retry the fields that were refused: this change may have made them valid.
   for (const other of unsaved) if ($("[aria-invalid]", fields.get(other))) await save(other);
 }
 

@@ -1,23 +1,23 @@
 // Step 1: how the sheet was read. The map beside it is in sheet_map.js.
 
 import { change, request, state } from "./api.js";
-import { $, $$, button, element, fillSection, listRow, say } from "./dom.js";
+import { $, $$, button, element, fillSection, listRow, setText } from "./dom.js";
 import { editRow } from "./edits.js";
 import { showBeside, showSettings } from "./settings.js";
 import { choose, showRows } from "./sheet_map.js";
-import { offerFiles } from "./start.js";
+import { connectFilePicker } from "./start.js";
 import { dotted, number, t } from "./texts.js";
 
 const NOTHING = { sheets: [], columns: [], rows: [], left_out: [], doubts: [], warnings: [], corrections: [] };
 let asked;
 
-// As `Row` in sheet_view.py.
+// The fields of `SheetRow` in sheet_view.py.
 const named = ([number, kind, id, name, address, was, lat, lon, rep, weekday]) =>
   ({ number, kind, id, name, address, was, lat, lon, rep, weekday });
 const pill = (text, tone = "") => element("span", { className: `pill ${tone}` }, text);
 
 export async function show({ revision, list, fault }) {
-  say($("#sheet-name"), list.file);
+  setText($("#sheet-name"), list.file);
   const wanted = `${revision} ${fault}`;
   if (asked === wanted) return;
   asked = wanted;
@@ -63,8 +63,8 @@ function drawRefusal(refusal) {
   showSettings();
   const field = refusal && showBeside(refusal, $("#sheet"));
   $("#refusal").hidden = !refusal;
-  say($("#refusal p"), refusal && !field ? refusal.text : "");
-  // Whatever the file lacks comes first, unless the user is at work in there.
+  setText($("#refusal p"), refusal && !field ? refusal.text : "");
+  // Move the section with the error to the top, unless the user is typing in it.
   const section = field?.closest("details");
   if (section && !section.contains(document.activeElement)) $("#sheet header").after(section);
 }
@@ -106,4 +106,4 @@ function readAs(header, before, after) {
 }
 
 $("#guess-columns").onclick = () => change("settings", { values: { column: {} } });
-offerFiles($("#newer"), $("#newer-file"), true);
+connectFilePicker($("#newer"), $("#newer-file"), true);

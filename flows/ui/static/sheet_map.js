@@ -1,7 +1,7 @@
 // Step 1's map: find a client, move or place it, and set the depot.
 
 import { change, state } from "./api.js";
-import { $, button, element, fill, listRow, plain, say } from "./dom.js";
+import { $, button, element, fill, listRow, plain, setText } from "./dom.js";
 import { Dots, PLAIN, baseMarker, fit, makeMap, repColour, swatch } from "./map.js";
 import { data, dotted, t } from "./texts.js";
 
@@ -58,7 +58,7 @@ export function showRows(all) {
     bases.addLayer(marker.on("dragend", () => setDepot(marker.getLatLng())));
     trusted.push({ lat, lon });
   }
-  say($("#map-help"), t(placed.length ? "map_help" : "map_empty"));
+  setText($("#map-help"), t(placed.length ? "map_help" : "map_empty"));
   $("#find").hidden = !rows.length;
   const reading = JSON.stringify([state.list, state.settings.sheet, state.settings.crs, state.settings.column]);
   if (placed.length && fittedTo !== reading && map.getContainer().offsetWidth) {
@@ -69,7 +69,7 @@ export function showRows(all) {
   showChosen((chosen && rows.find(isChosen)) ?? null);
 }
 
-// Lead from a list to the row on the map.
+// Show on the map a row that was chosen in a list.
 export function choose(row) {
   cameFrom = document.activeElement;
   pickDepot(false);
@@ -77,7 +77,7 @@ export function choose(row) {
   $("#found").hidden = true;
   showChosen(row);
   if (row.lat !== null) {
-    // A doubtful place is shown with the view that was there, where it more likely belongs.
+    // For a suspect position, keep the old view in sight too, since the client more likely belongs there.
     if (row.reason) map.fitBounds(map.getBounds().extend([row.lat, row.lon]), { paddingTopLeft: [360, 40], paddingBottomRight: [60, 70], animate: false });
     else map.setView([row.lat, row.lon], Math.max(map.getZoom(), 15), { animate: false });
   }
@@ -91,16 +91,16 @@ function showChosen(row) {
   pin.remove();
   if (!row) return;
   const isPlaced = row.lat !== null;
-  say($("#chosen h2"), nameOf(row));
-  say($("#chosen-about"), dotted(t("row", { number: row.number }), row.address, row.rep, data.weekdays[row.weekday]?.name));
-  say($("#chosen-help"), t(isPlaced ? "how_to_move" : "how_to_place"));
-  say($("#position-error"), "");
+  setText($("#chosen h2"), nameOf(row));
+  setText($("#chosen-about"), dotted(t("row", { number: row.number }), row.address, row.rep, data.weekdays[row.weekday]?.name));
+  setText($("#chosen-help"), t(isPlaced ? "how_to_move" : "how_to_place"));
+  setText($("#position-error"), "");
   $("#position").value = isPlaced ? typed(L.latLng(row.lat, row.lon)) : "";
   if (isPlaced) pin.setLatLng([row.lat, row.lon]).addTo(map);
 }
 
 async function place(row, position) {
-  const isSaved = await change("positions", { ...identity(row), position }, ({ text }) => say($("#position-error"), text));
+  const isSaved = await change("positions", { ...identity(row), position }, ({ text }) => setText($("#position-error"), text));
   if (!isSaved && chosen === row && row.lat !== null) pin.setLatLng([row.lat, row.lon]);
 }
 

@@ -1,23 +1,23 @@
 // Step 1, before there is a list: drop or choose a file, try the sample, or reopen an earlier list.
 
-import { change, complain, request, status } from "./api.js";
-import { $, button, fill, listRow, say } from "./dom.js";
+import { change, showRefusal, request, status } from "./api.js";
+import { $, button, fill, listRow, setText } from "./dom.js";
 import { data, t } from "./texts.js";
 
 function refuse(refusal) {
-  if ($("#start").hidden) complain(refusal);
-  else say($("#start-error"), refusal.text);
+  if ($("#start").hidden) showRefusal(refusal);
+  else setText($("#start-error"), refusal.text);
 }
 
 async function open(path, body) {
-  say($("#start-error"), "");
+  setText($("#start-error"), "");
   const isOpen = await change(path, body, refuse);
   if (isOpen) location.hash = "sheet";
   return isOpen;
 }
 
 // Without `sameList`, the server tells by its clients whether a file belongs to an earlier list.
-async function bring(files, sameList = false) {
+async function upload(files, sameList = false) {
   if (!files.length) return;
   const large = files.find((file) => file.size > data.largestFile);
   if (large) return refuse({ text: t("too_large", { file: large.name }) });
@@ -32,9 +32,9 @@ async function bring(files, sameList = false) {
   status("");
 }
 
-export function offerFiles(opener, input, sameList) {
+export function connectFilePicker(opener, input, sameList) {
   opener.onclick = () => input.click();
-  input.onchange = () => bring([...input.files], sameList).finally(() => (input.value = ""));
+  input.onchange = () => upload([...input.files], sameList).finally(() => (input.value = ""));
 }
 
 export async function show() {
@@ -44,7 +44,7 @@ export async function show() {
     listRow(file, changed, button(t("open"), file, () => open("open/earlier", { id }))));
 }
 
-offerFiles($("#choose"), $("#file"), false);
+connectFilePicker($("#choose"), $("#file"), false);
 $("#sample").onclick = () => open("open/sample");
 
 // A file may be dropped on any screen.
@@ -53,6 +53,6 @@ for (const kind of ["dragover", "dragleave", "drop"]) {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     document.body.classList.toggle("is-dropping", kind === "dragover");
-    if (kind === "drop") bring([...event.dataTransfer.files]);
+    if (kind === "drop") upload([...event.dataTransfer.files]);
   });
 }

@@ -19,11 +19,13 @@ from flows.board import (
 )
 from flows.board.quick_order import quick_order
 from flows.board.record import BoardDay
+from flows.board.totals import board_week
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
 from flows.locale.translating import catalogue
 from flows.memory.edits.store import save
 from flows.model.edits import Edits
+from flows.model.slot import Slot
 from geo.messages import translate
 from tests.command import DAYS, sales_force, write_sheet
 from tests.flows.edits.making import GOALS, pin_of, replay_pinned, seats, settings_for, store, team
@@ -41,6 +43,12 @@ def opened(rows, **saved):
 
 def routes_on(board):
     return [(day.slot, day.vehicle, tuple(v.listing.id for v in day.visits)) for day, _ in board.entries()]
+
+
+def week_of(board, rep):
+    """Return a rep's solved days, and the totals that the page shows beside them."""
+    week = board_week(board, Slot(rep=rep, week=None, weekday=None))
+    return {day.slot.weekday: solved for day, solved in week.entries}, overview(board).totals
 
 
 def published(board, edits):
@@ -64,7 +72,7 @@ def test_a_changed_board_is_published_and_followed(goal, cycle):
         ("id:1-1-1", False),
         ("id:0-2-1", True),
     ):
-        here = boards.client_view(board, client).planned[0]
+        here = next(iter(board.where(client).values()))
         rep = ({"Rep 1", "Rep 2"} - {here.rep}).pop() if to_another_rep else None
         offer = next(
             o for o in offers(board, client, weekday=here.weekday, rep=rep) if isinstance(o.answer, Change)
@@ -88,17 +96,17 @@ def test_a_changed_board_is_published_and_followed(goal, cycle):
 
 def test_a_change_is_stored_undone_and_redone():
     board, edits = opened(team())
-    record, before = board.record, boards.week_view(board, "Rep 1", None)
+    record, before = board.record, week_of(board, "Rep 1")
     change = loads(dumps(move(board, CLIENT, TUESDAY)), Change)
-    after = boards.week_view(board, "Rep 1", None)
-    assert [len(day.routes[0].stops) for day in after.days] == [2, 4, 3]
-    assert [day.today_m for day in after.days] == [day.today_m for day in before.days]
+    after = week_of(board, "Rep 1")
+    assert [len(after[0][day].visits) for day in DAYS[:3]] == [2, 4, 3]
+    assert after[1].saving.before_m == before[1].saving.before_m
     again = boards.open_board(record, settings_for(), board.pinned_in(edits), [change])
-    assert boards.week_view(again, "Rep 1", None) == after
+    assert week_of(again, "Rep 1") == after
     with pytest.raises(ValueError, match="has changed since"):
         board.apply(change)
     board.apply(change.undone)
-    assert (boards.week_view(board, "Rep 1", None), board.pins) == (before, {})
+    assert (week_of(board, "Rep 1"), board.pins) == (before, {})
 
 
 @pytest.mark.parametrize(
@@ -173,7 +181,7 @@ def test_days_keep_their_vehicles_rules(rules):
 
 def test_a_move_that_spoils_an_aim_is_made_with_a_remark():
     board, _ = opened(team(), territories=True, max_handovers=9)
-    (here,) = boards.client_view(board, CLIENT).planned
+    (here,) = board.where(CLIENT).values()
     other = ({"Rep 1", "Rep 2"} - {here.rep}).pop()
     remarks = " ".join(move(board, CLIENT, Target(rep=other, weekday="monday")).remarks)
     assert "less even" in remarks
@@ -187,23 +195,23 @@ def test_a_board_tells_what_has_changed_since():
     def stale(edits, **flags):
         with pytest.raises(StalePlanError) as caught:
             boards.open_board(board.record, settings_for(**flags), edits)
-        return caught.value.what
+        return str(caught.value)
 
     assert boards.open_board(board.record, settings_for(lang="pt"), edits).record == board.record
-    assert stale(edits, max_stops=9) == "settings"
-    assert stale(replace(edits, pins=(pin_of(rows, "0-0-1", "tuesday"),))) == "pins"
+    assert stale(edits, max_stops=9).startswith("settings have changed")
+    assert stale(replace(edits, pins=(pin_of(rows, "0-0-1", "tuesday"),))).startswith("pins have changed")
     write_sheet(Path("clients.csv"), rows[:-1])
-    assert stale(edits) == "sheet"
+    assert stale(edits).startswith("the sheet has changed")
 
 
 def test_a_board_on_streets_has_lines_and_knows_who_cannot_be_reached():
     sheet = CASES / "streets" / "two-towns.csv"
     settings, edits = settings_for(sheet, streets=str(sheet.with_suffix(".osm"))), Edits(source=sheet.name)
     board = boards.open_board(boards.plan_board(settings, edits, Watcher()), settings, edits)
-    assert move(board, "name:M0", Target(rep="Bia", weekday="monday")).rule == "streets"
+    assert move(board, "name:M0", Target(rep="Bia", weekday="monday")).rule == "off-map"
     assert isinstance(move(board, "name:M0", Target(rep="Ana", weekday="tuesday")), Change)
-    (route,) = boards.week_view(board, "Ana", None).days[0].routes
-    assert len(route.lines) == len(route.stops) == 5
+    monday = week_of(board, "Ana")[0]["monday"]
+    assert len(monday.lines) == len(monday.visits) == 5
 
 
 def test_warnings_follow_the_moves():
@@ -222,7 +230,7 @@ def test_warnings_follow_the_moves():
     move(board, lost.client, TUESDAY)
     assert counts() == [0, 2, 1, 1]  # Tuesday has become a long day too.
     boards.unpin(board, "id:1-0-1")
-    board.follow(replace(edits, pins=tuple(board.pins.values())))
+    board.update_gone_pins(replace(edits, pins=tuple(board.pins.values())))
     assert counts() == [0, 2, 0, 0]
 
 

@@ -114,8 +114,8 @@ def test_a_team_shows_each_reps_latest_end(tab, tmp_path):
 
 def test_todays_latest_end_is_unknown_where_the_plan_empties_a_day(timed):
     route = timed.plan.routes[0]
-    assert latest_ends([route], route.current.length_m).today == route.current.timetable.finish
-    assert latest_ends([route], route.current.length_m + 5000).today is None
+    assert latest_ends([route], route.current.length_m).current == route.current.timetable.finish
+    assert latest_ends([route], route.current.length_m + 5000).current is None
 
 
 def test_until_visits_have_a_length_pages_show_no_clock_and_say_once_how_to_get_it(tab, sample):

@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 from flows.cli.terminal import Terminal
 from flows.publish.markdown import markdown
 from flows.publish.paths import TERRITORY_MAP
-from flows.publish.territories.story import Story
+from flows.publish.territories.texts import TerritoryTexts
 from tests.command import DEPOT, clients
 from tests.flows.publish.browser import LEAFLET_MAP
 from tests.flows.publish.runs import HOSTILE, planned, published
@@ -142,8 +142,8 @@ def test_without_reps_there_is_no_before_and_no_hand_over(tab, tmp_path):
     ],
 )
 def test_the_split_gives_only_steps_that_compare_like_with_like(timed, changes, savings):
-    story = Story(timed.plan.about, replace(large_team(3, 30), **changes))
-    assert [step.saving.replace("\xa0", " ") for step in story.steps()[1:]] == savings
+    texts = TerritoryTexts(timed.plan.about, replace(large_team(3, 30), **changes))
+    assert [step.saving.replace("\xa0", " ") for step in texts.steps()[1:]] == savings
 
 
 def test_a_large_team_is_summed_up_briefly(timed, tmp_path, capsys):

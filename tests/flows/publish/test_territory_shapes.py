@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 import shapely
 
-from flows.publish.territories.atlas import Atlas
-from flows.publish.territories.shapes import Land, on_the_globe
+from flows.publish.territories.areas import TerritoryAreas
+from flows.publish.territories.shapes import CoveredArea, on_the_globe
 from geo.position import Position
 from tests.flows.publish.teams import large_team
 
@@ -30,7 +30,7 @@ LAYOUTS = {
 
 
 def areas_of(spots, owners):
-    land = Land([Position(lat=lat, lon=lon) for lat, lon in spots])
+    land = CoveredArea([Position(lat=lat, lon=lon) for lat, lon in spots])
     return {owner: on_the_globe(area) for owner, area in land.divided(owners).items()}
 
 
@@ -56,7 +56,7 @@ def test_the_land_between_far_towns_is_nobodys():
 def test_a_rep_without_clients_has_a_feature_without_a_shape(timed):
     team = large_team(3, 30)
     team = replace(team, clients=tuple(client for client in team.clients if client.after != "Rep 2"))
-    layer = gpd.read_file(io.StringIO(Atlas(team).geojson(timed.plan.about)))
+    layer = gpd.read_file(io.StringIO(TerritoryAreas(team).geojson(timed.plan.about)))
     assert list(zip(layer.rep, layer.geometry.isna(), strict=True)) == [
         ("Rep 1", False),
         ("Rep 2", True),
@@ -76,14 +76,18 @@ def cielab(colour, opacity):
 # The eye tells colours apart from a distance of about 2.3. Dots are opaque, and areas are not.
 @pytest.mark.parametrize(("opacity", "least"), [(1, 20), (0.35, 7)])
 def test_thirty_reps_have_distinct_colours(opacity, least):
-    colours = Atlas(large_team(30, 300)).colours
+    colours = TerritoryAreas(large_team(30, 300)).colours
     looks = [cielab(colours[f"Rep {number}"], opacity) for number in range(1, 31)]
     assert min(np.linalg.norm(one - other) for one, other in combinations(looks, 2)) > least
 
 
 def test_in_a_larger_team_neighbours_never_share_a_colour():
-    atlas = Atlas(large_team(100, 1000))
-    for areas in (atlas.after, atlas.before):
-        alike = [(a, b) for a, b in combinations(areas, 2) if atlas.colours[a] == atlas.colours[b]]
+    territory_areas = TerritoryAreas(large_team(100, 1000))
+    for areas in (territory_areas.after, territory_areas.before):
+        alike = [
+            (a, b)
+            for a, b in combinations(areas, 2)
+            if territory_areas.colours[a] == territory_areas.colours[b]
+        ]
         assert alike
         assert all(areas[a].distance(areas[b]) > 1e-6 for a, b in alike)

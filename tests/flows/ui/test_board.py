@@ -60,7 +60,7 @@ def pins(served):
 
 def test_a_client_is_found_by_typing(page):
     type_in(page, "Find a client", "shop 1-2-3")
-    expect(page.locator("#held h2")).to_have_text("Shop 1-2-3")
+    expect(page.locator("#selected h2")).to_have_text("Shop 1-2-3")
     expect(stop(day(page, "Wednesday"), "Shop 1-2-3")).to_be_visible()
 
 
@@ -118,7 +118,7 @@ def test_clients_are_found_by_name_on_the_map_and_among_those_left_out(served, p
     expect(page.locator(".offer.cheapest")).to_be_focused()
     page.locator("#near").get_by_role("button", name="Rep 1").click()
     expect(page.locator(".offer")).to_have_count(3)
-    spot = middle(page.locator(".held-ring"))
+    spot = middle(page.locator(".selected-ring"))
     page.keyboard.press("Escape")
     expect(stop(page, SHOP)).to_be_visible()
     page.mouse.click(*spot)

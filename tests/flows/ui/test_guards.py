@@ -10,9 +10,9 @@ from contextlib import closing
 import psutil
 import pytest
 
-from flows.ui.child import Child
+from flows.ui.child import ChildProcess
 from flows.ui.screens import board
-from flows.ui.uploads import harmless
+from flows.ui.uploads import safe_file_name
 from geo.errors import TransientError
 from geo.sheets import limits
 from tests.command import roteiro, wait_for
@@ -135,7 +135,7 @@ def test_large_requests_are_refused(served):
     ],
 )
 def test_file_names_are_made_harmless(name, kept):
-    assert harmless(name) == kept
+    assert safe_file_name(name) == kept
 
 
 def test_a_file_that_is_no_list_and_a_dead_reader_cost_nothing(served, tmp_path):
@@ -152,7 +152,7 @@ def test_a_file_that_is_no_list_and_a_dead_reader_cost_nothing(served, tmp_path)
 
 
 def test_a_child_that_dies_at_work_is_an_error_and_is_replaced():
-    with closing(Child("os")) as child:
+    with closing(ChildProcess("os")) as child:
         with pytest.raises(TransientError, match="stopped halfway"):
             child.call(sys.exit)
         assert child.call(bool) is True

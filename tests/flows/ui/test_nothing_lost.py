@@ -8,10 +8,10 @@ import openpyxl
 import pytest
 
 from flows.settings import load_settings
-from flows.ui.child import Child
-from flows.ui.desk import Desk
+from flows.ui.child import ChildProcess
 from flows.ui.history import Delta
 from flows.ui.saved import SavedList
+from flows.ui.session import PageSession
 from geo.errors import InputError
 from tests.command import clients, write_sheet
 from tests.flows.ui.served import serving
@@ -49,7 +49,7 @@ def test_an_edit_by_hand_is_used_kept_and_can_be_undone(saved, told):
     typed = json.dumps({"source": "a.csv", "settings": {"max_stops": 9}, "note": "mine"})
     (saved.folder / "edits.json").write_text(typed)
     revision = saved.history.revision
-    saved.catch_up()
+    saved.sync_with_disk()
     assert (saved.edits.settings, len(told)) == ({"max_stops": 9}, 1)
     assert saved.history.revision != revision
     saved.save(saved.history.undo())
@@ -74,12 +74,12 @@ def test_a_kill_within_a_step_leaves_all_of_it_or_none(saved, told, last_write, 
 
 def test_damaged_files_are_not_overwritten_in_silence(saved, told):
     (saved.folder / "edits.json").write_text("{oops")
-    saved.catch_up()
+    saved.sync_with_disk()
     with pytest.raises(InputError, match=r"edits\.json"):
         set_stops(saved, 6)
-    saved.mend()
+    saved.repair()
     (saved.folder / "page.json").write_text("[oops")
-    saved.catch_up()
+    saved.sync_with_disk()
     assert sorted(file.read_text() for file in saved.folder.glob("*-kept-*")) == ["[oops", "{oops"]
     assert (saved.edits.settings, len(told)) == ({"max_stops": 5}, 2)
 
@@ -147,8 +147,11 @@ def test_a_folder_of_edits_that_cannot_be_made_is_told_of(tmp_path):
     (tmp_path / "edits").write_text("a file")
     sheet = write_sheet(tmp_path / "list.csv", clients(3))
     settings = load_settings(None, {"clients": sheet, "edits": str(tmp_path / "edits")})
-    with closing(Child("os")) as reader, (desk := Desk(settings, settings.edits_dir, reader)).turn():
-        ((_, notice),) = desk.notices
+    with (
+        closing(ChildProcess("os")) as reader,
+        (session := PageSession(settings, settings.edits_dir, reader)).locked(),
+    ):
+        ((_, notice),) = session.notices
     assert str(tmp_path / "edits") in notice
 
 

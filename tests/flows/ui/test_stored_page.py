@@ -15,13 +15,13 @@ from flows.inputs.digests import digest_of_chosen_settings
 from flows.memory.edits import store
 from flows.settings import Settings, load_settings
 from flows.ui import board_view
-from flows.ui.board_keeping import Kept
-from flows.ui.boards import place_of
-from flows.ui.child import Child
-from flows.ui.desk import Desk
+from flows.ui.board_store import StoredBoard
+from flows.ui.board_version import address_of
+from flows.ui.child import ChildProcess
 from flows.ui.history import Delta
 from flows.ui.proving import BackgroundProver
 from flows.ui.saved import SavedList, parts_of
+from flows.ui.session import PageSession
 from geo.errors import InputError
 
 
@@ -33,15 +33,15 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_a_stored_board_opens_with_its_moves_and_steps(folder, monkeypatch):
-    monkeypatch.setattr(BackgroundProver, "get_ready", lambda *_, **__: None)  # Nothing is left to prove.
-    desk = Desk(load_settings(None, {}), folder.parent, Child("os"))
-    desk.reopen(folder)
-    with closing(desk.open_list) as saved:
-        kept = Kept(place_of(desk), BackgroundProver())
+    monkeypatch.setattr(BackgroundProver, "start", lambda *_, **__: None)  # Nothing is left to prove.
+    session = PageSession(load_settings(None, {}), folder.parent, ChildProcess("os"))
+    session.open_folder(folder)
+    with closing(session.open_list) as saved:
+        stored = StoredBoard(address_of(session), BackgroundProver())
 
         def bias_tuesday():
-            kept.go_to(place_of(desk).mark.head)
-            (route,) = board_view.week(kept, "en", 1, 0)["days"][1]["routes"]
+            stored.go_to(address_of(session).version.head)
+            (route,) = board_view.week(stored, "en", 1, 0)["days"][1]["routes"]
             return {stop["client"] for stop in route["stops"]}
 
         assert bias_tuesday() == {"id:1", "id:6"}
@@ -49,10 +49,10 @@ def test_a_stored_board_opens_with_its_moves_and_steps(folder, monkeypatch):
         assert [pin.id for pin in store.load(folder).pins] == ["1", "5"]
         saved.save(saved.history.undo().undo())
         assert bias_tuesday() == {"id:6"}
-        assert "não cabe" in board_view.week(kept, "pt", 0, 0)["left_out"][0]["reason"]
-        assert loads((kept.folder / "proofs.jsonl").read_bytes(), Proof).day.proven
-        kept.warmed()
-    assert not desk.notices
+        assert "não cabe" in board_view.week(stored, "pt", 0, 0)["left_out"][0]["reason"]
+        assert loads((stored.folder / "proofs.jsonl").read_bytes(), Proof).day.proven
+        stored.wait_for_solvers()
+    assert not session.notices
 
 
 def test_a_setting_that_a_later_release_adds_leaves_a_plan_up_to_date():

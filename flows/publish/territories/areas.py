@@ -3,25 +3,25 @@
 from collections.abc import Iterator
 
 from flows.publish.colours import NO_COLOUR, rep_colours
-from flows.publish.territories.shapes import Area, Land, neighbours, on_the_globe
+from flows.publish.territories.shapes import Area, CoveredArea, neighbours, on_the_globe
 from flows.publish.words import words
 from flows.result import About, Territories
 from geo.geojson import collection, features
 
-# The names of more reps would hide a small map, so they go by their numbers in the table of workloads.
+# With more reps, names would hide a small map, so labels show their numbers in the table of workloads.
 MOST_NAMES = 10
 
 
-class Atlas:
+class TerritoryAreas:
     """`before` is empty where the sheet names no reps. Its key None holds the clients who have none."""
 
     def __init__(self, territories: Territories) -> None:
         self.territories, clients = territories, territories.clients
-        self.land = Land(clients)
-        self.after = self.land.divided([client.after for client in clients])
+        self.covered = CoveredArea(clients)
+        self.after = self.covered.divided([client.after for client in clients])
         self.before: dict[str | None, Area] = {}
         if any(client.before for client in clients):
-            self.before = self.land.divided([client.before for client in clients])
+            self.before = self.covered.divided([client.before for client in clients])
         members = [member.rep for member in territories.reps]
         reps = [rep for rep in dict.fromkeys([*members, *self.after, *self.before]) if rep]
         self.numbers = {rep: number for number, rep in enumerate(reps, 1)}

@@ -1,6 +1,6 @@
 import pytest
 
-from flows.execution.prefect.discreet import for_deployment, stored_secrets, unmasked
+from flows.execution.prefect.masking import for_deployment, stored_secrets, unmasked
 from flows.settings import load_settings, portable
 from geo.errors import InputError
 from geo.streets import open_streets

@@ -1,4 +1,4 @@
-"""What one server has open: a client list, its job, and children for sheets and the board. Tabs share it."""
+"""What one server has open: a client list, its running job, and the child processes. All tabs share it."""
 
 import hashlib
 import re
@@ -15,8 +15,8 @@ from flows.inputs.digests import digest, digest_of_chosen_settings
 from flows.memory.edits import store
 from flows.settings import Settings, with_saved
 from flows.ui import sheet_view
-from flows.ui.child import Child
-from flows.ui.disk import quick_digest_of
+from flows.ui.child import ChildProcess
+from flows.ui.disk import cached_digest_of
 from flows.ui.history import Delta
 from flows.ui.jobs import Finish, Job
 from flows.ui.saved import COPIES, SavedList, position_key
@@ -31,34 +31,37 @@ class StaleTabError(Exception):
     """The change was made on a revision that is no longer the newest."""
 
 
-class Desk:
-    """`base` is the settings without the page's own. Work with it under `turn` or `changing`."""
+class PageSession:
+    """The server's state. Use it under `locked()` or `changing()`.
 
-    def __init__(self, base: Settings, root: Path, reader: Child) -> None:
-        self.base, self.root, self.reader = base, root.absolute(), reader
-        self.board_keeper = Child("flows.ui.board_view")
+    `base_settings` come from the flags and the settings file, without those saved from the page.
+    """
+
+    def __init__(self, base_settings: Settings, root: Path, sheet_process: ChildProcess) -> None:
+        self.base_settings, self.root, self.sheet_process = base_settings, root.absolute(), sheet_process
+        self.board_process = ChildProcess("flows.ui.board_view")
         self.uploads = Uploads()
         self.job: Job | None = None
         self.notices: deque[tuple[str, str]] = deque(maxlen=5)
         self.saved: SavedList | None = None
-        self._first_file = base.clients
+        self._first_file = base_settings.clients
         self._sheet_digest = ""
         self._view: tuple[str, sheet_view.SheetView] | None = None
         self._lock = threading.RLock()
 
     def close(self) -> None:
-        self.reader.close()
-        self.board_keeper.close()
+        self.sheet_process.close()
+        self.board_process.close()
         if self.job:
             self.job.cancel()
         self.uploads.close()
 
-    def tell(self, text: str) -> None:
+    def notify(self, text: str) -> None:
         self.notices.append((uuid.uuid4().hex, text))
 
     @property
     def revision(self) -> str:
-        """Return a name for all that a change rests on, the sheet's contents included."""
+        """Return an id of the list's state. It changes with every edit, and with the sheet's contents."""
         return f"{self.saved.history.revision}-{self._sheet_digest[:12]}" if self.saved else ""
 
     @property
@@ -68,16 +71,16 @@ class Desk:
         return self.saved
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
-        """Have the desk alone, and up to date with the disk."""
+    def locked(self) -> Iterator[None]:
+        """Hold the session's lock, after loading whatever has changed on disk."""
         with self._lock:
-            self._catch_up()
+            self._sync_with_disk()
             yield
 
     @contextmanager
     def changing(self, revision: str) -> Iterator[None]:
-        """The same, for a change that was made on this revision. Raises StaleError if there is a newer."""
-        with self.turn():
+        """Like `locked`, for a change that a tab made at `revision`. Raises StaleTabError if that is old."""
+        with self.locked():
             if revision != self.revision:
                 raise StaleTabError
             try:
@@ -85,7 +88,7 @@ class Desk:
             finally:
                 self._sheet_digest = self._digest_of_sheet()
 
-    def change(self, kind: str, deltas: Iterable[Delta]) -> None:
+    def save_step(self, kind: str, deltas: Iterable[Delta]) -> None:
         """Save one step that can be undone."""
         self.open_list.save(self.open_list.history.after(kind, deltas))
 
@@ -96,78 +99,80 @@ class Desk:
             raise InputError(saved.damage)
         if saved.sheet is None:
             raise InputError(Message("the page has no sheet for this list; bring it again"))
-        return with_saved(self.base, saved.edits.settings).model_copy(update={"clients": saved.sheet})
+        settings = with_saved(self.base_settings, saved.edits.settings)
+        return settings.model_copy(update={"clients": saved.sheet})
 
-    def basis(self) -> str:
-        """Return a digest of all that a plan is made from, but for the pins, which change with each move."""
+    def inputs_digest(self) -> str:
+        """Return a digest of a plan's inputs, except the pins, which change with each move."""
         positions = sorted((position_key(one), one.lat, one.lon) for one in self.open_list.edits.positions)
         return digest((self._sheet_digest, digest_of_chosen_settings(self.settings()), positions))
 
-    def start(
+    def start_job(
         self, kind: str, task: Callable[..., object], *arguments: object, finish: Finish | None = None
     ) -> None:
         self.refuse_while_busy()
         self.job = Job(kind, self.revision, task, *arguments, finish=finish)
 
     def sheet_view(self) -> sheet_view.SheetView:
-        """Return the sheet as it is read. Call it outside a turn, since others need not wait for it."""
-        with self.turn():
+        """Return the sheet as it is read. Call it without the lock, so that other requests need not wait."""
+        with self.locked():
             saved, settings, contents = self.open_list, self.settings(), self._sheet_digest
             edits = saved.edits
         key = ascii((contents, settings.clients, sheet_view.options_of(settings, edits)))
         if not (known := self._view) or known[0] != key:
-            known = self._view = key, self.reader.call(sheet_view.look, settings, edits)
-        with self.turn():
+            known = self._view = key, self.sheet_process.call(sheet_view.read_view, settings, edits)
+        with self.locked():
             if self.saved is saved and self._sheet_digest == contents:
-                saved.recognise_by(settings.source_name, known[1].sample)
+                saved.update_identity(settings.source_name, known[1].sample)
         return known[1]
 
-    def lists(self) -> list[Path]:
+    def list_folders(self) -> list[Path]:
         """Return the folders of earlier lists, the last changed first."""
         return [file.parent for file in store.files_in(self.root)]
 
-    def reopen(self, folder: Path, source: str = "") -> None:
+    def open_folder(self, folder: Path, source: str = "") -> None:
         if self.saved and self.saved.folder == folder:
             return
         self.refuse_while_busy()
-        opened = SavedList(folder, source or folder.name, self.tell)
+        opened = SavedList(folder, source or folder.name, self.notify)
         if self.saved:
             self.saved.close()
         self.saved, self.job, self._view = opened, None, None
         self._sheet_digest = self._digest_of_sheet()
 
-    def bring(self, file: Path, *, copy: bool = False, same_list: bool = False) -> None:
+    def open_file(self, file: Path, *, copy: bool = False, same_list: bool = False) -> None:
         """Open the list that this file belongs to, or a new one. `same_list` says that it is the open one."""
         file = file.absolute()
-        settings = self.base.model_copy(update={"clients": file})
+        settings = self.base_settings.model_copy(update={"clients": file})
         if copy:
-            self.reader.call(sheet_view.check_format, file)
+            self.sheet_process.call(sheet_view.check_format, file)
         if not same_list:
-            self.reopen(self._folder_for(settings, is_dropped=copy), settings.source_name)
+            self.open_folder(self._folder_for(settings, is_upload=copy), settings.source_name)
         saved = self.open_list
         if saved.sheet == file or saved.damage:
             return
         if copy:
-            file = self.uploads.keep(file, saved.folder / COPIES).relative_to(saved.folder)
+            file = self.uploads.move_to(file, saved.folder / COPIES).relative_to(saved.folder)
         history = saved.history.after("sheet", [Delta("sheet", "path", str(file))])
         if saved.sheet is None:
             saved.save(replace(history, done=saved.history.done))  # There is no earlier sheet to go back to.
         else:
             saved.save(history)
             saved.drop_unused_copies()
-            self.tell(
+            self.notify(
                 Message("{file} is now this list's sheet. Your edits are kept.", file=settings.source_name)
             )
-        saved.recognise_by(settings.source_name, ())
+        saved.update_identity(settings.source_name, ())
         self._sheet_digest = self._digest_of_sheet()
 
-    def _folder_for(self, settings: Settings, *, is_dropped: bool) -> Path:
+    def _folder_for(self, settings: Settings, *, is_upload: bool) -> Path:
         try:
-            # A dropped file that cannot be read yet may hold anyone's clients, whatever its name.
-            found = self.reader.call(sheet_view.folder_of, settings, not is_dropped)
+            # An upload that cannot be read yet is not matched to a list by name: it may hold other clients.
+            found = self.sheet_process.call(sheet_view.folder_of, settings, not is_upload)
         except InputError as error:
             # The error names a damaged file. With its list open, the page can offer to put it aside.
-            found = next((one for one in self.lists() if str(Path(one.name, store.NAME)) in str(error)), None)
+            named = (one for one in self.list_folders() if str(Path(one.name, store.NAME)) in str(error))
+            found = next(named, None)
             if found is None:
                 raise
         return found.absolute() if found else self._new_folder(settings.client_file)
@@ -186,39 +191,40 @@ class Desk:
         if sheet is None:
             return ""
         parts = SHAPEFILE_PARTS if sheet.suffix.lower() == ".shp" else ()
-        digests = map(quick_digest_of, [sheet, *map(sheet.with_suffix, parts)])
+        digests = map(cached_digest_of, [sheet, *map(sheet.with_suffix, parts)])
         return hashlib.sha256(" ".join(digests).encode()).hexdigest()
 
-    def _catch_up(self) -> None:
+    def _sync_with_disk(self) -> None:
         if file := self._first_file:
             self._first_file = None
             try:
-                self.bring(file)
+                self.open_file(file)
             except (InputError, TransientError, OSError) as error:
-                self.tell(Message("{file}: {problem}", file=str(file), problem=text_of(error)))
+                self.notify(Message("{file}: {problem}", file=str(file), problem=text_of(error)))
         if not (saved := self.saved):
             return
         sheet = saved.sheet
-        saved.catch_up()
+        saved.sync_with_disk()
         if (contents := self._digest_of_sheet()) == self._sheet_digest:
             return
         self._sheet_digest = contents
         if sheet and sheet == saved.sheet and sheet.is_file():
-            self.tell(Message("{file} has changed on disk, and was read again.", file=sheet.name))
-            self.leave_if_another_list()
+            self.notify(Message("{file} has changed on disk, and was read again.", file=sheet.name))
+            self.switch_if_another_list()
 
-    def leave_if_another_list(self) -> None:
-        """Another list may have been saved under the sheet's name. It must not inherit these edits."""
+    def switch_if_another_list(self) -> None:
+        """If the sheet's file was overwritten with other clients, open it as a list without these edits."""
         saved = self.open_list
         sheet = saved.sheet
         if not (sheet and sheet.is_file() and saved.edits.clients) or sheet.is_relative_to(saved.folder):
             return
         with suppress(InputError, TransientError):
-            found = self.reader.call(sheet_view.folder_of, self.base.model_copy(update={"clients": sheet}))
+            settings = self.base_settings.model_copy(update={"clients": sheet})
+            found = self.sheet_process.call(sheet_view.folder_of, settings)
             if found is None or found.absolute() != saved.folder:
                 if self.job:
                     self.job.cancel()
-                self.bring(sheet)
-                self.tell(
+                self.open_file(sheet)
+                self.notify(
                     Message("{file} holds other clients, so it is opened as another list.", file=sheet.name)
                 )

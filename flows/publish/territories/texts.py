@@ -23,7 +23,7 @@ class Transfer(NamedTuple):
     clients: int
 
 
-class Story:
+class TerritoryTexts:
     """Sentences in the plan's language. Each is empty where there is nothing to say."""
 
     def __init__(self, about: About, territories: Territories) -> None:
@@ -35,22 +35,21 @@ class Story:
         ]
         self.before = [member.before for member in self.members if member.before and self.had_reps]
         self.after = [member.after for member in self.members if member.after]
-        traded = [client for client in territories.clients if client.is_handed_over]
-        pairs = Counter((client.before, client.after) for client in traded).most_common()
+        moving = [client for client in territories.clients if client.is_handed_over]
+        pairs = Counter((client.before, client.after) for client in moving).most_common()
         self.transfers = [Transfer(giver, taker, count) for (giver, taker), count in pairs]
         """Who hands clients to whom, the largest number first."""
         rank = {pair: number for number, (pair, _) in enumerate(pairs)}
-        self.handed_over = sorted(traded, key=lambda client: rank[client.before, client.after])
-        self.first_timers = sum(client.before is None for client in territories.clients)
-        today_m = territories.today_m
-        self.today_m = today_m if territories.comparable and today_m else None
-        """None where today's length is no fair measure for the plan."""
+        self.handed_over = sorted(moving, key=lambda client: rank[client.before, client.after])
+        self.without_rep = sum(client.before is None for client in territories.clients)
+        self.current_m = (territories.today_m or None) if territories.comparable else None
+        """The current routes' length. None if it cannot fairly be compared with the plan's."""
 
     def title(self) -> str:
         return self.t.plural("{n} territory", "{n} territories", len(self.after))
 
-    def answer(self) -> str:
-        """Return the one sentence for a manager: who changes rep, how even the work is, and the driving."""
+    def summary(self) -> str:
+        """Return the summary sentence: who changes rep, how even the workloads are, and the driving."""
         return self.t(
             "{clients}, {workloads}, and {driving}.",
             clients=self.who_changes(),
@@ -61,34 +60,34 @@ class Story:
     def who_changes(self) -> str:
         t, count = self.t, len(self.handed_over)
         if not self.had_reps:
-            return t.plural("{n} client gets a first rep", "{n} clients get a first rep", self.first_timers)
+            return t.plural("{n} client gets a first rep", "{n} clients get a first rep", self.without_rep)
         if not count:
             return t("No client changes rep")
         return t.plural("{n} client changes rep", "{n} clients change rep", count)
 
     def _evenness(self) -> str:
-        t, now = self.t, self.t.percent(_widest(self.after))
+        t, now = self.t, self.t.percent(_largest_deviation(self.after))
         if len(self.after) == 1:
             return t("one rep does all the work")
-        if len(self.before) > 1 and not self.first_timers:
-            before = t.percent(_widest(self.before))
+        if len(self.before) > 1 and not self.without_rep:
+            before = t.percent(_largest_deviation(self.before))
             return t("workloads are up to {gap} from the mean ({before} before)", gap=now, before=before)
         return t("workloads are up to {gap} from the mean", gap=now)
 
     def _driving(self) -> str:
         t, planned_m = self.t, self.territories.planned_m
-        if self.today_m is None:
+        if self.current_m is None:
             return t("the team drives {length}", length=t.km(planned_m))
-        saved_m = self.today_m - planned_m
+        saved_m = self.current_m - planned_m
         if abs(saved_m) < NEGLIGIBLE:
             return t("the team drives as far as today")
-        length, share = t.km(abs(saved_m)), t.percent(abs(saved_m) / self.today_m)
+        length, share = t.km(abs(saved_m)), t.percent(abs(saved_m) / self.current_m)
         if saved_m > 0:
             return t("the team drives {length} less ({share})", length=length, share=share)
         return t("the team drives {length} more ({share})", length=length, share=share)
 
-    def own_part(self) -> str:
-        """Keep the answer from crediting the territories with what reordering and new days save."""
+    def own_saving(self) -> str:
+        """Say what the territories alone save, apart from what reordering and new days do."""
         t, new_days_m = self.t, self.territories.new_days_m
         if new_days_m is None or not self.handed_over:
             return ""
@@ -111,7 +110,7 @@ class Story:
     def mean(self, team: Sequence[Workload]) -> float:
         return fmean(map(self.amount, team))
 
-    def worded(self, amount: float) -> str:
+    def format_amount(self, amount: float) -> str:
         t = self.t
         return t.duration(amount) if self.by_time else t.plural("{n} visit", "{n} visits", round(amount))
 
@@ -138,24 +137,24 @@ class Story:
 
     def clients(self, member: TeamMember) -> str:
         """Return a rep's number of clients, as in `52 → 40`."""
-        sides = (member.before, member.after) if self.had_reps else (member.after,)
-        return " → ".join(self.t.number(side.clients) if side else "0" for side in sides)
+        workloads = (member.before, member.after) if self.had_reps else (member.after,)
+        return " → ".join(self.t.number(work.clients) if work else "0" for work in workloads)
 
-    def first_reps(self) -> str:
-        if not self.first_timers:
+    def first_reps_note(self) -> str:
+        if not self.without_rep:
             return ""
         return self.t.plural(
             "{n} client had no rep and gets one, which is no hand-over.",
             "{n} clients had no rep and get one, which is no hand-over.",
-            self.first_timers,
+            self.without_rep,
         )
 
     def steps(self) -> list[SavingStep]:
-        """Return the way from today's length to the plan's, as far as its steps compare like with like."""
+        """Break the saving down by kind of change, leaving out steps that are no fair comparison."""
         t, plan = self.t, self.territories
         lengths = []
-        if self.today_m is not None:
-            lengths = [(t("Today"), self.today_m), (t("Reordering the visits"), plan.reordered_m)]
+        if self.current_m is not None:
+            lengths = [(t("Today"), self.current_m), (t("Reordering the visits"), plan.reordered_m)]
         if plan.new_days_m is not None and self.had_reps:
             label = t("New days") if lengths else t("Today's territories, with the best days found")
             lengths += [(label, plan.new_days_m), (t("New territories"), plan.planned_m)]
@@ -174,13 +173,13 @@ class Story:
         if abs(saved_m) < NEGLIGIBLE:
             return t("nothing saved")
         text = t("{length} saved", length=length) if saved_m > 0 else t("{length} added", length=length)
-        return f"{text} ({t.percent(abs(saved_m) / self.today_m)})" if self.today_m else text
+        return f"{text} ({t.percent(abs(saved_m) / self.current_m)})" if self.current_m else text
 
-    def on_the_steps(self) -> str:
-        if self.today_m is not None:
+    def steps_note(self) -> str:
+        if self.current_m is not None:
             return self.t("Each step builds on the one before. Shares are of today's length.")
         return self.t("Today's routes are no fair measure for the plan, so no saving on them is given.")
 
 
-def _widest(team: Sequence[Workload]) -> float:
+def _largest_deviation(team: Sequence[Workload]) -> float:
     return max(abs(work.above_mean) for work in team)

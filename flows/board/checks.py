@@ -1,4 +1,4 @@
-"""What a move does to a rep's cycle or to the team: the caps that it breaks, and the aims that it spoils."""
+"""Checks on a move: the limits on changes that forbid it, and the imbalances that it is warned about."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
@@ -13,40 +13,31 @@ from flows.model.slot import Slot
 from geo.messages import Message
 
 
-def over_a_cap(board: Board, client: str, after: Mapping[Visit, Slot]) -> Refusal | None:
-    """Refuse these slots for a client's visits, if `--max-moves` or `--max-handovers` is used up."""
+def exceeded_cap(board: Board, client: str, after: Mapping[Visit, Slot]) -> Refusal | None:
+    """Return a refusal if giving a client these slots would exceed `--max-moves` or `--max-handovers`."""
     rules, cap = board.rules, board.rules.options.max_moves
     if rules.options.rebalance and cap is not None and changes_day(rules.visits[client], after):
         for rep in {slot.rep for slot in after.values()}:
-            days = (entry.day for fleet in board.days[rep].values() for entry in fleet)
-            keys = {visit.client.key for day in days for visit in day.visits}
+            keys = {visit.client.key for entry in board.days_of(rep) for visit in entry.day.visits}
             moved = {key for key in keys if changes_day(rules.visits[key], board.slots)}
             if client not in moved and len(moved) >= cap:
                 return Refusal.of("max-moves")
     cap = board.territories.staffing.max_handovers if board.territories else None
     if cap is not None and any(board.owners[client] not in (None, slot.rep) for slot in after.values()):
-        handed_over = {
-            key
-            for rep, fleets in board.days.items()
-            for fleet in fleets.values()
-            for entry in fleet
-            for key, _ in entry.solved.visits
-            if board.owners[key] not in (None, rep)
-        }
-        handed_over |= {
-            key for key, lost in board.left_out.items() if board.owners[key] not in (None, lost[0].slot.rep)
-        }
+        reps = [(visit.client.key, slot.rep) for visit, slot in board.slots.items()]
+        reps += [(key, unplaced[0].slot.rep) for key, unplaced in board.left_out.items()]
+        handed_over = {key for key, rep in reps if board.owners[key] not in (None, rep)}
         if client not in handed_over and len(handed_over) >= cap:
             return Refusal("max-handovers", Message("--max-handovers is used up"))
     return None
 
 
-def spoiled_aims(board: Board, change: Change) -> tuple[Message, ...]:
-    """Say where a change makes days, or workloads, less even than planning aims at, and than they were."""
+def balance_remarks(board: Board, change: Change) -> tuple[Message, ...]:
+    """Warn where a change leaves days or workloads less even than both the target and their last value."""
     options, territories, remarks = board.rules.options, board.territories, []
     if not (options.rebalance or territories):
         return ()
-    before = [entry.solved for fleets in board.days.values() for own in fleets.values() for entry in own]
+    before = [entry.solved for entry in board.all_days()]
     by_time = any(day.visiting_s for day in before)
 
     def work(days: Iterable[BoardDay]) -> Counter[Slot]:
@@ -61,9 +52,9 @@ def spoiled_aims(board: Board, change: Change) -> tuple[Message, ...]:
     reps = dict.fromkeys(week.rep for week in touched)
     for week in touched if options.rebalance and not board.rules.team.usual_shift.limits.are_set else ():
         was, now = (
-            [n for s, n in side.items() if s.rep == week.rep and s.week == week.week] for side in (old, new)
+            [n for s, n in loads.items() if s.rep == week.rep and s.week == week.week] for loads in (old, new)
         )
-        if _spread(now) > max(EVEN_SPREAD, _spread(was)):
+        if _relative_range(now) > max(EVEN_SPREAD, _relative_range(was)):
             remarks.append(Message("{week}: the days are less even", week=week.label()))
     if territories and (leeway := territories.staffing.leeway) is not None:
         off_before, off = _above_mean(old, board), _above_mean(new, board)
@@ -77,7 +68,7 @@ def spoiled_aims(board: Board, change: Change) -> tuple[Message, ...]:
     return tuple(remarks)
 
 
-def _spread(work: list[int]) -> float:
+def _relative_range(work: list[int]) -> float:
     return (max(work) - min(work)) / fmean(work) if work else 0.0
 
 

@@ -18,11 +18,11 @@ from geo.urls import HIDDEN, URL_OPTIONS, masked, seems_to_hold_key, without_pas
 P = ParamSpec("P")
 R = TypeVar("R")
 
-# How `roteiro schedule` hands the whole addresses to the process of each run. Nothing is written to disk.
+# `roteiro schedule` passes the unmasked addresses to each run in this variable, so none is written to disk.
 _VARIABLE = "ROTEIRO_SCHEDULED_ADDRESSES"
 
 
-def _for_the_record(key: str, value: object) -> object:
+def _masked_value(key: str, value: object) -> object:
     text = str(value)
     is_file = key == "streets" and looks_like_extract(text)
     if value is None or is_file or not (key in URL_OPTIONS or "://" in text):
@@ -35,11 +35,11 @@ def _with_masks(parameters: Mapping[str, Any]) -> dict[str, Any]:
     settings = parameters.get("settings")
     if not isinstance(settings, Mapping):
         return dict(parameters)
-    return {**parameters, "settings": {key: _for_the_record(key, value) for key, value in settings.items()}}
+    return {**parameters, "settings": {key: _masked_value(key, value) for key, value in settings.items()}}
 
 
 def for_deployment(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """Return masked parameters, and leave the whole addresses for the runs that this process starts."""
+    """Return masked parameters, and put the unmasked addresses in the environment for this process's runs."""
     shown = _with_masks(parameters)
     whole = {key: value for key, value in parameters["settings"].items() if value != shown["settings"][key]}
     os.environ[_VARIABLE] = json.dumps(whole)
@@ -65,7 +65,7 @@ def unmasked(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def stored_secrets(stored_parameters: Mapping[str, Any]) -> list[Message]:
-    """Warn of each password or key that a deployment's maker put in its parameters."""
+    """Warn of each password or key that a deployment's stored parameters contain."""
     return [
         Message(
             "Prefect has stored the password or key in the setting {key}. Move that address to the settings "
@@ -78,15 +78,15 @@ def stored_secrets(stored_parameters: Mapping[str, Any]) -> list[Message]:
     ]
 
 
-class DiscreetFlow(Flow[P, R]):
+class MaskingFlow(Flow[P, R]):
     """A flow whose function gets the whole addresses, while Prefect records them masked."""
 
     def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
         return _with_masks(super().serialize_parameters(parameters))
 
-    def with_options(self, **options: Any) -> "DiscreetFlow[P, R]":
+    def with_options(self, **options: Any) -> "MaskingFlow[P, R]":
         copy = super().with_options(**options)
-        copy.__class__ = DiscreetFlow  # Prefect makes a plain Flow.
+        copy.__class__ = MaskingFlow  # Prefect makes a plain Flow.
         return copy  # type: ignore[return-value]
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:

@@ -21,17 +21,17 @@ DONE, FAILED, BAD_INPUT, CLIENTS_LEFT_OUT = 0, 1, 2, 3
 GRACE_S = 1.5
 
 _interrupted = threading.Event()
-# Like the signal handlers, it is the whole process's: an error or a Ctrl-C may come at any point.
+# Global, like the signal handlers, since an error or a Ctrl-C may come at any point.
 _catalogue: dict[str, str] = {}
 
 
 def translate_with(catalogue: Mapping[str, str]) -> None:
-    """From now on, say in this catalogue's language how the command ends."""
+    """Set the translations for errors and for the message after Ctrl-C."""
     _catalogue.update(catalogue)
 
 
 def printable(text: str) -> str:
-    """Keep a user's text from steering the terminal."""
+    """Replace control characters, so that a user's text cannot send escape sequences to the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
@@ -42,7 +42,7 @@ def _interrupt(*_: object) -> None:
 
 
 def _stop_now() -> NoReturn:
-    """End without waiting for threads that are deep in a solver. The run's folder is safe at any moment."""
+    """Exit without waiting for threads that are in a solver. The output folder is safe at any moment."""
     with suppress(OSError):
         # The progress bar hides the cursor.
         cursor = "\x1b[?25h\n" if sys.stderr.isatty() else ""
@@ -56,42 +56,42 @@ def stop_within_two_seconds() -> None:
     Python runs signal handlers only between the main thread's own steps, which may be stuck in a library,
     so another thread learns of the signal through a socket.
     """
-    listener, speaker = socket.socketpair()
-    speaker.setblocking(False)
+    receiver, sender = socket.socketpair()
+    sender.setblocking(False)
 
     def watch() -> None:
-        with listener, speaker:
-            while listener.recv(1)[0] not in (signal.SIGINT, signal.SIGTERM):
+        with receiver, sender:
+            while receiver.recv(1)[0] not in (signal.SIGINT, signal.SIGTERM):
                 pass
             time.sleep(GRACE_S)
             _stop_now()
 
-    signal.set_wakeup_fd(speaker.fileno())
+    signal.set_wakeup_fd(sender.fileno())
     signal.signal(signal.SIGTERM, _interrupt)
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _tell(message: Message) -> None:
+def _print_error(message: Message) -> None:
     print(printable(translate(message, _catalogue)), file=sys.stderr)
 
 
 def _explain(error: Exception) -> int:
     if isinstance(error, InputError | TransientError):
-        _tell(Message("Error: {text}", text=text_of(error)))
+        _print_error(Message("Error: {text}", text=text_of(error)))
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     cause = Message("out of memory") if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
-    _tell(Message("Error: Roteiro could not finish ({cause}).", cause=cause))
+    _print_error(Message("Error: Roteiro could not finish ({cause}).", cause=cause))
     with (
         suppress(OSError),
         tempfile.NamedTemporaryFile("w", prefix="roteiro-", suffix=".log", delete=False) as log,
     ):
         traceback.print_exception(error, file=log)
-        _tell(Message("The details for a bug report are in {path}", path=log.name))
+        _print_error(Message("The details for a bug report are in {path}", path=log.name))
     return FAILED
 
 
 @contextmanager
-def ending_cleanly() -> Iterator[None]:
+def exiting_cleanly() -> Iterator[None]:
     signal.signal(signal.SIGINT, _interrupt)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):

@@ -1,0 +1,101 @@
+"""The board's totals against the current routes, for one rep's week and for the whole team."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from flows.board.record import UnplacedVisit
+from flows.board.state import Board, SolvedDay
+from flows.board.warnings import warnings_of
+from flows.model.roster import Day, driven
+from flows.model.slot import Slot
+from flows.result import Saving, Travel
+from flows.summary.notes import Comparison, why_not_comparable
+
+
+@dataclass(frozen=True, kw_only=True)
+class Totals:
+    routes: int
+    proven: int
+    stops: int
+    saving: Saving
+    """The current routes against the board's, counting only the visits that are on the board's routes."""
+    why_not_comparable: str | None
+
+
+@dataclass(frozen=True)
+class BoardOverview:
+    """The whole team, over the whole cycle."""
+
+    totals: Totals
+    left_out: tuple[UnplacedVisit, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class BoardWeek:
+    """One rep's week on the board, compared with the current routes."""
+
+    entries: Sequence[SolvedDay]
+    comparison: Comparison
+    why_not_comparable: str | None
+
+
+def overview(board: Board) -> BoardOverview:
+    reps = dict.fromkeys([*board.days, *(slot.rep for slot in board.current_weeks)])
+    cycle = board.rules.current.cycle
+    weeks = [[board_week(board, Slot(rep=rep, week=week, weekday=None)) for rep in reps] for week in cycle]
+    return BoardOverview(_team_totals(board, weeks), board.unplaced, warnings_of(board))
+
+
+def board_week(board: Board, week: Slot) -> BoardWeek:
+    if week not in board.week_cache:
+        entries = [entry for entry in board.days_of(week.rep) if entry.day.slot.week == week.week]
+        current, planned = board.current_weeks.get(week, []), [entry.day for entry in entries]
+        served = (_served(board, day) for day in driven(current))
+        own = {visit for day in current for visit in day.visits if visit in board.slots}
+        comparison = Comparison(
+            current=current,
+            planned=planned,
+            routes=(),
+            whole_current=(),
+            served_current=[travel for travel in served if travel],
+            reordered=None,
+            is_late_now=False,
+            trades_clients=own != {visit for day in planned for visit in day.visits},
+        )
+        board.week_cache[week] = BoardWeek(entries, comparison, why_not_comparable(comparison))
+    cached: BoardWeek = board.week_cache[week]
+    return cached
+
+
+def _served(board: Board, day: Day) -> Travel | None:
+    """Return the travel of a current route without the visits that the board leaves out."""
+    kept = tuple(visit for visit in day.visits if visit in board.slots)
+    if len(kept) == len(day.visits):
+        return board.current_travel[day.slot, day.vehicle]
+    return board.router.time(replace(day, visits=kept)).travel if kept else None
+
+
+def totals_of(rep_weeks: Sequence[BoardWeek]) -> Totals:
+    days = [entry.solved for own in rep_weeks for entry in own.entries]
+    before = [travel for own in rep_weeks for travel in own.comparison.served_current]
+    why_not = next((own.why_not_comparable for own in rep_weeks if own.why_not_comparable), None)
+    return Totals(
+        routes=len(days),
+        proven=sum(day.proven for day in days),
+        stops=sum(len(day.visits) for day in days),
+        saving=replace(Saving.between(before, [day.travel for day in days]), comparable=why_not is None),
+        why_not_comparable=why_not,
+    )
+
+
+def _team_totals(board: Board, weeks: Sequence[Sequence[BoardWeek]]) -> Totals:
+    """Add up every rep's weeks. Reps between whom clients move are compared together, as one team."""
+    totals, reasons = totals_of([own for week in weeks for own in week]), []
+    for week in weeks:
+        trading = [own.comparison for own in week if own.comparison.trades_clients]
+        reasons += [own.why_not_comparable for own in week if not own.comparison.trades_clients]
+        reasons.append(why_not_comparable(Comparison.of_team(trading)) if trading else None)
+    why_not = next(filter(None, reasons), None)
+    saving = replace(totals.saving.priced(board.inputs.settings.cost_per_km), comparable=why_not is None)
+    return replace(totals, saving=saving, why_not_comparable=why_not)
