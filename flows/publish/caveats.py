@@ -1,4 +1,4 @@
-"""Sentences that qualify a saving, format_amount once for the report and the terminal."""
+"""Sentences that qualify a saving, worded once for the report and the terminal."""
 
 from collections.abc import Sequence
 

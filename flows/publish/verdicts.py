@@ -1,4 +1,4 @@
-"""Statements on a route's saving, proof and lateness, format_amount once for all pages."""
+"""Statements on a route's saving, proof and lateness, worded once for all pages."""
 
 from math import ceil
 

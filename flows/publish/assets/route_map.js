@@ -20,7 +20,7 @@ function spotsOf(places, indices) {
 }
 
 /** Return a function that claims room for a spot's pin, or else returns the nearest spot in the way. */
-function roomKeeper(roomPx) {
+function placeholder(roomPx) {
   const taken = new Map();
   return (spot) => {
     const { x, y } = spot.pixel.divideBy(roomPx).floor();
@@ -100,7 +100,7 @@ function drawMap(map) {
 
   /** Number the spots that have room for it, and shrink the others to dots. */
   function placePins() {
-    const claim = roomKeeper(many ? 3 * PIN_ROOM_PX : PIN_ROOM_PX);
+    const claim = placeholder(many ? 3 * PIN_ROOM_PX : PIN_ROOM_PX);
     const view = map.getBounds().pad(0.1);
     const pinned = [...new Set([activeSpot, ...spots])].filter((spot) => spot?.marker);
     for (const spot of pinned) {

@@ -1,4 +1,4 @@
-// A rep's week: each route in its colour, as planned or as it is today.
+// A rep's week: each route in its colour, planned or current.
 
 function drawMap(map) {
   const { routes, text } = data;
