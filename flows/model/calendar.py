@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Literal
 
 from flows.model.slot import Slot
 from geo.clients import WEEKDAYS
@@ -29,6 +30,19 @@ class MovedVisit:
     name: str
     row: int
     day_off: DayOff
+
+
+@dataclass(frozen=True, kw_only=True)
+class RescheduledVisit:
+    """A visit that a route makes outside the regular plan, for another cause than a day off."""
+
+    id: str
+    name: str
+    row: int
+    due: date
+    """The date that it stands for."""
+    cause: Literal["missed", "postponed", "rhythm"]
+    """`postponed`: its own day had no room. `rhythm`: its own day is too soon or late after the last."""
 
 
 @dataclass(frozen=True, kw_only=True)

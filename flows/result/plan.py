@@ -9,8 +9,10 @@ from pydantic import PlainSerializer
 from flows.model.calendar import Calendar
 from flows.model.edits import UsedEdits
 from flows.model.options import Objective
+from flows.result.follow_up import FollowUp
 from flows.result.history import Changes, Choices
 from flows.result.routes import Route
+from flows.result.savings import Saving
 from flows.result.territories import Territories
 from flows.result.totals import Week, Year
 from geo.messages import Message
@@ -106,7 +108,12 @@ class Plan:
     """Rows whose status says that they are not to be visited."""
     weeks: tuple[Week, ...]
     year: Year
+    mean_week: Saving | None = None
+    """The regular plan's saving in an average week. Only where the current routes are taken in their own best
+    weeks, so that a single week does not have the same clients on both sides."""
     changes: Changes | None = None
+    follow_up: FollowUp | None = None
+    """None where nothing is known of the past, and every rhythm is kept."""
     unused_bases: tuple[Skipped, ...] = ()
     """Depots and homes that no route uses. Their `reason` is empty."""
     bases: tuple[Skipped, ...] = ()

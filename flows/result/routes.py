@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from flows.model.calendar import Event, MovedVisit
+from flows.model.calendar import Event, MovedVisit, RescheduledVisit
 from flows.model.slot import Slot
 from flows.model.times import Clock
 from flows.result.places import Place
@@ -169,6 +169,7 @@ class Route:
     date: datetime.date | None = None
     """When it is next driven, where it has a weekday and the cycle's start is known."""
     moved_in: tuple[MovedVisit, ...] = ()
+    rescheduled: tuple[RescheduledVisit, ...] = ()
 
     @property
     def slot(self) -> Slot:

@@ -1,0 +1,29 @@
+"""What a log of visits says, once it is understood."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, NamedTuple
+
+VisitOutcome = Literal["visited", "missed", "closed"]
+"""`closed`: the rep came and found the shop shut, which is no visit."""
+
+
+class LoggedVisit(NamedTuple):
+    client: str | None
+    """Its key in the client sheet. None for one that is not planned; the row still shows who worked."""
+    date: date
+    outcome: VisitOutcome = "visited"
+    rep: str | None = None
+    """As the client sheet spells it. None where the row names none."""
+    arrived_s: int | None = None
+    left_s: int | None = None
+    """Both in seconds from midnight."""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class VisitLog:
+    visits: Sequence[LoggedVisit] = ()
+    """From all files, each row once, and none after the date of the run."""
+    warnings: tuple[str, ...] = ()
