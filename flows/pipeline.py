@@ -11,7 +11,6 @@ from flows.assign.evenness import uneven_vehicles
 from flows.assign.pins.applying import with_the_sheets_cells
 from flows.assign.request import Request
 from flows.assign.vehicles import with_priorities_kept
-from flows.dated.calendar import calendar_for
 from flows.dated.plan import DatedPlan, date_plan
 from flows.execution.engine import Engine
 from flows.execution.tracker import Tracker
@@ -19,16 +18,19 @@ from flows.execution.watcher import Watcher
 from flows.inputs.preparing import Inputs, about, engine_for, read, request_for, router_for
 from flows.memory.record import Memory, remember
 from flows.memory.store import recall, writer_of
+from flows.memory.visits import with_plan
 from flows.model.days_off import DaysOff
 from flows.model.edits import Edits
 from flows.model.findings import Findings, gathered
+from flows.model.slot import Slot
 from flows.publish.archive.store import RunStore
 from flows.result import Plan
 from flows.route.router import Router
 from flows.settings import Settings
 from flows.summary.changes import with_history
-from flows.summary.summing import refuse_if_lacking, sum_up
-from geo.identity import refs_in
+from flows.summary.follow_up import with_follow_up
+from flows.summary.summing import refuse_if_lacking, sum_up, without_dates
+from geo.identity import ClientRef, refs_in
 from geo.messages import Message
 
 Assign = Callable[[Request, Router, Engine], Assigned]
@@ -73,12 +75,10 @@ def plan_and_publish(
     settings, clients = inputs.settings, refs_in(inputs.sheet)
     store = RunStore(settings.out, settings.keep, watcher.say, settings.client_file)
     with engine_for(inputs, tracker, watcher) as engine:
-        recalled = recall(settings.out, clients, settings.source_name)
+        recalled = recall(settings.out, clients, settings.source_name, inputs.as_of)
         planned = make_plan(inputs, recalled.memory, engine, assign)
-        plan, team = with_history(planned.plan, recalled), planned.assigned.team
-        memory = remember(
-            recalled.memory, plan, clients, {rep or "": team.weekdays(rep) for rep in team.reps}
-        )
+        plan = with_history(planned.plan, recalled)
+        memory = _remembered(recalled.memory, plan, planned, clients)
         write = partial(engine.write, [*publish.jobs(plan), writer_of(memory)])
         return Published(plan, tracker.call("Publish", partial(store.add, plan, write)))
 
@@ -89,8 +89,8 @@ def make_plan(inputs: Inputs, memory: Memory | None, engine: Engine, assign: Ass
         engine.watcher.say(Message("Preparing the streets"))
     router = router_for(inputs, engine.tracker)
     request = request_for(inputs, memory, router)
-    options, cycle_start = request.constraints.options, request.constraints.cycle_start
-    calendar = calendar_for(inputs.current.cycle, cycle_start, inputs.as_of, inputs.settings.part(DaysOff))
+    constraints, off = request.constraints, inputs.settings.part(DaysOff)
+    options = constraints.options
 
     # Assign: each visit's rep, week, weekday and vehicle.
     assigned = assign(request, router, engine)
@@ -99,14 +99,34 @@ def make_plan(inputs: Inputs, memory: Memory | None, engine: Engine, assign: Ass
     # Route: each regular day's order. It comes before the dates, since it settles whom a day has time for.
     routed = router.solve_all(assigned.rosters.planned, current, engine)
     routed = with_priorities_kept(routed, current, options, router, engine)
+    found = gathered(
+        [
+            request.findings,
+            assigned.findings,
+            uneven_vehicles(routed, options),
+            *(day.findings for day in routed),
+        ]
+    )
 
-    # Date: the days that are driven, around the days off.
-    dated = date_plan(routed, current, calendar, assigned.team, options, router, engine)
+    # Date: the days that are driven, around the days off and with what is owed.
+    dated = date_plan(routed, found.left_out, assigned, constraints, off, router, engine)
 
-    # Sum up: savings, warnings, and what was chosen.
-    uneven = uneven_vehicles(routed, options)
-    found = gathered([request.findings, assigned.findings, uneven, *(day.findings for day in routed)])
+    # Sum up: savings, warnings, the follow-up, and what was chosen.
     plan = sum_up(about(inputs, found), assigned, dated, found, options, router)
+    plan = with_follow_up(plan, constraints.past, dated, found.left_out)
+    if not (constraints.cycle_start or off.asked_for or inputs.log or dated.changed):
+        plan = without_dates(plan)  # A single week is the same on whichever dates it is driven.
     refuse_if_lacking(plan, strict=inputs.settings.strict)
     plan = with_the_sheets_cells(assigned.with_choices(plan), request)
     return Planned(plan, request, assigned, dated, found, router)
+
+
+def _remembered(
+    memory: Memory | None, plan: Plan, planned: Planned, clients: tuple[ClientRef, ...]
+) -> Memory:
+    team, visits = planned.assigned.team, planned.request.constraints.past.memory
+    left_out: dict[str, list[Slot]] = {}
+    for one in planned.findings.left_out:
+        left_out.setdefault(one.visit.client.key, []).append(one.slot)
+    visits = visits and with_plan(visits, plan, planned.dated.calendar, clients, left_out)
+    return remember(memory, plan, clients, visits, {rep or "": team.weekdays(rep) for rep in team.reps})

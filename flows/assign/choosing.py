@@ -8,6 +8,7 @@ from flows.assign.outcome import Outcome, searched, unchanged
 from flows.assign.problem import CycleProblem, CycleRoutes
 from flows.assign.request import Constraints
 from flows.execution.engine import Engine, Job, Step
+from flows.memory.past import Past
 from flows.model.findings import Findings, gathered
 from flows.model.options import PlanOptions
 from flows.model.roster import Day, Roster, Visit
@@ -103,8 +104,11 @@ def choose(
     search = partial(cycle.search, seed=router.effort.seed, time_limit=time_limit)
 
     def afresh(group: _Group) -> tuple[Job[cycle.Answer], CycleProblem]:
-        # This job knows nothing of the last plan, so for an unchanged list its answer is in the cache.
-        problem = CycleProblem.of(*group, current.cycle, replace(constraints, last_plan=None), router.ruler)
+        problem = CycleProblem.of(*group, current.cycle, constraints, router.ruler)
+        # Beside a last plan, this job only tells what --fresh would save. It knows nothing of that plan, nor
+        # of the visits since, so for an unchanged list its answer is in the cache.
+        past = Past() if problem.last and constraints.past.has_begun else constraints.past
+        problem = replace(problem, constraints=replace(constraints, last_plan=None, past=past))
         if routes := (starts or {}).get(problem.owner.rep or ""):
             start = problem.start_from(routes)
         else:

@@ -1,11 +1,9 @@
 """The warning for clients whose weeks in the sheet conflict with their last visit."""
 
-from datetime import timedelta
-
 from flows.assign.request import Constraints
 from flows.model.findings import Findings
 from flows.model.roster import Roster
-from flows.model.weeks import coming_monday, every_weeks, first_due_week
+from flows.model.weeks import every_weeks
 from geo.clients import Client
 from geo.messages import Message, first_few
 
@@ -14,7 +12,7 @@ MOST_CLIENTS_NAMED = 10
 
 def not_visited_when_due(current: Roster, constraints: Constraints) -> Findings:
     """Name the clients whose `last_visit` makes them due in a coming week that is not among their own."""
-    if constraints.cycle_start is None:
+    if (first_day := constraints.calendar.first_day) is None:
         return Findings()
     weeks: dict[Client, set[int]] = {}
     for visit, slot in current.slots.items():
@@ -22,12 +20,14 @@ def not_visited_when_due(current: Roster, constraints: Constraints) -> Findings:
             weeks.setdefault(visit.client, set()).add(current.cycle.index(slot.week))
     names = []
     for client, own in weeks.items():
-        every = max(map(every_weeks, client.listings))
-        last_visit = max((row.last_visit for row in client.listings if row.last_visit), default=None)
-        # An old date is ignored: the client is assumed to have had its regular visits since.
-        if last_visit is None or last_visit + timedelta(weeks=every) < coming_monday(constraints.as_of):
-            continue
-        if first_due_week(last_visit, every, constraints.cycle_start, constraints.as_of) not in own:
+        history = constraints.past.histories[client.key]
+        wait = None if history.keeps_week_of else history.weeks_until_due(first_day)
+        # A client who is overdue is named as such.
+        if (
+            wait is not None
+            and wait >= 0
+            and (constraints.weeks_passed + wait) % len(current.cycle) not in own
+        ):
             names.append(client.listings[0].name or client.listings[0].id)
     if not names:
         return Findings()

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from flows.assign.last_plan import LastPlan
-from flows.assign.request import Constraints
 from flows.assign.schedules import CycleClient, CycleDay, VisitSchedule
 from flows.model.slot import Slot
-from flows.model.weeks import every_weeks, first_due_week
+from flows.model.weeks import every_weeks
 from flows.result import Choice, Choices, ChosenVisit
 
 
@@ -40,11 +39,17 @@ class LastChoice:
         """Return the visit that was planned for a day. A shorter cycle repeats."""
         return self.made.get((day[0] % len(self.run.cycle), day[1]))
 
-    def is_changed_by(self, schedule: VisitSchedule, *, sheet_sets_days: bool) -> bool:
+    @property
+    def weekdays(self) -> set[str | None]:
+        return {weekday for _, weekday in self.made}
+
+    def is_changed_by(
+        self, schedule: VisitSchedule, *, sheet_sets_days: bool, rhythm_sets_weeks: bool = False
+    ) -> bool:
         """Tell whether a schedule changes the client's weeks or weekdays, beyond adding or dropping some."""
-        if self.made and self.offset not in (None, schedule.offset):
+        if self.made and not rhythm_sets_weeks and self.offset not in (None, schedule.offset):
             return True
-        before = {weekday for _, weekday in self.made}
+        before = self.weekdays
         return not (sheet_sets_days or before <= schedule.weekdays or schedule.weekdays <= before)
 
 
@@ -68,16 +73,3 @@ def last_choices(
             found[number] = own[seen[key]]
         seen[key] += 1
     return found
-
-
-def offsets_of(client: CycleClient, last: LastChoice | None, constraints: Constraints) -> Sequence[int]:
-    """Return the week offsets that a client may have. A `last_visit` date fixes the offset."""
-    start, last_visit = constraints.cycle_start, client.last_visit
-    if last_visit is None or start is None:
-        return client.offsets
-    # Keep the last offset, or an overdue client would get a later week in each run of the same list.
-    if last and last.offset is not None:
-        then = last.choice.last_visit, last.run.cycle_start
-        if then == (last_visit.isoformat(), start.isoformat()):
-            return [last.offset]
-    return [first_due_week(last_visit, len(client.offsets), start, constraints.as_of)]

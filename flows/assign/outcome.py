@@ -84,8 +84,9 @@ def _outcome(
     for number, (client, pattern) in enumerate(zip(problem.clients, plan.patterns, strict=True)):
         schedules, last = problem.schedules[number], problem.last.get(number)
         # A client who is left out still needs weeks: those of the last plan, or else round-robin.
-        as_before = (one for one in schedules if last and one.offset == last.offset)
-        in_turn = schedules[number % len(schedules)]
+        best = [one for one in schedules if not one.bunched] or schedules
+        as_before = (one for one in best if last and one.offset == last.offset)
+        in_turn = best[number % len(best)]
         schedule = next(as_before, in_turn) if pattern is None else schedules[pattern]
         visit_on |= {(number, day): visit for visit, day in schedule.days.items()}
         for visit, (week, _) in client.current.items():

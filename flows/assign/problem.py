@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from flows.assign.even_days import even_groups, weeks_can_be_even
-from flows.assign.last_choice import LastChoice, last_choices, offsets_of
+from flows.assign.last_choice import LastChoice, last_choices
 from flows.assign.request import Constraints
+from flows.assign.rhythm import backlog, wanted_wait, weeks_waited, with_rhythm
 from flows.assign.schedules import CycleClient, CycleDay, VisitSchedule, cycle_clients
 from flows.assign.task import TaskPlaces, place_key, priority_of
 from flows.model.options import PlanOptions
@@ -21,6 +22,8 @@ from solvers import cycle
 
 CycleRoutes = Mapping[CycleDay, Sequence[Sequence[Visit]]]
 """Each day's routes, in driving order."""
+WORTH_A_CHANGE = 3.0
+"""The legs that each of a client's visits must save, for it to leave the days of the last plan."""
 
 
 @dataclass(frozen=True)
@@ -66,29 +69,38 @@ class CycleProblem:
 
     @cached_property
     def schedules(self) -> list[list[VisitSchedule]]:
-        return [self._schedules(client, self.last.get(number)) for number, client in enumerate(self.clients)]
+        return list(map(self._schedules, range(len(self.clients))))
 
     @cached_property
     def task(self) -> cycle.Task:
         options, first, capped = self.options, self.current[0], self._is_capped
-        # With --max-moves, the few moves should save distance, so a day may stay as uneven as it is now.
-        stops: dict[CycleDay, float] = defaultdict(float)
-        for client in self.clients:
-            for schedule in client.on_current_days(client.offsets):
-                for day in schedule.days.values():
-                    stops[day] += 1 / len(client.offsets)
+        clients, stops = (
+            list(map(self._task_client, range(len(self.clients)))),
+            defaultdict[int | None, float](float),
+        )
+        if self._stays_put:
+            # Days stay as uneven as they have become, so only a new client has to keep them even.
+            for patterns in (clients[number].patterns for number in self.last):
+                for day in min(patterns, key=lambda one: (one.changed, one.bunched)).days if patterns else ():
+                    stops[day] += 1
+        elif capped:
+            # With --max-moves, the few moves should save distance, so a day may stay as uneven as it is now.
+            for client in self.clients:
+                for schedule in client.on_current_days(client.offsets):
+                    for cycle_day in schedule.days.values():
+                        stops[self.days.get(cycle_day)] += 1 / len(client.offsets)
         days = (
             self.places.day(
                 first.ends,
                 week=week,
                 weekday=self._weekdays.index(weekday),
-                accepted_stops=round(stops[week, weekday]) if capped else None,
+                accepted_stops=round(stops[number]) if stops else None,
             )
-            for week, weekday in self.days
+            for (week, weekday), number in self.days.items()
         )
         across_weeks = weeks_can_be_even(self.current, len(self.weeks))
         return self.places.task(
-            map(self._task_client, range(len(self.clients))),
+            clients,
             days,
             first.shift,
             options,
@@ -145,8 +157,9 @@ class CycleProblem:
                 for index, schedule in enumerate(self.schedules[number])
                 if not self.task.clients[number].patterns[index].changed
             }
-            if any(kept.values()):
-                patterns[number] = best = max(kept, key=lambda index: len(kept[index]))
+            best = max(kept, key=lambda i: (-self.schedules[number][i].bunched, len(kept[i])), default=None)
+            if best is not None and kept[best]:
+                patterns[number] = best
                 stops += [(day, visit.vehicle, visit.order, number) for day, visit in kept[best]]
         return self._plan(patterns, stops)
 
@@ -177,10 +190,21 @@ class CycleProblem:
             return self.constraints.team.weekdays(self.owner.rep, self.owner.route)
         return [day for day in (*WEEKDAYS, None) if any(one.slot.weekday == day for one in self.current)]
 
+    @cached_property
+    def _backlog(self) -> dict[int, int]:
+        return backlog(self.clients, self.current[0].shift, self.constraints)
+
+    @cached_property
+    def _stays_put(self) -> bool:
+        """Tell whether there is a last plan, and the user has not asked for more moves than it had."""
+        last_plan, cap = self.constraints.last_plan, self.options.max_moves
+        cap_before = last_plan.newest.max_moves if last_plan else None
+        return bool(self.last) and (cap_before is None or (cap is not None and cap <= cap_before))
+
     def _max_changes(self) -> int | None:
         """Return how many clients may differ from the last plan.
 
-        Each new client allows a few changes, and raising `--max-moves` allows as many as it was raised by.
+        Each new client allows one change, and raising `--max-moves` allows as many as it was raised by.
         """
         last_plan, cap, shift = self.constraints.last_plan, self.options.max_moves, self.current[0].shift
         if last_plan is None or ((cap_before := last_plan.newest.max_moves) is not None and cap is None):
@@ -197,23 +221,44 @@ class CycleProblem:
             }
         return more_moves + self.constraints.changes_per_new_client * len(new)
 
-    def _schedules(self, client: CycleClient, last: LastChoice | None) -> list[VisitSchedule]:
-        offsets = offsets_of(client, last, self.constraints)
-        if not self.options.rebalance:
-            return client.on_current_days(offsets)
-        allowed, fixed = client.allowed(self._weekdays), client.pinned
-        stated = {visit: day for visit, (_, day) in client.current.items() if day}
-        if last and last.choice.set_by_user and set(stated.values()) <= set(allowed):
-            fixed = list(stated)
-        return client.on_any_days(allowed, offsets, fixed, may_stay=self._is_capped)
+    def _schedules(self, number: int) -> list[VisitSchedule]:
+        client, last = self.clients[number], self.last.get(number)
+        schedules = client.on_current_days(client.offsets)
+        if self.options.rebalance:
+            allowed, fixed = client.allowed(self._weekdays), client.pinned
+            stated = {visit: day for visit, (_, day) in client.current.items() if day}
+            if last and last.choice.set_by_user and set(stated.values()) <= set(allowed):
+                fixed = list(stated)
+            schedules = client.on_any_days(allowed, client.offsets, fixed, may_stay=self._is_capped)
+        weekdays = last.weekdays if last else set()
+        return with_rhythm(schedules, client, self.constraints, weekdays, self._backlog.get(number))
 
     def _task_client(self, number: int) -> cycle.TaskClient:
         client, schedules, last = self.clients[number], self.schedules[number], self.last.get(number)
-        sheet_sets_days = not self.options.rebalance or bool(last and last.choice.set_by_user)
-        changes = [bool(last and last.is_changed_by(s, sheet_sets_days=sheet_sets_days)) for s in schedules]
+        by_sheet = not self.options.rebalance or bool(last and last.choice.set_by_user)
+        by_rhythm = number in self._backlog or wanted_wait(client, self.constraints) is not None
+        changes = [
+            bool(last and last.is_changed_by(one, sheet_sets_days=by_sheet, rhythm_sets_weeks=by_rhythm))
+            for one in schedules
+        ]
+        # A change that the sheet or a rule forces does not count towards the limit.
+        changes = [False] * len(changes) if all(changes) else changes
+        change_price = WORTH_A_CHANGE * self.places.leg * len(client.current) if self._stays_put else 0.0
         patterns = (
-            # A change that the sheet or a rule forces does not count towards the limit.
-            cycle.Pattern(client.pattern_days(one, self.days), one.bunched, one.moved, changed > all(changes))
+            cycle.Pattern(
+                client.pattern_days(one, self.days),
+                one.bunched,
+                one.moved,
+                changed,
+                price=changed * change_price
+                + weeks_waited(one, client, self.constraints) * self._wait_prices.get(number, 0.0),
+            )
             for one, changed in zip(schedules, changes, strict=True)
         )
         return self.places.client(client.current, patterns)
+
+    @cached_property
+    def _wait_prices(self) -> dict[int, float]:
+        """Price a late client's week of waiting, so that the more urgent goes first whatever the detour."""
+        detour = self.places.longest_detour
+        return {number: rank * detour for rank, number in enumerate(reversed(self._backlog), start=1)}

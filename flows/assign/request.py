@@ -6,14 +6,17 @@ from datetime import date
 
 from flows.assign.last_plan import LastPlan
 from flows.assign.territories.staff import Staff
+from flows.memory.past import Past
+from flows.model.calendar import Calendar
 from flows.model.findings import Findings
 from flows.model.options import PlanOptions
 from flows.model.roster import Roster, Visit
 from flows.model.slot import Slot
 from flows.model.team import Team
+from flows.model.weeks import monday_of
 from geo.clients import ClientSheet
 
-CHANGES_PER_NEW_CLIENT = 3
+CHANGES_PER_NEW_CLIENT = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,9 +25,10 @@ class Constraints:
 
     team: Team
     options: PlanOptions
-    cycle_start: date | None
-    as_of: date
-    last_plan: LastPlan | None
+    cycle_start: date | None = None
+    calendar: Calendar = field(default_factory=Calendar)
+    past: Past = field(default_factory=Past)
+    last_plan: LastPlan | None = None
     changes_per_new_client: int = CHANGES_PER_NEW_CLIENT
     """For each client who is new since the last plan, how many others may change their days."""
     effort: float = 1.0
@@ -35,6 +39,12 @@ class Constraints:
     """The keys of the clients who are pinned on the web page."""
     moved_by_pins: frozenset[str] = frozenset()
     handed_over_by_pins: int = 0
+
+    @property
+    def weeks_passed(self) -> int:
+        """Return the weeks from the start of the cycle to the plan's first day."""
+        first_day = self.calendar.first_day
+        return (first_day - monday_of(self.cycle_start)).days // 7 if first_day and self.cycle_start else 0
 
 
 @dataclass(frozen=True)

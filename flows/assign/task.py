@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -41,7 +43,7 @@ def place_key(visit: Visit) -> PlaceKey:
 
 def priority_of(visits: Iterable[Visit]) -> int:
     """Return the highest priority among visits, from 7 for `A` to 0 for `H` or none."""
-    return max(ord("H") - ord("A" if v.has_page_pin else v.listing.priority or "H") for v in visits)
+    return max(ord("H") - ord(v.listing.priority or "H") for v in visits)
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,18 @@ class TaskPlaces:
         places = {key: place for place, key in enumerate(examples, start=len(bases))}
         survey = ruler.survey([*bases, *(visit.listing for visit in examples.values())])
         return cls(bases, list(examples.values()), {v: places[key] for v, key in keys.items()}, survey)
+
+    @cached_property
+    def leg(self) -> float:
+        """Estimate the mean cost from one client to the next, before there are routes."""
+        costs = self.survey.costs
+        nearest = np.min(costs, axis=1, initial=np.inf, where=costs > 0)
+        return 1.5 * float(nearest[nearest < np.inf].mean()) if costs.any() else 1.0
+
+    @cached_property
+    def longest_detour(self) -> float:
+        """Return more than any one visit can add to the routes, or save."""
+        return 4 * float(self.survey.costs.max())
 
     def day(self, ends: Ends, **fields: Any) -> cycle.TaskDay:
         start, end = (self.bases.index(base) if base else None for base in (ends.start, ends.end))
@@ -110,6 +124,17 @@ class TaskPlaces:
         cost, length_m, driving_s = totals.tolist()
         leg = float(np.mean(legs)) if legs else 0.0
         return Tally(cost=cost, length_m=length_m, driving_s=driving_s, longest_day_s=longest_s, leg=leg)
+
+    def detours(self, day: Day, visit: Visit) -> list[float]:
+        """Return what a visit adds to a day's cost, at each position from the first to after the last."""
+        ends, costs, new = self.day(day.ends), self.survey.costs, self.place_of[visit]
+        stops = [self.place_of[one] for one in day.visits]
+        start, end = (stops[-1], stops[0]) if ends.loop and stops else (ends.start, ends.end)
+
+        def cost(one: int | None, other: int | None) -> float:
+            return 0.0 if one is None or other is None else float(costs[one, other])
+
+        return [cost(a, new) + cost(new, b) - cost(a, b) for a, b in pairwise([start, *stops, end])]
 
     def findings(self, left_out: Mapping[Visit, Reason], slots: Mapping[Visit, Slot]) -> Findings:
         lost = (LeftOut(visit, slots[visit], reason) for visit, reason in left_out.items())

@@ -34,7 +34,7 @@ def plan_board(settings: Settings, edits: Edits, watcher: Watcher) -> BoardRecor
     """Plan as a run does, keeping the pins and starting from the last published plan. Publish nothing."""
     watcher.say(Message("Reading {file}", file=settings.source_name))
     inputs = read(settings, edits=edits)
-    memory = recall(settings.out, refs_in(inputs.sheet), settings.source_name).memory
+    memory = recall(settings.out, refs_in(inputs.sheet), settings.source_name, inputs.as_of).memory
     with engine_for(inputs, Untracked(), watcher) as engine:
         return _record(make_plan(inputs, memory, engine), inputs)
 
@@ -56,9 +56,7 @@ def open_board(
     current = inputs.current.without(visit for visit in inputs.current.slots if id_of(visit) in off_map)
     team = choosing_days(inputs.team, current, options, dict(record.last_weekdays))
     if inputs.staff and record.drawn:
-        constraints = Constraints(
-            team=team, options=options, cycle_start=None, as_of=inputs.as_of, last_plan=None
-        )
+        constraints = Constraints(team=team, options=options)
         client_set = ClientSet.of(current, constraints, inputs.staff, router)
         proposed = inputs.staff.keeping(record.drawn.reps).team(len(record.drawn.reps))
         territories = TerritoryProblem(client_set, proposed, inputs.staff.staffing, record.drawn.weekdays)
@@ -112,6 +110,11 @@ def _record(planned: Planned, inputs: Inputs) -> BoardRecord:
         ),
         cycle_start=constraints.cycle_start,
         drawn=_territories_of(plan),
+        own_weeks=tuple(
+            (id_of(v), slot.week)
+            for v, slot in rosters.current.slots.items()
+            if rosters.in_own_weeks and v.has_open_week
+        ),
         last_weekdays=tuple(constraints.last_plan.weekdays.items()) if constraints.last_plan else (),
         sheet_warnings=tuple(text for text in warnings if text in about_the_sheet),
         plan_warnings=tuple(text for text in warnings if text not in about_the_sheet),

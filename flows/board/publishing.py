@@ -50,7 +50,9 @@ def _assign_from_board(board: Board, request: Request, router: Router, engine: E
     if not (board.territories and stored):
         reordered = router.reordered(board.current, engine) if constraints.options.rebalance else None
         chosen = as_given(request.pinned, planned, left_out, constraints, router.ruler)
-        return Assigned.of(request, Rosters(board.current, reordered, planned), chosen, findings)
+        return Assigned.of(
+            request, Rosters(board.current, reordered, planned, bool(board.own_weeks)), chosen, findings
+        )
 
     client_set = replace(board.territories.client_set, current=request.pinned, constraints=constraints)
     problem = replace(board.territories, client_set=client_set)
@@ -60,7 +62,7 @@ def _assign_from_board(board: Board, request: Request, router: Router, engine: E
     chosen = as_given(handed_over(problem, owners), planned, left_out, constraints, router.ruler)
     cycles = Cycles.of(Draft.unrouted(problem, owners), chosen)
     redrawn = Redrawn(cycles, stored.sizes, cycles.draft if stored.before else None)
-    assigned = Assigned.in_territories(request, redrawn, planned, findings, router, engine)
+    assigned = Assigned.in_territories(request, redrawn, planned, board.own_weeks, findings, router, engine)
     return replace(assigned, with_choices=lambda plan: _restore_figures(assigned.with_choices(plan), stored))
 
 

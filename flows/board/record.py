@@ -118,6 +118,8 @@ class BoardRecord:
     """Each current route, with its vehicle. The field's name is that of the stored format."""
     cycle_start: date | None
     drawn: BoardTerritories | None
+    own_weeks: tuple[tuple[VisitId, int | None], ...] = ()
+    """The open weeks of the current routes, where they are not those of the plan."""
     last_weekdays: tuple[tuple[str | None, LastWeekdays], ...] = ()
     sheet_warnings: tuple[Text, ...]
     """Warnings about the sheet and the streets, which no move changes."""

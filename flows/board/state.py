@@ -65,14 +65,18 @@ class Board:
 
     @cached_property
     def current(self) -> Roster:
-        """Return the routes that the reps drive now, with each visit in its planned week."""
+        """Return the routes that the reps drive now, in their own best weeks or else in the planned ones."""
         current, sheet = self.rules.current, self.inputs.sheet
         current = on_reps_routes(current, sheet.bases) if self.territories else current
         if not current.has_open_weeks:
             return current
         weeks = {visit: slot.week for visit, slot in self.slots.items()}
         weeks |= {self.visits[unplaced.visit]: unplaced.slot.week for unplaced in self.original.left_out}
-        return self.inputs.team.in_weeks(current, weeks)
+        return self.inputs.team.in_weeks(current, weeks | self.own_weeks)
+
+    @cached_property
+    def own_weeks(self) -> dict[Visit, int | None]:
+        return {self.visits[visit]: week for visit, week in self.original.own_weeks}
 
     @cached_property
     def current_weeks(self) -> dict[Slot, list[Day]]:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from flows.board.record import UnplacedVisit
 from flows.board.state import Board, SolvedDay
 from flows.board.warnings import warnings_of
-from flows.model.roster import Day, driven
+from flows.model.roster import Day, Rosters, driven, visits_of
 from flows.model.slot import Slot
 from flows.result import Saving, Travel
 from flows.summary.notes import Comparison, why_not_comparable
+from geo.messages import Message
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +53,7 @@ def board_week(board: Board, week: Slot) -> BoardWeek:
         entries = [entry for entry in board.days_of(week.rep) if entry.day.slot.week == week.week]
         current, planned = board.current_weeks.get(week, []), [entry.day for entry in entries]
         served = (_served(board, day) for day in driven(current))
-        own = {visit for day in current for visit in day.visits if visit in board.slots}
+        now, visits = board.current.slots, visits_of([*current, *planned])
         comparison = Comparison(
             current=current,
             planned=planned,
@@ -61,11 +62,23 @@ def board_week(board: Board, week: Slot) -> BoardWeek:
             served_current=[travel for travel in served if travel],
             reordered=None,
             is_late_now=False,
-            trades_clients=own != {visit for day in planned for visit in day.visits},
+            rosters=Rosters(board.current, None, board.current.with_days(planned), bool(board.own_weeks)),
+            trades_clients=any(
+                v in board.slots and (v not in now or now[v].rep != board.slots[v].rep) for v in visits
+            ),
         )
-        board.week_cache[week] = BoardWeek(entries, comparison, why_not_comparable(comparison))
+        board.week_cache[week] = BoardWeek(entries, comparison, _why_not(comparison, board))
     cached: BoardWeek = board.week_cache[week]
     return cached
+
+
+def _why_not(week: Comparison, board: Board) -> Message | None:
+    """A rebalanced board that release 1.1 stored has the current routes only in the weeks of the plan."""
+    is_unfair = board.rules.options.rebalance and board.current.has_open_weeks and not board.own_weeks
+    text = Message(
+        "The sheet does not say in which weeks some clients are visited. Plan again to see the saving."
+    )
+    return why_not_comparable(week) or (text if is_unfair else None)
 
 
 def _served(board: Board, day: Day) -> Travel | None:
@@ -95,7 +108,7 @@ def _team_totals(board: Board, weeks: Sequence[Sequence[BoardWeek]]) -> Totals:
     for week in weeks:
         trading = [own.comparison for own in week if own.comparison.trades_clients]
         reasons += [own.why_not_comparable for own in week if not own.comparison.trades_clients]
-        reasons.append(why_not_comparable(Comparison.of_team(trading)) if trading else None)
+        reasons.append(_why_not(Comparison.of_team(trading), board) if trading else None)
     why_not = next(filter(None, reasons), None)
     saving = replace(totals.saving.priced(board.inputs.settings.cost_per_km), comparable=why_not is None)
     return replace(totals, saving=saving, why_not_comparable=why_not)

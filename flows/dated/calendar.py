@@ -12,9 +12,9 @@ from geo.messages import Message
 def calendar_for(cycle: Cycle, cycle_start: date | None, as_of: date, off: DaysOff) -> Calendar:
     """Return one whole cycle from the coming Monday, or from its start if that is later.
 
-    Without a start, the weeks have no dates. Days off need dates, and for a single week any start will do.
+    For a single week any start will do. Without one, several weeks have no dates, and so no days off.
     """
-    if cycle_start is None and not off.asked_for:
+    if cycle_start is None and len(cycle) > 1 and not off.asked_for:
         return Calendar(weeks=tuple(CalendarWeek(week=week, starts_on=None) for week in cycle))
     if cycle_start is None and len(cycle) > 1:
         raise InputError(

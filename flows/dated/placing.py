@@ -1,152 +1,164 @@
-"""Moving the visits of days off to nearby working days. Everyone else keeps their day."""
+"""Giving dates to the visits that need one, in one week of one driver."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from datetime import date
+from functools import cached_property
+from itertools import accumulate, groupby
 
-from flows.assign.task import TaskPlaces, priority_of
-from flows.dated.candidates import Displaced, displaced_in, same_week
-from flows.execution.engine import Engine, Job, Step
-from flows.model.calendar import Calendar
-from flows.model.findings import LeftOut
+from flows.assign.task import TaskPlaces
+from flows.dated.candidates import Need
 from flows.model.options import PlanOptions
 from flows.model.reasons import Reason
-from flows.model.roster import Day, Roster, Visit, in_order, visits_of
+from flows.model.roster import Day, Visit, visits_of
 from flows.model.shift import LONGEST_PLAUSIBLE_DAY_S, Shift
-from flows.model.team import Team
 from flows.model.times import hour_and_minute
 from flows.route.router import Router
 from geo.messages import Message
 from solvers import cycle
 from solvers.cycle.state import PRIORITIES
 
-EFFORT = 0.1
-"""A share of the usual search effort. Most visits have no choice of day, and days are solved afterwards."""
 LEAST_STOP_LIMIT = 20
-"""The lowest stop limit that `_limited_shift` sets."""
+"""The lowest stop limit that `Placing.shift` sets."""
+PRICE_OF_A_DAY = 1.0
+"""In legs, for each day by which a visit leaves its weekday."""
 NO_ROOM = Message("no nearby day has time for it within the opening hours and the working day")
+
+Rank = tuple[float, float, bool]
+"""Who gets room first: by priority, by urgency, and then the visit that has it already."""
+STAYS: Rank = (math.inf, math.inf, True)
 
 
 @dataclass(frozen=True)
-class _Placing:
-    """Search input for moving one driver's visits. Each visit is a client of its own."""
+class OpenDate:
+    """A working date of a route, with its vehicles' days. Without visits, it has one empty day."""
 
-    places: TaskPlaces
-    visits: Sequence[Visit]
-    shift: Shift
-    task: cycle.Task
-    start: cycle.Assignment
+    date: date
+    days: Sequence[Day]
 
 
-def around_days_off(
-    regular: Roster, calendar: Calendar, team: Team, options: PlanOptions, router: Router, engine: Engine
-) -> tuple[Roster, list[LeftOut]]:
-    """Return the roster as it is driven on these dates, and the visits that found no day."""
-    drivers = list(displaced_in(regular, calendar, team)) if calendar.days_off else []
-    reasons = {v: _no_day(v) for one in drivers for v, dates in one.candidates.items() if not dates}
+@dataclass(frozen=True)
+class Placing:
+    """Each visit is a client of the search. One that is on its date already may only stay, or give way."""
 
-    def prepare(displaced: Displaced) -> tuple[Job[cycle.Answer], _Placing]:
-        placing = _placing(displaced, options, router)
-        search = partial(cycle.search, placing.task, placing.start, effort=EFFORT)
-        return partial(search, seed=router.effort.seed, time_limit=router.effort.time_limit), placing
+    dates: Sequence[OpenDate]
+    needs: Sequence[Need]
+    ranks: Mapping[Visit, Rank]
+    options: PlanOptions
+    router: Router
 
-    def finish(displaced: Displaced, placing: _Placing, answer: cycle.Answer, _: bool) -> list[Day]:
-        own = displaced.open_dates[0].days[0].shift
-        for entry in answer.left_out:
-            reasons[placing.visits[entry.client]] = entry.reason, _no_room(entry.reason, own, placing.shift)
-        return _fuller_days(displaced, placing, answer)
+    @cached_property
+    def visits(self) -> list[Visit]:
+        return [*(v for one in self.dates for v in visits_of(one.days)), *(need.visit for need in self.needs)]
 
-    step = Step(Message("Moving the visits of days off"), cycle.Answer, cycle.warm_up)
-    named = [(f"{one.label}: around the days off", one) for one in drivers if any(one.candidates.values())]
-    fuller = regular.with_days(day for days in engine.map(step, named, prepare, finish) for day in days)
+    @cached_property
+    def places(self) -> TaskPlaces:
+        return TaskPlaces.of(self.visits, (one.days[0].ends for one in self.dates), self.router.ruler)
 
-    lost = [visit for one in drivers for visit in one.visits]
-    fleets = regular.without(lost).by_slot() | fuller.by_slot()
-    slots = in_order(fleets, regular.cycle, dict.fromkeys(day.slot.rep for day in regular.days))
-    dated = regular.with_days(day for slot in slots for day in fleets[slot])
-    unplaced = (visit for visit in lost if visit not in dated.slots)
-    return dated, [LeftOut(v, regular.slots[v], *reasons.get(v, ("no-room", NO_ROOM))) for v in unplaced]
-
-
-def _placing(displaced: Displaced, options: PlanOptions, router: Router) -> _Placing:
-    dates, shift = displaced.open_dates, _limited_shift(displaced, router)
-    staying = {visit: number for number, one in enumerate(dates) for visit in visits_of(one.days)}
-    moving = [visit for visit, candidates in displaced.candidates.items() if candidates]
-    visits = [*staying, *moving]
-    places = TaskPlaces.of(visits, (one.days[0].ends for one in dates), router.ruler)
-
-    def client(visit: Visit) -> cycle.TaskClient:
-        # Visits that stay outrank all that move. That needs a priority level, so the lowest two merge.
-        if visit in staying:
-            return replace(places.client([visit], [cycle.Pattern((staying[visit],))]), priority=PRIORITIES)
-        # Mark other weeks as bunched: the search then uses them only if the visit would be left out.
-        off, candidates = displaced.visits[visit], displaced.candidates[visit]
-        patterns = (cycle.Pattern((n,), bunched=int(not same_week(dates[n].date, off))) for n in candidates)
-        return replace(places.client([visit], patterns), priority=max(1, priority_of([visit])))
-
-    weeks = [one.slot.week for one in dates]
-    days = (
-        places.day(one.days[0].ends, weekday=one.date.weekday(), week=weeks.index(one.slot.week), rep=n)
-        for n, one in enumerate(dates)
-    )
-    even = tuple(tuple(n for n, own in enumerate(weeks) if own == week) for week in dict.fromkeys(weeks))
-    task = places.task(map(client, visits), days, shift, options, even_groups=even)
-    number = {visit: number for number, visit in enumerate(visits)}
-    routes = tuple(
-        tuple(tuple(number[visit] for visit in day.visits) for day in one.days if day.visits) for one in dates
-    )
-    start = cycle.Assignment((0,) * len(staying) + (None,) * len(moving), routes)
-    return _Placing(places, visits, shift, task, start)
-
-
-def _limited_shift(displaced: Displaced, router: Router) -> Shift:
-    """Add a limit if the user set none, so that one working day does not get a whole week's visits."""
-    shift = displaced.open_dates[0].days[0].shift
-    days = [day for one in displaced.open_dates for day in one.days if day.visits]
-    if shift.end_time is not None or shift.limits.max_stops:
-        return shift
-    if any(visit.minutes for visit in displaced.visits):
-        regular_ends = (router.time(day).timetable.finish + 1 for day in days)
-        return replace(shift, end_time=max([shift.start_time + LONGEST_PLAUSIBLE_DAY_S, *regular_ends]))
-    fullest = max([*(len(day.visits) for day in days), *Counter(displaced.visits.values()).values()])
-    return replace(shift, limits=replace(shift.limits, max_stops=max(2 * fullest, LEAST_STOP_LIMIT)))
-
-
-def _fuller_days(displaced: Displaced, placing: _Placing, answer: cycle.Answer) -> list[Day]:
-    """Return the days that gain visits. A day that would lose one of its own visits stays unchanged."""
-    days = []
-    for one, numbers in zip(displaced.open_dates, answer.plan.routes, strict=True):
-        routes = [[placing.visits[client] for client in route] for route in numbers]
-        if {visit for route in routes for visit in route} > set(visits_of(one.days)):
-            days += placing.places.vehicle_days(one.days[0], routes, (), one.days)
-    return days
-
-
-def _no_day(visit: Visit) -> tuple[Reason, Message]:
-    text = Message("there is no working day nearby without a visit to it")
-    if visit.listing.pins_day:
-        text = Message("its day is pinned")
-    elif visit.listing.allowed_days:
-        text = Message("none of its allowed days nearby is a working day without a visit to it")
-    return "no-allowed-day", text
-
-
-def _no_room(reason: Reason, own: Shift, limited: Shift) -> Message:
-    """Say what keeps a visit out: a limit of the user's `own`, or one that `_limited_shift` added."""
-    if reason == "capacity":
-        return Message("no nearby day has room for it within --capacity")
-    if reason == "max-stops" and own.limits.max_stops:
-        return Message("no nearby day has room for it within --max-stops")
-    if reason == "max-stops":
-        return Message(
-            "no nearby day has room for it within {stops} stops; --max-stops sets another limit",
-            stops=limited.limits.max_stops,
+    @cached_property
+    def shift(self) -> Shift:
+        """Add a limit if the user set none, so that one working day does not get a whole week's visits."""
+        shift, days = (
+            self.dates[0].days[0].shift,
+            [day for one in self.dates for day in one.days if day.visits],
         )
-    if limited.end_time and limited.end_time != own.end_time:
-        return Message(
-            "no nearby day has time for it within the opening hours and by {end}; "
-            "--end-time sets another limit",
-            end=hour_and_minute(limited.end_time),
+        if shift.end_time is not None or shift.limits.max_stops:
+            return shift
+        if any(need.visit.minutes for need in self.needs):
+            regular_ends = (self.router.time(day).timetable.finish + 1 for day in days)
+            return replace(shift, end_time=max([shift.start_time + LONGEST_PLAUSIBLE_DAY_S, *regular_ends]))
+        fullest = max(
+            [*(len(day.visits) for day in days), *Counter(need.due for need in self.needs).values()]
         )
-    return NO_ROOM
+        return replace(shift, limits=replace(shift.limits, max_stops=max(2 * fullest, LEAST_STOP_LIMIT)))
+
+    def search_input(self) -> tuple[cycle.Task, cycle.Assignment]:
+        patterns = [[cycle.Pattern((n,))] for n, one in enumerate(self.dates) for _ in visits_of(one.days)]
+        staying = len(patterns)
+        patterns += map(self._patterns, self.needs)
+        levels = _levels([self.ranks[visit] for visit in self.visits], staying)
+        clients = (
+            replace(self.places.client([visit], own), priority=levels[self.ranks[visit]])
+            for visit, own in zip(self.visits, patterns, strict=True)
+        )
+        days = (
+            self.places.day(one.days[0].ends, weekday=one.date.weekday(), rep=n)
+            for n, one in enumerate(self.dates)
+        )
+        is_spread = any(need.cause == "day-off" and need.due.weekday() in self._closed for need in self.needs)
+        even = (tuple(range(len(self.dates))),) if is_spread else ()
+        number = {visit: number for number, visit in enumerate(self.visits)}
+        routes = tuple(
+            tuple(tuple(number[visit] for visit in day.visits) for day in one.days if day.visits)
+            for one in self.dates
+        )
+        task = self.places.task(clients, days, self.shift, self.options, even_groups=even)
+        return task, cycle.Assignment((0,) * staying + (None,) * len(self.needs), routes)
+
+    def placed(self, answer: cycle.Answer) -> list[OpenDate]:
+        """Return the new dates. One changes only to gain a visit, and loses none that STAYS."""
+        dates = []
+        for one, numbers in zip(self.dates, answer.plan.routes, strict=True):
+            routes = [[self.visits[client] for client in route] for route in numbers]
+            before, after = set(visits_of(one.days)), {visit for route in routes for visit in route}
+            if after - before and all(self.ranks[visit] != STAYS for visit in before - after):
+                one = OpenDate(one.date, self.places.vehicle_days(one.days[0], routes, (), one.days))
+            dates.append(one)
+        return dates
+
+    def why_no_room(self, reason: Reason) -> Message:
+        """Say what keeps a visit out: a limit of the user's, or one that `shift` added."""
+        own, limited = self.dates[0].days[0].shift, self.shift
+        if reason == "capacity":
+            return Message("no nearby day has room for it within --capacity")
+        if reason == "max-stops" and own.limits.max_stops:
+            return Message("no nearby day has room for it within --max-stops")
+        if reason == "max-stops":
+            return Message(
+                "no nearby day has room for it within {stops} stops; --max-stops sets another limit",
+                stops=limited.limits.max_stops,
+            )
+        if limited.end_time and limited.end_time != own.end_time:
+            return Message(
+                "no nearby day has time for it within the opening hours and by {end}; "
+                "--end-time sets another limit",
+                end=hour_and_minute(limited.end_time),
+            )
+        return NO_ROOM
+
+    @cached_property
+    def _closed(self) -> set[int]:
+        """Return the weekdays that this week lacks. Their visits are spread evenly over the others."""
+        return set(range(7)) - {one.date.weekday() for one in self.dates}
+
+    def _patterns(self, need: Need) -> list[cycle.Pattern]:
+        """The search takes a pattern that is marked as bunched only if the visit would else be left out."""
+        day_price = PRICE_OF_A_DAY * self.places.leg
+        if need.due.weekday() not in self._closed:
+            day_price = self.places.longest_detour  # Its own weekday comes first.
+        return [
+            cycle.Pattern(
+                (n,),
+                need.candidates[one.date],
+                price=day_price * abs(one.date.weekday() - need.due.weekday()),
+            )
+            for n, one in enumerate(self.dates)
+            if one.date in need.candidates
+        ]
+
+
+def _levels(ranks: Sequence[Rank], room: int) -> dict[Rank, int]:
+    """Merge ranks into the few priorities that the search has.
+
+    It keeps apart the clients' priorities first, and then the ranks around the last visit that has `room`.
+    """
+    groups = [(rank, len(list(own))) for rank, own in groupby(sorted(ranks, reverse=True))]
+    ahead = list(accumulate(size for _, size in groups))
+    steps = sorted(
+        range(1, len(groups)),
+        key=lambda n: (groups[n][0][0] == groups[n - 1][0][0], abs(ahead[n - 1] - room)),
+    )
+    kept = steps[: PRIORITIES - 1]
+    return {rank: sum(step > n for step in kept) for n, (rank, _) in enumerate(groups)}

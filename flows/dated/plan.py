@@ -1,63 +1,191 @@
 """The dated plan: what is driven on the coming dates, beside the regular plan that repeats."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property, partial
 
-from flows.dated.placing import NO_ROOM, around_days_off
-from flows.execution.engine import Engine
+from flows.assign.assigning import Assigned
+from flows.assign.request import Constraints
+from flows.dated.candidates import ClientDates, Need, RegularVisit
+from flows.dated.drivers import Driver
+from flows.dated.placing import NO_ROOM, Placing
+from flows.execution.engine import Engine, Job, Step
 from flows.model.calendar import Calendar, DayOff
+from flows.model.days_off import DaysOff
 from flows.model.findings import Findings, LeftOut
-from flows.model.options import PlanOptions
-from flows.model.roster import Roster, Visit
+from flows.model.reasons import LACK_OF_ROOM
+from flows.model.rhythm import Rhythm, VisitHistory
+from flows.model.roster import Roster, Visit, in_order
 from flows.model.slot import Slot
 from flows.model.team import Team
 from flows.route.router import Routed, Router
+from geo.clients import WEEKDAYS
 from geo.messages import Message
+from solvers import cycle
+
+EFFORT = 0.05
+"""A share of the usual search effort. Most visits have no choice of day, and days are solved afterwards."""
+LOOK_AHEAD = timedelta(weeks=26)
+"""Days off up to this long after a plan may bring a visit forward into it."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class DatedPlan:
     calendar: Calendar
+    days_off: Mapping[date, DayOff]
+    """Also those before and after the plan, whose visits it may take over."""
     regular: Sequence[Routed]
     days: Sequence[Routed]
     """The days as they are driven. An unchanged day is the same as in `regular`."""
     findings: Findings
     """Findings for these dates only. A visit that is left out here keeps its regular day."""
-
-    @cached_property
-    def regular_slots(self) -> dict[Visit, Slot]:
-        return {visit: entry.day.slot for entry in self.regular for visit in entry.day.visits}
+    placed: Mapping[Visit, Need]
+    """The visits that the regular plan has on another date, or not at all."""
+    made_up: Collection[Visit]
+    """The visits for which the regular plan has no room, and these dates do."""
+    clients: Sequence[ClientDates]
 
     @cached_property
     def changed(self) -> set[Slot]:
         """Return the slots that are not driven as in the regular plan."""
         return {day.slot for day in {one.day for one in self.regular} ^ {one.day for one in self.days}}
 
-    def day_off_of(self, visit: Visit) -> DayOff | None:
-        return self.calendar.day_off(self.calendar.date_of(self.regular_slots[visit]))
-
 
 def date_plan(
     routed: Sequence[Routed],
-    current: Roster,
-    calendar: Calendar,
-    team: Team,
-    options: PlanOptions,
+    left_out: Sequence[LeftOut],
+    assigned: Assigned,
+    constraints: Constraints,
+    off: DaysOff,
     router: Router,
     engine: Engine,
 ) -> DatedPlan:
-    """Put the regular plan's solved days on the calendar, and solve those again that days off change."""
+    """Put the regular plan's solved days on the calendar, and solve those again that this changes."""
     known = {entry.day: entry for entry in routed if entry.route}
-    regular = current.with_days(known)
-    roster, left_out = around_days_off(regular, calendar, team, options, router, engine)
+    calendar, current = constraints.calendar, assigned.rosters.current
+    regular, warnings = current.with_days(known), list[str]()
+    drivers, days_off = [], {}
+    if first_day := calendar.first_day:
+        around = range(-LOOK_AHEAD.days, 7 * len(calendar.weeks) + LOOK_AHEAD.days)
+        days_off = {one.date: one for one in off.among([first_day + timedelta(days=n) for n in around])}
+        drivers = _drivers(regular, left_out, assigned.team, constraints, days_off)
+    for week in calendar.weeks:
+        placings = {driver: driver.begin_week(week, constraints.options, router) for driver in drivers}
+        answers = _searched({driver: one for driver, one in placings.items() if one}, router, engine)
+        for driver, placing in placings.items():
+            driver.end_week(placing, answers.get(driver))
+
+    undated = [day for day in known if not (drivers and day.slot.weekday)]
+    if calendar.days_off and undated:
+        warnings.append(Message("routes without a weekday have no date, so days off do not change them"))
+    fleets = regular.with_days([*undated, *(day for driver in drivers for day in driver.days)]).by_slot()
+    slots = [
+        *(slot for slot in regular.by_slot() if slot in fleets),
+        *(fleets.keys() - regular.by_slot().keys()),
+    ]
+    slots = in_order(slots, regular.cycle, dict.fromkeys(day.slot.rep for day in regular.days))
+    roster = regular.with_days(day for slot in slots for day in fleets[slot])
     changed = roster.with_days(day for day in roster.days if day not in known)
     solved = dict(zip(changed.days, router.solve_all(changed, current, engine), strict=True))
-    lost = (one.visit for entry in solved.values() for one in entry.findings.left_out)
-    left_out += [LeftOut(visit, regular.slots[visit], "no-room", NO_ROOM) for visit in lost]
-    warnings = [warning for entry in solved.values() for warning in entry.findings.warnings]
-    if calendar.days_off and not all(day.slot.weekday for day in known):
-        warnings.insert(0, Message("routes without a weekday have no date, so days off do not change them"))
-    days = [entry for day in roster.days if (entry := known.get(day) or solved[day]).route]
-    findings = Findings(tuple(warnings), tuple(left_out))
-    return DatedPlan(calendar=calendar, regular=list(known.values()), days=days, findings=findings)
+    warnings += [warning for entry in solved.values() for warning in entry.findings.warnings]
+
+    unplaced = [one for driver in drivers for one in driver.unplaced.values()]
+    lost = (one for entry in solved.values() for one in entry.findings.left_out)
+    unplaced += [LeftOut(one.visit, one.slot, "no-room", NO_ROOM) for one in lost]
+    clients = [client for driver in drivers for client in driver.clients]
+    without_room = {one.visit for client in clients for one in client.regular if not one.has_room}
+    return DatedPlan(
+        calendar=calendar,
+        days_off=days_off,
+        regular=list(known.values()),
+        days=[entry for day in roster.days if (entry := known.get(day) or solved[day]).route],
+        findings=Findings(tuple(warnings), tuple(one for one in unplaced if one.visit not in without_room)),
+        placed={visit: need for driver in drivers for visit, need in driver.placed.items()},
+        made_up=without_room - {one.visit for one in unplaced},
+        clients=clients,
+    )
+
+
+def _drivers(
+    regular: Roster,
+    left_out: Sequence[LeftOut],
+    team: Team,
+    constraints: Constraints,
+    closed: Collection[date],
+) -> list[Driver]:
+    """Group the clients by who drives to them. A client of two reps has a rhythm with each."""
+    calendar, routes = constraints.calendar, regular.by_driver()
+    visits: dict[Slot, dict[str, list[RegularVisit]]] = {driver: defaultdict(list) for driver in routes}
+    for driver, days in routes.items():
+        for day in days:
+            for visit in day.visits:
+                visits[driver][visit.client.key].append(
+                    RegularVisit(calendar.date_of(day.slot) or date.min, visit, True)
+                )
+    for one in left_out:
+        driver = Slot(rep=one.slot.rep, week=None, weekday=None, route=one.slot.route)
+        driver = driver if driver in routes else replace(driver, route=None)
+        can_fit = not team.shift(one.slot).limits.broken_by(1, one.visit.listing.demand)
+        if one.reason in LACK_OF_ROOM and can_fit and driver in routes:
+            own = visits[driver][one.visit.client.key]
+            if when := _date_for(one, own, team.weekdays(driver.rep, driver.route), constraints):
+                own.append(RegularVisit(when, one.visit, False))
+
+    length = timedelta(weeks=len(calendar.weeks))
+    set_by_user = (
+        {one.client for one, _ in constraints.last_plan.clients if one.set_by_user}
+        if constraints.last_plan
+        else set()
+    )
+    is_shared = Counter(key for own in visits.values() for key in own)
+    drivers = []
+    for driver, days in routes.items():
+        weekdays = {*team.weekdays(driver.rep, driver.route), *(day.slot.weekday for day in days)}
+        is_open = partial(_is_open, weekdays, closed)
+        clients = []
+        for key, own in visits[driver].items():
+            history = constraints.past.histories[key]
+            if is_shared[key] > 1:
+                rhythm = Rhythm(length.days / len({one.date for one in own} or [None]))
+                history = VisitHistory(rhythm=rhythm, listed_since=history.listed_since)
+            is_chosen = constraints.options.rebalance and key not in set_by_user
+            if own:
+                clients.append(
+                    ClientDates(history, sorted(own, key=lambda one: one.date), length, is_open, is_chosen)
+                )
+        drivers.append(Driver(driver, regular.with_days(days), clients, calendar, team))
+    return drivers
+
+
+def _is_open(weekdays: Collection[str | None], closed: Collection[date], day: date) -> bool:
+    return WEEKDAYS[day.weekday()] in weekdays and day not in closed
+
+
+def _date_for(
+    one: LeftOut, own: Sequence[RegularVisit], weekdays: Sequence[str], constraints: Constraints
+) -> date | None:
+    """Date a visit that has no room: on the sheet's weekday or, where days are chosen, any allowed one."""
+    names = [one.slot.weekday]
+    if constraints.options.rebalance and not one.visit.listing.pins_day:
+        allowed = one.visit.listing.allowed_days or weekdays
+        names = [day for day in (*names, *weekdays) if day in weekdays and day in allowed]
+    dates = (constraints.calendar.date_of(replace(one.slot, weekday=name)) for name in names)
+    return next((day for day in dates if all(day != other.date for other in own)), None)
+
+
+def _searched(
+    placings: Mapping[Driver, Placing], router: Router, engine: Engine
+) -> dict[Driver, cycle.Answer]:
+    def prepare(placing: Placing) -> tuple[Job[cycle.Answer], None]:
+        seed, limit = router.effort.seed, router.effort.time_limit
+        return partial(
+            cycle.search, *placing.search_input(), seed=seed, time_limit=limit, effort=EFFORT
+        ), None
+
+    step = Step(Message("Finding dates for visits"), cycle.Answer, cycle.warm_up)
+    named = [(f"{driver.slot.label()}: find dates", one) for driver, one in placings.items()]
+    return dict(
+        zip(placings, engine.map(step, named, prepare, lambda _, __, answer, ___: answer), strict=True)
+    )

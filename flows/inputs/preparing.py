@@ -10,17 +10,20 @@ from flows.assign.last_plan import last_plan_in, start_of_cycle
 from flows.assign.pins.applying import with_pins
 from flows.assign.request import Constraints, Request
 from flows.assign.territories.staff import Staff, staff_of
+from flows.dated.calendar import calendar_for
 from flows.execution.engine import Engine, open_engine
 from flows.execution.streets import TrackedStreets
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
 from flows.inputs.current import current_roster
 from flows.inputs.sheet import EditedSheet, read_edited
+from flows.memory.past import review
 from flows.memory.record import Memory
 from flows.model.days_off import DaysOff
 from flows.model.edits import Edits
 from flows.model.findings import Findings, gathered
 from flows.model.options import Aim, PlanOptions, Staffing
+from flows.model.rhythm import rhythms_in
 from flows.model.roster import Roster, places_of
 from flows.model.shift import Limits, Shift
 from flows.model.team import Team
@@ -38,6 +41,7 @@ from geo.messages import Message
 from geo.ruler import Ruler
 from geo.streets import SNAP_RADIUS_M, open_streets
 from geo.urls import basemap_warnings, without_password
+from geo.visit_log import VisitLog
 
 # Below this many visits, starting worker processes takes longer than it saves.
 MANY_VISITS = 400
@@ -51,6 +55,7 @@ class Inputs(EditedSheet):
     current: Roster
     staff: Staff | None
     """Only with `--territories`."""
+    log: VisitLog | None
     findings: Findings
     started_at: datetime
     """The only time at which planning reads the clock."""
@@ -92,7 +97,9 @@ def read(settings: Settings, *, scheduled: bool = False, edits: Edits | None = N
     if scheduled and settings.as_of:
         warnings += (Message("--as-of is set, so every scheduled run plans the same week; remove it"),)
     findings, now = gathered([findings, Findings(warnings)]), datetime.now().astimezone()
-    return Inputs(**vars(edited), team=team, current=current, staff=staff, findings=findings, started_at=now)
+    return Inputs(
+        **vars(edited), team=team, current=current, staff=staff, log=None, findings=findings, started_at=now
+    )
 
 
 def engine_for(inputs: Inputs, tracker: Tracker, watcher: Watcher) -> AbstractContextManager[Engine]:
@@ -131,14 +138,20 @@ def request_for(inputs: Inputs, memory: Memory | None, router: Router) -> Reques
     current, off_map = on_the_map(inputs.current, inputs.bases, router.ruler.streets, options)
     records = memory.records_on(as_of) if memory else ()
     last_plan = last_plan_in(records, sheet, options)
+    cycle_start = inputs.settings.cycle_start or start_of_cycle(records, current, options, as_of)
+    calendar = calendar_for(current.cycle, cycle_start, as_of, inputs.settings.part(DaysOff))
+    past = review(
+        memory.visits if memory else None, sheet, rhythms_in(current), inputs.log, as_of, calendar.first_day
+    )
     constraints = Constraints(
         team=choosing_days(inputs.team, current, options, last_plan.weekdays if last_plan else {}),
         options=replace(options, fresh=last_plan is None),
-        cycle_start=inputs.settings.cycle_start or start_of_cycle(records, current, options, as_of),
-        as_of=as_of,
+        cycle_start=cycle_start,
+        calendar=calendar,
+        past=past,
         last_plan=last_plan,
     )
-    findings = gathered([inputs.findings, off_map])
+    findings = gathered([inputs.findings, off_map, Findings(past.warnings)])
     request = Request(sheet, current, current, inputs.staff, constraints, findings)
     return with_pins(request, inputs.pins, router)
 

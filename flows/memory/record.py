@@ -5,15 +5,14 @@ Each run publishes it as `memory.json`. Stored files must keep opening, so a new
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from typing import Literal
 
 from flows.memory.release_1_0 import days_chosen_in
-from flows.model.calendar import Event, MovedVisit
+from flows.memory.visits import KEPT_FOR, VisitMemory
+from flows.model.calendar import Event
 from flows.result import Choices, Plan, events_of
 from geo.identity import ClientRef, is_same_list, matches
-
-KEPT_FOR = timedelta(days=366)
 
 ChoiceKind = Literal["weeks", "days", "reps"]
 """What a run chooses: only weeks, weekdays too (`--rebalance`), or reps too (`--territories`)."""
@@ -43,8 +42,8 @@ class Memory:
     revision: int
     events: tuple[tuple[str | None, Event], ...]
     """What each rep's last calendar file had, planned or cancelled."""
-    moved: tuple[tuple[date, MovedVisit], ...]
-    """The visits that the last run moved off a day off, with their new dates."""
+    visits: VisitMemory | None = None
+    """None until a plan has had dates."""
 
     def is_of(self, clients: Sequence[ClientRef], source: str) -> bool:
         """Tell whether these clients match those of the last run, alone or with the absent ones."""
@@ -81,6 +80,7 @@ def remember(
     memory: Memory | None,
     plan: Plan,
     clients: tuple[ClientRef, ...],
+    visits: VisitMemory | None,
     working_days: Mapping[str, tuple[str, ...]] | None = None,
 ) -> Memory:
     """Return the memory after one more plan. `clients` are those of its sheet."""
@@ -102,7 +102,7 @@ def remember(
         ),
         revision=plan.calendar.revision,
         events=(*events_of(plan.routes), *cancelled),
-        moved=tuple((route.date, visit) for route in plan.routes if route.date for visit in route.moved_in),
+        visits=visits or (memory.visits if memory else None),
     )
 
 

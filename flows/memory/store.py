@@ -2,13 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from flows.memory.record import Memory, clients_in, remember
+from flows.memory.record import Memory, clients_in, date_of, remember
+from flows.memory.visits import VisitMemory, with_plan
+from flows.model.calendar import Calendar, CalendarWeek
+from flows.model.weeks import coming_monday
 from flows.publish import plan_json
 from flows.publish.archive.listing import client_list_of
 from flows.publish.archive.store import MEMORY, RunStore
@@ -31,7 +36,7 @@ class Recalled:
     warnings: tuple[Message, ...]
 
 
-def recall(out: Path, clients: Sequence[ClientRef], source: str) -> Recalled:
+def recall(out: Path, clients: Sequence[ClientRef], source: str, as_of: date) -> Recalled:
     """Return what the runs in `out` know of the list that has these clients."""
     lists: dict[str, list[Path]] = {}
     for run in reversed(RunStore(out).runs()):
@@ -46,8 +51,18 @@ def recall(out: Path, clients: Sequence[ClientRef], source: str) -> Recalled:
             is_whole = previous and previous.about.run_id == runs[0].name
             if not is_whole or (stored is None and (runs[0] / MEMORY).exists()):
                 damaged.append(runs[0])
-            return Recalled(stored or _rebuilt(runs), previous, _damage_warnings(damaged))
+            return Recalled(
+                _as_on(as_of, stored or _rebuilt(runs), runs), previous, _damage_warnings(damaged)
+            )
     return Recalled(None, None, _damage_warnings(damaged))
+
+
+def _as_on(as_of: date, memory: Memory | None, runs: Sequence[Path]) -> Memory | None:
+    """Where the last run was made as on a later week, take the visits from before that look ahead."""
+    for earlier in filter(None, chain([memory], map(_stored, runs))):
+        if memory and earlier.visits and coming_monday(earlier.visits.as_of) <= coming_monday(as_of):
+            return replace(memory, visits=earlier.visits)
+    return memory
 
 
 def writer_of(memory: Memory) -> Callable[[Path], None]:
@@ -84,8 +99,25 @@ def _rebuilt(runs: Sequence[Path]) -> Memory | None:
         clients = clients_in(plan)
         # Release 1.0 identified a list by file name alone, so its runs may include another list's.
         is_same = memory and (plan.about.list_id or memory.is_of(clients, plan.about.source))
-        memory = remember(memory if is_same else None, plan, clients)
+        memory = memory if is_same else None
+        memory = remember(
+            memory, plan, clients, _visits_after(plan, clients, memory.visits if memory else None)
+        )
     return memory
+
+
+def _visits_after(plan: Plan, clients: Sequence[ClientRef], before: VisitMemory | None) -> VisitMemory | None:
+    """Add a stored plan's visits. A single week without dates was the coming one."""
+    as_of, calendar = date_of(plan), plan.calendar
+    if calendar.first_day is None and plan.year.cycle_weeks == 1:
+        calendar = Calendar(weeks=(CalendarWeek(week=plan.weeks[0].week, starts_on=coming_monday(as_of)),))
+    if calendar.first_day is None:
+        return None
+    since = before.follow_up_start(calendar.first_day) if before else None
+    visits = VisitMemory(
+        as_of=as_of, first_day=calendar.first_day, since=since, clients=before.clients if before else ()
+    )
+    return with_plan(visits, plan, calendar, clients, {})
 
 
 def _damage_warnings(damaged: Sequence[Path]) -> tuple[Message, ...]:

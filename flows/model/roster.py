@@ -33,8 +33,11 @@ class Visit:
     """The sheet row that the visit comes from. It gives the opening hours."""
     minutes: float = field(default=0.0, compare=False)
     """How long it takes: as its row says, or else `--service-min`."""
-    has_page_pin: bool = field(default=False, compare=False)
-    """The client is pinned on the web page, so the visit counts as priority A if not everyone fits."""
+
+    @property
+    def is_extra(self) -> bool:
+        """Tell whether the dated plan adds it, for a visit of another week."""
+        return self.number < 0
 
     @property
     def has_open_week(self) -> bool:
@@ -141,12 +144,14 @@ class Roster:
 
 @dataclass(frozen=True)
 class Rosters:
-    """The rosters that are compared to compute savings. A visit is in the same week in all of them."""
+    """The rosters that are compared to compute savings."""
 
     current: Roster
     reordered: Roster | None
     """The current routes in their best order. Only where the weekdays were chosen anew."""
     planned: Roster
+    in_own_weeks: bool = False
+    """The current routes have the open weeks that suit them best, and not those of the plan."""
 
 
 def has_hours(shift: Shift, visits: Iterable[Visit]) -> bool:

@@ -99,13 +99,6 @@ def coming_monday(as_of: date) -> date:
     return as_of + timedelta(days=-as_of.weekday() % 7)
 
 
-def first_due_week(last_visit: date, every: int, cycle_start: date, as_of: date) -> int:
-    """Return a client's first week in the cycle, from 0. One who is overdue gets the coming week."""
-    first = monday_of(cycle_start)
-    due = (last_visit - first).days // 7 + every
-    return max(due, (coming_monday(as_of) - first).days // 7, 0) % every
-
-
 def _rows_of_its_rep(listing: Listing, client: Client) -> list[Listing]:
     return [row for row in client.listings if row.rep == listing.rep and row.frequency]
 

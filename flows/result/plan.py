@@ -34,7 +34,7 @@ class Skipped:
     """The row's cells by field, so that the workbook can still list the client."""
     extra: dict[str, str] = field(default_factory=dict)
     date: datetime.date | None = None
-    """Set if a day off cancels only this visit. The client keeps its place in the regular plan."""
+    """Set if only the visit of this date is lost. The client keeps its place in the regular plan."""
 
     @property
     def described(self) -> Message:
@@ -86,11 +86,13 @@ class About:
 
 @dataclass(frozen=True, kw_only=True)
 class Regular:
-    """The regular plan: the routes and totals as they would be without days off."""
+    """The regular plan: as far as the dated plan differs from it."""
 
     routes: tuple[Route, ...]
-    """Only the routes that days off cancel or change."""
+    """Only the routes that the dated plan drops or changes."""
     weeks: tuple[Week, ...]
+    skipped: tuple[Skipped, ...] = ()
+    """The visits for which only the regular plan has no room."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,7 +129,7 @@ class Plan:
     territories: Territories | None = None
     calendar: Calendar = field(default_factory=Calendar)
     regular: Regular | None = None
-    """Only where days off change a route."""
+    """Only where the dated plan changes a route."""
 
     def without_days_off(self) -> "Plan":
         """Return the plan that repeats: what the workbook holds, and what the next run starts from."""
@@ -139,6 +141,6 @@ class Plan:
             self,
             routes=tuple(sorted(routes, key=lambda route: route.week or 0)),
             weeks=self.regular.weeks,
-            skipped=tuple(row for row in self.skipped if row.date is None),
+            skipped=(*(row for row in self.skipped if row.date is None), *self.regular.skipped),
             regular=None,
         )

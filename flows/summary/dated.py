@@ -1,13 +1,15 @@
-"""Totals and notes for a week that days off change. Its `--rebalance` figures are the regular week's."""
+"""Totals and notes for a week that the dated plan changes."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
+from flows.assign.task import TaskPlaces
 from flows.dated.plan import DatedPlan
-from flows.model.roster import Day
+from flows.model.roster import Day, Roster, visits_of
 from flows.result import RepWeek, Week
 from geo.messages import Message
+from geo.ruler import Ruler
 
 Total = TypeVar("Total", Week, RepWeek)
 
@@ -25,18 +27,48 @@ def beside_the_regular(week: Week, regular: Week | None, dated: DatedPlan) -> We
     return replace(_noted(week, regular, days, dated), reps=tuple(reps))
 
 
+def current_on_the_dates(current: Roster, dated: DatedPlan, ruler: Ruler) -> Roster:
+    """Return the current routes around the same days off, so that a day less is not counted as a saving.
+
+    A visit of a day off goes to the date that the plan gives it, or else where it adds least.
+    """
+    calendar, planned = dated.calendar, {v: one.day.slot for one in dated.days for v in one.day.visits}
+    kept = []
+    for week in current.by_rep_week().values():
+        closed = [day for day in week if calendar.day_off(calendar.date_of(day.slot))]
+        moving, days = [v for v in visits_of(closed) if v in planned], [d for d in week if d not in closed]
+        if moving:
+            places = TaskPlaces.of(visits_of(week), [day.ends for day in week], ruler)
+            for visit in moving:
+                slot = replace(week[0].slot, weekday=planned[visit].weekday)
+                same = [day for day in days if day.slot.weekday == slot.weekday]
+                options = (same if visit in dated.placed else days) or [
+                    replace(closed[0], slot=slot, visits=())
+                ]
+                _, old, position = min(
+                    (
+                        (added, day, n)
+                        for day in options
+                        for n, added in enumerate(places.detours(day, visit))
+                    ),
+                    key=lambda option: option[0],
+                )
+                visits = (*old.visits[:position], visit, *old.visits[position:])
+                days = [*(day for day in days if day is not old), replace(old, visits=visits)]
+        kept += [*days, *(replace(d, visits=tuple(v for v in d.visits if v not in planned)) for d in closed)]
+    return current.with_days(kept)
+
+
 def _noted(total: Total, regular: Total | None, days: Iterable[Day], dated: DatedPlan) -> Total:
-    from_another_week = any(
-        dated.regular_slots[visit].week != day.slot.week for day in days for visit in day.visits
-    )
+    from_another_week = any(visit.is_extra for day in days for visit in day.visits)
     note = Message(
-        "A day off changes this week's routes. They are compared with today's regular week, over the "
-        "same visits. The yearly figure is that of regular weeks."
+        "This week differs from the regular plan. It is compared with the current routes over the same "
+        "visits, and around the same days off. The yearly figure is that of regular weeks."
     )
     if from_another_week:
         note = Message(
-            "This week takes over visits from a day off in another week, so it cannot be compared with "
-            "today's. The yearly figure is that of regular weeks."
+            "This week takes over visits from another week, so it cannot be compared with the current "
+            "routes. The yearly figure is that of regular weeks."
         )
     comparable = bool(regular and regular.saving.comparable and not from_another_week)
     return replace(

@@ -7,7 +7,6 @@ from flows.model.calendar import Event, RepCalendar
 from flows.model.slot import Slot
 from flows.result import Plan, events_of
 from flows.summary.keys import Keys
-from geo.messages import Message
 
 
 def with_events(plan: Plan, memory: Memory | None) -> Plan:
@@ -30,28 +29,4 @@ def with_events(plan: Plan, memory: Memory | None) -> Plan:
         for rep, events in cancelled.items()
     )
     calendar = replace(calendar, reps=reps, revision=memory.revision + 1 if memory else 0)
-    return replace(plan, calendar=calendar, warnings=plan.warnings + _moves_across_plan_start(plan, memory))
-
-
-def _moves_across_plan_start(plan: Plan, memory: Memory | None) -> tuple[Message, ...]:
-    """Warn of visits that the last run moved between a past week and this plan, which ignores that."""
-    holds, owed, made = plan.calendar.holds, list[str](), list[str]()
-    for day, visit in memory.moved if memory else ():
-        if holds(day) != holds(visit.day_off.date):
-            (owed if holds(day) else made).append(f"{visit.name or visit.id} ({day})")
-    warnings = []
-    if owed:
-        text = Message(
-            "the previous run moved visits from a day off of an earlier week to these dates, "
-            "and this plan does not hold them: {clients}",
-            clients=", ".join(owed),
-        )
-        warnings.append(text)
-    if made:
-        text = Message(
-            "the previous run brought visits forward from a day off of this plan, "
-            "so they may have been made already: {clients}",
-            clients=", ".join(made),
-        )
-        warnings.append(text)
-    return tuple(warnings)
+    return replace(plan, calendar=calendar)

@@ -38,13 +38,13 @@ def skipped_rows(sheet: ClientSheet, left_out: Iterable[LeftOut]) -> tuple[Skipp
     return tuple(sorted(rows, key=lambda row: (row.row, row.reason)))
 
 
-def missed_for_days_off(dated: DatedPlan) -> list[Skipped]:
-    """Return the visits that found no other date, the highest priority first."""
+def missed_on_a_date(dated: DatedPlan) -> list[Skipped]:
+    """Return the regular visits that the dated plan lacks, the highest priority first."""
     rows = []
     for entry in dated.findings.left_out:
         row, date = entry.visit.listing, dated.calendar.date_of(entry.slot)
-        off = dated.day_off_of(entry.visit)
-        name = off.title if off else Message("beside a day off")
+        off = dated.calendar.day_off(date)
+        name = off.title if off else Message("others have waited longer")
         reason = Message(
             "not visited on {date} ({name}): {cause}", date=str(date), name=name, cause=entry.text
         )

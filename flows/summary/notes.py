@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flows.model.options import PlanOptions
-from flows.model.roster import Day, Visit, driven, visits_by_client, visits_of
+from flows.model.roster import Day, Rosters, Visit, visits_by_client, visits_of
 from flows.model.slot import Slot
 from flows.result import NEGLIGIBLE, Route, Saving, Travel
 from geo.messages import Message
@@ -24,6 +24,8 @@ class Comparison:
     reordered: Sequence[Travel] | None
     """The same in their best order, where that was found."""
     is_late_now: bool
+    rosters: Rosters
+    """The whole team's, over the whole cycle."""
     trades_clients: bool = False
     """The rep hands a visit over to another, or takes one on."""
     is_team: bool = False
@@ -39,6 +41,7 @@ class Comparison:
             served_current=[trip for rep in reps for trip in rep.served_current],
             reordered=[trip for rep in reps for trip in rep.reordered or ()] if has_best_orders else None,
             is_late_now=any(rep.is_late_now for rep in reps),
+            rosters=reps[0].rosters,
             is_team=True,
         )
 
@@ -47,29 +50,21 @@ def why_not_comparable(week: Comparison) -> Message | None:
     """Say why a percentage would mislead, if the current and planned routes are not like for like."""
     if week.trades_clients:
         return Message("This rep's clients change, so the two lengths do not cover the same visits.")
-    if week.is_team and set(visits_of(week.planned)) - set(visits_of(week.current)):
+    before = [week.rosters.current.slots.get(visit) for visit in visits_of(week.planned)]
+    if week.is_team and None in before:
         return Message(
             "Some clients are on no rep's route today, so today's routes are no measure for the plan."
         )
-    has_weekdays = any(day.slot.weekday for day in week.current)
+    has_weekdays = any(slot and slot.weekday for slot in (*before, *(day.slot for day in week.current)))
     if not has_weekdays and any(day.slot.weekday for day in week.planned):
         return Message(
             "The sheet gives no weekdays, so today's length is that of one route through all the clients. "
             "It is no fair measure for a week of several days."
         )
-    if set(visits_of(week.planned)) - set(visits_of(driven(week.current))):
+    if has_weekdays and not all(slot and slot.weekday for slot in before):
         return Message(
             "Some clients have no weekday today, so they are on the planned routes only. "
             "The two lengths do not cover the same visits."
-        )
-    current_weekday = {visit: day.slot.weekday for day in week.current for visit in day.visits}
-    if any(visit.has_open_week for visit in current_weekday) and any(
-        current_weekday[visit] != day.slot.weekday for day in week.planned for visit in day.visits
-    ):
-        # Weeks that suit the new weekdays would make the current routes look longer than they need be.
-        return Message(
-            "The sheet does not say in which weeks some clients are visited, and the planned weeks suit the "
-            "new weekdays. Today's length in those weeks is no fair measure; give today's weeks to have one."
         )
     if len(week.planned) > len(week.current) and any(day.ends.start is None for day in week.planned):
         return Message(
@@ -91,7 +86,15 @@ def notes_on(week: Comparison, saving: Saving, saved: float, options: PlanOption
                 "If the reps drive in another order, the real saving is different."
             )
         )
-    if any(visit.has_open_week for visit in visits_of(week.current)):
+    if week.rosters.in_own_weeks:
+        notes.append(
+            Message(
+                "The sheet does not say in which weeks some clients are visited. The plan is compared with "
+                "the current weekdays in their own best weeks, so only the whole cycle has the same visits "
+                "on both sides."
+            )
+        )
+    elif any(visit.has_open_week for visit in visits_of(week.current)):
         notes.append(
             Message(
                 "The sheet does not say in which weeks some clients are visited. Today's routes are taken to "
@@ -100,7 +103,7 @@ def notes_on(week: Comparison, saving: Saving, saved: float, options: PlanOption
         )
     if sum(route.length_m for route in week.whole_current) - saving.before_m > NEGLIGIBLE:
         notes.append(Message("Clients who are left out count on neither side of the saving."))
-    if saved < -NEGLIGIBLE:
+    if saved < -NEGLIGIBLE and not week.rosters.in_own_weeks:
         notes += _causes_of_a_longer_plan(week, options)
     return tuple(notes)
 

@@ -8,7 +8,7 @@ from functools import partial
 import polyline
 
 from flows.model.options import PlanOptions
-from flows.model.roster import Day, Roster, Rosters, Visit, driven, places_of, visits_by_client, visits_of
+from flows.model.roster import Day, Rosters, Visit, driven, places_of, visits_by_client, visits_of
 from flows.model.slot import Slot
 from flows.model.weeks import in_week_order
 from flows.result import Backdrop, Move, Rebalance, RepWeek, Route, Saving, Territory, Travel, Trip, Week
@@ -29,9 +29,9 @@ def comparisons(rosters: Rosters, routes: Iterable[Route], router: Router) -> di
     for slot in dict.fromkeys([*planned, *current]):
         own, days = routes_of.get(slot, []), driven(current.get(slot, []))
         trips = {(route.slot, route.vehicle): route.current for route in own}
-        whole = [trips.get((day.slot, day.vehicle)) or router.time(day) for day in days]
+        whole = [_trip(day, trips.get((day.slot, day.vehicle)), router) for day in days]
         # A visit that another rep takes over in this week still counts.
-        served = partial(_served_part, planned=rosters.planned, router=router)
+        served = partial(_served_part, rosters=rosters, router=router)
         visits = visits_of([*current.get(slot, []), *planned.get(slot, [])])
         weeks[slot] = Comparison(
             current=current.get(slot, []),
@@ -41,9 +41,15 @@ def comparisons(rosters: Rosters, routes: Iterable[Route], router: Router) -> di
             served_current=served(days, whole=whole),
             reordered=served(reordered.get(slot, [])) if rosters.reordered else None,
             is_late_now=not all(trip.on_time for trip in whole),
+            rosters=rosters,
             trades_clients=any(_changes_rep(visit, rosters) for visit in visits),
         )
     return weeks
+
+
+def _trip(day: Day, known: Trip | None, router: Router) -> Trip:
+    """A route knows its current trip, but not with the visits that a day off adds to it."""
+    return known if known and len(known.stops) == len(day.visits) else router.time(day)
 
 
 def _changes_rep(visit: Visit, rosters: Rosters) -> bool:
@@ -88,12 +94,16 @@ def judged(
 
 
 def _served_part(
-    days: Sequence[Day], planned: Roster, router: Router, whole: Sequence[Trip] = ()
+    days: Sequence[Day], rosters: Rosters, router: Router, whole: Sequence[Trip] = ()
 ) -> list[Travel]:
     """Measure days without the visits that the plan lacks in that week. `whole` has the full trips."""
-    parts = []
+    parts, planned = [], rosters.planned.slots
     for number, day in enumerate(days):
-        kept = tuple(v for v in day.visits if v in planned.slots and planned.slots[v].week == day.slot.week)
+        kept = tuple(
+            v
+            for v in day.visits
+            if v in planned and (rosters.in_own_weeks or planned[v].week == day.slot.week)
+        )
         if whole and kept == day.visits:
             parts.append(whole[number].travel)
         elif kept:
@@ -117,7 +127,10 @@ def _rebalance(week: Comparison, saving: Saving) -> Rebalance | None:
 
 def _moves(week: Comparison) -> tuple[Move, ...]:
     """Return the clients who had a day and get another."""
-    new_day = {visit: day.slot.weekday for day in week.planned for visit in day.visits}
+    rep, planned = week.current[0].slot.rep, week.rosters.planned.slots
+    new_day = {
+        v: planned[v].weekday for v in visits_of(week.current) if v in planned and planned[v].rep == rep
+    }
     moves = []
     for weekday_of in visits_by_client(week.current):
         before = in_week_order(weekday_of.values())

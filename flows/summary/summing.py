@@ -1,23 +1,25 @@
 """Putting the result together."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from flows.assign.assigning import Assigned
+from flows.dated.candidates import Need
 from flows.dated.plan import DatedPlan
-from flows.model.calendar import MovedVisit
+from flows.model.calendar import MovedVisit, RescheduledVisit
 from flows.model.findings import Findings
 from flows.model.options import PlanOptions
-from flows.model.roster import Rosters
+from flows.model.roster import Rosters, Visit
 from flows.result import About, Plan, Regular, Route, Week
 from flows.route.router import Routed, Router
 from flows.summary import advice, left_out
-from flows.summary.dated import beside_the_regular
+from flows.summary.dated import beside_the_regular, current_on_the_dates
 from flows.summary.doubts import doubts_about
 from flows.summary.keys import Keys
 from flows.summary.reasons import explained
-from flows.summary.totals import weeks_of, year_of
+from flows.summary.reps import comparisons
+from flows.summary.totals import mean_week, weeks_of, year_of
 from geo.errors import InputError
 from geo.messages import Message, joined
 
@@ -34,36 +36,49 @@ def sum_up(
     sheet, rosters, keys = assigned.sheet, assigned.rosters, Keys(about.vehicles)
     add_up = partial(weeks_of, dated.calendar, keys, options, router, about.cost_per_km)
     served = replace(rosters, planned=rosters.planned.without(entry.visit for entry in findings.left_out))
-    routes = usual_routes = _routes(dated.regular, dated, keys, about)
-    weeks = usual_weeks = [replace(one, notes=one.notes + findings.notes) for one in add_up(served, routes)]
-    regular = None
+    routes = usual_routes = _routes(dated.regular, dated, {}, keys, about)
+    compared, cycle_weeks = comparisons(served, routes, router), len(rosters.current.cycle)
+    weeks = usual_weeks = [replace(one, notes=one.notes + findings.notes) for one in add_up(compared, routes)]
+    mean = (
+        mean_week(compared.values(), weeks, cycle_weeks, about.cost_per_km) if rosters.in_own_weeks else None
+    )
+    best_orders = rosters.planned.with_days(entry.day for entry in dated.regular)
+    unserved, regular = explained(findings.left_out, best_orders, assigned.team, router.ruler), None
     if dated.changed:
-        routes = _routes(dated.days, dated, keys, about)
-        driven = Rosters(rosters.current, None, rosters.current.with_days(entry.day for entry in dated.days))
+        routes = _routes(dated.days, dated, dated.placed, keys, about)
+        current = current_on_the_dates(rosters.current, dated, router.ruler)
+        driven = Rosters(
+            current, None, current.with_days(one.day for one in dated.days), rosters.in_own_weeks
+        )
         usual, changed = {one.week: one for one in usual_weeks}, {slot.week for slot in dated.changed}
         weeks = [
             beside_the_regular(one, usual.get(one.week), dated) if one.week in changed else usual[one.week]
-            for one in add_up(driven, routes)
+            for one in add_up(comparisons(driven, routes, router), routes)
         ]
-        replaced = tuple(route for route in usual_routes if route.slot in dated.changed)
-        regular = Regular(routes=replaced, weeks=tuple(map(_without_backdrops, usual_weeks)))
+        regular = Regular(
+            routes=tuple(route for route in usual_routes if route.slot in dated.changed),
+            weeks=tuple(map(_without_backdrops, usual_weeks)),
+            skipped=left_out.skipped_rows(
+                replace(sheet, skipped=()), (one for one in unserved if one.visit in dated.made_up)
+            ),
+        )
+        unserved = tuple(one for one in unserved if one.visit not in dated.made_up)
 
     warnings = [*findings.warnings, *router.ruler.warnings(), *advice.on_lack_of_room(findings, options)]
     warnings += advice.on_missing_room(findings)
     if about.has_hours:
         warnings += advice.on_long_days(map(advice.DayLength.of, usual_routes), assigned.team)
-    best_orders = rosters.planned.with_days(entry.day for entry in dated.regular)
-    unserved = explained(findings.left_out, best_orders, assigned.team, router.ruler)
     doubts = doubts_about(usual_routes, sheet)
     plan = Plan(
         about=about,
         routes=tuple(routes),
-        skipped=(*left_out.skipped_rows(sheet, unserved), *left_out.missed_for_days_off(dated)),
+        skipped=(*left_out.skipped_rows(sheet, unserved), *left_out.missed_on_a_date(dated)),
         warnings=tuple(dict.fromkeys((*doubts, *warnings, *dated.findings.warnings))),
         doubts=doubts,
         inactive=left_out.inactive_rows(sheet),
         weeks=tuple(weeks),
-        year=year_of(usual_weeks, len(rosters.current.cycle), about.cost_per_km),
+        year=year_of(usual_weeks, mean, cycle_weeks, about.cost_per_km),
+        mean_week=mean,
         unused_bases=left_out.unused_bases(sheet, usual_routes),
         bases=left_out.base_rows(sheet),
         calendar=dated.calendar,
@@ -72,23 +87,43 @@ def sum_up(
     return replace(plan, warnings=plan.warnings + left_out.cut_from_workbook(plan.without_days_off()))
 
 
-def _routes(days: Sequence[Routed], dated: DatedPlan, keys: Keys, about: About) -> list[Route]:
+def _routes(
+    days: Sequence[Routed], dated: DatedPlan, placed: Mapping[Visit, Need], keys: Keys, about: About
+) -> list[Route]:
     """A dated route that takes the place of a regular one has its key."""
-    return [
-        replace(
-            route,
-            key=keys.route(route.slot, route.vehicle),
-            saving=route.saving and route.saving.priced(about.cost_per_km),
-            date=dated.calendar.date_of(route.slot),
-            moved_in=tuple(
-                MovedVisit(id=visit.listing.id, name=visit.listing.name, row=visit.listing.row, day_off=off)
-                for visit in entry.day.visits
-                if dated.regular_slots[visit] != route.slot and (off := dated.day_off_of(visit))
-            ),
+    routes = []
+    for day, route in ((entry.day, entry.route) for entry in days if entry.route):
+        date, moved, rescheduled = dated.calendar.date_of(day.slot), [], []
+        for need in (placed[v] for v in day.visits if v in placed and placed[v].due != date):
+            row = need.visit.listing
+            if need.cause != "missed" and (off := dated.days_off.get(need.due)):
+                moved.append(MovedVisit(id=row.id, name=row.name, row=row.row, day_off=off))
+            else:
+                cause = "postponed" if need.cause == "day-off" else need.cause
+                rescheduled.append(
+                    RescheduledVisit(id=row.id, name=row.name, row=row.row, due=need.due, cause=cause)
+                )
+        routes.append(
+            replace(
+                route,
+                key=keys.route(route.slot, route.vehicle),
+                saving=route.saving and route.saving.priced(about.cost_per_km),
+                date=date,
+                moved_in=tuple(moved),
+                rescheduled=tuple(rescheduled),
+            )
         )
-        for entry in days
-        if (route := entry.route)
-    ]
+    return routes
+
+
+def without_dates(plan: Plan) -> Plan:
+    weeks = tuple(replace(week, starts_on=None) for week in plan.calendar.weeks)
+    return replace(
+        plan,
+        routes=tuple(replace(route, date=None) for route in plan.routes),
+        weeks=tuple(replace(week, starts_on=None) for week in plan.weeks),
+        calendar=replace(plan.calendar, weeks=weeks),
+    )
 
 
 def _without_backdrops(week: Week) -> Week:

@@ -1,17 +1,18 @@
 """Adding routes up: the team's week, and the year."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from flows.model.calendar import Calendar, CalendarWeek
 from flows.model.options import PlanOptions
-from flows.model.roster import Rosters
+from flows.model.slot import Slot
 from flows.model.weeks import WEEKS_A_YEAR
-from flows.result import Rebalance, RepWeek, Route, Saving, Week, Year, price
+from flows.result import Rebalance, RepWeek, Route, Saving, Travel, Week, Year, price
 from flows.route.router import Router
 from flows.summary.keys import Keys
-from flows.summary.reps import as_one_team, comparisons, rep_week
+from flows.summary.notes import Comparison
+from flows.summary.reps import as_one_team, rep_week
 
 
 def _total(figures: Iterable[float | None]) -> float | None:
@@ -26,11 +27,11 @@ def weeks_of(
     options: PlanOptions,
     router: Router,
     cost_per_km: float | None,
-    rosters: Rosters,
+    compared: Mapping[Slot, Comparison],
     routes: Sequence[Route],
 ) -> list[Week]:
     """Add up each week that has a route, the coming one first."""
-    compared, weeks = comparisons(rosters, routes, router), []
+    weeks = []
     reps = {
         slot: rep_week(keys.rep_week(slot), one, options, router, cost_per_km)
         for slot, one in compared.items()
@@ -44,7 +45,7 @@ def weeks_of(
                 trip.length_m for one in everyone if not one.planned for trip in one.whole_current
             )
             total = _week(week, team, own, unserved_m, cost_per_km)
-            if options.territories or any(one.trades_clients for one in everyone):
+            if options.territories or any(one.trades_clients or one.rosters.in_own_weeks for one in everyone):
                 total = as_one_team(total, everyone, options, router, cost_per_km)
             weeks.append(total)
     return weeks
@@ -81,8 +82,20 @@ def _week(
     )
 
 
-def year_of(weeks: Sequence[Week], cycle_weeks: int, cost_per_km: float | None) -> Year:
-    saved_m = math.fsum(week.saving.saved_m for week in weeks) / cycle_weeks * WEEKS_A_YEAR
+def mean_week(
+    compared: Iterable[Comparison], weeks: Sequence[Week], count: int, cost_per_km: float | None
+) -> Saving:
+    """Return the saving of an average week, in a cycle of `count` weeks."""
+    cycle = Comparison.of_team(list(compared))
+    sides = cycle.served_current, [route.best.travel for route in cycle.routes]
+    saving = Saving.between(*([Travel(*(part / count for part in trip)) for trip in side] for side in sides))
+    return replace(saving.priced(cost_per_km), comparable=all(week.saving.comparable for week in weeks))
+
+
+def year_of(weeks: Sequence[Week], mean: Saving | None, cycle_weeks: int, cost_per_km: float | None) -> Year:
+    saved_m = (
+        mean.saved_m if mean else math.fsum(w.saving.saved_m for w in weeks) / cycle_weeks
+    ) * WEEKS_A_YEAR
     return Year(
         weeks=WEEKS_A_YEAR, cycle_weeks=cycle_weeks, saved_m=saved_m, money=price(saved_m, cost_per_km)
     )

@@ -54,11 +54,9 @@ def as_pinned(visits: Collection[Visit], on_a_pinned_day: Collection[Visit], pin
         day = day or listing.pins_day
         rep = bool(pin.rep) or listing.pinned in ("rep", "yes")
         pinned: Pinned | None = "yes" if day and rep else "day" if day else "rep" if rep else None
-        return replace(listing, rep=pin.rep or listing.rep, pinned=pinned)
+        # The workbook gets that priority too, so that it gives the same plan when it is fed back.
+        return replace(listing, rep=pin.rep or listing.rep, pinned=pinned, priority="A")
 
     listed = next(iter(visits)).client
     client = Client(listed.key, tuple(row(listing, day=False) for listing in listed.listings))
-    return {
-        v: replace(v, client=client, listing=row(v.listing, day=v in on_a_pinned_day), has_page_pin=True)
-        for v in visits
-    }
+    return {v: replace(v, client=client, listing=row(v.listing, day=v in on_a_pinned_day)) for v in visits}

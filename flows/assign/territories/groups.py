@@ -30,11 +30,7 @@ class TradingGroup:
     @cached_property
     def leg(self) -> float:
         """Return the mean cost from one client to the next, or before there are routes, an estimate."""
-        if leg := mean_leg([self.draft.rep_plans[rep] for rep in self.reps]):
-            return leg
-        costs = self.places.survey.costs
-        nearest = np.min(costs, axis=1, initial=np.inf, where=costs > 0)
-        return 1.5 * float(nearest[nearest < np.inf].mean()) if costs.any() else 1.0
+        return mean_leg([self.draft.rep_plans[rep] for rep in self.reps]) or self.places.leg
 
     def job(self, prices: Floats, spare: int | None, *, following: bool) -> Trade:
         """Return the search input. It may make `spare` more hand-overs. `prices` are as in `Draft.prices`."""

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from flows.assign.even_days import weeks_can_be_even
-from flows.assign.last_choice import offsets_of
 from flows.assign.request import Constraints
+from flows.assign.rhythm import OTHER_WEEK, is_late, with_rhythm
 from flows.assign.schedules import CycleClient, CycleDay, cycle_clients
 from flows.assign.territories.components import Components
 from flows.assign.territories.staff import ProposedTeam, Staff, pinned_rep
@@ -223,10 +223,14 @@ class TerritoryProblem:
         # Under --max-moves, keep the current days. The moves are made once the territories are known.
         fixed = [visit for visit, (_, day) in client.current.items() if day] if keeps_days else client.pinned
         allowed = client.allowed(self.team_weekdays)
-        offsets = offsets_of(client, None, self.client_set.constraints)
+        offsets, constraints = client.offsets, self.client_set.constraints
         schedules = client.on_any_days(allowed, offsets, fixed, may_stay=keeps_days)
         if keeps_days and not all(len(one.days) == len(client.current) for one in schedules):
             schedules = client.on_any_days(allowed, offsets, client.pinned, may_stay=True)
+        if not is_late(client, constraints):
+            # Other weeks are a last resort, which is left to the search of each rep's cycle.
+            marked = with_rhythm(schedules, client, constraints, set())
+            schedules = [one for one in marked if one.bunched < OTHER_WEEK - 1]
         patterns = (cycle.Pattern(client.pattern_days(s, self.cycle_days), s.bunched) for s in schedules)
         return tuple(dict.fromkeys(patterns))
 

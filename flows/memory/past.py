@@ -1,0 +1,262 @@
+"""What really happened since the earlier plans. The best evidence wins: the log, `last_visit`, the plans."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from functools import cached_property
+
+from flows.memory.visits import KEPT_FOR, RECENT, ClientVisits, PlannedVisit, VisitMemory
+from flows.model.rhythm import Histories, Rhythm, VisitHistory
+from flows.model.weeks import monday_of
+from flows.result import OnTime
+from flows.result.follow_up import Evidence
+from geo.clients import ClientSheet
+from geo.identity import ClientRef, matches, refs_in
+from geo.messages import Message, first_few
+from geo.visit_log import VisitLog
+
+LEAST_ADVANCED = 0.1
+"""`last_visit` counts as up to date if it shows this share of the visits. One edited cell does not."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Past:
+    histories: Histories = field(default_factory=dict)
+    has_begun: bool = False
+    """An earlier plan of the list started before this one."""
+    evidence: Evidence = "plans"
+    counts: Counter[tuple[str | None, str]] = field(default_factory=Counter)
+    """The visits since the last run, by rep and by their field in `VisitCounts`."""
+    memory: VisitMemory | None = None
+    """With what this run has learned. None where the cycle has no dates."""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """What the log and the sheet say, up to the date of the run."""
+
+    sheet: ClientSheet
+    log: VisitLog | None
+    known: Mapping[str, ClientVisits]
+    as_of: date
+    first_day: date
+
+    @cached_property
+    def listed(self) -> dict[str, date]:
+        """Return each client's `last_visit`."""
+        rows = sorted((row.last_visit, row.client_key) for row in self.sheet.listings if row.last_visit)
+        return {key: day for day, key in rows if day <= max(self.as_of, self.first_day)}
+
+    @cached_property
+    def logged(self) -> dict[str, dict[date, str | None]]:
+        """Return each client's visits in the log, with the rep who made them."""
+        visits: dict[str, dict[date, str | None]] = defaultdict(dict)
+        for row in self.log.visits if self.log else ():
+            if row.client and row.outcome == "visited":
+                visits[row.client][row.date] = row.rep
+        return visits
+
+    @cached_property
+    def logged_days(self) -> set[tuple[str | None, date]]:
+        """Return the reps' days for which the log is complete: those on which it has any row."""
+        days: set[tuple[str | None, date]] = set()
+        for row in self.log.visits if self.log else ():
+            if self.first_day - row.date <= 2 * RECENT:
+                planned = known.planned if (known := self.known.get(row.client or "")) else ()
+                # A row that names no rep is of the one who was to make the visit. So is a miss, in any case.
+                own = [visit.rep for visit in planned if visit.date == row.date]
+                if row.rep or own:
+                    days.update((rep, row.date) for rep in ([row.rep] if row.rep else own))
+                if own and (row.outcome != "visited" or own == [None]):
+                    days.add((own[0], row.date))
+        return days
+
+    @cached_property
+    def listed_until(self) -> date | None:
+        """Return the date up to which `last_visit` shows a miss. An export lags, so that is its newest."""
+        newest = max((day for day in self.listed.values() if day <= self.as_of), default=None)
+        shown = [
+            self.listed.get(key, date.min) >= visit.date or self.listed.get(key) != own.sheet_visit
+            for key, own in self.known.items()
+            for visit in own.planned
+            if newest and visit.date <= newest and visit.outcome is None
+        ]
+        return newest if sum(shown) >= LEAST_ADVANCED * len(shown) else None
+
+    @property
+    def is_stale(self) -> bool:
+        """Tell whether no `last_visit` has advanced, although visits were planned since the last run."""
+        own = self.known.items()
+        if not self.listed or not any(v.date < self.as_of for _, one in own for v in one.planned):
+            return False
+        newest = max(self.listed.values())
+        has_advanced = any(self.listed.get(key, date.min) > (one.sheet_visit or date.min) for key, one in own)
+        return not has_advanced and any(newest < v.date < self.as_of for _, one in own for v in one.planned)
+
+    def judged(self, key: str, own: ClientVisits) -> ClientVisits:
+        logged = tuple(sorted({*own.logged, *self.logged.get(key, ())}))
+        own = replace(own, logged=logged, sheet_visit=self.listed.get(key))
+        return replace(own, planned=tuple(self._judged(visit, own) for visit in own.planned))
+
+    def _judged(self, visit: PlannedVisit, own: ClientVisits) -> PlannedVisit:
+        first = monday_of(visit.date) if visit.any_day else visit.date
+        last = first + timedelta(days=6 if visit.any_day else 0)
+        if any(first <= day <= last for day in own.logged):
+            return visit._replace(outcome="made")
+        if visit.date >= self.as_of:
+            return visit
+        if (visit.rep, visit.date) in self.logged_days:
+            return visit._replace(outcome="missed")
+        if own.sheet_visit and first <= own.sheet_visit <= last:
+            return visit._replace(outcome="made")
+        # A cell that stays empty after a miss is one that nobody fills in.
+        is_filled_in = own.sheet_visit or own.missed in (None, visit.date)
+        is_shown = self.listed_until and visit.date <= self.listed_until and is_filled_in
+        if is_shown and visit.outcome is None and (own.sheet_visit or date.min) < first:
+            return visit._replace(outcome="missed")
+        return visit
+
+
+def review(
+    memory: VisitMemory | None,
+    sheet: ClientSheet,
+    rhythms: Mapping[str, Rhythm],
+    log: VisitLog | None,
+    as_of: date,
+    first_day: date | None,
+) -> Past:
+    """Judge the earlier plans' visits by the evidence, and return each client's history."""
+    if first_day is None:
+        text = Message(
+            "--log needs to know which week comes when; give a day of the first with --cycle-start"
+        )
+        return Past(warnings=(text,) if log else ())
+    before = memory or VisitMemory(as_of=as_of, first_day=first_day)
+    known = {new.client: old for old, new in matches(before.clients, refs_in(sheet))}
+    evidence = _Evidence(sheet, log, known, as_of, first_day)
+    since = before.follow_up_start(first_day)
+    histories, judged, counts = {}, [], Counter[tuple[str | None, str]]()
+    for key, client in sheet.clients.items():
+        ref = vars(ClientRef.to(client))
+        old = known.get(key) or ClientVisits(**ref, listed_since=first_day, plan_start=first_day, plan_days=0)
+        own = evidence.judged(key, replace(old, **ref))
+        if since:
+            counts.update(_counted(own, since, as_of, evidence.logged.get(key, {}), client.rep))
+        if key in rhythms:
+            histories[key] = history = _history(own, rhythms[key], evidence)
+            own = replace(own, last=history.last, missed=history.missed)
+        judged.append(own)
+    present = set(known.values())
+    absent = [own for own in before.clients if own not in present]
+    for own in absent if since else ():
+        counts.update(_counted(own, since or as_of, as_of, {}, None))
+
+    is_stale = evidence.is_stale and not log
+    warnings = [*(log.warnings if log else ()), *_future_dates(sheet, max(as_of, first_day))]
+    if is_stale and not before.told_stale:
+        warnings.append(
+            Message(
+                "no last_visit has advanced since the last run, so the earlier plans are taken as driven; "
+                "export that column anew, or give --log"
+            )
+        )
+    point = _on_time(histories, as_of)
+    trend = [one for one in before.trend if timedelta(0) < monday_of(as_of) - one.date <= KEPT_FOR]
+    return Past(
+        histories=histories,
+        has_begun=any(own.listed_since < first_day for own in known.values()),
+        evidence="log" if log else "last_visit" if evidence.listed and not is_stale else "plans",
+        counts=counts,
+        memory=VisitMemory(
+            as_of=as_of,
+            first_day=first_day,
+            since=since,
+            clients=(*judged, *absent),
+            trend=(*trend, point) if point.clients and not is_stale else tuple(trend),
+            told_stale=is_stale,
+        ),
+        warnings=tuple(warnings),
+    )
+
+
+def _history(own: ClientVisits, rhythm: Rhythm, evidence: _Evidence) -> VisitHistory:
+    first_day, until = evidence.first_day, max(evidence.as_of, evidence.first_day)
+    planned = [visit for visit in own.planned if visit.date < first_day]
+    regular = [day for day in own.regular if day < first_day]
+    missed = {visit.date for visit in planned if visit.outcome == "missed"}
+    known = {*own.logged, *(v.date for v in planned if v.outcome == "made" and not v.any_day)}
+    known |= {own.sheet_visit} - missed if own.sheet_visit else set()
+    confirmed = max((day for day in known if day <= until), default=None)
+    assumed = {visit.date for visit in planned if visit.outcome is None}
+    if not evidence.log:
+        # Where runs were skipped, the reps are taken to have driven the regular plan again.
+        shown_until = evidence.listed_until or date.min
+        assumed |= {day for day in _repeated(own, first_day) if day > shown_until}
+    visits = sorted(day for day in known | assumed if day <= until)
+    last = visits[-1] if visits else None
+    # A visit on which the last one stood in, by being made shortly before, is not owed.
+    unmet = sorted(day for day in {*regular, *missed} if last is None or (day - last).days >= rhythm.least)
+    last_missed = unmet[-1] if unmet and unmet[-1] in missed else None
+
+    expected = {monday_of(day) for day in (*regular, *assumed, *(visit.date for visit in planned))}
+    cycle = own.regular_cycle
+    has_news = last_missed not in (None, own.missed) or (
+        last != own.last and (not last or monday_of(last) not in expected)
+    )
+    has_same_rhythm = bool(cycle) and own.plan_days == round(len(cycle) * rhythm.days)
+    is_settled = last is not None or own.listed_since < first_day
+    return VisitHistory(
+        rhythm=rhythm,
+        listed_since=min(own.listed_since, first_day),
+        visits=tuple(day for day in visits if first_day - day <= RECENT or day == last),
+        confirmed=confirmed,
+        was_one_off=last not in regular and any(visit.date == last for visit in planned),
+        owed=unmet[0] if unmet else None,
+        missed=last_missed,
+        keeps_week_of=cycle[0] if has_same_rhythm and is_settled and not has_news else None,
+    )
+
+
+def _repeated(own: ClientVisits, first_day: date) -> list[date]:
+    """Return the regular dates between the end of the client's last plan and this one, a cycle at most."""
+    ends = own.plan_start + timedelta(days=own.plan_days)
+    if not own.plan_days or ends >= first_day:
+        return []
+    latest = (
+        first_day - timedelta(days=1 + ((first_day - day).days - 1) % own.plan_days)
+        for day in own.regular_cycle
+    )
+    return [day for day in latest if day >= ends]
+
+
+def _counted(
+    own: ClientVisits, since: date, until: date, logged: Mapping[date, str | None], rep: str | None
+) -> list[tuple[str | None, str]]:
+    planned = [visit for visit in own.planned if since <= visit.date < until]
+    counted = [(visit.rep, name) for visit in planned for name in ("planned", visit.outcome or "unconfirmed")]
+    made = {**({own.sheet_visit: None} if own.sheet_visit else {}), **logged}
+    for day, maker in made.items():
+        is_planned = any(
+            v.date == day or (v.any_day and monday_of(v.date) == monday_of(day)) for v in own.planned
+        )
+        if since <= day < until and not is_planned:
+            counted.append((maker or (own.planned[-1].rep if own.planned else rep), "unplanned"))
+    return counted
+
+
+def _on_time(histories: Histories, as_of: date) -> OnTime:
+    """A client whose last visit is only assumed is not counted."""
+    known = [one for one in histories.values() if one.last == one.confirmed and (one.last or one.owed)]
+    on_time = sum(
+        bool(one.last and not one.owed and one.rhythm.due_after(one.last) >= as_of) for one in known
+    )
+    return OnTime(date=as_of, clients=len(known), on_time=on_time)
+
+
+def _future_dates(sheet: ClientSheet, until: date) -> list[Message]:
+    rows = {row.client_key: row for row in sheet.listings if row.last_visit and row.last_visit > until}
+    names = [f"{row.name or row.id} ({row.last_visit})" for row in rows.values()]
+    text = Message("a last_visit in the future is not used: {clients}", clients=first_few(names, 10))
+    return [text] if names else []

@@ -1,0 +1,131 @@
+"""The visits in a list's memory: those that its plans had, and those that are known to have been made."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Any, Literal, NamedTuple
+
+from flows.model.calendar import Calendar
+from flows.model.slot import Slot
+from flows.result import OnTime, Plan, Route
+from geo.identity import ClientRef, matches
+
+KEPT_FOR = timedelta(days=366)
+"""How long an absent client is remembered."""
+RECENT = timedelta(weeks=12)
+"""How long a visit is remembered, unless it is the client's last."""
+
+
+class PlannedVisit(NamedTuple):
+    date: date
+    rep: str | None
+    outcome: Literal["made", "missed"] | None = None
+    """None while nothing confirms either."""
+    any_day: bool = False
+    """Its route has no weekday. `date` is then the Friday of its week."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClientVisits(ClientRef):
+    """All dates are sorted, and run from the recent past to the end of the client's last plan."""
+
+    listed_since: date
+    plan_start: date
+    plan_days: int
+    planned: tuple[PlannedVisit, ...] = ()
+    """As in the dated plans."""
+    regular: tuple[date, ...] = ()
+    """As in the regular plans, with the visits that had no room."""
+    logged: tuple[date, ...] = ()
+    sheet_visit: date | None = None
+    """Its `last_visit` in the last run."""
+    last: date | None = None
+    missed: date | None = None
+    """These two are what its last plan took for its last visit, and for a missed one."""
+
+    @property
+    def regular_cycle(self) -> list[date]:
+        return [day for day in self.regular if day >= self.plan_start]
+
+
+@dataclass(frozen=True, kw_only=True)
+class VisitMemory:
+    as_of: date
+    first_day: date
+    """Both of the last run."""
+    since: date | None = None
+    """Where the last run's follow-up began."""
+    clients: tuple[ClientVisits, ...] = ()
+    trend: tuple[OnTime, ...] = ()
+    told_stale: bool = False
+    """The user has been told that `last_visit` does not advance."""
+
+    def follow_up_start(self, first_day: date) -> date | None:
+        """A second run for the same week follows up the same days as the first."""
+        return self.as_of if first_day > self.first_day else self.since
+
+
+def with_plan(
+    memory: VisitMemory,
+    plan: Plan,
+    calendar: Calendar,
+    clients: Sequence[ClientRef],
+    left_out: Mapping[str, Sequence[Slot]],
+) -> VisitMemory:
+    """Put a plan in the place of all that earlier ones had from its first day on.
+
+    An absent client keeps its coming visits only if its rep is absent too, and so still drives the old plan.
+    """
+    first_day, reps = memory.first_day, {route.rep for route in plan.routes}
+    planned, regular = _visits(plan.routes, calendar), _visits(plan.without_days_off().routes, calendar)
+    known = {new.client: old for old, new in matches(memory.clients, clients)}
+    span: dict[str, Any] = {"plan_start": first_day, "plan_days": 7 * len(calendar.weeks)}
+    kept = []
+    for client in clients:
+        key, ref = client.client, {name: getattr(client, name) for name in ClientRef.__annotations__}
+        old = _before(known.get(key) or ClientVisits(**ref, listed_since=first_day, **span), first_day)
+        wanted = {*regular[key], *(_visit(slot, calendar) for slot in left_out.get(key, ()))}
+        coming = tuple(sorted({visit.date for visit in wanted}))
+        kept.append(
+            replace(old, **ref, **span, planned=(*old.planned, *planned[key]), regular=old.regular + coming)
+        )
+    present = set(known.values())
+    for old in memory.clients:
+        if old not in present and first_day - old.plan_start <= KEPT_FOR:
+            is_dropped = any(visit.rep in reps for visit in old.planned if visit.date >= old.plan_start)
+            kept.append(replace(_before(old, first_day), plan_days=0) if is_dropped else old)
+    return replace(memory, clients=tuple(kept))
+
+
+def _visit(slot: Slot, calendar: Calendar) -> PlannedVisit:
+    day = calendar.date_of(replace(slot, weekday=slot.weekday or "friday"))
+    assert day is not None
+    return PlannedVisit(day, slot.rep, any_day=slot.weekday is None)
+
+
+def _visits(routes: Iterable[Route], calendar: Calendar) -> dict[str, list[PlannedVisit]]:
+    visits: dict[str, list[PlannedVisit]] = defaultdict(list)
+    for visit, route in sorted(
+        ((_visit(r.slot, calendar), r) for r in routes), key=lambda pair: pair[0].date
+    ):
+        for key in {route.places[index].client for index in route.best.path}:
+            if key and visit not in visits[key]:
+                visits[key].append(visit)
+    return visits
+
+
+def _before(old: ClientVisits, first_day: date) -> ClientVisits:
+    """Keep the dates that are before a plan and recent, and those of the last visit and the next due."""
+    start = first_day - RECENT
+    owed = next((day for day in old.regular if old.last is None or day > old.last), None)
+    return replace(
+        old,
+        planned=tuple(
+            v for v in old.planned if v.date < first_day and (v.date >= start or v.date == old.last)
+        ),
+        regular=tuple(
+            day for day in old.regular if day < first_day and (day >= start or day in (old.last, owed))
+        ),
+        logged=tuple(day for day in old.logged if day >= start or day == old.logged[-1]),
+    )

@@ -1,0 +1,79 @@
+"""The promise: between two visits lies more than half its interval, and at most one and a half."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from flows.model.roster import Roster
+from flows.model.weeks import monday_of
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    days: float
+    """The interval: 28 for a monthly client, 3.5 for two visits a week."""
+
+    @property
+    def is_weekly(self) -> bool:
+        """Tell whether there is a visit in every week, or several."""
+        return self.days <= 7
+
+    @property
+    def least(self) -> int:
+        return math.floor(self.days / 2) + 1
+
+    @property
+    def most(self) -> int:
+        """With four or more visits a week, the days without one are no break."""
+        return math.floor(1.5 * self.days) if self.days > 2 else 8 - math.floor(7 / self.days)
+
+    def keeps(self, first: date | None, second: date | None) -> bool:
+        return first is None or second is None or self.least <= (second - first).days <= self.most
+
+    def due_after(self, visit: date) -> date:
+        """Several visits a week are not evenly spaced, so the next is only due at the longest gap."""
+        return visit + timedelta(days=round(self.days) if self.days >= 7 else self.most)
+
+
+def rhythms_in(roster: Roster) -> dict[str, Rhythm]:
+    """Return each client's rhythm, by its key. Two visits on one day count as one."""
+    days: dict[str, set[object]] = defaultdict(set)
+    for visit, slot in roster.slots.items():
+        days[visit.client.key].add((slot.week, slot.weekday or visit.number))
+    return {key: Rhythm(7 * len(roster.cycle) / len(own)) for key, own in days.items()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class VisitHistory:
+    """What is known of one client on the first day of a plan."""
+
+    rhythm: Rhythm
+    listed_since: date
+    """The first day of the first plan that had it."""
+    visits: tuple[date, ...] = ()
+    """The recent ones, oldest first: confirmed, or assumed from an earlier plan."""
+    confirmed: date | None = None
+    """The last that the log or the sheet tells of."""
+    was_one_off: bool = False
+    """An earlier plan had the last visit on another date than its regular one."""
+    owed: date | None = None
+    """The first visit since then that was due, and was not made."""
+    missed: date | None = None
+    """The latest such visit, if it was planned. Otherwise an earlier plan had no room for it."""
+    keeps_week_of: date | None = None
+    """One of its regular dates in the last plan. None where its weeks are to follow from its last visit."""
+
+    @property
+    def last(self) -> date | None:
+        return self.visits[-1] if self.visits else None
+
+    def weeks_until_due(self, first_day: date) -> int | None:
+        """Count from the plan's first week. It is negative for a client who is late."""
+        if self.last is None:
+            return None if self.missed is None else (self.missed - first_day).days // 7
+        return (monday_of(self.last) - first_day).days // 7 + round(self.rhythm.days / 7)
+
+
+Histories = Mapping[str, VisitHistory]
