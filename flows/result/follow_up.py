@@ -101,7 +101,7 @@ class FollowUp(VisitCounts):
     overdue: tuple[Overdue, ...] = ()
     """The highest priority first, and then the most overdue."""
     broken_gaps: tuple[BrokenGap, ...] = ()
-    """At most one for a client, and none for a gap that `overdue` explains."""
+    """At most one for a client, and none for one who is overdue by a miss, or since before its plans."""
     not_yet_due: tuple[NotYetDue, ...] = ()
     shortages: tuple[Shortage, ...] = ()
     trend: tuple[OnTime, ...] = ()

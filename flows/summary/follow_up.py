@@ -94,7 +94,8 @@ def _broken_gap(
     """Return the first gap that breaks the promise, up to the regular visit after the plan."""
     history, visit = client.history, client.regular[0].visit
     past = len(history.visits)
-    dates = client.dates[max(0, past - 1 + is_overdue) :] if past else client.dates
+    is_explained = is_overdue and (history.missed or not history.owed)
+    dates = client.dates[past - 1 + bool(is_explained) :] if past else client.dates
     has_next = any(one.has_room for one in client.regular)
     after = client.next_visit(client.regular[-1].date) if has_next else None
     for first, second in pairwise([*dates, after]):

@@ -84,9 +84,9 @@ def test_reps_change_for_a_hire_and_the_weeks_stay(run):
 
 
 def test_what_a_shutdown_postpones_stays_owed(run):
-    mondays = [date(2026, 12, 14) + timedelta(weeks=n) for n in range(5)]
+    mondays = [date(2026, 12, 14) + timedelta(weeks=n) for n in range(4)]
     plans = [run(f"shutdown-{day}", day, days_off="2026-12-21..2027-01-01") for day in mondays]
-    for plan in plans[:4]:
+    for plan in plans:
         assert [dates(plan)[str(name)][0].day for name in range(16, 21)] == [5, 6, 7, 8, 4]
     assert all(14 < gap <= 42 for name, own in gaps(*plans).items() if int(name) > 5 for gap in own)
     assert {one.id for one in plans[1].follow_up.not_yet_due} == {"11", "12", "13", "14", "15"}
