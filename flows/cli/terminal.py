@@ -12,7 +12,8 @@ from flows.cli.exiting import printable
 from flows.execution.watcher import Watcher
 from flows.locale.translating import translated
 from flows.publish.caveats import other_warnings
-from flows.publish.overview import Overview
+from flows.publish.follow_up import FollowUpTexts
+from flows.publish.overview import Overview, saving_in_words
 from flows.publish.remarks import on_the_saving, remarks
 from flows.publish.territories.overview import TerritoryOverview
 from flows.publish.words import DASH, words
@@ -20,6 +21,7 @@ from flows.result import Plan
 
 # Scripts parse this output too, so use ASCII spaces and minus signs.
 _TO_ASCII = str.maketrans({"\xa0": " ", "−": "-", DASH: "-"})
+_MOST_OF_A_TOPIC = 3
 
 
 class Terminal(Watcher):
@@ -70,7 +72,8 @@ class Terminal(Watcher):
         for doubt in plan.doubts:
             results.print(printable(t("Warning: {text}", text=doubt)), style="bold yellow")
         results.print(_table(overview, results.width), soft_wrap=False)
-        for line in filter(None, (overview.footnote(), *on_the_saving(plan), *remarks(plan))):
+        mean_week = f"{saving_in_words(plan)}." if plan.mean_week else ""
+        for line in filter(None, (overview.footnote(), mean_week, *on_the_saving(plan), *remarks(plan))):
             results.print(_plain(line), soft_wrap=False)
         if plan.territories:
             territories = TerritoryOverview(plan, plan.territories)
@@ -78,6 +81,14 @@ class Terminal(Watcher):
             results.print(_workloads(territories), soft_wrap=False)
             for line in territories.lines():
                 results.print(_plain(line), soft_wrap=False)
+        if plan.follow_up:
+            texts = FollowUpTexts(plan.about, plan.follow_up)
+            for line in texts.lines():
+                results.print(_plain(line), soft_wrap=False)
+            for topic in texts.topics():
+                results.print(_plain(topic.title), style="bold", soft_wrap=False)
+                for line in texts.listed(topic, _MOST_OF_A_TOPIC):
+                    results.print("  " + _plain(line))
         results.print(t("Report: {path}", path=folder / "index.html"), style="bold")
 
 

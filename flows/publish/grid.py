@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from flows.model.calendar import CalendarWeek, DayOff, MovedVisit, RepCalendar
+from flows.model.calendar import CalendarWeek, DayOff, MovedVisit, RepCalendar, RescheduledVisit
 from flows.model.slot import Slot
 from flows.publish.paths import href
 from flows.result import Plan, Route
@@ -37,6 +37,7 @@ class CalendarGrid:
     is_team: bool
     moved: Sequence[tuple[MovedVisit, date | None]]
     """Each visit that a day off moves, with its new date."""
+    rescheduled: Sequence[tuple[RescheduledVisit, date]]
     files: Sequence[RepCalendar]
 
 
@@ -81,13 +82,14 @@ def _grid(plan: Plan, routes: Sequence[Route], files: Sequence[RepCalendar]) -> 
             length_m=math.fsum(route.best.length_m for route in own),
             finish=max((route.best.timetable.finish for route in own), default=0),
             demand=math.fsum(map(_demand, own)),
-            moved_in=sum(len(route.moved_in) for route in own),
+            moved_in=sum(len(route.moved_in) + len(route.rescheduled) for route in own),
             link=link(own) if own else "",
         )
 
     rows = {week: [cell(week.week, weekday) for weekday in weekdays] for week in calendar.weeks}
     cells = [cell for row in rows.values() for cell in row]
     moved = [(visit, route.date) for route in routes for visit in route.moved_in]
+    rescheduled = [(visit, route.date) for route in routes if route.date for visit in route.rescheduled]
     return CalendarGrid(
         weekdays=weekdays,
         rows=rows,
@@ -95,6 +97,7 @@ def _grid(plan: Plan, routes: Sequence[Route], files: Sequence[RepCalendar]) -> 
         has_demand=any(cell.demand for cell in cells),
         is_team=is_team,
         moved=sorted(moved, key=lambda pair: (pair[0].day_off.date, pair[1])),
+        rescheduled=sorted(rescheduled, key=lambda pair: pair[1]),
         files=files,
     )
 

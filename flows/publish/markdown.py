@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from flows.publish.caveats import Caveats, other_warnings
+from flows.publish.follow_up import FollowUpTexts
 from flows.publish.overview import Overview, headline
 from flows.publish.remarks import on_the_saving
 from flows.publish.territories.overview import TerritoryOverview
@@ -13,6 +14,7 @@ from flows.publish.words import words
 from flows.result import Plan
 
 MOST_LINES = 50
+_MOST_OF_A_TOPIC = 10
 _PUNCTUATION = re.compile(f"[{re.escape(string.punctuation)}]")
 
 
@@ -30,6 +32,10 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
     return ["| " + " | ".join(header) + " |", "|---" * len(header) + "|", *body, ""]
 
 
+def _list(title: str, items: Sequence[str]) -> list[str]:
+    return [f"## {title}", "", *(f"- {_text(item)}" for item in items), ""] if items else []
+
+
 def markdown(plan: Plan, folder: Path) -> str:
     """Return the page in the plan's language. The plan must have been translated."""
     t, overview = words(plan.about.lang), Overview(plan)
@@ -42,11 +48,12 @@ def markdown(plan: Plan, folder: Path) -> str:
         lines += _paragraphs(territories.lines())
     lines += _table(overview.header(), [row.cells for row in overview.rows()])
     lines += _paragraphs([overview.footnote(), Caveats(plan.about).inactive(plan)])
+    if plan.follow_up:
+        texts = FollowUpTexts(plan.about, plan.follow_up)
+        lines += _paragraphs(texts.lines())
+        for topic in texts.topics():
+            lines += _list(topic.title, texts.listed(topic, _MOST_OF_A_TOPIC))
     left_out = [t.text(row.described) for row in plan.skipped]
     for title, items in ((t("Left out"), left_out), (t("Warnings ## a heading"), other_warnings(plan))):
-        if items:
-            lines += [f"## {title}", "", *(f"- {_text(item)}" for item in items[:MOST_LINES])]
-            if len(items) > MOST_LINES:
-                lines.append("- " + t("and {n} more, in the report", n=len(items) - MOST_LINES))
-            lines.append("")
+        lines += _list(title, items[:MOST_LINES] + t.more(len(items) - MOST_LINES))
     return "\n".join(lines)

@@ -115,23 +115,27 @@ def _proofs(routes: Sequence[Route], lang: str) -> str:
     return words(lang)("{part} of {whole}", part=proven, whole=len(routes))
 
 
-def headline(plan: Plan) -> str:
-    """Return the first week's saving, in what the plan minimizes, with the proofs and who is left out."""
-    verdicts, saving = Verdicts(plan.about), plan.weeks[0].saving
+def saving_in_words(plan: Plan) -> str:
+    """Return the saving in what the plan minimizes: an average week's if it has one, else the first's."""
+    verdicts, saving = Verdicts(plan.about), plan.mean_week or plan.weeks[0].saving
     t, (saved, share) = verdicts.t, verdicts.gain(saving)
     amount = t.duration(abs(saved)) if verdicts.by_time else f"{t.bare_km(abs(saved))} km"
-    change = f"{amount} ({t.percent(abs(share))})"
+    change, when = f"{amount} ({t.percent(abs(share))})", t.when(plan.mean_week is not None)
     if not saving.comparable:
-        lead = t("{km} km planned this week, with no fair comparison", km=t.bare_km(saving.after_m))
-    elif verdicts.by_day and saved < 0:
-        lead = t("{change} more work this week", change=change)
-    elif verdicts.by_day:
-        lead = t("{change} less work this week", change=change)
-    elif saved < 0:
-        lead = t("{change} more this week", change=change)
-    else:
-        lead = t("{change} less this week", change=change)
-    parts = [lead, t("{count} routes proven", count=_proofs(plan.routes, plan.about.lang))]
+        return t("{km} km planned {when}, with no fair comparison", km=t.bare_km(saving.after_m), when=when)
+    if verdicts.by_day and saved < 0:
+        return t("{change} more work {when}", change=change, when=when)
+    if verdicts.by_day:
+        return t("{change} less work {when}", change=change, when=when)
+    if saved < 0:
+        return t("{change} more {when}", change=change, when=when)
+    return t("{change} less {when}", change=change, when=when)
+
+
+def headline(plan: Plan) -> str:
+    """Return the saving, with the proofs and who is left out."""
+    t = words(plan.about.lang)
+    parts = [saving_in_words(plan), t("{count} routes proven", count=_proofs(plan.routes, plan.about.lang))]
     if plan.territories:
         title = TerritoryTexts(plan.about, plan.territories).title()
         parts.insert(0, t("{territories}, not proven", territories=title))

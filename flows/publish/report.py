@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from flows.publish.caveats import has_yearly_figure, other_warnings
+from flows.publish.caveats import Caveats, has_yearly_figure, other_warnings
 from flows.publish.grid import CalendarGrid
 from flows.publish.templating import render
-from flows.result import Holding, Plan, RepWeek, Route, Skipped, Week
+from flows.result import FollowUp, Holding, Plan, RepWeek, Route, Skipped, Week
 from geo.errors import InputError
 from geo.sheets.values.weekdays import parse_weeks
 
@@ -36,6 +36,7 @@ def index(plan: Plan, grid: CalendarGrid | None = None, **territories: object) -
     routes = {rep.key: [by_key[key] for key in rep.routes] for week in plan.weeks for rep in week.reps}
     lead_routes = [route for rep in plan.weeks[0].reps for route in routes[rep.key]]
     shown = {"plan": plan, "routes_of": routes, "lead_routes": lead_routes, "grid": grid}
+    shown["mean"] = _mean_week(plan)
     year, warnings = plan.year if has_yearly_figure(plan) else None, other_warnings(plan)
     if plan.territories:
         warnings = [warning for warning in warnings if warning not in plan.territories.notes]
@@ -45,8 +46,23 @@ def index(plan: Plan, grid: CalendarGrid | None = None, **territories: object) -
     )
 
 
+def _mean_week(plan: Plan) -> Week | None:
+    """Return the average week, with the notes that all weeks share. Its `today_m` is the whole cycle's."""
+    if plan.mean_week is None:
+        return None
+    first, *others = map(Caveats(plan.about).beside_saving, plan.weeks)
+    notes = tuple(note for note in first if all(note in other for other in others))
+    today_m = sum(week.today_m or 0.0 for week in plan.weeks)
+    return replace(plan.weeks[0], saving=plan.mean_week, notes=notes, today_m=today_m)
+
+
 def rep_page(
-    plan: Plan, rep: RepWeek, week: Week, routes: Sequence[Route], grid: CalendarGrid | None
+    plan: Plan,
+    rep: RepWeek,
+    week: Week,
+    routes: Sequence[Route],
+    grid: CalendarGrid | None,
+    follow_up: FollowUp | None,
 ) -> Callable[[], str]:
     """Return a picklable call that renders one rep's week. It carries only what that page shows."""
     own = [row for row in plan.skipped if (row.cells.get("rep") or None) == rep.rep]
@@ -58,6 +74,9 @@ def rep_page(
         week=replace(week, reps=()),
         routes=routes,
         grid=grid,
+        follow_up=follow_up,
+        same_clients=plan.mean_week is None,
+        days_off=plan.calendar.days_off,
         doubts=plan.doubts,
         skipped=[row for row in own if _is_due(row, week.week)],
         hand_overs=_hand_overs(plan.territories.clients, rep.rep) if plan.territories else None,

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from flows.locale.translating import translated
-from flows.publish import geojson, ics, plan_json, report, results_csv, workbook
+from flows.publish import follow_up, geojson, ics, plan_json, report, results_csv, workbook
 from flows.publish.grid import CalendarGrid, reps_grids, whole_grid
 from flows.publish.paths import path
 from flows.publish.route_files import route_files
@@ -23,7 +23,9 @@ def jobs(plan: Plan) -> list[Writer]:
     plan = translated(plan)
     about = plan.about
     regular, grids = plan.without_days_off(), reps_grids(plan)
-    for_workbook = replace(regular, routes=_without_results(regular.routes), weeks=(), changes=None)
+    for_workbook = replace(
+        regular, routes=_without_results(regular.routes), weeks=(), changes=None, follow_up=None
+    )
     whole_run: list[Writer] = [
         partial(_write, "visits.xlsx", partial(workbook.render, for_workbook)),
         partial(_write_data, plan),
@@ -31,6 +33,7 @@ def jobs(plan: Plan) -> list[Writer]:
     ]
     by_key = {route.key: route for route in plan.routes}
     with_page = report.has_rep_pages(plan)
+    follow_ups = follow_up.by_rep(plan.follow_up) if plan.follow_up else {}
     per_rep: list[Writer] = []
     per_route: list[Writer] = []
     for week in plan.weeks:
@@ -38,7 +41,7 @@ def jobs(plan: Plan) -> list[Writer]:
             routes = [by_key[key] for key in rep.routes]
             per_rep.append(partial(_write_week_map, rep, routes, about))
             if with_page:
-                page = report.rep_page(plan, rep, week, routes, grids[rep.rep])
+                page = report.rep_page(plan, rep, week, routes, grids[rep.rep], follow_ups.get(rep.rep))
                 per_rep.append(partial(_write, path("rep", rep.key), page))
             per_route += [partial(_write_route, route, rep.backdrop, about) for route in routes]
     for file in plan.calendar.reps:

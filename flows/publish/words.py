@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 from flows.locale.translating import catalogue
-from flows.model.calendar import DayOff
+from flows.model.calendar import DayOff, RescheduledVisit
 from flows.publish.day_ends import EndTimes
 from flows.result import About, Place, Route
 from geo.messages import Message, translate, wording
@@ -64,6 +64,14 @@ class Words:
 
     def stops(self, count: int) -> str:
         return self.plural("{n} stop", "{n} stops", count)
+
+    def more(self, count: int) -> list[str]:
+        """Return the last line of a list that lacks `count` items, or no line if it is whole."""
+        return [self("and {n} more, in the report", n=self.number(count))] if count > 0 else []
+
+    def when(self, is_mean: bool) -> str:
+        """Say which week a saving is of."""
+        return self("in an average week") if is_mean else self("this week")
 
     def number(self, value: float | None, digits: int = 0) -> str:
         return DASH if value is None else f"{value:z,.{digits}f}".translate(self._separators)
@@ -125,11 +133,20 @@ class Words:
         return f"{self.short_date(off.date)} ({self.text(off.title)})"
 
     def moved(self, route: Route, place: Place) -> str:
-        """Say which day off a route's client was moved from, if any."""
-        days_off = (
-            visit.day_off for visit in route.moved_in if (visit.row, visit.id) == (place.row, place.id)
-        )
-        return next((self("Moved from {day}", day=self.day_off(off)) for off in days_off), "")
+        """Say why a route's client is visited on another date than its regular one, if it is."""
+        client = place.row, place.id
+        for moved in route.moved_in:
+            if (moved.row, moved.id) == client:
+                return self("Moved from {day}", day=self.day_off(moved.day_off))
+        return next((self.rescheduled(one) for one in route.rescheduled if (one.row, one.id) == client), "")
+
+    def rescheduled(self, visit: RescheduledVisit) -> str:
+        due = self.short_date(visit.due)
+        return {
+            "missed": self("Makes up for the visit missed on {date}", date=due),
+            "postponed": self("Postponed from {date}", date=due),
+            "rhythm": self("Moved from {date} to keep the client's rhythm", date=due),
+        }[visit.cause]
 
     def weekday(self, weekday: str | None) -> str:
         return str(self._formats["weekdays"][weekday]) if weekday else self("No weekday")
@@ -159,7 +176,7 @@ class Words:
 
     def whose(self, rep: str | None, week: int | None) -> str:
         """Return the rep and the week, as far as the plan has any."""
-        return _dotted(rep, None if week is None else self("Week {week}", week=week))
+        return dotted(rep, None if week is None else self("Week {week}", week=week))
 
     def day(self, route: Route, vehicles: int) -> str:
         """Return a label that tells a route from the others in its rep's week."""
@@ -167,7 +184,7 @@ class Words:
         if route.date:
             weekday = f"{weekday}, {self.short_date(route.date)}"
         vehicle = self("Vehicle {vehicle}", vehicle=route.vehicle) if vehicles > 1 else None
-        return _dotted(weekday, self.route_name(route.route), vehicle) or self("Route")
+        return dotted(weekday, self.route_name(route.route), vehicle) or self("Route")
 
     def route_name(self, name: str | None) -> str:
         """Return the sheet's name for a route. A bare number would not say what it counts."""
@@ -182,10 +199,10 @@ class Words:
 
     def route(self, route: Route, vehicles: int) -> str:
         """Return a label that tells a route from all others."""
-        return _dotted(self.day(route, vehicles), self.whose(route.rep, route.week))
+        return dotted(self.day(route, vehicles), self.whose(route.rep, route.week))
 
 
-def _dotted(*parts: str | None) -> str:
+def dotted(*parts: str | None) -> str:
     return " · ".join(part for part in parts if part)
 
 

@@ -20,17 +20,18 @@ _ADAPTER = TypeAdapter(RunSummary)
 
 def write_summary(plan: Plan, run: Path) -> None:
     skipped, plan = len(plan.skipped), plan.without_days_off()
+    savings = [plan.mean_week] if plan.mean_week else [week.saving for week in plan.weeks]
     summary = RunSummary(
         run_id=plan.about.run_id,
         created_at=plan.about.created_at,
         source=plan.about.source,
         list_id=plan.about.list_id,
-        comparable=all(week.saving.comparable for week in plan.weeks),
+        comparable=all(saving.comparable for saving in savings),
         routes=len(plan.routes),
         stops=sum(week.stops for week in plan.weeks),
         skipped=skipped,
-        current_m=math.fsum(week.saving.before_m for week in plan.weeks) / len(plan.weeks),
-        best_m=math.fsum(week.saving.after_m for week in plan.weeks) / len(plan.weeks),
+        current_m=math.fsum(saving.before_m for saving in savings) / len(savings),
+        best_m=math.fsum(saving.after_m for saving in savings) / len(savings),
     )
     (run / SUMMARY).write_bytes(_ADAPTER.dump_json(summary, indent=1))
 

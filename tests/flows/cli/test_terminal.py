@@ -11,6 +11,7 @@ from flows.model.times import hour_and_minute
 from flows.result import Skipped
 from geo.messages import Message
 from tests.command import DEPOT, clients, roteiro, sales_force
+from tests.flows.publish import follow_ups
 from tests.flows.publish.runs import ending_early, with_about, with_named_routes
 from tests.paths import CASES, SAMPLE
 
@@ -105,6 +106,47 @@ def test_a_portuguese_plan_is_shown_in_portuguese(plan_of, shown):
     assert re.fullmatch(r"6 \d+,\d \d+,\d \d+,\d% sim", " ".join(row(said.out, "segunda-feira")[1:]))
     assert [line.split(":")[0] for line in said.err.splitlines()] == ["Aviso", "Ficou de fora"]
     assert not re.search(r"\b(the|row|Report|week)\b", said.out + said.err)
+
+
+@pytest.fixture
+def added(timed, shown):
+    """Return the lines that a follow-up adds."""
+
+    def lines(follow_up):
+        plan = with_about(timed, as_of=follow_ups.AS_OF)
+        before = shown(replace(plan, follow_up=None)).out.splitlines()
+        return shown(replace(plan, follow_up=follow_up)).out.splitlines()[len(before) - 1 : -1]
+
+    return lines
+
+
+def test_an_ordinary_weeks_follow_up_takes_a_line_or_two(added):
+    assert added(follow_ups.ordinary()) == [
+        "Visits since 8 Mar: 30 planned, 30 made.",
+        "Clients seen on time: 100% → 100% (1,000 of 1,000 on 15 Mar).",
+    ]
+    assert added(follow_ups.counted("plans", (0, 0, 10, 0), (0, 0, 12, 0))) == [
+        "Visits since 8 Mar: 22 planned, 22 not reported. "
+        "Nothing is known of what was driven: give a visit log with --log, or a last_visit column."
+    ]
+
+
+def test_a_large_follow_up_names_the_first_few(added):
+    large = follow_ups.large()
+    lines = added(replace(large, overdue=(follow_ups.overdue("[red]\x1b[2J"), *large.overdue)))
+    assert lines[1].startswith("Rep 40: 139 planned, 100 made, 39 missed, 1 unplanned; Rep 39")
+    assert "and 37 more" in " ".join(lines)
+    assert lines[-5:-3] == [
+        "3,001 clients are overdue",
+        "  [red] [2J · Rep 1: last visited on 8 Feb; due on 8 Mar; next planned for 16 Mar",
+    ]
+    assert lines[-1] == "  and 2,998 more, in the report"
+
+
+def test_the_average_weeks_saving_follows_the_table(timed, shown):
+    out = shown(follow_ups.with_mean_week(timed)).out
+    assert "25.0 km (25.0%) less in an average week.\n" in out
+    assert "saved per year" in out
 
 
 def test_progress_is_translated(capsys):
