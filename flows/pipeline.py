@@ -75,10 +75,12 @@ def plan_and_publish(
     settings, clients = inputs.settings, refs_in(inputs.sheet)
     store = RunStore(settings.out, settings.keep, watcher.say, settings.client_file)
     with engine_for(inputs, tracker, watcher) as engine:
-        recalled = recall(settings.out, clients, settings.source_name, inputs.as_of)
+        recalled = recall(settings.out, inputs.sheet, settings.source_name, inputs.as_of)
         planned = make_plan(inputs, recalled.memory, engine, assign)
         plan = with_history(planned.plan, recalled)
         memory = _remembered(recalled.memory, plan, planned, clients)
+        if recalled.later and recalled.later.as_of <= inputs.started_at.date():
+            memory = memory.with_past_of(recalled.later)  # A look back with `--as-of` undoes no later week.
         write = partial(engine.write, [*publish.jobs(plan), writer_of(memory)])
         return Published(plan, tracker.call("Publish", partial(store.add, plan, write)))
 

@@ -81,6 +81,11 @@ class ClientRef:
         return ClientRef(client=client.key, id=row.id, name=row.name, lat=row.lat, lon=row.lon)
 
     @property
+    def ref(self) -> "ClientRef":
+        """Return it without the fields of a subclass."""
+        return ClientRef(client=self.client, id=self.id, name=self.name, lat=self.lat, lon=self.lon)
+
+    @property
     def typed_id(self) -> str:
         """Return its id, unless that is only its row's number, which means nothing in another export."""
         return self.id if self.client.startswith("id:") else ""

@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 
-from flows.memory.record import ChoiceRecord
+from flows.memory.record import ChoiceRecord, under_new_keys
 from flows.model.options import PlanOptions
 from flows.model.roster import Roster
 from flows.model.weeks import coming_monday, every_weeks
 from flows.model.workdays import Earlier, LastWeekdays
 from flows.result import Choice, Choices
 from geo.clients import ClientSheet
-from geo.identity import is_near, matches, refs_in
+from geo.identity import is_near, refs_in
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,10 @@ def start_of_cycle(
     """Return the cycle start of earlier runs. The first run that chooses weeks uses the coming Monday."""
     chooses = options.rebalance or any(every_weeks(visit.listing) > 1 for visit in current.slots)
     for record in records if chooses and len(current.cycle) > 1 else ():
-        if record.choices.cycle_start:
-            return date.fromisoformat(record.choices.cycle_start)
+        start = record.choices.cycle_start and date.fromisoformat(record.choices.cycle_start)
+        # A look ahead with `--as-of` must not put off the real start.
+        if start and min(start, record.as_of) <= coming_monday(as_of):
+            return start
     return coming_monday(as_of) if current.has_open_weeks else None
 
 
@@ -47,64 +50,59 @@ def last_plan_in(
 ) -> LastPlan | None:
     """Return the remembered choices that apply to a run with these options. `records` is newest first."""
     kinds = ("reps",) if options.territories else ("days", "reps") if options.rebalance else ("weeks",)
+    records = [record for record in records if record.kind in kinds and not options.fresh]
+    applying: dict[tuple[str, str], Choices] = {}
+    for kind in kinds:
+        own = [record for record in records if record.kind == kind]
+        applying |= {(kind, choices.run_id): choices for choices in _for_sheet(own, sheet, options)}
     followed: list[Choices] = []
-    clients: list[tuple[Choice, Choices]] = []
+    clients: dict[tuple[str, str | None], list[tuple[Choice, Choices]]] = {}
     weekdays: dict[str | None, LastWeekdays] = {}
-    for record in (one for one in records if one.kind in kinds and not options.fresh):
-        choices = _for_sheet(record.choices, sheet, options)
-        if options.territories:
-            choices = _with_edited_reps(choices, sheet)
-        elif record.kind == "reps" and not _has_adopted_reps(sheet, choices):
-            continue  # Days chosen for new territories apply only once the sheet has adopted them.
+    for record in records:
+        if not (choices := applying.get((record.kind, record.choices.run_id))):
+            continue
         followed.append(choices)
-        known = {(one.client, one.rep) for one, _ in clients}
-        clients += [(one, choices) for one in choices.clients if (one.client, one.rep) not in known]
+        for one in [one for one in choices.clients if (one.client, one.rep) not in clients]:
+            clients.setdefault((one.client, one.rep), []).append((one, choices))
         used: dict[str | None, set[str | None]] = defaultdict(set)
         for one in choices.clients:
             used[one.rep].update(visit.weekday for visit in one.visits)
         for rep in (rep for rep in used if (rep or "") in record.working_days):
             weekdays.setdefault(rep, LastWeekdays(used[rep], record.working_days[rep or ""]))
-    return LastPlan(followed[0], tuple(clients), weekdays) if followed else None
+    return LastPlan(followed[0], tuple(chain(*clients.values())), weekdays) if followed else None
 
 
-def _for_sheet(choices: Choices, sheet: ClientSheet, options: PlanOptions) -> Choices:
-    """Return the choices of the sheet's clients, under their keys, and mark the days that the user set."""
-    before = {choice.client: choice for choice in choices.clients}
-    now = {old.client: new for old, new in matches(before.values(), refs_in(sheet))}
-    kept = [replace(one, client=now[one.client].client) for one in choices.clients if one.client in now]
-    edited = _edited(kept, sheet, has_one_rep=choices.team is not None) if options.rebalance else set()
-    marked = (
-        replace(
-            one,
-            set_by_user=(one.client, one.rep) in edited,
-            # If the shop has moved far, its old days are no guide.
-            visits=one.visits if is_near(one, sheet.clients[one.client].listings[0]) else (),
-        )
-        for one in kept
-    )
-    return replace(choices, clients=tuple(marked))
+def _for_sheet(records: Sequence[ChoiceRecord], sheet: ClientSheet, options: PlanOptions) -> list[Choices]:
+    """Return the choices of the sheet's clients, under their keys, and mark what the user has set.
 
-
-def _has_adopted_reps(sheet: ClientSheet, choices: Choices) -> bool:
-    """Tell whether the sheet has adopted most of a plan's hand-overs."""
-    adopted = [
-        sheet.clients[one.client].rep == one.rep for one in choices.clients if one.sheet_rep != one.rep
+    The records are of one kind, and are judged together, since an older one may hold a single client.
+    """
+    if not records:
+        return []
+    kept = [
+        [replace(one, client=now.client) for one, now in pairs if now]
+        for pairs in under_new_keys(records, refs_in(sheet))
     ]
-    return not adopted or 2 * sum(adopted) > len(adopted)
+    everyone, has_reps = list(chain(*kept)), records[0].kind == "reps"
+    handed_over = [sheet.clients[one.client].rep == one.rep for one in everyone if one.sheet_rep != one.rep]
+    is_adopted = not handed_over or 2 * sum(handed_over) > len(handed_over)
+    if has_reps and not (options.territories or is_adopted):
+        return []  # Days chosen for new territories apply only once the sheet has adopted them.
+    edited = _edited(everyone, sheet, has_one_rep=has_reps) if options.rebalance else set()
 
+    def marked(one: Choice) -> Choice:
+        client = sheet.clients[one.client]
+        if options.territories:
+            is_edited = client.rep != one.rep and (is_adopted or client.rep != one.sheet_rep)
+            one = replace(one, rep_set_by_user=client.rep is not None and (is_edited or one.rep_set_by_user))
+        # If the shop has moved far, its old days are no guide.
+        visits = one.visits if is_near(one, client.listings[0]) else ()
+        return replace(one, set_by_user=(one.client, one.rep) in edited, visits=visits)
 
-def _with_edited_reps(choices: Choices, sheet: ClientSheet) -> Choices:
-    """Mark the clients whose rep the user has set since it was chosen."""
-    is_adopted = _has_adopted_reps(sheet, choices)
-
-    def is_set(choice: Choice) -> bool:
-        sheet_now = sheet.clients[choice.client].rep
-        is_edited = sheet_now != choice.rep and (is_adopted or sheet_now != choice.sheet_rep)
-        return sheet_now is not None and (is_edited or choice.rep_set_by_user)
-
-    return replace(
-        choices, clients=tuple(replace(one, rep_set_by_user=is_set(one)) for one in choices.clients)
-    )
+    return [
+        replace(record.choices, clients=tuple(map(marked, own)))
+        for record, own in zip(records, kept, strict=True)
+    ]
 
 
 def _edited(

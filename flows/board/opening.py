@@ -22,7 +22,6 @@ from flows.result import Plan
 from flows.settings import Settings
 from flows.summary.reasons import explained
 from geo.errors import InputError
-from geo.identity import refs_in
 from geo.messages import Message
 
 
@@ -34,7 +33,7 @@ def plan_board(settings: Settings, edits: Edits, watcher: Watcher) -> BoardRecor
     """Plan as a run does, keeping the pins and starting from the last published plan. Publish nothing."""
     watcher.say(Message("Reading {file}", file=settings.source_name))
     inputs = read(settings, edits=edits)
-    memory = recall(settings.out, refs_in(inputs.sheet), settings.source_name, inputs.as_of).memory
+    memory = recall(settings.out, inputs.sheet, settings.source_name, inputs.as_of).memory
     with engine_for(inputs, Untracked(), watcher) as engine:
         return _record(make_plan(inputs, memory, engine), inputs)
 

@@ -88,7 +88,9 @@ class Placing:
             for n, one in enumerate(self.dates)
         )
         is_spread = any(need.cause == "day-off" and need.due.weekday() in self._closed for need in self.needs)
-        even = (tuple(range(len(self.dates))),) if is_spread else ()
+        # An empty date gets a route only if that is shorter, or the others lack room.
+        driven = tuple(n for n, one in enumerate(self.dates) if visits_of(one.days))
+        even = (driven,) if is_spread and driven else ()
         number = {visit: number for number, visit in enumerate(self.visits)}
         routes = tuple(
             tuple(tuple(number[visit] for visit in day.visits) for day in one.days if day.visits)

@@ -3,7 +3,7 @@
 Each run publishes it as `memory.json`. Stored files must keep opening, so a new field needs a default.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Literal
@@ -11,8 +11,9 @@ from typing import Literal
 from flows.memory.release_1_0 import days_chosen_in
 from flows.memory.visits import KEPT_FOR, VisitMemory
 from flows.model.calendar import Event
-from flows.result import Choices, Plan, events_of
-from geo.identity import ClientRef, is_same_list, matches
+from flows.result import Choice, Choices, Plan, events_of
+from geo.clients import ClientSheet
+from geo.identity import ClientRef, is_near, is_same_list, matches, refs_in
 
 ChoiceKind = Literal["weeks", "days", "reps"]
 """What a run chooses: only weeks, weekdays too (`--rebalance`), or reps too (`--territories`)."""
@@ -32,7 +33,9 @@ class ChoiceRecord:
 @dataclass(frozen=True, kw_only=True)
 class Memory:
     format: Literal[1] = 1
-    list_id: str
+    list_id: str | None
+    """None while it is only lent to a new list."""
+    as_of: date
     source: str
     """The client file's name in the last run."""
     clients: tuple[ClientRef, ...]
@@ -45,12 +48,27 @@ class Memory:
     visits: VisitMemory | None = None
     """None until a plan has had dates."""
 
-    def is_of(self, clients: Sequence[ClientRef], source: str) -> bool:
-        """Tell whether these clients match those of the last run, alone or with the absent ones."""
-        absent = (one for record in self.records for one in record.choices.clients)
-        everyone = list({one.client: one for one in (*absent, *self.clients)}.values())
-        same_name = source == self.source
-        return any(is_same_list(own, clients, same_name=same_name) for own in (self.clients, everyone))
+    def share_of(self, clients: Sequence[ClientRef], source: str) -> float:
+        """Return the share of clients that its last run has in common with these, or 0 for another list."""
+        if not is_same_list(self.clients, clients, same_name=source == self.source):
+            return 0
+        return len(matches(self.clients, clients)) / max(len(self.clients), len(clients))
+
+    def lent_to(self, sheet: ClientSheet) -> "Memory | None":
+        """Return it for a new list whose reps and most of whose clients it knows. Calendars stay apart."""
+        chosen = [one for record in self.records for one in record.choices.clients]
+        visited = self.visits.clients if self.visits else ()
+        reps = {one.rep for one in chosen} | {visit.rep for one in visited for visit in one.planned}
+        known = dict.fromkeys(one.ref for one in (*chosen, *visited))
+        shared = sum(is_near(old, new) for old, new in matches(known, refs_in(sheet)))
+        has_reps = reps >= {row.rep for row in sheet.listings}
+        return (
+            replace(self, list_id=None, events=()) if has_reps and 2 * shared > len(sheet.clients) else None
+        )
+
+    def with_past_of(self, other: "Memory") -> "Memory":
+        """Keep the list's identity and calendars, and take all else from its memory of another date."""
+        return replace(self, as_of=other.as_of, records=other.records, visits=other.visits)
 
     def newest(self, kind: ChoiceKind) -> Choices | None:
         return next((record.choices for record in self.records if record.kind == kind), None)
@@ -91,10 +109,11 @@ def remember(
             new = ChoiceRecord(
                 kind=kind, as_of=as_of, choices=choices, working_days=team or working_days or {}
             )
-            records = [new, *(_without(new, old) if old.kind == kind else old for old in records)]
+            records = [new, *_without(new, records)]
     cancelled = ((rep.rep, event) for rep in plan.calendar.reps for event in rep.cancelled)
     return Memory(
         list_id=plan.about.list_id or plan.about.run_id,
+        as_of=as_of,
         source=plan.about.source,
         clients=clients,
         records=tuple(
@@ -112,14 +131,27 @@ def _choices_in(plan: Plan) -> Iterator[tuple[ChoiceKind, Choices]]:
     return ((kind, choices) for kind, choices in kinds.items() if choices)
 
 
-def _without(new: ChoiceRecord, old: ChoiceRecord) -> ChoiceRecord:
+def under_new_keys(
+    records: Sequence[ChoiceRecord], clients: Iterable[ClientRef]
+) -> list[list[tuple[Choice, ClientRef | None]]]:
+    """Pair each record's choices with these clients. The records are of one kind, the newest first.
+
+    All are matched at once, so that an absent shop is not taken for another of the same name.
+    """
+    known = {one.ref: None for record in records for one in record.choices.clients}
+    now = dict(matches(known, dict.fromkeys(one.ref for one in clients)))
+    return [[(one, now.get(one.ref)) for one in record.choices.clients] for record in records]
+
+
+def _without(new: ChoiceRecord, records: Sequence[ChoiceRecord]) -> Iterator[ChoiceRecord]:
     """Drop what `new` replaces. Where the sheet gives the reps, a client has a choice with each of them."""
-    before, after = ({one.client: one for one in record.choices.clients}.values() for record in (old, new))
-    key_now = {one.client: other.client for one, other in matches(before, after)}
     chosen = {(one.client, one.rep) for one in new.choices.clients}
-    kept = (
-        one
-        for one in old.choices.clients
-        if one.client not in key_now or (new.kind != "reps" and (key_now[one.client], one.rep) not in chosen)
-    )
-    return replace(old, choices=replace(old.choices, clients=tuple(kept)))
+    same = [old for old in records if old.kind == new.kind]
+    yield from (old for old in records if old.kind != new.kind)
+    for old, pairs in zip(same, under_new_keys(same, new.choices.clients), strict=True):
+        kept = (
+            replace(one, **vars(now or one.ref))
+            for one, now in pairs
+            if now is None or (new.kind != "reps" and (now.client, one.rep) not in chosen)
+        )
+        yield replace(old, choices=replace(old.choices, clients=tuple(kept)))

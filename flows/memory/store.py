@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
-from itertools import chain
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -18,8 +17,12 @@ from flows.publish import plan_json
 from flows.publish.archive.listing import client_list_of
 from flows.publish.archive.store import MEMORY, RunStore
 from flows.result import Plan
-from geo.identity import ClientRef
+from geo.clients import ClientSheet
+from geo.identity import ClientRef, refs_in
 from geo.messages import Message
+
+CLOSE_MATCH = 0.75
+"""A list that has this share of its clients in common with a sheet is taken without looking further."""
 
 
 @cache
@@ -34,35 +37,42 @@ class Recalled:
     previous: Plan | None
     """The list's newest readable plan. It is used only to report what has changed."""
     warnings: tuple[Message, ...]
+    later: Memory | None = None
+    """The newest memory, if it is of a later week than this run."""
 
 
-def recall(out: Path, clients: Sequence[ClientRef], source: str, as_of: date) -> Recalled:
-    """Return what the runs in `out` know of the list that has these clients."""
+def recall(out: Path, sheet: ClientSheet, source: str, as_of: date) -> Recalled:
+    """Return what the runs in `out` know of a sheet's list. Of several lists, the closest match wins."""
     lists: dict[str, list[Path]] = {}
     for run in reversed(RunStore(out).runs()):
         lists.setdefault(client_list_of(run), []).append(run)
-    damaged = []
+    clients, damaged, found = refs_in(sheet), [], []
     for runs in lists.values():
         newest = next(filter(None, (_stored(run) or _rebuilt([run]) for run in runs)), None)
         if newest is None:
             damaged.append(runs[0])  # It may be this list's.
-        elif newest.is_of(clients, source):
-            stored, previous = _stored(runs[0]), next(filter(None, map(_plan_in, runs)), None)
-            is_whole = previous and previous.about.run_id == runs[0].name
-            if not is_whole or (stored is None and (runs[0] / MEMORY).exists()):
-                damaged.append(runs[0])
-            return Recalled(
-                _as_on(as_of, stored or _rebuilt(runs), runs), previous, _damage_warnings(damaged)
-            )
-    return Recalled(None, None, _damage_warnings(damaged))
+            continue
+        found.append((newest.share_of(clients, source), newest, runs))
+        if found[-1][0] > CLOSE_MATCH:
+            break
+    share, newest, runs = max(found, key=lambda one: one[0], default=(0, None, []))
+    if not (share and newest):
+        lent = next(filter(None, (other.lent_to(sheet) for _, other, _ in found)), None)
+        return Recalled(lent, None, _damage_warnings(damaged))
 
-
-def _as_on(as_of: date, memory: Memory | None, runs: Sequence[Path]) -> Memory | None:
-    """Where the last run was made as on a later week, take the visits from before that look ahead."""
-    for earlier in filter(None, chain([memory], map(_stored, runs))):
-        if memory and earlier.visits and coming_monday(earlier.visits.as_of) <= coming_monday(as_of):
-            return replace(memory, visits=earlier.visits)
-    return memory
+    stored, previous = _stored(runs[0]), next(filter(None, map(_plan_in, runs)), None)
+    is_whole = previous and previous.about.run_id == runs[0].name
+    if not is_whole or (stored is None and (runs[0] / MEMORY).exists()):
+        damaged.append(runs[0])
+    memory, warnings, week = (
+        stored or _rebuilt(runs) or newest,
+        _damage_warnings(damaged),
+        coming_monday(as_of),
+    )
+    if coming_monday(memory.as_of) <= week:
+        return Recalled(memory, previous, warnings)
+    earlier = (one for one in map(_stored, runs) if one and coming_monday(one.as_of) <= week)
+    return Recalled(memory.with_past_of(next(earlier, memory)), previous, warnings, later=memory)
 
 
 def writer_of(memory: Memory) -> Callable[[Path], None]:
@@ -98,7 +108,7 @@ def _rebuilt(runs: Sequence[Path]) -> Memory | None:
     for plan in filter(None, map(_plan_in, reversed(since))):
         clients = clients_in(plan)
         # Release 1.0 identified a list by file name alone, so its runs may include another list's.
-        is_same = memory and (plan.about.list_id or memory.is_of(clients, plan.about.source))
+        is_same = memory and (plan.about.list_id or memory.share_of(clients, plan.about.source))
         memory = memory if is_same else None
         memory = remember(
             memory, plan, clients, _visits_after(plan, clients, memory.visits if memory else None)

@@ -83,7 +83,7 @@ def with_plan(
     span: dict[str, Any] = {"plan_start": first_day, "plan_days": 7 * len(calendar.weeks)}
     kept = []
     for client in clients:
-        key, ref = client.client, {name: getattr(client, name) for name in ClientRef.__annotations__}
+        key, ref = client.client, vars(client.ref)
         old = _before(known.get(key) or ClientVisits(**ref, listed_since=first_day, **span), first_day)
         wanted = {*regular[key], *(_visit(slot, calendar) for slot in left_out.get(key, ()))}
         coming = tuple(sorted({visit.date for visit in wanted}))

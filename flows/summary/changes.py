@@ -18,7 +18,7 @@ def with_history(plan: Plan, recalled: Recalled) -> Plan:
     memory, previous = recalled.memory, recalled.previous
     plan = replace(
         plan,
-        about=replace(plan.about, list_id=memory.list_id if memory else plan.about.run_id),
+        about=replace(plan.about, list_id=(memory and memory.list_id) or plan.about.run_id),
         warnings=plan.warnings + recalled.warnings,
         changes=_changes_between(previous.without_days_off(), plan.without_days_off()) if previous else None,
     )

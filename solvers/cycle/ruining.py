@@ -111,7 +111,7 @@ def _day_of_any_visit(state: State, client: Record) -> int:
 
 @lean_subroutine
 def ruin(state: State) -> None:
-    """Remove a string from each of a few routes that pass near a random client."""
+    """Remove consecutive stops from each of a few routes that pass near a random client."""
     run = state.run
     seed = _remove_unserved_and_moved(state, state.links[draw(run, state.rules.visits)].client)
     seed_route = state.links[state.clients[seed].first_visit].route

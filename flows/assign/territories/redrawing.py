@@ -78,7 +78,9 @@ def _first_size(problem: TerritoryProblem, staff: Staff) -> int:
 def _may_follow(problem: TerritoryProblem, last_plan: LastPlan) -> bool:
     """Tell whether the last plan can be followed: same team, mostly the same clients, no looser limits."""
     last, leeway, cap = last_plan.newest.team, problem.staffing.leeway, problem.staffing.max_handovers
-    if last is None or set(last.reps) != set(problem.proposed.reps) or (problem.last == NOBODY).mean() > 0.5:
+    # After an export of some reps, the others are known only through their absent clients.
+    teams = [set(last.reps if last else ()), {one.rep for one, _ in last_plan.clients}]
+    if last is None or set(problem.proposed.reps) not in teams or (problem.last == NOBODY).mean() > 0.5:
         return False
     if _is_looser(leeway, last.balance) or _is_looser(cap, last.max_handovers):
         return False

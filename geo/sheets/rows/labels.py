@@ -77,7 +77,7 @@ def read_paths(paths: Iterable[Path]) -> dict[Path, dict[str, str]]:
 
 
 def _name_reps(labels: dict[Path, list[Label]], fields: dict[Path, dict[str, str]]) -> None:
-    """If several sheets or folders have the same weekday, read the rest of their names as the rep."""
+    """Where sheets or folders share a weekday, like "Ana Mon" and "Bia Mon", the rest names the rep."""
     dated = [path for path in labels if "weekday" in fields[path]]
     rests = {path: [label.rest for label in labels[path] if label.rest] for path in labels}
     common = set.intersection(*(set(rests[path]) for path in dated)) if dated else set()

@@ -57,9 +57,77 @@ def test_an_absent_client_is_remembered_for_a_year(plan_of, days_away, is_kept):
 def test_exports_of_single_reps_change_nobody(plan_of, options):
     ana, bia, options = shops(frequency="fortnightly"), shops("Bia", frequency="monthly"), QUICK | options
     first = plan_of([DEPOT, *ana, *bia], **options)
-    for seed, own in enumerate((ana, bia), start=1):
-        assert plan_of([DEPOT, *own], **options, seed=seed).about.list_id == first.about.list_id
+    parts = [plan_of([DEPOT, *own], **options, seed=seed) for seed, own in enumerate((ana, bia), start=1)]
+    assert seats(parts[1]) == {key: own for key, own in seats(first).items() if key.startswith("Bia")}
     assert seats(plan_of([DEPOT, *ana, *bia], **options, seed=3)) == seats(first)
+
+
+def test_exports_that_take_turns_keep_their_own_runs_and_calendars(plan_of):
+    ana, bia, options = shops(count=10), shops("Bia", 10), QUICK | {"keep": 1, "holidays": "BR-PR"}
+    plans = [plan_of([DEPOT, *own], **options) for own in (ana + bia, ana, bia, ana, bia)]
+    ids = [plan.about.list_id for plan in plans]
+    assert ids[1] != ids[2]
+    assert ids[3:] == ids[1:3]
+    assert not any(rep.cancelled for rep in plans[4].calendar.reps)
+    assert (plans[4].changes.added, plans[4].changes.removed) == ((), ())
+
+
+def test_one_reps_export_under_another_name_stays_in_step_with_the_team(plan_of, tmp_path):
+    team = [row for rep in ("Ana", "Bia", "Caio") for row in shops(rep, 8, frequency="monthly")]
+    first = plan_of([DEPOT, *team], as_of=MONDAY, clients=write_sheet(tmp_path / "team.csv", [DEPOT, *team]))
+    ana = plan_of([DEPOT, *team[:8]], as_of=MONDAY + timedelta(weeks=1))
+    again = plan_of([DEPOT, *team], as_of=MONDAY + timedelta(weeks=2))
+    assert ana.about.list_id != first.about.list_id == again.about.list_id
+    assert seats(ana).items() <= seats(first).items() == seats(again).items()
+
+
+def test_territories_outlast_an_export_of_one_rep(plan_of):
+    ana, bia = shops(count=15), [row | {"lon": row["lon"] + 0.2} for row in shops("Bia", 15)]
+    options = QUICK | {"territories": True, "balance": "off"}
+    before = seats(plan_of([DEPOT, *ana, *bia], **options))
+    plan_of([DEPOT, *bia], **options)
+    after = seats(plan_of([DEPOT, *ana, *bia], **options, seed=3))
+    assert [after[row["id"]] for row in ana] == [before[row["id"]] for row in ana]
+
+
+def test_an_absent_branch_is_not_taken_for_another_of_its_chain(plan_of):
+    rows = [{name: cell for name, cell in row.items() if name != "id"} for row in shops()]
+    rows[0]["name"] = rows[7]["name"] = "Farmacia"
+
+    def choice(rows):
+        return [one for one in plan_of(rows, **QUICK).chosen_days.clients if one.lat == first["lat"]]
+
+    first = rows[0]
+    planned = choice(rows)[0].visits[0].weekday
+    first["weekday"] = next(day for day in DAYS if day not in (first["weekday"], planned))
+    for own in (rows, rows[1:], rows[1:]):
+        choice(own)
+    assert [one.visits[0].weekday for one in choice(rows)] == [first["weekday"]]
+
+
+def test_territories_that_were_not_adopted_change_no_day(plan_of):
+    rows = [DEPOT, *shops(count=12), *shops("Bia", 12)]
+    before, trial = seats(plan_of(rows, **QUICK)), seats(plan_of(rows, **QUICK, territories=True))
+    absent = next(key for key in before if before[key] != trial[key] and key.startswith(min(trial[key])[0]))
+    plan_of([row for row in rows if row["id"] != absent], **QUICK, territories=True)
+    assert seats(plan_of(rows, **QUICK)) == before
+
+
+@pytest.mark.parametrize("keep", [None, 1])
+def test_a_look_ahead_does_not_put_off_the_start(plan_of, keep):
+    rows = [DEPOT, *shops(frequency="monthly")]
+    plan_of(rows, as_of=MONDAY + timedelta(weeks=30), keep=keep)
+    assert plan_of(rows, as_of=MONDAY, keep=keep).calendar.first_day == MONDAY
+
+
+@pytest.mark.parametrize("weeks", [-6, 70])
+def test_a_look_ahead_or_back_changes_no_later_plan(plan_of, weeks):
+    rows, monday = [DEPOT, *shops(frequency="monthly")], date(2025, 3, 3) if weeks < 0 else date(2099, 3, 2)
+    plan_of(rows, as_of=monday - timedelta(weeks=8))
+    rows += clients(4, 9, "new", rep="Ana", frequency="monthly", weekday="monday")
+    before = plan_of(rows, as_of=monday)
+    plan_of(rows[:-4], as_of=monday + timedelta(weeks=weeks))
+    assert dates(plan_of(rows, as_of=monday, seed=5)) == dates(before)
 
 
 def test_a_client_who_is_back_overfills_no_day(plan_of):
