@@ -15,6 +15,7 @@ from flows.execution.engine import Engine, Job, Step
 from flows.route.router import Router
 from geo.projection import Floats
 from solvers import cycle
+from solvers.problem import Bools
 from solvers.territories.borders import trading_groups
 from solvers.territories.trading import Traded, trade
 
@@ -63,7 +64,9 @@ class Trader:
             for component in sorted({problem.components[rep] for rep in group})
         ]
         groups = [group for group in groups if not repair_only or set(group) & set(reps_to_repair)]
-        prices = draft.prices_against(problem.last) if round_.following else draft.prices
+        prices = draft.prices
+        if round_.following:
+            prices, affinity = draft.prices_against(problem.last), affinity * _relieving(draft)
         return self._run(draft, groups, np.where(affinity, prices, np.inf), round_, doing)
 
     def _run(
@@ -143,6 +146,17 @@ def _affinity(draft: Draft) -> Floats:
     affinity[problem.barred | ~problem.client_set.is_whole[:, None]] = 0.0
     affinity[clients, draft.owners] = 1.0
     return affinity
+
+
+def _relieving(draft: Draft) -> Bools:
+    """Return, by client and rep, whether a hand-over goes from a busier rep, so that no two reps swap."""
+    last, reps = draft.problem.last, np.arange(draft.problem.size)
+    order = np.lexsort((draft.workloads, [rep_plan.crowded_out > 0 for rep_plan in draft.rep_plans]))
+    gives_to = np.greater.outer(np.argsort(order), np.argsort(order))
+    taken = (last != NOBODY) & (last != draft.owners)
+    gives_to[draft.owners[taken], last[taken]] = False
+    is_own = (draft.owners[:, None] == reps) | (last[:, None] == reps) | (last == NOBODY)[:, None]
+    return np.asarray(gives_to[draft.owners] | is_own)
 
 
 def _spare_handovers(draft: Draft, groups: int) -> list[int | None]:
