@@ -1,6 +1,6 @@
 """What a log of visits says, once it is understood."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
@@ -22,8 +22,23 @@ class LoggedVisit(NamedTuple):
     note: str = ""
 
 
+@dataclass(frozen=True, kw_only=True)
+class LogTable:
+    """How one file, or one sheet of a workbook, was read. Rows that were sent twice count twice here."""
+
+    name: str
+    columns: Mapping[str, str]
+    """The header that each field was read from."""
+    rows: int
+    outcomes: Mapping[VisitOutcome, int]
+    """Of the rows that were kept, as are the two dates."""
+    first_date: date | None
+    last_date: date | None
+
+
 @dataclass(frozen=True)
 class VisitLog:
     visits: Sequence[LoggedVisit] = ()
-    """From all files, each row once, and none after the date of the run."""
+    """From all files, by date, each row once, and none after the date of the run."""
     warnings: tuple[str, ...] = ()
+    tables: tuple[LogTable, ...] = ()

@@ -1,4 +1,4 @@
-"""`roteiro check`: how a client file is understood."""
+"""`roteiro check`: how a client file and a visit log are understood."""
 
 import unicodedata
 from collections import Counter, defaultdict
@@ -18,6 +18,7 @@ from geo.messages import Message, joined, translate
 from geo.sheets.columns.fields import HOURS, PLAIN_FIELDS, Field
 from geo.sheets.values.flags import status_named
 from geo.sheets.values.frequency_column import in_words
+from geo.visit_log import LogTable, VisitLog
 
 Translator = Callable[[str], str]
 
@@ -41,7 +42,9 @@ _INACTIVE_NAMED = 10
 _BIDI_CONTROLS = frozenset(map(chr, (*range(0x202A, 0x202F), *range(0x2066, 0x206A))))
 
 
-def as_json(sheet: ClientSheet, edits: UsedEdits | None = None) -> dict[str, Any]:
+def as_json(
+    sheet: ClientSheet, edits: UsedEdits | None = None, log: VisitLog | None = None
+) -> dict[str, Any]:
     """Return the clients, depots, homes, rows not planned, warnings and columns, ready for `json.dumps`."""
 
     def listed(listings: tuple[Listing, ...], kind: str) -> list[dict[str, Any]]:
@@ -54,6 +57,13 @@ def as_json(sheet: ClientSheet, edits: UsedEdits | None = None) -> dict[str, Any
             for week, weekday in listing.days
         ]
 
+    added: dict[str, Any] = {"edits": asdict(edits)} if edits else {}
+    if log:
+        added["log"] = {
+            "files": [*map(asdict, log.tables)],
+            "rows": len(log.visits),
+            "warnings": log.warnings,
+        }
     return {
         "clients": listed(sheet.listings, "client"),
         "depots": listed(sheet.bases, "depot"),
@@ -65,14 +75,20 @@ def as_json(sheet: ClientSheet, edits: UsedEdits | None = None) -> dict[str, Any
         ],
         "warnings": [str(warning) for warning in sheet.warnings],
         "columns": dict(sheet.columns),
-    } | ({"edits": asdict(edits)} if edits else {})
+    } | added
 
 
 def _for_json(field: Field, value: object) -> object:
     return None if value is None else field.write(value)
 
 
-def show(sheet: ClientSheet, console: Console, lang: str = "en", edits: UsedEdits | None = None) -> None:
+def show(
+    sheet: ClientSheet,
+    console: Console,
+    lang: str = "en",
+    edits: UsedEdits | None = None,
+    log: VisitLog | None = None,
+) -> None:
     """Print the columns, the clients per rep and day, the depots, the rows not planned and the warnings."""
     words = _translator(lang)
 
@@ -117,6 +133,24 @@ def show(sheet: ClientSheet, console: Console, lang: str = "en", edits: UsedEdit
         say(edits.described)
     visits = sum(len(listing.days) for listing in sheet.listings)
     say(Message("Visits to plan: {visits}. Rows left out: {rows}.", visits=visits, rows=len(skipped)), "bold")
+    if log:
+        for table in log.tables:
+            section(Message("Log: {file}", file=table.name), "bold", _log_lines(table))
+        section(Message("Log warnings ({count})", count=len(log.warnings)), "bold yellow", [*log.warnings])
+        console.print()
+        say(Message("Log rows that count, each once: {count}.", count=len(log.visits)), "bold")
+
+
+def _log_lines(table: LogTable) -> list[str]:
+    columns = ", ".join(f"{field} = {header}" for field, header in table.columns.items())
+    counts = Message(
+        "Rows: {rows}. Visited: {visited}. Missed: {missed}. Closed: {closed}. Not counted: {others}.",
+        rows=table.rows,
+        others=table.rows - sum(table.outcomes.values()),
+        **{str(outcome): count for outcome, count in table.outcomes.items()},
+    )
+    span = Message("Dates: {first} to {last}", first=str(table.first_date), last=str(table.last_date))
+    return [Message("Columns: {columns}", columns=columns), counts, *([span] if table.first_date else [])]
 
 
 def _translator(lang: str) -> Translator:

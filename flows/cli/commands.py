@@ -2,6 +2,7 @@
 
 import json
 import sys
+from datetime import datetime
 from importlib import metadata
 from pathlib import Path
 from typing import Annotated, Any
@@ -65,6 +66,7 @@ def run(
 _UI_FLAGS = (
     *("geocode", "geocode_url", "projection", "seed", "time_limit", "rebalance_time_limit", "fresh"),
     *("cycle_weeks", "cycle_start", "as_of", "holidays", "days_off", "workers", "cache", "no_cache", "edits"),
+    "log",
 )
 
 
@@ -90,7 +92,7 @@ def ui(
 
 
 @app.command()
-@with_flags(INPUT, also=["ignore_hours", "rebalance", "territories", "cache", "no_cache", "lang"])
+@with_flags(INPUT, also=["ignore_hours", "rebalance", "territories", "as_of", "cache", "no_cache", "lang"])
 def check(
     clients: Clients,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
@@ -105,13 +107,16 @@ def check(
 
     settings = load_settings(config, {**flags, "clients": clients})
     edited = read_edited(settings)
-    sheet = edited.sheet
+    sheet, log = edited.sheet, None
+    if settings.log:
+        from flows.inputs.log import read_log
+
+        log = read_log(settings, sheet, settings.as_of or datetime.now().astimezone().date())
     if as_json:
-        sys.stdout.buffer.write(
-            json.dumps(report.as_json(sheet, edited.used), ensure_ascii=False, indent=1).encode() + b"\n"
-        )
+        text = json.dumps(report.as_json(sheet, edited.used, log), ensure_ascii=False, indent=1, default=str)
+        sys.stdout.buffer.write(text.encode() + b"\n")
     else:
-        report.show(sheet, console(), settings.lang, edited.used)
+        report.show(sheet, console(), settings.lang, edited.used, log)
     raise typer.Exit(CLIENTS_LEFT_OUT if sheet.skipped else DONE)
 
 
@@ -139,7 +144,7 @@ def schedule(
 
 @app.command()
 @with_flags(
-    INPUT, SOLVING, STREETS, also=["start_at", "end_at", "cache", "no_cache", "lang"], but=["solvers"]
+    INPUT, SOLVING, STREETS, also=["start_at", "end_at", "cache", "no_cache", "lang"], but=["solvers", "log"]
 )
 def calibrate(
     clients: Clients,

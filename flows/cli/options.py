@@ -10,11 +10,13 @@ from flows.settings import Settings
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
+_REPEATABLE = ("column", "days_off", "log")
+
 
 def _flag(name: str, group: str, metavar: str) -> inspect.Parameter:
     """Flags stay text here. The settings check them, with the same messages as for the file."""
     field = Settings.model_fields[name]
-    kind: Any = bool if field.annotation is bool else list[str] if name in ("column", "days_off") else str
+    kind: Any = bool if field.annotation is bool else list[str] if name in _REPEATABLE else str
     option = typer.Option(
         f"--{name.replace('_', '-')}",
         help=field.description,

@@ -3,6 +3,7 @@
 import difflib
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from pydantic_core import ErrorDetails
 from flows.model.edits import SAVED_SETTINGS
 from flows.settings.layers import CONFLICTING_KEYS, SettingLayers
 from flows.settings.model import Settings
+from flows.settings.values import paths
 from geo.errors import InputError
 from geo.messages import Message, joined, text_of
 from geo.urls import URL_OPTIONS, masked
@@ -35,6 +37,8 @@ def _resolve_paths(options: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         names_no_file = key == "streets" and (value == "download" or "://" in str(value))
         if isinstance(value, str | Path) and not names_no_file and (key, value) != ("edits", "none"):
             result[key] = str(folder / Path(value).expanduser())
+    with suppress(ValueError):  # There is no log, or a wrong value that validation reports.
+        result["log"] = [str(folder / Path(str(path)).expanduser()) for path in paths(result.get("log"))]
     return result
 
 

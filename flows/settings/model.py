@@ -31,6 +31,7 @@ TERRITORIES, PAGES, RUNNING = "Territories", "Pages", "Running"
 Columns = Annotated[dict[str, str], BeforeValidator(values.columns)]
 Point = Annotated[Position, BeforeValidator(values.position)]
 Names = Annotated[tuple[str, ...], BeforeValidator(values.names)]
+Paths = Annotated[tuple[Path, ...], BeforeValidator(values.paths)]
 ProjectionName = Annotated[str, BeforeValidator(values.projection)]
 TimeOfDay = Annotated[int, BeforeValidator(values.time_of_day)]
 TimeRange = Annotated[tuple[int, int], BeforeValidator(values.time_range)]
@@ -73,6 +74,7 @@ class Settings(BaseModel):
     frequency_unit: Literal["days", "weeks", "per-week", "per-month"] | None = _option(
         None, INPUT, "UNIT", "What a frequency of 2 or F2 counts: days, weeks, per-week or per-month."
     )
+    log: Paths = _option((), INPUT, "PATH", "A file or folder of visits made and missed. May be repeated.")
     strict: bool = _option(False, INPUT, "", "Refuse to plan if any client would be left out.")
     geocode: str | None = _option(None, INPUT, "PROVIDER", "Look up addresses that have no coordinates.")
     geocode_url: str | None = _option(None, INPUT, "URL", "Your own server for --geocode.")

@@ -6,6 +6,7 @@ Each imports what it needs when it is called, so that `--help` and `roteiro chec
 import re
 from collections.abc import Mapping
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from geo.messages import Message
@@ -20,6 +21,13 @@ def names(value: object) -> tuple[str, ...]:
     found = tuple(name.strip() for name in _text(value).split(",") if name.strip())
     if not found:
         raise ValueError(Message("name at least one solver, or `all`"))
+    return found
+
+
+def paths(value: object) -> list[object]:
+    found = list(value) if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(path, str | Path) and path for path in found):
+        raise ValueError(Message("name a file or a folder"))
     return found
 
 

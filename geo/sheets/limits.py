@@ -8,6 +8,9 @@ UNPACKED_BYTES = 1_000_000_000
 ROWS = 500_000
 CELLS = 30_000_000
 VISITS = 2_000_000
+LOG_ROWS = 2_000_000
+"""In all the files of a visit log together."""
+STREAMED_AFTER_ROWS = 1000
 
 # Excel's own limits, which apply to visits.xlsx.
 EXCEL_ROWS = 1_048_576
@@ -31,7 +34,7 @@ def refuse_above(limit: int, count: int, what: str) -> None:
         )
 
 
-def check_size(rows: int, columns: int) -> None:
-    """Raise InputError if a table is too large to hold."""
-    refuse_above(ROWS, rows, _ROWS)
+def check_size(rows: int, columns: int, *, streamed: bool = False) -> None:
+    """Raise InputError if a table is too large to hold. One that is streamed may be longer."""
+    refuse_above(LOG_ROWS if streamed else ROWS, rows, _ROWS)
     refuse_above(CELLS, rows * columns, _CELLS)

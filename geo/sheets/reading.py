@@ -1,6 +1,8 @@
 """The stages of reading a client file, in order."""
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -53,16 +55,22 @@ def read_clients(
     can be planned or the depot is in doubt; UnreadableFileError if the file is locked or cut short; and
     TransientError if a geocoder stays down.
     """
-    # Reading creates millions of objects and no reference cycles, so garbage collection would only slow it.
-    is_paused = gc.isenabled() and not options.geocode
-    if is_paused:
-        gc.disable()
     try:
-        return _read(Path(path), options, preview)
+        with nullcontext() if options.geocode else collection_paused():
+            return _read(Path(path), options, preview)
     except InputError as error:
         raise type(error)(Message("{file}: {problem}", file=str(path), problem=text_of(error))) from None
+
+
+@contextmanager
+def collection_paused() -> Iterator[None]:
+    """Reading creates millions of objects and no reference cycles, so collecting would only slow it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
     finally:
-        if is_paused:
+        if was_enabled:
             gc.enable()
 
 

@@ -1,6 +1,7 @@
 """The reader's intermediate types: a `Grid` of cells, a `Table` with fields, and an `Entry` per row."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import itemgetter
@@ -29,6 +30,8 @@ class Grid:
 
     name: str = ""
     rows: list[Row]
+    rest: Iterable[Row] = ()
+    """In a streamed file, the rows after `rows`. They are parsed as they are taken, and only once."""
     headers: list[str] | None = None
     """Set for map formats, which name their attributes. The last column is then the geometry, as WKT."""
     crs: str | None = None

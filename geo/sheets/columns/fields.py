@@ -7,7 +7,7 @@ attribute of its name. `--column`, `roteiro check` and visits.xlsx then have it.
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, Literal, NamedTuple
 
 from geo.sheets.columns import contents
@@ -236,10 +236,17 @@ def _compile(text: str, rank: int) -> _Pattern:
     return _Pattern(needed, allowed, FieldMatch(rank, tentative=text.startswith("~")))
 
 
-_PATTERNS = {
-    field.name: [_compile(text.strip(), rank) for rank, text in enumerate(field.headers.split(","), start=1)]
-    for field in _DEFINED
-}
+@cache
+def _patterns(headers: str) -> list[_Pattern]:
+    return [_compile(text.strip(), rank) for rank, text in enumerate(headers.split(","), start=1)]
+
+
+def best_match(headers: str, keywords: frozenset[str]) -> FieldMatch | None:
+    """Return the first of the patterns, written as in `Field.headers`, that a header's keywords match."""
+    for needed, allowed, match in _patterns(headers) if keywords else ():
+        if needed <= keywords and (allowed is None or keywords <= allowed):
+            return match
+    return None
 
 
 @lru_cache(maxsize=4096)
@@ -247,11 +254,9 @@ def field_matches(header: str) -> dict[str, FieldMatch]:
     """Return every field that the header might name."""
     found = {}
     keywords, is_program_name = keywords_of(header), plain_header(header) is not None
-    for name, patterns in _PATTERNS.items() if keywords else ():
-        for needed, allowed, match in patterns:
-            if needed <= keywords and (allowed is None or keywords <= allowed):
-                found[name] = FieldMatch(match.rank, match.tentative or is_program_name)
-                break
+    for name, defined in FIELD_NAMED.items():
+        if match := best_match(defined.headers, keywords):
+            found[name] = FieldMatch(match.rank, match.tentative or is_program_name)
     if field := FIELD_NAMED.get(fold(header).replace(" ", "_")):
         own = {field.name: FieldMatch(0, tentative=field.name_certainty == "tentative")}
         # A `route` or a `frequency` may hold weekdays, a `vehicle` plates, and a `position` the order.

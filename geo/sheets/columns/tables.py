@@ -20,14 +20,14 @@ from geo.sheets.values.cells import fold, is_blank, number, short
 
 EVERY_SHEET = "*"
 
-_HEADER_WITHIN_ROWS = 60
-_WIDEST_HEADER = 300
+HEADER_WITHIN_ROWS = 60
+WIDEST_HEADER = 300
 _DITTOS = frozenset('"”“〃')
 
 
 def _position_columns(row: Row) -> list[int]:
     """Return the columns in which a row holds a position, if it holds one."""
-    cells = list(enumerate(row.cells[:_WIDEST_HEADER]))
+    cells = list(enumerate(row.cells[:WIDEST_HEADER]))
     degrees = [column for column, cell in cells if contents.is_degrees(cell)]
     return degrees if len(degrees) > 1 else [column for column, cell in cells if contents.is_position(cell)]
 
@@ -35,7 +35,7 @@ def _position_columns(row: Row) -> list[int]:
 def _header_index(rows: list[Row], chosen: Mapping[str, str]) -> int | None:
     """Return the index of the header: the row that names the positions, or else the most fields."""
     wanted = {fold(header) for header in chosen.values() if len(header) > 2 and not header.isdigit()}
-    top = [row.cells[:_WIDEST_HEADER] for row in rows[:_HEADER_WITHIN_ROWS]]
+    top = [row.cells[:WIDEST_HEADER] for row in rows[:HEADER_WITHIN_ROWS]]
     scores = []
     for index, cells in enumerate(top):
         sure = {name for cell in cells for name, match in field_matches(cell).items() if not match.tentative}
@@ -54,7 +54,7 @@ def _header_index(rows: list[Row], chosen: Mapping[str, str]) -> int | None:
     if first == 0:
         return None
     # No header was recognised: use the row just above the first position, if it has words in those columns.
-    above = top[first - 1] + [""] * _WIDEST_HEADER
+    above = top[first - 1] + [""] * WIDEST_HEADER
     names = [above[column] for column in _position_columns(rows[first])]
     return first - 1 if all(name[:1].isalpha() and not is_blank(name) for name in names) else None
 

@@ -17,30 +17,30 @@ _DELIMITERS = "\t;|,"
 _SAMPLE_LINES = 60
 
 
-def read_delimited(text: str) -> Grid:
+def read_delimited(text: str, *, streamed: bool = False) -> Grid:
     """Return the cells of delimited text."""
     lines = text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n").split("\n", 4 * limits.ROWS)
     # Spreadsheets write rows of bare delimiters below the data.
     while lines and not lines[-1].strip(' "' + _DELIMITERS):
         lines.pop()
-    limits.check_size(max(len(lines) - lines.count(""), len(lines) // 3), 1)
+    limits.check_size(max(len(lines) - lines.count(""), len(lines) // 3), 1, streamed=streamed)
     if lines and (declared := re.fullmatch(r'"?sep=([^"])"?[ ,;\t]*', lines[0], re.IGNORECASE)):
         delimiter, lines = declared[1], lines[1:]
     else:
         delimiter = _delimiter(list(islice(filter(str.strip, lines), _SAMPLE_LINES)))
     limits.check_size(1, text.count(delimiter))
-    rows = []
-    for number, record in enumerate(_records(lines, delimiter), start=1):
-        cells = tidy_row(record)
-        if any(cells):
-            rows.append(Row(number, cells))
-    return Grid(rows=rows, delimited=True)
+    records = enumerate(map(tidy_row, _records(lines, delimiter)), start=1)
+    rows = (Row(number, cells) for number, cells in records if any(cells))
+    if streamed:
+        return Grid(rows=list(islice(rows, limits.STREAMED_AFTER_ROWS)), rest=rows, delimited=True)
+    return Grid(rows=list(rows), delimited=True)
 
 
 def split_lone_column(grid: Grid) -> Grid:
     """Split the rows of a CSV that was pasted into one column, or saved again with each row in quotes."""
     if grid.headers or any(len(cells) - cells.count("") > 1 for _, cells in grid.rows):
         return grid
+    grid = replace(grid, rows=[*grid.rows, *grid.rest], rest=())
     lines = [" ".join(max(cells).splitlines()) for _, cells in grid.rows]
     delimiter = _delimiter(lines[:_SAMPLE_LINES])
     if not all(delimiter in line for line in lines[:1] + lines[-1:]):

@@ -7,8 +7,10 @@ import re
 import subprocess
 import sys
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from geo.errors import InputError, UnreadableFileError
@@ -90,7 +92,7 @@ def _ods_extents(chunks: Iterator[bytes]) -> Iterator[_Extent]:
             filled_rows, rows, last_column = 0, 0, 0
 
 
-def check_extent(archive: zipfile.ZipFile) -> None:
+def check_extent(archive: zipfile.ZipFile, *, streamed: bool = False) -> None:
     """Refuse a workbook that is too large before it is loaded.
 
     A sheet is loaded as one rectangle, so a stray value in its far corner would take all the memory there is.
@@ -101,7 +103,7 @@ def check_extent(archive: zipfile.ZipFile) -> None:
         else:
             extents = _xlsx_extents(_chunks(archive, name, b"<") if name.endswith(".xml") else iter(()))
         for filled_rows, last_row, last_column in extents:
-            limits.check_size(filled_rows, 1)
+            limits.check_size(filled_rows, 1, streamed=streamed)
             if (area := last_row * last_column) > limits.CELLS:
                 corner = f"{column_letters(last_column)}{last_row}"
                 limits.refuse_above(
@@ -109,21 +111,34 @@ def check_extent(archive: zipfile.ZipFile) -> None:
                 )
 
 
-def read_workbook(data: bytes) -> list[Grid]:
+def read_workbook(data: bytes, *, streamed: bool = False) -> list[Grid]:
     """Return the cells of every worksheet."""
     import python_calamine as calamine
 
+    grids = []
+    with _plain_errors(), calamine.load_workbook(io.BytesIO(data)) as workbook:
+        for sheet in workbook.sheets_metadata:
+            if sheet.typ == calamine.SheetTypeEnum.WorkSheet:
+                rows = _rows(workbook.get_sheet_by_name(sheet.name))
+                top = list(islice(rows, limits.STREAMED_AFTER_ROWS if streamed else limits.ROWS + 1))
+                limits.check_size(len(top), 1)
+                hidden = sheet.visible != calamine.SheetVisibleEnum.Visible
+                rest = _later(rows) if streamed else ()
+                grids.append(Grid(name=tidy(sheet.name), rows=top, rest=rest, hidden=hidden))
+    return grids
+
+
+def _later(rows: Iterator[Row]) -> Iterator[Row]:
+    with _plain_errors():
+        yield from rows
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    import python_calamine as calamine
+
     try:
-        with calamine.load_workbook(io.BytesIO(data)) as workbook:
-            return [
-                Grid(
-                    name=tidy(sheet.name),
-                    rows=_rows(workbook.get_sheet_by_name(sheet.name)),
-                    hidden=sheet.visible != calamine.SheetVisibleEnum.Visible,
-                )
-                for sheet in workbook.sheets_metadata
-                if sheet.typ == calamine.SheetTypeEnum.WorkSheet
-            ]
+        yield
     except calamine.PasswordError:
         raise InputError(Message("it is protected by a password; save a copy without one")) from None
     except BaseException as error:
@@ -172,19 +187,22 @@ def child_main() -> None:
     pickle.dump(answer, sys.stdout.buffer)
 
 
-def _rows(sheet: "CalamineSheet") -> list[Row]:
+def _rows(sheet: "CalamineSheet") -> Iterator[Row]:
+    """Yield the rows that hold a value. A merged cell's value is repeated in each of its rows."""
     if sheet.start is None:
-        return []
+        return
     margin = [""] * sheet.start[1]
     limits.check_size(1, sheet.height * (len(margin) + sheet.width))
-    rows: dict[int, list[str]] = {}
-    for index, values in enumerate(sheet.iter_rows()):
-        if values.count("") < len(values) and any(cells := [as_text(value) for value in values]):
-            rows[index] = margin + cells
-            limits.check_size(len(rows), 1)
+    merged_from = defaultdict(list)
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        if top in rows and left < len(rows[top]):
-            for index in range(top + 1, min(bottom, sheet.start[0] + sheet.height) + 1):
-                if index in rows:
-                    rows[index][left] = rows[top][left]
-    return [Row(index + 1, cells) for index, cells in rows.items()]
+        merged_from[top].append((left, bottom))
+    merged: list[tuple[int, int, str]] = []
+    for index, values in enumerate(sheet.iter_rows()):
+        if values.count("") < len(values) and any(cells := margin + [as_text(value) for value in values]):
+            merged = [(left, bottom, text) for left, bottom, text in merged if bottom >= index]
+            for left, _, text in merged:
+                cells[left] = text
+            merged += [
+                (left, end, cells[left]) for left, end in merged_from.get(index, ()) if left < len(cells)
+            ]
+            yield Row(index + 1, cells)

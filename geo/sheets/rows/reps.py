@@ -33,7 +33,7 @@ def _rep_day(entry: Entry) -> tuple[str, str, str]:
     return entry.value("rep"), entry.value("week"), entry.value("weekday")
 
 
-def _spelling_key(text: str) -> str:
+def spelling_key(text: str) -> str:
     """Return a comparison key that ignores case, accents, and a code's leading zeros or trailing `.0`."""
     return re.sub(r"^0*(\d+?)(?:\.0)?$", r"\1", fold(text)) if len(text) < LONGEST_VALUE else text
 
@@ -43,7 +43,7 @@ def unify_spellings(entries: list[Entry], warnings: Warnings) -> None:
     for name in ("rep", "route"):
         spellings: dict[str, str] = {}
         counts = Counter(entry.cells.get(name, "") for entry in entries)
-        usual = {text: spellings.setdefault(_spelling_key(text), text) for text, _ in counts.most_common()}
+        usual = {text: spellings.setdefault(spelling_key(text), text) for text, _ in counts.most_common()}
         for entry in entries if len(spellings) < len(usual) else ():
             if (text := entry.value(name)) and text != usual[text]:
                 entry.cells[name] = usual[text]

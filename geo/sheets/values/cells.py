@@ -19,6 +19,7 @@ _UNPRINTABLE = re.compile(
 _ACCENTS = re.compile(r"[\u0300-\u036f\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe0f]")
 _PADDING = " \t\n\u200b\u200e\u200f\u202a\u202c"
 _NOTHING = frozenset(("", "-", "--", "–", "—", "n/a", "na", "n/d", "#n/a", "#n/d", "nan", "null", "none"))
+NULL_MARKERS = frozenset(("NaN", *_NOTHING, *map(str.upper, _NOTHING), *map(str.title, _NOTHING)))
 _DECIMAL = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"([-+]?\d{1,3}([., ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
 

@@ -21,6 +21,13 @@ _FORMS = tuple(
         rf"{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})",
     )
 )
+_USUAL_DATE_AND_CLOCK = re.compile(r"([0-9/-]{10}) ([0-9:]{8})")  # Only for speed.
+_DATE_AND_CLOCK = re.compile(
+    r"(?i)(?:(.{6,40}?)(?:t|,? (?:[àa]s |at |- )?))?(\d\d?[:h]\d\d(?::\d\d)?)(?:[.,]\d+)?"
+    r"(\s?[ap]\.? ?m\.?)?(?: ?(?:z|utc|gmt|hs?|min)?(?:[-+][\d:]+)?)"
+)
+_SERIAL_AND_FRACTION = re.compile(r"([45]\d{4})([.,]\d+)")
+_SHORT_TIME = re.compile(r"(?i)0[.,]\d+|\d\d?(?:[.,]?\d\d)? ?(?:h|hs|[ap]m)?")
 _SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 _REAL_YEARS = range(1971, 2099)
 _COMPACT_DATE = re.compile(rf"(?P<year>\d{{4}})(?:0\d|1[0-2])[0-3]\d{_TIME}", re.ASCII)
@@ -49,6 +56,17 @@ def read_date(text: str, day_first: bool = True) -> dt.date | None:
         return dt.date(_year(match), month, int(parts["day"]))
     except ValueError:
         return None
+
+
+def date_and_time(text: str) -> tuple[str, str]:
+    """Split a cell into its date and its time of day. Either may be empty. A time zone is dropped."""
+    if match := _USUAL_DATE_AND_CLOCK.fullmatch(text):
+        return match[1], match[2]
+    if match := _DATE_AND_CLOCK.fullmatch(text):
+        return match[1] or "", match[2] + (match[3] or "")
+    if match := _SERIAL_AND_FRACTION.fullmatch(text):
+        return match[1], f"0{match[2]}"
+    return ("", text) if _SHORT_TIME.fullmatch(text) else (text, "")
 
 
 def _year(match: re.Match[str]) -> int:
