@@ -38,6 +38,7 @@ def run_week(config: Path | None, flags: Mapping[str, Any]) -> Plan:
 
 def refuse_early(settings: Settings) -> None:
     """Refuse bad input now, rather than after the seconds that Prefect's server takes to start."""
+    from flows.inputs.log import log_files
     from flows.inputs.preparing import read
     from flows.publish.archive.store import RunStore
     from flows.settings.solver_choice import chosen_effort
@@ -46,8 +47,9 @@ def refuse_early(settings: Settings) -> None:
     RunStore(settings.out).check()
     # Leave transient errors to the flow, which retries them. Only the flow may call a geocoder.
     with contextlib.suppress(TransientError):
+        log_files(settings, [])  # A long log is read only once, in the flow.
         if not settings.geocode:
-            read(settings)
+            read(settings.model_copy(update={"log": ()}))
 
 
 def _run_flow(settings: Settings, arguments: dict[str, Any], terminal: Terminal) -> "Published":

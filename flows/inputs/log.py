@@ -35,15 +35,12 @@ def read_log(
     if not settings.log:
         return None
     warnings: list[str] = []
-    files = _files(settings, warnings)
+    files = log_files(settings, warnings)
     stamps = _stamps(files if scheduled else ())
     if stamps:
         wait_s = client_sheet.SETTLED_AFTER_S
         time.sleep(min(wait_s, max(0.0, max(stamps.values()) + wait_s - time.time())))
     _refuse_if_changed(stamps)
-    rows = 0
-    for path in files:
-        _refuse_if_too_long(rows := rows + rough_row_count(path))
     tables: list[tuple[str, SideTable]] = []
     rows = 0
     with collection_paused():
@@ -68,7 +65,7 @@ def read_log(
     return replace(log, warnings=(*warnings, *log.warnings))
 
 
-def _files(settings: Settings, warnings: list[str]) -> dict[Path, str]:
+def log_files(settings: Settings, warnings: list[str]) -> dict[Path, str]:
     """Return each file, with a name for messages. Those are published, so it has no absolute path."""
     files: dict[Path, str] = {}
     # Published plans and the client sheet have clients and dates too.
@@ -91,6 +88,9 @@ def _files(settings: Settings, warnings: list[str]) -> dict[Path, str]:
         files |= {
             path: str(path.relative_to(given.parent)).encode(errors="replace").decode() for path in found
         }
+    rows = 0
+    for path in files:
+        _refuse_if_too_long(rows := rows + rough_row_count(path))
     return files
 
 

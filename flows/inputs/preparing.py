@@ -16,6 +16,7 @@ from flows.execution.streets import TrackedStreets
 from flows.execution.tracker import Tracker
 from flows.execution.watcher import Watcher
 from flows.inputs.current import current_roster
+from flows.inputs.log import read_log
 from flows.inputs.sheet import EditedSheet, read_edited
 from flows.memory.past import review
 from flows.memory.record import Memory
@@ -97,8 +98,9 @@ def read(settings: Settings, *, scheduled: bool = False, edits: Edits | None = N
     if scheduled and settings.as_of:
         warnings += (Message("--as-of is set, so every scheduled run plans the same week; remove it"),)
     findings, now = gathered([findings, Findings(warnings)]), datetime.now().astimezone()
+    log = read_log(settings, sheet, settings.as_of or now.date(), scheduled=scheduled)
     return Inputs(
-        **vars(edited), team=team, current=current, staff=staff, log=None, findings=findings, started_at=now
+        **vars(edited), team=team, current=current, staff=staff, log=log, findings=findings, started_at=now
     )
 
 

@@ -9,6 +9,7 @@ from flows.assign.request import CHANGES_PER_NEW_CLIENT
 from flows.assign.territories.cycles import Cycles, changed_reps, cycles_of
 from flows.assign.territories.draft import Draft
 from flows.assign.territories.drawing import REPAIR_ROUND, corrected, drawn, repaired
+from flows.assign.territories.handing_over import balanced_at_borders
 from flows.assign.territories.problem import NOBODY, TerritoryProblem
 from flows.assign.territories.rounds import Trader
 from flows.assign.territories.sizing import first_guess, size_of, smallest_team
@@ -105,7 +106,18 @@ def _from_last_plan(problem: TerritoryProblem, last_plan: LastPlan, trader: Trad
         return cycles_of(draft, stayed, trader.router, trader.engine, known, changes_per_new_client=each)
 
     cycles = cycles_for(Draft.unrouted(problem, owners), None)
-    for attempt in range(0 if _is_unchanged(cycles, last_plan) else MOST_REPAIRS):
+    if _is_unchanged(cycles, last_plan):
+        return cycles
+    for _ in range(0 if cycles.draft.crowded_out else MOST_REPAIRS):
+        owners = balanced_at_borders(cycles.draft)
+        if np.array_equal(owners, cycles.draft.owners):
+            break
+        again = cycles_for(Draft.unrouted(problem, owners), cycles)
+        if not again.draft.violations < cycles.draft.violations:
+            break
+        cycles = again
+    # What is left needs a search: a lack of room, or reps who share no border.
+    for attempt in range(MOST_REPAIRS if cycles.draft.reps_to_repair else 0):
         draft = repaired(cycles.draft, trader, replace(REPAIR_ROUND, effort=0.15, following=True))
         if attempt and draft.excess.any():
             # Trading only reaches the neighbours, which may be full too.
@@ -115,6 +127,8 @@ def _from_last_plan(problem: TerritoryProblem, last_plan: LastPlan, trader: Trad
         if not again.draft.violations < cycles.draft.violations:
             break
         cycles = again
+        if not cycles.draft.reps_to_repair:
+            break
     return cycles
 
 

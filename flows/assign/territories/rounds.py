@@ -10,6 +10,7 @@ from flows.assign.choosing import effort_for
 from flows.assign.task import TaskPlaces
 from flows.assign.territories.draft import Draft, RepPlan
 from flows.assign.territories.groups import Group, TradingGroup
+from flows.assign.territories.handing_over import may_take
 from flows.assign.territories.problem import NOBODY
 from flows.execution.engine import Engine, Job, Step
 from flows.route.router import Router
@@ -66,7 +67,10 @@ class Trader:
         groups = [group for group in groups if not repair_only or set(group) & set(reps_to_repair)]
         prices = draft.prices
         if round_.following:
-            prices, affinity = draft.prices_against(problem.last), affinity * _relieving(draft)
+            prices, affinity = (
+                draft.prices_against(problem.last),
+                affinity * (_from_busier_reps(draft) & may_take(draft)),
+            )
         return self._run(draft, groups, np.where(affinity, prices, np.inf), round_, doing)
 
     def _run(
@@ -148,15 +152,11 @@ def _affinity(draft: Draft) -> Floats:
     return affinity
 
 
-def _relieving(draft: Draft) -> Bools:
-    """Return, by client and rep, whether a hand-over goes from a busier rep, so that no two reps swap."""
-    last, reps = draft.problem.last, np.arange(draft.problem.size)
-    order = np.lexsort((draft.workloads, [rep_plan.crowded_out > 0 for rep_plan in draft.rep_plans]))
-    gives_to = np.greater.outer(np.argsort(order), np.argsort(order))
-    taken = (last != NOBODY) & (last != draft.owners)
-    gives_to[draft.owners[taken], last[taken]] = False
-    is_own = (draft.owners[:, None] == reps) | (last[:, None] == reps) | (last == NOBODY)[:, None]
-    return np.asarray(gives_to[draft.owners] | is_own)
+def _from_busier_reps(draft: Draft) -> Bools:
+    """Return, by client and rep, whether the client is new, or would stay, or go to a less busy rep."""
+    is_full = [rep_plan.crowded_out > 0 for rep_plan in draft.rep_plans]
+    rank = np.argsort(np.lexsort((draft.workloads, is_full)))
+    return np.asarray((rank[draft.owners, None] >= rank) | (draft.problem.last == NOBODY)[:, None])
 
 
 def _spare_handovers(draft: Draft, groups: int) -> list[int | None]:
