@@ -20,6 +20,8 @@ class LoggedVisit(NamedTuple):
     left_s: int | None = None
     """Both in seconds from midnight."""
     note: str = ""
+    label: str = ""
+    """Where `client` is None: the `id_key` of the row's id or name, by which a former client is known."""
 
 
 @dataclass(frozen=True, kw_only=True)

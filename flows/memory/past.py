@@ -14,6 +14,7 @@ from flows.result.follow_up import Evidence
 from geo.clients import ClientSheet
 from geo.identity import ClientRef, matches, refs_in
 from geo.messages import Message, first_few
+from geo.sheets.rows.lookup import id_key
 from geo.visit_log import VisitLog
 
 LEAST_ADVANCED = 0.1
@@ -51,11 +52,11 @@ class _Evidence:
 
     @cached_property
     def logged(self) -> dict[str, dict[date, str | None]]:
-        """Return each client's visits in the log, with the rep who made them."""
+        """Return the visits made, with their reps, by client: by its key or, if it is absent, its label."""
         visits: dict[str, dict[date, str | None]] = defaultdict(dict)
         for row in self.log.visits if self.log else ():
-            if row.client and row.outcome == "visited":
-                visits[row.client][row.date] = row.rep
+            if row.outcome == "visited":
+                visits[row.client or row.label][row.date] = row.rep
         return visits
 
     @cached_property
@@ -100,7 +101,13 @@ class _Evidence:
         own = replace(own, logged=logged, sheet_visit=self.listed.get(key))
         return replace(own, planned=tuple(self._judged(visit, own) for visit in own.planned))
 
-    def _judged(self, visit: PlannedVisit, own: ClientVisits) -> PlannedVisit:
+    def judged_while_absent(self, own: ClientVisits) -> ClientVisits:
+        """A client who has left the sheet has no `last_visit`, but may be in the log."""
+        logged = self.logged.get(id_key(own.typed_id or own.name), ())
+        own = replace(own, logged=tuple(sorted({*own.logged, *logged})))
+        return replace(own, planned=tuple(self._judged(v, own, is_listed=False) for v in own.planned))
+
+    def _judged(self, visit: PlannedVisit, own: ClientVisits, *, is_listed: bool = True) -> PlannedVisit:
         first = monday_of(visit.date) if visit.any_day else visit.date
         last = first + timedelta(days=6 if visit.any_day else 0)
         if any(first <= day <= last for day in own.logged):
@@ -113,7 +120,7 @@ class _Evidence:
             return visit._replace(outcome="made")
         # A cell that stays empty after a miss is one that nobody fills in.
         is_filled_in = own.sheet_visit or own.missed in (None, visit.date)
-        is_shown = self.listed_until and visit.date <= self.listed_until and is_filled_in
+        is_shown = is_listed and self.listed_until and visit.date <= self.listed_until and is_filled_in
         if is_shown and visit.outcome is None and (own.sheet_visit or date.min) < first:
             return visit._replace(outcome="missed")
         return visit
@@ -149,7 +156,7 @@ def review(
             own = replace(own, last=history.last, missed=history.missed)
         judged.append(own)
     present = set(known.values())
-    absent = [own for own in before.clients if own not in present]
+    absent = [evidence.judged_while_absent(own) for own in before.clients if own not in present]
     for own in absent if since else ():
         counts.update(_counted(own, since or as_of, as_of, {}, None))
 

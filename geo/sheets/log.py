@@ -124,7 +124,8 @@ class _Reader:
                     fail("client", label, number, f"{id_} {shop}")
                 # Databases write a plain date with the time 00:00.
                 times = self._seconds(arrived or time) or None, self._seconds(left) or None
-                visit = LoggedVisit(client or None, day, outcome, self._rep(rep), *times, unguarded(note))
+                texts = unguarded(note), "" if client else label
+                visit = LoggedVisit(client or None, day, outcome, self._rep(rep), *times, *texts)
                 kept.append((label, visit, client is None))
         table.cells.clear()
         return self._keep(name, table, kept, failures)
