@@ -35,7 +35,7 @@ class Past:
 
 
 @dataclass(frozen=True)
-class _Evidence:
+class _Reports:
     """What the log and the sheet say, up to the date of the run."""
 
     sheet: ClientSheet
@@ -142,7 +142,7 @@ def review(
         return Past(warnings=(text,) if log else ())
     before = memory or VisitMemory(as_of=as_of, first_day=first_day)
     known = {new.client: old for old, new in matches(before.clients, refs_in(sheet))}
-    evidence = _Evidence(sheet, log, known, as_of, first_day)
+    evidence = _Reports(sheet, log, known, as_of, first_day)
     since = before.follow_up_start(first_day)
     histories, judged, counts = {}, [], Counter[tuple[str | None, str]]()
     for key, client in sheet.clients.items():
@@ -188,7 +188,7 @@ def review(
     )
 
 
-def _history(own: ClientVisits, rhythm: Rhythm, evidence: _Evidence) -> VisitHistory:
+def _history(own: ClientVisits, rhythm: Rhythm, evidence: _Reports) -> VisitHistory:
     first_day, until = evidence.first_day, max(evidence.as_of, evidence.first_day)
     planned = [visit for visit in own.planned if visit.date < first_day]
     regular = [day for day in own.regular if day < first_day]

@@ -91,6 +91,8 @@ def with_plan(
             replace(old, **ref, **span, planned=(*old.planned, *planned[key]), regular=old.regular + coming)
         )
     present = set(known.values())
+    # A rep whose clients now have others has left, and is not merely missing from the export.
+    reps |= {visit.rep for old in present for visit in old.planned if visit.date >= old.plan_start}
     for old in memory.clients:
         if old not in present and first_day - old.plan_start <= KEPT_FOR:
             is_dropped = any(visit.rep in reps for visit in old.planned if visit.date >= old.plan_start)

@@ -19,7 +19,7 @@ _MOST_WEEKS_IN_A_LINE = 4
 _NEAR_DAYS = 180
 
 
-class Entry(NamedTuple):
+class ClientLine(NamedTuple):
     """A line of a list: about a client, or else about what `label` names."""
 
     client: NamedClient | None
@@ -32,7 +32,7 @@ class Topic(NamedTuple):
 
     key: str
     title: str
-    entries: Sequence[Entry]
+    entries: Sequence[ClientLine]
 
 
 def by_rep(follow_up: FollowUp) -> dict[str | None, FollowUp]:
@@ -197,8 +197,8 @@ class FollowUpTexts:
         is_near = abs((day - self._as_of).days) <= _NEAR_DAYS
         return self.t.short_date(day) if is_near else self.t.date(day.isoformat())
 
-    def _about(self, client: NamedClient, *facts: str) -> Entry:
-        return Entry(client, (self._names_reps and client.rep) or "", "; ".join(filter(None, facts)))
+    def _about(self, client: NamedClient, *facts: str) -> ClientLine:
+        return ClientLine(client, (self._names_reps and client.rep) or "", "; ".join(filter(None, facts)))
 
     def _next(self, day: date | None) -> str:
         t = self.t
@@ -239,7 +239,7 @@ class FollowUpTexts:
             return t("Room is short by {time} a week", time=time)
         return t("Room is short by {time} a week, counting driving alone", time=time)
 
-    def _shortage(self, shortage: Shortage) -> Entry:
+    def _shortage(self, shortage: Shortage) -> ClientLine:
         t = self.t
         priority = shortage.priority and t("Priority {letter}", letter=shortage.priority)
         label = dotted(shortage.rep if self._names_reps else None, priority or t("No priority"))
@@ -252,7 +252,7 @@ class FollowUpTexts:
             part=t.number(shortage.visits_lacking),
             whole=t.number(shortage.visits_wanted),
         )
-        return Entry(None, label, f"{stretch}; {lacking}")
+        return ClientLine(None, label, f"{stretch}; {lacking}")
 
 
 def _percent(point: OnTime) -> float:

@@ -35,7 +35,7 @@ _STRONGEST_FIRST: tuple[Outcome, ...] = ("closed", "missed", "visited", "pending
 
 def visit_log(tables: Sequence[tuple[str, SideTable]], sheet: ClientSheet, as_of: date) -> VisitLog:
     """Return what the tables say. Each comes with its name for messages, and its cells are used up."""
-    reader = _Reader(sheet, as_of)
+    reader = _LogReader(sheet, as_of)
     for _, table in tables:
         reader.split_dates(table)
     summaries = tuple(reader.read(name, table) for name, table in tables)
@@ -43,7 +43,7 @@ def visit_log(tables: Sequence[tuple[str, SideTable]], sheet: ClientSheet, as_of
     return VisitLog(visits, tuple(reader.warnings()), summaries)
 
 
-class _Reader:
+class _LogReader:
     def __init__(self, sheet: ClientSheet, as_of: date) -> None:
         lookup = Lookup(sheet)
         self._client, self._rep = lru_cache(2**17)(lookup.client), cache(lookup.rep)

@@ -104,7 +104,9 @@ def test_a_holiday_is_spread_over_the_week_and_changes_nothing_that_lasts(plan_o
     rows = [DEPOT, *clients()]
     regular, plan = plan_of(rows, **DATED), plan_of(rows, **HOLIDAY)
 
-    assert Counter(day for _, day in visits(plan)) == {1: 5, 2: 5, 3: 5, 4: 5}
+    stops = Counter(day for _, day in visits(plan))
+    assert stops.pop(4) == 4  # Friday is too close to the next Monday.
+    assert sorted(stops.values()) == [5, 5, 6]
     assert {visit for visit in visits(regular) if visit[1]} < set(visits(plan))
     moved = [visit for route in plan.routes for visit in route.moved_in]
     assert sorted(visit.id for visit in moved) == [f"mon{n}" for n in range(4)]
@@ -192,8 +194,10 @@ def test_a_week_off_goes_to_the_next_and_the_next_run_remembers(plan_of):
         if i == row["id"]
     )
     assert not plan.weeks[0].saving.comparable
-    later = plan_of(rows, cycle_start="2070-04-28")
-    assert any("does not hold them" in text and "Shop fri0" in text for text in later.warnings)
+    later = plan_of(rows, as_of="2070-04-28", **DATED)
+    assert {one.id for route in later.routes[:5] for one in route.rescheduled} == {
+        row["id"] for row in rows[1:6]
+    }
 
 
 def test_a_moved_visit_is_timed_from_its_new_days_own_depot(plan_of):

@@ -75,9 +75,11 @@ def test_one_way_loop_with_a_client_off_the_map(tmp_path):
 
 
 def test_a_depot_off_the_map_is_refused_in_the_runs_language(tmp_path):
-    ended = run(tmp_path, rows((0, 0), (100, 0))[1:], LOOP.write(tmp_path), "--depot=10.5,10.5", "--lang=pt")
+    ended = run(
+        tmp_path, rows((0, 0), (100, 0))[1:], LOOP.write(tmp_path), "--depot=10.51,10.62", "--lang=pt"
+    )
     assert ended.status == 2
-    assert "--depot: o depósito em 10.5, 10.5 está fora do mapa" in ended.stderr
+    assert "--depot: o depósito em 10.51, 10.62 está fora do mapa" in ended.stderr
     assert "confira a posição" in ended.stderr
 
 

@@ -170,7 +170,9 @@ def test_the_checker_catches_a_broken_cycle(plan_of, tmp_path):
         spoilt = copy.deepcopy(plan)
         route = next(route for route in spoilt["routes"] if route["best"]["stops"] == [name])
         route |= {field: change(route[field]) for field, change in changes.items()}
-        replay(tmp_path / "clients.csv", spoilt, Rules(rebalance=True))
+        for route in spoilt["routes"]:
+            route["date"] = None
+        replay(tmp_path / "clients.csv", spoilt, Rules(rebalance=True, working_days="mon-sun"))
 
     with pytest.raises(AssertionError, match=r"pinned|other weekdays"):
         replay_with("p1", weekday=lambda _: "sunday")

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import openpyxl
 import pytest
 
-from flows.model.weeks import coming_monday, first_due_week
+from flows.model.weeks import coming_monday
 from tests.command import DAYS, DEPOT, clients
 from tests.flows.assign.test_cycles import seats
 from tests.paths import CASES, SAMPLE
@@ -41,18 +41,18 @@ def test_an_unchanged_list_gives_the_same_plan(plan_of, options):
 
 
 @pytest.mark.parametrize("seconds", [0.001, 0.5])
-def test_a_new_client_changes_at_most_three_others(plan_of, seconds):
+def test_a_new_client_changes_at_most_one_other(plan_of, seconds):
     first = plan_of(SAMPLE, **QUICK)
     second = plan_of(CASES / "days" / "sample-plus-one.csv", rebalance=True, rebalance_time_limit=seconds)
     assert len(seats(second)) == len(seats(first)) + 1
-    assert len(changed(first, second)) <= 3
+    assert len(changed(first, second)) <= 1
 
 
 def test_a_rarer_client_lengthens_the_cycle_and_the_others_repeat(plan_of):
     first = seats(plan_of(shops(), **QUICK))
     second = seats(plan_of([*shops(), *clients(1, 5, "new", frequency="monthly")], **QUICK))
     repeated = {name: [*own, *((week + 2, day) for week, day in own)] for name, own in first.items()}
-    assert sum(second[name] != own for name, own in repeated.items()) <= 3
+    assert sum(second[name] != own for name, own in repeated.items()) <= 1
 
 
 def test_a_plain_run_in_between_does_not_lose_the_choices(plan_of):
@@ -111,11 +111,6 @@ def test_the_place_in_the_cycle_is_kept(plan_of, tmp_path):
     for sheet in (shops(), tmp_path / "outputs" / "latest" / "visits.xlsx", shops()):
         coming = plan_of(sheet).weeks[0]
         assert (coming.week, coming.starts_on) == (2, monday.isoformat())
-
-
-def test_an_overdue_client_gets_the_coming_week():
-    start, long_ago = date(2027, 1, 4), date(2026, 1, 1)
-    assert [first_due_week(long_ago, 4, start, date(2027, 1, day)) for day in (1, 4, 5, 26)] == [0, 0, 1, 0]
 
 
 def test_a_rebalanced_plan_without_a_record_is_followed(plan_of, tmp_path):

@@ -57,7 +57,8 @@ def test_a_week_with_a_day_off_is_still_compared_as_a_team(plan_of):
     options = {"territories": True, "reps": 1, "rebalance_time_limit": 0.1, "cycle_start": "2099-01-05"}
     plan = plan_of(uneven(), **options, days_off="2099-01-07")
     assert plan.weeks[0].saving.comparable
-    assert plan.weeks[0].saving.before_m == pytest.approx(plan.territories.today_m)
+    # The current routes lose the day too.
+    assert plan.weeks[0].saving.after_m < plan.weeks[0].saving.before_m < plan.territories.today_m
 
 
 @pytest.mark.parametrize("cap", [0, 3])

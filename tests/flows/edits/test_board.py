@@ -176,7 +176,7 @@ def test_days_keep_their_vehicles_rules(rules):
     board, edits = opened(rows, **rules)
     for client in (CLIENT, "id:0-0-2"):
         assert isinstance(move(board, client, TUESDAY), Change)
-    replay_pinned(rows, board.pins.values(), published(board, edits), **rules)
+    replay_pinned(published(board, edits), **rules)
 
 
 def test_a_move_that_spoils_an_aim_is_made_with_a_remark():

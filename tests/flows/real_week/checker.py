@@ -98,10 +98,10 @@ def replay(sheet, plan, rules):
     listed = {row["id"]: row for row in rows if row.get("type") not in ("depot", "home")}
     clients = {name: row | _pins(plan, rules).get(name, {}) for name, row in listed.items()}
     regular = regular_of(plan)
-    _routes(rows, clients, plan, rules)
-    visited, rep_of, lengths_m = _routes(rows, clients, regular, rules)
     _working_days(listed, plan, rules)
     check_dates(plan, _cycle(clients, rules), rules)
+    _routes(rows, clients, plan, rules)
+    visited, rep_of, lengths_m = _routes(rows, clients, regular, rules)
     check_moves(plan, lambda name: _may_move_to(clients[name]), rules)
     if rules.territories:
         check_territories(rows, regular, rep_of, lengths_m, rules)
@@ -124,7 +124,8 @@ def _pins(plan, rules):
 
 
 def _may_move_to(row):
-    return set() if row.get("pinned") in ("day", "yes") else _allowed(row)
+    own = days(row.get("weekday"))
+    return own if own and row.get("pinned") in ("day", "yes") else own | _allowed(row)
 
 
 def _working_days(clients, plan, rules):

@@ -14,7 +14,7 @@ def regular_of(plan):
         return plan
     routes = {route["key"]: route for route in (*plan["routes"], *plan["regular"]["routes"])}
     keys = [key for week in plan["regular"]["weeks"] for rep in week["reps"] for key in rep["routes"]]
-    skipped = [row for row in plan["skipped"] if not row["date"]]
+    skipped = [row for row in plan["skipped"] if not row["date"]] + plan["regular"].get("skipped", [])
     return plan | {"routes": [routes[key] for key in keys], "skipped": skipped, "regular": None}
 
 
@@ -46,21 +46,27 @@ def check_dates(plan, cycle, rules):
 
 
 def check_moves(plan, may_go_on, rules):
-    """Assert that only visits of days off move, and that each is made within a week, or is named."""
+    """Assert that the dated plan names each visit that it moves, adds or drops, and has cause to."""
     regular, driven = _visits(regular_of(plan)), _visits(plan)
-    lost, extra = regular - driven, driven - regular
-    assert all(is_off(day, rules) for _, _, day in lost), "a visit of a working day has moved"
-    named = Counter((row["id"], date.fromisoformat(row["date"])) for row in plan["skipped"] if row["date"])
-    moved = Counter((name, day) for name, _, day in lost.elements())
-    assert not named - moved, "a visit that is made is named as left out"
-    moved -= named
-    assert Counter(n for n, _ in moved.elements()) == Counter(n for n, _, _ in extra.elements()), (
-        "a visit of a day off is neither moved nor named"
+    without_room = {row["id"] for row in regular_of(plan)["skipped"]}
+    follow_up = plan.get("follow_up") or {}
+    moved = {
+        (one["id"], one["day_off"]["date"] if "day_off" in one else one["due"]): route["date"]
+        for route in plan["routes"]
+        for one in (*route["moved_in"], *route.get("rescheduled", ()))
+    }
+    named = {(row["id"], row["date"]) for row in plan["skipped"] if row["date"]}
+    lapsed = {(one["id"], one["skipped_on"]) for one in follow_up.get("not_yet_due", ())}
+    assert not named & {*moved, *((name, str(day)) for name, _, day in driven)}, (
+        "a visit that is made is named"
     )
-    for name, rep, day in extra:
-        assert any((name, rep, day + timedelta(away)) in lost for away in range(-7, 8)), (
-            f"{name} moved too far"
-        )
+    for name, _, day in regular - driven:
+        assert (name, str(day)) in {*moved, *named, *lapsed}, f"{name} is neither moved nor named on {day}"
+        has_cause = is_off(day, rules) or without_room or follow_up.get("since") or (name, str(day)) in lapsed
+        assert has_cause or any(name == other for other, _ in moved), f"{name} lost a working day's visit"
+    for name, rep, day in driven - regular:
+        is_named = any((name, str(day)) == (other, to) for (other, _), to in moved.items())
+        assert is_named or name in without_room, f"{name} has a visit too many on {day}"
         assert WEEK[day.weekday()] in may_go_on(name), f"{name} may not move to {day}"
         assert driven[name, rep, day] == 1, f"{name} is visited twice on {day}"
 

@@ -131,11 +131,16 @@ def test_a_longer_plan_names_its_cause(plan_of, columns, options, cause):
     assert cause in note
 
 
-def test_weeks_chosen_for_new_weekdays_are_no_measure_of_today(plan_of):
+def test_new_weekdays_are_compared_with_the_current_ones_in_their_own_best_weeks(plan_of):
     rows = clients(8, frequency="fortnightly")
     rows = [DEPOT, *(row | {"weekday": "mon" if n < 6 else "tue"} for n, row in enumerate(rows))]
-    assert all(week.saving.comparable for week in plan_of(rows).weeks)
-    assert not all(week.saving.comparable for week in plan_of(rows, rebalance=True).weeks)
+    plain, plan = plan_of(rows), plan_of(rows, rebalance=True)
+    assert plain.mean_week is None
+    assert plan.mean_week.comparable
+    assert 2 * plan.mean_week.before_m == pytest.approx(sum(week.saving.before_m for week in plain.weeks))
+    assert 2 * plan.mean_week.after_m == pytest.approx(sum(route.best.length_m for route in plan.routes))
+    assert plan.year.saved_m == pytest.approx(52 * plan.mean_week.saved_m)
+    assert "own best weeks" in notes(plan)
 
 
 def test_more_routes_without_a_depot_are_no_saving(plan_of):
