@@ -1,11 +1,11 @@
-"""Time and memory that reading a year's visit log adds, for 15,000 clients and for a tenth of them.
+"""Time and memory that a year's visit log adds to a second Monday's run: for 15,000 clients, and a tenth.
 
 Run as `python -m tests.benchmarks.log [csv] [xlsx]`.
 """
 
 import csv
 import random
-import subprocess
+import shutil
 import sys
 import tempfile
 from datetime import datetime, timedelta
@@ -14,28 +14,11 @@ from pathlib import Path
 import xlsxwriter
 
 from tests.benchmarks import reading
+from tests.benchmarks.processes import measure
+from tests.command import ROTEIRO
 
 HEADER = ["ID Visita", "Cód. Cliente", "Cliente", "Vendedor", "Check-in", "Check-out", "Status", "Observação"]
 OUTCOMES = ["Realizada"] * 17 + ["Sem pedido", "Não realizada", "Fechado"]
-# Each reading has a process of its own. Writing 5 to clear_refs resets its peak memory.
-SCRIPT = """
-import re, sys, time
-from datetime import date
-from pathlib import Path
-from flows.inputs.log import read_log
-from flows.settings import Settings
-from geo.sheets import read_clients
-
-def peak_mb():
-    return int(re.search(r"VmHWM:\\s+(\\d+)", Path("/proc/self/status").read_text())[1]) / 1000
-
-sheet, settings = read_clients(sys.argv[1]), Settings(log=sys.argv[2])
-Path("/proc/self/clear_refs").write_text("5")
-before, cpu, wall = peak_mb(), time.process_time(), time.perf_counter()
-log = read_log(settings, sheet, date(2027, 1, 4))
-assert not log.warnings, log.warnings
-print(len(log.visits), time.process_time() - cpu, time.perf_counter() - wall, peak_mb() - before)
-"""
 
 
 def rows(clients, count):
@@ -65,22 +48,37 @@ def write(path, clients, count):
                 sheet.write_row(index, 0, row)
 
 
+def run(folder, out, as_of, *flags):
+    command = [ROTEIRO, "run", "clients.csv", "--no-track", "--solvers=exact", "--workers=1", "--cache=cache"]
+    return measure(
+        [*command, f"--out={out}", f"--as-of={as_of}", "--cycle-start=2026-12-28", *flags], cwd=folder
+    )
+
+
 def main():
-    print("| File | Clients | Rows | CPU s | Wall s | Added MB |")
-    print("|---|---|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as folder:
-        for suffix in sys.argv[1:] or ("csv", "xlsx"):
-            for clients, count in ((1_500, 50_000), (15_000, 500_000)):
-                sheet, log = Path(folder, "clients.csv"), Path(folder, f"log.{suffix}")
-                reading.write(sheet, clients)
-                write(log, clients, count)
-                output = subprocess.check_output([sys.executable, "-c", SCRIPT, sheet, log], text=True)
-                found, cpu, wall, added = map(float, output.split())
-                assert found == count
-                print(
-                    f"| {suffix} | {clients:,} | {count:,} | {cpu:.2f} | {wall:.2f} | {added:.0f} |",
-                    flush=True,
-                )
+    print(
+        "| File | Clients | Rows | Seconds without | Added | Peak MB without | Added |",
+        "|---" * 7 + "|",
+        sep="\n",
+    )
+    for clients, count in ((1_500, 50_000), (15_000, 500_000)):
+        with tempfile.TemporaryDirectory() as temporary:
+            folder = Path(temporary)
+            reading.write(folder / "clients.csv", clients)
+            run(folder, "first", "2026-12-28")
+
+            def second(out, *flags, folder=folder):
+                shutil.copytree(folder / "first", folder / out, symlinks=True)
+                return run(folder, out, "2027-01-04", *flags)
+
+            plain = second("plain")
+            for suffix in sys.argv[1:] or ("csv", "xlsx"):
+                write(folder / f"log.{suffix}", clients, count)
+                logged = second(suffix, f"--log=log.{suffix}")
+                cells = [suffix, f"{clients:,}", f"{count:,}"]
+                cells += [f"{plain.seconds:.1f}", f"{logged.seconds - plain.seconds:.1f}"]
+                cells += [f"{plain.peak_mb:.0f}", f"{logged.peak_mb - plain.peak_mb:.0f}"]
+                print("|", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":
