@@ -110,7 +110,7 @@ def assign(request: Request, router: Router, engine: Engine) -> Assigned:
 def _own_best_weeks(
     current: Roster, request: Request, router: Router, engine: Engine
 ) -> Mapping[Visit, int | None]:
-    """Return the open weeks that a first plain run would give the current weekdays, as a fair measure.
+    """Return the open weeks that a plain run with `--fresh` would give the current weekdays.
 
     The planned weeks suit the new weekdays, and would make the current routes look longer than they need be.
     """

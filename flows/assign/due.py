@@ -14,13 +14,13 @@ def not_visited_when_due(current: Roster, constraints: Constraints) -> Findings:
     """Name the clients whose `last_visit` makes them due in a coming week that is not among their own."""
     if (first_day := constraints.calendar.first_day) is None:
         return Findings()
-    weeks: dict[Client, set[int]] = {}
+    weeks: dict[tuple[Client, str | None], set[int]] = {}
     for visit, slot in current.slots.items():
         if every_weeks(visit.listing) > 1 and not visit.has_open_week:
-            weeks.setdefault(visit.client, set()).add(current.cycle.index(slot.week))
+            weeks.setdefault((visit.client, slot.rep), set()).add(current.cycle.index(slot.week))
     names = []
-    for client, own in weeks.items():
-        history = constraints.past.histories[client.key]
+    for (client, rep), own in weeks.items():
+        history = constraints.past.histories[constraints.past.served(client.key, rep)]
         wait = None if history.keeps_week_of else history.weeks_until_due(first_day)
         # A client who is overdue is named as such.
         if (

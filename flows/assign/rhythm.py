@@ -13,13 +13,15 @@ from geo.clients import WEEKDAYS
 
 MOST_FOR_WAITING, OTHER_WEEK, OTHER_WEEK_AND_BROKEN = 3, 4, 6
 """What a schedule adds to its `bunched`, which the search accepts only to serve more visits. A late client
-adds one for each week that it waits, so it never takes the week of one who is on time. Keep all below 8."""
+adds one for each week that it waits, so it never takes the week of one who is on time."""
+MOST_BUNCHED = 7
+"""The most that the search can tell apart."""
 ROOM_FOR_MISSED, ROOM_FOR_OVERDUE = (1.5, 5), (1.25, 2)
 """Without limits, a week has room up to this multiple of the mean week, or this many visits more."""
 
 
 def history_of(client: CycleClient, constraints: Constraints) -> VisitHistory | None:
-    return constraints.past.histories.get(client.listing.client_key)
+    return constraints.past.history(client.listing.client_key, client.listing.rep)
 
 
 def is_late(client: CycleClient, constraints: Constraints) -> bool:
@@ -27,7 +29,7 @@ def is_late(client: CycleClient, constraints: Constraints) -> bool:
     history, first_day = history_of(client, constraints), constraints.calendar.first_day
     if not history or not first_day or len(client.offsets) == 1:
         return False
-    if history.keeps_week_of and not _may_choose_weeks(constraints):
+    if history.keeps_week_of and not _is_planned_anew(constraints):
         return False
     return history.missed is not None or (history.weeks_until_due(first_day) or 0) < 0
 
@@ -35,7 +37,7 @@ def is_late(client: CycleClient, constraints: Constraints) -> bool:
 def wanted_wait(client: CycleClient, constraints: Constraints) -> int | None:
     """Return the weeks until the first visit of a client who is on time. None where any week will do."""
     history, first_day = history_of(client, constraints), constraints.calendar.first_day
-    if not history or not first_day or len(client.offsets) == 1 or _may_choose_weeks(constraints):
+    if not history or not first_day or len(client.offsets) == 1 or _is_planned_anew(constraints):
         return None
     wait = history.weeks_until_due(first_day)
     if history.keeps_week_of:
@@ -113,13 +115,13 @@ def with_rhythm(
         else:
             fault = OTHER_WEEK_AND_BROKEN if is_broken else 0 if wanted is None else OTHER_WEEK
         # Visits on consecutive days come back every week, so they weigh more than one odd gap.
-        marked.append(replace(schedule, bunched=min(2 * schedule.bunched + fault, 7)))
+        marked.append(replace(schedule, bunched=min(2 * schedule.bunched + fault, MOST_BUNCHED)))
     least = min((one.bunched for one in marked), default=0)
     return [replace(one, bunched=one.bunched - least) for one in marked]
 
 
-def _may_choose_weeks(constraints: Constraints) -> bool:
-    """Tell whether a plan that follows none may give any weeks that keep the promise."""
+def _is_planned_anew(constraints: Constraints) -> bool:
+    """Tell whether earlier plans were driven, but none is followed. Any weeks that keep the promise do."""
     return constraints.options.fresh and constraints.past.has_begun
 
 

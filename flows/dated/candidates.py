@@ -1,19 +1,22 @@
 """One client's visits, week by week: which stay on their regular dates, and where the others may go."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from itertools import count
+from functools import cached_property
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from flows.memory.visits import RECENT
-from flows.model.rhythm import VisitHistory
+from flows.model.rhythm import Served, VisitHistory
 from flows.model.roster import Visit
 from flows.model.weeks import monday_of
 from geo.clients import WEEKDAYS
 
 Cause = Literal["day-off", "missed", "postponed", "rhythm"]
 WEEK = timedelta(weeks=1)
+_date_of = attrgetter("date")
 
 
 class RegularVisit(NamedTuple):
@@ -39,6 +42,7 @@ class Need:
 class ClientDates:
     """It starts from the client's history, and takes in each week as that is planned."""
 
+    served: Served
     history: VisitHistory
     regular: Sequence[RegularVisit]
     """Over the plan's dates, in order."""
@@ -62,14 +66,11 @@ class ClientDates:
             cause: Cause = "missed" if history.missed else "postponed"
             self.owed = Need(visit, history.missed or history.owed, cause, {})
 
-    @property
-    def key(self) -> str:
-        return self.regular[0].visit.client.key
-
     def week(self, monday: date) -> tuple[list[RegularVisit], list[Need]]:
         """Return the week's regular visits that stay, and the visits that need a date in it."""
         days = [day for n in range(7) if self.is_open(day := monday + timedelta(days=n))]
-        own = [one for one in self.regular if monday_of(one.date) == monday and self._is_wanted(one)]
+        first, end = (bisect_left(self.regular, day, key=_date_of) for day in (monday, monday + WEEK))
+        own = list(filter(self._is_wanted, self.regular[first:end]))
         staying = [one for one in own if one.has_room and self.is_open(one.date)]
         closed = [one for one in own if not self.is_open(one.date)]
         free = [day for day in days if all(day != one.date for one in own)]
@@ -90,7 +91,7 @@ class ClientDates:
         """Note the dates of a planned week, and which of its needs got one."""
         if made:
             self.dates += sorted(set(made))
-            self.owed, self._is_one_off = None, all(self.dates[-1] != one.date for one in self.regular)
+            self.owed, self._is_one_off = None, not self.is_regular(self.dates[-1])
         self.brought_forward |= {need.due for need in placed if need.due >= monday + WEEK}
         for need in unplaced:
             if monday_of(need.due) == monday and need.due > max(made, default=date.min):
@@ -109,8 +110,12 @@ class ClientDates:
 
     def next_regular(self, after: date) -> RegularVisit:
         """Return the first regular visit after a date, also beyond the plan."""
-        later = (one._replace(date=one.date + n * self.cycle) for n in count(-1) for one in self.regular)
-        return next(one for one in later if one.date > after and one.date not in self.brought_forward)
+        while True:
+            shift = (after - self.regular[0].date) // self.cycle * self.cycle
+            rounds, index = divmod(bisect_right(self.regular, after - shift, key=_date_of), len(self.regular))
+            after = self.regular[index].date + shift + rounds * self.cycle
+            if after not in self.brought_forward:
+                return self.regular[index]._replace(date=after)
 
     def next_visit(self, after: date) -> date:
         """Return its first visit after a date: in the plan, or else the regular one after the plan."""
@@ -122,7 +127,11 @@ class ClientDates:
 
     def is_regular(self, day: date | None) -> bool:
         """Tell whether a date is one of its regular ones, in this cycle or another."""
-        return day is not None and any(not (one.date - day) % self.cycle for one in self.regular)
+        return day is not None and day.toordinal() % self.cycle.days in self._days_of_cycle
+
+    @cached_property
+    def _days_of_cycle(self) -> set[int]:
+        return {one.date.toordinal() % self.cycle.days for one in self.regular}
 
     def _is_wanted(self, one: RegularVisit) -> bool:
         """A regular visit lapses if it comes too soon. In stated weeks, only after a one-off visit."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
 
 from flows.assign.task import priority_of
 from flows.dated.candidates import ClientDates, Need
@@ -51,11 +52,9 @@ class Driver:
         needs = [need for need in self._needs if need.candidates]
         if not needs or len(needs) + len(self._staying) > MAX_STOPS:
             return None
-        # Where the regular plan lacks room, clients take turns. Otherwise nobody gives way.
-        take_turns = not all(one.has_room for client in self.clients for one in client.regular)
         ranks = {need.visit: self._rank(need.visit, self._needs[need], has_room=False) for need in needs}
         for visit, client in self._staying.items():
-            is_fixed = visit.listing.pins_day or not take_turns
+            is_fixed = visit.listing.pins_day or not self._takes_turns
             ranks[visit] = STAYS if is_fixed else self._rank(visit, client, has_room=True)
         least = min((ranks[visit] for visit in self._staying), default=STAYS)
         is_as_regular = len(self._staying) == len(visits_of(regular))
@@ -89,6 +88,11 @@ class Driver:
         for client, needs in needs_of.items():
             placed, unplaced = ([n for n in needs if (n.visit in made) == side] for side in (True, False))
             client.take_in(dates_of[client], placed, unplaced, self._monday)
+
+    @cached_property
+    def _takes_turns(self) -> bool:
+        """Where the regular plan lacks room, clients take turns. Otherwise nobody gives way."""
+        return not all(one.has_room for client in self.clients for one in client.regular)
 
     def _had_no_room(self, need: Need) -> bool:
         return need.cause == "postponed" and not need.visit.is_extra
@@ -126,7 +130,9 @@ class Driver:
         if need.candidates:
             return LeftOut(need.visit, slot, reason, placing.why_no_room(reason) if placing else NO_ROOM)
         text = Message("there is no working day nearby without a visit to it")
-        if need.visit.listing.pins_day:
+        if not self._needs[need].history.rhythm.is_weekly:
+            text = Message("it stays owed, and a later run gives it a date")
+        elif need.visit.listing.pins_day:
             text = Message("its day is pinned")
         elif need.visit.listing.allowed_days:
             text = Message("none of its allowed days nearby is a working day without a visit to it")

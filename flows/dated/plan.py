@@ -115,7 +115,7 @@ def _drivers(
     constraints: Constraints,
     closed: Collection[date],
 ) -> list[Driver]:
-    """Group the clients by who drives to them. A client of two reps has a rhythm with each."""
+    """Group the clients by who drives to them."""
     calendar, routes = constraints.calendar, regular.by_driver()
     visits: dict[Slot, dict[str, list[RegularVisit]]] = {driver: defaultdict(list) for driver in routes}
     for driver, days in routes.items():
@@ -139,21 +139,24 @@ def _drivers(
         if constraints.last_plan
         else set()
     )
-    is_shared = Counter(key for own in visits.values() for key in own)
+    past = constraints.past
+    driver_count = Counter(past.served(key, driver.rep) for driver, own in visits.items() for key in own)
     drivers = []
     for driver, days in routes.items():
         weekdays = {*team.weekdays(driver.rep, driver.route), *(day.slot.weekday for day in days)}
         is_open = partial(_is_open, weekdays, closed)
         clients = []
         for key, own in visits[driver].items():
-            history = constraints.past.histories[key]
-            if is_shared[key] > 1:
+            history = past.histories[served := past.served(key, driver.rep)]
+            if driver_count[served] > 1:  # The past does not tell one rep's named routes apart.
                 rhythm = Rhythm(length.days / len({one.date for one in own} or [None]))
                 history = VisitHistory(rhythm=rhythm, listed_since=history.listed_since)
             is_chosen = constraints.options.rebalance and key not in set_by_user
             if own:
                 clients.append(
-                    ClientDates(history, sorted(own, key=lambda one: one.date), length, is_open, is_chosen)
+                    ClientDates(
+                        served, history, sorted(own, key=lambda one: one.date), length, is_open, is_chosen
+                    )
                 )
         drivers.append(Driver(driver, regular.with_days(days), clients, calendar, team))
     return drivers

@@ -142,9 +142,8 @@ def request_for(inputs: Inputs, memory: Memory | None, router: Router) -> Reques
     last_plan = last_plan_in(records, sheet, options)
     cycle_start = inputs.settings.cycle_start or start_of_cycle(records, current, options, as_of)
     calendar = calendar_for(current.cycle, cycle_start, as_of, inputs.settings.part(DaysOff))
-    past = review(
-        memory.visits if memory else None, sheet, rhythms_in(current), inputs.log, as_of, calendar.first_day
-    )
+    rhythms = rhythms_in(current, by_rep=not options.territories)
+    past = review(memory.visits if memory else None, sheet, rhythms, inputs.log, as_of, calendar.first_day)
     constraints = Constraints(
         team=choosing_days(inputs.team, current, options, last_plan.weekdays if last_plan else {}),
         options=replace(options, fresh=last_plan is None),

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from functools import cached_property
 
 from flows.memory.visits import KEPT_FOR, RECENT, ClientVisits, PlannedVisit, VisitMemory
-from flows.model.rhythm import Histories, Rhythm, VisitHistory
+from flows.model.rhythm import Histories, Rhythm, Served, VisitHistory
 from flows.model.weeks import monday_of
 from flows.result import OnTime
 from flows.result.follow_up import Evidence
@@ -33,6 +33,12 @@ class Past:
     """With what this run has learned. None where the cycle has no dates."""
     warnings: tuple[str, ...] = ()
 
+    def served(self, client: str, rep: str | None) -> Served:
+        return Served(client, rep if (client, rep) in self.histories else None)
+
+    def history(self, client: str, rep: str | None) -> VisitHistory | None:
+        return self.histories.get(self.served(client, rep))
+
 
 @dataclass(frozen=True)
 class _Reports:
@@ -56,8 +62,22 @@ class _Reports:
         visits: dict[str, dict[date, str | None]] = defaultdict(dict)
         for row in self.log.visits if self.log else ():
             if row.outcome == "visited":
-                visits[row.client or row.label][row.date] = row.rep
+                visits[row.client or row.label][row.date] = row.rep if row.rep in self.reps else None
         return visits
+
+    @cached_property
+    def logged_misses(self) -> dict[str, set[date]]:
+        """Return the dates on which the log has a client only as missed or closed."""
+        misses: dict[str, set[date]] = defaultdict(set)
+        for row in self.log.visits if self.log else ():
+            if row.outcome != "visited" and row.date not in self.logged.get(row.client or row.label, ()):
+                misses[row.client or row.label].add(row.date)
+        return misses
+
+    @cached_property
+    def reps(self) -> set[str | None]:
+        """Return the reps of the earlier plans. The log may call them otherwise, or name a stand-in."""
+        return {visit.rep for own in self.known.values() for visit in own.planned}
 
     @cached_property
     def logged_days(self) -> set[tuple[str | None, date]]:
@@ -66,10 +86,10 @@ class _Reports:
         for row in self.log.visits if self.log else ():
             if self.first_day - row.date <= 2 * RECENT:
                 planned = known.planned if (known := self.known.get(row.client or "")) else ()
-                # A row that names no rep is of the one who was to make the visit. So is a miss, in any case.
+                # A row without a known rep is of the one who was to make the visit. So is any miss.
                 own = [visit.rep for visit in planned if visit.date == row.date]
-                if row.rep or own:
-                    days.update((rep, row.date) for rep in ([row.rep] if row.rep else own))
+                is_known = row.rep and row.rep in self.reps
+                days.update((rep, row.date) for rep in ([row.rep] if is_known else own))
                 if own and (row.outcome != "visited" or own == [None]):
                     days.add((own[0], row.date))
         return days
@@ -96,25 +116,28 @@ class _Reports:
         has_advanced = any(self.listed.get(key, date.min) > (one.sheet_visit or date.min) for key, one in own)
         return not has_advanced and any(newest < v.date < self.as_of for _, one in own for v in one.planned)
 
-    def judged(self, key: str, own: ClientVisits) -> ClientVisits:
-        logged = tuple(sorted({*own.logged, *self.logged.get(key, ())}))
-        own = replace(own, logged=logged, sheet_visit=self.listed.get(key))
-        return replace(own, planned=tuple(self._judged(visit, own) for visit in own.planned))
-
-    def judged_while_absent(self, own: ClientVisits) -> ClientVisits:
+    def judged(self, own: ClientVisits, *, is_listed: bool) -> ClientVisits:
         """A client who has left the sheet has no `last_visit`, but may be in the log."""
-        logged = self.logged.get(id_key(own.typed_id or own.name), ())
-        own = replace(own, logged=tuple(sorted({*own.logged, *logged})))
-        return replace(own, planned=tuple(self._judged(v, own, is_listed=False) for v in own.planned))
+        key = own.client if is_listed else id_key(own.typed_id or own.name)
+        misses = self.logged_misses.get(key, set())
+        own = replace(own, logged=tuple(sorted({*own.logged, *self.logged.get(key, ())} - misses)))
+        own = replace(own, sheet_visit=self.listed.get(key)) if is_listed else own
+        # A miss may be reported on another day of the visit's week.
+        weeks = {monday_of(day) for day in misses - {visit.date for visit in own.planned}}
+        return replace(
+            own, planned=tuple(self._judged(v, own, weeks, is_listed=is_listed) for v in own.planned)
+        )
 
-    def _judged(self, visit: PlannedVisit, own: ClientVisits, *, is_listed: bool = True) -> PlannedVisit:
+    def _judged(
+        self, visit: PlannedVisit, own: ClientVisits, weeks_missed: set[date], *, is_listed: bool
+    ) -> PlannedVisit:
         first = monday_of(visit.date) if visit.any_day else visit.date
         last = first + timedelta(days=6 if visit.any_day else 0)
         if any(first <= day <= last for day in own.logged):
             return visit._replace(outcome="made")
         if visit.date >= self.as_of:
             return visit
-        if (visit.rep, visit.date) in self.logged_days:
+        if (visit.rep, visit.date) in self.logged_days or monday_of(visit.date) in weeks_missed:
             return visit._replace(outcome="missed")
         if own.sheet_visit and first <= own.sheet_visit <= last:
             return visit._replace(outcome="made")
@@ -129,7 +152,7 @@ class _Reports:
 def review(
     memory: VisitMemory | None,
     sheet: ClientSheet,
-    rhythms: Mapping[str, Rhythm],
+    rhythms: Mapping[Served, Rhythm],
     log: VisitLog | None,
     as_of: date,
     first_day: date | None,
@@ -142,25 +165,27 @@ def review(
         return Past(warnings=(text,) if log else ())
     before = memory or VisitMemory(as_of=as_of, first_day=first_day)
     known = {new.client: old for old, new in matches(before.clients, refs_in(sheet))}
-    evidence = _Reports(sheet, log, known, as_of, first_day)
+    reports = _Reports(sheet, log, known, as_of, first_day)
     since = before.follow_up_start(first_day)
     histories, judged, counts = {}, [], Counter[tuple[str | None, str]]()
     for key, client in sheet.clients.items():
         ref = vars(ClientRef.to(client))
         old = known.get(key) or ClientVisits(**ref, listed_since=first_day, plan_start=first_day, plan_days=0)
-        own = evidence.judged(key, replace(old, **ref))
+        own = reports.judged(replace(old, **ref), is_listed=True)
         if since:
-            counts.update(_counted(own, since, as_of, evidence.logged.get(key, {}), client.rep))
-        if key in rhythms:
-            histories[key] = history = _history(own, rhythms[key], evidence)
+            counts.update(_counted(own, since, as_of, reports.logged.get(key, {}), client.rep))
+        for served in {Served(key, row.rep) for row in client.listings if row.rep} & rhythms.keys():
+            histories[served] = _history(own.with_rep(served.rep or ""), rhythms[served], reports)
+        if rhythm := rhythms.get(Served(key)):
+            histories[Served(key)] = history = _history(own, rhythm, reports)
             own = replace(own, last=history.last, missed=history.missed)
         judged.append(own)
     present = set(known.values())
-    absent = [evidence.judged_while_absent(own) for own in before.clients if own not in present]
+    absent = [reports.judged(own, is_listed=False) for own in before.clients if own not in present]
     for own in absent if since else ():
         counts.update(_counted(own, since or as_of, as_of, {}, None))
 
-    is_stale = evidence.is_stale and not log
+    is_stale = reports.is_stale and not log
     warnings = [*(log.warnings if log else ()), *_future_dates(sheet, max(as_of, first_day))]
     if is_stale and not before.told_stale:
         warnings.append(
@@ -169,12 +194,13 @@ def review(
                 "export that column anew, or give --log"
             )
         )
+    warnings += _reps_without_rows(counts) if log else ()
     point = _on_time(histories, as_of)
     trend = [one for one in before.trend if timedelta(0) < monday_of(as_of) - one.date <= KEPT_FOR]
     return Past(
         histories=histories,
         has_begun=any(own.listed_since < first_day for own in known.values()),
-        evidence="log" if log else "last_visit" if evidence.listed and not is_stale else "plans",
+        evidence="log" if log else "last_visit" if reports.listed and not is_stale else "plans",
         counts=counts,
         memory=VisitMemory(
             as_of=as_of,
@@ -188,19 +214,19 @@ def review(
     )
 
 
-def _history(own: ClientVisits, rhythm: Rhythm, evidence: _Reports) -> VisitHistory:
-    first_day, until = evidence.first_day, max(evidence.as_of, evidence.first_day)
+def _history(own: ClientVisits, rhythm: Rhythm, reports: _Reports) -> VisitHistory:
+    first_day, until = reports.first_day, max(reports.as_of, reports.first_day)
     planned = [visit for visit in own.planned if visit.date < first_day]
-    regular = [day for day in own.regular if day < first_day]
+    regular = [visit.date for visit in own.regular if visit.date < first_day]
     missed = {visit.date for visit in planned if visit.outcome == "missed"}
     known = {*own.logged, *(v.date for v in planned if v.outcome == "made" and not v.any_day)}
     known |= {own.sheet_visit} - missed if own.sheet_visit else set()
     confirmed = max((day for day in known if day <= until), default=None)
     assumed = {visit.date for visit in planned if visit.outcome is None}
-    if not evidence.log:
-        # Where runs were skipped, the reps are taken to have driven the regular plan again.
-        shown_until = evidence.listed_until or date.min
-        assumed |= {day for day in _repeated(own, first_day) if day > shown_until}
+    # Where runs were skipped, the reps are taken to have driven the regular plan again.
+    shown_until, rep = reports.listed_until or date.min, own.regular[-1].rep if own.regular else None
+    unreported = (day for day in _repeated(own, first_day) if (rep, day) not in reports.logged_days)
+    assumed |= {day for day in unreported if day > shown_until}
     visits = sorted(day for day in known | assumed if day <= until)
     last = visits[-1] if visits else None
     # A visit on which the last one stood in, by being made shortly before, is not owed.
@@ -244,21 +270,21 @@ def _counted(
     planned = [visit for visit in own.planned if since <= visit.date < until]
     counted = [(visit.rep, name) for visit in planned for name in ("planned", visit.outcome or "unconfirmed")]
     made = {**({own.sheet_visit: None} if own.sheet_visit else {}), **logged}
-    for day, maker in made.items():
+    for day in (day for day in made if since <= day < until):
         is_planned = any(
             v.date == day or (v.any_day and monday_of(v.date) == monday_of(day)) for v in own.planned
         )
-        if since <= day < until and not is_planned:
-            counted.append((maker or (own.planned[-1].rep if own.planned else rep), "unplanned"))
+        if not is_planned and day not in _repeated(own, day + timedelta(days=1)):
+            counted.append((made[day] or (own.planned[-1].rep if own.planned else rep), "unplanned"))
     return counted
 
 
 def _on_time(histories: Histories, as_of: date) -> OnTime:
     """A client whose last visit is only assumed is not counted."""
-    known = [one for one in histories.values() if one.last == one.confirmed and (one.last or one.owed)]
-    on_time = sum(
-        bool(one.last and not one.owed and one.rhythm.due_after(one.last) >= as_of) for one in known
-    )
+    shared = {Served(served.client) for served in histories if served.rep}
+    rhythms = (one for served, one in histories.items() if served not in shared)
+    known = [one for one in rhythms if one.last == one.confirmed and (one.last or one.owed)]
+    on_time = sum(bool(one.due and not one.owed and one.due >= as_of) for one in known)
     return OnTime(date=as_of, clients=len(known), on_time=on_time)
 
 
@@ -267,3 +293,15 @@ def _future_dates(sheet: ClientSheet, until: date) -> list[Message]:
     names = [f"{row.name or row.id} ({row.last_visit})" for row in rows.values()]
     text = Message("a last_visit in the future is not used: {clients}", clients=first_few(names, 10))
     return [text] if names else []
+
+
+def _reps_without_rows(counts: Counter[tuple[str | None, str]]) -> list[Message]:
+    """A CRM has no rows for a rep who was ill, and none for one whose export is late."""
+    reps = [rep for rep, name in counts if name == "planned"]
+    silent = [rep for rep in reps if counts[rep, "unconfirmed"] == counts[rep, "planned"]]
+    text = Message(
+        "the log has nothing from {reps} since the last run, so their planned visits are taken as made; "
+        "for a day that was not worked, add one of its visits to the log as missed",
+        reps=first_few(sorted(filter(None, silent)), 10),
+    )
+    return [text] if any(silent) and silent != reps else []

@@ -35,7 +35,7 @@ class ClientVisits(ClientRef):
     plan_days: int
     planned: tuple[PlannedVisit, ...] = ()
     """As in the dated plans."""
-    regular: tuple[date, ...] = ()
+    regular: tuple[PlannedVisit, ...] = ()
     """As in the regular plans, with the visits that had no room."""
     logged: tuple[date, ...] = ()
     sheet_visit: date | None = None
@@ -46,7 +46,19 @@ class ClientVisits(ClientRef):
 
     @property
     def regular_cycle(self) -> list[date]:
-        return [day for day in self.regular if day >= self.plan_start]
+        return sorted({visit.date for visit in self.regular if visit.date >= self.plan_start})
+
+    def with_rep(self, rep: str) -> "ClientVisits":
+        """Return one rep's part. A visit outside the plans counts for every rep."""
+        planned, regular = (tuple(v for v in own if v.rep == rep) for own in (self.planned, self.regular))
+        others = {visit.date for visit in self.planned} - {visit.date for visit in planned}
+        return replace(
+            self,
+            planned=planned,
+            regular=regular,
+            logged=tuple(day for day in self.logged if day not in others),
+            sheet_visit=None if self.sheet_visit in others else self.sheet_visit,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +98,7 @@ def with_plan(
         key, ref = client.client, vars(client.ref)
         old = _before(known.get(key) or ClientVisits(**ref, listed_since=first_day, **span), first_day)
         wanted = {*regular[key], *(_visit(slot, calendar) for slot in left_out.get(key, ()))}
-        coming = tuple(sorted({visit.date for visit in wanted}))
+        coming = tuple(sorted(wanted, key=lambda visit: (visit.date, visit.rep or "")))
         kept.append(
             replace(old, **ref, **span, planned=(*old.planned, *planned[key]), regular=old.regular + coming)
         )
@@ -120,14 +132,14 @@ def _visits(routes: Iterable[Route], calendar: Calendar) -> dict[str, list[Plann
 def _before(old: ClientVisits, first_day: date) -> ClientVisits:
     """Keep the dates that are before a plan and recent, and those of the last visit and the next due."""
     start = first_day - RECENT
-    owed = next((day for day in old.regular if old.last is None or day > old.last), None)
+    owed = next((v.date for v in old.regular if old.last is None or v.date > old.last), None)
     return replace(
         old,
         planned=tuple(
             v for v in old.planned if v.date < first_day and (v.date >= start or v.date == old.last)
         ),
         regular=tuple(
-            day for day in old.regular if day < first_day and (day >= start or day in (old.last, owed))
+            v for v in old.regular if v.date < first_day and (v.date >= start or v.date in (old.last, owed))
         ),
         logged=tuple(day for day in old.logged if day >= start or day == old.logged[-1]),
     )

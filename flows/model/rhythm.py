@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from flows.model.roster import Roster
 from flows.model.weeks import monday_of
@@ -32,17 +33,25 @@ class Rhythm:
     def keeps(self, first: date | None, second: date | None) -> bool:
         return first is None or second is None or self.least <= (second - first).days <= self.most
 
-    def due_after(self, visit: date) -> date:
-        """Several visits a week are not evenly spaced, so the next is only due at the longest gap."""
-        return visit + timedelta(days=round(self.days) if self.days >= 7 else self.most)
+
+class Served(NamedTuple):
+    """Whose rhythm it is. A client of several reps has one with each, beside that of all its visits."""
+
+    client: str
+    rep: str | None = None
 
 
-def rhythms_in(roster: Roster) -> dict[str, Rhythm]:
-    """Return each client's rhythm, by its key. Two visits on one day count as one."""
-    days: dict[str, set[object]] = defaultdict(set)
+def rhythms_in(roster: Roster, *, by_rep: bool) -> dict[Served, Rhythm]:
+    """Two visits on one day count as one."""
+    days: dict[str, dict[str | None, set[object]]] = defaultdict(lambda: defaultdict(set))
     for visit, slot in roster.slots.items():
-        days[visit.client.key].add((slot.week, slot.weekday or visit.number))
-    return {key: Rhythm(7 * len(roster.cycle) / len(own)) for key, own in days.items()}
+        days[visit.client.key][slot.rep].add((slot.week, slot.weekday or visit.number))
+    length, rhythms = 7 * len(roster.cycle), dict[Served, Rhythm]()
+    for key, reps in days.items():
+        if by_rep and len(reps) > 1:
+            rhythms |= {Served(key, rep): Rhythm(length / len(own)) for rep, own in reps.items()}
+        rhythms[Served(key)] = Rhythm(length / len(set().union(*reps.values())))
+    return rhythms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,11 +78,18 @@ class VisitHistory:
     def last(self) -> date | None:
         return self.visits[-1] if self.visits else None
 
+    @property
+    def due(self) -> date | None:
+        """Return when its next visit is due: at the longest gap, where the plans space visits unevenly."""
+        is_even = self.rhythm.days >= 7 and not self.was_one_off
+        return self.last and self.last + timedelta(round(self.rhythm.days) if is_even else self.rhythm.most)
+
     def weeks_until_due(self, first_day: date) -> int | None:
         """Count from the plan's first week. It is negative for a client who is late."""
         if self.last is None:
-            return None if self.missed is None else (self.missed - first_day).days // 7
+            due = self.missed or self.listed_since + timedelta(days=self.rhythm.days - 1)
+            return (due - first_day).days // 7 if due < first_day else None
         return (monday_of(self.last) - first_day).days // 7 + round(self.rhythm.days / 7)
 
 
-Histories = Mapping[str, VisitHistory]
+Histories = Mapping[Served, VisitHistory]

@@ -242,7 +242,8 @@ class FollowUpTexts:
     def _shortage(self, shortage: Shortage) -> ClientLine:
         t = self.t
         priority = shortage.priority and t("Priority {letter}", letter=shortage.priority)
-        label = dotted(shortage.rep if self._names_reps else None, priority or t("No priority"))
+        weekday = shortage.weekday and t.weekday(shortage.weekday)
+        label = dotted(shortage.rep if self._names_reps else None, weekday, priority or t("No priority"))
         stretch = t("no room at all")
         if shortage.stretch is not None:
             stretch = t("intervals are {share} longer than asked for", share=t.percent(shortage.stretch - 1))

@@ -54,7 +54,7 @@ class BrokenGap(NamedClient):
     first_is_assumed: bool
     """That date has passed, and only an earlier plan tells of the visit."""
     second: date | None
-    """None where the plan has no further visit."""
+    """None where that visit has no date yet."""
     interval_days: float
     cause: RhythmCause
 
@@ -73,6 +73,8 @@ class Shortage:
 
     rep: str | None
     priority: str | None
+    weekday: str | None = None
+    """Set where clients keep the sheet's weekday, and so take turns only with others of that day."""
     visits_wanted: int
     visits_lacking: int
     """Both in a cycle."""

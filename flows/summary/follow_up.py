@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, replace
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 from typing import Any
 
@@ -12,10 +12,12 @@ from flows.dated.plan import DatedPlan
 from flows.memory.past import Past
 from flows.model.findings import LeftOut
 from flows.model.reasons import LACK_OF_ROOM
-from flows.model.rhythm import VisitHistory
+from flows.model.rhythm import Served, VisitHistory
 from flows.model.roster import Visit
+from flows.model.slot import Slot
 from flows.result import BrokenGap, FollowUp, NotYetDue, Overdue, Plan, RepFollowUp, Shortage
 from flows.result.follow_up import RhythmCause, VisitCounts
+from geo.clients import WEEKDAYS
 
 
 def with_follow_up(plan: Plan, past: Past, dated: DatedPlan, left_out: Sequence[LeftOut]) -> Plan:
@@ -24,17 +26,17 @@ def with_follow_up(plan: Plan, past: Past, dated: DatedPlan, left_out: Sequence[
         return plan
     slots = {one.visit: one.slot for one in left_out}
     slots |= {visit: entry.day.slot for entry in dated.regular for visit in entry.day.visits}
-    named: dict[str, dict[str, Any]] = {
-        v.client.key: {"id": v.listing.id, "name": v.listing.name, "rep": s.rep} for v, s in slots.items()
+    served = {visit: past.served(visit.client.key, slot.rep) for visit, slot in slots.items()}
+    named: dict[Served, dict[str, Any]] = {
+        served[v]: {"id": v.listing.id, "name": v.listing.name, "rep": slot.rep} for v, slot in slots.items()
     }
-    planned: dict[str, list[date]] = defaultdict(list)
-    for entry in dated.days:
-        for visit in entry.day.visits:
-            planned[visit.client.key].append(
-                dated.calendar.date_of(replace(entry.day.slot, weekday=entry.day.slot.weekday or "monday"))
-                or first_day
-            )
-    priority = {visit.client.key: visit.listing.priority or "Z" for visit in slots}
+    planned: dict[Served, list[date]] = defaultdict(list)
+    for day in (entry.day for entry in dated.days):
+        # A route without a weekday may be driven from the first day of its week.
+        when = dated.calendar.date_of(replace(day.slot, weekday=day.slot.weekday or "monday")) or first_day
+        for visit in day.visits:
+            planned[past.served(visit.client.key, day.slot.rep)].append(when)
+    priority = {served[visit]: visit.listing.priority or "Z" for visit in slots}
     overdue = {
         key: Overdue(
             **named[key],
@@ -51,7 +53,9 @@ def with_follow_up(plan: Plan, past: Past, dated: DatedPlan, left_out: Sequence[
         key=lambda k: (priority[k], (overdue[k].due - first_day).days / past.histories[k].rhythm.days),
     )
     gaps = [
-        gap for one in dated.clients if (gap := _broken_gap(one, named[one.key], dated, one.key in overdue))
+        gap
+        for one in dated.clients
+        if (gap := _broken_gap(one, named[one.served], dated, one.served in overdue))
     ]
     reps = dict.fromkeys(rep for rep, _ in past.counts)
     follow_up = FollowUp(
@@ -64,7 +68,7 @@ def with_follow_up(plan: Plan, past: Past, dated: DatedPlan, left_out: Sequence[
         overdue=tuple(overdue[key] for key in order),
         broken_gaps=tuple(gaps),
         not_yet_due=tuple(
-            NotYetDue(**named[one.key], skipped_on=lapsed.date, next_on=one.next_visit(lapsed.date))
+            NotYetDue(**named[one.served], skipped_on=lapsed.date, next_on=one.next_visit(lapsed.date))
             for one in dated.clients
             for lapsed in one.not_yet_due
         ),
@@ -82,7 +86,7 @@ def _counts(past: Past, *reps: str | None) -> dict[str, int]:
 
 def _overdue_since(history: VisitHistory, as_of: date) -> date | None:
     """Return when a client was due, if that has passed. An assumed visit makes nobody overdue."""
-    due = history.rhythm.due_after(history.last) if history.last else history.owed
+    due = history.due or history.owed
     if history.owed and due:
         return min(due, history.owed)
     return due if due and due < as_of and history.last == history.confirmed else None
@@ -96,10 +100,17 @@ def _broken_gap(
     past = len(history.visits)
     is_explained = is_overdue and (history.missed or not history.owed)
     dates = client.dates[past - 1 + bool(is_explained) :] if past else client.dates
-    has_next = any(one.has_room for one in client.regular)
-    after = client.next_visit(client.regular[-1].date) if has_next else None
+    end = (dated.calendar.first_day or date.min) + client.cycle
+    after = client.next_visit(client.regular[-1].date)
+    # A visit that is still owed comes as soon as there is room, so only its earliest date is known.
+    is_open = bool(client.owed) or not any(one.has_room for one in client.regular)
+    if is_open and client.owed:
+        weeks = (end + timedelta(weeks=n, days=client.owed.due.weekday()) for n in range(53))
+        after = next(filter(client.is_open, weeks), after)
     for first, second in pairwise([*dates, after]):
-        if first is None or first == second or history.rhythm.keeps(first, second):
+        if first == second or history.rhythm.keeps(first, second):
+            continue
+        if is_open and second >= end and (second - first).days < history.rhythm.least:
             continue
         is_regular = all(client.is_regular(day) for day in (first, second))
         if is_regular and second == client.next_regular(first).date and not visit.listing.frequency:
@@ -108,9 +119,9 @@ def _broken_gap(
             **named,
             first=first,
             first_is_assumed=first == history.last != history.confirmed,
-            second=second,
+            second=None if is_open and second >= end else second,
             interval_days=history.rhythm.days,
-            cause=_cause(client, first, second or first, dated),
+            cause=_cause(client, first, second, dated),
         )
     return None
 
@@ -131,23 +142,28 @@ def _cause(client: ClientDates, first: date, second: date, dated: DatedPlan) -> 
 
 
 def _shortages(dated: DatedPlan, left_out: Sequence[LeftOut]) -> Iterator[Shortage]:
-    """Yield what the regular plan lacks for each rep and priority, among the clients who take turns."""
+    """Yield what the regular plan lacks for each group of clients who take turns with each other."""
     turns = {one.visit for client in dated.clients for one in client.regular if not one.has_room}
-    lacking: dict[tuple[str | None, str | None], list[Visit]] = defaultdict(list)
+    any_day = any(client.days_are_chosen for client in dated.clients)
+
+    def group(visit: Visit, slot: Slot) -> tuple[str | None, str | None, str | None]:
+        return slot.rep, visit.listing.priority, None if any_day else slot.weekday
+
+    lacking = defaultdict(list)
     for one in (one for one in left_out if one.visit in turns and one.reason in LACK_OF_ROOM):
-        lacking[one.slot.rep, one.visit.listing.priority].append(one.visit)
-    made = Counter((e.day.slot.rep, v.listing.priority) for e in dated.regular for v in e.day.visits)
-    for (rep, priority), visits in sorted(
-        lacking.items(), key=lambda item: (item[0][0] or "", item[0][1] or "Z")
-    ):
+        lacking[group(one.visit, one.slot)].append(one.visit)
+    made = Counter(group(visit, entry.day.slot) for entry in dated.regular for visit in entry.day.visits)
+    for key in sorted(lacking, key=lambda k: (k[0] or "", k[1] or "Z", WEEKDAYS.index(k[2] or "monday"))):
+        (rep, priority, weekday), visits = key, lacking[key]
         routes = [entry.route.best for entry in dated.regular if entry.route and entry.day.slot.rep == rep]
         driving_s = sum(best.duration_s for best in routes) / sum(len(best.stops) for best in routes)
-        wanted = made[rep, priority] + len(visits)
+        wanted = made[key] + len(visits)
         yield Shortage(
             rep=rep,
             priority=priority,
+            weekday=weekday,
             visits_wanted=wanted,
             visits_lacking=len(visits),
-            stretch=wanted / made[rep, priority] if made[rep, priority] else None,
+            stretch=wanted / made[key] if made[key] else None,
             lacking_s=sum(60 * visit.minutes + driving_s for visit in visits) / len(dated.calendar.weeks),
         )

@@ -42,6 +42,10 @@ def sum_up(
     mean = (
         mean_week(compared.values(), weeks, cycle_weeks, about.cost_per_km) if rosters.in_own_weeks else None
     )
+    if mean and dated.made_up:
+        note = Message("Room is short and clients take turns, so the regular weeks are not what is driven.")
+        mean = replace(mean, comparable=False)
+        weeks = usual_weeks = [replace(one, notes=(note, *one.notes)) for one in weeks]
     best_orders = rosters.planned.with_days(entry.day for entry in dated.regular)
     unserved, regular = explained(findings.left_out, best_orders, assigned.team, router.ruler), None
     if dated.changed:

@@ -54,7 +54,7 @@ def balanced_at_borders(draft: Draft) -> Ints:
         for client, rep in np.argwhere(allowed).tolist():
             cost[client, rep] += detour(client, rep) - detour(client, int(owners[client]))
         worth = np.where(allowed, gain / np.maximum(cost, HANDOVER_PENALTY), 0)
-        client, rep = np.unravel_index(worth.argmax(), worth.shape)
+        client, rep = divmod(int(worth.argmax()), problem.size)
         workloads[owners[client]] -= work[client]
         workloads[rep] += work[client]
         owners[client], is_free[client] = rep, False

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from flows.assign.even_days import weeks_can_be_even
 from flows.assign.request import Constraints
-from flows.assign.rhythm import OTHER_WEEK, is_late, with_rhythm
+from flows.assign.rhythm import MOST_FOR_WAITING, is_late, with_rhythm
 from flows.assign.schedules import CycleClient, CycleDay, cycle_clients
 from flows.assign.territories.components import Components
 from flows.assign.territories.staff import ProposedTeam, Staff, pinned_rep
@@ -230,7 +230,7 @@ class TerritoryProblem:
         if not is_late(client, constraints):
             # Other weeks are a last resort, which is left to the search of each rep's cycle.
             marked = with_rhythm(schedules, client, constraints, set())
-            schedules = [one for one in marked if one.bunched < OTHER_WEEK - 1]
+            schedules = [one for one in marked if one.bunched < MOST_FOR_WAITING]
         patterns = (cycle.Pattern(client.pattern_days(s, self.cycle_days), s.bunched) for s in schedules)
         return tuple(dict.fromkeys(patterns))
 

@@ -154,7 +154,7 @@ def _affinity(draft: Draft) -> Floats:
 
 def _from_busier_reps(draft: Draft) -> Bools:
     """Return, by client and rep, whether the client is new, or would stay, or go to a less busy rep."""
-    is_full = [rep_plan.crowded_out > 0 for rep_plan in draft.rep_plans]
+    is_full = np.array([rep_plan.crowded_out > 0 for rep_plan in draft.rep_plans])
     rank = np.argsort(np.lexsort((draft.workloads, is_full)))
     return np.asarray((rank[draft.owners, None] >= rank) | (draft.problem.last == NOBODY)[:, None])
 

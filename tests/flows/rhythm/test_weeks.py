@@ -66,3 +66,70 @@ def test_a_growing_territory_hands_over_at_its_border_and_gets_nobody_back(plan_
     handed_over = [name for name in before if min(before[name])[0] != min(after[name])[0]]
     assert 1 <= len(handed_over) <= 3
     assert set(handed_over) <= {"s12", "s13", "s14"}
+
+
+def monthly(count=2, **columns):
+    return [
+        DEPOT,
+        *clients(count, frequency="monthly", weekday="tuesday", week=1, **{"rep": "Ana"} | columns),
+    ]
+
+
+def second_monday(plan_of, rows, *logs):
+    """Return the second Monday's last plan. It is run once for each log of ids, days and other cells."""
+    options = {"cycle_start": MONDAY}
+    plan_of(rows, as_of=MONDAY, **options)
+    for log in logs:
+        log = [{"id": name, "date": MONDAY + timedelta(day)} | cells for name, day, cells in log]
+        plan = plan_of(rows, as_of=MONDAY + WEEK, log=write_sheet(Path("log.csv"), log), **options)
+    return plan
+
+
+@pytest.mark.parametrize(
+    "logs",
+    [
+        [[("c1", 2, {"outcome": "closed"})]],
+        [[("c2", 1, {"rep": "asilva"})]],
+        [[("c1", 1, {}), ("c2", 1, {})], [("c1", 1, {"outcome": "missed"}), ("c2", 1, {})]],
+    ],
+    ids=["reported a day late", "under another name", "corrected"],
+)
+def test_a_miss_is_found_however_the_log_tells_it(plan_of, logs):
+    plan = second_monday(plan_of, monthly(), *logs)
+    assert first_week(plan) == {("c1", MONDAY + timedelta(8))}
+
+
+def test_a_client_of_two_reps_has_a_rhythm_with_each(plan_of):
+    rows = monthly()
+    rows.append(rows[1] | {"rep": "Bia", "weekday": "thursday"})
+    log = [
+        ("c1", 1, {"rep": "Ana"}),
+        ("c2", 1, {"rep": "Ana"}),
+        ("c1", 3, {"rep": "Bia", "outcome": "missed"}),
+    ]
+    plan = second_monday(plan_of, rows, log)
+    assert first_week(plan) == {("c1", MONDAY + timedelta(10))}
+    assert [(one.id, one.rep) for one in plan.follow_up.overdue] == [("c1", "Bia")]
+
+
+def test_a_rep_of_whom_the_log_has_nothing_is_named(plan_of):
+    rows = monthly()
+    rows[2]["rep"] = "Bia"
+    (warning,) = second_monday(plan_of, rows, [("c1", 1, {})]).warnings
+    assert "nothing from Bia" in warning
+
+
+def test_a_weekday_that_higher_priorities_fill_is_named(plan_of):
+    days = {"a": "monday", "b": "monday", "c": "friday", "d": "friday"}
+    rows = [DEPOT, *(clients(1, name, name, weekday=day, priority="B")[0] for name, day in days.items())]
+    rows[1]["priority"] = "A"
+    shortages = plan_of(rows, max_stops=1, as_of=MONDAY).follow_up.shortages
+    assert [(one.weekday, one.stretch) for one in shortages] == [("monday", None), ("friday", 2)]
+
+
+def test_a_closed_last_week_breaks_no_gap_that_the_next_week_keeps(plan_of):
+    rows = [DEPOT, *(row | {"week": week} for row, week in zip(monthly()[1:], (1, 4), strict=True))]
+    rows[2]["last_visit"] = MONDAY - timedelta(6)
+    closed = f"{MONDAY + 3 * WEEK}..{MONDAY + 4 * WEEK - timedelta(1)}"
+    plan = plan_of(rows, as_of=MONDAY, cycle_start=MONDAY, days_off=closed)
+    assert not (plan.follow_up and plan.follow_up.broken_gaps)
