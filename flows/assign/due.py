@@ -20,7 +20,7 @@ def not_visited_when_due(current: Roster, constraints: Constraints) -> Findings:
             weeks.setdefault((visit.client, slot.rep), set()).add(current.cycle.index(slot.week))
     names = []
     for (client, rep), own in weeks.items():
-        history = constraints.past.histories[constraints.past.served(client.key, rep)]
+        history = constraints.past.histories[constraints.past.key_of(client.key, rep)]
         wait = None if history.keeps_week_of else history.weeks_until_due(first_day)
         # A client who is overdue is named as such.
         if (

@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from flows.memory.visits import RECENT
-from flows.model.rhythm import Served, VisitHistory
+from flows.model.rhythm import RhythmKey, VisitHistory
 from flows.model.roster import Visit
 from flows.model.weeks import monday_of
 from geo.clients import WEEKDAYS
@@ -42,7 +42,7 @@ class Need:
 class ClientDates:
     """It starts from the client's history, and takes in each week as that is planned."""
 
-    served: Served
+    key: RhythmKey
     history: VisitHistory
     regular: Sequence[RegularVisit]
     """Over the plan's dates, in order."""

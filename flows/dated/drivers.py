@@ -130,10 +130,10 @@ class Driver:
         if need.candidates:
             return LeftOut(need.visit, slot, reason, placing.why_no_room(reason) if placing else NO_ROOM)
         text = Message("there is no working day nearby without a visit to it")
-        if not self._needs[need].history.rhythm.is_weekly:
-            text = Message("it stays owed, and a later run gives it a date")
-        elif need.visit.listing.pins_day:
+        if need.visit.listing.pins_day:
             text = Message("its day is pinned")
+        elif not self._needs[need].history.rhythm.is_weekly:
+            text = Message("it stays owed, and a later run gives it a date")
         elif need.visit.listing.allowed_days:
             text = Message("none of its allowed days nearby is a working day without a visit to it")
         return LeftOut(need.visit, slot, "no-allowed-day", text)

@@ -140,14 +140,14 @@ def _drivers(
         else set()
     )
     past = constraints.past
-    driver_count = Counter(past.served(key, driver.rep) for driver, own in visits.items() for key in own)
+    driver_count = Counter(past.key_of(key, driver.rep) for driver, own in visits.items() for key in own)
     drivers = []
     for driver, days in routes.items():
         weekdays = {*team.weekdays(driver.rep, driver.route), *(day.slot.weekday for day in days)}
         is_open = partial(_is_open, weekdays, closed)
         clients = []
         for key, own in visits[driver].items():
-            history = past.histories[served := past.served(key, driver.rep)]
+            history = past.histories[served := past.key_of(key, driver.rep)]
             if driver_count[served] > 1:  # The past does not tell one rep's named routes apart.
                 rhythm = Rhythm(length.days / len({one.date for one in own} or [None]))
                 history = VisitHistory(rhythm=rhythm, listed_since=history.listed_since)

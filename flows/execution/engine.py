@@ -108,6 +108,9 @@ class Engine:
         try:
             for done, _ in enumerate(threads.map(lambda job: self._workers.run(job, folder), jobs), start=1):
                 self.watcher.count(Message("Writing maps and files"), done, len(jobs))
+        except OSError:
+            threads.shutdown(cancel_futures=True)  # Or a running job would write after the folder is removed.
+            raise
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from functools import cached_property
 
 from flows.memory.visits import KEPT_FOR, RECENT, ClientVisits, PlannedVisit, VisitMemory
-from flows.model.rhythm import Histories, Rhythm, Served, VisitHistory
+from flows.model.rhythm import Histories, Rhythm, RhythmKey, VisitHistory
 from flows.model.weeks import monday_of
 from flows.result import OnTime
 from flows.result.follow_up import Evidence
@@ -33,11 +33,11 @@ class Past:
     """With what this run has learned. None where the cycle has no dates."""
     warnings: tuple[str, ...] = ()
 
-    def served(self, client: str, rep: str | None) -> Served:
-        return Served(client, rep if (client, rep) in self.histories else None)
+    def key_of(self, client: str, rep: str | None) -> RhythmKey:
+        return RhythmKey(client, rep if (client, rep) in self.histories else None)
 
     def history(self, client: str, rep: str | None) -> VisitHistory | None:
-        return self.histories.get(self.served(client, rep))
+        return self.histories.get(self.key_of(client, rep))
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ class _Reports:
 def review(
     memory: VisitMemory | None,
     sheet: ClientSheet,
-    rhythms: Mapping[Served, Rhythm],
+    rhythms: Mapping[RhythmKey, Rhythm],
     log: VisitLog | None,
     as_of: date,
     first_day: date | None,
@@ -174,10 +174,10 @@ def review(
         own = reports.judged(replace(old, **ref), is_listed=True)
         if since:
             counts.update(_counted(own, since, as_of, reports.logged.get(key, {}), client.rep))
-        for served in {Served(key, row.rep) for row in client.listings if row.rep} & rhythms.keys():
+        for served in {RhythmKey(key, row.rep) for row in client.listings if row.rep} & rhythms.keys():
             histories[served] = _history(own.with_rep(served.rep or ""), rhythms[served], reports)
-        if rhythm := rhythms.get(Served(key)):
-            histories[Served(key)] = history = _history(own, rhythm, reports)
+        if rhythm := rhythms.get(RhythmKey(key)):
+            histories[RhythmKey(key)] = history = _history(own, rhythm, reports)
             own = replace(own, last=history.last, missed=history.missed)
         judged.append(own)
     present = set(known.values())
@@ -281,7 +281,7 @@ def _counted(
 
 def _on_time(histories: Histories, as_of: date) -> OnTime:
     """A client whose last visit is only assumed is not counted."""
-    shared = {Served(served.client) for served in histories if served.rep}
+    shared = {RhythmKey(served.client) for served in histories if served.rep}
     rhythms = (one for served, one in histories.items() if served not in shared)
     known = [one for one in rhythms if one.last == one.confirmed and (one.last or one.owed)]
     on_time = sum(bool(one.due and not one.owed and one.due >= as_of) for one in known)

@@ -34,23 +34,23 @@ class Rhythm:
         return first is None or second is None or self.least <= (second - first).days <= self.most
 
 
-class Served(NamedTuple):
+class RhythmKey(NamedTuple):
     """Whose rhythm it is. A client of several reps has one with each, beside that of all its visits."""
 
     client: str
     rep: str | None = None
 
 
-def rhythms_in(roster: Roster, *, by_rep: bool) -> dict[Served, Rhythm]:
+def rhythms_in(roster: Roster, *, by_rep: bool) -> dict[RhythmKey, Rhythm]:
     """Two visits on one day count as one."""
     days: dict[str, dict[str | None, set[object]]] = defaultdict(lambda: defaultdict(set))
     for visit, slot in roster.slots.items():
         days[visit.client.key][slot.rep].add((slot.week, slot.weekday or visit.number))
-    length, rhythms = 7 * len(roster.cycle), dict[Served, Rhythm]()
+    length, rhythms = 7 * len(roster.cycle), dict[RhythmKey, Rhythm]()
     for key, reps in days.items():
         if by_rep and len(reps) > 1:
-            rhythms |= {Served(key, rep): Rhythm(length / len(own)) for rep, own in reps.items()}
-        rhythms[Served(key)] = Rhythm(length / len(set().union(*reps.values())))
+            rhythms |= {RhythmKey(key, rep): Rhythm(length / len(own)) for rep, own in reps.items()}
+        rhythms[RhythmKey(key)] = Rhythm(length / len(set().union(*reps.values())))
     return rhythms
 
 
@@ -92,4 +92,4 @@ class VisitHistory:
         return (monday_of(self.last) - first_day).days // 7 + round(self.rhythm.days / 7)
 
 
-Histories = Mapping[Served, VisitHistory]
+Histories = Mapping[RhythmKey, VisitHistory]

@@ -12,7 +12,7 @@ from flows.dated.plan import DatedPlan
 from flows.memory.past import Past
 from flows.model.findings import LeftOut
 from flows.model.reasons import LACK_OF_ROOM
-from flows.model.rhythm import Served, VisitHistory
+from flows.model.rhythm import RhythmKey, VisitHistory
 from flows.model.roster import Visit
 from flows.model.slot import Slot
 from flows.result import BrokenGap, FollowUp, NotYetDue, Overdue, Plan, RepFollowUp, Shortage
@@ -26,16 +26,16 @@ def with_follow_up(plan: Plan, past: Past, dated: DatedPlan, left_out: Sequence[
         return plan
     slots = {one.visit: one.slot for one in left_out}
     slots |= {visit: entry.day.slot for entry in dated.regular for visit in entry.day.visits}
-    served = {visit: past.served(visit.client.key, slot.rep) for visit, slot in slots.items()}
-    named: dict[Served, dict[str, Any]] = {
+    served = {visit: past.key_of(visit.client.key, slot.rep) for visit, slot in slots.items()}
+    named: dict[RhythmKey, dict[str, Any]] = {
         served[v]: {"id": v.listing.id, "name": v.listing.name, "rep": slot.rep} for v, slot in slots.items()
     }
-    planned: dict[Served, list[date]] = defaultdict(list)
+    planned: dict[RhythmKey, list[date]] = defaultdict(list)
     for day in (entry.day for entry in dated.days):
         # A route without a weekday may be driven from the first day of its week.
         when = dated.calendar.date_of(replace(day.slot, weekday=day.slot.weekday or "monday")) or first_day
         for visit in day.visits:
-            planned[past.served(visit.client.key, day.slot.rep)].append(when)
+            planned[past.key_of(visit.client.key, day.slot.rep)].append(when)
     priority = {served[visit]: visit.listing.priority or "Z" for visit in slots}
     overdue = {
         key: Overdue(
@@ -53,9 +53,7 @@ def with_follow_up(plan: Plan, past: Past, dated: DatedPlan, left_out: Sequence[
         key=lambda k: (priority[k], (overdue[k].due - first_day).days / past.histories[k].rhythm.days),
     )
     gaps = [
-        gap
-        for one in dated.clients
-        if (gap := _broken_gap(one, named[one.served], dated, one.served in overdue))
+        gap for one in dated.clients if (gap := _broken_gap(one, named[one.key], dated, one.key in overdue))
     ]
     reps = dict.fromkeys(rep for rep, _ in past.counts)
     follow_up = FollowUp(
@@ -68,7 +66,7 @@ def with_follow_up(plan: Plan, past: Past, dated: DatedPlan, left_out: Sequence[
         overdue=tuple(overdue[key] for key in order),
         broken_gaps=tuple(gaps),
         not_yet_due=tuple(
-            NotYetDue(**named[one.served], skipped_on=lapsed.date, next_on=one.next_visit(lapsed.date))
+            NotYetDue(**named[one.key], skipped_on=lapsed.date, next_on=one.next_visit(lapsed.date))
             for one in dated.clients
             for lapsed in one.not_yet_due
         ),

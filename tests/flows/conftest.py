@@ -1,6 +1,6 @@
 import pytest
 
-from flows import pipeline
+from flows import pipeline, publish
 from flows.execution.tracker import Untracked
 from flows.execution.watcher import Watcher
 from flows.settings import load_settings
@@ -18,3 +18,10 @@ def plan_of(tmp_path, monkeypatch):
         return pipeline.run(load_settings(None, defaults | options), Untracked(), Watcher()).plan
 
     return run
+
+
+@pytest.fixture
+def without_pages(monkeypatch):
+    """Publish only the workbook and the data files. In a test of many runs, pages take most of the time."""
+    jobs = publish.jobs
+    monkeypatch.setattr(publish, "jobs", lambda plan: jobs(plan)[:2])

@@ -11,6 +11,8 @@ from tests.command import DAYS, DEPOT, clients
 from tests.flows.assign.test_cycles import seats
 from tests.paths import CASES, SAMPLE
 
+pytestmark = pytest.mark.usefixtures("without_pages")
+
 QUICK = {"rebalance": True, "rebalance_time_limit": 0.2}
 
 

@@ -9,6 +9,8 @@ import pytest
 from tests.command import clients, latest_plan
 from tests.flows.assign.towns import DEPOT, EAST, WEST, reps_of, seats, town, uneven
 
+pytestmark = pytest.mark.usefixtures("without_pages")
+
 
 @pytest.mark.parametrize("options", [{}, {"max_handovers": 2}, {"reps": "auto", "max_stops": 3}])
 def test_a_rerun_and_the_workbook_give_the_same_plan(drawn, tmp_path, plan_of, options):

@@ -8,6 +8,8 @@ from tests.flows.quarter.company import live
 from tests.flows.quarter.judge import judge
 from tests.flows.quarter.running import in_process
 
+pytestmark = pytest.mark.usefixtures("without_pages")
+
 
 @pytest.mark.parametrize(
     ("goal", "evidence", "reps"),

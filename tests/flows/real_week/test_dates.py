@@ -15,6 +15,8 @@ from tests.command import DAYS, DEPOT, clients, latest_plan, write_sheet
 from tests.flows.edits.making import pin_of, store
 from tests.flows.real_week.checker import Rules, replay
 
+pytestmark = pytest.mark.usefixtures("without_pages")
+
 MONDAY = date(2027, 3, 22)
 """Good Friday is in its week."""
 SHEET = Path("clients.csv")

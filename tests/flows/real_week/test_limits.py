@@ -8,6 +8,8 @@ import pytest
 from tests.command import DAYS, DEPOT, clients, latest_plan, roteiro, write_sheet
 from tests.flows.real_week.checker import Rules, replay
 
+pytestmark = pytest.mark.usefixtures("without_pages")
+
 HOME = {"id": "H", "name": "Home", "type": "home", "lat": -25.42, "lon": -49.24}
 
 

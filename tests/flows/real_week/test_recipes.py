@@ -36,8 +36,8 @@ def cooked(tmp_path_factory):
         if recipe not in done:
             folder = tmp_path_factory.mktemp("recipe")
             sheet, *flags = shlex.split(recipe)
-            quick = ["--no-track", "--solvers", "exact"]
-            quick += ["--rebalance-time-limit", 0.5, "--workers", 1] if "--territories" in flags else []
+            quick = ["--no-track", "--solvers", "exact", "--rebalance-time-limit", 0.5, "--workers", 1]
+            quick += ["--time-limit", 2] if "--vehicles" in flags else []
             ended = roteiro("run", ROOT / sheet, *flags, *quick, cwd=folder)
             assert ended.status in (0, 3), ended.stderr
             done[recipe] = ROOT / sheet, rules_of(flags), ended, latest_plan(folder / "outputs")

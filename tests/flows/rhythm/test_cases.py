@@ -11,6 +11,8 @@ import pytest
 from tests.flows.edits.making import seats
 from tests.paths import CASES
 
+pytestmark = pytest.mark.usefixtures("without_pages")
+
 WEEKS = CASES / "weeks"
 MONDAY = date(2026, 10, 26)
 

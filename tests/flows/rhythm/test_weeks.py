@@ -11,6 +11,8 @@ from tests.command import DAYS, DEPOT, clients, write_sheet
 from tests.flows.edits.making import seats
 from tests.flows.rhythm.test_cases import MONDAY, dates, first_week
 
+pytestmark = pytest.mark.usefixtures("without_pages")
+
 WEEK = timedelta(weeks=1)
 QUICK = {"rebalance_time_limit": 0.1}
 
