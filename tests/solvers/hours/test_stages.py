@@ -19,7 +19,7 @@ from tests.solvers.hours.timing_oracle import free_hours
 
 
 @pytest.mark.parametrize(
-    ("check", "days", "stops"), [(check_against_brute_force, 60, 5), (check_against_plain_sweep, 15, 10)]
+    ("check", "days", "stops"), [(check_against_brute_force, 120, 5), (check_against_plain_sweep, 30, 10)]
 )
 def test_no_stage_loses_the_best_route_or_overrates_it(check, days, stops, monkeypatch):
     monkeypatch.setattr(program, "FIRST_COLUMNS", 1)  # or a small day's program would lack no arc
