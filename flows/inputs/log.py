@@ -2,16 +2,14 @@
 
 import os
 import re
-import time
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from flows.inputs import sheet as client_sheet
+from flows.inputs.sheet import refuse_if_changed, wait_until_settled
 from flows.settings import Settings
 from geo.clients import ClientSheet
-from geo.errors import InputError, TransientError
+from geo.errors import InputError
 from geo.messages import Message, text_of
 from geo.sheets import limits
 from geo.sheets.columns.log_fields import LOG
@@ -36,11 +34,7 @@ def read_log(
         return None
     warnings: list[str] = []
     files = log_files(settings, warnings)
-    stamps = _stamps(files if scheduled else ())
-    if stamps:
-        wait_s = client_sheet.SETTLED_AFTER_S
-        time.sleep(min(wait_s, max(0.0, max(stamps.values()) + wait_s - time.time())))
-    _refuse_if_changed(stamps)
+    stamps = wait_until_settled(files if scheduled else ())
     tables: list[tuple[str, SideTable]] = []
     rows = 0
     with collection_paused():
@@ -60,7 +54,7 @@ def read_log(
                 tables.append((label, table))
                 warnings += (Message("{file}: {problem}", file=label, problem=one) for one in table.warnings)
                 _refuse_if_too_long(rows := rows + len(table.row_numbers))
-        _refuse_if_changed(stamps)
+        refuse_if_changed(stamps)
         log = visit_log(tables, sheet, as_of)
     return replace(log, warnings=(*warnings, *log.warnings))
 
@@ -96,15 +90,6 @@ def log_files(settings: Settings, warnings: list[str]) -> dict[Path, str]:
 
 def _not_read(name: str, problem: str) -> Message:
     return Message("{file} was not read as a log: {problem}", file=name, problem=problem)
-
-
-def _stamps(files: Iterable[Path]) -> dict[Path, float]:
-    return {path: path.stat().st_mtime for path in files if path.is_file()}
-
-
-def _refuse_if_changed(stamps: dict[Path, float]) -> None:
-    for path, _ in stamps.items() - _stamps(stamps).items():
-        raise TransientError(Message("{file} is still being written", file=path.name))
 
 
 def _refuse_if_too_long(rows: int) -> None:

@@ -1,6 +1,7 @@
 """Reading the client sheet, with its list's edits, once nobody is writing it any more."""
 
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -30,13 +31,27 @@ def read_options(
     )
 
 
+def wait_until_settled(files: Iterable[Path]) -> dict[Path, int]:
+    """Wait until the files have stopped changing, and return the times of their last changes."""
+    stamps = _stamps(files)
+    if stamps:
+        time.sleep(min(SETTLED_AFTER_S, max(0.0, max(stamps.values()) / 1e9 + SETTLED_AFTER_S - time.time())))
+    refuse_if_changed(stamps)
+    return stamps
+
+
+def refuse_if_changed(stamps: dict[Path, int]) -> None:
+    for path, _ in stamps.items() - _stamps(stamps).items():
+        raise TransientError(Message("{file} is still being written", file=path.name))
+
+
+def _stamps(files: Iterable[Path]) -> dict[Path, int]:
+    return {path: path.stat().st_mtime_ns for path in files if path.is_file()}
+
+
 def read_sheet(path: Path, options: ReadOptions) -> ClientSheet:
     """Read the sheet. A scheduled run first waits until the file has stopped changing."""
-    if options.scheduled and path.is_file():
-        before = path.stat()
-        time.sleep(min(SETTLED_AFTER_S, max(0.0, before.st_mtime + SETTLED_AFTER_S - time.time())))
-        if not path.is_file() or path.stat().st_mtime_ns != before.st_mtime_ns:
-            raise TransientError(Message("{file} is still being written", file=path.name))
+    wait_until_settled([path] if options.scheduled else [])
     return read_clients(path, options)
 
 

@@ -182,8 +182,9 @@ def review(
         judged.append(own)
     present = set(known.values())
     absent = [reports.judged(own, is_listed=False) for own in before.clients if own not in present]
-    for own in absent if since else ():
-        counts.update(_counted(own, since or as_of, as_of, {}, None))
+    if since:
+        for own in absent:
+            counts.update(_counted(own, since, as_of, {}, None))
 
     is_stale = reports.is_stale and not log
     warnings = [*(log.warnings if log else ()), *_future_dates(sheet, max(as_of, first_day))]

@@ -47,8 +47,9 @@ def recall(out: Path, sheet: ClientSheet, source: str, as_of: date) -> Recalled:
     for run in reversed(RunStore(out).runs()):
         lists.setdefault(client_list_of(run), []).append(run)
     clients, damaged, found = refs_in(sheet), [], []
+    stored_in = cache(_stored)
     for runs in lists.values():
-        newest = next(filter(None, (_stored(run) or _rebuilt([run]) for run in runs)), None)
+        newest = next(filter(None, (stored_in(run) or _rebuilt([run]) for run in runs)), None)
         if newest is None:
             damaged.append(runs[0])  # It may be this list's.
             continue
@@ -60,18 +61,15 @@ def recall(out: Path, sheet: ClientSheet, source: str, as_of: date) -> Recalled:
         lent = next(filter(None, (other.lent_to(sheet) for _, other, _ in found)), None)
         return Recalled(lent, None, _damage_warnings(damaged))
 
-    stored, previous = _stored(runs[0]), next(filter(None, map(_plan_in, runs)), None)
+    stored, previous = stored_in(runs[0]), next(filter(None, map(_plan_in, runs)), None)
     is_whole = previous and previous.about.run_id == runs[0].name
     if not is_whole or (stored is None and (runs[0] / MEMORY).exists()):
         damaged.append(runs[0])
-    memory, warnings, week = (
-        stored or _rebuilt(runs) or newest,
-        _damage_warnings(damaged),
-        coming_monday(as_of),
-    )
+    memory = stored or _rebuilt(runs) or newest
+    warnings, week = _damage_warnings(damaged), coming_monday(as_of)
     if coming_monday(memory.as_of) <= week:
         return Recalled(memory, previous, warnings)
-    earlier = (one for one in map(_stored, runs) if one and coming_monday(one.as_of) <= week)
+    earlier = (one for one in map(_stored, runs[1:]) if one and coming_monday(one.as_of) <= week)
     return Recalled(memory.with_past_of(next(earlier, memory)), previous, warnings, later=memory)
 
 

@@ -102,7 +102,7 @@ def _broken_gap(
     after = client.next_visit(client.regular[-1].date)
     # A visit that is still owed comes as soon as there is room, so only its earliest date is known.
     is_open = bool(client.owed) or not any(one.has_room for one in client.regular)
-    if is_open and client.owed:
+    if client.owed:
         weeks = (end + timedelta(weeks=n, days=client.owed.due.weekday()) for n in range(53))
         after = next(filter(client.is_open, weeks), after)
     for first, second in pairwise([*dates, after]):
